@@ -1,0 +1,167 @@
+//! The LRAT and LPR checker: a second opinion that shares no logic with the elaborator.
+//!
+//! A lemma C is accepted in one of two ways, starting from the assignment that falsifies C.
+//!
+//! - RUP: each hint in turn has one literal that is not false, which becomes true, until a hint
+//!   has none.
+//! - PR, with a witness that satisfies C (for RAT, just C's first literal): the positive hints at
+//!   the start are propagated likewise. Then every live clause that the witness reduces and does
+//!   not satisfy has its remaining literals falsified too, and the hints after its negated id must
+//!   reach a conflict. (Heule, Kiesl and Biere, CADE 2017; Tan, Heule and Myreen, TACAS 2021.)
+#![forbid(unsafe_code)]
+
+mod clauses;
+
+use clauses::{Clauses, Lit};
+
+use crate::error::{Error, Result, list};
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::report::Report;
+use crate::step::{ClauseId, Lemma};
+
+#[derive(Default)]
+pub(crate) struct Checker {
+    clauses: Clauses,
+    /// By literal: 0 if it is false, else `OPEN` plus the literal. So the sum over a clause counts
+    /// its literals that are not false, and names the literal if there is just one.
+    weights: Buf<u64>,
+    falsified: Buf<Lit>,
+    /// The negated assumptions, sorted. A lemma made of these only is the goal.
+    goal: Buf<i32>,
+    lemma: Buf<Lit>,
+    pub rup_only: bool,
+}
+
+const OPEN: u64 = 1 << 32;
+
+impl Checker {
+    pub fn new<'a>(cnf: impl Iterator<Item = &'a [i32]>, assumptions: &[i32]) -> Self {
+        let mut checker = Self { goal: assumptions.iter().map(|lit| -lit).collect(), ..Self::default() };
+        checker.goal.sort_unstable();
+        for (id, clause) in (1..).zip(cnf) {
+            checker.clauses.translate(clause, &mut checker.lemma);
+            checker.clauses.insert(ClauseId(id), &checker.lemma);
+        }
+        checker
+    }
+
+    /// Deleting what is not there is harmless, and counted.
+    pub fn delete(&mut self, ids: &[i64], report: &mut Report) {
+        for &id in ids {
+            report.absent_deletions += u64::from(!self.clauses.remove(ClauseId::of_hint(id)));
+        }
+    }
+
+    /// Checks and adds a lemma. Returns whether it is the goal.
+    pub fn add(&mut self, lemma: Lemma, report: &mut Report) -> Result<bool> {
+        let mut lits = std::mem::take(&mut self.lemma);
+        self.clauses.translate(lemma.lits, &mut lits);
+        let outcome = self.justify(lemma, &lits, report);
+        self.backtrack(0);
+        outcome.map_err(|why| Error::invalid(format!("clause {} {}: {why}", lemma.id, list(lemma.lits))).about(lemma.id))?;
+        if !self.clauses.insert(lemma.id, &lits) {
+            return Err(Error::malformed(format!("the id {} is in use", lemma.id)).about(lemma.id));
+        }
+        self.lemma = lits;
+        report.peak_live = report.peak_live.max(self.clauses.len() as u64);
+        Ok(lemma.lits.iter().all(|lit| self.goal.binary_search(lit).is_ok()))
+    }
+
+    fn justify(&mut self, lemma: Lemma, lits: &[Lit], report: &mut Report) -> Result<(), String> {
+        self.cover_all_literals();
+        if !self.falsify(lits.iter().copied()) {
+            return Ok(());
+        }
+        let Some(groups) = self.propagate(lemma.hints)? else { return Ok(()) };
+        if lits.is_empty() || self.rup_only {
+            return Err("its hints reach no conflict".to_owned());
+        }
+        *(if lemma.witness.len() > 1 { &mut report.pr_lemmas } else { &mut report.rat_lemmas }) += 1;
+        self.check_witness(if lemma.witness.is_empty() { &lemma.lits[..1] } else { lemma.witness }, groups)
+    }
+
+    fn check_witness(&mut self, numbers: &[i32], groups: &[i64]) -> Result<(), String> {
+        if let Some(lit) = numbers.iter().find(|&&lit| [lit, -lit].iter().any(|lit| self.goal.binary_search(lit).is_ok())) {
+            return Err(format!("its hints reach no conflict, and its witness touches the assumed variable {}", lit.abs()));
+        }
+        let mut witness = Buf::new();
+        self.clauses.translate(numbers, &mut witness);
+        self.cover_all_literals();
+        witness.sort_unstable();
+        let holds = |lit: Lit| witness.binary_search(&lit).is_ok();
+        if witness.iter().any(|&lit| holds(lit ^ 1)) {
+            return Err("its witness holds both signs of a variable".to_owned());
+        }
+        let mut group_of = IdMap::default();
+        for (index, &hint) in groups.iter().enumerate().filter(|(_, hint)| **hint < 0) {
+            group_of.insert(hint.unsigned_abs(), index + 1);
+        }
+        let (shared, mut rest) = (self.falsified.len(), Buf::new());
+        for &candidate in self.clauses.holding(witness.iter().map(|lit| lit ^ 1)).iter() {
+            let Some(clause) = self.clauses.get(candidate).filter(|clause| !clause.iter().any(|&lit| holds(lit))) else {
+                continue;
+            };
+            rest.assign(clause);
+            if self.falsify(rest.iter().copied().filter(|&lit| !holds(lit ^ 1))) {
+                let missing = || format!("its hints reach no conflict, and have no group for the candidate {candidate}");
+                if self.propagate(&groups[group_of.get(candidate.0).ok_or_else(missing)?..])?.is_some() {
+                    return Err(format!("the hints for the candidate {candidate} reach no conflict"));
+                }
+            }
+            self.backtrack(shared);
+        }
+        Ok(())
+    }
+
+    fn cover_all_literals(&mut self) {
+        let known = self.weights.len() as Lit;
+        self.weights.extend((known..self.clauses.literals()).map(|lit| OPEN + u64::from(lit)));
+    }
+
+    /// Returns false if one of the literals is true already, which is a conflict.
+    fn falsify(&mut self, mut lits: impl Iterator<Item = Lit>) -> bool {
+        lits.all(|lit| {
+            let is_true = self.weights[lit as usize ^ 1] == 0;
+            if !is_true && std::mem::take(&mut self.weights[lit as usize]) != 0 {
+                self.falsified.push(lit);
+            }
+            !is_true
+        })
+    }
+
+    /// Follows the positive hints. Returns nothing at a conflict, else the hints that are left.
+    fn propagate<'a>(&mut self, hints: &'a [i64]) -> Result<Option<&'a [i64]>, String> {
+        for (index, &hint) in hints.iter().enumerate() {
+            if hint < 0 {
+                return Ok(Some(&hints[index..]));
+            }
+            let Some(clause) = self.clauses.get(ClauseId::of_hint(hint)) else {
+                return Err(format!("the hint {hint} is not a live clause"));
+            };
+            let sum: u64 = clause.iter().map(|&lit| self.weights[lit as usize]).sum();
+            match sum / OPEN {
+                0 => return Ok(None),
+                1 => {
+                    let negation = sum as Lit ^ 1;
+                    if std::mem::take(&mut self.weights[negation as usize]) != 0 {
+                        self.falsified.push(negation);
+                    }
+                }
+                _ => {
+                    let open = clause.iter().filter(|&&lit| self.weights[lit as usize] != 0);
+                    let open = list(open.map(|&lit| self.clauses.number(lit)));
+                    return Err(format!("the hint {hint} is not unit: its literals {open} are not false"));
+                }
+            }
+        }
+        Ok(Some(&[]))
+    }
+
+    fn backtrack(&mut self, len: usize) {
+        for &lit in &self.falsified[len..] {
+            self.weights[lit as usize] = OPEN + u64::from(lit);
+        }
+        self.falsified.truncate(len);
+    }
+}

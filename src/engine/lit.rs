@@ -1,0 +1,120 @@
+//! Literals over densely numbered variables, so that memory follows how many there are.
+
+use std::ops::{Index, IndexMut, Not};
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::id_map::IdMap;
+use crate::memory::{Buf, Exhausted, exhausted};
+
+/// Twice the variable's index, plus one if negated. Variable 0 is a constant.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct Lit(pub u32);
+
+impl Lit {
+    /// False in every assignment. It pads clauses.
+    pub const FALSE: Self = Self(0);
+
+    pub fn positive(variable: usize) -> Self {
+        Self(2 * variable as u32)
+    }
+
+    #[inline]
+    pub fn variable(self) -> usize {
+        self.0 as usize / 2
+    }
+}
+
+impl Not for Lit {
+    type Output = Self;
+
+    #[inline]
+    fn not(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+}
+
+/// One value for each literal.
+#[derive(Clone, Default)]
+pub(crate) struct ByLit<T>(pub Buf<T>);
+
+impl<T: Default> ByLit<T> {
+    #[inline]
+    pub fn fit(&mut self, variables: &Variables) {
+        self.0.pad_with(2 * variables.len(), T::default);
+    }
+}
+
+impl<T> Index<Lit> for ByLit<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, lit: Lit) -> &T {
+        &self.0[lit.0 as usize]
+    }
+}
+
+impl<T> IndexMut<Lit> for ByLit<T> {
+    #[inline]
+    fn index_mut(&mut self, lit: Lit) -> &mut T {
+        &mut self.0[lit.0 as usize]
+    }
+}
+
+/// The translation between DIMACS numbers and literals.
+#[derive(Clone)]
+pub(crate) struct Variables {
+    /// By DIMACS variable, for those that are small beside the number of variables; 0 if unknown.
+    small: Buf<Lit>,
+    all: IdMap<Lit>,
+    numbers: Buf<i32>,
+}
+
+impl Default for Variables {
+    fn default() -> Self {
+        Self { small: Buf::new(), all: IdMap::default(), numbers: [0].into_iter().collect() }
+    }
+}
+
+impl Variables {
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.numbers.len()
+    }
+
+    /// The literal, if it is in the fast table.
+    #[inline]
+    pub fn known(&self, number: i32) -> Option<Lit> {
+        let positive = self.small.get(number.unsigned_abs() as usize).filter(|&&lit| lit != Lit::FALSE)?;
+        Some(Lit(positive.0 | u32::from(number < 0)))
+    }
+
+    pub fn lit(&mut self, number: i32) -> Lit {
+        let variable = number.unsigned_abs() as usize;
+        let positive = self.all.get(variable as u64).unwrap_or_else(|| {
+            if self.len() == 1 << 30 {
+                exhausted(Exhausted::Size("2^30 distinct variables"));
+            }
+            let fresh = Lit::positive(self.len());
+            self.numbers.push(number.abs());
+            self.all.insert(variable as u64, fresh);
+            fresh
+        });
+        if variable < 16 * self.len() + 4096 {
+            self.small.pad(variable + 1, Lit::FALSE);
+            self.small[variable] = positive;
+        }
+        Lit(positive.0 | u32::from(number < 0))
+    }
+
+    #[inline]
+    pub fn number(&self, lit: Lit) -> i32 {
+        let variable = self.numbers[lit.variable()];
+        if lit.0 & 1 == 0 { variable } else { -variable }
+    }
+
+    pub fn numbers(&self, lits: &[Lit]) -> impl ExactSizeIterator<Item = i32> {
+        lits.iter().map(|&lit| self.number(lit))
+    }
+}

@@ -1,0 +1,299 @@
+//! Proving one lemma: by its hints if they are right, else by reordering them, else by search.
+
+use super::Engine;
+use super::arena::ClauseRef;
+use super::chain::Followed;
+use super::lit::Lit;
+use super::refusal::{Gap, HintFault, Refusal};
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::options::{Options, Strictness};
+use crate::report::Report;
+use crate::step::{ClauseId, Lemma};
+
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Policy {
+    pub strict: Strictness,
+    pub rup_only: bool,
+    /// Whether unmarked candidates need a group too.
+    pub every_candidate: bool,
+}
+
+impl Policy {
+    pub fn new(options: &Options, every_candidate: bool) -> Self {
+        Self { strict: options.strict, rup_only: options.rup_only, every_candidate }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Rup,
+    Rat,
+    Pr,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Proof {
+    /// The lemma, which the caller loads. A RAT step's pivot is moved to the front.
+    pub lits: Buf<Lit>,
+    /// Empty for a RUP step; the pivot alone for a RAT step.
+    pub witness: Buf<Lit>,
+    /// The hints, with [`ClauseRef::GROUP`] before each candidate. Empty for a tautology.
+    pub chain: Buf<ClauseRef>,
+    repaired: bool,
+    groups: Buf<ClauseRef>,
+    rest: Buf<Lit>,
+}
+
+impl Proof {
+    pub fn rule(&self) -> Rule {
+        match self.witness.len() {
+            0 => Rule::Rup,
+            1 => Rule::Rat,
+            _ => Rule::Pr,
+        }
+    }
+
+    #[inline]
+    pub fn tally(&self, lemma: &Lemma, report: &mut Report) {
+        report.hints_missing += u64::from(lemma.hints.is_empty());
+        report.hints_repaired += u64::from(self.repaired);
+        report.hints_used += u64::from(!lemma.hints.is_empty() && !self.repaired);
+        report.rat_lemmas += u64::from(self.rule() == Rule::Rat);
+        report.pr_lemmas += u64::from(self.rule() == Rule::Pr);
+    }
+
+    fn restart(&mut self) {
+        self.witness.clear();
+        self.chain.clear();
+    }
+}
+
+impl Engine {
+    /// Proves `lemma`, whose literals are in `proof.lits`. If it has no hints, a search tries the
+    /// clauses of `advice` first; wrong advice costs only time.
+    #[inline]
+    pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
+        let hinted = !lemma.hints.is_empty();
+        // Trying RAT before RUP builds the occurrence lists, and may choose RAT where RUP would do.
+        let rat_is_likely = self.candidates.is_some() && self.assumptions.is_empty();
+        let try_rat = policy.strict > if hinted { Strictness::Lenient } else { Strictness::RightHints } || rat_is_likely;
+        proof.repaired = false;
+        let mut hints = None;
+        if hinted || try_rat {
+            self.resolve(lemma.hints);
+            match self.by_hints(lemma.witness, try_rat, policy, proof) {
+                Ok(()) => return Ok(()),
+                Err(HintFault::DerivedUnit) => {}
+                Err(fault) if !hinted && policy.strict == Strictness::NoSearch => {
+                    return Err(Refusal::new(fault, Gap::NeedsSearch));
+                }
+                Err(fault) if hinted && policy.strict > Strictness::Lenient => {
+                    return Err(Refusal::new(fault.naming(lemma, &self.formula), Gap::BadHints));
+                }
+                Err(fault) => hints = hinted.then(|| fault.naming(lemma, &self.formula)),
+            }
+        }
+        proof.repaired = hints.is_some();
+        if !hinted {
+            self.resolve(advice);
+        } else if self.by_reordering(proof) {
+            return Ok(());
+        }
+        self.by_search(lemma.witness, policy, proof).map_err(|gap| Refusal { hints, gap })
+    }
+
+    /// Checks the hints in `self.given`.
+    #[inline]
+    fn by_hints(&mut self, witness: &[i32], try_rat: bool, policy: Policy, proof: &mut Proof) -> Result<(), HintFault> {
+        proof.restart();
+        self.chain.fit(&self.formula.variables);
+        let outcome = if self.chain.falsify(proof.lits.iter().copied()) {
+            match self.chain.follow(&self.formula.arena, &self.given, &mut proof.chain) {
+                Followed::Conflict => Ok(()),
+                Followed::Stuck(hint) => Err(self.stuck(hint)),
+                Followed::Until(end) if policy.rup_only || !(try_rat || end < self.given.len() || !witness.is_empty()) => {
+                    Err(HintFault::NoConflict)
+                }
+                Followed::Until(end) => self.groups_by_hints(witness, end, policy, proof),
+            }
+        } else {
+            Ok(())
+        };
+        self.chain.backtrack(0);
+        outcome
+    }
+
+    #[cold]
+    fn stuck(&self, hint: ClauseRef) -> HintFault {
+        if hint == ClauseRef::STALE {
+            return HintFault::Stale(ClauseId::NONE);
+        }
+        let open = self.formula.arena.lits(hint).iter().copied().filter(|&lit| !self.chain.is_false(lit));
+        HintFault::NotUnit(hint, open.collect())
+    }
+
+    fn by_reordering(&mut self, proof: &mut Proof) -> bool {
+        proof.restart();
+        let units = self.given.split(|&hint| hint == ClauseRef::GROUP).next().unwrap_or_default();
+        let found = self.chain.falsify(proof.lits.iter().copied())
+            && self.chain.reorder(&self.formula.arena, units, &mut proof.chain);
+        self.chain.backtrack(0);
+        found
+    }
+
+    /// Makes `numbers`, or else the pivot, the witness and the loaded set.
+    fn choose_witness(&mut self, numbers: &[i32], pivot: usize, proof: &mut Proof) -> Result<(), Gap> {
+        self.start_candidates();
+        if numbers.is_empty() {
+            proof.witness.assign(&proof.lits[pivot..=pivot]);
+            self.formula.select(&proof.witness);
+        } else {
+            self.formula.load(numbers, &mut proof.witness);
+        }
+        self.chain.fit(&self.formula.variables);
+        for &lit in proof.witness.iter() {
+            if self.formula.is_loaded(!lit) {
+                return Err(Gap::ContradictoryWitness(lit));
+            } else if self.is_assumed(lit) {
+                return Err(Gap::TouchesAssumption(lit));
+            }
+        }
+        Ok(())
+    }
+
+    /// Has `prove_group` refute the rest of each candidate, and appends the groups to the chain.
+    fn cover_candidates<E>(
+        &mut self,
+        policy: Policy,
+        proof: &mut Proof,
+        mut prove_group: impl FnMut(&mut Self, ClauseRef, &mut Proof) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut candidates = self.candidates.take().unwrap_or_default();
+        candidates.begin(&mut self.formula, &proof.witness, policy.every_candidate);
+        proof.groups.clear();
+        let (mut outcome, mut noted) = (Ok(()), (0, 0));
+        while outcome.is_ok() {
+            let fresh = [&proof.chain[noted.0..], &proof.groups[noted.1..]];
+            let Some(candidate) = candidates.next(&mut self.formula.arena, fresh) else { break };
+            noted = (proof.chain.len(), proof.groups.len());
+            proof.rest.assign(self.formula.arena.lits(candidate));
+            proof.rest.retain(|&lit| !self.formula.is_loaded(!lit));
+            proof.groups.extend_from_slice(&[ClauseRef::GROUP, candidate]);
+            outcome = prove_group(self, candidate, proof);
+        }
+        candidates.end(&mut self.formula.arena);
+        self.candidates = Some(candidates);
+        outcome.map(|()| proof.chain.extend_from_slice(&proof.groups))
+    }
+
+    /// Checks the groups in `self.given[start..]`.
+    #[inline(never)]
+    fn groups_by_hints(&mut self, witness: &[i32], start: usize, policy: Policy, proof: &mut Proof) -> Result<(), HintFault> {
+        if proof.lits.is_empty() {
+            return Err(HintFault::NoConflict);
+        }
+        self.choose_witness(witness, 0, proof).map_err(|gap| HintFault::Witness(Box::new(gap)))?;
+        if let Some(search) = &self.search
+            && proof.witness.iter().any(|&lit| search.has_marked_unit_against(&self.formula.arena, lit))
+        {
+            return Err(HintFault::DerivedUnit);
+        }
+        let heads = (start..self.given.len()).filter(|&index| self.given[index] == ClauseRef::GROUP);
+        let mut starts: Buf<_> = heads.map(|index| (self.given[index + 1], index + 2)).collect();
+        starts.sort_unstable();
+        let depth = self.chain.depth();
+        self.cover_candidates(policy, proof, |engine, candidate, proof| {
+            let outcome = if engine.chain.falsify(proof.rest.iter().copied()) {
+                match starts.get(starts.partition_point(|start| start.0 < candidate)).filter(|start| start.0 == candidate) {
+                    None => Err(HintFault::MissingGroup(candidate, starts.is_empty())),
+                    Some(start) => match engine.chain.follow(&engine.formula.arena, &engine.given[start.1..], &mut proof.groups) {
+                        Followed::Conflict => Ok(()),
+                        Followed::Until(_) => Err(HintFault::WeakGroup(candidate)),
+                        Followed::Stuck(hint) => Err(engine.stuck(hint)),
+                    },
+                }
+            } else {
+                Ok(())
+            };
+            engine.chain.backtrack(depth);
+            outcome
+        })
+    }
+
+    /// Searches, guided by the clauses in `self.given`.
+    #[inline(never)]
+    fn by_search(&mut self, witness: &[i32], policy: Policy, proof: &mut Proof) -> Result<(), Gap> {
+        self.start_search();
+        proof.restart();
+        let mut outcome = Ok(());
+        if !self.refute(proof) {
+            outcome = Err(Gap::NotRup);
+            let pivots = if policy.rup_only { 0 } else if witness.is_empty() { proof.lits.len() } else { 1 };
+            for pivot in 0..pivots {
+                match self.groups_by_search(witness, pivot, policy, proof) {
+                    Ok(()) => {
+                        proof.lits.swap(0, pivot);
+                        outcome = Ok(());
+                        break;
+                    }
+                    Err(gap) if pivot == 0 => outcome = Err(gap),
+                    Err(_) => {}
+                }
+                // The failed attempt left hints that the next one must not inherit.
+                if !proof.chain.is_empty() {
+                    self.search.iter_mut().for_each(|search| search.reset());
+                    proof.restart();
+                    self.refute(proof);
+                }
+            }
+        }
+        self.search.iter_mut().for_each(|search| search.reset());
+        outcome
+    }
+
+    fn refute(&mut self, proof: &mut Proof) -> bool {
+        self.search.as_mut().is_some_and(|search| search.refute(&mut self.formula, &proof.lits, &self.given, &mut proof.chain))
+    }
+
+    fn groups_by_search(&mut self, witness: &[i32], pivot: usize, policy: Policy, proof: &mut Proof) -> Result<(), Gap> {
+        self.choose_witness(witness, pivot, proof)?;
+        let Some(mut search) = self.search.take() else { return Err(Gap::NotRup) };
+        search.fit(&self.formula);
+        // The first reason that such a witness reduces has only false literals left, so the step fails.
+        let outcome = match proof.witness.iter().find(|&&lit| search.is_root_false(lit)) {
+            Some(&lit) => Err(Gap::AgainstRoot(lit)),
+            None => self.cover_candidates(policy, proof, |engine, candidate, proof| {
+                let Proof { rest, chain, groups, witness, .. } = proof;
+                let refuted = search.refute_candidate(&mut engine.formula.arena, rest, chain, groups);
+                if refuted { Ok(()) } else { Err(Gap::Candidate(candidate, (witness.len() == 1).then(|| witness[0]))) }
+            }),
+        };
+        self.search = Some(search);
+        outcome
+    }
+
+    /// Rewrites a proof so that it cites no derived unit, but the clauses that imply it.
+    pub fn expand_units(&mut self, lemma: &Lemma, policy: Policy, proof: &mut Proof) {
+        let arena = &mut self.formula.arena;
+        let is_derived = |arena: &super::arena::Arena, hint: ClauseRef| hint.is_clause() && arena.id(hint) == ClauseId::NONE;
+        let Some(search) = self.search.as_mut().filter(|_| proof.chain.iter().any(|&hint| is_derived(arena, hint))) else {
+            return;
+        };
+        let (mut stack, mut done) = (Buf::new(), IdMap::default());
+        stack.extend(proof.chain.iter().rev().copied());
+        self.given.clear();
+        while let Some(hint) = stack.pop() {
+            if !is_derived(arena, hint) {
+                self.given.push(hint);
+            } else if done.insert(u64::from(hint.0), ()) {
+                let (start, lit) = (stack.len(), arena.lits(hint)[0]);
+                search.derive(arena, lit, &mut stack);
+                stack[start..].reverse();
+            }
+        }
+        // Following the longer chain drops the hints that the lemma's own literals make needless.
+        let outcome = self.by_hints(lemma.witness, true, policy, proof);
+        assert!(outcome.is_ok(), "an expanded chain must hold");
+    }
+}

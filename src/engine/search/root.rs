@@ -1,0 +1,285 @@
+//! The root assignment, kept up to date while clauses come and go.
+//!
+//! Invariant: a watched clause with a false watch has a true one, unless it is among `conflicts`,
+//! or the false watch is in `queue`, or its other watch is in `freed`. `settle` empties all three
+//! or finds a conflict. When a reason is removed only the literals that depend on it are
+//! retracted, so the cost does not grow with the rest of the root.
+
+use super::propagate::{Watch, counts, replacement};
+use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
+use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, WATCHED};
+use crate::engine::formula::Formula;
+use crate::engine::lit::Lit;
+use crate::memory::Buf;
+use crate::step::ClauseId;
+
+#[derive(Clone, Copy, Default)]
+struct Fact {
+    /// The unit clause that the search derived for it, if a chain needed one.
+    unit: ClauseRef,
+    /// Its first entry in `dependents`, plus one.
+    first: u32,
+    /// Counts its retractions, which outdate the entries that name it.
+    epoch: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Dependent {
+    variable: u32,
+    epoch: u32,
+    next: u32,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Root {
+    /// By variable.
+    facts: Buf<Fact>,
+    dependents: Buf<Dependent>,
+    /// How many dependents there were when the outdated ones were last dropped.
+    tidy: usize,
+    /// Clauses that are not watched yet.
+    pending: Buf<ClauseRef>,
+    /// True literals that are not propagated yet, from `head` on.
+    queue: Buf<Lit>,
+    head: usize,
+    freed: Buf<Lit>,
+    conflicts: Buf<ClauseRef>,
+}
+
+impl Root {
+    pub fn fit(&mut self, variables: usize) {
+        self.facts.pad(variables, Fact::default());
+    }
+
+    fn depend(&mut self, variable: usize, on: &[Lit]) {
+        let (variable, epoch) = (variable as u32, self.facts[variable].epoch);
+        for lit in on.iter().filter(|lit| lit.variable() != variable as usize) {
+            let fact = &mut self.facts[lit.variable()];
+            self.dependents.push(Dependent { variable, epoch, next: fact.first });
+            fact.first = self.dependents.len() as u32;
+        }
+    }
+}
+
+impl Search {
+    /// Takes note of a clause. It is watched when a search next needs it.
+    #[inline]
+    pub fn add(&mut self, clause: ClauseRef) {
+        self.root.pending.push(clause);
+    }
+
+    /// Makes `lit` true for good, before any clause is watched.
+    pub fn fix(&mut self, lit: Lit) {
+        (self.values[lit], self.values[!lit]) = (TRUE, FALSE);
+    }
+
+    /// Brings the root up to date. Returns a clause that it falsifies, if there is one.
+    pub fn settle(&mut self, formula: &mut Formula) -> Option<ClauseRef> {
+        self.fit(formula);
+        let arena = &mut formula.arena;
+        for &clause in formula.promoted.iter() {
+            if arena.is(clause, LIVE) && !arena.is(clause, CORE) {
+                arena.set(clause, CORE, true);
+                self.watch(arena, clause, [Lit::FALSE; 2]);
+            }
+        }
+        formula.promoted.clear();
+        loop {
+            if let Some(clause) = self.root.conflicts.pop() {
+                if arena.is(clause, LIVE) && self.examine(arena, clause, arena.watched(clause)) {
+                    return Some(clause);
+                }
+            } else if let Some(&lit) = self.root.queue.get(self.root.head) {
+                self.root.head += 1;
+                if self.values[lit] == TRUE {
+                    self.revisit(arena, !lit);
+                }
+            } else if let Some(lit) = self.root.freed.pop() {
+                self.revisit(arena, lit);
+            } else if let Some(clause) = self.root.pending.pop() {
+                if arena.is(clause, LIVE) {
+                    arena.set(clause, WATCHED, true);
+                    self.examine(arena, clause, [Lit::FALSE; 2]);
+                }
+            } else {
+                self.root.queue.clear();
+                self.root.head = 0;
+                return None;
+            }
+        }
+    }
+
+    /// Enters the clause in the lists of its first two literals, except for those in `listed`.
+    fn watch(&mut self, arena: &Arena, clause: ClauseRef, listed: [Lit; 2]) {
+        let [first, second] = arena.watched(clause);
+        for (lit, blocker) in [(first, second), (second, first)] {
+            if lit != Lit::FALSE && !listed.contains(&lit) {
+                self.watches[usize::from(arena.is(clause, CORE))][lit].push(Watch { blocker, clause });
+            }
+        }
+    }
+
+    /// Restores the invariant for one clause. Returns whether it is a conflict.
+    fn examine(&mut self, arena: &mut Arena, clause: ClauseRef, listed: [Lit; 2]) -> bool {
+        let (state, lits) = arena.open(clause);
+        for side in 0..2 {
+            if self.values[lits[side]] == FALSE
+                && self.values[lits[1 - side]] != TRUE
+                && let Some(found) = replacement(&self.values, lits, (state & LENGTH) as usize)
+            {
+                lits.swap(side, found);
+            }
+        }
+        let (first, second) = (lits[0], lits[1]);
+        self.watch(arena, clause, listed);
+        match (self.values[first], self.values[second]) {
+            (FALSE, FALSE) => {
+                self.root.conflicts.push(clause);
+                return true;
+            }
+            (UNASSIGNED, FALSE) => self.imply(arena, first, clause),
+            (FALSE, UNASSIGNED) => self.imply(arena, second, clause),
+            _ => {}
+        }
+        false
+    }
+
+    /// Examines the clauses that watch `lit`, until it is true.
+    fn revisit(&mut self, arena: &mut Arena, lit: Lit) {
+        for core in [true, false] {
+            let tier = usize::from(core);
+            for index in (0..self.watches[tier][lit].len()).rev() {
+                if self.values[lit] == TRUE {
+                    return;
+                }
+                let clause = self.watches[tier][lit][index].clause;
+                if counts(arena, clause, lit, core) {
+                    self.examine(arena, clause, arena.watched(clause));
+                }
+                if !counts(arena, clause, lit, core) {
+                    self.watches[tier][lit].swap_remove(index);
+                }
+            }
+        }
+    }
+
+    fn imply(&mut self, arena: &Arena, lit: Lit, reason: ClauseRef) {
+        if self.root.dependents.len() > 2 * self.root.tidy + self.causes.len() + 1024 {
+            self.root.dependents.clear();
+            self.root.facts.iter_mut().for_each(|fact| fact.first = 0);
+            for (variable, cause) in self.causes.iter().enumerate() {
+                if self.values[Lit::positive(variable)] != UNASSIGNED {
+                    self.root.depend(variable, arena.lits(cause.reason));
+                }
+            }
+            self.root.tidy = self.root.dependents.len();
+        }
+        self.fix(lit);
+        self.causes[lit.variable()] = Cause { reason, position: 0 };
+        self.root.queue.push(lit);
+        self.root.depend(lit.variable(), arena.lits(reason));
+    }
+
+    /// A unit clause for the root literal of `variable`.
+    pub(super) fn unit(&mut self, arena: &mut Arena, variable: usize) -> ClauseRef {
+        let (reason, fact) = (self.causes[variable].reason, &mut self.root.facts[variable]);
+        if arena.len(reason) == 1 {
+            return reason;
+        }
+        if fact.unit == ClauseRef::NONE {
+            let lit = Lit::positive(variable);
+            fact.unit = arena.allocate(ClauseId::NONE, &[if self.values[lit] == TRUE { lit } else { !lit }], 0);
+        }
+        fact.unit
+    }
+
+    /// Whether a derived unit that falsifies `lit` is marked, and so is live in the output.
+    pub fn has_marked_unit_against(&self, arena: &Arena, lit: Lit) -> bool {
+        self.is_true(!lit) && arena.note(self.root.facts[lit.variable()].unit) != 0
+    }
+
+    /// Appends the chain that derives the unit clause of a root literal.
+    pub fn derive(&mut self, arena: &mut Arena, lit: Lit, chain: &mut Buf<ClauseRef>) {
+        let reason = self.causes[lit.variable()].reason;
+        for index in 0..arena.len(reason) {
+            let variable = arena.lits(reason)[index].variable();
+            if variable != lit.variable() && self.causes[variable].reason != ClauseRef::NONE {
+                chain.push(self.unit(arena, variable));
+            }
+        }
+        chain.push(reason);
+    }
+
+    /// Appends the chain for a lemma that holds the true literal `lit`, `alone` or among others.
+    pub(super) fn cite_root(&mut self, arena: &mut Arena, lit: Lit, alone: bool, chain: &mut Buf<ClauseRef>) {
+        if self.causes[lit.variable()].reason == ClauseRef::NONE {
+            // A tautology, or satisfied by an assumption: there is nothing to show.
+        } else if alone && self.root.facts[lit.variable()].unit == ClauseRef::NONE {
+            self.derive(arena, lit, chain);
+        } else {
+            chain.push(self.unit(arena, lit.variable()));
+        }
+    }
+
+    /// Retracts the root literals that depend on `clause`. Each marked unit that was derived for
+    /// one of them goes to `emit` with its chain, the last in the proof's order first.
+    pub fn retract<E>(
+        &mut self,
+        formula: &mut Formula,
+        clause: ClauseRef,
+        mut emit: impl FnMut(&mut Formula, ClauseRef, &[ClauseRef]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let is_implied = |lit: &Lit| self.is_true(*lit) && self.causes[lit.variable()].reason == clause;
+        let Some(lit) = formula.arena.watched(clause).into_iter().find(is_implied) else { return Ok(()) };
+        let mut chain = Buf::new();
+        self.stack.push(lit.variable() as u32);
+        let epoch = &mut self.root.facts[lit.variable()].epoch;
+        *epoch = epoch.wrapping_add(1);
+        while let Some(&variable) = self.stack.last() {
+            let variable = variable as usize;
+            if let Some(&dependent) = self.root.dependents.get((self.root.facts[variable].first as usize).wrapping_sub(1)) {
+                self.root.facts[variable].first = dependent.next;
+                let epoch = &mut self.root.facts[dependent.variable as usize].epoch;
+                if *epoch == dependent.epoch {
+                    *epoch = epoch.wrapping_add(1);
+                    self.stack.push(dependent.variable);
+                }
+                continue;
+            }
+            self.stack.pop();
+            let lit = Lit::positive(variable);
+            let lit = if self.values[lit] == TRUE { lit } else { !lit };
+            let unit = std::mem::take(&mut self.root.facts[variable].unit);
+            if unit != ClauseRef::NONE {
+                if formula.arena.note(unit) != 0 {
+                    chain.clear();
+                    self.derive(&mut formula.arena, lit, &mut chain);
+                    emit(formula, unit, &chain)?;
+                }
+                formula.arena.release(unit);
+            }
+            (self.values[lit], self.values[!lit]) = (UNASSIGNED, UNASSIGNED);
+            self.root.freed.push(lit);
+        }
+        Ok(())
+    }
+
+    /// Drops every mention of a removed clause, so that its memory can be used again.
+    pub fn sweep(&mut self, formula: &mut Formula) {
+        let arena = &formula.arena;
+        for (core, watches) in [false, true].into_iter().zip(&mut self.watches) {
+            for (lit, list) in (0..).map(Lit).zip(watches.0.iter_mut()) {
+                list.retain(|watch| counts(arena, watch.clause, lit, core));
+                list.shrink();
+            }
+        }
+        for list in [&mut self.root.pending, &mut self.root.conflicts, &mut formula.promoted] {
+            list.retain(|&clause| arena.is(clause, LIVE));
+            list.shrink();
+        }
+    }
+
+    pub fn unmark_units(&self, arena: &mut Arena) {
+        self.root.facts.iter().for_each(|fact| arena.set_note(fact.unit, 0));
+    }
+}

@@ -1,0 +1,198 @@
+//! Statuses, places, and the one error type.
+
+use std::fmt;
+use std::io;
+
+use crate::report::Report;
+use crate::step::ClauseId;
+
+/// The result of anything in this crate.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The kind of a failure. The numbers are those of the C ABI.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// A lemma does not follow, an original is not in the CNF, or `strict` refuses a step.
+    InvalidProof = 1,
+    /// The proof has no empty clause.
+    NoRefutation = 2,
+    /// Bad syntax, truncation, a bad checksum, or wrong bookkeeping of ids.
+    Malformed = 3,
+    /// A read or write failed.
+    Io = 4,
+    /// A bad argument or option.
+    Misuse = 5,
+    /// A number, size or amount of memory is past its limit.
+    Limit = 6,
+    /// The caller asked to stop.
+    Cancelled = 7,
+    /// A bug in this library.
+    Internal = 8,
+}
+
+/// Where a step stands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Place {
+    /// In a text file, from 1.
+    Line(u64),
+    /// In a binary file, from 0, after decompression.
+    Byte(u64),
+    /// Among the steps given to a writer, from 1.
+    Step(u64),
+}
+
+impl Place {
+    pub(crate) fn number(self) -> u64 {
+        let (Self::Line(number) | Self::Byte(number) | Self::Step(number)) = self;
+        number
+    }
+
+    /// The place with this number, counted in the same unit.
+    pub(crate) fn with(self, number: u64) -> Self {
+        match self {
+            Self::Line(_) => Self::Line(number),
+            Self::Byte(_) => Self::Byte(number),
+            Self::Step(_) => Self::Step(number),
+        }
+    }
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Line(line) => write!(f, "line {line}"),
+            Self::Byte(byte) => write!(f, "byte {byte}"),
+            Self::Step(step) => write!(f, "step {step}"),
+        }
+    }
+}
+
+/// A failure. It displays as `file: place: cause`.
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    status: Status,
+    cause: String,
+    file: Option<String>,
+    place: Option<Place>,
+    clause: Option<u64>,
+    report: Report,
+}
+
+impl Error {
+    #[cold]
+    pub(crate) fn new(status: Status, cause: impl Into<String>) -> Self {
+        let (cause, report) = (cause.into(), Report::default());
+        Self(Box::new(Details { status, cause, file: None, place: None, clause: None, report }))
+    }
+
+    pub(crate) fn invalid(cause: impl Into<String>) -> Self {
+        Self::new(Status::InvalidProof, cause)
+    }
+
+    pub(crate) fn malformed(cause: impl Into<String>) -> Self {
+        Self::new(Status::Malformed, cause)
+    }
+
+    pub(crate) fn misuse(cause: impl Into<String>) -> Self {
+        Self::new(Status::Misuse, cause)
+    }
+
+    /// Wraps a failure of the system. One of our own that came through `Read` is unwrapped.
+    pub(crate) fn io(action: &str, file: &str, error: io::Error) -> Self {
+        let wrap = |error| Self::new(Status::Io, format!("cannot {action}: {error}"));
+        error.downcast::<Self>().unwrap_or_else(wrap).in_file(file)
+    }
+
+    /// Names the file, unless the error has one or is not about any.
+    pub(crate) fn in_file(mut self, file: &str) -> Self {
+        if !matches!(self.0.status, Status::Cancelled | Status::Internal) {
+            self.0.file.get_or_insert_with(|| file.to_owned());
+        }
+        self
+    }
+
+    /// Names the place, unless the error has one or belongs to a file already.
+    pub(crate) fn at(mut self, place: Place) -> Self {
+        if self.0.file.is_none() && self.0.status != Status::Cancelled {
+            self.0.place.get_or_insert(place);
+        }
+        self
+    }
+
+    pub(crate) fn about(mut self, clause: ClauseId) -> Self {
+        self.0.clause = Some(clause.0);
+        self
+    }
+
+    pub(crate) fn note(mut self, more: impl fmt::Display) -> Self {
+        self.0.cause = format!("{}; {more}", self.0.cause);
+        self
+    }
+
+    pub(crate) fn with_report(mut self, report: Report) -> Self {
+        self.0.report = report;
+        self
+    }
+
+    /// Whether the input is to blame, and not the machine or the caller.
+    pub(crate) fn blames_input(&self) -> bool {
+        matches!(self.0.status, Status::InvalidProof | Status::NoRefutation | Status::Malformed)
+            || self.0.status == Status::Limit && self.0.place.is_some()
+    }
+
+    /// The kind of failure.
+    pub fn status(&self) -> Status {
+        self.0.status
+    }
+
+    /// The file at fault, as the caller named it.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
+
+    /// The place of the step at fault.
+    pub fn place(&self) -> Option<Place> {
+        self.0.place
+    }
+
+    /// The id of the clause at fault.
+    pub fn clause(&self) -> Option<u64> {
+        self.0.clause
+    }
+
+    /// What had been counted and noticed when the work stopped.
+    pub fn report(&self) -> &Report {
+        &self.0.report
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(file) = &self.0.file {
+            write!(f, "{file}: ")?;
+        }
+        if let Some(place) = self.0.place {
+            write!(f, "{place}: ")?;
+        }
+        f.write_str(&self.0.cause)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Shows a list of numbers in a message, shortened if it is long.
+pub(crate) fn list<T: fmt::Display>(numbers: impl IntoIterator<Item = T>) -> String {
+    const SHOWN: usize = 24;
+    let mut numbers = numbers.into_iter();
+    let mut words: Vec<String> = numbers.by_ref().take(SHOWN).map(|number| number.to_string()).collect();
+    match numbers.count() {
+        0 => {}
+        more => words.push(format!("and {more} more")),
+    }
+    format!("({})", words.join(" "))
+}

@@ -1,0 +1,247 @@
+//! Numbers and letters, read from a window of text or binary input.
+
+use crate::error::{Error, Status};
+use crate::memory::Buf;
+use crate::step::ClauseId;
+
+/// Why a step could not be parsed.
+pub(super) enum Stop {
+    /// The window ends inside it.
+    Short,
+    Bad(Error),
+}
+
+pub(super) type Parsed<T> = Result<T, Stop>;
+
+#[cold]
+pub(super) fn bad<T>(cause: impl Into<String>) -> Parsed<T> {
+    Err(Stop::Bad(Error::malformed(cause)))
+}
+
+/// A kind of number that comes in zero-terminated lists.
+pub(super) trait Number: Copy + Default {
+    const NAME: &str;
+    const LIMIT: u64;
+    fn new(value: i64) -> Self;
+}
+
+impl Number for i32 {
+    const NAME: &str = "a literal";
+    const LIMIT: u64 = i32::MAX as u64;
+
+    fn new(value: i64) -> Self {
+        value as i32
+    }
+}
+
+impl Number for i64 {
+    const NAME: &str = "a clause id";
+    const LIMIT: u64 = ClauseId::MAX.0;
+
+    fn new(value: i64) -> Self {
+        value
+    }
+}
+
+#[cold]
+fn too_large<T>(name: &str, limit: u64) -> Parsed<T> {
+    Err(Stop::Bad(Error::new(Status::Limit, format!("{name} is past the limit of {limit}"))))
+}
+
+const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
+
+pub(super) struct Cursor<'a, const TEXT: bool> {
+    pub bytes: &'a [u8],
+    pub at: usize,
+    pub line: u64,
+    /// Whether nothing that belongs to these steps follows the window.
+    pub last: bool,
+    /// Whether a comment may stand between two numbers.
+    pub inner_comments: bool,
+}
+
+impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
+    /// The next byte that is not blank.
+    #[inline]
+    pub fn peek(&mut self) -> Option<u8> {
+        loop {
+            match *self.bytes.get(self.at)? {
+                byte if !TEXT || (byte > b' ' && byte.is_ascii()) => return Some(byte),
+                b'\n' => self.line += 1,
+                b'\r' if self.bytes.get(self.at + 1).is_some_and(|&next| next != b'\n') => self.line += 1,
+                // 0x1a is the end-of-file mark of DOS.
+                b' ' | b'\t' | b'\r' | 0x0b | 0x0c | 0x1a => {}
+                // A byte order mark, wherever `cat` has put it, and a space that does not break.
+                0xef if self.bytes[self.at..].starts_with(b"\xef\xbb\xbf") => self.at += 2,
+                0xc2 if self.bytes[self.at..].starts_with(b"\xc2\xa0") => self.at += 1,
+                // Either of those, cut by the end of the window.
+                0xef | 0xc2 if !self.last && self.bytes.len() - self.at < 3 => return None,
+                byte => return Some(byte),
+            }
+            self.at += 1;
+        }
+    }
+
+    /// Takes `letter` if it comes next.
+    #[inline]
+    pub fn accept(&mut self, letter: u8) -> Parsed<bool> {
+        match self.peek() {
+            None if !self.last => Err(Stop::Short),
+            next => {
+                self.at += usize::from(next == Some(letter));
+                Ok(next == Some(letter))
+            }
+        }
+    }
+
+    /// The rest of a text line, or of a binary segment.
+    pub fn rest(&mut self) -> Parsed<&'a [u8]> {
+        let rest = &self.bytes[self.at..];
+        let len = match if TEXT { memchr::memchr2(b'\n', b'\r', rest) } else { memchr::memchr(0, rest) } {
+            Some(len) => len,
+            None if TEXT && self.last => rest.len(),
+            None => return Err(Stop::Short),
+        };
+        self.at += len + usize::from(!TEXT);
+        Ok(&rest[..len])
+    }
+
+    #[cold]
+    pub fn unexpected<T>(&self, expected: &str) -> Parsed<T> {
+        let rest = &self.bytes[self.at..];
+        if !TEXT {
+            return bad(format!("expected {expected}, found the byte 0x{:02x}", rest[0]));
+        }
+        let word = rest.split(u8::is_ascii_whitespace).next().unwrap_or(rest);
+        if word.len() == rest.len() && word.len() < 24 && !self.last {
+            return Err(Stop::Short);
+        }
+        bad(format!("expected {expected}, found `{}`", word[..word.len().min(24)].escape_ascii()))
+    }
+
+    fn decimal(&mut self, name: &str, limit: u64) -> Parsed<(bool, u64)> {
+        let mut first = self.peek().ok_or(Stop::Short)?;
+        while first == b'c' && self.inner_comments {
+            self.rest()?;
+            first = self.peek().ok_or(Stop::Short)?;
+        }
+        let start = self.at + usize::from(first == b'-' || first == b'+');
+        let (mut end, mut value) = (start, Some(0u64));
+        while let Some(digit) = self.bytes.get(end).filter(|byte| byte.is_ascii_digit()) {
+            value = value.and_then(|value| value.checked_mul(10)?.checked_add(u64::from(digit - b'0')));
+            end += 1;
+        }
+        match self.bytes.get(end) {
+            None if !self.last || end == start => return Err(Stop::Short),
+            Some(after) if end == start || after.is_ascii_graphic() => return self.unexpected(name),
+            _ if first == b'-' && value == Some(0) => return self.unexpected(name),
+            _ => self.at = end,
+        }
+        value.filter(|&value| value <= limit).map_or_else(|| too_large(name, limit), |value| Ok((first == b'-', value)))
+    }
+
+    #[inline]
+    fn varint(&mut self, name: &str, limit: u64) -> Parsed<u64> {
+        let mut value = 0;
+        for shift in (0..64).step_by(7) {
+            let byte = *self.bytes.get(self.at).ok_or(Stop::Short)?;
+            self.at += 1;
+            value |= u64::from(byte & 0x7f) << shift;
+            match byte {
+                // A zero byte must end a segment, or reading backward would differ.
+                0 if shift > 0 => return bad(format!("{name} ends in a zero byte")),
+                2.. if shift == 63 => break,
+                ..0x80 => return Ok(value),
+                _ => {}
+            }
+        }
+        too_large(name, limit)
+    }
+
+    /// A number that the binary form writes without a sign.
+    #[inline]
+    pub fn unsigned(&mut self, name: &str, limit: u64) -> Parsed<u64> {
+        match if TEXT { self.decimal(name, limit)? } else { (false, self.varint(name, limit)?) } {
+            (true, value) => bad(format!("expected {name}, found -{value}")),
+            (_, value) if value > limit => too_large(name, limit),
+            (_, value) => Ok(value),
+        }
+    }
+
+    pub fn signed<N: Number>(&mut self) -> Parsed<i64> {
+        let (negative, value) = if TEXT {
+            self.decimal(N::NAME, N::LIMIT)?
+        } else {
+            let code = self.varint(N::NAME, N::LIMIT)?;
+            (code & 1 == 1, code >> 1)
+        };
+        match value {
+            0 if negative => bad(format!("expected {}, found -0", N::NAME)),
+            _ if value > N::LIMIT => too_large(N::NAME, N::LIMIT),
+            _ => Ok(if negative { -(value as i64) } else { value as i64 }),
+        }
+    }
+
+    /// Appends the numbers up to the next 0, and passes that.
+    #[inline]
+    pub fn list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
+        loop {
+            if self.short_numbers(into) {
+                return Ok(());
+            }
+            match self.signed::<N>()? {
+                0 => return Ok(()),
+                value => into.push(N::new(value)),
+            }
+        }
+    }
+
+    /// The fast path of `list`: it reads tidy numbers of up to seven digits or four bytes as whole
+    /// words, with no branch on their length. Returns whether it passed the 0.
+    #[inline]
+    fn short_numbers<N: Number>(&mut self, into: &mut Buf<N>) -> bool {
+        let mut at = self.at;
+        if TEXT && self.bytes.get(at) == Some(&b' ') {
+            at += 1;
+        }
+        let ended = loop {
+            let Some(&word) = self.bytes.get(at..).and_then(<[u8]>::first_chunk) else { break false };
+            let word = u64::from_le_bytes(word);
+            if TEXT && matches!(&word.to_le_bytes()[..2], b"0\n" | b"0 ") || !TEXT && word & 0xff == 0 {
+                at += 1;
+                break true;
+            }
+            let Some((value, len)) = (if TEXT { short_decimal(word) } else { short_varint(word) }) else { break false };
+            into.push(N::new(value));
+            at += len;
+        };
+        self.at = at;
+        ended
+    }
+}
+
+/// A nonzero number and its space at the start of `word`, and their length.
+#[inline]
+fn short_decimal(word: u64) -> Option<(i64, usize)> {
+    let end = (!(word << 2 & word << 3 | word << 2 & word << 4) & HIGH_BITS).trailing_zeros() & 0x38;
+    let negative = u64::from(word as u8 == b'-');
+    // The sign becomes a leading zero, and the digits move to the top.
+    let digits = (word ^ 0x3030_3030_3030_3030 ^ (negative * 0x1d)) << 8 << (56 - end);
+    let tidy = (word >> end) as u8 == b' ' && (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & HIGH_BITS == 0;
+    let pairs = digits.wrapping_mul(1 + (10 << 8)) >> 8 & 0x00ff_00ff_00ff_00ff;
+    let quads = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_ffff_0000_ffff;
+    let value = quads.wrapping_mul(1 + (10_000 << 32)) >> 32;
+    (tidy && value != 0).then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
+}
+
+/// A nonzero signed number of up to four bytes at the start of `word`, and its length.
+#[inline]
+fn short_varint(word: u64) -> Option<(i64, usize)> {
+    let ends = !word as u32 & HIGH_BITS as u32;
+    let bytes = word as u32 & (ends ^ ends.wrapping_sub(1));
+    let pairs = bytes & 0x007f_007f | bytes >> 1 & 0x3f80_3f80;
+    let code = pairs & 0x3fff | pairs >> 2 & 0x0fff_c000;
+    let (value, sign) = (i64::from(code >> 1), -i64::from(code & 1));
+    let last = ends.trailing_zeros() & !7;
+    (ends != 0 && value != 0 && bytes >> last != 0).then(|| ((value ^ sign) - sign, last as usize / 8 + 1))
+}

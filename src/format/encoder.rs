@@ -1,0 +1,128 @@
+//! Numbers and letters, written as text or binary.
+
+use crate::io::Bytes;
+use crate::options::Encoding;
+
+/// The room that writing one number may touch.
+const WIDEST: usize = 24;
+
+#[inline]
+fn code(value: i64) -> u64 {
+    value.unsigned_abs() << 1 | u64::from(value < 0)
+}
+
+#[inline]
+fn varint(room: &mut [u8], mut value: u64) -> usize {
+    if value < 1 << 28 {
+        let pairs = value as u32 & 0x3fff | (value as u32 & 0x0fff_c000) << 2;
+        let bytes = pairs & 0x007f_007f | (pairs & 0x3f80_3f80) << 1;
+        let last = (bytes | 1).ilog2() & !7;
+        room[..4].copy_from_slice(&(bytes | 0x8080_8080 & ((1 << last) - 1)).to_le_bytes());
+        return last as usize / 8 + 1;
+    }
+    let mut len = 0;
+    while value >= 0x80 {
+        room[len] = value as u8 | 0x80;
+        value >>= 7;
+        len += 1;
+    }
+    room[len] = value as u8;
+    len + 1
+}
+
+#[inline]
+fn decimal(room: &mut [u8], value: impl itoa::Integer) -> usize {
+    let mut buffer = itoa::Buffer::new();
+    let digits = buffer.format(value).as_bytes();
+    room[..digits.len()].copy_from_slice(digits);
+    room[digits.len()] = b' ';
+    digits.len() + 1
+}
+
+/// A signed number of up to 13 digits, encoded once to be copied many times. Its last byte is its length.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Token([u8; 16]);
+
+impl Token {
+    pub fn new(encoding: Encoding, value: i64) -> Self {
+        let mut token = [0; 16];
+        token[15] = match encoding {
+            Encoding::Text => decimal(&mut token[..15], value),
+            Encoding::Binary => varint(&mut token[..15], code(value)),
+        } as u8;
+        Self(token)
+    }
+}
+
+/// In text, each letter and number is followed by a space, until `end_line` replaces the last.
+pub(super) struct Encoder<'a> {
+    pub bytes: &'a mut Bytes,
+    pub text: bool,
+}
+
+impl<'a> Encoder<'a> {
+    #[inline]
+    pub fn new(bytes: &'a mut Bytes, encoding: Encoding) -> Self {
+        Self { bytes, text: encoding == Encoding::Text }
+    }
+
+    #[inline]
+    pub fn letter(&mut self, letter: u8) {
+        self.bytes.room(2)[..2].copy_from_slice(&[letter, b' ']);
+        self.bytes.keep(1 + usize::from(self.text));
+    }
+
+    #[inline]
+    pub fn zero(&mut self) {
+        self.letter(if self.text { b'0' } else { 0 });
+    }
+
+    #[inline]
+    pub fn unsigned(&mut self, value: u64) {
+        let room = self.bytes.room(WIDEST);
+        let len = if self.text { decimal(room, value) } else { varint(room, value) };
+        self.bytes.keep(len);
+    }
+
+    #[inline]
+    pub fn signed<N: Copy + Into<i64>>(&mut self, values: &[N]) {
+        for chunk in values.chunks(1024) {
+            let (room, values) = (self.bytes.room(chunk.len() * WIDEST), chunk.iter().map(|&value| value.into()));
+            let len = if self.text {
+                values.fold(0, |len, value| len + decimal(&mut room[len..], value))
+            } else {
+                values.fold(0, |len, value| len + varint(&mut room[len..], code(value)))
+            };
+            self.bytes.keep(len);
+        }
+    }
+
+    /// Writes `table[index]` for each index.
+    #[inline]
+    pub fn tokens(&mut self, table: &[Token], indices: &[u32]) {
+        for chunk in indices.chunks(1024) {
+            let room = self.bytes.room(chunk.len() * size_of::<Token>());
+            let len = chunk.iter().fold(0, |len, &index| {
+                let token = &table[index as usize].0;
+                room[len..len + 16].copy_from_slice(token);
+                len + usize::from(token[15])
+            });
+            self.bytes.keep(len);
+        }
+    }
+
+    /// Writes the closing 0 of a step.
+    #[inline]
+    pub fn end(&mut self) {
+        self.bytes.put(if self.text { b"0\n" } else { b"\0" });
+    }
+
+    /// Writes a comment that ends in `end`, on one line and without NUL.
+    pub fn comment(&mut self, text: &[u8], end: &[u8]) {
+        self.letter(b'c');
+        for &byte in text {
+            self.bytes.put(&[if matches!(byte, 0 | b'\n' | b'\r') { b' ' } else { byte }]);
+        }
+        self.bytes.put(end);
+    }
+}

@@ -1,0 +1,112 @@
+//! FRAT (Baek, Carneiro and Heule, LMCS 18(2), 2022).
+//!
+//! In binary, the ids of steps and the numbers of `r` and `t` are unsigned; literals and hints are signed.
+
+use super::cursor::{Cursor, Parsed, Stop, bad};
+use super::encoder::Encoder;
+use crate::batch::{Batch, Kind};
+use crate::step::{ClauseId, Step};
+
+const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
+
+pub(super) fn starts_step(letter: u8) -> bool {
+    b"oadfrtc".contains(&letter)
+}
+
+#[inline]
+pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    let letter = cursor.bytes[cursor.at];
+    match letter {
+        _ if starts_step(letter) => cursor.at += 1,
+        b'l' => return bad("a hint list `l` must come right after an `a` step"),
+        b'i' | b'x' if TEXT => return bad(XOR),
+        _ => return cursor.unexpected("a step (o, a, d, f, r, t or c)"),
+    }
+    if letter == b'c' {
+        let mut text = cursor.rest()?;
+        if TEXT {
+            text = text.strip_prefix(b" ").unwrap_or(text).trim_ascii_end();
+            text = text.strip_suffix(b".").unwrap_or(text);
+        }
+        batch.push_comment(text, place);
+        return Ok(());
+    }
+    if TEXT && cursor.peek().ok_or(Stop::Short)? == b'x' {
+        return bad(XOR);
+    }
+    match letter {
+        b'r' => relocation(cursor, batch, place),
+        b't' => {
+            let tag = cursor.unsigned("a tag", u64::MAX)?;
+            if cursor.unsigned("the 0 that ends a `t` step", u64::MAX)? != 0 {
+                return bad("a `t` step holds one number");
+            }
+            batch.seal(Kind::Tag, tag, 0, place);
+            Ok(())
+        }
+        _ => clause(letter, cursor, batch, place),
+    }
+}
+
+#[inline]
+fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    let id = cursor.unsigned("a clause id", ClauseId::MAX.0)?;
+    if id == 0 {
+        return bad("a clause id must not be 0");
+    }
+    cursor.list(&mut batch.lits)?;
+    match letter {
+        b'o' => batch.seal(Kind::Original, id, 0, place),
+        b'd' => batch.seal(Kind::Delete, id, 0, place),
+        b'f' => batch.seal(Kind::Finalize, id, 0, place),
+        _ => {
+            if cursor.accept(b'l')? {
+                cursor.list(&mut batch.numbers)?;
+            }
+            batch.seal_lemma(id, place);
+        }
+    }
+    Ok(())
+}
+
+fn relocation<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    while let from @ 1.. = cursor.unsigned("a clause id", ClauseId::MAX.0)? {
+        match cursor.unsigned("a clause id", ClauseId::MAX.0)? {
+            0 => return bad(format!("an `r` step holds pairs of ids, but {from} has no partner")),
+            to => batch.numbers.extend_from_slice(&[from as i64, to as i64]),
+        }
+    }
+    batch.seal(Kind::Relocate, 0, 0, place);
+    Ok(())
+}
+
+#[inline]
+pub(super) fn encode(out: &mut Encoder, step: Step) {
+    let mut clause = |letter, id: ClauseId, lits| {
+        out.letter(letter);
+        out.unsigned(id.0);
+        out.signed::<i32>(lits);
+    };
+    match step {
+        Step::Original(id, lits) => clause(b'o', id, lits),
+        Step::Delete(id, lits) => clause(b'd', id, lits),
+        Step::Finalize(id, lits) => clause(b'f', id, lits),
+        Step::Tag(tag) => clause(b't', ClauseId(tag), &[]),
+        Step::Add(lemma) => {
+            clause(b'a', lemma.id, lemma.lits);
+            out.signed(lemma.witness);
+            if !lemma.hints.is_empty() {
+                out.zero();
+                out.letter(b'l');
+                out.signed(lemma.hints);
+            }
+        }
+        Step::Relocate(pairs) => {
+            out.letter(b'r');
+            pairs.as_flattened().iter().for_each(|&id| out.unsigned(id as u64));
+        }
+        Step::Comment(text) => return out.comment(text, if out.text { b".\n" } else { b"\0" }),
+        Step::Forget(_) | Step::Replace(_) => unreachable!("the tracker turns these into FRAT steps"),
+    }
+    out.end();
+}

@@ -1,0 +1,24 @@
+//! DIMACS, FRAT, DRAT and LRAT, text and binary: bytes to steps and back. No logic lives here.
+//!
+//! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
+//! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.
+
+mod backward;
+mod cursor;
+pub(crate) mod dimacs;
+mod drat;
+mod encoder;
+mod frat;
+mod lrat;
+mod reader;
+#[cfg(test)]
+mod round_trip;
+mod sniff;
+mod writer;
+
+pub(crate) use backward::BackwardReader;
+pub(crate) use encoder::Token;
+pub(crate) use lrat::LratWriter;
+pub(crate) use reader::{Reader, Syntax};
+pub(crate) use sniff::{Content, sniff};
+pub(crate) use writer::ProofWriter;

@@ -1,0 +1,81 @@
+//! Bytes that can be appended to and read anywhere: a file, or memory.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::FileExt;
+
+use super::os;
+use crate::error::{Error, Result};
+use crate::memory::Buf;
+use crate::options::Options;
+
+enum Medium {
+    File(File),
+    Memory(Buf<u8>),
+    /// Small temporary data never touches the disk.
+    MemoryUntilLarge(Buf<u8>, std::path::PathBuf),
+}
+
+pub(crate) struct Scratch {
+    medium: Medium,
+    len: u64,
+    /// For messages.
+    pub name: String,
+}
+
+impl Scratch {
+    const LARGE: usize = 64 << 10;
+
+    /// Empty temporary storage. Its file has no name, so it vanishes however the process ends.
+    pub fn new(options: &Options) -> Result<Self> {
+        let folder = options.tmpdir.clone().unwrap_or_else(std::env::temp_dir);
+        let name = format!("a temporary file in {}", folder.display());
+        let medium = match (options.in_memory, &options.tmpdir) {
+            (true, _) => Medium::Memory(Buf::new()),
+            // A folder that was asked for is tried at once, so that a wrong one fails early.
+            (false, Some(_)) => Medium::File(tempfile::tempfile_in(folder).map_err(|e| Error::io("create", &name, e))?),
+            (false, None) => Medium::MemoryUntilLarge(Buf::new(), folder),
+        };
+        Ok(Self { medium, len: 0, name })
+    }
+
+    /// A regular file, to be read.
+    pub fn of_file(file: File, name: String) -> Result<Self> {
+        let len = file.metadata().map_err(|error| Error::io("read", &name, error))?.len();
+        Ok(Self { medium: Medium::File(file), len, name })
+    }
+
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.try_append(bytes).map_err(|error| Error::io("write", &self.name, error))
+    }
+
+    fn try_append(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if let Medium::MemoryUntilLarge(held, folder) = &self.medium
+            && held.len() + bytes.len() > Self::LARGE
+        {
+            let file = tempfile::tempfile_in(folder)?;
+            os::write_all(&file, held)?;
+            self.medium = Medium::File(file);
+        }
+        match &mut self.medium {
+            Medium::File(file) => os::write_all(file, bytes)?,
+            Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => held.extend_from_slice(bytes),
+        }
+        self.len += bytes.len() as u64;
+        Ok(())
+    }
+
+    pub fn read_at(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {
+        match &self.medium {
+            Medium::File(file) => file.read_exact_at(into, offset),
+            Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => {
+                into.copy_from_slice(&held[offset as usize..][..into.len()]);
+                Ok(())
+            }
+        }
+    }
+}

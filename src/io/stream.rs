@@ -1,0 +1,83 @@
+//! Buffered writing, with the system calls and compression on a second thread if there is one.
+
+use super::output::Output;
+use super::relay::{Behind, Consumer};
+use crate::error::Result;
+use crate::memory::Buf;
+
+/// A buffer that lends out room, so that encoders can store whole words and keep only some bytes.
+#[derive(Default)]
+pub(crate) struct Bytes {
+    data: Buf<u8>,
+    len: usize,
+}
+
+impl Bytes {
+    /// At least `len` bytes after those that are kept.
+    #[inline]
+    pub fn room(&mut self, len: usize) -> &mut [u8] {
+        self.data.pad(self.len + len, 0);
+        &mut self.data[self.len..]
+    }
+
+    /// Keeps the first `len` bytes of the room.
+    #[inline]
+    pub fn keep(&mut self, len: usize) {
+        self.len += len;
+    }
+
+    #[inline]
+    pub fn put(&mut self, bytes: &[u8]) {
+        self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
+        self.keep(bytes.len());
+    }
+
+    /// Takes the last byte back.
+    pub fn unput(&mut self) {
+        self.len -= 1;
+    }
+
+    pub fn as_slice(&self) -> &[u8] {
+        &self.data[..self.len]
+    }
+}
+
+impl Consumer for Output {
+    type Block = Bytes;
+
+    fn consume(&mut self, block: &mut Bytes) -> Result<()> {
+        let len = std::mem::take(&mut block.len);
+        self.write(&block.data[..len])
+    }
+}
+
+pub(crate) struct Stream {
+    pub bytes: Bytes,
+    output: Behind<Output>,
+}
+
+impl Stream {
+    const BLOCK: usize = 256 << 10;
+
+    pub fn new(output: Output, threaded: bool) -> Result<Self> {
+        Ok(Self { bytes: Bytes::default(), output: Behind::new("frat-write", if threaded { 3 } else { 0 }, output)? })
+    }
+
+    /// Writes the buffer out if it is full.
+    #[inline]
+    pub fn pump(&mut self) -> Result<()> {
+        if self.bytes.len >= Self::BLOCK { self.flush() } else { Ok(()) }
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.output.send(&mut self.bytes)
+    }
+
+    /// Returns the finished output, ready to be published.
+    pub fn finish(mut self) -> Result<Output> {
+        self.flush()?;
+        let mut output = self.output.finish()?;
+        output.finish()?;
+        Ok(output)
+    }
+}

@@ -1,0 +1,288 @@
+//! Containers whose growth is counted against `memory-limit` and never aborts the host.
+//!
+//! Everything that input can make large lives in a [`Buf`] or a [`Table`]. When one cannot grow it
+//! unwinds with [`Exhausted`], past the panic hook, to the nearest [`crate::guard::guard`], which
+//! turns that into `Status::Limit`. So the hot loops carry no `Result` for allocation.
+
+use std::cell::RefCell;
+use std::mem::ManuallyDrop;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+
+/// The payload of the unwinding that a failed growth starts.
+pub(crate) enum Exhausted {
+    Budget(u64),
+    Allocator,
+    /// A count outgrew its stated limit.
+    Size(&'static str),
+}
+
+#[cold]
+pub(crate) fn exhausted(why: Exhausted) -> ! {
+    std::panic::resume_unwind(Box::new(why))
+}
+
+/// The bytes that one job or writer may hold, over all its threads. The default has no limit.
+#[derive(Clone, Default)]
+pub(crate) struct Budget(Option<Arc<(u64, AtomicI64)>>);
+
+thread_local! {
+    // Without a destructor, so that it is still there in `atexit` handlers.
+    static CURRENT: RefCell<ManuallyDrop<Budget>> = const { RefCell::new(ManuallyDrop::new(Budget(None))) };
+}
+
+impl Budget {
+    pub fn new(limit: Option<u64>) -> Self {
+        Self(limit.map(|limit| Arc::new((limit, AtomicI64::new(0)))))
+    }
+
+    pub fn current() -> Self {
+        CURRENT.with_borrow(|budget| Budget::clone(budget))
+    }
+
+    /// Makes this the calling thread's budget, and returns the one it had.
+    pub fn install(self) -> Self {
+        ManuallyDrop::into_inner(CURRENT.replace(ManuallyDrop::new(self)))
+    }
+}
+
+fn charge(bytes: usize) {
+    if let Some(account) = Budget::current().0 {
+        let (limit, used) = &*account;
+        let bytes = i64::try_from(bytes).unwrap_or(i64::MAX);
+        if used.load(Relaxed).saturating_add(bytes).max(0) as u64 > *limit {
+            exhausted(Exhausted::Budget(*limit));
+        }
+        used.fetch_add(bytes, Relaxed);
+    }
+}
+
+fn refund(bytes: usize) {
+    CURRENT.with_borrow(|budget| {
+        if let Some(account) = &budget.0 {
+            account.1.fetch_sub(bytes as i64, Relaxed);
+        }
+    });
+}
+
+/// A `Vec` that grows within the budget.
+#[derive(Debug)]
+pub(crate) struct Buf<T>(Vec<T>);
+
+impl<T> Buf<T> {
+    pub const fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, more: usize) {
+        if self.0.capacity() - self.0.len() < more {
+            self.grow(more);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, more: usize) {
+        let old = self.0.capacity();
+        let new = self.0.len().saturating_add(more).max(old + old / 2 + 3);
+        charge((new - old).saturating_mul(size_of::<T>()));
+        if self.0.try_reserve_exact(new - self.0.len()).is_err() {
+            exhausted(Exhausted::Allocator);
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        self.reserve(1);
+        self.0.push(item);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: impl ExactSizeIterator<Item = T>) {
+        self.reserve(items.len());
+        self.0.extend(items);
+    }
+
+    /// Lengthens to at least `len`.
+    #[inline]
+    pub fn pad_with(&mut self, len: usize, make: impl FnMut() -> T) {
+        if len > self.0.len() {
+            self.reserve(len - self.0.len());
+            self.0.resize_with(len, make);
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
+    #[inline]
+    pub fn swap_remove(&mut self, index: usize) -> T {
+        self.0.swap_remove(index)
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.0.retain(keep);
+    }
+
+    /// Gives memory back once most of it is unused.
+    pub fn shrink(&mut self) {
+        let old = self.0.capacity();
+        if old > 4 * self.0.len() + 16 {
+            self.0.shrink_to(2 * self.0.len());
+            refund((old - self.0.capacity()) * size_of::<T>());
+        }
+    }
+}
+
+impl<T: Copy> Buf<T> {
+    #[inline]
+    pub fn extend_from_slice(&mut self, items: &[T]) {
+        self.reserve(items.len());
+        self.0.extend_from_slice(items);
+    }
+
+    #[inline]
+    pub fn assign(&mut self, items: &[T]) {
+        self.0.clear();
+        self.extend_from_slice(items);
+    }
+
+    /// Lengthens to at least `len`.
+    #[inline]
+    pub fn pad(&mut self, len: usize, item: T) {
+        if len > self.0.len() {
+            self.reserve(len - self.0.len());
+            self.0.resize(len, item);
+        }
+    }
+}
+
+impl<T: Ord> Buf<T> {
+    pub fn sort_and_dedup(&mut self) {
+        self.0.sort_unstable();
+        self.0.dedup();
+    }
+}
+
+impl<T> Default for Buf<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Clone> Clone for Buf<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new();
+        copy.clone_from(self);
+        copy
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.clear();
+        self.extend(source.iter().cloned());
+    }
+}
+
+impl<T> FromIterator<T> for Buf<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut all = Self::new();
+        items.into_iter().for_each(|item| all.push(item));
+        all
+    }
+}
+
+impl<T> Drop for Buf<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.capacity() > 0 {
+            refund(self.0.capacity() * size_of::<T>());
+        }
+    }
+}
+
+impl<T> Deref for Buf<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Buf<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}
+
+/// A hash table that grows within the budget. Its order of iteration is the same on every run.
+pub(crate) struct Table<T>(hashbrown::HashTable<T>);
+
+impl<T> Table<T> {
+    pub fn insert(&mut self, hash: u64, item: T, rehash: impl Fn(&T) -> u64) {
+        if self.0.len() == self.0.capacity() {
+            let old = self.0.allocation_size();
+            charge(old);
+            if self.0.try_reserve(1, &rehash).is_err() {
+                exhausted(Exhausted::Allocator);
+            }
+            refund(2 * old);
+            charge(self.0.allocation_size());
+        }
+        self.0.insert_unique(hash, item, rehash);
+    }
+
+    pub fn find_mut(&mut self, hash: u64, is: impl FnMut(&T) -> bool) -> Option<&mut T> {
+        self.0.find_mut(hash, is)
+    }
+
+    pub fn remove(&mut self, hash: u64, is: impl FnMut(&T) -> bool) -> Option<T> {
+        Some(self.0.find_entry(hash, is).ok()?.remove().0)
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut()
+    }
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self(hashbrown::HashTable::new())
+    }
+}
+
+impl<T> Drop for Table<T> {
+    fn drop(&mut self) {
+        refund(self.0.allocation_size());
+    }
+}
+
+impl<T> Deref for Table<T> {
+    type Target = hashbrown::HashTable<T>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+/// Spreads the bits of a number, for use as its hash.
+#[inline]
+pub(crate) fn mix(number: u64) -> u64 {
+    let wide = u128::from(number ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    (wide >> 64) as u64 ^ wide as u64
+}

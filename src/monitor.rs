@@ -1,0 +1,79 @@
+//! Progress and cancellation.
+
+use std::cell::Cell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result, Status};
+
+/// A flag that stops the jobs it was given to. Its clones are the same flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A flag that is not yet raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Raises the flag for good. This is one atomic store, so a signal handler may do it.
+    pub fn request(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.0.load(Relaxed) { Err(cancelled()) } else { Ok(()) }
+    }
+}
+
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+fn cancelled() -> Error {
+    Error::new(Status::Cancelled, "cancelled")
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// A word for what is being done: `reading`, `elaborating`, `writing` or `checking`.
+    pub phase: &'static str,
+    /// Bytes of this phase that are done.
+    pub done: u64,
+    /// Bytes of this phase in all, or 0 if that is unknown.
+    pub total: u64,
+}
+
+pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
+
+/// A job's line to its caller. It stays on the calling thread.
+pub(crate) struct Monitor {
+    pub cancel: Cancel,
+    callback: Option<Callback>,
+    last: Cell<Option<(&'static str, Instant)>>,
+}
+
+impl Monitor {
+    const INTERVAL: Duration = Duration::from_millis(50);
+
+    pub fn new(cancel: Cancel, callback: Option<Callback>) -> Self {
+        Self { cancel, callback, last: Cell::new(None) }
+    }
+
+    pub fn tick(&self, phase: &'static str, done: u64, total: u64) -> Result<()> {
+        if let Some(callback) = &self.callback
+            && self.last.get().is_none_or(|last| last.0 != phase || last.1.elapsed() >= Self::INTERVAL)
+        {
+            self.last.set(Some((phase, Instant::now())));
+            if !callback(Progress { phase, done, total }) {
+                return Err(cancelled());
+            }
+        }
+        self.cancel.check()
+    }
+}

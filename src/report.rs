@@ -1,0 +1,117 @@
+//! What a job counted and noticed.
+
+use crate::error::Error;
+
+macro_rules! counts {
+    ($($(#[doc = $doc:literal])+ $field:ident,)+) => {
+        /// What a job counted and noticed. A count that does not apply to the job is zero.
+        #[derive(Clone, Debug, Default)]
+        #[non_exhaustive]
+        pub struct Report {
+            $($(#[doc = $doc])+ pub $field: u64,)+
+            /// What was odd but did not stop the job.
+            pub warnings: Vec<String>,
+            /// The faults that [`lint`](crate::lint) found, in the proof's order.
+            pub faults: Vec<Error>,
+            /// The proof's tags, the costliest first: from [`stat`](crate::stat), and from
+            /// [`elaborate`](crate::elaborate) with the option `rank`.
+            pub ranking: Vec<TagCost>,
+        }
+
+        impl Report {
+            /// The name of each count, ending in NUL for the sake of C.
+            pub(crate) const NAMES: &[&str] = &[$(concat!(stringify!($field), "\0")),+];
+
+            /// Every count, with the name of its field.
+            pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
+                [$((stringify!($field), self.$field)),+].into_iter()
+            }
+        }
+    };
+}
+
+counts! {
+    /// 1 if a refutation was verified, else 0.
+    verified,
+    /// Steps of every kind.
+    steps,
+    /// Original clauses.
+    originals,
+    /// Added clauses.
+    lemmas,
+    /// Added clauses that came with hints.
+    hinted_lemmas,
+    /// Deleted clauses.
+    deletions,
+    /// Finalized clauses.
+    finalized,
+    /// Live clauses that lacked their `f` step.
+    unfinalized,
+    /// Relocation steps.
+    relocations,
+    /// Comments.
+    comments,
+    /// `t` steps.
+    tags,
+    /// The most clauses that were live at once.
+    peak_live,
+    /// Clauses of the CNF that the refutation uses.
+    core_clauses,
+    /// Lemmas that the refutation uses.
+    core_lemmas,
+    /// Checked lemmas that are RAT steps.
+    rat_lemmas,
+    /// Checked lemmas that are PR steps.
+    pr_lemmas,
+    /// Checked lemmas whose hints were right.
+    hints_used,
+    /// Checked lemmas whose hints were wrong, stale, incomplete or out of order.
+    hints_repaired,
+    /// Checked lemmas without hints.
+    hints_missing,
+    /// DRAT deletions of a clause that was not there.
+    absent_deletions,
+    /// DRAT deletions of a unit or reason clause, which are ignored.
+    ignored_deletions,
+}
+
+/// What the lemmas under one `t` step or comment cost.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct TagCost {
+    /// `t 7`, `c vivify`, `(untagged)`, or `(other)` for all beyond the first 4096.
+    pub tag: String,
+    /// Lemmas under the tag.
+    pub lemmas: u64,
+    /// Those of them without hints.
+    pub unhinted: u64,
+    /// Literals that the elaborator propagated in search of their hints.
+    pub work: u64,
+}
+
+impl Report {
+    /// The count of this name, in which `-` and `_` are the same.
+    pub fn get(&self, name: &str) -> Option<u64> {
+        let name = name.replace('-', "_");
+        self.counts().find(|count| count.0 == name).map(|count| count.1)
+    }
+
+    #[inline]
+    pub(crate) fn count(&mut self, step: &crate::step::Step<'_>) {
+        use crate::step::Step;
+        self.steps += 1;
+        match step {
+            Step::Original(..) => self.originals += 1,
+            Step::Add(lemma) | Step::Replace(lemma) => {
+                self.lemmas += 1;
+                self.hinted_lemmas += u64::from(!lemma.hints.is_empty());
+            }
+            Step::Delete(..) => self.deletions += 1,
+            Step::Forget(ids) => self.deletions += ids.len() as u64,
+            Step::Finalize(..) => self.finalized += 1,
+            Step::Relocate(_) => self.relocations += 1,
+            Step::Comment(_) => self.comments += 1,
+            Step::Tag(_) => self.tags += 1,
+        }
+    }
+}
