@@ -73,11 +73,10 @@ impl Batch {
         self.drop_unsealed();
     }
 
-    pub fn copy_from(&mut self, other: &Self) {
-        self.heads.assign(&other.heads);
-        self.lits.assign(&other.lits);
-        self.numbers.assign(&other.numbers);
-        self.text.assign(&other.text);
+    /// Whether a step of this size can be appended without allocating.
+    #[inline]
+    pub fn has_room(&self, lits: usize, numbers: usize) -> bool {
+        self.heads.room() > 0 && self.lits.room() >= lits && self.numbers.room() >= numbers
     }
 
     #[inline]

@@ -31,6 +31,14 @@ pub enum Status {
     Internal = 8,
 }
 
+impl Status {
+    /// Its name in the C ABI, without `FRAT_`.
+    pub fn name(self) -> &'static str {
+        ["INVALID_PROOF", "NO_REFUTATION", "MALFORMED", "IO", "MISUSE", "LIMIT", "CANCELLED", "INTERNAL"]
+            [self as usize - 1]
+    }
+}
+
 /// Where a step stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -44,6 +52,9 @@ pub enum Place {
 }
 
 impl Place {
+    /// Of a step that the proof does not spell out, such as an original of a DRAT proof.
+    pub(crate) const NOWHERE: Self = Self::Step(0);
+
     pub(crate) fn number(self) -> u64 {
         let (Self::Line(number) | Self::Byte(number) | Self::Step(number)) = self;
         number
@@ -102,6 +113,11 @@ impl Error {
         Self::new(Status::Misuse, cause)
     }
 
+    pub(crate) fn no_refutation(assumptions: &[i32]) -> Self {
+        let goal = if assumptions.is_empty() { "empty clause" } else { "clause made of negated assumptions" };
+        Self::new(Status::NoRefutation, format!("the proof derives no {goal}"))
+    }
+
     /// Wraps a failure of the system. One of our own that came through `Read` is unwrapped.
     pub(crate) fn io(action: &str, file: &str, error: io::Error) -> Self {
         let wrap = |error| Self::new(Status::Io, format!("cannot {action}: {error}"));
@@ -118,10 +134,16 @@ impl Error {
 
     /// Names the place, unless the error has one or belongs to a file already.
     pub(crate) fn at(mut self, place: Place) -> Self {
-        if self.0.file.is_none() && self.0.status != Status::Cancelled {
+        if self.0.file.is_none() && self.0.status != Status::Cancelled && place != Place::NOWHERE {
             self.0.place.get_or_insert(place);
         }
         self
+    }
+
+    /// The same failure, at another place.
+    pub(crate) fn moved(mut self, file: &str, place: Place) -> Self {
+        (self.0.file, self.0.place) = (None, None);
+        self.at(place).in_file(file)
     }
 
     pub(crate) fn about(mut self, clause: ClauseId) -> Self {

@@ -1,19 +1,49 @@
-//! x
-#![allow(dead_code, unused_imports)]
+//! Write, elaborate and check SAT proofs.
+//!
+//! A solver logs its steps through a [`Writer`]. [`elaborate`] verifies such a FRAT proof, or a DRAT
+//! or DPR one, and writes LRAT, which [`check`] and formally verified checkers accept.
+//!
+//! ```no_run
+//! use std::path::Path;
+//!
+//! let (proof, cnf, lrat) = (Path::new("p.frat"), Path::new("f.cnf"), Path::new("p.lrat"));
+//! let report = frat::elaborate(proof, Some(cnf), Some(lrat), &frat::Options::new())?;
+//! println!("{} of {} lemmas are needed", report.core_lemmas, report.lemmas);
+//! frat::check(cnf, lrat, &frat::Options::new())?;
+//! # Ok::<(), frat::Error>(())
+//! ```
+//!
+//! An input may be `-`, a pipe, or compressed with gzip, xz, bzip2 or zstd. An output appears only
+//! whole; it may be `-`, and is compressed if its name ends in `.zst`. Nothing here prints or panics.
+
 mod batch;
 mod check;
 mod cnf;
+mod convert;
+mod cubes;
+mod elab;
+mod emit;
 mod engine;
 mod error;
+mod ffi;
 mod format;
+mod forward;
 mod guard;
 mod id_map;
 mod io;
+mod jobs;
 mod memory;
 mod monitor;
 mod options;
 mod report;
 mod step;
+
+pub use emit::Writer;
+pub use error::{Error, Place, Result, Status};
+pub use jobs::{cat, check, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf};
+pub use monitor::{Cancel, Progress};
+pub use options::{OptionInfo, Options};
+pub use report::{Report, TagCost};
 
 /// Property tests run the same cases every time.
 #[cfg(test)]

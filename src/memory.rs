@@ -76,8 +76,13 @@ impl<T> Buf<T> {
     }
 
     #[inline]
+    pub fn room(&self) -> usize {
+        self.0.capacity() - self.0.len()
+    }
+
+    #[inline]
     pub fn reserve(&mut self, more: usize) {
-        if self.0.capacity() - self.0.len() < more {
+        if self.room() < more {
             self.grow(more);
         }
     }

@@ -30,6 +30,13 @@ pub(crate) struct Format {
     pub encoding: Option<Encoding>,
 }
 
+impl Format {
+    /// Of an output, where FRAT is the default.
+    pub fn is_frat(self) -> bool {
+        self.dialect.is_none_or(|dialect| dialect == Dialect::Frat)
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Check {
     #[default]
@@ -266,10 +273,6 @@ impl Options {
 
     pub(crate) fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4)))
-    }
-
-    pub(crate) fn use_one_thread(&mut self) {
-        self.threads = Some(1);
     }
 
     pub(crate) fn budget(&self) -> Budget {

@@ -22,6 +22,10 @@ macro_rules! counts {
             /// The name of each count, ending in NUL for the sake of C.
             pub(crate) const NAMES: &[&str] = &[$(concat!(stringify!($field), "\0")),+];
 
+            fn raise_to(&mut self, other: &Self) {
+                $(self.$field = self.$field.max(other.$field);)+
+            }
+
             /// Every count, with the name of its field.
             pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$((stringify!($field), self.$field)),+].into_iter()
@@ -94,6 +98,17 @@ impl Report {
     pub fn get(&self, name: &str) -> Option<u64> {
         let name = name.replace('-', "_");
         self.counts().find(|count| count.0 == name).map(|count| count.1)
+    }
+
+    /// Takes in what another stage of the job has found, but its counts of steps only `with_steps`.
+    pub(crate) fn absorb(&mut self, mut other: Self, with_steps: bool) {
+        if !with_steps {
+            (other.steps, other.lemmas, other.deletions, other.finalized, other.tags) = (0, 0, 0, 0, 0);
+        }
+        self.raise_to(&other);
+        self.warnings.append(&mut other.warnings);
+        self.faults.append(&mut other.faults);
+        self.ranking.append(&mut other.ranking);
     }
 
     #[inline]

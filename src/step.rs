@@ -6,6 +6,7 @@
 use std::fmt;
 
 use crate::error::{Place, Result};
+use crate::memory::Buf;
 
 /// The name that a proof gives a clause, from 1 to [`ClauseId::MAX`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -43,6 +44,30 @@ pub(crate) struct Lemma<'a> {
 impl<'a> Lemma<'a> {
     pub fn new(id: ClauseId, lits: &'a [i32], hints: &'a [i64]) -> Self {
         Self { id, lits, witness: &[], hints }
+    }
+}
+
+/// Turns clauses that hold under assumptions into clauses that hold without them.
+pub(crate) struct Lift {
+    /// The negated assumptions, in their order and sorted.
+    negated: [Buf<i32>; 2],
+}
+
+impl Lift {
+    pub fn new(assumptions: &[i32]) -> Self {
+        let mut negated = [(); 2].map(|()| assumptions.iter().map(|lit| -lit).collect::<Buf<_>>());
+        negated[1].sort_unstable();
+        Self { negated }
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.negated[0].is_empty()
+    }
+
+    /// Makes the clause end in the negated assumptions. A pivot is never one of them, and stays first.
+    pub fn apply(&self, lits: &mut Buf<i32>) {
+        lits.retain(|lit| self.negated[1].binary_search(lit).is_err());
+        lits.extend_from_slice(&self.negated[0]);
     }
 }
 

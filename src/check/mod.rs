@@ -59,7 +59,9 @@ impl Checker {
         self.clauses.translate(lemma.lits, &mut lits);
         let outcome = self.justify(lemma, &lits, report);
         self.backtrack(0);
-        outcome.map_err(|why| Error::invalid(format!("clause {} {}: {why}", lemma.id, list(lemma.lits))).about(lemma.id))?;
+        outcome.map_err(|why| {
+            Error::invalid(format!("clause {} {}: {why}", lemma.id, list(lemma.lits))).about(lemma.id)
+        })?;
         if !self.clauses.insert(lemma.id, &lits) {
             return Err(Error::malformed(format!("the id {} is in use", lemma.id)).about(lemma.id));
         }
@@ -82,8 +84,13 @@ impl Checker {
     }
 
     fn check_witness(&mut self, numbers: &[i32], groups: &[i64]) -> Result<(), String> {
-        if let Some(lit) = numbers.iter().find(|&&lit| [lit, -lit].iter().any(|lit| self.goal.binary_search(lit).is_ok())) {
-            return Err(format!("its hints reach no conflict, and its witness touches the assumed variable {}", lit.abs()));
+        if let Some(lit) =
+            numbers.iter().find(|&&lit| [lit, -lit].iter().any(|lit| self.goal.binary_search(lit).is_ok()))
+        {
+            return Err(format!(
+                "its hints reach no conflict, and its witness touches the assumed variable {}",
+                lit.abs()
+            ));
         }
         let mut witness = Buf::new();
         self.clauses.translate(numbers, &mut witness);
@@ -99,12 +106,14 @@ impl Checker {
         }
         let (shared, mut rest) = (self.falsified.len(), Buf::new());
         for &candidate in self.clauses.holding(witness.iter().map(|lit| lit ^ 1)).iter() {
-            let Some(clause) = self.clauses.get(candidate).filter(|clause| !clause.iter().any(|&lit| holds(lit))) else {
+            let Some(clause) = self.clauses.get(candidate).filter(|clause| !clause.iter().any(|&lit| holds(lit)))
+            else {
                 continue;
             };
             rest.assign(clause);
             if self.falsify(rest.iter().copied().filter(|&lit| !holds(lit ^ 1))) {
-                let missing = || format!("its hints reach no conflict, and have no group for the candidate {candidate}");
+                let missing =
+                    || format!("its hints reach no conflict, and have no group for the candidate {candidate}");
                 if self.propagate(&groups[group_of.get(candidate.0).ok_or_else(missing)?..])?.is_some() {
                     return Err(format!("the hints for the candidate {candidate} reach no conflict"));
                 }

@@ -28,13 +28,23 @@ impl Candidates {
         }
     }
 
-    /// Finds the candidates of `witness`, which must be the loaded set.
-    pub fn begin(&mut self, formula: &mut Formula, witness: &[Lit], every: bool) {
+    fn list_pending(&mut self, formula: &Formula) {
         self.occurrences.fit(&formula.variables);
         for &clause in self.pending.iter().filter(|&&clause| formula.arena.is(clause, LISTED)) {
             formula.arena.lits(clause).iter().for_each(|&lit| self.occurrences[lit].push(clause));
         }
         self.pending.clear();
+    }
+
+    pub fn holding(&mut self, formula: &Formula, lit: Lit) -> &[ClauseRef] {
+        self.list_pending(formula);
+        self.occurrences[lit].retain(|&clause| formula.arena.is(clause, LISTED));
+        &self.occurrences[lit]
+    }
+
+    /// Finds the candidates of `witness`, which must be the loaded set.
+    pub fn begin(&mut self, formula: &mut Formula, witness: &[Lit], every: bool) {
+        self.list_pending(formula);
         for &lit in witness {
             self.occurrences[!lit].retain(|&clause| {
                 if formula.arena.is(clause, LIVE | RETIRED)

@@ -82,11 +82,18 @@ impl Chain {
         let (end, outcome) = 'chain: {
             for (index, &hint) in hints.iter().enumerate() {
                 if !hint.is_clause() {
-                    break 'chain (index, if hint == ClauseRef::GROUP { Followed::Until(index) } else { Followed::Stuck(hint) });
+                    break 'chain (
+                        index,
+                        if hint == ClauseRef::GROUP { Followed::Until(index) } else { Followed::Stuck(hint) },
+                    );
                 }
                 let sum = Self::weigh(weights, arena.quads(hint));
                 if sum / OPEN != 1 {
-                    break 'chain if sum == 0 { (index + 1, Followed::Conflict) } else { (index, Followed::Stuck(hint)) };
+                    break 'chain if sum == 0 {
+                        (index + 1, Followed::Conflict)
+                    } else {
+                        (index, Followed::Stuck(hint))
+                    };
                 }
                 let negation = !Lit(sum as u32);
                 if std::mem::take(&mut weights[negation.0 as usize]) != 0 {
@@ -143,7 +150,13 @@ impl Chain {
         conflict.inspect(|&conflict| self.keep_needed(arena, conflict, &implied, used)).is_some()
     }
 
-    fn keep_needed(&mut self, arena: &Arena, conflict: ClauseRef, implied: &[(Lit, ClauseRef)], used: &mut Buf<ClauseRef>) {
+    fn keep_needed(
+        &mut self,
+        arena: &Arena,
+        conflict: ClauseRef,
+        implied: &[(Lit, ClauseRef)],
+        used: &mut Buf<ClauseRef>,
+    ) {
         // `first_waiting` is all zero here, and serves to flag the literals that are needed.
         let (needed, start) = (&mut self.first_waiting, used.len());
         for &(lit, reason) in [(Lit::FALSE, conflict)].iter().chain(implied.iter().rev()) {

@@ -2,9 +2,10 @@
 
 use super::arena::{Arena, CORE, ClauseRef, LIVE, WATCHED};
 use super::lit::{ByLit, Lit, Variables};
+use crate::error::{Place, Result};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
-use crate::step::ClauseId;
+use crate::step::{ClauseId, Sink, Step};
 
 #[derive(Clone, Default)]
 pub(crate) struct Formula {
@@ -39,6 +40,16 @@ impl Formula {
         let mut live: Buf<_> = self.ids.iter().map(|entry| entry.1).collect();
         live.sort_unstable_by_key(|&clause| self.arena.id(clause));
         live
+    }
+
+    /// Hands `sink` an `f` step for each live clause.
+    pub fn finalize(&self, sink: &mut impl Sink) -> Result<()> {
+        let mut numbers = Buf::new();
+        self.live().iter().try_for_each(|&clause| {
+            numbers.clear();
+            numbers.extend(self.numbers(clause));
+            sink.take(Step::Finalize(self.arena.id(clause), &numbers), Place::NOWHERE)
+        })
     }
 
     #[inline]

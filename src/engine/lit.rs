@@ -90,6 +90,10 @@ impl Variables {
         Some(Lit(positive.0 | u32::from(number < 0)))
     }
 
+    pub fn contains(&self, variable: i32) -> bool {
+        self.all.get(variable as u64).is_some()
+    }
+
     pub fn lit(&mut self, number: i32) -> Lit {
         let variable = number.unsigned_abs() as usize;
         let positive = self.all.get(variable as u64).unwrap_or_else(|| {

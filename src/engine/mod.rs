@@ -22,10 +22,9 @@ use candidates::Candidates;
 use chain::Chain;
 pub(crate) use content::ByContent;
 pub(crate) use formula::{Formula, Misplaced};
-pub(crate) use lit::{ByLit, Lit, Variables};
+pub(crate) use lit::{Lit, Variables};
 pub(crate) use originals::Originals;
 pub(crate) use prove::{Policy, Proof, Rule};
-pub(crate) use refusal::Refusal;
 use search::Search;
 
 use crate::cnf::Cnf;
@@ -49,6 +48,8 @@ pub(crate) struct Engine {
     buried: usize,
     /// The hints of the step in hand.
     given: Buf<ClauseRef>,
+    /// For how many more lemmas a RAT step is likely.
+    rat_run: u32,
 }
 
 impl Engine {
@@ -62,10 +63,6 @@ impl Engine {
         engine
     }
 
-    pub fn assumptions(&self) -> &[Lit] {
-        &self.assumptions
-    }
-
     /// Whether `lit` is an assumption or the negation of one. These have the first variables.
     #[inline]
     pub fn is_assumed(&self, lit: Lit) -> bool {
@@ -76,6 +73,20 @@ impl Engine {
     #[inline]
     pub fn is_goal(&self, lits: &[Lit]) -> bool {
         lits.iter().all(|&lit| self.is_assumed(lit) && self.chain.is_false(lit))
+    }
+
+    /// Whether the clause is a tautology, or holds an assumption.
+    pub fn is_trivial(&mut self, lits: &[Lit]) -> bool {
+        self.chain.fit(&self.formula.variables);
+        let falsifiable = self.chain.falsify(lits.iter().copied());
+        self.chain.backtrack(0);
+        !falsifiable
+    }
+
+    /// The live clauses that hold `lit`.
+    pub fn holding(&mut self, lit: Lit) -> &[ClauseRef] {
+        self.start_candidates();
+        self.candidates.as_mut().map_or(&[], |candidates| candidates.holding(&self.formula, lit))
     }
 
     /// Literals that searches have propagated.
@@ -167,7 +178,10 @@ impl Engine {
     /// The index in the CNF and the note of each marked bystander.
     pub fn marked_bystanders(&self) -> impl Iterator<Item = (usize, u32)> {
         let arena = &self.formula.arena;
-        self.retired.iter().map_while(|&clause| Some((arena.bystander(clause)?, arena.note(clause)))).filter(|found| found.1 != 0)
+        self.retired
+            .iter()
+            .map_while(|&clause| Some((arena.bystander(clause)?, arena.note(clause))))
+            .filter(|found| found.1 != 0)
     }
 
     fn start_search(&mut self) {

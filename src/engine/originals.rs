@@ -46,7 +46,9 @@ impl Originals {
         formula.load(numbers, &mut self.lits);
         let found = self.look_up(formula, &index);
         self.index = Some(index);
-        found.map(Some).ok_or_else(|| Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers))).about(id))
+        found.map(Some).ok_or_else(|| {
+            Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers))).about(id)
+        })
     }
 
     /// Whether the clause at `index` is the set `self.lits`.

@@ -1,7 +1,7 @@
 //! Proving one lemma: by its hints if they are right, else by reordering them, else by search.
 
 use super::Engine;
-use super::arena::ClauseRef;
+use super::arena::{Arena, ClauseRef, LIVE};
 use super::chain::Followed;
 use super::lit::Lit;
 use super::refusal::{Gap, HintFault, Refusal};
@@ -17,11 +17,18 @@ pub(crate) struct Policy {
     pub rup_only: bool,
     /// Whether unmarked candidates need a group too.
     pub every_candidate: bool,
+    /// Whether a lemma may be taken for RAT before RUP has been ruled out.
+    pub eager_rat: bool,
 }
 
 impl Policy {
     pub fn new(options: &Options, every_candidate: bool) -> Self {
-        Self { strict: options.strict, rup_only: options.rup_only, every_candidate }
+        Self {
+            strict: options.strict,
+            rup_only: options.rup_only,
+            every_candidate,
+            eager_rat: options.assumptions.is_empty(),
+        }
     }
 }
 
@@ -70,21 +77,23 @@ impl Proof {
 }
 
 impl Engine {
-    /// Proves `lemma`, whose literals are in `proof.lits`. If it has no hints, a search tries the
-    /// clauses of `advice` first; wrong advice costs only time.
+    /// Proves `lemma`, whose literals are in `proof.lits`. A search tries the clauses of `advice`
+    /// first; wrong advice costs only time.
     #[inline]
     pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
         let hinted = !lemma.hints.is_empty();
-        // Trying RAT before RUP builds the occurrence lists, and may choose RAT where RUP would do.
-        let rat_is_likely = self.candidates.is_some() && self.assumptions.is_empty();
-        let try_rat = policy.strict > if hinted { Strictness::Lenient } else { Strictness::RightHints } || rat_is_likely;
+        // RAT steps come in runs, and a blocked clause is far cheaper to see than to search for.
+        let rat_is_likely = policy.eager_rat && self.rat_run > 0;
+        self.rat_run = self.rat_run.saturating_sub(1);
+        let try_rat =
+            policy.strict > if hinted { Strictness::Lenient } else { Strictness::RightHints } || rat_is_likely;
         proof.repaired = false;
         let mut hints = None;
         if hinted || try_rat {
             self.resolve(lemma.hints);
             match self.by_hints(lemma.witness, try_rat, policy, proof) {
                 Ok(()) => return Ok(()),
-                Err(HintFault::DerivedUnit) => {}
+                Err(HintFault::Unnameable) => {}
                 Err(fault) if !hinted && policy.strict == Strictness::NoSearch => {
                     return Err(Refusal::new(fault, Gap::NeedsSearch));
                 }
@@ -95,7 +104,7 @@ impl Engine {
             }
         }
         proof.repaired = hints.is_some();
-        if !hinted {
+        if !hinted || !advice.is_empty() {
             self.resolve(advice);
         } else if self.by_reordering(proof) {
             return Ok(());
@@ -112,7 +121,9 @@ impl Engine {
             match self.chain.follow(&self.formula.arena, &self.given, &mut proof.chain) {
                 Followed::Conflict => Ok(()),
                 Followed::Stuck(hint) => Err(self.stuck(hint)),
-                Followed::Until(end) if policy.rup_only || !(try_rat || end < self.given.len() || !witness.is_empty()) => {
+                Followed::Until(end)
+                    if policy.rup_only || !(try_rat || end < self.given.len() || !witness.is_empty()) =>
+                {
                     Err(HintFault::NoConflict)
                 }
                 Followed::Until(end) => self.groups_by_hints(witness, end, policy, proof),
@@ -184,12 +195,21 @@ impl Engine {
         }
         candidates.end(&mut self.formula.arena);
         self.candidates = Some(candidates);
-        outcome.map(|()| proof.chain.extend_from_slice(&proof.groups))
+        outcome?;
+        proof.chain.extend_from_slice(&proof.groups);
+        self.rat_run = 16;
+        Ok(())
     }
 
     /// Checks the groups in `self.given[start..]`.
     #[inline(never)]
-    fn groups_by_hints(&mut self, witness: &[i32], start: usize, policy: Policy, proof: &mut Proof) -> Result<(), HintFault> {
+    fn groups_by_hints(
+        &mut self,
+        witness: &[i32],
+        start: usize,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), HintFault> {
         if proof.lits.is_empty() {
             return Err(HintFault::NoConflict);
         }
@@ -197,28 +217,38 @@ impl Engine {
         if let Some(search) = &self.search
             && proof.witness.iter().any(|&lit| search.has_marked_unit_against(&self.formula.arena, lit))
         {
-            return Err(HintFault::DerivedUnit);
+            return Err(HintFault::Unnameable);
         }
         let heads = (start..self.given.len()).filter(|&index| self.given[index] == ClauseRef::GROUP);
         let mut starts: Buf<_> = heads.map(|index| (self.given[index + 1], index + 2)).collect();
         starts.sort_unstable();
-        let depth = self.chain.depth();
+        let (depth, mut complete) = (self.chain.depth(), true);
         self.cover_candidates(policy, proof, |engine, candidate, proof| {
             let outcome = if engine.chain.falsify(proof.rest.iter().copied()) {
-                match starts.get(starts.partition_point(|start| start.0 < candidate)).filter(|start| start.0 == candidate) {
+                match starts
+                    .get(starts.partition_point(|start| start.0 < candidate))
+                    .filter(|start| start.0 == candidate)
+                {
+                    None if !engine.formula.arena.is(candidate, LIVE) => {
+                        complete = false;
+                        Ok(())
+                    }
                     None => Err(HintFault::MissingGroup(candidate, starts.is_empty())),
-                    Some(start) => match engine.chain.follow(&engine.formula.arena, &engine.given[start.1..], &mut proof.groups) {
-                        Followed::Conflict => Ok(()),
-                        Followed::Until(_) => Err(HintFault::WeakGroup(candidate)),
-                        Followed::Stuck(hint) => Err(engine.stuck(hint)),
-                    },
+                    Some(start) => {
+                        match engine.chain.follow(&engine.formula.arena, &engine.given[start.1..], &mut proof.groups) {
+                            Followed::Conflict => Ok(()),
+                            Followed::Until(_) => Err(HintFault::WeakGroup(candidate)),
+                            Followed::Stuck(hint) => Err(engine.stuck(hint)),
+                        }
+                    }
                 }
             } else {
                 Ok(())
             };
             engine.chain.backtrack(depth);
             outcome
-        })
+        })?;
+        if complete { Ok(()) } else { Err(HintFault::Unnameable) }
     }
 
     /// Searches, guided by the clauses in `self.given`.
@@ -229,7 +259,13 @@ impl Engine {
         let mut outcome = Ok(());
         if !self.refute(proof) {
             outcome = Err(Gap::NotRup);
-            let pivots = if policy.rup_only { 0 } else if witness.is_empty() { proof.lits.len() } else { 1 };
+            let pivots = if policy.rup_only {
+                0
+            } else if witness.is_empty() {
+                proof.lits.len()
+            } else {
+                1
+            };
             for pivot in 0..pivots {
                 match self.groups_by_search(witness, pivot, policy, proof) {
                     Ok(()) => {
@@ -253,10 +289,18 @@ impl Engine {
     }
 
     fn refute(&mut self, proof: &mut Proof) -> bool {
-        self.search.as_mut().is_some_and(|search| search.refute(&mut self.formula, &proof.lits, &self.given, &mut proof.chain))
+        self.search
+            .as_mut()
+            .is_some_and(|search| search.refute(&mut self.formula, &proof.lits, &self.given, &mut proof.chain))
     }
 
-    fn groups_by_search(&mut self, witness: &[i32], pivot: usize, policy: Policy, proof: &mut Proof) -> Result<(), Gap> {
+    fn groups_by_search(
+        &mut self,
+        witness: &[i32],
+        pivot: usize,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), Gap> {
         self.choose_witness(witness, pivot, proof)?;
         let Some(mut search) = self.search.take() else { return Err(Gap::NotRup) };
         search.fit(&self.formula);
@@ -276,8 +320,9 @@ impl Engine {
     /// Rewrites a proof so that it cites no derived unit, but the clauses that imply it.
     pub fn expand_units(&mut self, lemma: &Lemma, policy: Policy, proof: &mut Proof) {
         let arena = &mut self.formula.arena;
-        let is_derived = |arena: &super::arena::Arena, hint: ClauseRef| hint.is_clause() && arena.id(hint) == ClauseId::NONE;
-        let Some(search) = self.search.as_mut().filter(|_| proof.chain.iter().any(|&hint| is_derived(arena, hint))) else {
+        let is_derived = |arena: &Arena, hint: ClauseRef| hint.is_clause() && arena.id(hint) == ClauseId::NONE;
+        let Some(search) = self.search.as_mut().filter(|_| proof.chain.iter().any(|&hint| is_derived(arena, hint)))
+        else {
             return;
         };
         let (mut stack, mut done) = (Buf::new(), IdMap::default());

@@ -20,8 +20,8 @@ pub(super) enum HintFault {
     MissingGroup(ClauseRef, bool),
     WeakGroup(ClauseRef),
     Witness(Box<Gap>),
-    /// Not the solver's fault: a unit that the search derived is a candidate.
-    DerivedUnit,
+    /// Not the solver's fault: a candidate is a derived unit or an original that is not live.
+    Unnameable,
 }
 
 impl HintFault {
@@ -59,12 +59,7 @@ impl Refusal {
 
     /// The candidate for whose sake the lemma was refused.
     pub fn candidate(&self) -> Option<ClauseRef> {
-        match (&self.gap, &self.hints) {
-            (&Gap::Candidate(clause, _), _) | (Gap::BadHints | Gap::NeedsSearch, &Some(HintFault::MissingGroup(clause, _))) => {
-                Some(clause)
-            }
-            _ => None,
-        }
+        if let Gap::Candidate(clause, _) = self.gap { Some(clause) } else { None }
     }
 }
 
@@ -81,7 +76,8 @@ impl Engine {
         let Refusal { hints, mut gap } = refusal;
         let mut remedy = None;
         if matches!(gap, Gap::BadHints | Gap::NeedsSearch) {
-            let (unhinted, lenient) = (Lemma { hints: &[], ..*lemma }, Policy { strict: Strictness::Lenient, ..policy });
+            let (unhinted, lenient) =
+                (Lemma { hints: &[], ..*lemma }, Policy { strict: Strictness::Lenient, ..policy });
             let mut proof = Proof::default();
             self.formula.load(lemma.lits, &mut proof.lits);
             match self.prove(&unhinted, &[], lenient, &mut proof) {
@@ -150,9 +146,15 @@ impl Words<'_> {
             Gap::NeedsSearch => return "follows, but has no hints, and strict mode refuses to search".to_owned(),
             Gap::NotRup => String::new(),
             Gap::Candidate(clause, None) => format!(", and its witness fails on {}", self.clause(clause)),
-            Gap::Candidate(clause, Some(pivot)) => format!(", and RAT on {} fails on {}", number(pivot), self.clause(clause)),
-            Gap::AgainstRoot(lit) => format!(", and it cannot make {} true, as units imply {}", number(lit), number(!lit)),
-            Gap::ContradictoryWitness(lit) => format!(", and its witness holds both {} and {}", number(lit), number(!lit)),
+            Gap::Candidate(clause, Some(pivot)) => {
+                format!(", and RAT on {} fails on {}", number(pivot), self.clause(clause))
+            }
+            Gap::AgainstRoot(lit) => {
+                format!(", and it cannot make {} true, as units imply {}", number(lit), number(!lit))
+            }
+            Gap::ContradictoryWitness(lit) => {
+                format!(", and its witness holds both {} and {}", number(lit), number(!lit))
+            }
             Gap::TouchesAssumption(lit) => {
                 format!(", and a RAT or PR step must not touch the assumed variable {}", number(lit).abs())
             }
@@ -168,9 +170,13 @@ impl Words<'_> {
                 open.sort_unstable_by_key(|lit| (lit.abs(), *lit));
                 format!("its hint {} is not unit: {} are open", self.clause(*hint), list(open.iter()))
             }
-            &HintFault::MissingGroup(candidate, false) => format!("its hints have no group for {}", self.clause(candidate)),
+            &HintFault::MissingGroup(candidate, false) => {
+                format!("its hints have no group for {}", self.clause(candidate))
+            }
             &HintFault::WeakGroup(candidate) => format!("its group for {} reaches no conflict", self.clause(candidate)),
-            HintFault::Witness(gap) if matches!(**gap, Gap::ContradictoryWitness(_)) => "its witness is contradictory".to_owned(),
+            HintFault::Witness(gap) if matches!(**gap, Gap::ContradictoryWitness(_)) => {
+                "its witness is contradictory".to_owned()
+            }
             _ => "its hints reach no conflict".to_owned(),
         }
     }

@@ -33,6 +33,11 @@ impl BackwardReader {
         Self { read_at, name, encoding, len, end: len, buffer: Buf::new(), block: Input::BLOCK / 2 }
     }
 
+    /// Starts before the steps of a batch whose `progress` was `done`.
+    pub fn resumed(self, done: u64) -> Self {
+        Self { end: self.len - done, ..self }
+    }
+
     /// Refills `batch` with the steps before those delivered so far, or returns false at the start.
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
         let mut size = self.block as u64;
@@ -48,7 +53,9 @@ impl BackwardReader {
             };
             self.end = start + cut as u64;
             let mut window = Window { bytes: &bytes[cut..], offset: self.end, line: 1, last: true };
-            window.parse(Syntax::Proof(Dialect::Frat), self.encoding, batch).map_err(|error| error.in_file(&self.name))?;
+            window
+                .parse(Syntax::Proof(Dialect::Frat), self.encoding, batch)
+                .map_err(|error| error.in_file(&self.name))?;
             batch.progress = self.len - self.end;
             return Ok(true);
         }

@@ -231,7 +231,8 @@ fn short_decimal(word: u64) -> Option<(i64, usize)> {
     let pairs = digits.wrapping_mul(1 + (10 << 8)) >> 8 & 0x00ff_00ff_00ff_00ff;
     let quads = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_ffff_0000_ffff;
     let value = quads.wrapping_mul(1 + (10_000 << 32)) >> 32;
-    (tidy && value != 0).then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
+    (tidy && value != 0)
+        .then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
 }
 
 /// A nonzero signed number of up to four bytes at the start of `word`, and its length.

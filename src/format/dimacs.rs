@@ -5,8 +5,9 @@ use super::encoder::Encoder;
 use super::reader::{Reader, Syntax};
 use crate::batch::{Batch, Kind};
 use crate::cnf::Cnf;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::{Input, Output, Stream};
+use crate::monitor::Monitor;
 use crate::options::Encoding;
 use crate::step::Step;
 
@@ -40,24 +41,20 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
     Ok(())
 }
 
-/// Reads the formula, and says what is wrong with its header. `tick` hears of the progress.
-pub(crate) fn read(input: Input, mut tick: impl FnMut(u64, u64) -> Result<()>) -> Result<(Cnf, Option<String>)> {
-    let (name, total) = (input.name.clone(), input.total);
-    let (mut reader, mut batch) = (Reader::new(input, Syntax::Dimacs, Encoding::Text), Batch::default());
-    let (mut cnf, mut header) = (Cnf::default(), None);
-    'file: while reader.fill(&mut batch)? {
-        tick(batch.progress, total)?;
+/// Reads the formula, and says what is wrong with its header.
+pub(crate) fn read(input: Input, threaded: bool, monitor: &Monitor) -> Result<(Cnf, Option<String>)> {
+    let (name, mut cnf, mut header) = (input.name.clone(), Cnf::default(), None);
+    Reader::new(input, Syntax::Dimacs, Encoding::Text).batches(threaded, (monitor, "reading"), |batch| {
         for index in 0..batch.len() {
             match batch.step(index) {
                 Step::Original(_, lits) => cnf.push(lits),
                 Step::Forget(&[variables, clauses]) if header.is_none() => header = Some((variables, clauses)),
-                Step::Forget(_) => {
-                    return Err(crate::error::Error::malformed("a second header").at(batch.place(index)).in_file(&name));
-                }
-                _ => break 'file,
+                Step::Forget(_) => return Err(Error::malformed("a second header").at(batch.place(index))),
+                _ => return Ok(false),
             }
         }
-    }
+        Ok(true)
+    })?;
     let found = (i64::from(cnf.variables), cnf.len() as i64);
     let warning = match header {
         None => Some(format!("{name}: there is no `p cnf` header")),
@@ -70,7 +67,11 @@ pub(crate) fn read(input: Input, mut tick: impl FnMut(u64, u64) -> Result<()>) -
 }
 
 /// Writes tidy DIMACS, and returns the output ready to be published.
-pub(crate) fn write<'a>(output: Output, variables: u32, clauses: impl Iterator<Item = &'a [i32]> + Clone) -> Result<Output> {
+pub(crate) fn write<'a>(
+    output: Output,
+    variables: u32,
+    clauses: impl Iterator<Item = &'a [i32]> + Clone,
+) -> Result<Output> {
     let mut stream = Stream::new(output, false)?;
     stream.bytes.put(format!("p cnf {variables} {}\n", clauses.clone().count()).as_bytes());
     for clause in clauses {

@@ -8,6 +8,7 @@ mod cursor;
 pub(crate) mod dimacs;
 mod drat;
 mod encoder;
+pub(crate) mod files;
 mod frat;
 mod lrat;
 mod reader;

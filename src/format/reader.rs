@@ -65,7 +65,9 @@ impl Window<'_> {
             let error = match parse(&mut cursor, batch, place) {
                 Ok(()) => continue,
                 Err(Stop::Short) if !self.last => break (done, Ok(())),
-                Err(Stop::Short) => Error::malformed("truncated: the file ends before the 0 that closes what begins here"),
+                Err(Stop::Short) => {
+                    Error::malformed("truncated: the file ends before the 0 that closes what begins here")
+                }
                 Err(Stop::Bad(error)) if TEXT => error.at(Place::Line(cursor.line)),
                 Err(Stop::Bad(error)) => error,
             };
@@ -110,7 +112,8 @@ impl Reader {
                 return Ok(false);
             }
             let mut window = Window { bytes: input.window(), offset: input.offset, line: self.line, last: input.ended };
-            self.failure = window.parse(self.syntax, self.encoding, batch).err().map(|error| error.in_file(&input.name));
+            self.failure =
+                window.parse(self.syntax, self.encoding, batch).err().map(|error| error.in_file(&input.name));
             self.line = window.line;
             self.input.consume((window.offset - input.offset) as usize);
         }

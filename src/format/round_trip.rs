@@ -27,7 +27,8 @@ fn parts() -> impl Strategy<Value = Vec<Parts>> {
 fn batch_of(parts: &[Parts]) -> Batch {
     let mut batch = Batch::default();
     for (kind, id, lits, numbers, text) in parts {
-        let kind = [Kind::Original, Kind::Delete, Kind::Finalize, Kind::Add, Kind::Relocate, Kind::Tag, Kind::Comment][*kind];
+        let kind =
+            [Kind::Original, Kind::Delete, Kind::Finalize, Kind::Add, Kind::Relocate, Kind::Tag, Kind::Comment][*kind];
         if matches!(kind, Kind::Original | Kind::Delete | Kind::Finalize | Kind::Add) {
             batch.lits.extend(lits.iter().map(|&lit| lit as i32));
         }

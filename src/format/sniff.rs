@@ -82,7 +82,9 @@ fn text_content(sample: &[u8]) -> Content {
     match line[0] {
         b'p' => Content::Cnf,
         letter if starts_step(letter) => Content::Frat,
-        b'1'..=b'9' if words().any(|word| word == b"d") || words().filter(|word| word == b"0").count() == 2 => Content::Lrat,
+        b'1'..=b'9' if words().any(|word| word == b"d") || words().filter(|word| word == b"0").count() == 2 => {
+            Content::Lrat
+        }
         _ => Content::Drat,
     }
 }

@@ -4,7 +4,7 @@ use super::encoder::Encoder;
 use super::{drat, frat};
 use crate::error::{Place, Result};
 use crate::io::{Output, Stream};
-use crate::options::{Dialect, Encoding, Format};
+use crate::options::{Encoding, Format};
 use crate::step::{Sink, Step};
 
 pub(crate) struct ProofWriter {
@@ -16,14 +16,18 @@ pub(crate) struct ProofWriter {
 impl ProofWriter {
     /// What `format` leaves open is binary FRAT.
     pub fn new(output: Output, format: Format, threaded: bool) -> Result<Self> {
-        let frat = format.dialect.is_none_or(|dialect| dialect == Dialect::Frat);
+        let frat = format.is_frat();
         Ok(Self { stream: Stream::new(output, threaded)?, frat, encoding: format.encoding.unwrap_or(Encoding::Binary) })
     }
 
     #[inline]
     pub fn write(&mut self, step: Step) -> Result<()> {
         let out = &mut Encoder::new(&mut self.stream.bytes, self.encoding);
-        if self.frat { frat::encode(out, step) } else { drat::encode(out, step) }
+        if self.frat {
+            frat::encode(out, step)
+        } else {
+            drat::encode(out, step)
+        }
         self.stream.pump()
     }
 

@@ -27,7 +27,8 @@ pub(crate) struct Output {
 
 /// Whether two paths, of which the second may be `-` for standard input, lead to one regular file.
 pub(crate) fn same_file(output: &Path, other: &Path) -> bool {
-    let of_other = if other == Path::new("-") { os::duplicate(0).and_then(|file| file.metadata()) } else { other.metadata() };
+    let of_other =
+        if other == Path::new("-") { os::duplicate(0).and_then(|file| file.metadata()) } else { other.metadata() };
     match (output.metadata(), of_other) {
         (Ok(a), Ok(b)) => a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino()),
         (Err(_), Err(_)) => resolve(output).is_ok_and(|path| resolve(other).is_ok_and(|other| other == path)),
@@ -62,7 +63,8 @@ impl Output {
     }
 
     pub fn new(destination: Destination, name: String, level: i32) -> Result<Self> {
-        let packer = (level > 0).then(|| Packer::new(level)).transpose().map_err(|e| Error::io("compress", &name, e))?;
+        let packer =
+            (level > 0).then(|| Packer::new(level)).transpose().map_err(|e| Error::io("compress", &name, e))?;
         Ok(Self { destination, packer, name })
     }
 

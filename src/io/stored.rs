@@ -71,7 +71,8 @@ impl Stored {
                     packed.pad(sizes.0, 0);
                     plain.pad(sizes.1, 0);
                     read(frame.packed, &mut packed[..sizes.0])?;
-                    if zstd::bulk::decompress_to_buffer(&packed[..sizes.0], &mut plain[..sizes.1]).ok() != Some(sizes.1) {
+                    if zstd::bulk::decompress_to_buffer(&packed[..sizes.0], &mut plain[..sizes.1]).ok() != Some(sizes.1)
+                    {
                         let damaged = Error::malformed("the zstd data is damaged");
                         return Err(damaged.at(Place::Byte(frame.plain)).in_file(&this.name));
                     }

@@ -31,15 +31,6 @@ impl Bytes {
         self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
         self.keep(bytes.len());
     }
-
-    /// Takes the last byte back.
-    pub fn unput(&mut self) {
-        self.len -= 1;
-    }
-
-    pub fn as_slice(&self) -> &[u8] {
-        &self.data[..self.len]
-    }
 }
 
 impl Consumer for Output {

@@ -1,1 +1,68 @@
-fn main(){}
+//! The `frat` program: arguments, progress and exit status around the library's jobs.
+
+mod arguments;
+mod drat_trim;
+mod outcome;
+mod terminal;
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::ArgMatches;
+use frat::{Options, Report};
+use outcome::Outcome;
+
+fn main() -> ExitCode {
+    let matches = arguments::command().get_matches_from(arguments::without_memory_sizes(std::env::args_os()));
+    match matches.subcommand() {
+        Some(("drat-trim", matches)) => drat_trim::run(matches.get_many("ARGUMENTS").unwrap_or_default().cloned()),
+        Some(("completions", matches)) => {
+            let mut script = Vec::new();
+            let shell = matches.get_one("SHELL").copied().unwrap_or(clap_complete::Shell::Bash);
+            clap_complete::generate(shell, &mut arguments::command(), "frat", &mut script);
+            ExitCode::from(if outcome::print(&String::from_utf8_lossy(&script), false) { 0 } else { 3 })
+        }
+        Some((job, matches)) => run(job, matches),
+        None => ExitCode::from(2),
+    }
+}
+
+fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
+    matches.try_get_one::<PathBuf>(name).ok().flatten().map(PathBuf::as_path)
+}
+
+fn run(job: &str, matches: &ArgMatches) -> ExitCode {
+    let (quiet, json, start) = (matches.get_flag("quiet"), matches.get_flag("json"), std::time::Instant::now());
+    let result = arguments::options(job, matches).and_then(|mut options| {
+        let _bar = terminal::attach(&mut options, !quiet);
+        work(job, matches, &options)
+    });
+    let mut outputs = ["LRAT", "OUT", "core", "lemmas"].into_iter().filter_map(|name| path(matches, name));
+    let stdout_is_taken =
+        job != "check" && outputs.any(|path| ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path));
+    let without_cnf = path(matches, "CNF").or(path(matches, "cnf")).is_none();
+    Outcome { job, result, seconds: start.elapsed().as_secs_f64(), without_cnf }.tell(quiet, json, stdout_is_taken)
+}
+
+fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Report> {
+    let optional = |name| path(matches, name);
+    let [proof, cnf, lrat, out] = ["PROOF", "CNF", "LRAT", "OUT"].map(|name| optional(name).unwrap_or(Path::new("")));
+    match job {
+        "elab" => frat::elaborate(proof, optional("CNF"), optional("LRAT"), options),
+        "check" => frat::check(cnf, lrat, options),
+        "lint" => frat::lint(proof, optional("CNF"), options),
+        "from-drat" => frat::from_drat(cnf, proof, out, options),
+        "from-pr" => frat::from_pr(cnf, proof, out, options),
+        "strip-frat" => frat::strip(proof, out, options),
+        "refrat" => frat::refrat(proof, out, options),
+        "to-cnf" => frat::to_cnf(proof, out, options),
+        "cat" => frat::cat(proof, out, options),
+        "merge" => {
+            let parts: Vec<&PathBuf> = matches.get_many("PARTS").unwrap_or_default().collect();
+            let [cover_cnf, cover_lrat] =
+                ["COVER_CNF", "COVER_LRAT"].map(|name| optional(name).unwrap_or(Path::new("")));
+            frat::merge(cnf, (cover_cnf, cover_lrat), &parts, optional("LRAT"), options)
+        }
+        _ => frat::stat(proof, options),
+    }
+}

@@ -99,7 +99,13 @@ impl Search {
 
     /// Falsifies `lits` and propagates, first the clauses of `guide` in their order. At a conflict,
     /// appends its chain and returns true.
-    pub fn refute(&mut self, formula: &mut Formula, lits: &[Lit], guide: &[ClauseRef], chain: &mut Buf<ClauseRef>) -> bool {
+    pub fn refute(
+        &mut self,
+        formula: &mut Formula,
+        lits: &[Lit],
+        guide: &[ClauseRef],
+        chain: &mut Buf<ClauseRef>,
+    ) -> bool {
         let at_root = self.settle(formula);
         let arena = &mut formula.arena;
         for &lit in lits {

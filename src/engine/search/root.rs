@@ -237,7 +237,9 @@ impl Search {
         *epoch = epoch.wrapping_add(1);
         while let Some(&variable) = self.stack.last() {
             let variable = variable as usize;
-            if let Some(&dependent) = self.root.dependents.get((self.root.facts[variable].first as usize).wrapping_sub(1)) {
+            if let Some(&dependent) =
+                self.root.dependents.get((self.root.facts[variable].first as usize).wrapping_sub(1))
+            {
                 self.root.facts[variable].first = dependent.next;
                 let epoch = &mut self.root.facts[dependent.variable as usize].epoch;
                 if *epoch == dependent.epoch {

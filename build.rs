@@ -1,0 +1,29 @@
+//! Generates frat.h into `OUT_DIR`, names the shared library, and tells the tests the target.
+
+use std::env;
+use std::error::Error;
+use std::path::PathBuf;
+
+/// The header lists the functions in this order.
+const SOURCES: [&str; 6] = ["status", "writer", "jobs", "options", "report", "writer_batch"];
+const SONAME: &str = "libfrat.so.0";
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    let builder = cbindgen::Builder::new().with_config(cbindgen::Config::from_file("cbindgen.toml")?);
+    let builder = SOURCES.iter().fold(builder, |builder, name| builder.with_src(format!("src/ffi/{name}.rs")));
+    builder.generate()?.write_to_file(out.join("frat.h"));
+
+    if env::var("CARGO_CFG_TARGET_VENDOR")? != "apple" {
+        // Thread destructors and a fork handler point into the library, so it is never unloaded.
+        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,{SONAME},-z,nodelete");
+        // A program that is linked against target/release looks for the soname there.
+        if let Some(profile) = out.ancestors().nth(3) {
+            let _ = std::os::unix::fs::symlink("libfrat.so", profile.join(SONAME));
+        }
+    }
+    println!("cargo::rustc-env=FRAT_TARGET={}", env::var("TARGET")?);
+    println!("cargo::rerun-if-changed=src/ffi");
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    Ok(())
+}

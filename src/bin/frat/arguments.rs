@@ -1,0 +1,162 @@
+//! The subcommands. Their long flags are the library's options, under the same names.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use frat::Options;
+
+const FOOTER: &str = "\
+Examples:
+  frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or DPR proof, and write LRAT
+  frat check f.cnf p.lrat              check that LRAT
+  frat lint p.frat f.cnf -s            find the wrong steps and hints of a solver
+  cadical -q f.cnf p.drat; frat drat-trim f.cnf p.drat -c core.cnf
+
+Inputs may be `-`, pipes, or compressed with gzip, xz, bzip2 or zstd. Outputs may be `-` or end in .zst.
+
+Exit status: 0 verified or done; 1 a wrong proof, or no refutation; 2 malformed input, misuse or a limit;
+3 a failed read or write; 4 an internal error; 130 interrupted.";
+
+const ELABORATION: &str = "full rup-only verify core assumptions in-memory tmpdir";
+
+fn file(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
+}
+
+fn switch(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name).long(name).action(ArgAction::SetTrue).help(help)
+}
+
+fn flag(option: &'static frat::OptionInfo) -> Arg {
+    let flag = Arg::new(option.name).long(option.name);
+    match (option.values, option.name) {
+        (_, "verify") => switch(option.name, option.help).short('v'),
+        (_, "comments") => switch(option.name, option.help).short('c'),
+        (_, "in-memory") => switch(option.name, option.help).short('m'),
+        ("true or false", _) => switch(option.name, option.help),
+        ("a path", _) => flag.value_name("PATH").value_parser(value_parser!(PathBuf)).help(option.help),
+        (values, _) => {
+            let flag = flag.value_name("VALUE").value_parser(value_parser!(PathBuf)).allow_hyphen_values(true);
+            flag.help(format!("{} [{values}]", option.help))
+        }
+    }
+}
+
+/// A subcommand with its files, and a flag for each of the `options` and for those that all jobs have.
+fn job(name: &'static str, about: &'static str, files: impl IntoIterator<Item = Arg>, options: &[&str]) -> Command {
+    let wanted = |name| {
+        options
+            .iter()
+            .chain(&["input-format memory-limit threads"])
+            .flat_map(|names| names.split(' '))
+            .any(|wanted| wanted == name)
+    };
+    let flags = Options::table().iter().filter(|option| wanted(option.name)).map(flag);
+    let help = "Refuse bad hints and missing f steps; -ss also refuses any search.";
+    let strict = wanted("strict").then(|| Arg::new("s").short('s').action(ArgAction::Count).help(help));
+    let binary = (wanted("lrat-format") || wanted("proof-format")).then(|| switch("binary", "Write binary."));
+    let text = wanted("proof-format").then(|| switch("text", "Write text.").conflicts_with("binary"));
+    Command::new(name).about(about).args(files).args(strict).args(binary).args(text).args(flags).after_help(FOOTER)
+}
+
+pub fn command() -> Command {
+    let (cnf, proof) = (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT or DPR proof"));
+    let (frat, drat) = (
+        || file("PROOF", "A FRAT proof").value_name("FRAT"),
+        || file("PROOF", "A DRAT or DPR proof").value_name("DRAT"),
+    );
+    let (out, stdout) =
+        (|| file("OUT", "Where to write"), || file("OUT", "Where to write").required(false).default_value("-"));
+    let (lrat, writing) = (|| file("LRAT", "Where to write the LRAT").required(false), "proof-format compress");
+    let elab = [proof(), cnf().required(false), lrat()];
+    let merge = [
+        cnf(),
+        file("COVER_CNF", "One clause for each cube: its negation"),
+        file("COVER_LRAT", "A refutation of COVER_CNF"),
+        file("PARTS", "For each cube, in order, the LRAT of `elab --assumptions`").num_args(1..),
+        lrat().long("lrat"),
+    ];
+    let trim = Arg::new("ARGUMENTS")
+        .num_args(0..)
+        .allow_hyphen_values(true)
+        .trailing_var_arg(true)
+        .value_parser(value_parser!(OsString));
+    let shell = Arg::new("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell));
+    let jobs = [
+        job(
+            "elab",
+            "Verify a proof, and write it as trimmed LRAT",
+            elab,
+            &[ELABORATION, "strict lrat-format compress comments rank lemmas"],
+        ),
+        job("check", "Check LRAT or LPR", [cnf(), file("LRAT", "The proof")], &["assumptions rup-only"])
+            .visible_alias("lratchk"),
+        job(
+            "lint",
+            "Check every step forward, and list the faults",
+            [proof(), cnf().required(false)],
+            &["strict rup-only assumptions max-faults"],
+        ),
+        job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions"]),
+        job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing]),
+        job("strip-frat", "Copy FRAT without its hints", [frat(), out()], &[writing]),
+        job(
+            "refrat",
+            "Verify a proof, and write it as trimmed FRAT with all hints",
+            [proof(), out()],
+            &[ELABORATION, writing, "strict cnf"],
+        ),
+        job("stat", "Count a proof's steps, and rank its tags by missing hints", [proof()], &[]),
+        job("to-cnf", "Print the original clauses of a FRAT proof as DIMACS", [frat(), stdout()], &[]),
+        job("cat", "Print a proof as text, or with --binary as binary", [proof(), stdout()], &[writing]),
+        job(
+            "merge",
+            "Merge the derivations of cubes into one refutation",
+            merge,
+            &["verify core tmpdir lrat-format compress"],
+        ),
+        Command::new("drat-trim")
+            .about("Verify DRAT, with the arguments of drat-trim")
+            .disable_help_flag(true)
+            .arg(trim),
+        Command::new("completions").about("Print a completion script for a shell").arg(shell),
+    ];
+    Command::new("frat")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Verify, convert and inspect the proofs of SAT solvers")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .args_override_self(true)
+        .arg(switch("quiet", "Print only the verdict and errors.").short('q').global(true))
+        .arg(switch("json", "Print the result as one JSON object.").global(true))
+        .subcommands(jobs)
+        .after_help(FOOTER)
+}
+
+/// frat-rs takes a size after `-m`. Our memory grows as it is needed.
+pub fn without_memory_sizes(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+    let is_sized =
+        |word: &str| word.strip_prefix("-m").is_some_and(|size| size.bytes().all(|byte| byte.is_ascii_digit()));
+    arguments.map(move |word| if word.to_str().is_some_and(is_sized) { "-m".into() } else { word })
+}
+
+pub fn options(job: &str, matches: &ArgMatches) -> frat::Result<Options> {
+    let (mut options, is_on) = (Options::new(), |name| matches!(matches.try_get_one(name), Ok(Some(true))));
+    if is_on("binary") {
+        options.set("lrat-format", "binary")?;
+    } else if is_on("text") || job == "cat" {
+        options.set("proof-format", "text")?;
+    }
+    if let Ok(Some(count @ 1..)) = matches.try_get_one::<u8>("s") {
+        options.set("strict", count.min(&2).to_string())?;
+    }
+    for name in Options::table().iter().map(|option| option.name) {
+        if is_on(name) {
+            options.set(name, "true")?;
+        } else if let Ok(Some(value)) = matches.try_get_one::<PathBuf>(name) {
+            options.set(name, value)?;
+        }
+    }
+    Ok(options)
+}

@@ -1,0 +1,109 @@
+//! The arguments, `s` lines and exit statuses of drat-trim.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::{Duration, Instant};
+
+use frat::{Options, Status};
+
+use crate::outcome::{Outcome, exit_status, print};
+use crate::terminal;
+
+const HELP: &str = "\
+Usage: frat drat-trim CNF [DRAT] [FLAGS]
+
+Verifies a DRAT proof, from standard input if none is named.
+
+  -L LRAT     write trimmed LRAT              -f   check every lemma, not only the core
+  -c CORE     write the unsatisfiable core    -U   refuse RAT steps
+  -l LEMMAS   write the trimmed DRAT          -i   the proof is binary
+  -C          write -L and -l in binary       -I   the proof is text
+  -t SECONDS  stop with `s TIMEOUT`           -w   print no warnings
+
+-b, -u, -v and -R change nothing. -a, -r, -p, -D, -O, -S and -W are refused.
+
+Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse; 3 a failed read or write.
+";
+
+#[derive(Default)]
+struct Call {
+    options: Options,
+    files: Vec<PathBuf>,
+    lrat: Option<PathBuf>,
+    timeout: Option<Duration>,
+    no_warnings: bool,
+}
+
+/// Returns nothing if help is asked for.
+fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, String> {
+    let (mut call, mut settings) =
+        (Call::default(), vec![("input-format", "drat".into()), ("proof-format", "drat-text".into())]);
+    while let Some(word) = words.next() {
+        let flag = word.to_str().filter(|word| word.len() > 1 && word.starts_with('-')).unwrap_or_default();
+        let mut value = || words.next().ok_or_else(|| format!("{flag} needs a value"));
+        match flag {
+            "" => call.files.push(word.into()),
+            "-h" | "--help" => return Ok(None),
+            "-L" => call.lrat = Some(value()?.into()),
+            "-c" => settings.push(("core", value()?)),
+            "-l" => settings.push(("lemmas", value()?)),
+            "--threads" => settings.push(("threads", value()?)),
+            "-C" => settings.extend([("lrat-format", "binary".into()), ("proof-format", "drat".into())]),
+            "-f" => settings.push(("full", "true".into())),
+            "-U" => settings.push(("rup-only", "true".into())),
+            "-i" => settings.push(("input-format", "drat-binary".into())),
+            "-I" => settings.push(("input-format", "drat-text".into())),
+            "-w" => call.no_warnings = true,
+            "-t" => {
+                let seconds =
+                    value()?.to_str().and_then(|seconds| Duration::try_from_secs_f64(seconds.parse().ok()?).ok());
+                call.timeout = Some(seconds.ok_or("-t needs a number of seconds")?);
+            }
+            "-b" | "-u" | "-v" | "-R" => {}
+            _ => return Err(format!("the flag {flag} is not supported; see `frat drat-trim -h`")),
+        }
+    }
+    if !(1..=2).contains(&call.files.len()) {
+        return Err("expected a CNF and at most one proof; see `frat drat-trim -h`".to_owned());
+    }
+    settings.iter().try_for_each(|(name, value)| call.options.set(name, value)).map_err(|error| error.to_string())?;
+    Ok(Some(call))
+}
+
+pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
+    let mut call = match parse(words) {
+        Ok(Some(call)) => call,
+        Ok(None) => return ExitCode::from(if print(HELP, false) { 0 } else { 3 }),
+        Err(cause) => {
+            print(&format!("frat: error: {cause}\n"), true);
+            return ExitCode::from(2);
+        }
+    };
+    let (start, terminal) = (Instant::now(), terminal::attach(&mut call.options, true));
+    if let Some((timeout, cancel)) = call.timeout.zip(Some(terminal.cancel.clone())) {
+        let _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(timeout);
+            cancel.request();
+        });
+    }
+    let proof = call.files.get(1).map_or(Path::new("-"), PathBuf::as_path);
+    let result = frat::elaborate(proof, Some(&call.files[0]), call.lrat.as_deref(), &call.options);
+    drop(terminal);
+    let stdout_is_taken = call.lrat.as_deref() == Some(Path::new("-"));
+    let status = match &result {
+        Err(error)
+            if error.status() == Status::Cancelled
+                && call.timeout.is_some_and(|timeout| start.elapsed() >= timeout) =>
+        {
+            print("s TIMEOUT\n", stdout_is_taken);
+            return ExitCode::FAILURE;
+        }
+        Err(error) if error.status() == Status::Malformed => 1,
+        other => other.as_ref().map_or_else(exit_status, |_| 0),
+    };
+    let outcome = Outcome { job: "elab", result, seconds: start.elapsed().as_secs_f64(), without_cnf: false };
+    outcome.complain(!call.no_warnings);
+    print(&(outcome.summary(false) + outcome.verdict()), stdout_is_taken);
+    ExitCode::from(status)
+}

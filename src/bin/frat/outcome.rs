@@ -1,0 +1,152 @@
+//! Telling how a job ended: for people, or as JSON.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use frat::{Error, Place, Report, Status};
+use serde_json::{Map, Value, json};
+
+/// Returns whether the text was written.
+pub fn print(text: &str, to_stderr: bool) -> bool {
+    let mut stream: Box<dyn Write> = if to_stderr { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
+    stream.write_all(text.as_bytes()).and_then(|()| stream.flush()).is_ok()
+}
+
+pub fn exit_status(error: &Error) -> u8 {
+    match error.status() {
+        Status::InvalidProof | Status::NoRefutation => 1,
+        Status::Malformed | Status::Misuse | Status::Limit => 2,
+        Status::Io => 3,
+        Status::Cancelled => 130,
+        _ => 4,
+    }
+}
+
+pub struct Outcome<'a> {
+    pub job: &'a str,
+    pub result: frat::Result<Report>,
+    pub seconds: f64,
+    pub without_cnf: bool,
+}
+
+impl Outcome<'_> {
+    fn report(&self) -> &Report {
+        self.result.as_ref().unwrap_or_else(Error::report)
+    }
+
+    pub fn tell(&self, quiet: bool, json: bool, stdout_is_taken: bool) -> ExitCode {
+        self.complain(!quiet);
+        let text = if json { format!("{}\n", self.json()) } else { self.summary(quiet) + self.verdict() };
+        if !print(&text, stdout_is_taken) && self.result.is_ok() {
+            print("frat: error: cannot write to standard output\n", true);
+            return ExitCode::from(3);
+        }
+        ExitCode::from(self.result.as_ref().map_or_else(exit_status, |_| 0))
+    }
+
+    pub fn complain(&self, with_warnings: bool) {
+        let warnings =
+            self.report().warnings.iter().filter(|_| with_warnings).map(|text| format!("frat: warning: {text}\n"));
+        let alone = self.result.as_ref().err().filter(|_| self.report().faults.is_empty());
+        let errors = self.report().faults.iter().chain(alone).map(|error| format!("frat: error: {error}\n"));
+        print(&warnings.chain(errors).collect::<String>(), true);
+    }
+
+    pub fn verdict(&self) -> &'static str {
+        match (self.job, self.report().verified) {
+            ("elab" | "check" | "merge" | "lint", 1) => "s VERIFIED\n",
+            ("elab" | "check" | "merge", _) => "s NOT VERIFIED\n",
+            _ => "",
+        }
+    }
+
+    pub fn summary(&self, quiet: bool) -> String {
+        let (report, mut lines) = (self.report(), Vec::new());
+        if self.job == "stat" && self.result.is_ok() {
+            let counts = report.counts().skip(1).take_while(|count| count.0 != "core_clauses");
+            let counts = counts.map(|(name, count)| format!("{:16}{count:>12}\n", name.replace('_', " ")));
+            return counts.chain(ranking(report).into_iter().map(|line| line + "\n")).collect();
+        }
+        let Report {
+            steps,
+            originals,
+            lemmas,
+            core_clauses,
+            core_lemmas,
+            hints_used,
+            hints_repaired,
+            hints_missing,
+            ..
+        } = report;
+        let checked = format!("hints: {hints_used} used, {hints_repaired} repaired, {hints_missing} missing");
+        let checked = format!("{checked}; {} RAT and {} PR steps", report.rat_lemmas, report.pr_lemmas);
+        match self.job {
+            _ if quiet => return String::new(),
+            "lint" if self.result.is_ok() || !report.faults.is_empty() => {
+                let refutation =
+                    if report.verified == 0 && report.faults.is_empty() { "; the proof is no refutation" } else { "" };
+                lines.extend([format!("{steps} steps, {} faults{refutation}", report.faults.len()), checked]);
+                lines.extend((*hints_repaired > 0).then(|| "-s says what is wrong with the repaired hints".to_owned()));
+            }
+            _ if self.result.is_err() => return String::new(),
+            "cat" | "to-cnf" => return String::new(),
+            "elab" | "refrat" | "merge" => {
+                lines.extend([
+                    format!("core: {core_clauses} of {originals} clauses, {core_lemmas} lemmas of {lemmas}"),
+                    checked,
+                ]);
+                lines.extend(ranking(report));
+            }
+            "check" => lines.push(format!("{originals} clauses, {lemmas} lemmas")),
+            _ => lines.push(format!("{steps} steps read, {lemmas} of them lemmas")),
+        }
+        if self.without_cnf && report.verified == 1 {
+            lines.push(
+                "no CNF was given: the formula is the proof's `o` steps, numbered as `frat to-cnf` prints them"
+                    .to_owned(),
+            );
+        }
+        lines.push(format!("{:.2} seconds", self.seconds));
+        lines.iter().map(|line| format!("c {line}\n")).collect()
+    }
+
+    fn json(&self) -> Value {
+        let report = self.report();
+        let mut object: Map<_, _> = report.counts().map(|(name, count)| (name.to_owned(), count.into())).collect();
+        let rows = report.ranking.iter();
+        let rows =
+            rows.map(|row| json!({"tag": row.tag, "lemmas": row.lemmas, "unhinted": row.unhinted, "work": row.work}));
+        let others = [
+            ("status", self.result.as_ref().map_or_else(|error| error.status().name(), |_| "OK").into()),
+            ("verified", (report.verified == 1).into()),
+            ("error", self.result.as_ref().err().map_or(Value::Null, describe)),
+            ("faults", report.faults.iter().map(describe).collect()),
+            ("warnings", report.warnings.clone().into()),
+            ("ranking", rows.collect()),
+            ("without_cnf", self.without_cnf.into()),
+            ("seconds", self.seconds.into()),
+        ];
+        object.extend(others.map(|(name, value)| (name.to_owned(), value)));
+        object.into()
+    }
+}
+
+fn describe(error: &Error) -> Value {
+    let (line, byte) = match error.place() {
+        Some(Place::Line(line)) => (Some(line), None),
+        Some(Place::Byte(byte)) => (None, Some(byte)),
+        _ => (None, None),
+    };
+    let (status, message) = (error.status().name(), error.to_string());
+    json!({"status": status, "message": message, "file": error.file(), "line": line, "byte": byte, "clause": error.clause()})
+}
+
+/// The costliest tags, as a table. Search work is known only after elaboration.
+fn ranking(report: &Report) -> Vec<String> {
+    let work = |text: String| if report.verified == 1 { format!("{text:>14}") } else { String::new() };
+    let header = format!("{}{:>12}{:>12}  tag", work("search work".into()), "unhinted", "lemmas");
+    let rows = report.ranking.iter().take(30);
+    let rows =
+        rows.map(|row| format!("{}{:>12}{:>12}  {}", work(row.work.to_string()), row.unhinted, row.lemmas, row.tag));
+    (!report.ranking.is_empty()).then_some(header).into_iter().chain(rows).collect()
+}

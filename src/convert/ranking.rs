@@ -1,0 +1,101 @@
+//! Where hints would pay (section 3 of the FRAT paper): the cost of lemmas, by tag.
+//!
+//! A lemma belongs to the `t` step since the lemma before it, or else to the last comment.
+
+use std::collections::BTreeMap;
+use std::mem::take;
+
+use crate::report::TagCost;
+use crate::step::Step;
+
+#[derive(Clone, Copy, Default)]
+struct Cost {
+    lemmas: u64,
+    unhinted: u64,
+    work: u64,
+}
+
+impl Cost {
+    fn add(&mut self, other: Self) {
+        self.lemmas += other.lemmas;
+        self.unhinted += other.unhinted;
+        self.work += other.work;
+    }
+
+    fn of(hints: &[i64], work: u64) -> Self {
+        Self { lemmas: 1, unhinted: u64::from(hints.is_empty()), work }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Ranking {
+    costs: BTreeMap<String, Cost>,
+    /// The lemmas since the last comment that have no `t` step.
+    run: Cost,
+    /// Going forward: the last comment, and the `t` step that waits for its lemma.
+    comment: Option<String>,
+    tag: Option<u64>,
+    /// Going backward: the lemma that may yet have a `t` step.
+    last: Cost,
+}
+
+fn label(comment: &[u8]) -> String {
+    format!("c {}", String::from_utf8_lossy(&comment[..comment.len().min(80)]).replace(char::is_control, " "))
+}
+
+impl Ranking {
+    const MOST_TAGS: usize = 4096;
+
+    fn credit(&mut self, tag: Option<String>, cost: Cost) {
+        if cost.lemmas > 0 {
+            let tag = tag.unwrap_or_else(|| "(untagged)".to_owned());
+            let fits = self.costs.len() < Self::MOST_TAGS || self.costs.contains_key(&tag);
+            self.costs.entry(if fits { tag } else { "(other)".to_owned() }).or_default().add(cost);
+        }
+    }
+
+    pub fn forward(&mut self, step: Step) {
+        match step {
+            Step::Tag(tag) => self.tag = Some(tag),
+            Step::Add(lemma) => match self.tag.take() {
+                Some(tag) => self.credit(Some(format!("t {tag}")), Cost::of(lemma.hints, 0)),
+                None => self.run.add(Cost::of(lemma.hints, 0)),
+            },
+            Step::Comment(text) => {
+                let (before, run) = (self.comment.replace(label(text)), take(&mut self.run));
+                self.credit(before, run);
+                self.tag = None;
+            }
+            _ => {}
+        }
+    }
+
+    /// `work` is what the step's search cost.
+    pub fn backward(&mut self, step: Step, work: u64) {
+        let last = take(&mut self.last);
+        match step {
+            Step::Tag(tag) => self.credit(Some(format!("t {tag}")), last),
+            Step::Add(lemma) => {
+                self.run.add(last);
+                self.last = Cost::of(lemma.hints, work);
+            }
+            Step::Comment(text) => {
+                let mut run = take(&mut self.run);
+                run.add(last);
+                self.credit(Some(label(text)), run);
+            }
+            _ => self.last = last,
+        }
+    }
+
+    /// The costliest first.
+    pub fn finish(mut self) -> Vec<TagCost> {
+        self.run.add(self.last);
+        let comment = self.comment.take();
+        self.credit(comment, self.run);
+        let row = |(tag, Cost { lemmas, unhinted, work })| TagCost { tag, lemmas, unhinted, work };
+        let mut rows: Vec<_> = self.costs.into_iter().map(row).collect();
+        rows.sort_by_key(|row| std::cmp::Reverse((row.work, row.unhinted, row.lemmas)));
+        rows
+    }
+}

@@ -1,0 +1,45 @@
+//! Dropping repeated literals, since a repeated first literal would read as the start of a witness.
+
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::step::Lemma;
+
+#[derive(Default)]
+pub(crate) struct Repeats {
+    /// By the low bits of a literal: the number of the last clause that had such a literal.
+    stamps: Buf<u16>,
+    stamp: u16,
+    lits: Buf<i32>,
+    witness: Buf<i32>,
+}
+
+fn distinct(numbers: impl Iterator<Item = i32>, into: &mut Buf<i32>) {
+    let mut seen = IdMap::default();
+    into.clear();
+    numbers.filter(|&number| seen.insert(u64::from(number as u32), ())).for_each(|number| into.push(number));
+}
+
+impl Repeats {
+    /// The lemma without repeats, and with its first literal at the front of its witness.
+    #[inline]
+    pub fn clean<'a>(&'a mut self, mut lemma: Lemma<'a>) -> Lemma<'a> {
+        if self.may_repeat(lemma.lits) {
+            distinct(lemma.lits.iter().copied(), &mut self.lits);
+            lemma.lits = &self.lits;
+        }
+        if !lemma.witness.is_empty() {
+            distinct(lemma.lits.iter().take(1).chain(lemma.witness).copied(), &mut self.witness);
+            lemma.witness = &self.witness;
+        }
+        lemma
+    }
+
+    #[inline]
+    fn may_repeat(&mut self, lits: &[i32]) -> bool {
+        self.stamps.pad(1 << 16, 0);
+        self.stamp = self.stamp.wrapping_add(1);
+        let (stamps, stamp) = (&mut self.stamps[..1 << 16], self.stamp);
+        lits.iter()
+            .fold(false, |seen, &lit| seen | (std::mem::replace(&mut stamps[usize::from(lit as u16)], stamp) == stamp))
+    }
+}

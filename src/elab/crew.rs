@@ -1,0 +1,251 @@
+//! Helpers that search for hints ahead of the backward pass, on other cores.
+//!
+//! Each helper has a copy of the engine and a reader of its own, and walks a little ahead of the
+//! pass, which leads. It claims marked lemmas and posts the chains it finds as advice. The pass
+//! trusts none of it: advice only tells its own search where to look first. It never waits either,
+//! and searches itself where there is none. Lemmas are numbered from the end of the proof.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use super::Prepared;
+use crate::batch::Batch;
+use crate::engine::{Engine, Lit, Policy, Proof};
+use crate::error::Result;
+use crate::format::BackwardReader;
+use crate::io::Thread;
+use crate::memory::Buf;
+use crate::options::Options;
+use crate::step::{ClauseId, Lemma, Step};
+
+/// For each helper: lemmas this close to the pass are left to it, lest both search the same one.
+const GAP: u64 = 12;
+/// For each helper: it goes no further ahead, since it would pass lemmas that are not marked yet.
+const LEAD: u64 = 96;
+/// Searching is worth sharing when it propagates more literals than this for each step.
+const WORK_PER_STEP: u64 = 4;
+const STOPPED: u64 = u64::MAX;
+
+/// On a cache line of its own.
+#[derive(Default)]
+#[repr(align(64))]
+struct Shared<T>(T);
+
+impl<T> Shared<Mutex<T>> {
+    fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[derive(Default)]
+struct Post {
+    lemma: u64,
+    /// Empty while the helper that claimed the lemma is searching.
+    chain: Buf<i64>,
+}
+
+struct Board {
+    /// The lemma that the pass has reached, or `STOPPED`.
+    leader: Shared<AtomicU64>,
+    posts: Buf<Shared<Mutex<Post>>>,
+    /// For each helper, the ids that others have marked.
+    inboxes: Buf<Shared<Mutex<Buf<ClauseId>>>>,
+}
+
+impl Board {
+    fn post(&self, lemma: u64) -> MutexGuard<'_, Post> {
+        self.posts[(lemma % self.posts.len() as u64) as usize].lock()
+    }
+
+    fn broadcast(&self, sender: Option<usize>, marked: &mut Buf<ClauseId>) {
+        let others = self.inboxes.iter().enumerate().filter(|inbox| Some(inbox.0) != sender && !marked.is_empty());
+        others.for_each(|(_, inbox)| inbox.lock().extend_from_slice(marked));
+        marked.clear();
+    }
+}
+
+struct Shift {
+    board: Arc<Board>,
+    _helpers: Vec<Thread<()>>,
+}
+
+impl Drop for Shift {
+    fn drop(&mut self) {
+        self.board.leader.0.store(STOPPED, Relaxed);
+    }
+}
+
+pub(super) struct Crew {
+    proof: Prepared,
+    size: usize,
+    full: bool,
+    /// The search work of late that a helper could have shared.
+    credit: u64,
+    shift: Option<Shift>,
+    advice: Buf<i64>,
+}
+
+impl Crew {
+    pub fn new(proof: &Prepared, size: usize, options: &Options) -> Self {
+        Self { proof: proof.clone(), size, full: options.full, credit: 0, shift: None, advice: Buf::new() }
+    }
+
+    pub fn is_working(&self) -> bool {
+        self.shift.is_some()
+    }
+
+    /// After a batch that cost `work`: starts the helpers once that would repay their copies of the
+    /// engine, and stops them when the searching has ceased.
+    pub fn review(&mut self, engine: &Engine, work: u64, batch: &Batch, lemmas: u64) {
+        let cost = engine.formula.len() as u64 + 1000;
+        self.credit =
+            (self.credit + work).saturating_sub(WORK_PER_STEP * batch.len() as u64).min(16 * cost + (1 << 20));
+        if self.credit == 0 {
+            self.shift = None;
+        } else if self.credit > cost
+            && self.shift.is_none()
+            && self.size > 0
+            && batch.progress < self.proof.stored.len()
+        {
+            let posts = (0..2 * LEAD * self.size as u64).map(|_| Shared::default()).collect();
+            let inboxes = (0..self.size).map(|_| Shared::default()).collect();
+            let board = Arc::new(Board { leader: Shared(AtomicU64::new(lemmas)), posts, inboxes });
+            let mut shift = Shift { board, _helpers: Vec::new() };
+            for index in 0..self.size {
+                let (board, engine, reader) = (Arc::clone(&shift.board), engine.clone(), self.proof.backward());
+                let (proof, marked) = Default::default();
+                let helper = Helper { board, index, full: self.full, engine, proof, lemmas, marked };
+                let reader = reader.resumed(batch.progress);
+                // The pass does without a helper that cannot start, or that fails.
+                shift._helpers.extend(Thread::spawn("frat-search", move || helper.run(reader)));
+            }
+            self.shift = Some(shift);
+        }
+    }
+
+    /// The chain that a helper found for this lemma, if any.
+    #[inline]
+    pub fn advice(&mut self, lemma: u64) -> &[i64] {
+        self.advice.clear();
+        if let Some(mut post) =
+            self.shift.as_ref().map(|shift| shift.board.post(lemma)).filter(|post| post.lemma == lemma)
+        {
+            std::mem::swap(&mut post.chain, &mut self.advice);
+        }
+        &self.advice
+    }
+
+    /// Tells the helpers that the pass is done with this lemma, and what it has marked.
+    pub fn announce(&self, lemma: u64, marked: &mut Buf<ClauseId>) {
+        if let Some(shift) = &self.shift {
+            shift.board.leader.0.store(lemma, Relaxed);
+            shift.board.broadcast(None, marked);
+        }
+    }
+}
+
+struct Helper {
+    board: Arc<Board>,
+    index: usize,
+    full: bool,
+    engine: Engine,
+    proof: Proof,
+    lemmas: u64,
+    marked: Buf<ClauseId>,
+}
+
+impl Helper {
+    fn run(mut self, mut reader: BackwardReader) -> Result<()> {
+        let (mut batch, mut lits) = (Batch::default(), Buf::<Lit>::new());
+        while reader.fill(&mut batch)? && self.board.leader.0.load(Relaxed) != STOPPED {
+            for index in (0..batch.len()).rev() {
+                match batch.step(index) {
+                    Step::Delete(id, numbers) | Step::Finalize(id, numbers) => {
+                        self.engine.formula.load(numbers, &mut lits);
+                        self.engine.add(id, &lits);
+                    }
+                    Step::Add(lemma) => self.lemma(&lemma),
+                    Step::Original(id, _) => _ = self.remove(id),
+                    Step::Relocate(pairs) => {
+                        _ = self
+                            .engine
+                            .formula
+                            .relocate(pairs.iter().map(|&[from, to]| [to, from].map(ClauseId::of_hint)));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether the clause was marked.
+    fn remove(&mut self, id: ClauseId) -> bool {
+        let Some(clause) = self.engine.formula.get(id) else { return false };
+        let marked = self.engine.formula.arena.note(clause) != 0;
+        self.engine.remove(clause);
+        marked
+    }
+
+    fn mark(&mut self, id: ClauseId) -> bool {
+        let formula = &mut self.engine.formula;
+        let unmarked = formula.get(id).filter(|&clause| formula.arena.note(clause) == 0);
+        unmarked.inspect(|&clause| formula.arena.set_note(clause, 1)).map(|clause| formula.prefer(clause)).is_some()
+    }
+
+    /// Waits until the lemma in hand is within reach of the pass, and returns how far ahead it is.
+    fn pace(&self, helpers: u64) -> u64 {
+        loop {
+            match self.lemmas.saturating_sub(self.board.leader.0.load(Relaxed)) {
+                ahead if ahead <= LEAD * helpers => return ahead,
+                _ => std::thread::sleep(Duration::from_micros(20)),
+            }
+        }
+    }
+
+    fn lemma(&mut self, lemma: &Lemma) {
+        self.lemmas += 1;
+        let helpers = self.board.inboxes.len() as u64;
+        let ahead = self.pace(helpers);
+        std::mem::swap(&mut *self.board.inboxes[self.index].lock(), &mut self.marked);
+        while let Some(id) = self.marked.pop() {
+            self.mark(id);
+        }
+        let marked = self.remove(lemma.id);
+        // Far ahead there is time for a lemma that may yet be marked.
+        if ahead < GAP * helpers || !(marked || self.full || ahead > LEAD * helpers / 2) || !self.claim() {
+            return;
+        }
+        self.engine.formula.load(lemma.lits, &mut self.proof.lits);
+        let work = self.engine.work();
+        if self.engine.prove(lemma, &[], Policy { rup_only: true, ..Policy::default() }, &mut self.proof).is_err() {
+            return;
+        }
+        let arena = &self.engine.formula.arena;
+        let ids: Buf<_> =
+            self.proof.chain.iter().map(|&clause| arena.id(clause)).filter(|&id| id != ClauseId::NONE).collect();
+        if self.engine.work() != work {
+            let mut post = self.board.post(self.lemmas);
+            if post.lemma == self.lemmas {
+                post.chain.extend(ids.iter().map(|id| id.hint()));
+            }
+        }
+        for &id in ids.iter().filter(|_| marked) {
+            if self.mark(id) {
+                self.marked.push(id);
+            }
+        }
+        self.board.broadcast(Some(self.index), &mut self.marked);
+    }
+
+    fn claim(&self) -> bool {
+        let mut post = self.board.post(self.lemmas);
+        let free = post.lemma < self.lemmas;
+        if free {
+            post.lemma = self.lemmas;
+            post.chain.clear();
+        }
+        free
+    }
+}

@@ -1,0 +1,183 @@
+//! The writer's steps, and the validation of their arguments.
+
+use super::Writer;
+use crate::batch::{Batch, Kind};
+use crate::error::{Error, Result, Status};
+use crate::step::ClauseId;
+
+/// These are the two numbers that are their own negation. The test has no branch, and vectorises.
+macro_rules! any_zero_or_min {
+    ($numbers:expr) => {
+        $numbers.iter().fold(0, |signs, &number| signs | (number << 1).wrapping_sub(1) & !(number << 1)) < 0
+    };
+}
+
+fn is_id(id: u64) -> bool {
+    (1..=ClauseId::MAX.0).contains(&id)
+}
+
+fn bad_id(id: u64) -> Error {
+    Error::misuse(format!("an id must be from 1 to 2^63-1, not {id}"))
+}
+
+fn too_long() -> Error {
+    Error::new(Status::Limit, "past the limit of 2^30 numbers in one step")
+}
+
+/// A step that holds a clause.
+#[derive(Clone, Copy)]
+struct Clause<'a> {
+    kind: Kind,
+    id: Option<u64>,
+    lits: &'a [i32],
+    witness: &'a [i32],
+    hints: &'a [i64],
+}
+
+impl<'a> Clause<'a> {
+    fn new(kind: Kind, id: Option<u64>, lits: &'a [i32]) -> Self {
+        Self { kind, id, lits, witness: &[], hints: &[] }
+    }
+
+    #[inline]
+    fn is_valid(&self) -> bool {
+        self.id.is_none_or(is_id)
+            && self.lits.len() | self.witness.len() | self.hints.len() < Batch::MAX_STEP
+            && !(any_zero_or_min!(self.lits) | any_zero_or_min!(self.witness) | any_zero_or_min!(self.hints))
+    }
+
+    #[cold]
+    fn fault(&self) -> Error {
+        let clause = self.id.map_or("a clause".to_owned(), |id| format!("clause {id}"));
+        let error = if let Some(id) = self.id.filter(|&id| !is_id(id)) {
+            return bad_id(id);
+        } else if self.lits.len() | self.witness.len() | self.hints.len() >= Batch::MAX_STEP {
+            too_long()
+        } else if let Some(lit) = self.lits.iter().chain(self.witness).find(|&lit| lit << 1 == 0) {
+            Error::misuse(format!("{clause} has the literal {lit}, which names no variable"))
+        } else if let Some(hint) = self.hints.iter().find(|&hint| hint << 1 == 0) {
+            Error::misuse(format!("{clause} has the hint {hint}, which names no clause"))
+        } else {
+            Error::misuse("calls with ids and calls without them cannot be mixed in one proof")
+        };
+        self.id.into_iter().fold(error, |error, id| error.about(ClauseId(id)))
+    }
+}
+
+impl Writer {
+    #[inline(always)]
+    fn clause(&mut self, clause: Clause) -> Result<()> {
+        if !clause.is_valid() || *self.has_ids.get_or_insert(clause.id.is_some()) != clause.id.is_some() {
+            return self.refuse(clause.fault());
+        }
+        self.append(clause.lits.len() + clause.witness.len(), clause.hints.len(), |batch, step| {
+            batch.lits.extend_from_slice(clause.lits);
+            batch.lits.extend_from_slice(clause.witness);
+            batch.numbers.extend_from_slice(clause.hints);
+            batch.seal(clause.kind, clause.id.unwrap_or(0), clause.witness.len(), step);
+        })
+    }
+
+    fn ids(&mut self, kind: Kind, ids: &[u64]) -> Result<()> {
+        if ids.len() >= Batch::MAX_STEP {
+            return self.refuse(too_long());
+        } else if let Some(&id) = ids.iter().find(|&&id| !is_id(id)) {
+            return self.refuse(bad_id(id));
+        } else if !*self.has_ids.get_or_insert(true) {
+            return self.refuse(Clause::new(kind, None, &[]).fault());
+        }
+        self.append(0, ids.len(), |batch, step| {
+            batch.numbers.extend_from_slice(bytemuck::cast_slice(ids));
+            batch.seal(kind, 0, 0, step);
+        })
+    }
+
+    fn untracked(&mut self, call: &str) -> Result<()> {
+        self.refuse(Error::misuse(format!("{call} needs the option `track`")))
+    }
+
+    /// Introduces a clause of the formula.
+    #[inline]
+    pub fn original(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Original, Some(id), lits))
+    }
+
+    /// Adds a lemma. `hints` are the clauses that become unit, in order, and then the conflict;
+    /// they may be empty. For RAT on `lits[0]`, a negated id opens the hints for that candidate.
+    #[inline]
+    pub fn add(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
+        self.clause(Clause { hints, ..Clause::new(Kind::Add, Some(id), lits) })
+    }
+
+    /// Adds a PR lemma. `witness` must hold `lits[0]`.
+    pub fn add_pr(&mut self, id: u64, lits: &[i32], witness: &[i32], hints: &[i64]) -> Result<()> {
+        if !lits.first().is_some_and(|first| witness.contains(first)) {
+            let cause = format!("the witness of clause {id} must hold the clause's first literal");
+            return self.refuse(Error::misuse(cause).about(ClauseId(id)));
+        }
+        self.clause(Clause { kind: Kind::Add, id: Some(id), lits, witness, hints })
+    }
+
+    /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.
+    pub fn replace(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
+        if !self.options.track {
+            return self.untracked("replacing a clause");
+        }
+        self.clause(Clause { hints, ..Clause::new(Kind::Replace, Some(id), lits) })
+    }
+
+    /// Deletes a clause. Its literals may come in any order.
+    #[inline]
+    pub fn delete(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Delete, Some(id), lits))
+    }
+
+    /// Deletes a clause by its id alone. Needs `track`.
+    pub fn delete_id(&mut self, id: u64) -> Result<()> {
+        if self.options.track { self.ids(Kind::Forget, &[id]) } else { self.untracked("deleting by id") }
+    }
+
+    /// Moves clauses from the first id of each pair to the second, all at once.
+    pub fn reloc(&mut self, pairs: &[[u64; 2]]) -> Result<()> {
+        if pairs.is_empty() { self.status() } else { self.ids(Kind::Relocate, pairs.as_flattened()) }
+    }
+
+    /// Says that a clause is live at the end of the proof. With `track`, closing does this.
+    #[inline]
+    pub fn finalize(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Finalize, Some(id), lits))
+    }
+
+    /// Introduces a clause of the formula, for a solver without ids. The option `cnf` does so for a whole file.
+    pub fn original_lits(&mut self, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Original, None, lits))
+    }
+
+    /// Adds a lemma, for a solver without ids.
+    #[inline]
+    pub fn add_lits(&mut self, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Add, None, lits))
+    }
+
+    /// Deletes a clause as DRAT does, for a solver without ids.
+    #[inline]
+    pub fn delete_lits(&mut self, lits: &[i32]) -> Result<()> {
+        self.clause(Clause::new(Kind::Delete, None, lits))
+    }
+
+    /// Writes a comment of one line. It is also the tag of the lemmas up to the next comment.
+    pub fn comment(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
+        let text = text.as_ref();
+        if text.len() >= Batch::MAX_STEP {
+            return self.refuse(too_long());
+        } else if memchr::memchr3(b'\n', b'\r', 0, text).is_some() {
+            return self.refuse(Error::misuse("a comment must not hold a line break or NUL"));
+        }
+        self.append_slowly(|batch, step| batch.push_comment(text, step))
+    }
+
+    /// Tags the next lemma, so that [`stat`](crate::stat) and the option `rank` can tell where hints would pay.
+    pub fn tag(&mut self, tag: u64) -> Result<()> {
+        self.append(0, 0, |batch, step| batch.seal(Kind::Tag, tag, 0, step))
+    }
+}

@@ -1,0 +1,240 @@
+//! The writer. The solver's thread only validates and copies; full blocks go to the backend.
+
+mod backend;
+mod calls;
+
+use std::fs::File;
+use std::os::fd::RawFd;
+use std::path::{Path, PathBuf};
+
+use backend::{Backend, Block};
+
+use crate::batch::Batch;
+use crate::error::{Error, Place, Result};
+use crate::format::files;
+use crate::guard::guard;
+use crate::io::os::{self, Process};
+use crate::io::{Behind, Destination, Output, Scratch};
+use crate::memory::Budget;
+use crate::options::{Check, Options};
+use crate::report::Report;
+
+/// A comment that makes the backend panic.
+#[cfg(test)]
+pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
+
+/// Logs a solver's proof.
+///
+/// Every call has copied its slices when it returns. The first failure is sticky: all later calls
+/// return it again, so it is enough to look at the result of [`close`](Self::close). A writer that
+/// is dropped is closed, and its failure lost.
+///
+/// ```
+/// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
+/// proof.original(1, &[1])?;
+/// proof.original(2, &[-1])?;
+/// proof.add(3, &[], &[1, 2])?;
+/// assert_eq!(proof.close_and_elaborate(None, None, None)?.verified, 1);
+/// # Ok::<(), frat::Error>(())
+/// ```
+pub struct Writer {
+    block: Block,
+    /// A call may append without ceremony while the block has fewer bytes than this.
+    limit: usize,
+    steps: u64,
+    /// Whether the steps so far had ids.
+    has_ids: Option<bool>,
+    process: Process,
+    failure: Option<Error>,
+    backend: Option<Behind<Backend>>,
+    budget: Budget,
+    options: Options,
+    path: Option<PathBuf>,
+}
+
+/// What is left of a writer.
+pub(crate) struct Closed {
+    pub options: Options,
+    pub path: Option<PathBuf>,
+    pub proof: Option<Scratch>,
+    /// The report of a writer that checked.
+    pub checked: Option<Report>,
+}
+
+impl Writer {
+    const BLOCK: usize = 256 << 10;
+    /// Blocks that may wait for the thread. They are allocated only if it falls behind.
+    const DEPTH: usize = 16;
+
+    /// Streams the proof into `path`, or without one into a private temporary file.
+    pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
+        let writer = Self::start(path, options, || {
+            let Some(path) = path else { return Output::scratch(options, options.compress.unwrap_or(0)) };
+            if path == Path::new("-") {
+                return files::create(path, options);
+            }
+            let (name, level) = (path.display().to_string(), Output::level(path, options)?);
+            let file = File::create(path).map_err(|error| Error::io("create", &name, error))?;
+            Output::new(Destination::InPlace(file), name, level)
+        });
+        writer.opened()
+    }
+
+    /// Streams the proof into a duplicate of `descriptor`, which stays the caller's.
+    pub fn open_fd(descriptor: RawFd, options: &Options) -> Result<Self> {
+        let writer = Self::start(None, options, || {
+            let name = format!("file descriptor {descriptor}");
+            let file = os::duplicate(descriptor).map_err(|error| Error::io("open", &name, error))?;
+            Output::new(Destination::InPlace(file), name, options.compress.unwrap_or(0))
+        });
+        writer.opened()
+    }
+
+    /// A writer that does nothing but return `failure`.
+    pub(crate) fn failed(failure: Error) -> Self {
+        let mut writer = Self::idle(None, &Options::new());
+        writer.failure = Some(failure);
+        writer
+    }
+
+    fn idle(path: Option<&Path>, options: &Options) -> Self {
+        let (block, process, budget, path) =
+            (Block::default(), Process::current(), options.budget(), path.map(Path::to_owned));
+        Self {
+            block,
+            limit: 0,
+            steps: 0,
+            has_ids: None,
+            process,
+            failure: None,
+            backend: None,
+            budget,
+            options: options.clone(),
+            path,
+        }
+    }
+
+    fn start(path: Option<&Path>, options: &Options, open: impl FnOnce() -> Result<Output>) -> Self {
+        let mut writer = Self::idle(path, options);
+        let _ = writer.guarded(|writer| {
+            files::protect(
+                &[options.cnf.as_deref()],
+                &[path.filter(|_| !options.no_proof), options.lrat.as_deref()],
+                None,
+            )?;
+            let depth = if options.no_thread || options.check == Check::Sync { 0 } else { Self::DEPTH };
+            writer.backend = Some(Behind::new("frat-emit", depth, Backend::new(options, open)?)?);
+            writer.limit = if options.check == Check::Sync { 0 } else { Self::BLOCK };
+            Ok(())
+        });
+        writer
+    }
+
+    fn opened(mut self) -> Result<Self> {
+        self.failure.take().map_or(Ok(self), Err)
+    }
+
+    /// The way of every call that may allocate, block or fail.
+    #[inline(never)]
+    fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if !self.process.is_current() {
+            return Err(Error::misuse("the writer belongs to the process that opened it, not to its forked child"));
+        }
+        if let Some(failure) = &self.failure {
+            return Err(failure.clone());
+        }
+        guard(self.budget.clone(), || work(self)).inspect_err(|error| {
+            (self.limit, self.failure) = (0, Some(error.clone()));
+            self.block.batch.drop_unsealed();
+        })
+    }
+
+    /// The failure so far, if there is one.
+    pub(crate) fn status(&mut self) -> Result<()> {
+        self.guarded(|_| Ok(()))
+    }
+
+    /// Refuses the next step.
+    #[cold]
+    pub(crate) fn refuse(&mut self, error: Error) -> Result<()> {
+        self.guarded(|writer| Err(error.at(Place::Step(writer.steps + 1))))
+    }
+
+    /// Has `fill` append one valid step with this many literals and other numbers.
+    #[inline]
+    fn append(&mut self, lits: usize, numbers: usize, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
+        let batch = &mut self.block.batch;
+        if batch.bytes() < self.limit && batch.has_room(lits, numbers) && self.process.is_current() {
+            self.steps += 1;
+            fill(batch, self.steps);
+            return Ok(());
+        }
+        self.append_slowly(fill)
+    }
+
+    fn append_slowly(&mut self, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
+        self.guarded(|writer| {
+            writer.steps += 1;
+            fill(&mut writer.block.batch, writer.steps);
+            if writer.block.batch.bytes() >= writer.limit { writer.send() } else { Ok(()) }
+        })
+    }
+
+    /// A backend that has failed is dropped, so that nothing follows the failure into the file.
+    fn send(&mut self) -> Result<()> {
+        let Some(mut backend) = self.backend.take() else { return Ok(()) };
+        let flush = self.block.flush;
+        backend.send(&mut self.block)?;
+        if flush {
+            backend.drain()?;
+        }
+        self.backend = Some(backend);
+        Ok(())
+    }
+
+    /// Waits until every step so far has been handed to the operating system, and checked if `check` is on.
+    pub fn flush(&mut self) -> Result<()> {
+        self.guarded(|writer| {
+            writer.block.flush = true;
+            writer.send()
+        })
+    }
+
+    /// Ends the proof and returns the first failure. It gives no verdict, except that a writer
+    /// which streams LRAT fails if there is no refutation to publish.
+    pub fn close(self) -> Result<()> {
+        let Closed { options, checked, .. } = self.finish()?;
+        match checked.filter(|report| report.verified == 0 && options.lrat.is_some()) {
+            Some(report) => Err(Error::no_refutation(&options.assumptions).with_report(report)),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Result<Closed> {
+        let (proof, checked) = self.end()?;
+        Ok(Closed { options: std::mem::take(&mut self.options), path: self.path.take(), proof, checked })
+    }
+
+    fn end(&mut self) -> Result<(Option<Scratch>, Option<Report>)> {
+        if !self.process.is_current() {
+            // The child has no thread to join, and must not write what its parent has buffered.
+            std::mem::forget(self.backend.take());
+        }
+        // The steps before a refused call still reach the file.
+        let refused = self.failure.take();
+        let ended = self.guarded(|writer| {
+            writer.send()?;
+            let Some(backend) = writer.backend.take() else { return Ok((None, None)) };
+            backend.finish()?.finish(refused.is_none())
+        });
+        refused.map_or(ended, Err)
+    }
+}
+
+impl Drop for Writer {
+    fn drop(&mut self) {
+        if self.backend.is_some() {
+            let _ = self.end();
+        }
+    }
+}

@@ -1,0 +1,206 @@
+//! Whole jobs.
+
+use std::ffi::c_char;
+
+use super::boundary::call;
+use super::options::{copy, frat_options};
+use super::pointers::{array, give, null, optional_path, path, reclaim, release};
+use super::report::frat_report;
+use super::status::frat_status;
+use super::writer::frat_writer;
+use crate::{Options, Report, Result};
+
+unsafe fn job(
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+    work: impl FnOnce(&Options) -> Result<Report>,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    call(|| unsafe {
+        give(report, std::ptr::null_mut);
+        let result = work(&copy(options).unwrap_or_default());
+        give(report, || release(frat_report::new(result.as_ref())));
+        result.map(drop)
+    })
+}
+
+/// Verifies a FRAT, DRAT or DPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
+/// refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf`, and then the proof's originals are the formula.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_elaborate(
+    proof: *const c_char,
+    cnf: *const c_char,
+    lrat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        job(options, report, |options| {
+            crate::elaborate(path("proof", proof)?, optional_path(cnf), optional_path(lrat), options)
+        })
+    }
+}
+
+/// `frat_close`, then `frat_elaborate`. It always frees the writer; a NULL one is `FRAT_MISUSE`. With NULL
+/// `options`, those of the writer apply. A writer that has checked every step against this CNF gives
+/// its verdict at once, unless a file is asked for that it has not streamed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_close_and_elaborate(
+    writer: *mut frat_writer,
+    cnf: *const c_char,
+    lrat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        job(options, report, |given| {
+            let writer = reclaim(writer).ok_or_else(|| null("writer"))?.0;
+            writer.close_and_elaborate(optional_path(cnf), optional_path(lrat), (!options.is_null()).then_some(given))
+        })
+    }
+}
+
+/// Checks that `lrat`, which is LRAT or LPR, refutes `cnf`. Only a verified refutation is `FRAT_OK`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_check(
+    cnf: *const c_char,
+    lrat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::check(path("cnf", cnf)?, path("lrat", lrat)?, options)) }
+}
+
+/// Checks every step forward, and returns the status of the first fault; the report lists more. A proof
+/// without faults is `FRAT_OK` even if it refutes nothing: the count "verified" tells. `cnf` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_lint(
+    proof: *const c_char,
+    cnf: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::lint(path("proof", proof)?, optional_path(cnf), options)) }
+}
+
+/// Turns DRAT or DPR into FRAT without hints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_from_drat(
+    cnf: *const c_char,
+    drat: *const c_char,
+    frat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        job(options, report, |options| {
+            crate::from_drat(path("cnf", cnf)?, path("drat", drat)?, path("frat", frat)?, options)
+        })
+    }
+}
+
+/// Turns DPR into FRAT in which every PR step has become RAT steps.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_from_pr(
+    cnf: *const c_char,
+    dpr: *const c_char,
+    frat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        job(options, report, |options| {
+            crate::from_pr(path("cnf", cnf)?, path("dpr", dpr)?, path("frat", frat)?, options)
+        })
+    }
+}
+
+/// Copies a FRAT proof without its hints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_strip(
+    frat: *const c_char,
+    out: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::strip(path("frat", frat)?, path("out", out)?, options)) }
+}
+
+/// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT needs the option `cnf`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_refrat(
+    proof: *const c_char,
+    out: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::refrat(path("proof", proof)?, path("out", out)?, options)) }
+}
+
+/// Writes the originals of a FRAT proof as DIMACS.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_to_cnf(
+    frat: *const c_char,
+    out: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::to_cnf(path("frat", frat)?, path("out", out)?, options)) }
+}
+
+/// Copies a proof in the format that the option `proof-format` names.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_cat(
+    proof: *const c_char,
+    out: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::cat(path("proof", proof)?, path("out", out)?, options)) }
+}
+
+/// Counts a proof's steps, and ranks its tags by their lemmas without hints.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_stat(
+    proof: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe { job(options, report, |options| crate::stat(path("proof", proof)?, options)) }
+}
+
+/// Merges the derivations of cubes into one refutation of `cnf`, verifies it, and writes it to `lrat`,
+/// which may be NULL. `cover_cnf` has one clause for each cube, its negation, and `cover_lrat` refutes that.
+/// `parts` names, in the same order, the LRAT that `frat_elaborate` wrote with each cube as its `assumptions`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_merge(
+    cnf: *const c_char,
+    cover_cnf: *const c_char,
+    cover_lrat: *const c_char,
+    parts: *const *const c_char,
+    n_parts: usize,
+    lrat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        job(options, report, |options| {
+            let parts =
+                array("parts", parts, n_parts)?.iter().map(|&part| path("parts", part)).collect::<Result<Vec<_>>>()?;
+            let cover = (path("cover_cnf", cover_cnf)?, path("cover_lrat", cover_lrat)?);
+            crate::merge(path("cnf", cnf)?, cover, &parts, optional_path(lrat), options)
+        })
+    }
+}

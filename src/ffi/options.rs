@@ -1,0 +1,127 @@
+//! Options, progress and cancellation.
+
+use std::ffi::{CString, c_char, c_int, c_void};
+use std::sync::LazyLock;
+
+use super::boundary::{c_string, call};
+use super::pointers::{give, null, reclaim, release, string};
+use super::status::frat_status;
+use crate::{Cancel, Options};
+
+/// Settings, by name. The call that takes them copies them, and NULL means all defaults.
+pub struct frat_options(pub(super) Options);
+
+/// A flag that stops the jobs it was given to.
+pub struct frat_cancel(Cancel);
+
+/// Hears of a job's progress, on the thread that called the job and up to twenty times a second.
+/// `phase` is valid during the call; `total` is 0 if unknown. It must not throw. A nonzero result cancels.
+pub type frat_progress =
+    Option<unsafe extern "C" fn(data: *mut c_void, phase: *const c_char, done: u64, total: u64) -> c_int>;
+
+pub(super) unsafe fn copy(options: *const frat_options) -> Option<Options> {
+    // SAFETY: the caller's promise.
+    unsafe { options.as_ref() }.map(|options| options.0.clone())
+}
+
+/// Every option at its default. Free it with `frat_options_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn frat_options_new() -> *mut frat_options {
+    release(frat_options(Options::new()))
+}
+
+/// Sets one option. An unknown name or a bad value is `FRAT_MISUSE`, and changes nothing.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_set(
+    options: *mut frat_options,
+    name: *const c_char,
+    value: *const c_char,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    call(|| unsafe {
+        let options = options.as_mut().ok_or_else(|| null("options"))?;
+        options.0.set(&string("name", name)?.to_string_lossy(), string("value", value)?)
+    })
+}
+
+/// Has jobs call `callback` with `data`. NULL turns that off.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_set_progress(
+    options: *mut frat_options,
+    callback: frat_progress,
+    data: *mut c_void,
+) -> frat_status {
+    let data = data.expose_provenance();
+    call(|| {
+        // SAFETY: the caller's promise.
+        unsafe { options.as_mut() }.ok_or_else(|| null("options"))?.0.set_progress(move |progress| {
+            let (data, phase) = (std::ptr::with_exposed_provenance_mut(data), c_string(progress.phase));
+            // SAFETY: the caller's promise that the callback takes this data.
+            callback
+                .is_none_or(|callback| unsafe { callback(data, phase.as_ptr(), progress.done, progress.total) } == 0)
+        });
+        Ok(())
+    })
+}
+
+/// Has jobs stop with `FRAT_CANCELLED` once `cancel` is requested. NULL turns that off.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_set_cancel(
+    options: *mut frat_options,
+    cancel: *const frat_cancel,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    let (options, cancel) = unsafe { (options.as_mut(), cancel.as_ref()) };
+    call(|| {
+        options.ok_or_else(|| null("options"))?.0.set_cancel(cancel.map(|cancel| cancel.0.clone()).unwrap_or_default());
+        Ok(())
+    })
+}
+
+/// `options` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_free(options: *mut frat_options) {
+    // SAFETY: the caller's promise.
+    drop(unsafe { reclaim(options) });
+}
+
+/// The name of the option at `index` in the table, or NULL past its end. Also gives the values it
+/// takes, its default and its help, through those pointers that are not NULL. The strings are static.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_option_info(
+    index: usize,
+    values: *mut *const c_char,
+    preset: *mut *const c_char,
+    help: *mut *const c_char,
+) -> *const c_char {
+    static TABLE: LazyLock<Vec<[CString; 4]>> = LazyLock::new(|| {
+        Options::table()
+            .iter()
+            .map(|option| [option.name, option.values, option.default, option.help].map(c_string))
+            .collect()
+    });
+    let Some([name, texts @ ..]) = TABLE.get(index) else { return std::ptr::null() };
+    // SAFETY: the caller's promise.
+    [values, preset, help].into_iter().zip(texts).for_each(|(out, text)| unsafe { give(out, || text.as_ptr()) });
+    name.as_ptr()
+}
+
+/// A flag that is not yet requested. Free it with `frat_cancel_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn frat_cancel_new() -> *mut frat_cancel {
+    release(frat_cancel(Cancel::new()))
+}
+
+/// Raises the flag for good. Any thread may call this, and so may a signal handler. `cancel` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_cancel_request(cancel: *const frat_cancel) {
+    // SAFETY: the caller's promise.
+    unsafe { cancel.as_ref() }.inspect(|cancel| cancel.0.request());
+}
+
+/// `cancel` may be NULL. Options and jobs that have the flag keep their share of it.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_cancel_free(cancel: *mut frat_cancel) {
+    // SAFETY: the caller's promise.
+    drop(unsafe { reclaim(cancel) });
+}

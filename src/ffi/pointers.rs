@@ -1,0 +1,65 @@
+//! From C's pointers to Rust's references. For all of them: what is not NULL must be valid for `'a`.
+
+use std::ffi::{CStr, OsStr, c_char};
+use std::os::unix::ffi::OsStrExt;
+use std::path::Path;
+
+use crate::error::{Error, Result, Status};
+
+#[cold]
+pub(super) fn null(name: &str) -> Error {
+    Error::misuse(format!("`{name}` must not be NULL"))
+}
+
+#[cold]
+fn bad_array(name: &str, is_null: bool, len: usize) -> Error {
+    match is_null {
+        true => Error::misuse(format!("`{name}` is NULL, but its length is {len}")),
+        false => Error::new(Status::Limit, format!("the length {len} of `{name}` is past any limit")),
+    }
+}
+
+#[inline]
+pub(super) unsafe fn array<'a, T>(name: &str, start: *const T, len: usize) -> Result<&'a [T]> {
+    if len == 0 {
+        Ok(&[])
+    } else if start.is_null() || len > isize::MAX as usize / size_of::<T>() {
+        Err(bad_array(name, start.is_null(), len))
+    } else {
+        // SAFETY: the caller's promise.
+        Ok(unsafe { std::slice::from_raw_parts(start, len) })
+    }
+}
+
+pub(super) unsafe fn optional_path<'a>(text: *const c_char) -> Option<&'a Path> {
+    // SAFETY: the caller's promise.
+    (!text.is_null()).then(|| Path::new(OsStr::from_bytes(unsafe { CStr::from_ptr(text) }.to_bytes())))
+}
+
+pub(super) unsafe fn path<'a>(name: &str, text: *const c_char) -> Result<&'a Path> {
+    // SAFETY: the caller's promise.
+    unsafe { optional_path(text) }.ok_or_else(|| null(name))
+}
+
+pub(super) unsafe fn string<'a>(name: &str, text: *const c_char) -> Result<&'a OsStr> {
+    // SAFETY: the caller's promise.
+    unsafe { path(name, text) }.map(Path::as_os_str)
+}
+
+/// Stores a value through an out-parameter that may be NULL.
+pub(super) unsafe fn give<T>(out: *mut T, value: impl FnOnce() -> T) {
+    if !out.is_null() {
+        // SAFETY: the caller's promise.
+        unsafe { out.write(value()) }
+    }
+}
+
+pub(super) fn release<T>(value: T) -> *mut T {
+    Box::into_raw(Box::new(value))
+}
+
+/// Takes back what `release` gave out.
+pub(super) unsafe fn reclaim<T>(pointer: *mut T) -> Option<T> {
+    // SAFETY: the caller's promise, and that it is reclaimed once.
+    (!pointer.is_null()).then(|| *unsafe { Box::from_raw(pointer) })
+}

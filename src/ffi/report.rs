@@ -1,0 +1,134 @@
+//! Reports.
+
+use std::ffi::{CString, c_char};
+use std::ptr::{null as nothing, null_mut};
+
+use super::boundary::{c_string, call, with_last};
+use super::pointers::{give, null, reclaim, release, string};
+use super::status::frat_status;
+use crate::{Error, Place, Report, Result};
+
+/// What a job counted and noticed, and where it failed. Its strings live until it is freed.
+pub struct frat_report {
+    report: Report,
+    place: Option<Place>,
+    clause: Option<u64>,
+    file: Option<CString>,
+    warnings: Vec<CString>,
+    faults: Vec<CString>,
+    tags: Vec<CString>,
+}
+
+impl frat_report {
+    pub(super) fn new(result: Result<&Report, &Error>) -> Self {
+        let (report, error) = (result.unwrap_or_else(Error::report), result.err());
+        Self {
+            report: report.clone(),
+            place: error.and_then(Error::place),
+            clause: error.and_then(Error::clause),
+            file: error.and_then(Error::file).map(c_string),
+            warnings: report.warnings.iter().map(|warning| c_string(warning)).collect(),
+            faults: report.faults.iter().map(|fault| c_string(&fault.to_string())).collect(),
+            tags: report.ranking.iter().map(|row| c_string(&row.tag)).collect(),
+        }
+    }
+
+    fn get(&self, name: &str) -> Option<u64> {
+        match (name, self.place) {
+            ("line", Some(Place::Line(number)))
+            | ("byte", Some(Place::Byte(number)))
+            | ("step", Some(Place::Step(number))) => Some(number),
+            ("line" | "byte" | "step", _) => Some(0),
+            ("clause", _) => Some(self.clause.unwrap_or(0)),
+            _ => self.report.get(name),
+        }
+    }
+}
+
+unsafe fn text(report: *const frat_report, pick: impl FnOnce(&frat_report) -> Option<&CString>) -> *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe { report.as_ref() }.and_then(pick).map_or(nothing(), |text| text.as_ptr())
+}
+
+/// Reads a count, such as "steps", "core_clauses", "core_lemmas", "hints_used", "hints_repaired" or
+/// "hints_missing". "line", "byte", "step" and "clause" give the place of a failure, or 0.
+/// An unknown name is `FRAT_MISUSE`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_get(
+    report: *const frat_report,
+    name: *const c_char,
+    value: *mut u64,
+) -> frat_status {
+    call(|| {
+        // SAFETY: the caller's promise.
+        let (report, name, value) =
+            unsafe { (report.as_ref(), string("name", name)?.to_string_lossy(), value.as_mut()) };
+        let count = report.ok_or_else(|| null("report"))?.get(&name);
+        *value.ok_or_else(|| null("value"))? =
+            count.ok_or_else(|| Error::misuse(format!("a report has no count `{name}`")))?;
+        Ok(())
+    })
+}
+
+/// The static name of the count at `index`, or NULL past the last.
+#[unsafe(no_mangle)]
+pub extern "C" fn frat_report_name(index: usize) -> *const c_char {
+    Report::NAMES.get(index).map_or(nothing(), |name| name.as_ptr().cast())
+}
+
+/// The file at fault, or NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_file(report: *const frat_report) -> *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe { text(report, |report| report.file.as_ref()) }
+}
+
+/// The warning at `index`, or NULL past the last.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_warning(report: *const frat_report, index: usize) -> *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe { text(report, |report| report.warnings.get(index)) }
+}
+
+/// The message of the fault at `index` among those that `frat_lint` found, or NULL past the last.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_fault(report: *const frat_report, index: usize) -> *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe { text(report, |report| report.faults.get(index)) }
+}
+
+/// The tag at `index` in the ranking of `frat_stat` or of the option `rank`, or NULL past the last.
+/// Also gives its lemmas, those without hints, and their search work, through those pointers that are not NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_tag(
+    report: *const frat_report,
+    index: usize,
+    lemmas: *mut u64,
+    unhinted: *mut u64,
+    work: *mut u64,
+) -> *const c_char {
+    // SAFETY: the caller's promise.
+    unsafe {
+        text(report, |report| {
+            let row = report.report.ranking.get(index)?;
+            [(lemmas, row.lemmas), (unhinted, row.unhinted), (work, row.work)]
+                .into_iter()
+                .for_each(|(out, count)| give(out, || count));
+            report.tags.get(index)
+        })
+    }
+}
+
+/// A new report of this thread's last failure, or NULL if it has had none. This gives the place
+/// of a writer's failure. Free it with `frat_report_free`.
+#[unsafe(no_mangle)]
+pub extern "C" fn frat_last_report() -> *mut frat_report {
+    with_last(|last| release(frat_report::new(Err(&last.error)))).unwrap_or(null_mut())
+}
+
+/// `report` may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_free(report: *mut frat_report) {
+    // SAFETY: the caller's promise.
+    drop(unsafe { reclaim(report) });
+}

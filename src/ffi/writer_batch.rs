@@ -1,0 +1,134 @@
+//! Many clauses in one call, for languages in which a call is dear.
+
+use super::pointers::array;
+use super::status::frat_status;
+use super::writer::{frat_writer, step};
+use crate::{Error, Result, Writer};
+
+/// `n` lists, one after another in one array.
+struct Lists<'a, T> {
+    rest: &'a [T],
+    sizes: Option<std::slice::Iter<'a, u32>>,
+}
+
+impl<'a, T: Default + PartialEq> Lists<'a, T> {
+    /// Refuses an array that is not exactly `n` lists, before any of them is logged.
+    unsafe fn new(name: &'static str, n: usize, (start, len, sizes): (*const T, usize, *const u32)) -> Result<Self> {
+        // SAFETY: the caller's promise.
+        let (rest, sizes) =
+            unsafe { (array(name, start, len)?, (!sizes.is_null()).then(|| array("sizes", sizes, n)).transpose()?) };
+        let zero = T::default();
+        let fits = match sizes {
+            Some(sizes) => sizes.iter().map(|&size| u64::from(size)).sum::<u64>() == len as u64,
+            None if name == "hints" && len == 0 => true,
+            None => {
+                rest.iter().filter(|&number| *number == zero).count() == n
+                    && rest.last().is_none_or(|last| *last == zero)
+            }
+        };
+        let lists = Self { rest, sizes: sizes.map(<[u32]>::iter) };
+        if fits { Ok(lists) } else { Err(Error::misuse(format!("`{name}` does not hold exactly {n} lists"))) }
+    }
+
+    fn next(&mut self) -> &'a [T] {
+        let size = self.sizes.as_mut().and_then(Iterator::next).map(|&size| size as usize);
+        let len = size.or_else(|| self.rest.iter().position(|number| *number == T::default())).unwrap_or(0);
+        let list = &self.rest[..len];
+        self.rest = self.rest.get(len + usize::from(size.is_none())..).unwrap_or_default();
+        list
+    }
+}
+
+/// Has `log` take each clause, and its id if there are ids.
+unsafe fn each(
+    writer: &mut Writer,
+    (n, ids): (usize, *const u64),
+    lits: (*const i32, usize, *const u32),
+    mut log: impl FnMut(&mut Writer, Option<u64>, &[i32]) -> Result<()>,
+) -> Result<()> {
+    // SAFETY: the caller's promise.
+    let (ids, mut clauses) =
+        unsafe { ((!ids.is_null()).then(|| array("ids", ids, n)).transpose()?, Lists::new("lits", n, lits)?) };
+    writer.status()?;
+    (0..n).try_for_each(|index| log(writer, ids.map(|ids| ids[index]), clauses.next()))
+}
+
+/// `frat_original` for `n` clauses. `lits` holds them one after another, in `n_lits` numbers.
+/// `sizes` holds their `n` lengths; if it is NULL, each clause ends in a 0. If `ids` is NULL, the
+/// clauses have none, as with `frat_original_lits`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_original_batch(
+    writer: *mut frat_writer,
+    n: usize,
+    ids: *const u64,
+    lits: *const i32,
+    n_lits: usize,
+    sizes: *const u32,
+) -> frat_status {
+    let log = |writer: &mut Writer, id, lits: &[i32]| match id {
+        Some(id) => writer.original(id, lits),
+        None => writer.original_lits(lits),
+    };
+    // SAFETY: the caller's promise.
+    unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
+}
+
+/// `frat_add` for `n` lemmas, laid out as for `frat_original_batch`. So are their hints, unless `n_hints` is 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_add_batch(
+    writer: *mut frat_writer,
+    n: usize,
+    ids: *const u64,
+    lits: *const i32,
+    n_lits: usize,
+    sizes: *const u32,
+    hints: *const i64,
+    n_hints: usize,
+    hint_sizes: *const u32,
+) -> frat_status {
+    // SAFETY: the caller's promise.
+    unsafe {
+        step(writer, |writer| {
+            let mut hints = Lists::new("hints", n, (hints, n_hints, hint_sizes))?;
+            each(writer, (n, ids), (lits, n_lits, sizes), |writer, id, lits| match id {
+                Some(id) => writer.add(id, lits, hints.next()),
+                None => writer.add_lits(lits),
+            })
+        })
+    }
+}
+
+/// `frat_delete` for `n` clauses, laid out as for `frat_original_batch`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_delete_batch(
+    writer: *mut frat_writer,
+    n: usize,
+    ids: *const u64,
+    lits: *const i32,
+    n_lits: usize,
+    sizes: *const u32,
+) -> frat_status {
+    let log = |writer: &mut Writer, id, lits: &[i32]| match id {
+        Some(id) => writer.delete(id, lits),
+        None => writer.delete_lits(lits),
+    };
+    // SAFETY: the caller's promise.
+    unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
+}
+
+/// `frat_finalize` for `n` clauses, laid out as for `frat_original_batch`. `ids` must not be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_finalize_batch(
+    writer: *mut frat_writer,
+    n: usize,
+    ids: *const u64,
+    lits: *const i32,
+    n_lits: usize,
+    sizes: *const u32,
+) -> frat_status {
+    let log = |writer: &mut Writer, id: Option<u64>, lits: &[i32]| {
+        writer.finalize(id.ok_or_else(|| super::pointers::null("ids"))?, lits)
+    };
+    // SAFETY: the caller's promise.
+    unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
+}

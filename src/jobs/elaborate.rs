@@ -1,0 +1,159 @@
+//! Elaboration, and the files that come of it.
+
+use std::path::Path;
+
+use super::Job;
+use crate::convert::Tracker;
+use crate::elab::{Elaboration, Prepared, Trimmed};
+use crate::emit::{Closed, Writer};
+use crate::error::{Error, Place, Result, Status};
+use crate::format::files::{self, ProofFile};
+use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs};
+use crate::io::{Input, Output, Source};
+use crate::options::{Dialect, Options};
+use crate::report::Report;
+use crate::step::{ClauseId, Sink, Step};
+
+/// Verifies a FRAT, DRAT or DPR proof, and writes it to `lrat` as trimmed LRAT or LPR.
+///
+/// Without a CNF, the proof's `o` steps are the formula, numbered as [`to_cnf`](crate::to_cnf) writes them.
+pub fn elaborate(proof: &Path, cnf: Option<&Path>, lrat: Option<&Path>, options: &Options) -> Result<Report> {
+    Job::run(options, |job| {
+        let cnf = cnf.or(options.cnf.as_deref());
+        files::protect(&[Some(proof), cnf], &[lrat, options.lemmas.as_deref()], options.core.as_deref())?;
+        job.elaborate(ProofFile::open(proof, options)?, cnf, lrat)
+    })
+}
+
+/// Verifies a proof, and writes it trimmed and fully hinted. DRAT needs the option `cnf`.
+pub fn refrat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
+    let mut options = options.clone();
+    options.lemmas = Some(output.into());
+    elaborate(proof, None, None, &options)
+}
+
+impl Writer {
+    /// Closes the proof and elaborates it. Without `options`, those of the writer apply.
+    ///
+    /// A writer that has checked every step against this CNF gives its verdict at once, unless a
+    /// file is asked for that it has not streamed.
+    pub fn close_and_elaborate(
+        self,
+        cnf: Option<&Path>,
+        lrat: Option<&Path>,
+        options: Option<&Options>,
+    ) -> Result<Report> {
+        let Closed { options: own, path, proof, checked } = self.finish()?;
+        let mut options = options.unwrap_or(&own).clone();
+        options.input_format = own.proof_format;
+        options.input_format.dialect = Some(if own.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
+        let cnf = cnf.or(options.cnf.as_deref()).or(own.cnf.as_deref());
+        Job::run(&options, |job| {
+            let asks_more =
+                options.strict > own.strict || options.rup_only > own.rup_only || options.verify || options.rank;
+            let asks_files = lrat.is_some_and(|lrat| own.lrat.as_deref() != Some(lrat))
+                || options.core.is_some()
+                || options.lemmas.is_some();
+            let same_question = cnf == own.cnf.as_deref() && options.assumptions == own.assumptions;
+            if let Some(report) = checked.filter(|_| same_question && !asks_more && !asks_files) {
+                job.report = report;
+                return if job.report.verified == 1 { Ok(()) } else { Err(Error::no_refutation(&options.assumptions)) };
+            }
+            files::protect(&[path.as_deref(), cnf], &[lrat, options.lemmas.as_deref()], options.core.as_deref())?;
+            let proof =
+                proof.ok_or_else(|| Error::misuse("there is no proof to read back: it went to a pipe, or nowhere"))?;
+            job.elaborate(ProofFile::new(proof.into(), &options)?, cnf, lrat)
+        })
+    }
+}
+
+/// Opened before the work, so that a wrong path fails at once.
+pub(super) struct Outputs {
+    lrat: Option<Output>,
+    core: Option<Output>,
+    lemmas: Option<Output>,
+}
+
+impl Outputs {
+    pub fn create(lrat: Option<&Path>, options: &Options) -> Result<Self> {
+        Ok(Self {
+            lrat: lrat.map(|path| files::create(path, options)).transpose()?,
+            core: options.core.as_deref().map(files::create_cnf).transpose()?,
+            lemmas: options.lemmas.as_deref().map(|path| files::create(path, options)).transpose()?,
+        })
+    }
+}
+
+impl Job<'_> {
+    fn elaborate(&mut self, mut file: ProofFile, cnf: Option<&Path>, lrat: Option<&Path>) -> Result<()> {
+        if cnf.is_none() {
+            file.expect_frat("that needs its CNF")?;
+        }
+        let (options, advice) = (self.options, file.advice());
+        let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
+        let outputs = Outputs::create(lrat, options)?;
+        let proof = match cnf.as_deref().filter(|_| !file.is_frat()) {
+            Some(cnf) => Prepared::of_drat(file, cnf, options, &self.monitor, &mut self.report).map_err(&advice)?,
+            None => Prepared::of_frat(file, options, &self.monitor)?,
+        };
+        let elaboration = Elaboration { proof: &proof, cnf: cnf.as_ref(), options, monitor: &self.monitor };
+        let trimmed = elaboration.run(&mut self.report).map_err(advice)?;
+        drop(proof);
+        self.publish(&trimmed, outputs)
+    }
+
+    /// Writes every output, and only then gives them their names.
+    pub(super) fn publish(&mut self, trimmed: &Trimmed, outputs: Outputs) -> Result<()> {
+        let lrat = match outputs.lrat {
+            output if self.options.verify => self.write_checked_lrat(trimmed, output)?,
+            output => output.map(|output| self.write_lrat(trimmed, output)).transpose()?,
+        };
+        let clauses = trimmed.core().map(|index| trimmed.cnf.clause(index));
+        let core = outputs.core.map(|output| dimacs::write(output, trimmed.cnf.variables, clauses)).transpose()?;
+        let lemmas = outputs.lemmas.map(|output| self.write_lemmas(trimmed, output)).transpose()?;
+        self.options.cancel.check()?;
+        [lrat, core, lemmas].into_iter().flatten().try_for_each(Output::publish)?;
+        self.report.verified = 1;
+        Ok(())
+    }
+
+    fn write_lrat(&self, trimmed: &Trimmed, output: Output) -> Result<Output> {
+        let threaded = self.threaded() && self.report.core_lemmas > 1000;
+        let mut writer = LratWriter::new(output, self.options.lrat_encoding(), trimmed.cnf.len(), threaded)?;
+        trimmed.write_lrat(&mut writer, self.options, &self.monitor)?;
+        writer.finish()
+    }
+
+    /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
+    fn write_checked_lrat(&self, trimmed: &Trimmed, output: Option<Output>) -> Result<Option<Output>> {
+        let written = self.write_lrat(trimmed, Output::scratch(self.options, 0)?)?.into_written()?;
+        let written = written.map(std::sync::Arc::new).ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?;
+        let input = || Input::new(Source::Seekable(written.clone()), &self.options.cancel);
+        let mut second = Job { options: self.options, monitor: self.options.monitor(), report: Report::default() };
+        let (checker, reader) =
+            (second.checker(&trimmed.cnf), Reader::new(input()?, Syntax::Lrat, self.options.lrat_encoding()));
+        second.check(checker, reader).map_err(|error| match error.blames_input() {
+            true => {
+                Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))
+            }
+            false => error,
+        })?;
+        let Some(mut output) = output else { return Ok(None) };
+        input()?.drain(|input| output.write(input.window()))?;
+        output.finish().map(|()| Some(output))
+    }
+
+    fn write_lemmas(&self, trimmed: &Trimmed, output: Output) -> Result<Output> {
+        let (mut writer, mut tracker) =
+            (ProofWriter::new(output, self.options.proof_format, false)?, Tracker::default());
+        // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
+        if !self.options.proof_format.is_frat() && self.report.rat_lemmas + self.report.pr_lemmas > 0 {
+            trimmed.unused().try_for_each(|index| {
+                writer.take(Step::Delete(ClauseId::NONE, trimmed.cnf.clause(index)), Place::NOWHERE)
+            })?;
+        }
+        trimmed.feed(&mut |step: Step, place| tracker.take(step, place, &mut writer), self.options, &self.monitor)?;
+        tracker.finish(&mut writer)?;
+        writer.finish()
+    }
+}
