@@ -18,7 +18,7 @@ unsafe fn job(
     // SAFETY: the caller's promise.
     call(|| unsafe {
         give(report, std::ptr::null_mut);
-        let result = work(&copy(options).unwrap_or_default());
+        let result = copy(options).and_then(|options| work(&options));
         give(report, || release(frat_report::new(result.as_ref())));
         result.map(drop)
     })
@@ -55,8 +55,9 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
 ) -> frat_status {
     // SAFETY: the caller's promise.
     unsafe {
+        let writer = reclaim(writer);
         job(options, report, |given| {
-            let writer = reclaim(writer).ok_or_else(|| null("writer"))?.0;
+            let writer = writer.ok_or_else(|| null("writer"))?.0;
             writer.close_and_elaborate(optional_path(cnf), optional_path(lrat), (!options.is_null()).then_some(given))
         })
     }

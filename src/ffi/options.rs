@@ -6,10 +6,11 @@ use std::sync::LazyLock;
 use super::boundary::{c_string, call};
 use super::pointers::{give, null, reclaim, release, string};
 use super::status::frat_status;
-use crate::{Cancel, Options};
+use crate::{Cancel, Error, Options, Result};
 
 /// Settings, by name. The call that takes them copies them, and NULL means all defaults.
-pub struct frat_options(pub(super) Options);
+#[derive(Clone, Default)]
+pub struct frat_options(Options, Option<Error>);
 
 /// A flag that stops the jobs it was given to.
 pub struct frat_cancel(Cancel);
@@ -19,15 +20,31 @@ pub struct frat_cancel(Cancel);
 pub type frat_progress =
     Option<unsafe extern "C" fn(data: *mut c_void, phase: *const c_char, done: u64, total: u64) -> c_int>;
 
-pub(super) unsafe fn copy(options: *const frat_options) -> Option<Options> {
+impl frat_options {
+    unsafe fn set(&mut self, name: *const c_char, value: *const c_char) -> Result<()> {
+        // SAFETY: the caller's promise.
+        unsafe { self.0.set(&string("name", name)?.to_string_lossy(), string("value", value)?) }
+    }
+}
+
+/// The options, or the setting that `frat_options_require` refused.
+pub(super) unsafe fn copy(options: *const frat_options) -> Result<Options> {
     // SAFETY: the caller's promise.
-    unsafe { options.as_ref() }.map(|options| options.0.clone())
+    let frat_options(options, refused) = unsafe { options.as_ref() }.cloned().unwrap_or_default();
+    refused.map_or(Ok(options), Err)
 }
 
 /// Every option at its default. Free it with `frat_options_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_options_new() -> *mut frat_options {
-    release(frat_options(Options::new()))
+    release(frat_options::default())
+}
+
+/// A copy of `options`, or the defaults for NULL. Free it with `frat_options_free`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_copy(options: *const frat_options) -> *mut frat_options {
+    // SAFETY: the caller's promise.
+    release(unsafe { options.as_ref() }.cloned().unwrap_or_default())
 }
 
 /// Sets one option. An unknown name or a bad value is `FRAT_MISUSE`, and changes nothing.
@@ -38,9 +55,21 @@ pub unsafe extern "C" fn frat_options_set(
     value: *const c_char,
 ) -> frat_status {
     // SAFETY: the caller's promise.
+    call(|| unsafe { options.as_mut().ok_or_else(|| null("options"))?.set(name, value) })
+}
+
+/// Like `frat_options_set`, for callers that do not look at each result: a refused setting also
+/// fails every writer and job that takes these options.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_options_require(
+    options: *mut frat_options,
+    name: *const c_char,
+    value: *const c_char,
+) -> frat_status {
+    // SAFETY: the caller's promise.
     call(|| unsafe {
         let options = options.as_mut().ok_or_else(|| null("options"))?;
-        options.0.set(&string("name", name)?.to_string_lossy(), string("value", value)?)
+        options.set(name, value).inspect_err(|error| _ = options.1.get_or_insert_with(|| error.clone()))
     })
 }
 

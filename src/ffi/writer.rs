@@ -22,8 +22,8 @@ unsafe fn open(
 ) -> frat_status {
     call(|| {
         // SAFETY: the caller's promise.
-        let (out, options) = unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options).unwrap_or_default()) };
-        let opened = open(&options);
+        let (out, options) = unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options)) };
+        let opened = options.and_then(|options| open(&options));
         let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
         *out = release(frat_writer(opened.unwrap_or_else(Writer::failed)));
         outcome

@@ -1,0 +1,83 @@
+# make demo       solve a formula with the example solver, and check its LRAT
+# make test       run every test          make lint      run the linters
+# make install    into PREFIX             make bench     run the benchmark
+# make cadical, make minisat              build those solvers with proofs, in build/solvers
+
+PREFIX ?= /usr/local
+BUILD ?= build
+CARGO_TARGET_DIR ?= target
+RELEASE := $(CARGO_TARGET_DIR)/release
+STATIC := $(BUILD)/libfrat.a
+SYSTEM_LIBS := -lpthread -ldl -lm
+WARNINGS := -Wall -Wextra -Wpedantic -Werror
+VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
+VENV := .venv/bin
+export CARGO_TARGET_DIR
+
+.PHONY: all demo test lint bench install header cargo
+.DELETE_ON_ERROR:
+
+all: $(STATIC)
+
+cargo:
+	cargo build --release --locked
+
+$(RELEASE)/libfrat.a: cargo ;
+
+# One object in which only frat_* is global, so that it links beside zstd and other Rust libraries.
+$(STATIC): $(RELEASE)/libfrat.a
+	mkdir -p $(BUILD)
+	$(LD) -r --gc-sections --force-group-allocation -S -o $(BUILD)/frat.o \
+		$$(sed -n 's/^[a-z].*[ *]\(frat_[a-z_]*\)(.*/-u \1/p' include/frat.h) $<
+	objcopy --wildcard --keep-global-symbol='frat_*' -R .llvmbc -R .llvmcmd $(BUILD)/frat.o
+	rm -f $@ && $(AR) rcs $@ $(BUILD)/frat.o
+
+$(BUILD)/solver $(BUILD)/figure2: $(BUILD)/%: c-examples/%.c $(STATIC)
+	$(CC) -std=c99 -O2 $(WARNINGS) -Iinclude $^ $(SYSTEM_LIBS) -o $@
+
+demo: $(BUILD)/solver
+	$(BUILD)/solver c-examples/pigeons.cnf $(BUILD)/pigeons.lrat; test $$? = 20
+	$(RELEASE)/frat check c-examples/pigeons.cnf $(BUILD)/pigeons.lrat
+
+INTO = "$(DESTDIR)$(PREFIX)"
+# Outside the system's folders, a program needs a run path to find the shared library.
+RPATH = $(if $(filter /usr,$(PREFIX)),, -Wl,-rpath,$${libdir})
+
+install: $(STATIC)
+	install -d $(INTO)/bin $(INTO)/include $(INTO)/lib/pkgconfig $(INTO)/lib/cmake/frat
+	install -m 755 $(RELEASE)/frat $(INTO)/bin
+	install -m 644 include/* $(INTO)/include
+	install -m 644 $(STATIC) $(INTO)/lib
+	install -m 755 $(RELEASE)/libfrat.so $(INTO)/lib/libfrat.so.$(VERSION)
+	ln -sf libfrat.so.$(VERSION) $(INTO)/lib/libfrat.so.0
+	ln -sf libfrat.so.0 $(INTO)/lib/libfrat.so
+	sed 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@RPATH@|$(RPATH)|' packaging/frat.pc.in >$(INTO)/lib/pkgconfig/frat.pc
+	sed 's|@VERSION@|$(VERSION)|' packaging/frat-config-version.cmake.in >$(INTO)/lib/cmake/frat/frat-config-version.cmake
+	install -m 644 packaging/frat-config.cmake packaging/frat-targets.cmake $(INTO)/lib/cmake/frat
+
+# After a change in src/ffi.
+header:
+	FRAT_UPDATE_FILES=1 cargo test --test suite generated
+
+$(VENV)/ready: python/requirements-dev.txt
+	python3 -m venv .venv
+	$(VENV)/pip install --quiet --disable-pip-version-check -r $<
+	touch $@
+
+test: $(VENV)/ready solvers
+	cargo test --locked
+	$(VENV)/pytest
+
+lint: $(VENV)/ready
+	cargo fmt --check
+	cargo fmt --check --manifest-path fuzz/Cargo.toml
+	cargo clippy --locked --all-targets -- -D warnings
+	$(VENV)/ruff check .
+	$(VENV)/ruff format --check .
+	$(VENV)/mypy
+
+bench: $(VENV)/ready cadical minisat
+	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
+	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ONLY)
+
+include tests/solvers/solvers.mk

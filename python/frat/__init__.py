@@ -1,0 +1,64 @@
+"""Write, elaborate and check SAT proofs.
+
+    report = frat.elaborate("p.frat", cnf="f.cnf", lrat="p.lrat")   # raises a frat.Error unless verified
+    frat.check("f.cnf", "p.lrat")
+
+Further keywords are the library's options, with `_` for `-`; `frat.options()` lists them.
+"""
+
+from ._abi import get_include, get_library, get_library_dir, version
+from ._certify import Certificate, certify
+from ._errors import (
+    Cancelled,
+    Error,
+    InternalError,
+    InvalidProof,
+    IoError,
+    LimitExceeded,
+    Malformed,
+    Misuse,
+    NoRefutation,
+    OutOfRange,
+)
+from ._jobs import cat, check, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf
+from ._options import OptionInfo, options
+from ._report import Report, TagCost
+from ._runner import Progress
+from ._writer import Writer
+
+__version__ = version()
+
+__all__ = [
+    "Cancelled",
+    "Certificate",
+    "Error",
+    "InternalError",
+    "InvalidProof",
+    "IoError",
+    "LimitExceeded",
+    "Malformed",
+    "Misuse",
+    "NoRefutation",
+    "OptionInfo",
+    "OutOfRange",
+    "Progress",
+    "Report",
+    "TagCost",
+    "Writer",
+    "cat",
+    "certify",
+    "check",
+    "elaborate",
+    "from_drat",
+    "from_pr",
+    "get_include",
+    "get_library",
+    "get_library_dir",
+    "lint",
+    "merge",
+    "options",
+    "refrat",
+    "stat",
+    "strip",
+    "to_cnf",
+]

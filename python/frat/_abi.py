@@ -1,0 +1,112 @@
+"""The shared library, and its functions as frat.h declares them."""
+
+import ctypes
+import os
+from collections.abc import Callable, Iterator
+from ctypes import POINTER, c_char_p, c_int, c_int32, c_size_t, c_uint64, c_void_p
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+_PACKAGE = Path(__file__).parent
+
+
+def get_include() -> str:
+    """The folder of frat.h and the C++ headers."""
+    return str(_PACKAGE / "include")
+
+
+def get_library() -> str:
+    """The shared library: the one in this package, unless $FRAT_LIBRARY names another."""
+    return os.environ.get("FRAT_LIBRARY") or str(_PACKAGE / "lib" / "libfrat.so.0")
+
+
+def get_library_dir() -> str:
+    """The folder in which a linker finds -lfrat."""
+    return str(Path(get_library()).parent)
+
+
+PROGRESS = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_uint64, c_uint64)
+
+# Arrays are passed as bytes, for which c_char_p is the fastest conversion.
+_STATUS, _HANDLE, _TEXT, _ARRAY = c_int32, c_void_p, c_char_p, c_char_p
+_LIST = (_ARRAY, c_size_t)
+_CLAUSE = (_STATUS, _HANDLE, c_uint64, *_LIST)
+_BATCH = (_STATUS, _HANDLE, c_size_t, _ARRAY, *_LIST, _ARRAY)
+_JOB = (_HANDLE, POINTER(c_void_p))
+
+# The result, and then the parameters.
+SIGNATURES: dict[str, tuple[Any, ...]] = {
+    "frat_last_error": (_TEXT,),
+    "frat_version": (_TEXT,),
+    "frat_open": (_STATUS, _TEXT, *_JOB),
+    "frat_open_fd": (_STATUS, c_int, *_JOB),
+    "frat_original": _CLAUSE,
+    "frat_add": (*_CLAUSE, *_LIST),
+    "frat_add_pr": (*_CLAUSE, *_LIST, *_LIST),
+    "frat_replace": (*_CLAUSE, *_LIST),
+    "frat_delete": _CLAUSE,
+    "frat_delete_id": (_STATUS, _HANDLE, c_uint64),
+    "frat_reloc": (_STATUS, _HANDLE, *_LIST),
+    "frat_finalize": _CLAUSE,
+    "frat_original_lits": (_STATUS, _HANDLE, *_LIST),
+    "frat_add_lits": (_STATUS, _HANDLE, *_LIST),
+    "frat_delete_lits": (_STATUS, _HANDLE, *_LIST),
+    "frat_comment": (_STATUS, _HANDLE, _TEXT),
+    "frat_tag": (_STATUS, _HANDLE, c_uint64),
+    "frat_flush": (_STATUS, _HANDLE),
+    "frat_close": (_STATUS, _HANDLE),
+    "frat_original_batch": _BATCH,
+    "frat_add_batch": (*_BATCH, *_LIST, _ARRAY),
+    "frat_delete_batch": _BATCH,
+    "frat_finalize_batch": _BATCH,
+    "frat_elaborate": (_STATUS, _TEXT, _TEXT, _TEXT, *_JOB),
+    "frat_close_and_elaborate": (_STATUS, _HANDLE, _TEXT, _TEXT, *_JOB),
+    "frat_check": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_lint": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_from_drat": (_STATUS, _TEXT, _TEXT, _TEXT, *_JOB),
+    "frat_from_pr": (_STATUS, _TEXT, _TEXT, _TEXT, *_JOB),
+    "frat_strip": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_refrat": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_to_cnf": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_cat": (_STATUS, _TEXT, _TEXT, *_JOB),
+    "frat_stat": (_STATUS, _TEXT, *_JOB),
+    "frat_merge": (_STATUS, _TEXT, _TEXT, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, *_JOB),
+    "frat_options_new": (_HANDLE,),
+    "frat_options_set": (_STATUS, _HANDLE, _TEXT, _TEXT),
+    "frat_options_set_progress": (_STATUS, _HANDLE, PROGRESS, c_void_p),
+    "frat_options_set_cancel": (_STATUS, _HANDLE, _HANDLE),
+    "frat_options_free": (None, _HANDLE),
+    "frat_option_info": (_TEXT, c_size_t, *[POINTER(c_char_p)] * 3),
+    "frat_cancel_new": (_HANDLE,),
+    "frat_cancel_request": (None, _HANDLE),
+    "frat_cancel_free": (None, _HANDLE),
+    "frat_report_get": (_STATUS, _HANDLE, _TEXT, POINTER(c_uint64)),
+    "frat_report_name": (_TEXT, c_size_t),
+    "frat_report_file": (_TEXT, _HANDLE),
+    "frat_report_warning": (_TEXT, _HANDLE, c_size_t),
+    "frat_report_fault": (_TEXT, _HANDLE, c_size_t),
+    "frat_report_tag": (_TEXT, _HANDLE, c_size_t, *[POINTER(c_uint64)] * 3),
+    "frat_last_report": (_HANDLE,),
+    "frat_report_free": (None, _HANDLE),
+}
+
+lib = ctypes.CDLL(get_library())
+for _name, (_result, *_parameters) in SIGNATURES.items():
+    _function = getattr(lib, _name)
+    _function.restype, _function.argtypes = _result, _parameters
+
+
+def decode(text: bytes) -> str:
+    return text.decode(errors="replace")
+
+
+def strings(at: Callable[[int], "bytes | None"]) -> Iterator[str]:
+    """The strings at 0, 1 and so on, up to the first NULL."""
+    indices = count()
+    while (text := at(next(indices))) is not None:
+        yield decode(text)
+
+
+def version() -> str:
+    return decode(lib.frat_version())

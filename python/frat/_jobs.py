@@ -1,0 +1,97 @@
+"""Whole jobs. Each returns a report or raises a `frat.Error`, and stops on Ctrl-C.
+
+A formula is a path, DIMACS as bytes, or a list of clauses. A proof is a path, its bytes, or its lines.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from ctypes import c_char_p
+from typing import Any
+
+from ._abi import lib
+from ._errors import Error
+from ._inputs import Formula, Inputs, Path, Proof, output
+from ._options import c_string
+from ._report import Report
+from ._runner import OnProgress, run
+
+
+def call(function: Any, arguments: Callable[[Inputs], tuple[object, ...]], progress: OnProgress, options: dict[str, Any]) -> Report:
+    with Inputs(options.get("tmpdir")) as inputs:
+        values = arguments(inputs)
+        settings = {**options, "cnf": inputs.formula(options.get("cnf"))}
+        try:
+            return run(lambda *rest: function(*values, *rest), settings, progress)
+        except Error as error:
+            raise inputs.relabel(error) from None
+
+
+def elaborate(proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Verify a FRAT, DRAT or DPR proof, and write trimmed LRAT. Without `cnf`, its originals are the formula."""
+    return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
+
+
+def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Check that LRAT or LPR refutes the formula."""
+    return call(lib.frat_check, lambda it: (it.formula(cnf), it.proof(lrat)), progress, options)
+
+
+def lint(proof: Proof, cnf: Formula | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Check every step forward. It raises the first fault, whose `report.faults` lists more."""
+    return call(lib.frat_lint, lambda it: (it.proof(proof), it.formula(cnf)), progress, options)
+
+
+def from_drat(cnf: Formula, drat: Proof, frat: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Turn DRAT or DPR into FRAT without hints."""
+    return call(lib.frat_from_drat, lambda it: (it.formula(cnf), it.proof(drat), output(frat)), progress, options)
+
+
+def from_pr(cnf: Formula, dpr: Proof, frat: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Turn DPR into FRAT in which every PR step has become RAT steps."""
+    return call(lib.frat_from_pr, lambda it: (it.formula(cnf), it.proof(dpr), output(frat)), progress, options)
+
+
+def strip(frat: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Copy a FRAT proof without its hints."""
+    return call(lib.frat_strip, lambda it: (it.proof(frat), output(out)), progress, options)
+
+
+def refrat(proof: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Verify a proof, and write it as trimmed FRAT with all hints. DRAT needs `cnf=`."""
+    return call(lib.frat_refrat, lambda it: (it.proof(proof), output(out)), progress, options)
+
+
+def to_cnf(frat: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Write the originals of a FRAT proof as DIMACS."""
+    return call(lib.frat_to_cnf, lambda it: (it.proof(frat), output(out)), progress, options)
+
+
+def cat(proof: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Copy a proof in the format that `proof_format=` names."""
+    return call(lib.frat_cat, lambda it: (it.proof(proof), output(out)), progress, options)
+
+
+def stat(proof: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Count a proof's steps, and rank its tags by their lemmas without hints."""
+    return call(lib.frat_stat, lambda it: (it.proof(proof),), progress, options)
+
+
+def merge(
+    cnf: Formula,
+    cover_cnf: Formula,
+    cover_lrat: Proof,
+    parts: Iterable[Path],
+    lrat: Path | None = None,
+    *,
+    progress: OnProgress = None,
+    **options: Any,
+) -> Report:
+    """Merge the derivations of cubes into one verified refutation. `frat.cubes` does all the steps.
+
+    `cover_cnf` has one clause for each cube, its negation, and `cover_lrat` refutes that. `parts`
+    has, in the same order, the LRAT that `elaborate` wrote with each cube as its `assumptions`.
+    """
+    names = [c_string(part) for part in parts]
+    rest = ((c_char_p * len(names))(*names), len(names), output(lrat))
+    return call(lib.frat_merge, lambda it: (it.formula(cnf), it.formula(cover_cnf), it.proof(cover_lrat), *rest), progress, options)

@@ -1,0 +1,58 @@
+"""Keyword arguments as the library's options."""
+
+from __future__ import annotations
+
+import operator
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from ctypes import c_char_p
+from dataclasses import dataclass
+
+from ._abi import decode, lib, strings
+from ._errors import Misuse, last_error
+
+
+@dataclass(frozen=True)
+class OptionInfo:
+    """One row of the table of options."""
+
+    name: str
+    values: str
+    default: str
+    help: str
+
+
+def options() -> list[OptionInfo]:
+    """The table of options. As keywords, their names have `_` for `-`."""
+    texts = [c_char_p() for _ in range(3)]
+    names = strings(lambda index: lib.frat_option_info(index, *texts))
+    return [OptionInfo(name, *(decode(text.value or b"") for text in texts)) for name in names]
+
+
+def c_string(text: str | bytes | os.PathLike[str]) -> bytes:
+    encoded = os.fsencode(text)
+    if 0 in encoded:
+        raise Misuse(f"{text!r} holds a NUL")
+    return encoded
+
+
+def _spell(value: object) -> bytes:
+    if isinstance(value, (str, bytes, os.PathLike)):
+        return c_string(value)
+    if isinstance(value, Iterable):
+        return b" ".join(b"%d" % operator.index(number) for number in value)
+    return c_string(str(value))
+
+
+@contextmanager
+def c_options(settings: Mapping[str, object]) -> Iterator[int]:
+    """A frat_options for the length of the block. A setting of None keeps its default."""
+    handle = lib.frat_options_new()
+    try:
+        for name, value in settings.items():
+            if value is not None and (status := lib.frat_options_set(handle, c_string(name), _spell(value))):
+                raise last_error(status)
+        yield handle
+    finally:
+        lib.frat_options_free(handle)

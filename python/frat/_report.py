@@ -1,0 +1,66 @@
+"""What a job counted and noticed."""
+
+from ctypes import c_uint64
+from dataclasses import dataclass, fields
+from typing import Any
+
+from ._abi import lib, strings
+
+
+@dataclass(frozen=True)
+class TagCost:
+    """What the lemmas under one tag or comment cost. `work` counts the literals that their search propagated."""
+
+    tag: str
+    lemmas: int
+    unhinted: int
+    work: int
+
+
+@dataclass(frozen=True)
+class Report:
+    """The counts of docs/reference.md. One that does not apply to the job is zero."""
+
+    verified: bool = False
+    steps: int = 0
+    originals: int = 0
+    lemmas: int = 0
+    hinted_lemmas: int = 0
+    deletions: int = 0
+    finalized: int = 0
+    unfinalized: int = 0
+    relocations: int = 0
+    comments: int = 0
+    tags: int = 0
+    peak_live: int = 0
+    core_clauses: int = 0
+    core_lemmas: int = 0
+    rat_lemmas: int = 0
+    pr_lemmas: int = 0
+    hints_used: int = 0
+    hints_repaired: int = 0
+    hints_missing: int = 0
+    absent_deletions: int = 0
+    ignored_deletions: int = 0
+    warnings: tuple[str, ...] = ()
+    faults: tuple[str, ...] = ()
+    ranking: tuple[TagCost, ...] = ()
+
+
+def count(handle: int, name: str) -> int:
+    value = c_uint64()
+    lib.frat_report_get(handle, name.encode(), value)
+    return value.value
+
+
+def read_report(handle: int) -> Report:
+    costs = [c_uint64() for _ in range(3)]
+    tags = strings(lambda index: lib.frat_report_tag(handle, index, *costs))
+    values: dict[str, Any] = {field.name: count(handle, field.name) for field in fields(Report) if field.type is int}
+    return Report(
+        verified=bool(count(handle, "verified")),
+        warnings=tuple(strings(lambda index: lib.frat_report_warning(handle, index))),
+        faults=tuple(strings(lambda index: lib.frat_report_fault(handle, index))),
+        ranking=tuple(TagCost(tag, *(cost.value for cost in costs)) for tag in tags),
+        **values,
+    )

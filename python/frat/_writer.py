@@ -1,0 +1,189 @@
+"""Logging a proof from Python."""
+
+from __future__ import annotations
+
+import os
+import threading
+import warnings
+from collections.abc import Iterable
+from ctypes import c_void_p
+from itertools import chain
+from typing import Any, Union
+
+from ._abi import lib
+from ._arrays import HINTS, IDS, LITS, Integers, Numbers
+from ._errors import Error, Misuse, last_error
+from ._inputs import Formula, Inputs, Path, output
+from ._jobs import call
+from ._options import c_options, c_string
+from ._report import Report
+from ._runner import OnProgress
+
+# Lists of numbers; a two-dimensional NumPy array; or a flat array in which each list ends in 0.
+Lists = Union[Iterable[Numbers], Numbers]
+
+_DESCRIPTORS = Integers("i", "file descriptor")
+
+
+class Writer:
+    """Logs a solver's proof, as frat.h describes. Use it in a `with` block, or close it.
+
+    `path` may also be a file descriptor, or None for a private temporary file. Literals and hints
+    may be lists, `array.array` or NumPy arrays. Threads may share a writer.
+    """
+
+    _handle: int | None = None
+
+    def __init__(self, path: Path | int | None = None, **options: Any) -> None:
+        self._lock, self._inputs, self._pid = threading.Lock(), Inputs(options.get("tmpdir")), os.getpid()
+        self._options = {**options, "cnf": self._inputs.formula(options.get("cnf"))}
+        handle = c_void_p()
+        with c_options(self._options) as settings:
+            if isinstance(path, int):
+                status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, handle)
+            else:
+                status = lib.frat_open(output(path), settings, handle)
+        self._handle = handle.value
+        if status:
+            self.close()
+
+    def _call(self, function: Any, *arguments: object) -> None:
+        with self._lock:
+            if self._handle is None:
+                raise Misuse("the writer is closed")
+            if status := function(self._handle, *arguments):
+                raise last_error(status)
+
+    def original(self, id: int, lits: Numbers) -> None:
+        """Introduce a clause of the formula."""
+        self._call(lib.frat_original, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def add(self, id: int, lits: Numbers, hints: Numbers | None = None, witness: Numbers | None = None) -> None:
+        """Add a lemma. A `witness`, which must hold the first literal, makes it a PR step."""
+        data, cited = LITS.pack(lits), b"" if hints is None else HINTS.pack(hints)
+        if witness is None:
+            self._call(lib.frat_add, IDS.one(id), data, len(data) >> 2, cited, len(cited) >> 3)
+        else:
+            more = LITS.pack(witness)
+            self._call(lib.frat_add_pr, IDS.one(id), data, len(data) >> 2, more, len(more) >> 2, cited, len(cited) >> 3)
+
+    def add_pr(self, id: int, lits: Numbers, witness: Numbers, hints: Numbers | None = None) -> None:
+        """Add a PR lemma."""
+        self.add(id, lits, hints, witness)
+
+    def replace(self, id: int, lits: Numbers, hints: Numbers = ()) -> None:
+        """Replace a live clause by a lemma, under the same id. Needs `track=True`."""
+        data, cited = LITS.pack(lits), HINTS.pack(hints)
+        self._call(lib.frat_replace, IDS.one(id), data, len(data) >> 2, cited, len(cited) >> 3)
+
+    def delete(self, id: int, lits: Numbers | None = None) -> None:
+        """Delete a clause. With `track=True`, its id is enough."""
+        if lits is None:
+            self._call(lib.frat_delete_id, IDS.one(id))
+        else:
+            self._call(lib.frat_delete, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def reloc(self, pairs: Iterable[tuple[int, int]]) -> None:
+        """Move clauses from the first id of each pair to the second, all at once."""
+        data = IDS.pack(chain.from_iterable((source, target) for source, target in pairs))
+        self._call(lib.frat_reloc, data, len(data) >> 4)
+
+    def finalize(self, id: int, lits: Numbers) -> None:
+        """Say that a clause is live at the end. With `track=True`, closing does this."""
+        self._call(lib.frat_finalize, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def original_lits(self, lits: Numbers) -> None:
+        """Introduce a clause of the formula, for a solver without ids."""
+        self._call(lib.frat_original_lits, data := LITS.pack(lits), len(data) >> 2)
+
+    def add_lits(self, lits: Numbers) -> None:
+        """Add a lemma, for a solver without ids."""
+        self._call(lib.frat_add_lits, data := LITS.pack(lits), len(data) >> 2)
+
+    def delete_lits(self, lits: Numbers) -> None:
+        """Delete a clause as DRAT does, for a solver without ids."""
+        self._call(lib.frat_delete_lits, data := LITS.pack(lits), len(data) >> 2)
+
+    def _batch(self, function: Any, ids: Numbers | None, clauses: Lists, hints: Lists | None = None) -> None:
+        data, sizes, count = LITS.pack_lists(clauses)
+        names = None if ids is None else IDS.pack(ids)
+        cited, hint_sizes, hint_count = (b"", None, None) if hints is None else HINTS.pack_lists(hints)
+        counts = {count, hint_count, None if names is None else len(names) >> 3}
+        known = [count for count in counts if count is not None] or [memoryview(data).cast("i").tolist().count(0)]
+        if len(known) > 1:
+            raise Misuse(f"there must be as many ids as clauses and lists of hints, but the counts are {sorted(known)}")
+        rest = (cited, len(cited) >> 3, hint_sizes) if function is lib.frat_add_batch else ()
+        self._call(function, known[0], names, data, len(data) >> 2, sizes, *rest)
+
+    def original_batch(self, ids: Numbers | None, clauses: Lists) -> None:
+        """`original` for many clauses in one call. Without `ids`, `original_lits`."""
+        self._batch(lib.frat_original_batch, ids, clauses)
+
+    def add_batch(self, ids: Numbers | None, clauses: Lists, hints: Lists | None = None) -> None:
+        """`add` for many lemmas in one call. Without `ids`, `add_lits`."""
+        self._batch(lib.frat_add_batch, ids, clauses, hints)
+
+    def delete_batch(self, ids: Numbers | None, clauses: Lists) -> None:
+        """`delete` for many clauses in one call. Without `ids`, `delete_lits`."""
+        self._batch(lib.frat_delete_batch, ids, clauses)
+
+    def finalize_batch(self, ids: Numbers, clauses: Lists) -> None:
+        """`finalize` for many clauses in one call."""
+        self._batch(lib.frat_finalize_batch, ids, clauses)
+
+    def comment(self, text: str) -> None:
+        """Write a comment of one line. It also tags the lemmas up to the next comment."""
+        self._call(lib.frat_comment, c_string(text))
+
+    def tag(self, tag: int) -> None:
+        """Tag the next lemma, for `frat.stat`."""
+        self._call(lib.frat_tag, IDS.one(tag))
+
+    def flush(self) -> None:
+        """Wait until every step so far is written, and checked if `check` is on."""
+        self._call(lib.frat_flush)
+
+    def _release(self) -> int | None:
+        with self._lock:
+            handle, self._handle = self._handle, None
+        return handle
+
+    def close(self) -> None:
+        """End the proof, and raise its first failure. Closing again does nothing."""
+        with self._inputs:
+            if status := lib.frat_close(self._release()):
+                raise self._inputs.relabel(last_error(status))
+
+    def close_and_elaborate(
+        self, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
+    ) -> Report:
+        """Close the proof, and `frat.elaborate` it. `options` add to those of the writer."""
+
+        def function(*arguments: object) -> int:
+            if (handle := self._release()) is None:
+                raise Misuse("the writer is closed")
+            return int(lib.frat_close_and_elaborate(handle, *arguments))
+
+        with self._inputs:
+            settings = {**self._options, **options, "cnf": None}
+            return call(function, lambda it: (it.formula(cnf), output(lrat)), progress, settings)
+
+    def __enter__(self) -> Writer:
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        try:
+            self.close()
+        except Error:
+            if kind is None:
+                raise
+
+    def __reduce__(self) -> str:
+        raise TypeError("a frat.Writer cannot be copied or pickled")
+
+    def __del__(self) -> None:
+        if self._handle is not None and self._pid == os.getpid():
+            try:
+                self.close()
+            except Error as error:
+                warnings.warn(f"an unclosed frat.Writer failed: {error}", RuntimeWarning, stacklevel=1)

@@ -1,0 +1,59 @@
+"""Cubes: read from iCNF, or made by a simple split."""
+
+from __future__ import annotations
+
+import os
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import product
+from pathlib import Path
+
+from .._arrays import LITS
+from .._errors import Malformed, Misuse
+
+Cube = tuple[int, ...]
+
+
+def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
+    with tidy_cnf.open("rb") as file:
+        file.readline()
+        for line in file:
+            yield [int(word) for word in line.split()[:-1]]
+
+
+def read_cubes(path: str | os.PathLike[str]) -> Iterator[Cube]:
+    """The `a` lines of an iCNF file. Its header, clauses and comments are passed over."""
+    with open(path, "rb") as file:
+        encoding = "utf-16" if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
+        lines = file.read().decode(encoding, "replace").splitlines()
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if line[:1] in "cp-0123456789%\x1a":
+            continue
+        try:
+            *cube, end = map(int, line[1:].split())
+            if line[0] != "a" or end or not all(0 < abs(lit) < 1 << 31 for lit in cube):
+                raise ValueError
+        except ValueError:
+            error = Malformed(f"{path}: line {number}: expected `a`, literals and 0, but found `{line[:40]}`")
+            error.file, error.line = os.fspath(path), number
+            raise error from None
+        yield tuple(cube)
+
+
+def split(tidy_cnf: Path, depth: int) -> Iterator[Cube]:
+    """All assignments of the `depth` variables that occur most in short clauses, with both signs."""
+    if not 0 <= depth <= 24:
+        raise Misuse(f"the depth of a split must be from 0 to 24, not {depth}")
+    weights: Counter[int] = Counter()
+    for clause in read_clauses(tidy_cnf):
+        weights.update(dict.fromkeys(clause, 1 << max(0, 8 - len(clause))))
+    variables = sorted({abs(lit) for lit in weights}, key=lambda v: (-(weights[v] + 1) * (weights[-v] + 1), v))
+    return product(*((variable, -variable) for variable in variables[:depth]))
+
+
+def tidy(cubes: Iterable[Iterable[int]]) -> list[Cube]:
+    """The cubes without repeated literals, and without those that contradict themselves."""
+    unique = [dict.fromkeys(map(LITS.one, cube)) for cube in cubes]
+    if not unique or any(0 in cube for cube in unique):
+        raise Misuse("a cube holds the literal 0" if unique else "there are no cubes")
+    return [tuple(cube) for cube in unique if not any(-lit in cube for lit in cube)]

@@ -1,0 +1,56 @@
+"""Builds one wheel for every Python 3: Cargo makes the shared library and the `frat` program."""
+
+import os
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+from setuptools import Distribution, setup
+from setuptools.command.bdist_wheel import bdist_wheel
+from setuptools.command.build_py import build_py
+from setuptools.command.install_scripts import install_scripts
+
+RELEASE = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "release")
+
+
+class WithLibrary(build_py):
+    def run(self) -> None:
+        if not shutil.which("cargo"):
+            raise SystemExit("Building frat-sdk from source needs Rust: see https://rustup.rs")
+        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", RELEASE.parent], check=True)
+        super().run()
+        package = Path(self.build_lib, "frat")
+        shutil.copytree("include", package / "include", dirs_exist_ok=True)
+        (package / "lib").mkdir(exist_ok=True)
+        shutil.copy(RELEASE / "libfrat.so", package / "lib" / "libfrat.so.0")
+        # A wheel cannot hold a symbolic link, but a linker also follows this script.
+        (package / "lib" / "libfrat.so").write_text("INPUT(libfrat.so.0)\n")
+
+
+class WithProgram(install_scripts):
+    def run(self) -> None:
+        super().run()
+        Path(self.install_dir).mkdir(parents=True, exist_ok=True)
+        shutil.copy(RELEASE / "frat", self.install_dir)
+
+
+class Native(Distribution):
+    def has_ext_modules(self) -> bool:
+        return True
+
+    def has_scripts(self) -> bool:
+        return True
+
+
+class AnyPython(bdist_wheel):
+    def get_tag(self) -> tuple[str, str, str]:
+        return "py3", "none", super().get_tag()[2]
+
+
+setup(
+    version=re.findall(r'^version = "(.*)"', Path("Cargo.toml").read_text(), re.MULTILINE)[0],
+    distclass=Native,
+    cmdclass={"build_py": WithLibrary, "install_scripts": WithProgram, "bdist_wheel": AnyPython},
+    options={"build": {"build_base": "build/python"}},
+)

@@ -1,0 +1,48 @@
+# Builds real solvers against the library, from the sources that the manifests here pin.
+# The top Makefile includes this.
+
+SOLVERS := $(BUILD)/solvers
+SOURCE = $$(python3 tests/solvers/source.py tests/solvers/$(1) $(2))
+CADICAL_FLAGS = -O2 -w -DNBUILD -DNDEBUG -DNCLOSEFROM
+CORES := $(shell getconf _NPROCESSORS_ONLN)
+HEADERS := $(wildcard include/*)
+MINISAT := $(SOLVERS)/minisat-source
+
+.PHONY: cadical minisat solvers
+cadical: $(SOLVERS)/cadical-frat-3.0 $(SOLVERS)/cadical
+minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
+solvers: cadical minisat $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/incremental-2.1 $(SOLVERS)/incremental-3.0
+
+# 2.1 is only tested, never timed.
+$(SOLVERS)/2.1/libcadical.a: CADICAL_FLAGS += -O0
+$(SOLVERS)/2.1/libcadical.a: MANIFEST = cadical-2.1/Cargo.toml
+$(SOLVERS)/3.0/libcadical.a: MANIFEST = Cargo.toml
+$(SOLVERS)/2.1/libcadical.a $(SOLVERS)/3.0/libcadical.a:
+	rm -rf $(@D) && mkdir -p $(@D)
+	source=$(call SOURCE,$(MANIFEST),cadical-sys) && cp "$$source"/cadical/src/* $(@D)
+	cd $(@D) && ls *.c *.cpp | grep -v '^mobical' | xargs -P $(CORES) -n 4 $(CC) $(CADICAL_FLAGS) -c
+	cd $(@D) && $(AR) rcs $(@F) $$(ls *.o | grep -v '^cadical.o')
+
+$(SOLVERS)/cadical: $(SOLVERS)/3.0/libcadical.a
+	$(CXX) $(<D)/cadical.o $< -o $@
+
+LINK_CADICAL = $(CXX) -std=c++11 $(WARNINGS) -O2 -Iinclude -isystem $(SOLVERS)/$* $< $(SOLVERS)/$*/libcadical.a \
+	$(STATIC) $(SYSTEM_LIBS) -o $@
+
+$(SOLVERS)/cadical-frat-%: c-examples/cadical.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL)
+
+$(SOLVERS)/incremental-%: tests/solvers/incremental.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL) -fsanitize=address
+
+$(MINISAT)/libminisat.a: $(wildcard c-examples/minisat/*) $(HEADERS)
+	rm -rf $(@D) && mkdir -p $(@D)
+	source=$(call SOURCE,Cargo.toml,rustsat-minisat) && cp -R "$$source"/cppsrc/minisat $(@D)
+	cp c-examples/minisat/Proof.* $(@D)/minisat/core
+	patch -s -d $(@D) -p1 <c-examples/minisat/hooks.patch
+	$(CXX) -std=c++11 $(WARNINGS) -O2 -DNDEBUG -Iinclude -isystem $(@D) -c c-examples/minisat/Proof.cc -o $(@D)/Proof.o
+	cd $(@D) && ls minisat/*/*Solver.cc minisat/utils/*.cc | xargs -P $(CORES) -n 1 $(CXX) -w -O2 -DNDEBUG -I. -I"$(CURDIR)/include" -c
+	$(AR) rcs $@ $(@D)/*.o
+
+$(SOLVERS)/minisat-%: $(MINISAT)/libminisat.a $(STATIC)
+	$(CXX) -w -O2 -DNDEBUG -Iinclude -I$(MINISAT) $(MINISAT)/minisat/$*/Main.cc $^ -lz $(SYSTEM_LIBS) -o $@

@@ -1,0 +1,16 @@
+//! The tests of the Rust API, the program and the C ABI, in one binary so that they link once.
+
+mod plain;
+mod random;
+mod support;
+
+mod c_programs;
+mod command_line;
+mod conversions;
+mod corners;
+mod faults;
+mod merging;
+mod refusals;
+mod soundness;
+mod writer;
+mod writer_model;

@@ -1,0 +1,193 @@
+//! Random and mutated proofs: no verdict is wrong, and the checkers agree as far as they must.
+
+use frat::{Options, Report, Status, Writer};
+
+use crate::plain::{Clause, assert_tidy_lrat, is_satisfiable};
+use crate::random::{Case, Step, distinct, seeds};
+use crate::support::{Folder, certify, dimacs, options, pigeons, words};
+
+/// Runs `test` on each case, with its files in a folder, and says which one failed.
+fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
+    let folder = Folder::new();
+    for seed in seeds(usual) {
+        let mut case = Case::new(seed);
+        for _ in 0..case.rng.usize(..3) {
+            case.mutate();
+        }
+        folder.write("f.cnf", dimacs(&case.cnf));
+        folder.write("p.frat", case.steps.iter().map(Step::frat).collect::<String>());
+        if std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| test(&mut case, &folder))).is_err() {
+            panic!("seed {seed}\n{}{}", folder.read("f.cnf"), folder.read("p.frat"));
+        }
+    }
+}
+
+#[track_caller]
+fn verdict(result: frat::Result<Report>) -> bool {
+    assert!(result.as_ref().err().is_none_or(|error| error.status() as i32 <= Status::Malformed as i32), "{result:?}");
+    result.is_ok_and(|report| report.verified == 1)
+}
+
+fn certifies(case: &Case, folder: &Folder, proof: &str, settings: &str) -> bool {
+    let _ = std::fs::remove_file(folder.path("p.lrat"));
+    let verified = verdict(certify(folder, proof, &options(settings)));
+    if verified {
+        assert!(!is_satisfiable(&case.cnf));
+        assert_tidy_lrat(&case.cnf, &folder.read("p.lrat"), &[], true);
+    }
+    verified
+}
+
+#[test]
+fn each_checker_verifies_what_the_stricter_one_does() {
+    let (mut refused, mut seen) = (0, [0; 3]);
+    for_cases(4000, |case, folder| {
+        let (proof, cnf, plain) = (folder.path("p.frat"), folder.path("f.cnf"), options("input-format=frat"));
+        let linted = frat::lint(&proof, Some(&cnf), &plain);
+        linted.iter().for_each(|report| {
+            seen = [seen[0] + report.rat_lemmas, seen[1] + report.pr_lemmas, seen[2] + report.relocations]
+        });
+        let settings = ["", "verify", "threads=3"][case.rng.usize(..3)];
+        let chain = [
+            case.valid,
+            verdict(linted),
+            certifies(case, folder, "p.frat", "full"),
+            certifies(case, folder, "p.frat", settings),
+        ];
+        assert!(chain.is_sorted(), "{chain:?}");
+        let originals = case.steps.iter().filter(|step| step.letter == 'o').map(|step| &step.lits);
+        let alone = [
+            verdict(frat::lint(&proof, None, &plain)),
+            verdict(frat::elaborate(&proof, None, None, &options("input-format=frat full verify"))),
+        ];
+        assert!(alone.is_sorted() && !(alone[1] && is_satisfiable(originals)), "{alone:?}");
+        refused += u64::from(!chain[3]);
+    });
+    assert!(refused > 1000 && seen.iter().all(|&count| count > 500), "{refused} {seen:?}");
+}
+
+#[test]
+fn converted_proofs_keep_their_verdict() {
+    let mut converted = 0;
+    for_cases(1500, |case, folder| {
+        let [cnf, proof, out] = ["f.cnf", "p.frat", "out"].map(|name| folder.path(name));
+        if verdict(frat::refrat(&proof, &out, &Options::new().with("cnf", &cnf).unwrap())) {
+            assert!(certifies(case, folder, "out", "strict=2 full"));
+        }
+        let drat = folder.write("p.dpr", case.steps.iter().map(Step::drat).collect::<String>());
+        let (full, _) = (certifies(case, folder, "p.dpr", "full"), certifies(case, folder, "p.dpr", ""));
+        frat::from_pr(&cnf, &drat, &out, &Options::new()).unwrap();
+        assert!(full <= certifies(case, folder, "out", "input-format=frat"));
+        if full {
+            assert_eq!(frat::check(&cnf, &folder.path("p.lrat"), &Options::new()).unwrap().pr_lemmas, 0);
+            converted += 1;
+        }
+    });
+    assert!(converted > 400, "{converted}");
+}
+
+#[test]
+fn derivations_under_assumptions_hold_without_them() {
+    let mut verified = 0;
+    for_cases(2500, |case, folder| {
+        let assumed = distinct(&case.lits(2, 8), i32::abs);
+        let settings = options(&format!("assumptions={} input-format=frat", words(&assumed).replace(' ', ",")));
+        let (cnf, lrat) = (folder.path("f.cnf"), folder.path("p.lrat"));
+        let linted = verdict(frat::lint(&folder.path("p.frat"), Some(&cnf), &settings));
+        let elaborated = verdict(certify(folder, "p.frat", &settings));
+        assert!(linted <= elaborated);
+        if elaborated {
+            let units: Vec<Clause> = assumed.iter().map(|&lit| vec![lit]).collect();
+            assert!(!is_satisfiable(case.cnf.iter().chain(&units)));
+            assert_tidy_lrat(
+                &case.cnf,
+                &folder.read("p.lrat"),
+                &assumed.iter().map(|lit| -lit).collect::<Clause>(),
+                false,
+            );
+            std::fs::remove_file(lrat).unwrap();
+            verified += 1;
+        }
+    });
+    assert!(verified > 500, "{verified}");
+}
+
+#[test]
+fn a_checking_writer_agrees_with_lint_and_streams_lrat() {
+    let mut verified = 0;
+    for_cases(2500, |case, folder| {
+        let (cnf, lrat) = (folder.path("f.cnf"), folder.path("p.lrat"));
+        let assumed = if case.rng.bool() { case.lits(1, 8) } else { Vec::new() };
+        let settings = options(["check=sync", "check=background"][case.rng.usize(..2)])
+            .with("assumptions", words(&assumed))
+            .unwrap();
+        let settings = settings.with("cnf", &cnf).and_then(|settings| settings.with("lrat", &lrat)).unwrap();
+        let mut writer = Writer::open(None, &settings).unwrap();
+        let _ = case.steps.iter().try_for_each(|step| step.log(&mut writer));
+        let streamed = verdict(writer.close_and_elaborate(None, None, None));
+        assert!(streamed >= (case.valid && assumed.is_empty()) && streamed == lrat.exists());
+        if streamed {
+            assert_tidy_lrat(
+                &case.cnf,
+                &folder.read("p.lrat"),
+                &assumed.iter().map(|lit| -lit).collect::<Clause>(),
+                false,
+            );
+            std::fs::remove_file(lrat).unwrap();
+            verified += 1;
+        }
+    });
+    assert!(verified > 500, "{verified}");
+}
+
+#[test]
+fn mutated_lrat_never_refutes_a_satisfiable_formula() {
+    let mut tried = 0;
+    for_cases(2000, |case, folder| {
+        if !certifies(case, folder, "p.frat", "") {
+            return;
+        }
+        while !is_satisfiable(&case.cnf) {
+            let (index, lit) = (case.rng.usize(..case.cnf.len()), case.lits(1, 7)[0]);
+            case.cnf[index].push(lit);
+        }
+        let (cnf, lrat) = (folder.write("f.cnf", dimacs(&case.cnf)), folder.read("p.lrat"));
+        for _ in 0..4 {
+            let mut words: Vec<_> = lrat.split(' ').map(str::to_owned).collect();
+            let index = case.rng.usize(..words.len());
+            words[index] = [String::new(), case.rng.i32(-9..20).to_string(), format!("{0} {0}", words[index])]
+                [case.rng.usize(..3)]
+            .clone();
+            assert!(frat::check(&cnf, &folder.write("p.lrat", words.join(" ")), &Options::new()).is_err());
+            tried += 1;
+        }
+    });
+    assert!(tried > 2000, "{tried}");
+}
+
+/// Long enough for helpers to start.
+#[test]
+fn any_number_of_threads_gives_the_verdict_of_one() {
+    let (folder, mut rng) = (pigeons(7), fastrand::Rng::with_seed(1));
+    let (drat, mut refused) = (folder.read("p.drat"), 0);
+    for round in seeds(6) {
+        let mut lines: Vec<_> = drat.lines().collect();
+        for _ in 0..round % 3 * 4 {
+            lines.remove(rng.usize(..lines.len()));
+        }
+        folder.write("cut.drat", lines.join("\n"));
+        let run = |threads| verdict(certify(&folder, "cut.drat", &options(&format!("threads={threads}"))));
+        let alone = run(1);
+        assert!(alone <= run(2) && alone <= run(5) && (alone || round % 3 > 0));
+        refused += u32::from(!alone);
+    }
+    assert!(refused > 0);
+}
+
+#[test]
+fn one_thread_writes_the_same_bytes_every_time() {
+    let folder = pigeons(6);
+    let [first, second] =
+        [(); 2].map(|()| certify(&folder, "p.drat", &options("threads=1")).map(|_| folder.bytes("p.lrat")).unwrap());
+    assert_eq!(first, second);
+}
