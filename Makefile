@@ -29,7 +29,7 @@ $(STATIC): $(RELEASE)/libfrat.a
 	mkdir -p $(BUILD)
 	$(LD) -r --gc-sections --force-group-allocation -S -o $(BUILD)/frat.o \
 		$$(sed -n 's/^[a-z].*[ *]\(frat_[a-z_]*\)(.*/-u \1/p' include/frat.h) $<
-	objcopy --wildcard --keep-global-symbol='frat_*' -R .llvmbc -R .llvmcmd $(BUILD)/frat.o
+	objcopy --strip-unneeded --wildcard --keep-global-symbol='frat_*' -R .llvmbc -R .llvmcmd $(BUILD)/frat.o
 	rm -f $@ && $(AR) rcs $@ $(BUILD)/frat.o
 
 $(BUILD)/solver $(BUILD)/figure2: $(BUILD)/%: c-examples/%.c $(STATIC)
@@ -72,6 +72,7 @@ lint: $(VENV)/ready
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
 	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --manifest-path fuzz/Cargo.toml -- -D warnings
 	$(VENV)/ruff check .
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy

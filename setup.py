@@ -51,6 +51,7 @@ class AnyPython(bdist_wheel):
 setup(
     version=re.findall(r'^version = "(.*)"', Path("Cargo.toml").read_text(), re.MULTILINE)[0],
     distclass=Native,
+    scripts=[],
     cmdclass={"build_py": WithLibrary, "install_scripts": WithProgram, "bdist_wheel": AnyPython},
     options={"build": {"build_base": "build/python"}},
 )

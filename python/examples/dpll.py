@@ -29,7 +29,7 @@ class Solver:
 
     def solve(self, decisions: list[int]) -> set[int] | int:
         """Returns a model, or the id of the lemma that negates the decisions."""
-        true, branches = set(decisions), []
+        true, branches = set(decisions), list[int]()
         while (hints := self.propagate(true)) is None:
             unset = (lit for clause in self.clauses.values() for lit in clause if true.isdisjoint([lit, -lit]))
             if (lit := next(unset, None)) is None:
@@ -48,7 +48,9 @@ class Solver:
 
 def pigeonhole(holes: int) -> list[list[int]]:
     seats = [[pigeon * holes + hole + 1 for hole in range(holes)] for pigeon in range(holes + 1)]
-    return seats + [[-one[hole], -other[hole]] for one, other in itertools.combinations(seats, 2) for hole in range(holes)]
+    return seats + [
+        [-one[hole], -other[hole]] for one, other in itertools.combinations(seats, 2) for hole in range(holes)
+    ]
 
 
 if __name__ == "__main__":

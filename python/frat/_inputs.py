@@ -6,15 +6,14 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from typing import Union
 
 from ._arrays import LITS
 from ._errors import Error, Misuse
 from ._options import c_string
 
-Path = Union[str, "os.PathLike[str]"]
-Formula = Union[Path, bytes, Iterable[Iterable[int]]]
-Proof = Union[Path, bytes, Iterable[str], Iterable[bytes]]
+Path = str | os.PathLike[str]
+Formula = Path | bytes | Iterable[Iterable[int]]
+Proof = Path | bytes | Iterable[str] | Iterable[bytes]
 
 
 def dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:

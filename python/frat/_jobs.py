@@ -17,7 +17,9 @@ from ._report import Report
 from ._runner import OnProgress, run
 
 
-def call(function: Any, arguments: Callable[[Inputs], tuple[object, ...]], progress: OnProgress, options: dict[str, Any]) -> Report:
+def call(
+    function: Any, arguments: Callable[[Inputs], tuple[object, ...]], progress: OnProgress, options: dict[str, Any]
+) -> Report:
     with Inputs(options.get("tmpdir")) as inputs:
         values = arguments(inputs)
         settings = {**options, "cnf": inputs.formula(options.get("cnf"))}
@@ -27,7 +29,9 @@ def call(function: Any, arguments: Callable[[Inputs], tuple[object, ...]], progr
             raise inputs.relabel(error) from None
 
 
-def elaborate(proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
+def elaborate(
+    proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
+) -> Report:
     """Verify a FRAT, DRAT or DPR proof, and write trimmed LRAT. Without `cnf`, its originals are the formula."""
     return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
 
@@ -94,4 +98,9 @@ def merge(
     """
     names = [c_string(part) for part in parts]
     rest = ((c_char_p * len(names))(*names), len(names), output(lrat))
-    return call(lib.frat_merge, lambda it: (it.formula(cnf), it.formula(cover_cnf), it.proof(cover_lrat), *rest), progress, options)
+    return call(
+        lib.frat_merge,
+        lambda it: (it.formula(cnf), it.formula(cover_cnf), it.proof(cover_lrat), *rest),
+        progress,
+        options,
+    )

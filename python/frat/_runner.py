@@ -7,7 +7,6 @@ from collections.abc import Callable, Mapping
 from ctypes import c_void_p
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import Optional
 
 from ._abi import PROGRESS, decode, lib
 from ._errors import Cancelled, last_error
@@ -25,7 +24,7 @@ class Progress:
 
 
 # Called on the caller's thread. False cancels; so does an exception, which the job then raises.
-OnProgress = Optional[Callable[[Progress], object]]
+OnProgress = Callable[[Progress], object] | None
 
 
 def run(job: Callable[[int, c_void_p], int], settings: Mapping[str, object], progress: OnProgress) -> Report:

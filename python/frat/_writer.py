@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable
 from ctypes import c_void_p
 from itertools import chain
-from typing import Any, Union
+from typing import Any
 
 from ._abi import lib
 from ._arrays import HINTS, IDS, LITS, Integers, Numbers
@@ -20,7 +20,7 @@ from ._report import Report
 from ._runner import OnProgress
 
 # Lists of numbers; a two-dimensional NumPy array; or a flat array in which each list ends in 0.
-Lists = Union[Iterable[Numbers], Numbers]
+Lists = Iterable[Numbers] | Numbers
 
 _DESCRIPTORS = Integers("i", "file descriptor")
 

@@ -13,3 +13,38 @@ mod report;
 mod status;
 mod writer;
 mod writer_batch;
+
+#[cfg(test)]
+mod tests {
+    use std::ffi::CStr;
+    use std::ptr::{null, null_mut};
+
+    use super::options::{frat_options_free, frat_options_new, frat_options_set};
+    use super::status::{FRAT_INTERNAL, frat_last_error};
+    use super::writer::{frat_close, frat_comment, frat_flush, frat_open};
+    use crate::emit::PLANTED_PANIC;
+
+    /// It runs itself again in a child process, to see what that prints.
+    #[test]
+    fn a_panic_becomes_a_status_and_prints_nothing() {
+        const CHILD: &str = "FRAT_TEST_CHILD";
+        if std::env::var_os(CHILD).is_none() {
+            let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+            let output = child.args(["a_panic_becomes", "--nocapture"]).env(CHILD, "1").output().unwrap();
+            assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"));
+            return assert_eq!(String::from_utf8_lossy(&output.stderr), "");
+        }
+        for background in [c"true", c"false"] {
+            // SAFETY: the calls follow frat.h.
+            unsafe {
+                let (options, mut writer) = (frat_options_new(), null_mut());
+                frat_options_set(options, c"background".as_ptr(), background.as_ptr());
+                frat_open(null(), options, &mut writer);
+                frat_options_free(options);
+                frat_comment(writer, PLANTED_PANIC.as_ptr());
+                assert_eq!([frat_flush(writer), frat_close(writer)], [FRAT_INTERNAL; 2]);
+                assert_eq!(CStr::from_ptr(frat_last_error()), c"internal error, please report it: planted");
+            }
+        }
+    }
+}

@@ -50,7 +50,7 @@ impl Writer {
         let cnf = cnf.or(options.cnf.as_deref()).or(own.cnf.as_deref());
         Job::run(&options, |job| {
             let asks_more =
-                options.strict > own.strict || options.rup_only > own.rup_only || options.verify || options.rank;
+                options.strict > own.strict || (options.rup_only && !own.rup_only) || options.verify || options.rank;
             let asks_files = lrat.is_some_and(|lrat| own.lrat.as_deref() != Some(lrat))
                 || options.core.is_some()
                 || options.lemmas.is_some();

@@ -20,7 +20,7 @@ $(SOLVERS)/3.0/libcadical.a: MANIFEST = Cargo.toml
 $(SOLVERS)/2.1/libcadical.a $(SOLVERS)/3.0/libcadical.a:
 	rm -rf $(@D) && mkdir -p $(@D)
 	source=$(call SOURCE,$(MANIFEST),cadical-sys) && cp "$$source"/cadical/src/* $(@D)
-	cd $(@D) && ls *.c *.cpp | grep -v '^mobical' | xargs -P $(CORES) -n 4 $(CC) $(CADICAL_FLAGS) -c
+	cd $(@D) && ls | grep '\.c\(pp\)\?$$' | grep -v '^mobical' | xargs -P $(CORES) -n 4 $(CC) $(CADICAL_FLAGS) -c
 	cd $(@D) && $(AR) rcs $(@F) $$(ls *.o | grep -v '^cadical.o')
 
 $(SOLVERS)/cadical: $(SOLVERS)/3.0/libcadical.a

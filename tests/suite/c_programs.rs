@@ -1,1 +1,103 @@
-//! x
+//! The C and C++ examples and tests, under AddressSanitizer, against both libraries.
+
+use std::path::{Path, PathBuf};
+
+use crate::plain::assert_tidy_lrat;
+use crate::support::{FIGURE_CNF, Folder, dimacs, figure, pigeonhole, pigeons};
+
+#[derive(Clone, Copy)]
+enum Link {
+    Static,
+    Shared,
+}
+
+/// Cargo puts the libraries beside the tests.
+fn library(name: &str) -> PathBuf {
+    std::env::current_exe().unwrap().with_file_name(name)
+}
+
+/// Builds `./program` in the folder, from flags and from sources that are relative to the project.
+fn compile(folder: &Folder, link: Link, arguments: &str) {
+    let (target, cpp) = (env!("FRAT_TARGET"), arguments.contains(".cpp"));
+    let mut build = cc::Build::new();
+    build.target(target).host(target).opt_level(1).debug(true).cargo_metadata(false).cpp(cpp);
+    build.std(if cpp { "c++11" } else { "c99" }).warnings_into_errors(true).flag("-Wpedantic").include("include");
+    let mut command = build.get_compiler().to_command();
+    command.current_dir(env!("CARGO_MANIFEST_DIR")).args(arguments.split(' '));
+    match link {
+        Link::Static => command.arg(library("libfrat.a")),
+        Link::Shared => {
+            let _ = std::os::unix::fs::symlink(library("libfrat.so"), folder.path("libfrat.so.0"));
+            command.arg(library("libfrat.so")).arg(format!("-Wl,-rpath,{}", folder.root().display()))
+        }
+    };
+    command.args(["-fsanitize=address,undefined", "-fno-sanitize-recover", "-lpthread", "-ldl", "-lm", "-o"]);
+    crate::support::Run::from(command.arg(folder.path("program")).output().unwrap()).succeeds();
+}
+
+#[test]
+fn the_shortest_example_writes_lrat() {
+    let folder = figure();
+    for link in [Link::Static, Link::Shared] {
+        compile(&folder, link, "c-examples/figure2.c");
+        folder.run("./program p.lrat >&2 && frat check f.cnf p.lrat && rm p.lrat").verifies();
+    }
+}
+
+#[test]
+fn the_example_solver_logs_right_hints_and_relocations() {
+    let (folder, hard) = (Folder::new(), pigeonhole(7));
+    for link in [Link::Static, Link::Shared] {
+        compile(&folder, link, "c-examples/solver.c");
+        for cnf in [hard.clone(), vec![vec![1, 1], vec![2, -2], vec![-1]], vec![vec![1], vec![]]] {
+            folder.write("f.cnf", dimacs(&cnf));
+            let run = folder.run("./program f.cnf p.lrat p.zst --strict=2 --full=true");
+            assert_eq!(run.status, Some(20), "{run:?}");
+            assert_eq!(run.stdout.contains(" 0 garbage collections"), cnf != hard, "{run:?}");
+            assert_tidy_lrat(&cnf, &folder.read("p.lrat"), &[], true);
+        }
+        folder.write("f.cnf", FIGURE_CNF.replace("1 2 -3 0\n", ""));
+        assert_eq!(folder.run("./program f.cnf sat.lrat --check=sync").status, Some(10));
+        assert!(!folder.path("sat.lrat").exists());
+    }
+}
+
+#[test]
+fn planted_bugs_are_caught_at_the_offending_call() {
+    let folder = Folder::new();
+    let wraps = ["original", "add", "delete", "reloc", "finalize"].map(|call| format!("--wrap=frat_{call}")).join(",");
+    compile(&folder, Link::Shared, &format!("c-examples/solver.c tests/c/planted.c -Wl,{wraps}"));
+    let cnf = Path::new(env!("CARGO_MANIFEST_DIR")).join("c-examples/pigeons.cnf");
+    for (bug, status, words) in [
+        ("shortened-original", 1, "is not in the CNF"),
+        ("zero-based-variable", 5, "the literal 0"),
+        ("lost-literals", 1, "does not follow"),
+        ("wrong-sign", 1, "its hint"),
+        ("lost-conflict", 1, "its hints reach no conflict; a right chain is"),
+        ("reused-id", 3, "its id is in use"),
+        ("reversed-hints", 1, "are open; a right chain is"),
+        ("stale-hint", 1, "is not live"),
+        ("unknown-id", 3, "never added"),
+        ("shrunk-in-place", 3, "but was added at step"),
+        ("deleted-twice", 3, "is deleted twice"),
+        ("moved-backward", 3, "is moved, but is not live"),
+        ("finalized-twice", 3, "is finalized twice"),
+    ] {
+        let line =
+            format!("BUG={bug} ASAN_OPTIONS=detect_leaks=0 ./program '{}' --check=sync --strict=1", cnf.display());
+        let printed = folder.run(&line).stdout;
+        assert!(printed.contains(&format!("{status} step ")) && printed.contains(words), "{bug}: {printed}");
+    }
+}
+
+#[test]
+fn the_library_is_a_good_guest() {
+    let folder = pigeons(6);
+    for link in [Link::Static, Link::Shared] {
+        for sources in ["tests/c/host.c", "tests/c/wrapper.cpp -fno-exceptions"] {
+            compile(&folder, link, sources);
+            let run = folder.run("timeout 120 ./program");
+            assert_eq!((run.status, &run.stdout[..], &run.stderr[..]), (Some(0), "done\n", ""), "{sources}");
+        }
+    }
+}

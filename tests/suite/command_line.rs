@@ -1,1 +1,92 @@
-//! x
+//! The program: its arguments, its lines and its exit statuses.
+
+use crate::support::{FIGURE_CNF, figure, pigeons};
+
+#[test]
+fn the_flags_of_frat_rs_go_anywhere() {
+    let folder = figure();
+    folder.run("frat elab --full p.frat -m256 f.cnf -ss p.lrat -v -c && frat lratchk f.cnf p.lrat").verifies();
+    assert!(folder.run("frat elab p.frat").succeeds().contains("no CNF was given"));
+}
+
+#[test]
+fn the_verdict_stays_out_of_lrat_on_standard_output() {
+    let folder = figure();
+    assert_eq!(folder.run("frat elab p.frat f.cnf -q").succeeds(), "s VERIFIED\n");
+    let run = folder.run("frat elab p.frat f.cnf - -q");
+    assert!(run.stderr == "s VERIFIED\n" && run.stdout.lines().all(|line| line.ends_with(" 0")), "{run:?}");
+}
+
+#[test]
+fn json_names_the_place_of_a_fault() {
+    let folder = figure();
+    folder.write("wrong.drat", "c a comment\n0\n");
+    let run = folder.run("frat elab wrong.drat f.cnf --json");
+    let json: serde_json::Value = serde_json::from_str(&run.stdout).unwrap();
+    assert!(json["status"] == "INVALID_PROOF" && json["verified"] == false && run.status == Some(1), "{json}");
+    assert!(json["error"]["file"] == "wrong.drat" && json["error"]["line"] == 2, "{json}");
+}
+
+#[test]
+fn swapped_arguments_are_named_and_lose_nothing() {
+    let folder = figure();
+    folder.run("frat elab p.frat f.cnf p.lrat; cp f.cnf g.cnf; ln -s p.frat link; ln p.drat twin").succeeds();
+    let before: Vec<_> = folder.names().iter().map(|name| folder.bytes(name)).collect();
+    for (job, words) in [
+        ("elab f.cnf p.frat", "f.cnf: this looks like a CNF, but a proof belongs here; are the arguments swapped?"),
+        ("check p.lrat f.cnf", "swapped"),
+        ("from-drat p.drat f.cnf out", "swapped"),
+        ("elab p.frat f.cnf g.cnf", "an existing CNF"),
+        ("elab p.frat f.cnf link", "also an input"),
+        ("elab - f.cnf twin <p.drat", "also an input"),
+        ("elab p.frat f.cnf --core f.cnf", "also an input"),
+        ("elab p.frat f.cnf out --core ./out", "two outputs"),
+        ("strip-frat p.frat p.frat", "also an input"),
+        ("elab p.drat", "needs its CNF"),
+        ("elab - -", "only one input"),
+        ("elab p.frat f.cnf out.gz", "end the name in .zst"),
+        ("elab p.frat --threads many", "option `threads` takes"),
+        ("elab p.frat --unknown", "unexpected argument"),
+    ] {
+        folder.run(&format!("frat {job}")).fails(2, words);
+    }
+    folder.run("frat elab absent f.cnf").fails(3, "absent: cannot open");
+    assert_eq!(folder.names().iter().map(|name| folder.bytes(name)).collect::<Vec<_>>(), before);
+}
+
+#[test]
+fn a_named_pipe_is_written_and_not_replaced() {
+    figure().run("mkfifo pipe; frat elab p.frat f.cnf pipe -q >&2 & frat check f.cnf pipe; test -p pipe").verifies();
+}
+
+#[test]
+fn help_and_completions_know_every_job() {
+    let folder = figure();
+    let help = folder.run("frat --help").succeeds();
+    assert!(help.contains("Examples:") && help.contains("Exit status:"));
+    for shell in ["bash", "zsh", "fish"] {
+        assert!(folder.run(&format!("frat completions {shell}")).succeeds().contains("strip-frat"));
+    }
+}
+
+#[test]
+fn a_progress_bar_shows_on_a_terminal_only() {
+    let folder = pigeons(6);
+    let shown = folder.run("TERM=xterm script -qec 'stty cols 80; frat elab p.drat f.cnf' /dev/null").succeeds();
+    assert!(shown.contains("reading") && shown.contains('%'), "{shown}");
+    assert_eq!(folder.run("frat elab p.drat f.cnf").stderr, "");
+}
+
+#[test]
+fn scripts_for_drat_trim_work() {
+    let folder = figure();
+    folder.run("frat drat-trim f.cnf -w -U -f -I -t 100 -L p.lrat -c core.cnf -l lemmas <p.drat").verifies();
+    folder.run("frat check f.cnf p.lrat && frat drat-trim core.cnf lemmas -C -l binary").verifies();
+    folder.run("frat drat-trim f.cnf binary -i").verifies();
+    assert!(folder.read("core.cnf").lines().skip(1).all(|line| FIGURE_CNF.contains(line)));
+    let wrong = folder.run("echo 0 | frat drat-trim f.cnf");
+    assert!(wrong.stdout.ends_with("s NOT VERIFIED\n") && wrong.status == Some(1), "{wrong:?}");
+    folder.run("frat drat-trim f.cnf p.drat -O").fails(2, "the flag -O is not supported");
+    let endless = folder.run("yes 'd 9 0' | frat drat-trim f.cnf -t 0.1");
+    assert_eq!((endless.status, &endless.stdout[..]), (Some(1), "s TIMEOUT\n"));
+}

@@ -1,1 +1,212 @@
-//! x
+//! Full disks, readers that stall or leave, killed processes, and damaged files.
+
+use std::io::{Read, Write};
+use std::os::fd::AsRawFd;
+use std::path::Path;
+use std::process::Stdio;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
+
+use frat::{Cancel, Status, Writer};
+
+use crate::plain::is_satisfiable;
+use crate::support::{Folder, certify, dimacs, figure, options, pigeonhole, pigeons, with_proofs};
+
+/// Logs until a call fails, and returns how many did not.
+fn flood(writer: &mut Writer, most: u64) -> u64 {
+    (1..=most).take_while(|&id| writer.add(id, &[1, 2, 3, id as i32 + 3], &[]).is_ok()).count() as u64
+}
+
+#[test]
+fn a_full_disk_is_a_sticky_failure_of_the_writer() {
+    for settings in ["", "background=false", "compress=zstd", "track", "proof-format=drat-text"] {
+        for steps in [1, 5_000_000] {
+            let mut writer = Writer::open(Some(Path::new("/dev/full")), &options(settings)).unwrap();
+            assert!(flood(&mut writer, steps) < 5_000_000);
+            for error in [writer.flush(), writer.tag(1), writer.close()].map(Result::unwrap_err) {
+                assert_eq!(error.status(), Status::Io);
+                assert!(error.to_string().starts_with("/dev/full: cannot write: No space left"), "{error}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_reader_that_goes_away_is_a_failure_of_the_writer() {
+    let (reader, end) = std::io::pipe().unwrap();
+    let mut writer = Writer::open_fd(end.as_raw_fd(), &options("")).unwrap();
+    drop(reader);
+    flood(&mut writer, u64::from(u32::MAX / 4));
+    assert!(writer.close().unwrap_err().to_string().contains("Broken pipe"));
+}
+
+#[test]
+fn a_slow_reader_holds_the_solver_back_in_bounded_memory() {
+    let (mut reader, end) = std::io::pipe().unwrap();
+    let mut writer = Writer::open_fd(end.as_raw_fd(), &options("memory-limit=12M proof-format=text")).unwrap();
+    drop(end);
+    let slow = std::thread::spawn(move || {
+        std::thread::sleep(Duration::from_millis(500));
+        let mut text = String::new();
+        reader.read_to_string(&mut text).map(|_| text.lines().count())
+    });
+    assert_eq!(flood(&mut writer, 1_000_000), 1_000_000);
+    writer.close().unwrap();
+    assert_eq!(slow.join().unwrap().unwrap(), 1_000_000);
+}
+
+/// A limit on the size of files fails whichever stage first grows past it.
+#[test]
+fn a_write_error_at_any_stage_leaves_the_earlier_output() {
+    let folder = pigeons(7);
+    folder.run("frat cat p.frat p.zst && frat cat p.frat | gzip -1 >p.gz && echo earlier >out").succeeds();
+    let (names, mut messages) = (folder.names(), String::new());
+    for job in [
+        "elab p.drat f.cnf out",
+        "elab p.gz f.cnf out -v",
+        "elab p.zst f.cnf out -m --threads 1",
+        "elab p.frat f.cnf --core out --lemmas lemmas",
+        "refrat p.frat out",
+        "from-drat f.cnf p.drat out",
+        "from-pr f.cnf p.drat out",
+        "strip-frat p.frat out",
+    ] {
+        for kilobytes in [0, 1, 70, 100] {
+            let run = folder.run(&format!("ulimit -f {kilobytes}; frat {job}"));
+            messages += &run.stderr;
+            run.fails(3, "cannot write: File too large");
+            assert_eq!((folder.names(), folder.read("out")), (names.clone(), "earlier\n".to_owned()), "{job}");
+        }
+    }
+    assert!(messages.contains("error: out: ") && messages.contains("error: a temporary file in "));
+    folder.run("frat elab p.frat f.cnf /dev/full").fails(3, "/dev/full: cannot write: No space left");
+    folder.run("set -o pipefail; frat cat p.frat | true").fails(3, "Broken pipe");
+    folder.run("frat elab p.frat f.cnf missing/out").fails(3, "missing/out: cannot create");
+    folder.run("frat elab p.frat --tmpdir missing").fails(3, "a temporary file in missing");
+}
+
+#[test]
+fn a_killed_elaboration_leaves_no_file_behind() {
+    let folder = pigeons(7);
+    certify(&folder, "p.drat", &options("threads=1")).unwrap();
+    let (names, whole) = (folder.names(), folder.bytes("p.lrat"));
+    for milliseconds in (0..).map(|round| round * round) {
+        let mut command = folder.command("exec frat elab p.drat f.cnf p.lrat --threads 1");
+        let mut child = command.stdout(Stdio::null()).spawn().unwrap();
+        std::thread::sleep(Duration::from_millis(milliseconds));
+        child.kill().unwrap();
+        let finished = child.wait().unwrap().success();
+        assert!(folder.names() == names && folder.bytes("p.lrat") == whole, "{:?}", folder.names());
+        if finished {
+            break;
+        }
+    }
+}
+
+#[test]
+fn an_interrupt_ends_a_job_that_waits_for_input() {
+    let folder = pigeons(7);
+    let mut command = folder.command("exec frat elab - f.cnf p.lrat");
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
+    let (mut input, proof) = (child.stdin.take().unwrap(), folder.bytes("p.frat"));
+    input.write_all(&proof[..proof.len() / 2]).unwrap();
+    folder.run(&format!("kill -INT {}", child.id())).succeeds();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(folder.names(), ["f.cnf", "p.drat", "p.frat"]);
+}
+
+#[test]
+fn a_job_can_be_cancelled_in_every_phase() {
+    let folder = pigeons(6);
+    for phase in ["reading", "elaborating", "writing"] {
+        for by_flag in [false, true] {
+            let (mut settings, cancel) = (options(""), Cancel::new());
+            settings.set_cancel(cancel.clone());
+            settings.set_progress(move |progress| {
+                if by_flag && progress.phase == phase {
+                    cancel.request();
+                }
+                by_flag || progress.phase != phase
+            });
+            assert_eq!(certify(&folder, "p.drat", &settings).unwrap_err().status(), Status::Cancelled);
+            assert_eq!(folder.names(), ["f.cnf", "p.drat", "p.frat"]);
+        }
+    }
+}
+
+#[test]
+fn any_memory_limit_is_either_enough_or_reported() {
+    let (folder, refused) = (pigeons(6), AtomicU64::new(0));
+    for kilobytes in (0..30).map(|step| 1.5f64.powi(step) as u64) {
+        let settings = options(&format!("memory-limit={kilobytes}K threads=2 track check=background"));
+        let (proof, cnf) = (folder.path("p.drat"), folder.path("f.cnf"));
+        let logged = Writer::open(None, &settings).and_then(|mut writer| {
+            (1..20_000).try_for_each(|id| writer.original(id, &[id as i32]))?;
+            writer.close()
+        });
+        let jobs = [frat::elaborate(&proof, Some(&cnf), None, &settings), frat::lint(&proof, Some(&cnf), &settings)];
+        for error in jobs.into_iter().filter_map(Result::err).chain(logged.err()) {
+            assert!(error.status() == Status::Limit && error.to_string().contains("memory-limit"), "{error}");
+            assert!(kilobytes < 32_000);
+            refused.fetch_add(1, Relaxed);
+        }
+    }
+    assert!(refused.into_inner() > 20);
+}
+
+#[test]
+fn an_allocation_that_fails_is_a_limit() {
+    let folder = Folder::new();
+    folder.run("ulimit -v 200000; yes '1 2 3 4 5 0' | frat elab /dev/null - --threads 1").fails(2, "out of memory");
+}
+
+fn encodings(folder: &Folder) -> [Vec<u8>; 4] {
+    let convert = |name: &str, settings| {
+        frat::cat(&folder.path("p.frat"), &folder.path(name), &options(settings)).unwrap();
+        folder.bytes(name)
+    };
+    [("a", "binary"), ("b", "text"), ("c.zst", "binary"), ("d.zst", "text")]
+        .map(|(name, format)| convert(name, format!("proof-format={format}").leak()))
+}
+
+/// What a writer that is killed leaves is such a file.
+#[test]
+fn a_proof_cut_at_any_byte_is_verified_only_with_its_empty_clause() {
+    let folder = figure();
+    for whole in encodings(&folder) {
+        let mut truncated = 0;
+        for len in 0..whole.len() {
+            folder.write("cut", &whole[..len]);
+            match certify(&folder, "cut", &options("input-format=frat")) {
+                Ok(_) => assert!(len > whole.len() / 2),
+                Err(error) => {
+                    assert!(matches!(error.status(), Status::Malformed | Status::NoRefutation), "{len}: {error}");
+                    truncated += usize::from(error.to_string().contains("truncated"));
+                }
+            }
+        }
+        assert!(truncated > whole.len() / 2, "{truncated} of {}", whole.len());
+    }
+}
+
+#[test]
+fn no_flipped_bit_refutes_a_satisfiable_formula() {
+    let mut clauses = pigeonhole(2);
+    let folder = with_proofs(&dimacs(&clauses), "-1 0\n0\n");
+    clauses[0].push(7);
+    assert!(is_satisfiable(&clauses));
+    let satisfiable = folder.write("g.cnf", dimacs(&clauses));
+    for (whole, compressed) in encodings(&folder).into_iter().zip([false, false, true, true]) {
+        for bit in 0..whole.len() * 8 {
+            let mut bytes = whole.clone();
+            bytes[bit / 8] ^= 1 << (bit % 8);
+            let damaged = folder.write("flipped", bytes);
+            let error = frat::elaborate(&damaged, Some(&satisfiable), None, &options("")).unwrap_err();
+            assert!(!matches!(error.status(), Status::Internal | Status::Io), "{bit}: {error}");
+            match certify(&folder, "flipped", &options("")) {
+                Ok(report) => assert!(!compressed || report.originals == 9),
+                Err(error) => assert!(!matches!(error.status(), Status::Internal | Status::Io), "{bit}: {error}"),
+            }
+        }
+    }
+}

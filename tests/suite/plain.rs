@@ -43,7 +43,7 @@ fn propagate(live: &Clauses, truth: &mut Truth, hints: &mut Vec<i64>) -> bool {
     }
 }
 
-fn candidates<'a>(live: &'a Clauses, witness: &[i32]) -> impl Iterator<Item = (i64, Clause)> {
+fn candidates(live: &Clauses, witness: &[i32]) -> impl Iterator<Item = (i64, Clause)> {
     let is_candidate = |clause: &Clause| {
         clause.iter().any(|lit| witness.contains(&-lit)) && !clause.iter().any(|lit| witness.contains(lit))
     };

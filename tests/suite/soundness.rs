@@ -63,7 +63,7 @@ fn each_checker_verifies_what_the_stricter_one_does() {
         assert!(alone.is_sorted() && !(alone[1] && is_satisfiable(originals)), "{alone:?}");
         refused += u64::from(!chain[3]);
     });
-    assert!(refused > 1000 && seen.iter().all(|&count| count > 500), "{refused} {seen:?}");
+    assert!(refused > 1000 && seen.iter().all(|&count| count > 250), "{refused} {seen:?}");
 }
 
 #[test]

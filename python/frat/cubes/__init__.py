@@ -1,6 +1,6 @@
 """Cube-and-conquer with one checked proof: on a process pool, any executor, or a Dask cluster.
 
-    outcome = frat.cubes.solve("f.cnf", "f.icnf", "cadical -q --frat=1 {cnf} {proof}", "run", lrat="f.lrat")
+outcome = frat.cubes.solve("f.cnf", "f.icnf", "cadical -q --frat=1 {cnf} {proof}", "run", lrat="f.lrat")
 """
 
 from ._run import CubesFailed, Outcome, solve

@@ -34,8 +34,12 @@ def _parser() -> argparse.ArgumentParser:
     cubes, where = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
     cubes.add_argument("--cubes", metavar="ICNF", help="a file with an `a` line for each cube, as march_cu writes")
     cubes.add_argument("--split", metavar="DEPTH", type=int, default=6, help="or: split on this many variables (6)")
-    parser.add_argument("--solver", required=True, metavar="COMMAND", help="with {cnf} and {proof}; run without a shell")
-    parser.add_argument("--run-dir", required=True, metavar="DIR", help="where results are kept; all workers must see it")
+    parser.add_argument(
+        "--solver", required=True, metavar="COMMAND", help="with {cnf} and {proof}; run without a shell"
+    )
+    parser.add_argument(
+        "--run-dir", required=True, metavar="DIR", help="where results are kept; all workers must see it"
+    )
     parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof")
     parser.add_argument("--binary", action="store_true", help="write binary LRAT")
     where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each core)")
@@ -57,7 +61,9 @@ class _Display:
         last_cube = cubes and progress.done == progress.total
         if last_cube or ((self.live or cubes) and now - self.last > (0.1 if self.live else 10)):
             percent = 100 * progress.done // max(progress.total, 1)
-            text = f"c {progress.done} of {progress.total} cubes" if cubes else f"c merging: {progress.phase} {percent}%"
+            text = (
+                f"c {progress.done} of {progress.total} cubes" if cubes else f"c merging: {progress.phase} {percent}%"
+            )
             print(f"\r{text}\x1b[K" if self.live else text + "\n", end="", file=sys.stderr, flush=True)
             self.last = now
 
@@ -93,7 +99,7 @@ def _run(arguments: argparse.Namespace) -> int:
         print("s SATISFIABLE\nv", *outcome.model, 0)
         return 10
     if not arguments.quiet:
-        print(f"c {outcome.cubes} cubes, {outcome.reused} of them from an earlier run; {outcome.report.core_lemmas} lemmas")
+        print(f"c {outcome.cubes} cubes, {outcome.reused} of them reused; {outcome.report.core_lemmas} lemmas")
     print("s VERIFIED")
     return 0
 

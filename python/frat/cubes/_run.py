@@ -86,7 +86,9 @@ def solve(
             return Outcome(satisfiable=True, cubes=len(listed), reused=reused, model=model)
         parts = (folder.cube_result(number, cube).path for number, cube in enumerate(listed, 1))
         options = {"tmpdir": folder.work, **options}
-        report = merge(folder.formula, folder.cover, folder.cover_result().path, parts, lrat, progress=progress, **options)
+        report = merge(
+            folder.formula, folder.cover, folder.cover_result().path, parts, lrat, progress=progress, **options
+        )
         return Outcome(satisfiable=False, cubes=len(listed), reused=reused, report=report)
 
 
@@ -101,7 +103,9 @@ def _check_output(lrat: _inputs.Path | None, inputs: list[object]) -> None:
         raise Misuse(f"{lrat}: the output must be a file in an existing folder")
 
 
-def _prepare(folder: RunFolder, cnf: _inputs.Formula, cubes: _inputs.Path | int | Iterable[Iterable[int]]) -> list[Cube]:
+def _prepare(
+    folder: RunFolder, cnf: _inputs.Formula, cubes: _inputs.Path | int | Iterable[Iterable[int]]
+) -> list[Cube]:
     # The library's reader makes of any DIMACS one that every solver reads, with the same clause numbers.
     originals, formula = folder.work / "originals.frat", folder.work / "formula.cnf"
     from_drat(cnf, b"", originals)
@@ -135,7 +139,9 @@ def _shown(lits: Sequence[int]) -> str:
     return "(" + " ".join(map(str, lits[:24])) + " ..." * (len(lits) > 24) + ")"
 
 
-def _as_completed(submit: Callable[[int], Future[Answer]], numbers: Iterator[int], stack: ExitStack) -> Iterator[tuple[int, Answer]]:
+def _as_completed(
+    submit: Callable[[int], Future[Answer]], numbers: Iterator[int], stack: ExitStack
+) -> Iterator[tuple[int, Answer]]:
     running: dict[Future[Answer], int] = {}
     finished: SimpleQueue[Future[Answer]] = SimpleQueue()
     stack.callback(lambda: [future.cancel() for future in running])
@@ -178,8 +184,12 @@ def _conquer_all(
                 failures[number] = answer.failure
             tell(done)
     if failures:
-        named = [f"\n  cube {number} {_shown(cubes[number - 1])}: {failures[number]}" for number in sorted(failures)[:20]]
-        error = CubesFailed(f"{len(failures)} of {len(cubes)} cubes failed; the same run again tries only those" + "".join(named))
+        named = [
+            f"\n  cube {number} {_shown(cubes[number - 1])}: {failures[number]}" for number in sorted(failures)[:20]
+        ]
+        error = CubesFailed(
+            f"{len(failures)} of {len(cubes)} cubes failed; the same run again tries only those" + "".join(named)
+        )
         error.failures = failures
         raise error
     return None, reused

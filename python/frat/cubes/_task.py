@@ -52,7 +52,9 @@ def conquer(settings: Settings, formula: Path, cube: Cube, result: Result) -> An
             status = _run_solver(settings, cnf, proof, log)
             lines = log.read_text(errors="replace").splitlines()
             if status == 10 or "s SATISFIABLE" in lines:
-                model = [int(word) for line in lines if line.startswith("v ") for word in line.split()[1:] if word != "0"]
+                model = [
+                    int(word) for line in lines if line.startswith("v ") for word in line.split()[1:] if word != "0"
+                ]
                 check_model(model, chain(read_clauses(formula), ([lit] for lit in cube)))
                 return Answer(model=model)
             if status not in (0, 20):

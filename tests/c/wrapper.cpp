@@ -1,0 +1,41 @@
+// frat.hpp as C++11, without exceptions. It runs in a folder with f.cnf and p.drat.
+
+#include <array>
+#include <vector>
+
+#include "check.h"
+#include "frat.hpp"
+
+static struct AtExit {
+  frat::Writer writer{nullptr, frat::Options().set("track", "true")};
+  ~AtExit() {
+    frat::Result result = writer.close_and_elaborate();
+    CHECK(result && result.get("core_clauses") == 3 && result.get("relocations") == 2);
+    puts("done");
+  }
+} at_exit;
+
+int main() {
+  frat::Writer moved = std::move(at_exit.writer);
+  CHECK(at_exit.writer.add(0, {0}) == FRAT_OK && at_exit.writer.close());
+  const int raw[] = {-1, 7};
+  moved.original(1, std::vector<int>{1, 2});
+  moved.original(2, std::array<int, 1>{{-2}});
+  moved.original(3, {raw, 1});
+  moved.original(4, raw);
+  moved.remove(4);
+  moved.replace(1, {1}, std::vector<uint64_t>{2, 1});
+  moved.reloc({1, 3, 3, 1});
+  CHECK(moved.add(5, {}, {3, 1}) == FRAT_OK);
+  at_exit.writer = std::move(moved);
+
+  frat::Result refused = frat::Writer(nullptr, frat::Options().set("trak", "true")).close();
+  CHECK(refused.status() == FRAT_MISUSE && refused.message().find("trak") != std::string::npos);
+  CHECK(frat::Writer(nullptr).reloc({1, 2, 3}) == FRAT_MISUSE);
+  frat::Writer(std::string("closed.frat")).original(1, {1});
+  CHECK(frat::run(frat_stat, frat::Options(), "closed.frat").get("originals") == 1);
+
+  frat::Options assuming = frat::Options().assume({1, -2});
+  CHECK(frat::elaborate("p.drat", "f.cnf", "p.lrat", assuming) && frat::check("f.cnf", "p.lrat", assuming));
+  CHECK(frat::check("f.cnf", "p.lrat").status() == FRAT_NO_REFUTATION && frat::lint("p.drat", "f.cnf"));
+}

@@ -1,0 +1,152 @@
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from distributed import Client, LocalCluster
+from support import pigeons, random_formula, run, wait_until, write_cnf
+
+import frat
+import frat.cubes
+
+CADICAL = "cadical -q --frat=1 {cnf} {proof}"
+SLOW = """sh -c 'sleep 0.05; exec cadical -q --frat=1 "$0" "$1"' {cnf} {proof}"""
+COMMAND = [sys.executable, "-m", "frat.cubes", "f.cnf", "--run-dir", "run", "--lrat", "p.lrat"]
+HARD = random_formula(2, 120, 5)
+
+
+def solve(formula=HARD, cubes=2, solver=CADICAL, folder="run", **settings):
+    return frat.cubes.solve(formula, cubes, solver, folder, "p.lrat", **settings)
+
+
+def command(flags, status):
+    return run(f"{' '.join(COMMAND)} {flags}", status)
+
+
+def results():
+    return list(Path("run").glob("results/*/*"))
+
+
+@pytest.mark.parametrize("solver", [CADICAL, "cadical {cnf} {proof}", "minisat-core {cnf} -frat={proof}"])
+def test_the_command_merges_cubes_from_a_file(solver):
+    write_cnf(HARD)
+    Path("f.icnf").write_bytes(b"\xef\xbb\xbfp inccnf\r\n1 2 0\r\na 1 0\r\n\r\nc note\r\na -1 2 2 0\r\na -1 -2 0")
+    printed = command(f"--cubes f.icnf --solver '{solver}'", 0)
+    assert "c 3 of 3 cubes" in printed and printed.endswith("s VERIFIED\n")
+    assert frat.check("f.cnf", "p.lrat").verified
+    kept = ["cover.cnf", "cover.lrat.zst", "formula.cnf", "frat-cubes.lock", "results", "run.json"]
+    assert sorted(os.listdir("run")) == kept
+
+
+def test_rat_steps_on_fresh_variables_are_merged():
+    with ThreadPoolExecutor(2) as executor:
+        outcome = solve(pigeons(8), 1, CADICAL + " --factor=1", executor=executor)
+    assert outcome.report.rat_lemmas > 0 and frat.check(pigeons(8), "p.lrat").verified
+
+
+def test_a_satisfiable_cube_gives_a_checked_model():
+    formula = random_formula(1, 60, 3)
+    assert solve(formula).satisfiable
+    write_cnf(formula)
+    model = set(map(int, command(f"--split 2 --solver '{CADICAL}'", 10).split("\nv")[1].split()))
+    assert all(set(clause) & model for clause in formula) and not Path("p.lrat").exists()
+
+
+def only_for_cubes(script):
+    """A solver that is CaDiCaL for the cover, and this script for a cube."""
+    return ["sh", "-c", f'[ $(wc -l <"$0") -lt 50 ] && exec cadical "$0" "$1"; {script}', "{cnf}", "{proof}"]
+
+
+@pytest.mark.parametrize(
+    "script, words",
+    [
+        ("exec sleep 100", "timed out after 0.5 seconds"),
+        ("echo broken; exit 3", "status 3: broken"),
+        ("echo v 1 0; exit 10", "does not satisfy"),
+        ('echo 0 >"$1"; exit 20', "does not follow"),
+    ],
+)
+def test_failing_cubes_are_named_and_tried_again(script, words):
+    failing = only_for_cubes(f'tail -n 1 "$0" | grep -q -- - && {{ {script}; }}; exec cadical "$0" "$1"')
+    with pytest.raises(frat.cubes.CubesFailed, match=rf"cube 2 \(-1\): .*{words}"):
+        solve(cubes=[[1], [-1]], solver=failing, timeout=0.5 if "sleep" in script else None)
+    assert not Path("p.lrat").exists() and solve(cubes=[[1], [-1]]).reused == 1
+
+
+def test_cubes_that_do_not_cover_are_refused():
+    with pytest.raises(frat.NoRefutation, match=r"do not cover everything: none includes \(-1 -2\)"):
+        solve(cubes=[[1], [-1, 2]])
+    assert not Path("p.lrat").exists()
+
+
+def test_missing_damaged_and_foreign_results_are_redone():
+    solve(pigeons(5), 3, folder="other")
+    solve(cubes=3)
+    stored = Path("run/results/0")
+    (stored / "1.lrat.zst").unlink()
+    (stored / "2.lrat.zst").write_bytes((stored / "2.lrat.zst").read_bytes()[1:])
+    shutil.copy(stored / "8.lrat.zst", stored / "3.lrat.zst")
+    shutil.copy("other/results/0/4.lrat.zst", stored)
+    assert solve(cubes=3).reused == 4 and frat.check(HARD, "p.lrat").verified
+
+
+def test_a_result_with_a_forged_seal_is_not_verified():
+    """This also pins the seal of version 1, as docs/cubes.md gives it."""
+    solve(cubes=[[1], [-1]])
+    Path("p.lrat").unlink()
+    body = Path("run/results/0/1.lrat.zst").read_bytes()[:-40]
+    question = hashlib.sha256(Path("run/formula.cnf").read_bytes()).hexdigest() + " -1 0\n"
+    seal = bytes.fromhex("502a4d18 20000000") + hashlib.sha256(question.encode() + body).digest()
+    Path("run/results/0/2.lrat.zst").write_bytes(body + seal)
+    with pytest.raises(frat.NoRefutation, match=r"2.lrat.zst: it does not derive the clause \(1\)"):
+        solve(cubes=[[1], [-1]])
+    assert not Path("p.lrat").exists()
+
+
+def test_a_folder_is_tied_to_its_run():
+    solve()
+    for settings, words in [({"formula": pigeons(3)}, "another formula"), ({"cubes": 1}, "other cubes")]:
+        with pytest.raises(frat.Misuse, match=words):
+            solve(**settings)
+    with pytest.raises(frat.Misuse, match="not the folder of a run"):
+        solve(folder=".")
+    Path("run/run.json").write_text('{"version": 99}')
+    with pytest.raises(frat.Misuse, match="version 99"):
+        solve()
+
+
+def test_bad_cubes_name_their_line():
+    write_cnf(HARD)
+    Path("f.icnf").write_text("a 1 0\na -1\n")
+    assert "f.icnf: line 2" in command(f"--cubes f.icnf --solver '{CADICAL}'", 2)
+
+
+def test_a_local_run_stops_on_ctrl_c_and_resumes():
+    write_cnf(HARD)
+    driver = subprocess.Popen([*COMMAND, "--workers", "1", "--solver", SLOW], start_new_session=True)
+    wait_until(results)
+    os.killpg(driver.pid, signal.SIGINT)
+    assert driver.wait() == 130 and not Path("run/work").exists()
+    assert solve(cubes=6).reused > 0
+
+
+def test_a_dask_run_survives_a_killed_worker_and_a_killed_driver():
+    write_cnf(HARD)
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, Client(cluster) as client:
+        line = [*COMMAND, "--split", "6", "--solver", SLOW, "--scheduler", cluster.scheduler_address]
+        workers, driver = list(client.run(os.getpid).values()), subprocess.Popen(line)
+        wait_until(lambda: len(results()) > 4)
+        driver.kill()
+        driver.wait()
+        stored, driver = len(results()), subprocess.Popen(line, stdout=subprocess.PIPE, text=True)
+        wait_until(lambda: len(results()) > stored + 4)
+        os.kill(workers[0], signal.SIGKILL)
+        printed = driver.communicate()[0]
+    assert printed.endswith("s VERIFIED\n") and "c 64 cubes" in printed and ", 0 of them" not in printed
+    assert frat.check("f.cnf", "p.lrat").verified

@@ -1,0 +1,82 @@
+"""The library as others build against it: from a prefix, from a CMake subdirectory, and from the wheel."""
+
+import os
+import sys
+from pathlib import Path
+
+import pytest
+from conftest import RELEASE, ROOT
+from support import FIGURE, FIGURE_DRAT, run, write_cnf
+
+EXAMPLE = ROOT / "c-examples" / "figure2.c"
+PROJECT = f"""cmake_minimum_required(VERSION 3.16)
+project(user C)
+%s
+add_executable(shared "{EXAMPLE}")
+target_link_libraries(shared frat::frat)
+add_executable(static "{EXAMPLE}")
+target_link_libraries(static frat::static)
+"""
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("prefix")
+    run(f"make -C '{ROOT}' install PREFIX={folder}")
+    return folder
+
+
+def test_pkg_config_gives_the_flags(prefix):
+    flags = f"$(PKG_CONFIG_PATH={prefix}/lib/pkgconfig pkg-config --cflags --libs frat)"
+    assert run(f"cc '{EXAMPLE}' {flags} && ./a.out") == "s VERIFIED\n"
+    assert "[libfrat.so.0]" in run("readelf -d a.out")
+
+
+@pytest.mark.parametrize("line", ["find_package(frat 0.1 REQUIRED)", f'add_subdirectory("{ROOT}" frat)'])
+def test_cmake_gives_both_libraries(prefix, line):
+    Path("CMakeLists.txt").write_text(PROJECT % line)
+    run(f"cmake -B out -DCMAKE_PREFIX_PATH={prefix} -DFRAT_CARGO_TARGET_DIR='{RELEASE.parent}' && cmake --build out")
+    assert run("out/shared && out/static") == "s VERIFIED\n" * 2
+    assert "libfrat" not in run("readelf -d out/static")
+
+
+@pytest.mark.parametrize("listing", ["-D lib/libfrat.so", "lib/libfrat.a"])
+def test_only_our_names_are_exported(prefix, listing):
+    names = run(f"nm -g --defined-only --format=just-symbols {listing} 2>/dev/null", cwd=prefix).split()
+    assert "frat_add" in names and [name for name in names if not name.startswith("frat_")] == []
+
+
+def test_the_static_library_links_beside_zstd_and_another_rust_library(prefix):
+    Path("other.rs").write_text(
+        '#[no_mangle] extern "C" fn other() -> bool { std::panic::catch_unwind(|| vec![0][1]).is_err() }'
+    )
+    Path("main.c").write_text("""#include <zstd.h>
+        #include "frat.h"
+        _Bool other(void);
+        int main(void) {
+          char packed[100];
+          frat_writer *proof;
+          frat_open("p.zst", NULL, &proof);
+          frat_original(proof, 1, NULL, 0);
+          return ZSTD_isError(ZSTD_compress(packed, 100, "x", 1, 1)) || !other() ||
+                 frat_close_and_elaborate(proof, NULL, NULL, NULL, NULL);
+        }""")
+    run("rustc --crate-type staticlib other.rs")
+    for order in f"{prefix}/lib/libfrat.a libother.a -l:libzstd.a", f"-lzstd libother.a {prefix}/lib/libfrat.a":
+        assert "out of bounds" in run(f"cc -I{prefix}/include main.c {order} -lpthread -ldl -lm && ./a.out")
+
+
+def test_the_wheel_holds_everything():
+    import pysat
+
+    settings = {name: value for name, value in os.environ.items() if name not in ("FRAT_LIBRARY", "PYTHONPATH")}
+    run(f"{sys.executable} -m build --wheel --outdir . '{ROOT}'")
+    (wheel,) = Path().glob("frat_sdk-*-py3-none-linux_*.whl")
+    run(f"{sys.executable} -m venv fresh && fresh/bin/pip install --no-index {wheel}", env=settings)
+    assert "s VERIFIED" in run(f"fresh/bin/python '{ROOT}/python/examples/dpll.py'", env=settings)
+    with_pysat = {**settings, "PYTHONPATH": str(Path(pysat.__file__).parents[1])}
+    assert "s VERIFIED" in run(f"fresh/bin/python '{ROOT}/python/examples/certify_pysat.py'", env=with_pysat)
+    assert "s VERIFIED" in run(f"fresh/bin/frat elab - {write_cnf(FIGURE)}", input="\n".join(FIGURE_DRAT))
+    assert "usage" in run("fresh/bin/frat-cubes --help", env=settings)
+    assert run(f"cc '{EXAMPLE}' $(fresh/bin/python -m frat --cflags --libs) && ./a.out", env=settings) == "s VERIFIED\n"
+    assert list(Path("fresh").glob("lib/*/site-packages/frat/py.typed"))
