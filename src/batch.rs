@@ -140,6 +140,10 @@ impl Batch {
         }
     }
 
+    pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {
+        self.heads.iter().filter(|head| head.kind == Kind::Add).map(|head| ClauseId(head.id))
+    }
+
     #[inline]
     pub fn place(&self, index: usize) -> Place {
         self.unit.with(self.heads[index].place)

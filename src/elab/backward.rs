@@ -80,8 +80,15 @@ impl<'a> Pass<'a> {
         self.progress = (batch.progress, total);
         self.tick()?;
         let work = self.engine.work();
+        let mut upcoming = batch.lemma_ids().rev().skip(Engine::FORESIGHT);
         for index in (0..batch.len()).rev() {
             let (step, before) = (batch.step(index), self.engine.work());
+            if work > 0
+                && let Step::Add(_) = step
+                && let Some(id) = upcoming.next()
+            {
+                self.engine.expect(id);
+            }
             self.report.count(&step);
             self.step(step)?;
             if let Some(ranking) = &mut self.ranking {

@@ -2,7 +2,7 @@
 //!
 //! Each helper has a copy of the engine and a reader of its own, and walks a little ahead of the
 //! pass, which leads. It claims marked lemmas and posts the chains it finds as advice. The pass
-//! trusts none of it: advice only tells its own search where to look first. It never waits either,
+//! trusts none of it: advice is checked like a solver's hints, or tells its own search where to look first. It never waits either,
 //! and searches itself where there is none. Lemmas are numbered from the end of the proof.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
@@ -21,8 +21,11 @@ use crate::step::{ClauseId, Lemma, Step};
 
 /// For each helper: lemmas this close to the pass are left to it, lest both search the same one.
 const GAP: u64 = 12;
+/// For each helper: it leaves this many more to the pass when it has come that close. Lemmas in a
+/// row have much in common, so both do best on long runs.
+const LEAP: u64 = 128;
 /// For each helper: it goes no further ahead, since it would pass lemmas that are not marked yet.
-const LEAD: u64 = 96;
+const LEAD: u64 = 400;
 /// Searching is worth sharing when it propagates more literals than this for each step.
 const WORK_PER_STEP: u64 = 4;
 const STOPPED: u64 = u64::MAX;
@@ -115,7 +118,7 @@ impl Crew {
             for index in 0..self.size {
                 let (board, engine, reader) = (Arc::clone(&shift.board), engine.clone(), self.proof.backward());
                 let (proof, marked) = Default::default();
-                let helper = Helper { board, index, full: self.full, engine, proof, lemmas, marked };
+                let helper = Helper { board, index, full: self.full, engine, proof, lemmas, resume: 0, marked };
                 let reader = reader.resumed(batch.progress);
                 // The pass does without a helper that cannot start, or that fails.
                 shift._helpers.extend(Thread::spawn("frat-search", move || helper.run(reader)));
@@ -152,6 +155,8 @@ struct Helper {
     engine: Engine,
     proof: Proof,
     lemmas: u64,
+    /// The lemmas before this one are left to the pass.
+    resume: u64,
     marked: Buf<ClauseId>,
 }
 
@@ -159,13 +164,17 @@ impl Helper {
     fn run(mut self, mut reader: BackwardReader) -> Result<()> {
         let (mut batch, mut lits) = (Batch::default(), Buf::<Lit>::new());
         while reader.fill(&mut batch)? && self.board.leader.0.load(Relaxed) != STOPPED {
+            let mut upcoming = batch.lemma_ids().rev().skip(Engine::FORESIGHT);
             for index in (0..batch.len()).rev() {
                 match batch.step(index) {
                     Step::Delete(id, numbers) | Step::Finalize(id, numbers) => {
                         self.engine.formula.load(numbers, &mut lits);
                         self.engine.add(id, &lits);
                     }
-                    Step::Add(lemma) => self.lemma(&lemma),
+                    Step::Add(lemma) => {
+                        upcoming.next().into_iter().for_each(|id| self.engine.expect(id));
+                        self.lemma(&lemma);
+                    }
                     Step::Original(id, _) => _ = self.remove(id),
                     Step::Relocate(pairs) => {
                         _ = self
@@ -213,8 +222,11 @@ impl Helper {
             self.mark(id);
         }
         let marked = self.remove(lemma.id);
+        if ahead < GAP * helpers {
+            self.resume = self.lemmas + LEAP * helpers;
+        }
         // Far ahead there is time for a lemma that may yet be marked.
-        if ahead < GAP * helpers || !(marked || self.full || ahead > LEAD * helpers / 2) || !self.claim() {
+        if self.lemmas < self.resume || !(marked || self.full || ahead > LEAD * helpers / 2) || !self.claim() {
             return;
         }
         self.engine.formula.load(lemma.lits, &mut self.proof.lits);
@@ -231,7 +243,7 @@ impl Helper {
                 post.chain.extend(ids.iter().map(|id| id.hint()));
             }
         }
-        for &id in ids.iter().filter(|_| marked) {
+        for &id in ids.iter() {
             if self.mark(id) {
                 self.marked.push(id);
             }

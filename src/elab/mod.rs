@@ -64,6 +64,10 @@ impl Elaboration<'_> {
             }
         }
         report.absorb(attempt.report, !self.proof.is_converted());
+        if self.proof.is_converted() {
+            // Its tags are places, and not the solver's.
+            report.ranking.clear();
+        }
         let Some(scan) = scan else { return attempt.outcome };
         report.unfinalized = scan.report.unfinalized;
         report

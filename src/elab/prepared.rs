@@ -41,7 +41,7 @@ impl Spool {
 impl Sink for Spool {
     #[inline]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
-        if place != Place::NOWHERE && !matches!(step, Step::Original(..)) {
+        if place != Place::NOWHERE && matches!(step, Step::Add(_)) {
             self.unit = place;
             self.writer.write(Step::Tag(place.number()))?;
         }

@@ -132,11 +132,23 @@ impl Arena {
         (self.units[clause.0 as usize][0], cast_slice_mut(&mut self.units[clause.0 as usize + 1..]))
     }
 
+    /// The first four literals, with their padding.
+    #[inline]
+    pub(super) fn front(&self, clause: ClauseRef) -> &[Lit; 4] {
+        bytemuck::cast_ref(&self.units[clause.0 as usize + 1])
+    }
+
     /// The first two literals, which are the watched ones.
     #[inline]
     pub(super) fn watched(&self, clause: ClauseRef) -> [Lit; 2] {
         let [first, second, ..] = self.units[clause.0 as usize + 1];
         [Lit(first), Lit(second)]
+    }
+
+    /// The length and the flags.
+    #[inline]
+    pub(super) fn state(&self, clause: ClauseRef) -> u32 {
+        self.units[clause.0 as usize][0]
     }
 
     /// Whether it has any of `flags`.

@@ -21,6 +21,11 @@ impl Lit {
     }
 
     #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    #[inline]
     pub fn variable(self) -> usize {
         self.0 as usize / 2
     }

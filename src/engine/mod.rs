@@ -89,6 +89,19 @@ impl Engine {
         self.candidates.as_mut().map_or(&[], |candidates| candidates.holding(&self.formula, lit))
     }
 
+    /// How many lemmas ahead `expect` should be told.
+    pub const FORESIGHT: usize = 8;
+
+    /// Going backward: says that this lemma is soon withdrawn. A search tries such clauses early.
+    #[inline]
+    pub fn expect(&mut self, id: ClauseId) {
+        if let Some(search) = &mut self.search
+            && let Some(clause) = self.formula.get(id)
+        {
+            search.expect(clause);
+        }
+    }
+
     /// Literals that searches have propagated.
     pub fn work(&self) -> u64 {
         self.search.as_ref().map_or(0, |search| search.work)

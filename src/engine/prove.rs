@@ -106,6 +106,9 @@ impl Engine {
         proof.repaired = hints.is_some();
         if !hinted || !advice.is_empty() {
             self.resolve(advice);
+            if !advice.is_empty() && self.by_hints(&[], false, Policy { rup_only: true, ..policy }, proof).is_ok() {
+                return Ok(());
+            }
         } else if self.by_reordering(proof) {
             return Ok(());
         }

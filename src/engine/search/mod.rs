@@ -8,20 +8,24 @@
 //! proof has none the search derives one, so that a long implication chain is written once and not
 //! once for each lemma that rests on it.
 
+mod analyze;
 mod propagate;
 mod root;
+mod watch;
 
-use propagate::Watch;
 use root::Root;
+use watch::Watch;
 
 use super::arena::{Arena, ClauseRef};
 use super::formula::Formula;
 use super::lit::{ByLit, Lit};
 use crate::memory::Buf;
 
-const TRUE: i8 = 1;
+// The sum of two values is negative if one is false and none is true, and positive if one is true.
+const TRUE: i8 = 2;
 const FALSE: i8 = -1;
 const UNASSIGNED: i8 = 0;
+const NEIGHBOURS: usize = 16;
 
 #[derive(Clone, Copy, Default)]
 struct Cause {
@@ -38,11 +42,20 @@ pub(super) struct Search {
     causes: Buf<Cause>,
     /// The watches of the other clauses and of the core's.
     watches: [ByLit<Buf<Watch>>; 2],
+    /// Whether a list of the literal may hold a watch that no longer counts.
+    untidy: ByLit<bool>,
+    /// Clauses that the solver learned just before the lemma in hand, or deleted just after it. Of the
+    /// clauses that a chain brings into the core, about nine in ten are such.
+    neighbours: [ClauseRef; NEIGHBOURS],
     trail: Buf<Lit>,
+    /// How many literals at the start of the trail are the negated lemma.
+    assumed: usize,
     root: Root,
     /// By variable: whether the chain in hand accounts for it already.
     seen: Buf<bool>,
     to_unsee: Buf<u32>,
+    /// By position, during analysis.
+    needed: Buf<u8>,
     stack: Buf<u32>,
     /// Literals propagated so far.
     pub work: u64,
@@ -54,12 +67,19 @@ impl Search {
         let variables = &formula.variables;
         if self.seen.len() < variables.len() {
             self.values.fit(variables);
+            self.untidy.fit(variables);
             self.watches.iter_mut().for_each(|watches| watches.fit(variables));
             self.causes.pad(variables.len(), Cause::default());
             self.seen.pad(variables.len(), false);
             self.root.fit(variables.len());
             (self.values[Lit::FALSE], self.values[!Lit::FALSE]) = (FALSE, TRUE);
         }
+    }
+
+    /// Makes `clause` a neighbour, in place of the oldest.
+    pub fn expect(&mut self, clause: ClauseRef) {
+        self.neighbours.copy_within(..NEIGHBOURS - 1, 1);
+        self.neighbours[0] = clause;
     }
 
     pub fn is_true(&self, lit: Lit) -> bool {
@@ -106,6 +126,9 @@ impl Search {
         guide: &[ClauseRef],
         chain: &mut Buf<ClauseRef>,
     ) -> bool {
+        for index in self.root.pending.len().saturating_sub(NEIGHBOURS / 4)..self.root.pending.len() {
+            self.expect(self.root.pending[index]);
+        }
         let at_root = self.settle(formula);
         let arena = &mut formula.arena;
         for &lit in lits {
@@ -118,6 +141,7 @@ impl Search {
                 }
             }
         }
+        self.assumed = self.trail.len();
         let conflict = at_root.or_else(|| self.follow(arena, guide)).or_else(|| self.propagate(arena, 0));
         if let Some(conflict) = conflict {
             self.analyze(arena, conflict, |_, hint| chain.push(hint));
@@ -144,8 +168,7 @@ impl Search {
             self.values[lit] == TRUE
         });
         let conflict = if let Some(lit) = satisfied {
-            self.stack.push(lit.variable() as u32);
-            self.explain(arena, &mut emit);
+            self.analyze_lit(arena, *lit, &mut emit);
             None
         } else {
             self.propagate(arena, depth).inspect(|&conflict| self.analyze(arena, conflict, &mut emit))
@@ -165,34 +188,5 @@ impl Search {
             }
             sum == 0
         })
-    }
-
-    fn analyze(&mut self, arena: &mut Arena, conflict: ClauseRef, mut emit: impl FnMut(u32, ClauseRef)) {
-        self.stack.extend(arena.lits(conflict).iter().map(|lit| lit.variable() as u32));
-        self.explain(arena, &mut emit);
-    }
-
-    /// Emits the reasons of the variables on the stack, each after those it depends on.
-    fn explain(&mut self, arena: &mut Arena, emit: &mut impl FnMut(u32, ClauseRef)) {
-        const EXPANDED: u32 = 1 << 31;
-        while let Some(entry) = self.stack.pop() {
-            let variable = (entry & !EXPANDED) as usize;
-            let Cause { reason, position } = self.causes[variable];
-            if entry & EXPANDED != 0 {
-                emit(position, reason);
-            } else if self.seen[variable] || reason == ClauseRef::NONE {
-            } else if position == 0 {
-                self.see(variable);
-                emit(0, self.unit(arena, variable));
-            } else {
-                self.seen[variable] = true;
-                self.stack.push(entry | EXPANDED);
-                for lit in arena.lits(reason) {
-                    if !self.seen[lit.variable()] && self.causes[lit.variable()].reason != ClauseRef::NONE {
-                        self.stack.push(lit.variable() as u32);
-                    }
-                }
-            }
-        }
     }
 }

@@ -1,122 +1,125 @@
-//! Two-watched-literal propagation above the root, core first (Heule, Hunt and Wetzler, FMCAD 2013).
-//!
-//! Watches are dropped lazily. One counts only if its clause is live, belongs to the list's tier
-//! and has the list's literal among its first two. So removing a clause, or moving it to the core,
-//! searches no list.
+//! Propagation above the root, core first (Heule, Hunt and Wetzler, FMCAD 2013).
 
-use super::{FALSE, Search, TRUE};
-use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, LONG};
-use crate::engine::lit::{ByLit, Lit};
+use std::hint::select_unpredictable;
 
+use super::watch::{Watch, replacement};
+use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
+use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE};
+use crate::engine::lit::Lit;
+use crate::memory::prefetch;
+
+/// How far one tier has propagated the trail.
 #[derive(Clone, Copy)]
-pub(super) struct Watch {
-    /// Another literal of the clause. While it is true the clause need not be looked at.
-    pub blocker: Lit,
-    pub clause: ClauseRef,
-}
-
-/// Whether a watch in the list of `lit` in this tier still counts.
-#[inline]
-pub(super) fn counts(arena: &Arena, clause: ClauseRef, lit: Lit, core: bool) -> bool {
-    arena.is(clause, LIVE) && arena.is(clause, CORE) == core && arena.watched(clause).contains(&lit)
-}
-
-/// The index of an unwatched literal that is not false. `lits` reaches past the clause's end.
-#[inline]
-pub(super) fn replacement(values: &ByLit<i8>, lits: &mut [Lit], len: usize) -> Option<usize> {
-    let search = |range: std::ops::Range<usize>| {
-        let start = range.start;
-        lits.get(range)?.iter().position(|&lit| values[lit] != FALSE).map(|offset| start + offset)
-    };
-    if len <= LONG {
-        return search(2..len);
-    }
-    // Going round from the last find keeps a long clause linear (Gent, JAIR 48, 2013).
-    let saved = len.next_multiple_of(4);
-    let start = lits[saved].0 as usize;
-    let found = search(start..len).or_else(|| search(2..start))?;
-    lits[saved] = Lit(found as u32);
-    Some(found)
-}
-
-enum Visit {
-    Done,
-    Conflict(ClauseRef),
-    /// A clause outside the core was unit. The list goes on at this index.
-    Paused(usize),
+struct Head {
+    lit: usize,
+    watch: usize,
 }
 
 impl Search {
     /// Propagates the trail from `depth` on. Each unit from outside the core is followed by the
     /// whole core again, so that few new clauses are marked.
     pub(super) fn propagate(&mut self, arena: &mut Arena, depth: usize) -> Option<ClauseRef> {
-        let (mut core, mut other, mut resume) = (depth, depth, 0);
+        let [mut core, mut other] = [Head { lit: depth, watch: 0 }; 2];
         let conflict = loop {
-            let visit = if let Some(&lit) = self.trail.get(core) {
-                core += 1;
-                self.visit::<true>(arena, !lit, 0)
-            } else if let Some(&lit) = self.trail.get(other) {
-                let visit = self.visit::<false>(arena, !lit, std::mem::take(&mut resume));
-                other += usize::from(matches!(visit, Visit::Done));
-                visit
-            } else {
-                break None;
-            };
-            match visit {
-                Visit::Done => {}
-                Visit::Conflict(clause) => break Some(clause),
-                Visit::Paused(index) => resume = index,
+            let mut conflict = self.visit::<true>(arena, &mut core);
+            if conflict.is_none() {
+                conflict = self.try_neighbours(arena);
+            }
+            if conflict.is_none() && core.lit == self.trail.len() {
+                conflict = self.visit::<false>(arena, &mut other);
+            }
+            if conflict.is_some() || core.lit == self.trail.len() {
+                break conflict;
             }
         };
-        self.work += (core - depth) as u64;
+        self.work += (core.lit - depth) as u64;
         conflict
     }
 
-    /// Visits the clauses of one tier that watch `lit`, which has become false.
-    #[inline]
-    fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, lit: Lit, mut index: usize) -> Visit {
-        let tier = usize::from(IN_CORE);
-        if self.watches[tier][lit].is_empty() {
-            return Visit::Done;
+    /// Looks for one unit or conflict among the neighbours, which mostly saves going through the other watches.
+    fn try_neighbours(&mut self, arena: &Arena) -> Option<ClauseRef> {
+        for clause in self.neighbours {
+            if arena.is(clause, LIVE) && !arena.is(clause, CORE) {
+                let mut open = arena.lits(clause).iter().copied().filter(|&lit| self.values[lit] != FALSE);
+                let Some(lit) = open.next() else { return Some(clause) };
+                if self.values[lit] == UNASSIGNED && open.next().is_none() {
+                    self.assign(lit, clause);
+                    break;
+                }
+            }
         }
-        let mut list = std::mem::take(&mut self.watches[tier][lit]);
-        let outcome = loop {
-            let Some(&Watch { blocker, clause }) = list.get(index) else { break Visit::Done };
-            index += 1;
-            if self.values[blocker] == TRUE {
-                continue;
+        None
+    }
+
+    /// Visits the watches of one tier on the false literals. Outside the core it stops at the first unit.
+    #[inline(never)]
+    fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, head: &mut Head) -> Option<ClauseRef> {
+        let (values, lists) = (&mut self.values.0[..], &mut self.watches[usize::from(IN_CORE)].0[..]);
+        let belongs = |state: u32| state & (LIVE | CORE) == if IN_CORE { LIVE | CORE } else { LIVE };
+        let Head { lit: mut at, watch: mut index } = *head;
+        let (mut conflict, mut paused) = (None, false);
+        while let Some(lit) = self.trail.get(at).map(|&lit| !lit) {
+            if let Some(next) = self.trail.get(at + 1) {
+                prefetch(&lists[(!*next).index()]);
             }
-            let (state, lits) = arena.open(clause);
-            let (first, second) = (lits[0], lits[1]);
-            if state & (LIVE | CORE) != if IN_CORE { LIVE | CORE } else { LIVE } || (first != lit) & (second != lit) {
-                index -= 1;
-                list.swap_remove(index);
-                continue;
-            }
-            let other = Lit(first.0 ^ second.0 ^ lit.0);
-            if self.values[other] == TRUE {
-                list[index - 1].blocker = other;
-                continue;
-            }
-            match replacement(&self.values, lits, (state & LENGTH) as usize) {
-                Some(found) if self.values[lits[found]] == TRUE => list[index - 1].blocker = lits[found],
-                Some(found) => {
-                    let new = std::mem::replace(&mut lits[found], lit);
-                    (lits[0], lits[1]) = (other, new);
-                    self.watches[tier][new].push(Watch { blocker: other, clause });
-                    index -= 1;
-                    list.swap_remove(index);
+            let mut taken = std::mem::take(&mut lists[lit.index()]);
+            let mut list = &mut taken[..];
+            while let Some(&watch) = list.get(index) {
+                let ([first, second], clause) = (watch.others(), watch.clause);
+                if values[first.index()] + values[second.index()] >= i8::from(watch.is_long()) {
+                    index += 1;
+                    continue;
                 }
-                None if self.values[other] == FALSE => break Visit::Conflict(clause),
-                None => {
-                    self.assign(other, clause);
-                    if !IN_CORE {
-                        break Visit::Paused(index);
+                // The clause's last literal that may be true, or nothing if the watch leaves this list.
+                let unit = if !watch.is_long() {
+                    belongs(arena.state(clause))
+                        .then(|| select_unpredictable(values[first.index()] == FALSE, second, first))
+                } else {
+                    let (state, lits) = arena.open(clause);
+                    let other = Lit(lits[0].0 ^ lits[1].0 ^ lit.0);
+                    if !belongs(state) || (lits[0] != lit) & (lits[1] != lit) {
+                        None
+                    } else if values[other.index()] == TRUE {
+                        list[index] = Watch::new(clause, [other, first], true);
+                        index += 1;
+                        continue;
+                    } else if let Some(found) = replacement(values, lits, (state & LENGTH) as usize) {
+                        let new = std::mem::replace(&mut lits[found], lit);
+                        (lits[0], lits[1]) = (other, new);
+                        lists[new.index()].push(Watch::new(clause, [other, lit], true));
+                        None
+                    } else {
+                        Some(other)
                     }
+                };
+                let Some(unit) = unit else {
+                    let last = list.len() - 1;
+                    list[index] = list[last];
+                    list = &mut list[..last];
+                    continue;
+                };
+                index += 1;
+                if values[unit.index()] == FALSE {
+                    conflict = Some(clause);
+                    break;
+                }
+                (values[unit.index()], values[(!unit).index()]) = (TRUE, FALSE);
+                self.trail.push(unit);
+                self.causes[unit.variable()] = Cause { reason: clause, position: self.trail.len() as u32 };
+                if !IN_CORE {
+                    paused = true;
+                    break;
                 }
             }
-        };
-        std::mem::swap(&mut self.watches[tier][lit], &mut list);
-        outcome
+            let len = list.len();
+            taken.truncate(len);
+            std::mem::swap(&mut lists[lit.index()], &mut taken);
+            if paused || conflict.is_some() {
+                break;
+            }
+            (at, index) = (at + 1, 0);
+        }
+        *head = Head { lit: at, watch: index };
+        conflict
     }
 }

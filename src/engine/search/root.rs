@@ -5,7 +5,7 @@
 //! or finds a conflict. When a reason is removed only the literals that depend on it are
 //! retracted, so the cost does not grow with the rest of the root.
 
-use super::propagate::{Watch, counts, replacement};
+use super::watch::{SHORT, Watch, replacement};
 use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
 use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, WATCHED};
 use crate::engine::formula::Formula;
@@ -38,7 +38,7 @@ pub(super) struct Root {
     /// How many dependents there were when the outdated ones were last dropped.
     tidy: usize,
     /// Clauses that are not watched yet.
-    pending: Buf<ClauseRef>,
+    pub pending: Buf<ClauseRef>,
     /// True literals that are not propagated yet, from `head` on.
     queue: Buf<Lit>,
     head: usize,
@@ -80,13 +80,14 @@ impl Search {
         for &clause in formula.promoted.iter() {
             if arena.is(clause, LIVE) && !arena.is(clause, CORE) {
                 arena.set(clause, CORE, true);
-                self.watch(arena, clause, [Lit::FALSE; 2]);
+                self.outdate(arena, clause);
+                self.watch(arena, clause, None);
             }
         }
         formula.promoted.clear();
         loop {
             if let Some(clause) = self.root.conflicts.pop() {
-                if arena.is(clause, LIVE) && self.examine(arena, clause, arena.watched(clause)) {
+                if arena.is(clause, LIVE) && self.examine(arena, clause, Some(arena.watched(clause))) {
                     return Some(clause);
                 }
             } else if let Some(&lit) = self.root.queue.get(self.root.head) {
@@ -99,7 +100,7 @@ impl Search {
             } else if let Some(clause) = self.root.pending.pop() {
                 if arena.is(clause, LIVE) {
                     arena.set(clause, WATCHED, true);
-                    self.examine(arena, clause, [Lit::FALSE; 2]);
+                    self.examine(arena, clause, None);
                 }
             } else {
                 self.root.queue.clear();
@@ -109,28 +110,47 @@ impl Search {
         }
     }
 
-    /// Enters the clause in the lists of its first two literals, except for those in `listed`.
-    fn watch(&mut self, arena: &Arena, clause: ClauseRef, listed: [Lit; 2]) {
-        let [first, second] = arena.watched(clause);
-        for (lit, blocker) in [(first, second), (second, first)] {
-            if lit != Lit::FALSE && !listed.contains(&lit) {
-                self.watches[usize::from(arena.is(clause, CORE))][lit].push(Watch { blocker, clause });
+    /// Enters the clause in its lists. If it is there already, `listed` are the first two literals it had.
+    fn watch(&mut self, arena: &Arena, clause: ClauseRef, listed: Option<[Lit; 2]>) {
+        let (&[a, b, c, d], watches) = (arena.front(clause), &mut self.watches[usize::from(arena.is(clause, CORE))]);
+        if arena.len(clause) > SHORT {
+            for (lit, others) in [(a, [b, c]), (b, [a, d])] {
+                if !listed.is_some_and(|listed| listed.contains(&lit)) {
+                    watches[lit].push(Watch::new(clause, others, true));
+                }
+            }
+        } else if listed.is_none() {
+            for (lit, others) in [(a, [b, c]), (b, [a, c]), (c, [a, b])] {
+                if lit != Lit::FALSE {
+                    watches[lit].push(Watch::new(clause, others, false));
+                }
             }
         }
     }
 
+    /// Notes that the watches which the clause has now will no longer count.
+    #[inline]
+    fn outdate(&mut self, arena: &Arena, clause: ClauseRef) {
+        let &[a, b, c, _] = arena.front(clause);
+        (self.untidy[a], self.untidy[b]) = (true, true);
+        self.untidy[c] |= arena.len(clause) <= SHORT;
+    }
+
     /// Restores the invariant for one clause. Returns whether it is a conflict.
-    fn examine(&mut self, arena: &mut Arena, clause: ClauseRef, listed: [Lit; 2]) -> bool {
+    fn examine(&mut self, arena: &mut Arena, clause: ClauseRef, listed: Option<[Lit; 2]>) -> bool {
         let (state, lits) = arena.open(clause);
         for side in 0..2 {
             if self.values[lits[side]] == FALSE
                 && self.values[lits[1 - side]] != TRUE
-                && let Some(found) = replacement(&self.values, lits, (state & LENGTH) as usize)
+                && let Some(found) = replacement(&self.values.0, lits, (state & LENGTH) as usize)
             {
                 lits.swap(side, found);
             }
         }
         let (first, second) = (lits[0], lits[1]);
+        for lit in listed.into_iter().flatten().filter(|&lit| lit != first && lit != second) {
+            self.untidy[lit] = true;
+        }
         self.watch(arena, clause, listed);
         match (self.values[first], self.values[second]) {
             (FALSE, FALSE) => {
@@ -152,11 +172,11 @@ impl Search {
                 if self.values[lit] == TRUE {
                     return;
                 }
-                let clause = self.watches[tier][lit][index].clause;
-                if counts(arena, clause, lit, core) {
-                    self.examine(arena, clause, arena.watched(clause));
+                let watch @ Watch { clause, .. } = self.watches[tier][lit][index];
+                if watch.counts(arena, lit, core) {
+                    self.examine(arena, clause, Some(arena.watched(clause)));
                 }
-                if !counts(arena, clause, lit, core) {
+                if !watch.counts(arena, lit, core) {
                     self.watches[tier][lit].swap_remove(index);
                 }
             }
@@ -229,6 +249,7 @@ impl Search {
         clause: ClauseRef,
         mut emit: impl FnMut(&mut Formula, ClauseRef, &[ClauseRef]) -> Result<(), E>,
     ) -> Result<(), E> {
+        self.outdate(&formula.arena, clause);
         let is_implied = |lit: &Lit| self.is_true(*lit) && self.causes[lit.variable()].reason == clause;
         let Some(lit) = formula.arena.watched(clause).into_iter().find(is_implied) else { return Ok(()) };
         let mut chain = Buf::new();
@@ -268,11 +289,16 @@ impl Search {
 
     /// Drops every mention of a removed clause, so that its memory can be used again.
     pub fn sweep(&mut self, formula: &mut Formula) {
+        self.neighbours = Default::default();
         let arena = &formula.arena;
-        for (core, watches) in [false, true].into_iter().zip(&mut self.watches) {
-            for (lit, list) in (0..).map(Lit).zip(watches.0.iter_mut()) {
-                list.retain(|watch| counts(arena, watch.clause, lit, core));
-                list.shrink();
+        for lit in (0..self.untidy.0.len() as u32).map(Lit) {
+            let untidy = std::mem::take(&mut self.untidy[lit]);
+            for (core, watches) in [false, true].into_iter().zip(&mut self.watches) {
+                if untidy {
+                    watches[lit].retain(|watch| watch.counts(arena, lit, core));
+                }
+                debug_assert!(watches[lit].iter().all(|watch| watch.counts(arena, lit, core)));
+                watches[lit].shrink();
             }
         }
         for list in [&mut self.root.pending, &mut self.root.conflicts, &mut formula.promoted] {
