@@ -8,7 +8,7 @@
 use bytemuck::{cast_slice, cast_slice_mut};
 
 use super::lit::Lit;
-use crate::memory::{Buf, Exhausted, exhausted};
+use crate::memory::{Buf, Exhausted, exhausted, prefetch};
 use crate::step::ClauseId;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -143,6 +143,11 @@ impl Arena {
     pub(super) fn watched(&self, clause: ClauseRef) -> [Lit; 2] {
         let [first, second, ..] = self.units[clause.0 as usize + 1];
         [Lit(first), Lit(second)]
+    }
+
+    #[inline]
+    pub(super) fn prefetch(&self, clause: ClauseRef) {
+        prefetch(&self.units[clause.0 as usize..]);
     }
 
     /// The length and the flags.

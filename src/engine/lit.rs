@@ -21,11 +21,6 @@ impl Lit {
     }
 
     #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-
-    #[inline]
     pub fn variable(self) -> usize {
         self.0 as usize / 2
     }
@@ -64,6 +59,36 @@ impl<T> IndexMut<Lit> for ByLit<T> {
     #[inline]
     fn index_mut(&mut self, lit: Lit) -> &mut T {
         &mut self.0[lit.0 as usize]
+    }
+}
+
+/// A [`ByLit`] without bounds checks, which cost propagation a twentieth of its time.
+pub(super) struct Unchecked<'a, T>(&'a mut [T]);
+
+impl<T> ByLit<T> {
+    /// # Safety
+    /// The view must be indexed only by literals that the table has been fitted to.
+    #[inline]
+    pub(super) unsafe fn unchecked(&mut self) -> Unchecked<'_, T> {
+        Unchecked(&mut self.0)
+    }
+}
+
+impl<T> Index<Lit> for Unchecked<'_, T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, lit: Lit) -> &T {
+        // SAFETY: the promise of whoever made the view. Debug builds check it.
+        unsafe { self.0.get_unchecked(lit.0 as usize) }
+    }
+}
+
+impl<T> IndexMut<Lit> for Unchecked<'_, T> {
+    #[inline]
+    fn index_mut(&mut self, lit: Lit) -> &mut T {
+        // SAFETY: as in `index`.
+        unsafe { self.0.get_unchecked_mut(lit.0 as usize) }
     }
 }
 

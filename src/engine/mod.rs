@@ -224,10 +224,10 @@ impl Engine {
         pending.extend_from_slice(&self.retired);
     }
 
-    /// Propagates at the root, and returns whether that refutes the formula.
+    /// Propagates at the root, and returns whether that refutes the formula. No root unit may have been removed.
     pub fn propagate_root(&mut self) -> bool {
         self.start_search();
-        self.search.as_mut().is_some_and(|search| search.settle(&mut self.formula).is_some())
+        self.search.as_mut().is_some_and(|search| search.settle_lazily(&mut self.formula).is_some())
     }
 
     /// After `propagate_root`: whether one literal is true and the others are false.

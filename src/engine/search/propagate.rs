@@ -54,39 +54,40 @@ impl Search {
     /// Visits the watches of one tier on the false literals. Outside the core it stops at the first unit.
     #[inline(never)]
     fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, head: &mut Head) -> Option<ClauseRef> {
-        let (values, lists) = (&mut self.values.0[..], &mut self.watches[usize::from(IN_CORE)].0[..]);
+        // SAFETY: all indices are literals of the trail, of watches, or of watched clauses, padding included.
+        // `settle` has fitted the tables to those, and a clause is not released while a watch names it.
+        let (mut values, mut lists) =
+            unsafe { (self.values.unchecked(), self.watches[usize::from(IN_CORE)].unchecked()) };
         let belongs = |state: u32| state & (LIVE | CORE) == if IN_CORE { LIVE | CORE } else { LIVE };
         let Head { lit: mut at, watch: mut index } = *head;
         let (mut conflict, mut paused) = (None, false);
         while let Some(lit) = self.trail.get(at).map(|&lit| !lit) {
             if let Some(next) = self.trail.get(at + 1) {
-                prefetch(&lists[(!*next).index()]);
+                prefetch(&lists[!*next]);
             }
-            let mut taken = std::mem::take(&mut lists[lit.index()]);
+            let mut taken = std::mem::take(&mut lists[lit]);
             let mut list = &mut taken[..];
-            while let Some(&watch) = list.get(index) {
+            while let Some(blocked) = list[index..].iter().position(|watch| watch.is_due(&values)) {
+                index += blocked;
+                let watch = list[index];
                 let ([first, second], clause) = (watch.others(), watch.clause);
-                if values[first.index()] + values[second.index()] >= i8::from(watch.is_long()) {
-                    index += 1;
-                    continue;
-                }
+                list.get(index + 1).inspect(|next| arena.prefetch(next.clause));
                 // The clause's last literal that may be true, or nothing if the watch leaves this list.
                 let unit = if !watch.is_long() {
-                    belongs(arena.state(clause))
-                        .then(|| select_unpredictable(values[first.index()] == FALSE, second, first))
+                    belongs(arena.state(clause)).then(|| select_unpredictable(values[first] == FALSE, second, first))
                 } else {
                     let (state, lits) = arena.open(clause);
                     let other = Lit(lits[0].0 ^ lits[1].0 ^ lit.0);
                     if !belongs(state) || (lits[0] != lit) & (lits[1] != lit) {
                         None
-                    } else if values[other.index()] == TRUE {
+                    } else if values[other] == TRUE {
                         list[index] = Watch::new(clause, [other, first], true);
                         index += 1;
                         continue;
-                    } else if let Some(found) = replacement(values, lits, (state & LENGTH) as usize) {
+                    } else if let Some(found) = replacement(&values, lits, (state & LENGTH) as usize) {
                         let new = std::mem::replace(&mut lits[found], lit);
                         (lits[0], lits[1]) = (other, new);
-                        lists[new.index()].push(Watch::new(clause, [other, lit], true));
+                        lists[new].push(Watch::new(clause, [other, lit], true));
                         None
                     } else {
                         Some(other)
@@ -99,11 +100,11 @@ impl Search {
                     continue;
                 };
                 index += 1;
-                if values[unit.index()] == FALSE {
+                if values[unit] == FALSE {
                     conflict = Some(clause);
                     break;
                 }
-                (values[unit.index()], values[(!unit).index()]) = (TRUE, FALSE);
+                (values[unit], values[!unit]) = (TRUE, FALSE);
                 self.trail.push(unit);
                 self.causes[unit.variable()] = Cause { reason: clause, position: self.trail.len() as u32 };
                 if !IN_CORE {
@@ -113,7 +114,7 @@ impl Search {
             }
             let len = list.len();
             taken.truncate(len);
-            std::mem::swap(&mut lists[lit.index()], &mut taken);
+            std::mem::swap(&mut lists[lit], &mut taken);
             if paused || conflict.is_some() {
                 break;
             }

@@ -39,6 +39,8 @@ pub(super) struct Root {
     tidy: usize,
     /// Clauses that are not watched yet.
     pub pending: Buf<ClauseRef>,
+    /// How many of them are known to imply nothing.
+    idle: usize,
     /// True literals that are not propagated yet, from `head` on.
     queue: Buf<Lit>,
     head: usize,
@@ -71,6 +73,22 @@ impl Search {
     /// Makes `lit` true for good, before any clause is watched.
     pub fn fix(&mut self, lit: Lit) {
         (self.values[lit], self.values[!lit]) = (TRUE, FALSE);
+    }
+
+    /// Like `settle`, for an owner that removes no reason and needs no watches. While no new clause is
+    /// unit the root stays as it is, and most clauses are gone again before they are watched.
+    pub fn settle_lazily(&mut self, formula: &mut Formula) -> Option<ClauseRef> {
+        self.fit(formula);
+        let is_idle = |&clause: &ClauseRef| {
+            let mut open = formula.arena.lits(clause).iter().filter(|&&lit| self.values[lit] != FALSE);
+            open.next().is_some_and(|&lit| self.values[lit] == TRUE || open.next().is_some())
+        };
+        let fresh = std::mem::replace(&mut self.root.idle, self.root.pending.len());
+        if self.root.conflicts.is_empty() && self.root.pending[fresh..].iter().all(is_idle) {
+            return None;
+        }
+        self.root.idle = 0;
+        self.settle(formula)
     }
 
     /// Brings the root up to date. Returns a clause that it falsifies, if there is one.
@@ -142,7 +160,7 @@ impl Search {
         for side in 0..2 {
             if self.values[lits[side]] == FALSE
                 && self.values[lits[1 - side]] != TRUE
-                && let Some(found) = replacement(&self.values.0, lits, (state & LENGTH) as usize)
+                && let Some(found) = replacement(&self.values, lits, (state & LENGTH) as usize)
             {
                 lits.swap(side, found);
             }
@@ -301,6 +319,7 @@ impl Search {
                 watches[lit].shrink();
             }
         }
+        self.root.idle = self.root.pending[..self.root.idle].iter().filter(|&&clause| arena.is(clause, LIVE)).count();
         for list in [&mut self.root.pending, &mut self.root.conflicts, &mut formula.promoted] {
             list.retain(|&clause| arena.is(clause, LIVE));
             list.shrink();

@@ -4,9 +4,14 @@
 //! and is still watched by the list's literal. So removing a clause, or moving it to the core,
 //! searches no list.
 
+use std::ops::Index;
+
 use super::FALSE;
 use crate::engine::arena::{Arena, CORE, ClauseRef, LIVE, LONG};
 use crate::engine::lit::Lit;
+
+pub(super) trait Values: Index<Lit, Output = i8> {}
+impl<T: Index<Lit, Output = i8>> Values for T {}
 
 /// The most literals of a short clause.
 pub(super) const SHORT: usize = 3;
@@ -37,6 +42,13 @@ impl Watch {
         self.second & 1 == 1
     }
 
+    /// Whether its clause may be unit or false, now that the list's literal is false.
+    #[inline]
+    pub fn is_due(self, values: &impl Values) -> bool {
+        let [first, second] = self.others();
+        values[first] + values[second] < i8::from(self.is_long())
+    }
+
     /// Whether it still counts in the list of `lit` in this tier.
     #[inline]
     pub fn counts(self, arena: &Arena, lit: Lit, core: bool) -> bool {
@@ -48,9 +60,9 @@ impl Watch {
 
 /// The index of a literal after the first two that is not false. `lits` reaches past the clause's end.
 #[inline(always)]
-pub(super) fn replacement(values: &[i8], lits: &mut [Lit], len: usize) -> Option<usize> {
+pub(super) fn replacement(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
     // The maximum prefers a true literal, which saves the clause another visit, and takes no branch.
-    let rank = |lit: Lit, index: i32| i32::from(values[lit.index()]) * 8 + (7 - index);
+    let rank = |lit: Lit, index: i32| i32::from(values[lit]) * 8 + (7 - index);
     let best = |&[a, b, c, d]: &[Lit; 4]| rank(a, 0).max(rank(b, 1)).max(rank(c, 2).max(rank(d, 3)));
     let index = |quad: usize, rank: i32| (rank >= 0).then_some(4 * quad + 7 - (rank & 7) as usize);
     let quads = &lits.as_chunks().0[..len.div_ceil(4).max(1)];
@@ -71,10 +83,10 @@ pub(super) fn replacement(values: &[i8], lits: &mut [Lit], len: usize) -> Option
 
 /// Going round from the last find keeps a long clause linear (Gent, JAIR 48, 2013).
 #[inline(never)]
-fn replacement_in_long(values: &[i8], lits: &mut [Lit], len: usize) -> Option<usize> {
+fn replacement_in_long(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
     let saved = len.next_multiple_of(4);
-    let start = lits[saved].index();
-    let found = (start..len).chain(2..start).find(|&index| values[lits[index].index()] != FALSE)?;
+    let start = lits[saved].0 as usize;
+    let found = (start..len).chain(2..start).find(|&index| values[lits[index]] != FALSE)?;
     lits[saved] = Lit(found as u32);
     Some(found)
 }
