@@ -79,6 +79,6 @@ lint: $(VENV)/ready
 
 bench: $(VENV)/ready cadical minisat
 	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
-	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ONLY)
+	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ARGS)
 
 include tests/solvers/solvers.mk

@@ -5,8 +5,8 @@ from __future__ import annotations
 import operator
 import struct
 from array import array
+from collections import deque
 from collections.abc import Callable, Iterable, Sized
-from itertools import starmap
 from typing import Any
 
 from ._errors import OutOfRange
@@ -52,22 +52,23 @@ class Integers(dict[int, Callable[..., bytes]]):
         """The numbers, sizes and count of some lists. A flat input ends each list in 0, and has neither."""
         if getattr(lists, "ndim", 1) == 2:
             return self.pack(lists), SIZES.pack([lists.shape[1]]) * len(lists), len(lists)
-        if not hasattr(lists, "__getitem__"):
+        if not isinstance(lists, (list, tuple, array)) and not hasattr(lists, "dtype"):
             lists = list(lists)
         if len(lists) and not isinstance(lists[0], Sized):
             return self.pack(lists), None, None
         sizes = list(map(len, lists))
-        return self._join(lists, sizes), SIZES.pack(sizes), len(sizes)
+        return self._join(lists), SIZES.pack(sizes), len(sizes)
 
-    def _join(self, lists: Any, sizes: list[int]) -> bytes:
-        if sizes and type(lists[0]) in (list, tuple):
-            try:
-                if sizes.count(sizes[0]) == len(sizes):
-                    return b"".join(starmap(self[sizes[0]], lists))
-                return b"".join([self[len(numbers)](*numbers) for numbers in lists])
-            except (struct.error, OverflowError):
-                pass
-        return b"".join(map(self.pack, lists))
+    def _join(self, lists: Any) -> bytes:
+        if not len(lists) or type(lists[0]) not in (list, tuple):
+            return b"".join(map(self.pack, lists))
+        parts = []
+        # A few hundred lists at a time stay in the cache.
+        for start in range(0, len(lists), 512):
+            flat: list[int] = []
+            deque(map(flat.extend, lists[start : start + 512]), maxlen=0)
+            parts.append(self.pack(flat))
+        return b"".join(parts)
 
 
 LITS, HINTS, IDS, SIZES = Integers("i", "literal"), Integers("q", "hint"), Integers("Q", "id"), Integers("I", "size")

@@ -27,6 +27,8 @@ impl ClauseRef {
     }
 }
 
+/// Its watches hold all its literals.
+pub(super) const SHORT: u32 = 1 << 25;
 /// It takes part in propagation and is a candidate.
 pub(super) const LIVE: u32 = 1 << 26;
 /// It is not live, but is a candidate: an original that comes later in the proof.
@@ -38,7 +40,7 @@ pub(super) const WATCHED: u32 = 1 << 29;
 pub(super) const CORE: u32 = 1 << 30;
 /// It has been seen by the RAT or PR step in hand, and its group is not yet due.
 pub(super) const WAITING: u32 = 1 << 31;
-pub(super) const LENGTH: u32 = LIVE - 1;
+pub(super) const LENGTH: u32 = SHORT - 1;
 
 /// Longer clauses remember where the last search for a watch stopped.
 pub(super) const LONG: usize = 64;
@@ -74,7 +76,7 @@ impl Arena {
     #[inline]
     pub(super) fn allocate(&mut self, id: ClauseId, lits: &[Lit], flags: u32) -> ClauseRef {
         if lits.len() > LENGTH as usize {
-            exhausted(Exhausted::Size("2^26-1 literals in a clause"));
+            exhausted(Exhausted::Size("2^25-1 literals in a clause"));
         }
         let (class, size) = class(lits.len());
         self.free.pad(class + 1, ClauseRef::NONE);

@@ -92,7 +92,9 @@ impl Outcome<'_> {
             "cat" | "to-cnf" => return String::new(),
             "elab" | "refrat" | "merge" => {
                 lines.extend([
-                    format!("core: {core_clauses} of {originals} clauses, {core_lemmas} lemmas of {lemmas}"),
+                    format!(
+                        "core: {core_clauses} of {originals} clauses, and {core_lemmas} lemmas; the proof has {lemmas}"
+                    ),
                     checked,
                 ]);
                 lines.extend(ranking(report));

@@ -8,38 +8,34 @@ use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE};
 use crate::engine::lit::Lit;
 use crate::memory::prefetch;
 
-/// How far one tier has propagated the trail.
-#[derive(Clone, Copy)]
-struct Head {
-    lit: usize,
-    watch: usize,
-}
+/// Longer neighbours are left to their watches.
+const LONGEST_NEIGHBOUR: usize = 256;
 
 impl Search {
-    /// Propagates the trail from `depth` on. Each unit from outside the core is followed by the
-    /// whole core again, so that few new clauses are marked.
+    /// Propagates the trail from `depth` on. Each list outside the core that has a unit is followed
+    /// by the whole core again, so that few new clauses are marked.
     pub(super) fn propagate(&mut self, arena: &mut Arena, depth: usize) -> Option<ClauseRef> {
-        let [mut core, mut other] = [Head { lit: depth, watch: 0 }; 2];
+        let (mut core, mut other) = (depth, depth);
         let conflict = loop {
             let mut conflict = self.visit::<true>(arena, &mut core);
             if conflict.is_none() {
                 conflict = self.try_neighbours(arena);
             }
-            if conflict.is_none() && core.lit == self.trail.len() {
+            if conflict.is_none() && core == self.trail.len() {
                 conflict = self.visit::<false>(arena, &mut other);
             }
-            if conflict.is_some() || core.lit == self.trail.len() {
+            if conflict.is_some() || core == self.trail.len() {
                 break conflict;
             }
         };
-        self.work += (core.lit - depth) as u64;
+        self.work += (core - depth) as u64;
         conflict
     }
 
     /// Looks for one unit or conflict among the neighbours, which mostly saves going through the other watches.
     fn try_neighbours(&mut self, arena: &Arena) -> Option<ClauseRef> {
         for clause in self.neighbours {
-            if arena.is(clause, LIVE) && !arena.is(clause, CORE) {
+            if arena.is(clause, LIVE) && !arena.is(clause, CORE) && arena.len(clause) <= LONGEST_NEIGHBOUR {
                 let mut open = arena.lits(clause).iter().copied().filter(|&lit| self.values[lit] != FALSE);
                 let Some(lit) = open.next() else { return Some(clause) };
                 if self.values[lit] == UNASSIGNED && open.next().is_none() {
@@ -51,22 +47,22 @@ impl Search {
         None
     }
 
-    /// Visits the watches of one tier on the false literals. Outside the core it stops at the first unit.
+    /// Visits the watches of one tier on the false literals. Outside the core it stops after a list with a unit.
     #[inline(never)]
-    fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, head: &mut Head) -> Option<ClauseRef> {
+    fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, head: &mut usize) -> Option<ClauseRef> {
         // SAFETY: all indices are literals of the trail, of watches, or of watched clauses, padding included.
         // `settle` has fitted the tables to those, and a clause is not released while a watch names it.
         let (mut values, mut lists) =
             unsafe { (self.values.unchecked(), self.watches[usize::from(IN_CORE)].unchecked()) };
         let belongs = |state: u32| state & (LIVE | CORE) == if IN_CORE { LIVE | CORE } else { LIVE };
-        let Head { lit: mut at, watch: mut index } = *head;
-        let (mut conflict, mut paused) = (None, false);
+        let (mut at, mut conflict, known) = (*head, None, self.trail.len());
         while let Some(lit) = self.trail.get(at).map(|&lit| !lit) {
-            if let Some(next) = self.trail.get(at + 1) {
+            at += 1;
+            if let Some(next) = self.trail.get(at) {
                 prefetch(&lists[!*next]);
             }
             let mut taken = std::mem::take(&mut lists[lit]);
-            let mut list = &mut taken[..];
+            let (mut list, mut index) = (&mut taken[..], 0);
             while let Some(blocked) = list[index..].iter().position(|watch| watch.is_due(&values)) {
                 index += blocked;
                 let watch = list[index];
@@ -107,20 +103,15 @@ impl Search {
                 (values[unit], values[!unit]) = (TRUE, FALSE);
                 self.trail.push(unit);
                 self.causes[unit.variable()] = Cause { reason: clause, position: self.trail.len() as u32 };
-                if !IN_CORE {
-                    paused = true;
-                    break;
-                }
             }
             let len = list.len();
             taken.truncate(len);
             std::mem::swap(&mut lists[lit], &mut taken);
-            if paused || conflict.is_some() {
+            if conflict.is_some() || !IN_CORE && self.trail.len() > known {
                 break;
             }
-            (at, index) = (at + 1, 0);
         }
-        *head = Head { lit: at, watch: index };
+        *head = at;
         conflict
     }
 }

@@ -5,9 +5,9 @@
 //! or finds a conflict. When a reason is removed only the literals that depend on it are
 //! retracted, so the cost does not grow with the rest of the root.
 
-use super::watch::{SHORT, Watch, replacement};
+use super::watch::{CROWD, Watch, replacement};
 use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
-use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, WATCHED};
+use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, SHORT, WATCHED};
 use crate::engine::formula::Formula;
 use crate::engine::lit::Lit;
 use crate::memory::Buf;
@@ -129,9 +129,13 @@ impl Search {
     }
 
     /// Enters the clause in its lists. If it is there already, `listed` are the first two literals it had.
-    fn watch(&mut self, arena: &Arena, clause: ClauseRef, listed: Option<[Lit; 2]>) {
+    fn watch(&mut self, arena: &mut Arena, clause: ClauseRef, listed: Option<[Lit; 2]>) {
         let (&[a, b, c, d], watches) = (arena.front(clause), &mut self.watches[usize::from(arena.is(clause, CORE))]);
-        if arena.len(clause) > SHORT {
+        if listed.is_none() {
+            let has_room = || [a, b, c].iter().all(|&lit| watches[lit].len() < CROWD);
+            arena.set(clause, SHORT, c == Lit::FALSE || d == Lit::FALSE && has_room());
+        }
+        if !arena.is(clause, SHORT) {
             for (lit, others) in [(a, [b, c]), (b, [a, d])] {
                 if !listed.is_some_and(|listed| listed.contains(&lit)) {
                     watches[lit].push(Watch::new(clause, others, true));
@@ -151,7 +155,7 @@ impl Search {
     fn outdate(&mut self, arena: &Arena, clause: ClauseRef) {
         let &[a, b, c, _] = arena.front(clause);
         (self.untidy[a], self.untidy[b]) = (true, true);
-        self.untidy[c] |= arena.len(clause) <= SHORT;
+        self.untidy[c] |= arena.is(clause, SHORT);
     }
 
     /// Restores the invariant for one clause. Returns whether it is a conflict.

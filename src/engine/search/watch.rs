@@ -1,4 +1,4 @@
-//! Watches. A short clause is watched by all its literals, and a long one by its first two.
+//! Watches. A short clause, of at most three literals, is watched by them all; a long one by its first two.
 //!
 //! Watches are dropped lazily. One counts only if its clause is live, belongs to the list's tier
 //! and is still watched by the list's literal. So removing a clause, or moving it to the core,
@@ -13,8 +13,9 @@ use crate::engine::lit::Lit;
 pub(super) trait Values: Index<Lit, Output = i8> {}
 impl<T: Index<Lit, Output = i8>> Values for T {}
 
-/// The most literals of a short clause.
-pub(super) const SHORT: usize = 3;
+/// A clause of three literals counts as long if one of their lists has this many watches. Otherwise a
+/// selector that guards a million clauses would have them all looked at whenever it is false.
+pub(super) const CROWD: usize = 256;
 
 /// It holds two more literals of its clause. While one is true, the clause need not be looked at.
 /// For a short clause they are all the others, padded with [`Lit::FALSE`].

@@ -1,0 +1,85 @@
+"""Elaborating and checking, beside the peers."""
+
+import subprocess
+from pathlib import Path
+
+from measure import OUT, SUITE, Bench, build, shell
+from plots import cactus
+
+
+def ours(suffix: str, flags: str = "") -> str:
+    return f"frat elab {{}}.{suffix} {{}}.cnf {OUT} {flags}"
+
+
+def frat_rs(suffix: str) -> str:
+    return f"frat-rs elab {{}}.{suffix} {{}}.cnf {OUT}"
+
+
+def hinted(bench: Bench) -> None:
+    commands = {
+        "frat-rs": frat_rs("frat"),
+        "1 thread": ours("frat", "--threads 1"),
+        "2 threads": ours("frat", "--threads 2"),
+    }
+    commands |= {"lrat-trim": f"lrat-trim -q {{}}.cnf {{}}.lrat {OUT}", "binary": ours("frat", "--threads 2 --binary")}
+    costs = bench.race(SUITE, commands)
+    bench.costs(
+        "Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs"), ("binary", "lrat-trim")]
+    )
+    cactus("hinted", "Hinted FRAT to LRAT", costs, ["frat-rs", "1 thread", "2 threads"])
+
+
+def unhinted(bench: Bench) -> None:
+    commands = {"drat-trim": f"drat-trim {{}}.cnf {{}}.drat -L {OUT}"}
+    commands |= {"1 thread": ours("drat", "--threads 1"), "2 threads": ours("drat", "--threads 2")}
+    commands |= {"frat-rs, FRAT": frat_rs("frat0"), "1 thread, FRAT": ours("frat0", "--threads 1")}
+    costs = bench.race(SUITE, commands)
+    pairs = [(label, "drat-trim") for label in ("1 thread", "2 threads", "1 thread, FRAT")]
+    bench.costs("DRAT, and FRAT without hints, to LRAT", costs, [*pairs, ("1 thread, FRAT", "frat-rs, FRAT")])
+    cactus("drat", "DRAT to LRAT", costs, ["drat-trim", "1 thread", "2 threads"])
+
+
+def against_frat_rs(bench: Bench, title: str, names: list[str], suffix: str) -> None:
+    costs = bench.race(names, {"frat-rs": frat_rs(suffix), "2 threads": ours(suffix, "--threads 2")})
+    bench.costs(title, costs, [("2 threads", "frat-rs")])
+
+
+def gaps(bench: Bench) -> None:
+    replay = build("replay.c")
+    for unit, title in ("lists", "A tenth of the hint lists removed"), ("hints", "A tenth of the single hints removed"):
+        for name in SUITE:
+            shell(f"{replay} {name}.frat {name}.thin {unit}")
+        against_frat_rs(bench, title, SUITE, "thin")
+
+
+def minisat(bench: Bench) -> None:
+    """Those that it does not solve within a minute leave an empty file, and are not tried again."""
+    for name in SUITE:
+        if not (proof := Path(f"{name}.minisat")).exists():
+            command = ["timeout", "60", "minisat-simp", f"{name}.cnf", "-frat=unfinished"]
+            solved = subprocess.run(command, stdout=subprocess.DEVNULL).returncode == 20
+            Path("unfinished").rename(proof) if solved else proof.touch()
+    against_frat_rs(bench, "MiniSat's proofs", [n for n in SUITE if Path(f"{n}.minisat").stat().st_size], "minisat")
+
+
+def check(bench: Bench) -> None:
+    for name in SUITE:
+        shell(f"frat elab -q {name}.frat {name}.cnf {name}.text")
+    commands = {}
+    for label, suffix in ("binary", "lrat"), ("text", "text"):
+        commands[f"lrat-trim, {label}"] = f"lrat-trim -q {{}}.cnf {{}}.{suffix}"
+        commands[label] = f"frat check {{}}.cnf {{}}.{suffix} --threads 2"
+    pairs = [(label, f"lrat-trim, {label}") for label in ("binary", "text")]
+    bench.costs("Checking CaDiCaL's binary LRAT, and our text LRAT", bench.race(SUITE, commands), pairs)
+
+
+def pr(bench: Bench) -> None:
+    if not bench.pr_proofs:
+        return bench.say("\nThe PR proofs are left out: --pr-proofs names their folder.")
+    stem = f"{bench.pr_proofs}/{{}}"
+    commands = {"2 threads": f"frat elab {stem}.pr {stem}.cnf {OUT} --threads 2"}
+    if bench.has("frat-rs"):
+        steps = f"frat-rs from-drat {stem}.cnf {stem}.pr pr.frat && frat-rs elab pr.frat {stem}.cnf {OUT}"
+        commands["frat-rs"] = f"sh -c '{steps}'"
+    costs = bench.race(["hole30", "tph12", "mchess-20", "M7"], commands, f"{stem}.cnf")
+    bench.costs("DPR to LPR", costs, [("2 threads", "frat-rs")])

@@ -1,0 +1,50 @@
+"""Measures frat beside the peers on PATH, and writes results.md and plots. `make bench` builds what it needs."""
+
+import argparse
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from measure import ROOT, Bench
+
+RELEASE = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
+
+
+def main() -> None:
+    os.environ["PATH"] = os.pathsep.join([str(RELEASE), str(ROOT / "build/solvers"), os.environ["PATH"]])
+    os.environ["FRAT_LIBRARY"], os.environ["PYTHONPATH"] = str(RELEASE / "libfrat.so"), str(ROOT / "python")
+    sys.path.append(str(ROOT / "python"))
+    from conquering import cubes
+    from elaboration import check, gaps, hinted, minisat, pr, unhinted
+    from emission import calls, python, tracer
+    from scaling import corners, length
+
+    every = [hinted, unhinted, gaps, minisat, check, pr, length, corners, calls, tracer, python, cubes]
+    parts = {part.__name__: part for part in every}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(parts)}")
+    parser.add_argument("--repeats", type=int, default=3, help="runs of each command, of which the fastest counts (3)")
+    parser.add_argument("--folder", type=Path, default=ROOT / "build/bench", help="for the suite and the results")
+    parser.add_argument("--pr-proofs", type=Path, help="a folder with the files of github.com/marijnheule/pr-proofs")
+    arguments = parser.parse_args()
+    if unknown := set(arguments.parts) - set(parts):
+        parser.error(f"unknown part {unknown.pop()}")
+    if not shutil.which("time"):
+        parser.error("peak memory is measured by GNU time, which is not on PATH")
+
+    bench = Bench(arguments.repeats, arguments.pr_proofs and arguments.pr_proofs.resolve())
+    if not (ready := arguments.folder / "ready").exists():
+        subprocess.run(["bash", ROOT / "benches/suite.sh", arguments.folder], check=True)
+        ready.touch()
+    os.chdir(arguments.folder)
+    for name in arguments.parts or parts:
+        parts[name](bench)
+    bench.say(f"\n{bench.checked} outputs passed frat check" + " and cake_lpr" * bench.has("cake_lpr") + ".")
+    Path("results.md").write_text("\n".join(bench.lines).lstrip() + "\n")
+    print(f"The tables and plots are in {Path.cwd()}")
+
+
+if __name__ == "__main__":
+    main()
