@@ -14,7 +14,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 VENV := .venv/bin
 export CARGO_TARGET_DIR
 
-.PHONY: all demo test lint bench install header cargo
+.PHONY: all demo test lint bench install header cargo packages
 .DELETE_ON_ERROR:
 
 all: $(STATIC)
@@ -59,7 +59,10 @@ install: $(STATIC)
 header:
 	FRAT_UPDATE_FILES=1 cargo test --test suite generated
 
-$(VENV)/ready: python/requirements-dev.txt
+packages:
+	bash tests/packages.sh
+
+$(VENV)/ready: python/requirements-dev.txt | packages
 	python3 -m venv .venv
 	$(VENV)/pip install --quiet --disable-pip-version-check -r $<
 	touch $@

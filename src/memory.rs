@@ -260,6 +260,10 @@ impl<T> Table<T> {
         Some(self.0.find_entry(hash, is).ok()?.remove().0)
     }
 
+    pub fn drain(&mut self) -> impl Iterator<Item = T> {
+        self.0.drain()
+    }
+
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
         self.0.iter_mut()
     }

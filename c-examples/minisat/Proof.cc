@@ -7,7 +7,7 @@
 
 using namespace Minisat;
 
-const int64_t Proof::emptyId, Proof::scratchId;
+const int64_t Proof::emptyId;
 
 static StringOption opt_frat("PROOF", "frat", "Write a FRAT proof to this file.");
 static StringOption opt_lrat("PROOF", "lrat", "Verify an UNSATISFIABLE at exit, and write LRAT to this file.");
@@ -70,7 +70,8 @@ void Proof::accepted(const vec<Lit> &clause, CRef ref) {
   } else if (hints.empty()) {
     writer->original(target, offer);
   } else {
-    writer->original(scratchId, offer);
+    // frat-rs wants no two originals with one id, even if they are never live together.
+    writer->original(++scratchId, offer);
     hints.push_back(scratchId);
     log(target);
     writer->remove(scratchId);

@@ -55,7 +55,8 @@ public:
   };
 
 private:
-  static const int64_t emptyId = 1, scratchId = 2;
+  static const int64_t emptyId = 1;
+  int64_t scratchId = int64_t(1) << 34; // Above the ids of all references.
 
   template <class Lits> void spell(const Lits &clause, std::vector<int> &numbers);
   template <class Lits> void citeFalse(const Lits &clause);

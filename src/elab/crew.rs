@@ -134,7 +134,7 @@ impl Crew {
         if let Some(mut post) =
             self.shift.as_ref().map(|shift| shift.board.post(lemma)).filter(|post| post.lemma == lemma)
         {
-            std::mem::swap(&mut post.chain, &mut self.advice);
+            self.advice = std::mem::take(&mut post.chain);
         }
         &self.advice
     }

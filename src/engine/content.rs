@@ -11,27 +11,45 @@ pub(super) fn set_hash(lits: &[Lit]) -> u32 {
     lits.iter().fold(0u32, |sum, lit| sum.wrapping_add(mix(u64::from(lit.0)) as u32))
 }
 
-/// Holds the newest of equal clauses. Each one's note leads to the next older.
+type Entry = (u32, ClauseRef);
+
+fn spread(entry: &Entry) -> u64 {
+    mix(entry.0.into())
+}
+
+/// An entry is the newest of some equal clauses. Each one's note leads to the next older.
 #[derive(Default)]
-pub(crate) struct ByContent(Table<(u32, ClauseRef)>);
+pub(crate) struct ByContent {
+    /// Most lemmas are deleted soon, and never leave this table, which stays in the cache.
+    young: Table<Entry>,
+    old: Table<Entry>,
+}
 
 impl ByContent {
+    const YOUNG: usize = 1 << 14;
+
     /// Enters `clause`, whose literals are the loaded set `lits`.
     pub fn insert(&mut self, formula: &mut Formula, clause: ClauseRef, lits: &[Lit]) {
-        let hash = set_hash(lits);
-        match self.0.find_mut(mix(hash.into()), |entry| entry.0 == hash && formula.matches(entry.1, lits)) {
+        if self.young.len() >= Self::YOUNG {
+            self.young.drain().for_each(|entry| self.old.insert(spread(&entry), entry, spread));
+        }
+        let new = (set_hash(lits), clause);
+        match self.young.find_mut(spread(&new), |entry| entry.0 == new.0 && formula.matches(entry.1, lits)) {
             Some(entry) => formula.arena.set_note(clause, std::mem::replace(&mut entry.1, clause).0),
-            None => self.0.insert(mix(hash.into()), (hash, clause), |entry| mix(entry.0.into())),
+            None => self.young.insert(spread(&new), new, spread),
         }
     }
 
-    /// Takes out the newest clause that is the loaded set `lits`.
+    /// Takes out a clause that is the loaded set `lits`.
     pub fn remove(&mut self, formula: &Formula, lits: &[Lit]) -> Option<ClauseRef> {
         let hash = set_hash(lits);
-        let (_, clause) = self.0.remove(mix(hash.into()), |entry| entry.0 == hash && formula.matches(entry.1, lits))?;
-        if let older @ 1.. = formula.arena.note(clause) {
-            self.0.insert(mix(hash.into()), (hash, ClauseRef(older)), |entry| mix(entry.0.into()));
-        }
-        Some(clause)
+        [&mut self.young, &mut self.old].into_iter().find_map(|table| {
+            let (_, clause) =
+                table.remove(mix(hash.into()), |entry| entry.0 == hash && formula.matches(entry.1, lits))?;
+            if let older @ 1.. = formula.arena.note(clause) {
+                table.insert(mix(hash.into()), (hash, ClauseRef(older)), spread);
+            }
+            Some(clause)
+        })
     }
 }

@@ -50,6 +50,8 @@ pub(crate) struct Engine {
     given: Buf<ClauseRef>,
     /// For how many more lemmas a RAT step is likely.
     rat_run: u32,
+    /// How many chains in a row were beyond reordering.
+    beyond_reordering: u32,
 }
 
 impl Engine {

@@ -147,12 +147,20 @@ impl Engine {
         HintFault::NotUnit(hint, open.collect())
     }
 
+    /// While a solver's hints keep being incomplete, it tries only now and then.
     fn by_reordering(&mut self, proof: &mut Proof) -> bool {
+        self.beyond_reordering = self.beyond_reordering.wrapping_add(1);
+        if self.beyond_reordering > 8 && !self.beyond_reordering.is_multiple_of(32) {
+            return false;
+        }
         proof.restart();
         let units = self.given.split(|&hint| hint == ClauseRef::GROUP).next().unwrap_or_default();
         let found = self.chain.falsify(proof.lits.iter().copied())
             && self.chain.reorder(&self.formula.arena, units, &mut proof.chain);
         self.chain.backtrack(0);
+        if found {
+            self.beyond_reordering = 0;
+        }
         found
     }
 

@@ -30,7 +30,7 @@ pub(crate) struct BackwardReader {
 impl BackwardReader {
     pub fn new(stored: &Stored, encoding: Encoding) -> Self {
         let (read_at, name, len) = (Box::new(stored.reader()), stored.name.clone(), stored.len());
-        Self { read_at, name, encoding, len, end: len, buffer: Buf::new(), block: Input::BLOCK / 2 }
+        Self { read_at, name, encoding, len, end: len, buffer: Buf::new(), block: Input::BLOCK / 4 }
     }
 
     /// Starts before the steps of a batch whose `progress` was `done`.

@@ -12,7 +12,17 @@ use clap::ArgMatches;
 use frat::{Options, Report};
 use outcome::Outcome;
 
+/// glibc otherwise moves ever larger blocks into its heaps, where a growing table leaves holes behind.
+fn keep_large_blocks_mapped() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes two numbers, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}
+
 fn main() -> ExitCode {
+    keep_large_blocks_mapped();
     let matches = arguments::command().get_matches_from(arguments::without_memory_sizes(std::env::args_os()));
     match matches.subcommand() {
         Some(("drat-trim", matches)) => drat_trim::run(matches.get_many("ARGUMENTS").unwrap_or_default().cloned()),
