@@ -38,7 +38,7 @@ pub(super) const BYSTANDER: u32 = 1 << 28;
 pub(super) const WATCHED: u32 = 1 << 29;
 /// It is propagated before the others.
 pub(super) const CORE: u32 = 1 << 30;
-/// It has been seen by the RAT or PR step in hand, and its group is not yet due.
+/// It has been seen by the RAT or PR step in hand, and its group is not yet due. A sweep borrows this flag.
 pub(super) const WAITING: u32 = 1 << 31;
 pub(super) const LENGTH: u32 = SHORT - 1;
 

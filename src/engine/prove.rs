@@ -270,21 +270,19 @@ impl Engine {
         let mut outcome = Ok(());
         if !self.refute(proof) {
             outcome = Err(Gap::NotRup);
-            let pivots = if policy.rup_only {
-                0
-            } else if witness.is_empty() {
-                proof.lits.len()
-            } else {
-                1
-            };
-            for pivot in 0..pivots {
+            // A witness that fails is like a wrong hint: the lemma may still be RAT.
+            let given = (!witness.is_empty()).then_some((witness, 0));
+            let pivots = if given.is_none() || policy.strict == Strictness::Lenient { proof.lits.len() } else { 0 };
+            let attempts = given.into_iter().chain((0..pivots).map(|pivot| (&[][..], pivot)));
+            for (attempt, (witness, pivot)) in attempts.filter(|_| !policy.rup_only).enumerate() {
                 match self.groups_by_search(witness, pivot, policy, proof) {
                     Ok(()) => {
+                        proof.repaired |= given.is_some() && attempt > 0;
                         proof.lits.swap(0, pivot);
                         outcome = Ok(());
                         break;
                     }
-                    Err(gap) if pivot == 0 => outcome = Err(gap),
+                    Err(gap) if attempt == 0 => outcome = Err(gap),
                     Err(_) => {}
                 }
                 // The failed attempt left hints that the next one must not inherit.
@@ -349,7 +347,8 @@ impl Engine {
             }
         }
         // Following the longer chain drops the hints that the lemma's own literals make needless.
-        let outcome = self.by_hints(lemma.witness, true, policy, proof);
+        let witness = if proof.rule() == Rule::Pr { lemma.witness } else { &[] };
+        let outcome = self.by_hints(witness, true, policy, proof);
         assert!(outcome.is_ok(), "an expanded chain must hold");
     }
 }

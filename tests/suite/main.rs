@@ -11,6 +11,7 @@ mod faults;
 mod generated;
 mod merging;
 mod refusals;
+mod search;
 mod soundness;
 mod writer;
 mod writer_model;

@@ -56,7 +56,7 @@ refusals! {
         => InvalidProof, 5, "clause 5 (3) does not follow";
     a_rat_step_on_an_assumed_variable: "assumptions=-3", "a 5 3 0; f 5 3 0"
         => InvalidProof, 5, "must not touch the assumed variable 3";
-    a_witness_with_both_signs: "full", "a 5 3 3 4 -4 0; a 6 2 0; a 7 0; f 5 3 0; f 6 2 0; f 7 0"
+    a_witness_with_both_signs: "full strict", "a 5 3 3 4 -4 0; a 6 2 0; a 7 0; f 5 3 0; f 6 2 0; f 7 0"
         => InvalidProof, 5, "its witness holds both";
     a_clause_deleted_twice: "", "a 5 2 0; a 6 0; d 5 2 0; d 5 2 0; f 6 0"
         => Malformed, 8, "clause 5 is deleted twice: it was added at line 5 and deleted at line 7";
@@ -92,6 +92,14 @@ fn what_strict_mode_refuses_is_otherwise_repaired_and_counted() {
     let report = certify(&folder("a 5 2 0; a 6 0 l 3 5 9 4 0; f 6 0"), "p.frat", &options("")).unwrap();
     assert_eq!((report.hints_used, report.hints_repaired, report.hints_missing, report.unfinalized), (0, 1, 1, 1));
     assert!(report.warnings[0].contains("clause 5 has no `d` or `f` step"));
+}
+
+#[test]
+fn a_lemma_with_a_wrong_witness_may_be_rat_on_another_literal() {
+    let folder = folder("a 6 4 5 4 -1 -2 0; f 6 4 5 0");
+    let lint = |settings| frat::lint(&folder.path("p.frat"), Some(&folder.path("f.cnf")), &options(settings));
+    assert_eq!(lint("").map(|report| (report.rat_lemmas, report.hints_repaired)).unwrap(), (1, 1));
+    assert_error(&lint("strict").unwrap_err(), InvalidProof, 5, "its witness fails on");
 }
 
 #[test]

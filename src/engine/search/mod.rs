@@ -42,7 +42,7 @@ pub(super) struct Search {
     causes: Buf<Cause>,
     /// The watches of the other clauses and of the core's.
     watches: [ByLit<Buf<Watch>>; 2],
-    /// Whether a list of the literal may hold a watch that no longer counts.
+    /// Whether a list of the literal may hold a watch that no longer counts, or two of one clause.
     untidy: ByLit<bool>,
     /// Clauses that the solver learned just before the lemma in hand, or deleted just after it. Of the
     /// clauses that a chain brings into the core, about nine in ten are such.

@@ -5,7 +5,7 @@
 //! or finds a conflict. When a reason is removed only the literals that depend on it are
 //! retracted, so the cost does not grow with the rest of the root.
 
-use super::watch::{CROWD, Watch, replacement};
+use super::watch::{CROWD, Watch, replacement, tidy};
 use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
 use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, SHORT, WATCHED};
 use crate::engine::formula::Formula;
@@ -206,6 +206,7 @@ impl Search {
     }
 
     fn imply(&mut self, arena: &Arena, lit: Lit, reason: ClauseRef) {
+        assert!(arena.is(reason, WATCHED), "only a watched reason is retracted with its clause");
         if self.root.dependents.len() > 2 * self.root.tidy + self.causes.len() + 1024 {
             self.root.dependents.clear();
             self.root.facts.iter_mut().for_each(|fact| fact.first = 0);
@@ -312,12 +313,12 @@ impl Search {
     /// Drops every mention of a removed clause, so that its memory can be used again.
     pub fn sweep(&mut self, formula: &mut Formula) {
         self.neighbours = Default::default();
-        let arena = &formula.arena;
+        let arena = &mut formula.arena;
         for lit in (0..self.untidy.0.len() as u32).map(Lit) {
             let untidy = std::mem::take(&mut self.untidy[lit]);
             for (core, watches) in [false, true].into_iter().zip(&mut self.watches) {
                 if untidy {
-                    watches[lit].retain(|watch| watch.counts(arena, lit, core));
+                    tidy(&mut watches[lit], arena, lit, core);
                 }
                 debug_assert!(watches[lit].iter().all(|watch| watch.counts(arena, lit, core)));
                 watches[lit].shrink();
