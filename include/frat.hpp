@@ -52,7 +52,9 @@ using Hints = Span<int64_t>;
 class Text {
 public:
   Text(const char *text = nullptr) : text_(text) {}
-  Text(const std::string &text) : text_(text.c_str()) {}
+  // A std::string or a std::filesystem::path.
+  template <typename String, typename = decltype(std::declval<const String &>().c_str())>
+  Text(const String &text) : text_(text.c_str()) {}
   operator const char *() const { return text_; }
 
 private:
@@ -97,6 +99,11 @@ public:
   Options &set(Text name, Text value) {
     frat_options_require(writable(), name, value);
     return *this;
+  }
+
+  template <typename Number, typename = typename std::enable_if<std::is_integral<Number>::value>::type>
+  Options &set(Text name, Number value) {
+    return set(name, std::to_string(value));
   }
 
   Options &assume(Lits lits) {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import tempfile
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -55,6 +56,8 @@ def certify(
 
     It raises a `frat.Error` unless the model satisfies the formula, or the proof refutes it.
     """
+    if isinstance(formula, (str, bytes, os.PathLike)) or not hasattr(solver, "solve"):
+        raise TypeError("certify takes a PySAT solver, and then its clauses or a pysat.formula.CNF")
     clauses, assumed = [list(clause) for clause in getattr(formula, "clauses", formula)], list(assumptions)
     if solver.solve(assumptions=assumed):
         model = list(solver.get_model() or [])

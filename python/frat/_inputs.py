@@ -6,14 +6,15 @@ import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from typing import IO, Any, cast
 
 from ._arrays import LITS
 from ._errors import Error, Misuse
 from ._options import c_string
 
 Path = str | os.PathLike[str]
-Formula = Path | bytes | Iterable[Iterable[int]]
-Proof = Path | bytes | Iterable[str] | Iterable[bytes]
+Formula = Path | bytes | IO[Any] | Iterable[Iterable[int]]
+Proof = Path | bytes | IO[Any] | Iterable[str] | Iterable[bytes]
 
 
 def dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
@@ -23,6 +24,22 @@ def dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
         if 0 in row:
             raise Misuse(f"clause {number} of the formula holds the literal 0")
         yield " ".join([*map(str, row), "0\n"]).encode()
+
+
+def _content(data: object) -> Iterable[bytes] | None:
+    """The bytes of a buffer or of an open file."""
+    if isinstance(data, (bytes, bytearray, memoryview)):
+        return [bytes(data)]
+    if read := getattr(data, "read", None):
+        blocks = iter(lambda: read(1 << 20) or None, None)
+        return (block.encode() if isinstance(block, str) else block for block in blocks)
+    return None
+
+
+def _line(line: object) -> bytes:
+    if not isinstance(line, (str, bytes)):
+        raise TypeError(f"a line of a proof is a string such as '1 -2 0', not {type(line).__name__}")
+    return (line.encode() if isinstance(line, str) else line).rstrip(b"\n") + b"\n"
 
 
 class Inputs(ExitStack):
@@ -43,15 +60,12 @@ class Inputs(ExitStack):
     def formula(self, cnf: Formula | None) -> bytes | None:
         if cnf is None or isinstance(cnf, (str, os.PathLike)):
             return output(cnf)
-        return self._spool("<cnf>", [cnf] if isinstance(cnf, bytes) else dimacs(cnf))
+        return self._spool("<cnf>", _content(cnf) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
 
     def proof(self, proof: Proof) -> bytes:
         if isinstance(proof, (str, os.PathLike)):
             return c_string(proof)
-        if isinstance(proof, (bytes, bytearray, memoryview)):
-            return self._spool("<proof>", [bytes(proof)])
-        lines = (line.encode() if isinstance(line, str) else line for line in proof)
-        return self._spool("<proof>", (line.rstrip(b"\n") + b"\n" for line in lines))
+        return self._spool("<proof>", _content(proof) or map(_line, cast("Iterable[object]", proof)))
 
     def relabel(self, error: Error) -> Error:
         """Has the error name the data, and not its temporary file."""

@@ -1,6 +1,6 @@
 """Whole jobs. Each returns a report or raises a `frat.Error`, and stops on Ctrl-C.
 
-A formula is a path, DIMACS as bytes, or a list of clauses. A proof is a path, its bytes, or its lines.
+An input is a path, bytes or an open file. A formula may also be a list of clauses, and a proof a list of lines.
 """
 
 from __future__ import annotations

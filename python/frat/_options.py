@@ -37,9 +37,14 @@ def c_string(text: str | bytes | os.PathLike[str]) -> bytes:
     return encoded
 
 
-def _spell(value: object) -> bytes:
+_PATHS = {option.name for option in options() if option.values == "a path"}
+
+
+def _spell(name: str, value: object) -> bytes:
     if isinstance(value, (str, bytes, os.PathLike)):
         return c_string(value)
+    if name in _PATHS:
+        raise TypeError(f"the option `{name}` takes a path, not {type(value).__name__}")
     if isinstance(value, Iterable):
         return b" ".join(b"%d" % operator.index(number) for number in value)
     return c_string(str(value))
@@ -51,7 +56,7 @@ def c_options(settings: Mapping[str, object]) -> Iterator[int]:
     handle = lib.frat_options_new()
     try:
         for name, value in settings.items():
-            if value is not None and (status := lib.frat_options_set(handle, c_string(name), _spell(value))):
+            if value is not None and (status := lib.frat_options_set(handle, c_string(name), _spell(name, value))):
                 raise last_error(status)
         yield handle
     finally:

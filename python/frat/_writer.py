@@ -79,9 +79,13 @@ class Writer:
     def delete(self, id: int, lits: Numbers | None = None) -> None:
         """Delete a clause. With `track=True`, its id is enough."""
         if lits is None:
-            self._call(lib.frat_delete_id, IDS.one(id))
+            self.delete_id(id)
         else:
             self._call(lib.frat_delete, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def delete_id(self, id: int) -> None:
+        """Delete a clause by its id alone. Needs `track=True`."""
+        self._call(lib.frat_delete_id, IDS.one(id))
 
     def reloc(self, pairs: Iterable[tuple[int, int]]) -> None:
         """Move clauses from the first id of each pair to the second, all at once."""

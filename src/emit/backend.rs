@@ -77,7 +77,7 @@ impl Backend {
         assert!(step != Step::Comment(super::PLANTED_PANIC.to_bytes()), "planted");
         let nameless = matches!(step, Step::Original(id, _) | Step::Delete(id, _) | Step::Add(Lemma { id, .. }) if id == ClauseId::NONE);
         if nameless && self.ledger.is_none() && (self.options.proof_format.is_frat() || self.outlet.checker.is_some()) {
-            self.start_ledger()?;
+            self.start_ledger(step)?;
         }
         let step = match step {
             Step::Add(lemma) => Step::Add(self.repeats.clean(lemma)),
@@ -92,7 +92,11 @@ impl Backend {
     }
 
     #[cold]
-    fn start_ledger(&mut self) -> Result<()> {
+    fn start_ledger(&mut self, first: Step) -> Result<()> {
+        if self.options.cnf.is_none() && !matches!(first, Step::Original(..)) {
+            let cause = "a proof without ids must begin with its formula: set the option `cnf`, or log the originals";
+            return Err(Error::misuse(cause));
+        }
         if let (None, Some(path)) = (&self.cnf, &self.options.cnf) {
             let quiet = crate::monitor::Monitor::new(self.options.cancel.clone(), None);
             self.cnf = Some(files::read_cnf(path, false, &quiet, &mut self.report)?);

@@ -4,11 +4,11 @@ use std::ffi::c_char;
 
 use super::boundary::call;
 use super::options::{copy, frat_options};
-use super::pointers::{array, give, null, optional_path, path, reclaim, release};
+use super::pointers::{array, give, optional_path, path, reclaim, release};
 use super::report::frat_report;
 use super::status::frat_status;
 use super::writer::frat_writer;
-use crate::{Options, Report, Result};
+use crate::{Error, Options, Report, Result};
 
 unsafe fn job(
     options: *const frat_options,
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
     unsafe {
         let writer = reclaim(writer);
         job(options, report, |given| {
-            let writer = writer.ok_or_else(|| null("writer"))?.0;
+            let writer = writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?.0;
             writer.close_and_elaborate(optional_path(cnf), optional_path(lrat), (!options.is_null()).then_some(given))
         })
     }

@@ -64,8 +64,14 @@ impl ProofFile {
 
     /// Returns a function that adds to a failure what the look of the file suggests.
     pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
-        let applies = self.looks_like_lrat && !self.is_frat() && self.encoding == Encoding::Text;
-        move |error| if applies { error.note("if the file is LRAT, `frat check` is the job for it") } else { error }
+        let applies = self.looks_like_lrat && !self.is_frat();
+        move |error| {
+            if applies && error.blames_input() {
+                error.note("if the file is LRAT, `frat check` is the job for it")
+            } else {
+                error
+            }
+        }
     }
 
     pub fn reader(self) -> Reader {
@@ -83,6 +89,10 @@ pub(crate) fn open_lrat(source: Source, options: &Options) -> Result<Reader> {
         (Content::Cnf, _) => Err(misplaced(Content::Cnf, "an LRAT proof", &input.name)),
         (_, Encoding::Binary) if input.window().starts_with(b"o") => Err(not_lrat(&input.name)),
         (Content::Frat, Encoding::Text) => Err(not_lrat(&input.name)),
+        (Content::Drat, encoding) => {
+            Ok(Reader::new(input, Syntax::Lrat, encoding)
+                .advising("if the file is DRAT, `frat elab` is the job for it"))
+        }
         (_, encoding) => Ok(Reader::new(input, Syntax::Lrat, encoding)),
     }
 }
@@ -93,10 +103,15 @@ fn not_lrat(name: &str) -> Error {
 
 pub(crate) fn read_cnf(path: &Path, threaded: bool, monitor: &Monitor, report: &mut Report) -> Result<Arc<Cnf>> {
     let mut input = Input::new(Source::open(path)?, &monitor.cancel)?;
-    if let (content @ Content::Frat, _) | (content, Encoding::Binary) = sniff(&mut input, None)? {
+    let look = sniff(&mut input, None)?;
+    if let (content @ Content::Frat, _) | (content, Encoding::Binary) = look {
         return Err(misplaced(content, "a CNF", &input.name));
     }
-    let (cnf, warning) = dimacs::read(input, threaded, monitor)?;
+    let (cnf, warning) = dimacs::read(input, threaded, monitor).map_err(|error| match look.0 {
+        Content::Cnf => error,
+        _ if error.blames_input() => error.note("a CNF belongs here, and this file has no `p cnf` header"),
+        _ => error,
+    })?;
     report.warnings.extend(warning);
     Ok(Arc::new(cnf))
 }

@@ -86,12 +86,18 @@ pub(crate) struct Reader {
     line: u64,
     /// Held back until the steps before it have been delivered.
     failure: Option<Error>,
+    /// Added to a fault of syntax.
+    advice: Option<&'static str>,
     pub(super) block: usize,
 }
 
 impl Reader {
     pub fn new(input: Input, syntax: Syntax, encoding: Encoding) -> Self {
-        Self { input, syntax, encoding, line: 1, failure: None, block: Input::BLOCK }
+        Self { input, syntax, encoding, line: 1, failure: None, advice: None, block: Input::BLOCK }
+    }
+
+    pub(super) fn advising(self, advice: &'static str) -> Self {
+        Self { advice: Some(advice), ..self }
     }
 
     pub fn name(&self) -> &str {
@@ -103,7 +109,7 @@ impl Reader {
         batch.clear();
         while batch.is_empty() {
             if let Some(failure) = self.failure.take() {
-                return Err(failure);
+                return Err(self.advice.into_iter().fold(failure, Error::note));
             }
             // What is left is the start of a step. Doubling keeps a giant one linear.
             self.input.fill(self.block.max(2 * self.input.window().len()))?;

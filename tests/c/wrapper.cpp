@@ -7,7 +7,7 @@
 #include "frat.hpp"
 
 static struct AtExit {
-  frat::Writer writer{nullptr, frat::Options().set("track", "true")};
+  frat::Writer writer{nullptr, frat::Options().set("track", true).set("threads", 0)};
   ~AtExit() {
     frat::Result result = writer.close_and_elaborate();
     CHECK(result && result.get("core_clauses") == 3 && result.get("relocations") == 2);

@@ -81,7 +81,7 @@ def test_failing_cubes_are_named_and_tried_again(script, words):
 def test_cubes_that_do_not_cover_are_refused():
     with pytest.raises(frat.NoRefutation, match=r"do not cover everything: none includes \(-1 -2\)"):
         solve(cubes=[[1], [-1, 2]])
-    assert not Path("p.lrat").exists()
+    assert not Path("p.lrat").exists() and solve(cubes=[[1], [-1, 2], [-1, -2]]).report.verified
 
 
 def test_missing_damaged_and_foreign_results_are_redone():

@@ -19,6 +19,12 @@ def test_inputs_may_be_paths_or_data():
             assert frat.check(cnf, Path("p.lrat").read_bytes()).verified
 
 
+def test_inputs_may_be_open_files():
+    frat.refrat(FIGURE_DRAT, "p.frat", cnf=FIGURE)
+    with open("p.frat", "rb") as proof, open(write_cnf(FIGURE)) as cnf:
+        assert frat.elaborate(proof, cnf).verified
+
+
 def test_the_conversions_chain():
     frat.from_pr(FIGURE, FIGURE_DRAT, "a")
     frat.from_drat(FIGURE, FIGURE_DRAT, "b.zst")
@@ -38,6 +44,8 @@ def test_errors_have_their_class_and_place():
     for kind, job in [
         (frat.NoRefutation, lambda: frat.elaborate([], FIGURE)),
         (frat.Malformed, lambda: frat.elaborate(["1 x 0"], FIGURE)),
+        (TypeError, lambda: frat.elaborate([[1], []], FIGURE)),
+        (TypeError, lambda: frat.elaborate(FIGURE_DRAT, FIGURE, core=True)),
         (frat.IoError, lambda: frat.elaborate("absent", FIGURE)),
         (frat.Misuse, lambda: frat.elaborate(FIGURE_DRAT, [[1, 0]])),
         (frat.Misuse, lambda: frat.elaborate("p\0", FIGURE)),

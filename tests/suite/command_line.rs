@@ -43,6 +43,8 @@ fn swapped_arguments_are_named_and_lose_nothing() {
         ("elab p.frat f.cnf out --core ./out", "two outputs"),
         ("strip-frat p.frat p.frat", "also an input"),
         ("elab p.drat", "needs its CNF"),
+        ("check f.cnf p.drat", "`frat elab` is the job"),
+        ("elab p.frat p.lrat", "a CNF belongs here"),
         ("elab - -", "only one input"),
         ("elab p.frat f.cnf out.gz", "end the name in .zst"),
         ("elab p.frat --threads many", "option `threads` takes"),

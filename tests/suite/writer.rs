@@ -67,6 +67,13 @@ fn a_solver_without_ids_is_verified() {
 }
 
 #[test]
+fn a_solver_without_ids_must_give_its_formula() {
+    let mut writer = Writer::open(None, &options("")).unwrap();
+    let error = writer.add_lits(&[1]).and_then(|()| writer.close()).unwrap_err();
+    assert!(error.status() == Status::Misuse && error.to_string().contains("the option `cnf`"), "{error}");
+}
+
+#[test]
 fn steps_larger_than_a_block_are_read_back() {
     let (folder, count) = (Folder::new(), 200_000);
     let (wide, units): (Vec<i32>, String) = (1..=count).map(|lit| (lit, format!("-{lit} 0\n"))).unzip();

@@ -77,7 +77,7 @@ class RunFolder:
         if stored.get("version", VERSION) != VERSION:
             raise Misuse(f"{manifest}: it has version {stored['version']}, but this release reads version {VERSION}")
         for name, value in self._hashes.items():
-            if stored.get(name, value) != value:
+            if stored.get(name, value) != value and (self.root / "results").exists():
                 other = "another formula" if name == "formula" else "other cubes"
                 raise Misuse(f"{self.root}: this folder holds a run of {other}; remove it, or name a new one")
         draft.write_text(json.dumps({"version": VERSION, **self._hashes, "count": len(cubes)}, indent=2) + "\n")

@@ -55,6 +55,8 @@ def conquer(settings: Settings, formula: Path, cube: Cube, result: Result) -> An
                 model = [
                     int(word) for line in lines if line.startswith("v ") for word in line.split()[1:] if word != "0"
                 ]
+                if not any(line.startswith("v ") for line in lines):
+                    raise NoRefutation("the solver says satisfiable, but prints no model as `v` lines")
                 check_model(model, chain(read_clauses(formula), ([lit] for lit in cube)))
                 return Answer(model=model)
             if status not in (0, 20):

@@ -88,7 +88,7 @@ pub fn command() -> Command {
             "elab",
             "Verify a proof, and write it as trimmed LRAT",
             elab,
-            &[ELABORATION, "strict lrat-format compress comments rank lemmas"],
+            &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas"],
         ),
         job("check", "Check LRAT or LPR", [cnf(), file("LRAT", "The proof")], &["assumptions rup-only"])
             .visible_alias("lratchk"),
@@ -96,7 +96,7 @@ pub fn command() -> Command {
             "lint",
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
-            &["strict rup-only assumptions max-faults"],
+            &["strict cnf rup-only assumptions max-faults"],
         ),
         job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions"]),
         job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing]),
