@@ -86,26 +86,27 @@ fn converted_proofs_keep_their_verdict() {
     assert!(converted > 400, "{converted}");
 }
 
+/// Asserts that p.lrat derives the clause that negates `assumed`, and removes it.
+fn take_derivation(case: &Case, folder: &Folder, assumed: &[i32]) {
+    let goal: Clause = assumed.iter().map(|lit| -lit).collect();
+    assert_tidy_lrat(&case.cnf, &folder.read("p.lrat"), &goal, false);
+    std::fs::remove_file(folder.path("p.lrat")).unwrap();
+}
+
 #[test]
 fn derivations_under_assumptions_hold_without_them() {
     let mut verified = 0;
     for_cases(2500, |case, folder| {
         let assumed = distinct(&case.lits(2, 8), i32::abs);
         let settings = options(&format!("assumptions={} input-format=frat", words(&assumed).replace(' ', ",")));
-        let (cnf, lrat) = (folder.path("f.cnf"), folder.path("p.lrat"));
+        let cnf = folder.path("f.cnf");
         let linted = verdict(frat::lint(&folder.path("p.frat"), Some(&cnf), &settings));
         let elaborated = verdict(certify(folder, "p.frat", &settings));
         assert!(linted <= elaborated);
         if elaborated {
             let units: Vec<Clause> = assumed.iter().map(|&lit| vec![lit]).collect();
             assert!(!is_satisfiable(case.cnf.iter().chain(&units)));
-            assert_tidy_lrat(
-                &case.cnf,
-                &folder.read("p.lrat"),
-                &assumed.iter().map(|lit| -lit).collect::<Clause>(),
-                false,
-            );
-            std::fs::remove_file(lrat).unwrap();
+            take_derivation(case, folder, &assumed);
             verified += 1;
         }
     });
@@ -127,13 +128,7 @@ fn a_checking_writer_agrees_with_lint_and_streams_lrat() {
         let streamed = verdict(writer.close_and_elaborate(None, None, None));
         assert!(streamed >= (case.valid && assumed.is_empty()) && streamed == lrat.exists());
         if streamed {
-            assert_tidy_lrat(
-                &case.cnf,
-                &folder.read("p.lrat"),
-                &assumed.iter().map(|lit| -lit).collect::<Clause>(),
-                false,
-            );
-            std::fs::remove_file(lrat).unwrap();
+            take_derivation(case, folder, &assumed);
             verified += 1;
         }
     });
