@@ -13,6 +13,7 @@ mod originals;
 mod prove;
 mod refusal;
 mod search;
+mod twins;
 
 use std::sync::Arc;
 

@@ -5,6 +5,7 @@ use super::arena::{Arena, ClauseRef, LIVE};
 use super::chain::Followed;
 use super::lit::Lit;
 use super::refusal::{Gap, HintFault, Refusal};
+use super::twins::Twins;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::options::{Options, Strictness};
@@ -194,7 +195,7 @@ impl Engine {
         let mut candidates = self.candidates.take().unwrap_or_default();
         candidates.begin(&mut self.formula, &proof.witness, policy.every_candidate);
         proof.groups.clear();
-        let (mut outcome, mut noted) = (Ok(()), (0, 0));
+        let (mut outcome, mut noted, mut twins) = (Ok(()), (0, 0), Twins::default());
         while outcome.is_ok() {
             let fresh = [&proof.chain[noted.0..], &proof.groups[noted.1..]];
             let Some(candidate) = candidates.next(&mut self.formula.arena, fresh) else { break };
@@ -203,6 +204,7 @@ impl Engine {
             proof.rest.retain(|&lit| !self.formula.is_loaded(!lit));
             proof.groups.extend_from_slice(&[ClauseRef::GROUP, candidate]);
             outcome = prove_group(self, candidate, proof);
+            twins.share(&self.formula.arena, &mut proof.groups, noted.1 + 1);
         }
         candidates.end(&mut self.formula.arena);
         self.candidates = Some(candidates);

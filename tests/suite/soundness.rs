@@ -186,3 +186,18 @@ fn one_thread_writes_the_same_bytes_every_time() {
         [(); 2].map(|()| certify(&folder, "p.drat", &options("threads=1")).map(|_| folder.bytes("p.lrat")).unwrap());
     assert_eq!(first, second);
 }
+
+/// The groups for the originals 1 and 8 use different clauses, and only one of them can be written.
+#[test]
+fn two_originals_for_one_clause_share_a_group() {
+    let cnf = [[-1, 2], [2, 3], [2, -3], [2, 4], [2, -4], [-2, 5], [-2, -5]].map(Vec::from);
+    let mut steps: Vec<_> = (1..).zip(&cnf).map(|(id, lits)| format!("{id} {}0", words(lits))).collect();
+    steps.push("8 -1 2 0".into());
+    let with = |letter| steps.iter().map(|step| format!("{letter} {step}\n")).collect::<String>();
+    let lemmas = "a 9 1 0 l -1 2 3 -8 4 5 0\na 10 5 0 l 9 1 6 0\na 11 0 l 10 9 8 7 0\nf 9 1 0\nf 10 5 0\nf 11 0\n";
+    let folder = Folder::new();
+    folder.write("f.cnf", dimacs(&cnf));
+    folder.write("p.frat", with('o') + lemmas + &with('f'));
+    assert_eq!(certify(&folder, "p.frat", &options("strict=2")).unwrap().core_clauses, 5);
+    assert_tidy_lrat(&cnf, &folder.read("p.lrat"), &[], true);
+}
