@@ -154,6 +154,18 @@ impl<T> Buf<T> {
 }
 
 impl<T: Copy> Buf<T> {
+    /// Like `retain`, without a branch on what is kept.
+    #[inline]
+    pub fn sift(&mut self, mut keep: impl FnMut(T) -> bool) {
+        let (items, mut len) = (&mut self.0[..], 0);
+        for index in 0..items.len() {
+            let item = items[index];
+            items[len] = item;
+            len += usize::from(keep(item));
+        }
+        self.0.truncate(len);
+    }
+
     #[inline]
     pub fn extend_from_slice(&mut self, items: &[T]) {
         self.reserve(items.len());

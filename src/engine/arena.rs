@@ -38,7 +38,7 @@ pub(super) const BYSTANDER: u32 = 1 << 28;
 pub(super) const WATCHED: u32 = 1 << 29;
 /// It is propagated before the others.
 pub(super) const CORE: u32 = 1 << 30;
-/// It has been seen by the RAT or PR step in hand, and its group is not yet due. A sweep borrows this flag.
+/// It has been seen by the RAT or PR step in hand, and its group is not yet due.
 pub(super) const WAITING: u32 = 1 << 31;
 pub(super) const LENGTH: u32 = SHORT - 1;
 
@@ -195,6 +195,30 @@ impl Arena {
     /// The index in the CNF of the clause that this one stands for, if it is a bystander.
     pub fn bystander(&self, clause: ClauseRef) -> Option<usize> {
         self.is(clause, BYSTANDER).then(|| self.id(clause).0 as usize - 1)
+    }
+}
+
+/// One bit for each place in an arena. It stays in the cache where the clauses' own flags would not.
+pub(super) struct ClauseSet(Buf<u64>);
+
+impl ClauseSet {
+    pub fn new(arena: &Arena) -> Self {
+        let mut words = Buf::new();
+        words.pad(arena.units.len().div_ceil(64), 0);
+        Self(words)
+    }
+
+    #[inline]
+    pub fn contains(&self, clause: ClauseRef) -> bool {
+        self.0[clause.0 as usize / 64] >> (clause.0 % 64) & 1 == 1
+    }
+
+    /// Returns whether the clause is new.
+    #[inline]
+    pub fn insert(&mut self, clause: ClauseRef) -> bool {
+        let is_new = !self.contains(clause);
+        self.0[clause.0 as usize / 64] |= 1 << (clause.0 % 64);
+        is_new
     }
 }
 

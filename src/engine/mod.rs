@@ -146,11 +146,14 @@ impl Engine {
 
     #[inline]
     pub fn discard(&mut self, clause: ClauseRef) {
-        if self.search.is_none() && self.candidates.is_none() {
-            return self.formula.arena.release(clause);
+        if self.candidates.is_some() || self.formula.arena.is(clause, WATCHED) {
+            self.graveyard.push(clause);
+            self.buried += self.formula.arena.size(clause);
+        } else {
+            self.formula.arena.release(clause);
+            // The search still has it among those that it is yet to watch.
+            self.buried += usize::from(self.search.is_some());
         }
-        self.graveyard.push(clause);
-        self.buried += self.formula.arena.size(clause);
         if self.buried > self.formula.arena.used / 4 + 2 * self.formula.variables.len() {
             self.sweep();
         }
@@ -165,7 +168,7 @@ impl Engine {
 
     fn sweep(&mut self) {
         if let Some(search) = &mut self.search {
-            search.sweep(&mut self.formula);
+            search.sweep(&mut self.formula, &self.graveyard);
         }
         if let Some(candidates) = &mut self.candidates {
             candidates.sweep(&self.formula.arena);

@@ -42,8 +42,8 @@ pub(super) struct Search {
     causes: Buf<Cause>,
     /// The watches of the other clauses and of the core's.
     watches: [ByLit<Buf<Watch>>; 2],
-    /// Whether a list of the literal may hold a watch that no longer counts, or two of one clause.
-    untidy: ByLit<bool>,
+    /// Clauses that have moved to the core since the last sweep, and so may have watches in both tiers.
+    moved: Buf<ClauseRef>,
     /// Clauses that the solver learned just before the lemma in hand, or deleted just after it. Of the
     /// clauses that a chain brings into the core, about nine in ten are such.
     neighbours: [ClauseRef; NEIGHBOURS],
@@ -67,7 +67,6 @@ impl Search {
         let variables = &formula.variables;
         if self.seen.len() < variables.len() {
             self.values.fit(variables);
-            self.untidy.fit(variables);
             self.watches.iter_mut().for_each(|watches| watches.fit(variables));
             self.causes.pad(variables.len(), Cause::default());
             self.seen.pad(variables.len(), false);

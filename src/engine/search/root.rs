@@ -5,9 +5,9 @@
 //! or finds a conflict. When a reason is removed only the literals that depend on it are
 //! retracted, so the cost does not grow with the rest of the root.
 
-use super::watch::{CROWD, Watch, replacement, tidy};
+use super::watch::{CROWD, Watch, replacement};
 use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
-use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE, SHORT, WATCHED};
+use crate::engine::arena::{Arena, CORE, ClauseRef, ClauseSet, LENGTH, LIVE, SHORT, WATCHED};
 use crate::engine::formula::Formula;
 use crate::engine::lit::Lit;
 use crate::memory::Buf;
@@ -37,7 +37,7 @@ pub(super) struct Root {
     dependents: Buf<Dependent>,
     /// How many dependents there were when the outdated ones were last dropped.
     tidy: usize,
-    /// Clauses that are not watched yet.
+    /// Clauses that are not watched yet. One that is released stays here, and its place may be taken.
     pub pending: Buf<ClauseRef>,
     /// How many of them are known to imply nothing.
     idle: usize,
@@ -98,7 +98,7 @@ impl Search {
         for &clause in formula.promoted.iter() {
             if arena.is(clause, LIVE) && !arena.is(clause, CORE) {
                 arena.set(clause, CORE, true);
-                self.outdate(arena, clause);
+                self.moved.push(clause);
                 self.watch(arena, clause, None);
             }
         }
@@ -116,7 +116,7 @@ impl Search {
             } else if let Some(lit) = self.root.freed.pop() {
                 self.revisit(arena, lit);
             } else if let Some(clause) = self.root.pending.pop() {
-                if arena.is(clause, LIVE) {
+                if arena.is(clause, LIVE) && !arena.is(clause, WATCHED) {
                     arena.set(clause, WATCHED, true);
                     self.examine(arena, clause, None);
                 }
@@ -150,14 +150,6 @@ impl Search {
         }
     }
 
-    /// Notes that the watches which the clause has now will no longer count.
-    #[inline]
-    fn outdate(&mut self, arena: &Arena, clause: ClauseRef) {
-        let &[a, b, c, _] = arena.front(clause);
-        (self.untidy[a], self.untidy[b]) = (true, true);
-        self.untidy[c] |= arena.is(clause, SHORT);
-    }
-
     /// Restores the invariant for one clause. Returns whether it is a conflict.
     fn examine(&mut self, arena: &mut Arena, clause: ClauseRef, listed: Option<[Lit; 2]>) -> bool {
         let (state, lits) = arena.open(clause);
@@ -170,9 +162,6 @@ impl Search {
             }
         }
         let (first, second) = (lits[0], lits[1]);
-        for lit in listed.into_iter().flatten().filter(|&lit| lit != first && lit != second) {
-            self.untidy[lit] = true;
-        }
         self.watch(arena, clause, listed);
         match (self.values[first], self.values[second]) {
             (FALSE, FALSE) => {
@@ -272,7 +261,6 @@ impl Search {
         clause: ClauseRef,
         mut emit: impl FnMut(&mut Formula, ClauseRef, &[ClauseRef]) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.outdate(&formula.arena, clause);
         let is_implied = |lit: &Lit| self.is_true(*lit) && self.causes[lit.variable()].reason == clause;
         let Some(lit) = formula.arena.watched(clause).into_iter().find(is_implied) else { return Ok(()) };
         let mut chain = Buf::new();
@@ -310,25 +298,24 @@ impl Search {
         Ok(())
     }
 
-    /// Drops every mention of a removed clause, so that its memory can be used again.
-    pub fn sweep(&mut self, formula: &mut Formula) {
-        self.neighbours = Default::default();
-        let arena = &mut formula.arena;
-        for lit in (0..self.untidy.0.len() as u32).map(Lit) {
-            let untidy = std::mem::take(&mut self.untidy[lit]);
-            for (core, watches) in [false, true].into_iter().zip(&mut self.watches) {
-                if untidy {
-                    tidy(&mut watches[lit], arena, lit, core);
-                }
-                debug_assert!(watches[lit].iter().all(|watch| watch.counts(arena, lit, core)));
-                watches[lit].shrink();
+    /// Drops every mention of a removed clause, so that the memory of those that are `buried` can be used again.
+    pub fn sweep(&mut self, formula: &mut Formula, buried: &[ClauseRef]) {
+        let arena = &formula.arena;
+        let mut gone = ClauseSet::new(arena);
+        for (watches, leavers) in self.watches.iter_mut().rev().zip([buried, &self.moved]) {
+            leavers.iter().for_each(|&clause| _ = gone.insert(clause));
+            for list in watches.0.iter_mut() {
+                list.sift(|watch| !gone.contains(watch.clause));
+                list.shrink();
             }
         }
-        self.root.idle = self.root.pending[..self.root.idle].iter().filter(|&&clause| arena.is(clause, LIVE)).count();
-        for list in [&mut self.root.pending, &mut self.root.conflicts, &mut formula.promoted] {
-            list.retain(|&clause| arena.is(clause, LIVE));
-            list.shrink();
-        }
+        self.moved.clear();
+        let (all_idle, pending) = (self.root.idle == self.root.pending.len(), &mut self.root.pending);
+        pending.retain(|&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE && gone.insert(clause));
+        self.root.idle = if all_idle { pending.len() } else { 0 };
+        pending.shrink();
+        self.root.conflicts.retain(|&clause| arena.is(clause, LIVE));
+        formula.promoted.retain(|&clause| arena.is(clause, LIVE));
     }
 
     pub fn unmark_units(&self, arena: &mut Arena) {

@@ -7,9 +7,8 @@
 use std::ops::Index;
 
 use super::FALSE;
-use crate::engine::arena::{Arena, CORE, ClauseRef, LIVE, LONG, WAITING};
+use crate::engine::arena::{Arena, CORE, ClauseRef, LIVE, LONG};
 use crate::engine::lit::Lit;
-use crate::memory::Buf;
 
 pub(super) trait Values: Index<Lit, Output = i8> {}
 impl<T: Index<Lit, Output = i8>> Values for T {}
@@ -58,17 +57,6 @@ impl Watch {
             && arena.is(self.clause, CORE) == core
             && (!self.is_long() || arena.watched(self.clause).contains(&lit))
     }
-}
-
-/// Leaves one watch for each clause that counts. A clause that left the list at the root and came back
-/// has two, and the second would outlive it unnoticed.
-pub(super) fn tidy(list: &mut Buf<Watch>, arena: &mut Arena, lit: Lit, core: bool) {
-    list.retain(|watch| {
-        let stays = watch.counts(arena, lit, core) && !arena.is(watch.clause, WAITING);
-        arena.set(watch.clause, if stays { WAITING } else { 0 }, true);
-        stays
-    });
-    list.iter().for_each(|watch| arena.set(watch.clause, WAITING, false));
 }
 
 /// The index of a literal after the first two that is not false. `lits` reaches past the clause's end.
