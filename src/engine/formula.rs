@@ -65,22 +65,28 @@ impl Formula {
     /// Translates `numbers` into `lits` without repeats, as the set that `is_loaded` tests for.
     #[inline]
     pub fn load(&mut self, numbers: &[i32], lits: &mut Buf<Lit>) {
-        let stamp = self.next_stamp();
-        lits.pad(numbers.len(), Lit::FALSE);
-        let (room, mut len) = (&mut lits[..], 0);
-        for &number in numbers {
-            let lit = self.variables.known(number).unwrap_or_else(|| self.introduce(number));
-            room[len] = lit;
-            len += usize::from(std::mem::replace(&mut self.stamps[lit], stamp) != stamp);
+        let (stamp, mut is_plain) = (self.next_stamp(), true);
+        let (stamps, known) = (&mut self.stamps.0[..], self.variables.known());
+        lits.clear();
+        lits.extend(numbers.iter().map(|&number| {
+            let lit = known(number);
+            is_plain &= lit.variable() != 0
+                && stamps.get_mut(lit.0 as usize).is_some_and(|old| std::mem::replace(old, stamp) != stamp);
+            lit
+        }));
+        if !is_plain {
+            self.load_slowly(numbers, lits);
         }
-        lits.truncate(len);
     }
 
+    /// For a clause with a repeated literal, or one that is not in the fast table.
     #[cold]
-    fn introduce(&mut self, number: i32) -> Lit {
-        let lit = self.variables.lit(number);
+    fn load_slowly(&mut self, numbers: &[i32], lits: &mut Buf<Lit>) {
+        let stamp = self.next_stamp();
+        lits.clear();
+        lits.extend(numbers.iter().map(|&number| self.variables.lit(number)));
         self.stamps.fit(&self.variables);
-        lit
+        lits.retain(|&lit| std::mem::replace(&mut self.stamps[lit], stamp) != stamp);
     }
 
     /// Makes `lits` the loaded set.

@@ -113,11 +113,11 @@ impl Variables {
         self.numbers.len()
     }
 
-    /// The literal, if it is in the fast table.
+    /// Translates by the fast table. What that lacks becomes a literal of variable 0.
     #[inline]
-    pub fn known(&self, number: i32) -> Option<Lit> {
-        let positive = self.small.get(number.unsigned_abs() as usize).filter(|&&lit| lit != Lit::FALSE)?;
-        Some(Lit(positive.0 | u32::from(number < 0)))
+    pub fn known(&self) -> impl Fn(i32) -> Lit + Copy {
+        let small = &self.small[..];
+        move |number| Lit(small.get(number.unsigned_abs() as usize).map_or(0, |lit| lit.0) | u32::from(number < 0))
     }
 
     pub fn contains(&self, variable: i32) -> bool {
