@@ -13,8 +13,7 @@ use super::Prepared;
 use crate::batch::Batch;
 use crate::engine::{Engine, Lit, Policy, Proof};
 use crate::error::Result;
-use crate::format::BackwardReader;
-use crate::io::Thread;
+use crate::io::{Fill, Thread};
 use crate::memory::Buf;
 use crate::options::Options;
 use crate::step::{ClauseId, Lemma, Step};
@@ -116,10 +115,10 @@ impl Crew {
             let board = Arc::new(Board { leader: Shared(AtomicU64::new(lemmas)), posts, inboxes });
             let mut shift = Shift { board, _helpers: Vec::new() };
             for index in 0..self.size {
-                let (board, engine, reader) = (Arc::clone(&shift.board), engine.clone(), self.proof.backward());
+                let (board, engine, reader) =
+                    (Arc::clone(&shift.board), engine.clone(), self.proof.backward(batch.progress));
                 let (proof, marked) = Default::default();
                 let helper = Helper { board, index, full: self.full, engine, proof, lemmas, resume: 0, marked };
-                let reader = reader.resumed(batch.progress);
                 // The pass does without a helper that cannot start, or that fails.
                 shift._helpers.extend(Thread::spawn("frat-search", move || helper.run(reader)));
             }
@@ -161,9 +160,9 @@ struct Helper {
 }
 
 impl Helper {
-    fn run(mut self, mut reader: BackwardReader) -> Result<()> {
+    fn run(mut self, mut fill: Fill<Batch>) -> Result<()> {
         let (mut batch, mut lits) = (Batch::default(), Buf::<Lit>::new());
-        while reader.fill(&mut batch)? && self.board.leader.0.load(Relaxed) != STOPPED {
+        while fill(&mut batch)? && self.board.leader.0.load(Relaxed) != STOPPED {
             let mut upcoming = batch.lemma_ids().rev().skip(Engine::FORESIGHT);
             for index in (0..batch.len()).rev() {
                 match batch.step(index) {

@@ -10,14 +10,16 @@ mod marks;
 mod prepared;
 mod replay;
 mod spill;
+mod spool;
 
 use std::sync::Arc;
 
 use backward::Pass;
 use crew::Crew;
-pub(crate) use prepared::{Prepared, Spool};
+pub(crate) use prepared::Prepared;
 pub(crate) use replay::Trimmed;
 use spill::Spill;
+pub(crate) use spool::Spool;
 
 use crate::batch::Batch;
 use crate::cnf::Cnf;
@@ -64,10 +66,6 @@ impl Elaboration<'_> {
             }
         }
         report.absorb(attempt.report, !self.proof.is_converted());
-        if self.proof.is_converted() {
-            // Its tags are places, and not the solver's.
-            report.ranking.clear();
-        }
         let Some(scan) = scan else { return attempt.outcome };
         report.unfinalized = scan.report.unfinalized;
         report
@@ -87,8 +85,7 @@ impl Elaboration<'_> {
         if let Some(scan) = leftover {
             scan.formula().finalize(&mut |step: Step, _| pass.step(step))?;
         }
-        let (mut reader, mut batch) = (self.proof.backward(), Batch::default());
-        let mut ahead = Ahead::new(threads > 1, move |batch| reader.fill(batch))?;
+        let (mut ahead, mut batch) = (Ahead::new(threads > 1, self.proof.backward(0))?, Batch::default());
         let outcome = (|| {
             while ahead.next(&mut batch)? {
                 pass.batch(&batch, self.proof.stored.len())?;

@@ -1,57 +1,32 @@
-//! A proof as FRAT that can be read in both directions. DRAT is converted into temporary storage.
+//! A proof with ids that can be read in both directions. DRAT is converted into a spool.
 
+use super::spool::{self, Spool};
+use crate::batch::Batch;
 use crate::cnf::Cnf;
 use crate::convert::Ledger;
-use crate::error::{Error, Place, Result};
+use crate::error::{Place, Result};
 use crate::format::files::ProofFile;
-use crate::format::{BackwardReader, ProofWriter, Reader, Syntax};
-use crate::io::{Output, Stored};
+use crate::format::{BackwardReader, Reader, Syntax};
+use crate::io::{Fill, Stored};
 use crate::monitor::Monitor;
-use crate::options::{Dialect, Encoding, Format, Options};
+use crate::options::{Dialect, Encoding, Options};
 use crate::report::Report;
-use crate::step::{Sink, Step};
+use crate::step::Step;
 
 #[derive(Clone)]
 pub(crate) struct Prepared {
     pub stored: Stored,
-    encoding: Encoding,
-    /// For a converted proof: the unit of its source's places. A `t` step gives that of the next step.
-    source_unit: Option<Place>,
-}
-
-/// Writes steps as FRAT that remembers where they came from.
-pub(crate) struct Spool {
-    writer: ProofWriter,
-    unit: Place,
-}
-
-impl Spool {
-    pub fn new(options: &Options, threaded: bool) -> Result<Self> {
-        let writer = ProofWriter::new(Output::scratch(options, 0)?, Format::default(), threaded)?;
-        Ok(Self { writer, unit: Place::NOWHERE })
-    }
-
-    pub fn finish(self, name: &str) -> Result<Prepared> {
-        let written = self.writer.finish()?.into_written()?;
-        let scratch = written.ok_or_else(|| Error::misuse("the converted proof cannot be read back"))?;
-        Ok(Prepared { stored: Stored::plain(scratch, name), encoding: Encoding::Binary, source_unit: Some(self.unit) })
-    }
-}
-
-impl Sink for Spool {
-    #[inline]
-    fn take(&mut self, step: Step, place: Place) -> Result<()> {
-        if place != Place::NOWHERE && matches!(step, Step::Add(_)) {
-            self.unit = place;
-            self.writer.write(Step::Tag(place.number()))?;
-        }
-        self.writer.write(step)
-    }
+    /// Of FRAT. A spool has none.
+    encoding: Option<Encoding>,
 }
 
 impl Prepared {
     pub fn of_frat(file: ProofFile, options: &Options, monitor: &Monitor) -> Result<Self> {
-        Ok(Self { encoding: file.encoding, stored: file.store(options, monitor)?, source_unit: None })
+        Ok(Self { encoding: Some(file.encoding), stored: file.store(options, monitor)? })
+    }
+
+    pub(super) fn of_spool(stored: Stored) -> Self {
+        Self { stored, encoding: None }
     }
 
     /// `report` gets the counts of the DRAT's own steps.
@@ -63,7 +38,7 @@ impl Prepared {
         report: &mut Report,
     ) -> Result<Self> {
         let (name, threaded) = (file.name(), options.threads() > 1);
-        let (mut ledger, mut spool) = (Ledger::default(), Spool::new(options, false)?);
+        let (mut ledger, mut spool) = (Ledger::default(), Spool::new(options, threaded)?);
         ledger.begin(cnf, &options.assumptions, &mut spool)?;
         file.reader().feed(threaded, monitor, &mut |step: Step, place| {
             report.count(&step);
@@ -74,31 +49,35 @@ impl Prepared {
     }
 
     pub(super) fn is_converted(&self) -> bool {
-        self.source_unit.is_some()
+        self.encoding.is_none()
     }
 
-    pub(super) fn backward(&self) -> BackwardReader {
-        BackwardReader::new(&self.stored, self.encoding)
+    /// Reads backward, from before the steps of a batch whose `progress` was `done`.
+    pub(super) fn backward(&self, done: u64) -> Fill<Batch> {
+        let Some(encoding) = self.encoding else { return Box::new(spool::reader(&self.stored, true, done)) };
+        let mut reader = BackwardReader::new(&self.stored, encoding).resumed(done);
+        Box::new(move |batch| reader.fill(batch))
     }
 
     /// Hands `take` each step and its place in the user's file, until it returns false.
     pub(super) fn scan(&self, monitor: &Monitor, mut take: impl FnMut(Step, Place) -> Result<bool>) -> Result<()> {
-        let reader = Reader::new(self.stored.forward(&monitor.cancel)?, Syntax::Proof(Dialect::Frat), self.encoding);
-        let mut tagged = Place::NOWHERE;
-        reader.batches(false, (monitor, "checking"), |batch| {
+        let mut take_all = |batch: &Batch| {
             for index in 0..batch.len() {
-                let step = batch.step(index);
-                let place = self.source_unit.map_or(batch.place(index), |unit| {
-                    std::mem::replace(
-                        &mut tagged,
-                        if let Step::Tag(number) = step { unit.with(number) } else { Place::NOWHERE },
-                    )
-                });
-                if !take(step, place).map_err(|error| error.at(place))? {
+                let place = if self.is_converted() { spool::origin(batch, index) } else { batch.place(index) };
+                if !take(batch.step(index), place).map_err(|error| error.at(place).in_file(&self.stored.name))? {
                     return Ok(false);
                 }
             }
             Ok(true)
-        })
+        };
+        if let Some(encoding) = self.encoding {
+            let reader = Reader::new(self.stored.forward(&monitor.cancel)?, Syntax::Proof(Dialect::Frat), encoding);
+            return reader.batches(false, (monitor, "checking"), take_all);
+        }
+        let (mut fill, mut batch) = (spool::reader(&self.stored, false, 0), Batch::default());
+        while fill(&mut batch)? && take_all(&batch)? {
+            monitor.tick("checking", batch.progress, self.stored.len())?;
+        }
+        Ok(())
     }
 }

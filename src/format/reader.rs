@@ -136,7 +136,7 @@ impl Reader {
     ) -> Result<()> {
         let (name, total) = (self.input.name.clone(), self.input.total);
         let threaded = threaded && !self.input.ended;
-        let (mut ahead, mut batch) = (Ahead::new(threaded, move |batch| self.fill(batch))?, Batch::default());
+        let (mut ahead, mut batch) = (Ahead::new(threaded, Box::new(move |batch| self.fill(batch)))?, Batch::default());
         while ahead.next(&mut batch)? {
             monitor.tick(phase, batch.progress, total)?;
             if !take(&batch).map_err(|error| error.in_file(&name))? {

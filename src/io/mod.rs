@@ -12,7 +12,7 @@ mod stream;
 
 pub(crate) use input::{Input, Source};
 pub(crate) use output::{Destination, Output, same_file};
-pub(crate) use relay::{Ahead, Behind, Consumer, Thread};
+pub(crate) use relay::{Ahead, Behind, Consumer, Fill, Thread};
 pub(crate) use scratch::Scratch;
 pub(crate) use stored::Stored;
 pub(crate) use stream::{Bytes, Stream};

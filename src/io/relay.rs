@@ -37,7 +37,8 @@ impl<T> Drop for Thread<T> {
     }
 }
 
-type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;
+/// Refills a block, or returns false when there is nothing more.
+pub(crate) type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;
 
 /// Blocks filled ahead of their use.
 pub(crate) enum Ahead<T> {
@@ -50,10 +51,9 @@ pub(crate) enum Ahead<T> {
 impl<T: Default + Send + 'static> Ahead<T> {
     const DEPTH: usize = 4;
 
-    /// `fill` returns false when there is nothing more.
-    pub fn new(threaded: bool, mut fill: impl FnMut(&mut T) -> Result<bool> + Send + 'static) -> Result<Self> {
+    pub fn new(threaded: bool, mut fill: Fill<T>) -> Result<Self> {
         if !threaded {
-            return Ok(Self::Inline(Box::new(fill)));
+            return Ok(Self::Inline(fill));
         }
         let ((deliver, full), (spare, spares)) = (bounded(Self::DEPTH), bounded(Self::DEPTH + 2));
         let thread = Thread::spawn("frat-read", move || {

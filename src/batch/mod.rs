@@ -1,5 +1,7 @@
 //! A run of steps in flat arrays: what a reader decodes a block into, and what crosses threads.
 
+mod packed;
+
 use crate::error::{Place, Result};
 use crate::memory::Buf;
 use crate::step::{ClauseId, Lemma, Sink, Step};
@@ -115,6 +117,28 @@ impl Batch {
         let offset = self.text.len() as u64;
         self.text.extend_from_slice(text);
         self.seal(Kind::Comment, offset, text.len(), place);
+    }
+
+    #[inline]
+    pub fn push(&mut self, step: Step, place: u64) {
+        let of = Lemma::new;
+        let (kind, Lemma { id, lits, witness, hints }) = match step {
+            Step::Original(id, lits) => (Kind::Original, of(id, lits, &[])),
+            Step::Add(lemma) => (Kind::Add, lemma),
+            Step::Delete(id, lits) => (Kind::Delete, of(id, lits, &[])),
+            Step::Finalize(id, lits) => (Kind::Finalize, of(id, lits, &[])),
+            Step::Relocate(pairs) => (Kind::Relocate, of(ClauseId::NONE, &[], pairs.as_flattened())),
+            Step::Comment(text) => return self.push_comment(text, place),
+            Step::Tag(tag) => (Kind::Tag, of(ClauseId(tag), &[], &[])),
+            Step::Forget(ids) => (Kind::Forget, of(ClauseId::NONE, &[], ids)),
+            Step::Replace(lemma) => (Kind::Replace, lemma),
+        };
+        self.lits.extend_from_slice(lits);
+        if !witness.is_empty() || !hints.is_empty() {
+            self.lits.extend_from_slice(witness);
+            self.numbers.extend_from_slice(hints);
+        }
+        self.seal(kind, id.0, witness.len(), place);
     }
 
     #[inline]
