@@ -45,7 +45,7 @@ impl Search {
     /// Walks the flags down the trail, and clears them.
     fn explain(&mut self, arena: &mut Arena, mut emit: impl FnMut(u32, ClauseRef)) {
         let (floor, mut end) = (self.assumed + 1, self.trail.len() + 1);
-        while let Some(offset) = memchr::memrchr(1, &self.needed[floor..end]) {
+        while let Some(offset) = last_flag(&self.needed[floor..end]) {
             end = floor + offset;
             let variable = self.trail[end - 1].variable();
             let reason = self.causes[variable].reason;
@@ -61,4 +61,11 @@ impl Search {
             emit(cause.position, cause.reason);
         }
     }
+}
+
+/// The index of the last flag that is set. It is mostly near the end, where a plain loop is the faster.
+#[inline]
+fn last_flag(flags: &[u8]) -> Option<usize> {
+    let (far, near) = flags.split_at(flags.len().saturating_sub(32));
+    near.iter().rposition(|&flag| flag != 0).map(|index| far.len() + index).or_else(|| memchr::memrchr(1, far))
 }
