@@ -74,6 +74,13 @@ impl Chain {
         quads.iter().map(|quad| quad.iter().map(|lit| weights[lit.0 as usize]).sum::<u64>()).sum()
     }
 
+    /// The one literal of `clause` that is not false.
+    #[inline]
+    pub fn unit(&self, arena: &Arena, clause: ClauseRef) -> Option<Lit> {
+        let sum = Self::weigh(&self.weights.0, arena.quads(clause));
+        (sum / OPEN == 1).then_some(Lit(sum as u32))
+    }
+
     /// Propagates `hints` in order, and appends to `used` those that were not satisfied already.
     #[inline(never)]
     pub fn follow(&mut self, arena: &Arena, hints: &[ClauseRef], used: &mut Buf<ClauseRef>) -> Followed {

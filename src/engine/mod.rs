@@ -10,6 +10,7 @@ mod content;
 mod formula;
 mod lit;
 mod originals;
+mod parents;
 mod prove;
 mod refusal;
 mod search;
@@ -25,6 +26,7 @@ pub(crate) use content::ByContent;
 pub(crate) use formula::{Formula, Misplaced};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use originals::Originals;
+use parents::Parents;
 pub(crate) use prove::{Policy, Proof, Rule};
 use search::Search;
 
@@ -39,6 +41,7 @@ pub(crate) struct Engine {
     assumptions: Buf<Lit>,
     chain: Chain,
     search: Option<Search>,
+    parents: Parents,
     candidates: Option<Candidates>,
     /// Clauses that are candidates without being live. The bystanders come first.
     retired: Buf<ClauseRef>,
@@ -116,6 +119,7 @@ impl Engine {
         let clause = self.formula.insert(id, lits)?;
         if let Some(search) = &mut self.search {
             search.add(clause);
+            self.parents.add(clause);
         }
         if let Some(candidates) = &mut self.candidates {
             candidates.pending.push(clause);

@@ -113,7 +113,25 @@ impl Engine {
         } else if self.by_reordering(proof) {
             return Ok(());
         }
-        self.by_search(lemma.witness, policy, proof).map_err(|gap| Refusal { hints, gap })
+        if !(self.parents.are_likely() && self.by_parents(proof)) {
+            self.by_search(lemma.witness, policy, proof).map_err(|gap| Refusal { hints, gap })?;
+        }
+        self.parents.learn(&proof.chain);
+        Ok(())
+    }
+
+    /// Takes the lemma for a resolvent of two recent clauses.
+    #[inline(never)]
+    fn by_parents(&mut self, proof: &mut Proof) -> bool {
+        proof.restart();
+        self.chain.fit(&self.formula.variables);
+        let arena = &self.formula.arena;
+        let found = self.chain.falsify(proof.lits.iter().copied())
+            && self.parents.find(arena, &self.chain, &proof.lits).is_some_and(|parents| {
+                matches!(self.chain.follow(arena, &parents, &mut proof.chain), Followed::Conflict)
+            });
+        self.chain.backtrack(0);
+        found
     }
 
     /// Checks the hints in `self.given`.
