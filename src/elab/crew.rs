@@ -11,10 +11,10 @@ use std::time::Duration;
 
 use super::Prepared;
 use crate::batch::Batch;
-use crate::engine::{Engine, Lit, Policy, Proof};
+use crate::engine::{ClauseRef, Engine, Formula, Lit, Policy, Proof};
 use crate::error::Result;
 use crate::io::{Fill, Thread};
-use crate::memory::Buf;
+use crate::memory::{Buf, prefetch};
 use crate::options::Options;
 use crate::step::{ClauseId, Lemma, Step};
 
@@ -27,6 +27,10 @@ const LEAP: u64 = 128;
 const LEAD: u64 = 400;
 /// Searching is worth sharing when it propagates more literals than this for each step.
 const WORK_PER_STEP: u64 = 4;
+/// The pass tells its news once in so many lemmas, since each telling moves cache lines between cores.
+const BEAT: u64 = 4;
+/// The most hints that an empty post keeps room for.
+const POST: usize = 256;
 const STOPPED: u64 = u64::MAX;
 
 /// On a cache line of its own.
@@ -50,14 +54,19 @@ struct Post {
 struct Board {
     /// The lemma that the pass has reached, or `STOPPED`.
     leader: Shared<AtomicU64>,
+    /// A power of two of them.
     posts: Buf<Shared<Mutex<Post>>>,
     /// For each helper, the ids that others have marked.
     inboxes: Buf<Shared<Mutex<Buf<ClauseId>>>>,
 }
 
 impl Board {
+    fn index(&self, lemma: u64) -> usize {
+        lemma as usize & (self.posts.len() - 1)
+    }
+
     fn post(&self, lemma: u64) -> MutexGuard<'_, Post> {
-        self.posts[(lemma % self.posts.len() as u64) as usize].lock()
+        self.posts[self.index(lemma)].lock()
     }
 
     fn broadcast(&self, sender: Option<usize>, marked: &mut Buf<ClauseId>) {
@@ -110,7 +119,7 @@ impl Crew {
             && self.size > 0
             && batch.progress < self.proof.stored.len()
         {
-            let posts = (0..2 * LEAD * self.size as u64).map(|_| Shared::default()).collect();
+            let posts = (0..(LEAD * self.size as u64 + BEAT).next_power_of_two()).map(|_| Shared::default()).collect();
             let inboxes = (0..self.size).map(|_| Shared::default()).collect();
             let board = Arc::new(Board { leader: Shared(AtomicU64::new(lemmas)), posts, inboxes });
             let mut shift = Shift { board, _helpers: Vec::new() };
@@ -133,18 +142,35 @@ impl Crew {
         if let Some(mut post) =
             self.shift.as_ref().map(|shift| shift.board.post(lemma)).filter(|post| post.lemma == lemma)
         {
-            self.advice = std::mem::take(&mut post.chain);
+            self.advice.extend_from_slice(&post.chain);
+            post.chain.clear();
+            if post.chain.room() > POST {
+                post.chain = Buf::new();
+            }
         }
         &self.advice
     }
 
     /// Tells the helpers that the pass is done with this lemma, and what it has marked.
     pub fn announce(&self, lemma: u64, marked: &mut Buf<ClauseId>) {
-        if let Some(shift) = &self.shift {
+        if let Some(shift) = &self.shift
+            && lemma.is_multiple_of(BEAT)
+        {
+            (1..=BEAT).for_each(|ahead| prefetch(&shift.board.posts[shift.board.index(lemma + ahead)..]));
             shift.board.leader.0.store(lemma, Relaxed);
             shift.board.broadcast(None, marked);
         }
     }
+}
+
+/// Marks a clause in a helper's formula, and returns whether that is news.
+fn mark(formula: &mut Formula, clause: ClauseRef) -> bool {
+    let is_news = formula.arena.note(clause) == 0;
+    if is_news {
+        formula.arena.set_note(clause, 1);
+        formula.prefer(clause);
+    }
+    is_news
 }
 
 struct Helper {
@@ -196,12 +222,6 @@ impl Helper {
         marked
     }
 
-    fn mark(&mut self, id: ClauseId) -> bool {
-        let formula = &mut self.engine.formula;
-        let unmarked = formula.get(id).filter(|&clause| formula.arena.note(clause) == 0);
-        unmarked.inspect(|&clause| formula.arena.set_note(clause, 1)).map(|clause| formula.prefer(clause)).is_some()
-    }
-
     /// Waits until the lemma in hand is within reach of the pass, and returns how far ahead it is.
     fn pace(&self, helpers: u64) -> u64 {
         loop {
@@ -218,7 +238,7 @@ impl Helper {
         let ahead = self.pace(helpers);
         std::mem::swap(&mut *self.board.inboxes[self.index].lock(), &mut self.marked);
         while let Some(id) = self.marked.pop() {
-            self.mark(id);
+            _ = self.engine.formula.get(id).map(|clause| mark(&mut self.engine.formula, clause));
         }
         let marked = self.remove(lemma.id);
         if ahead < GAP * helpers {
@@ -233,18 +253,18 @@ impl Helper {
         if self.engine.prove(lemma, &[], Policy { rup_only: true, ..Policy::default() }, &mut self.proof).is_err() {
             return;
         }
-        let arena = &self.engine.formula.arena;
-        let ids: Buf<_> =
-            self.proof.chain.iter().map(|&clause| arena.id(clause)).filter(|&id| id != ClauseId::NONE).collect();
-        if self.engine.work() != work {
+        let searched = self.engine.work() != work;
+        let (formula, chain) = (&mut self.engine.formula, &mut self.proof.chain);
+        chain.retain(|&clause| formula.arena.id(clause) != ClauseId::NONE);
+        if searched {
             let mut post = self.board.post(self.lemmas);
             if post.lemma == self.lemmas {
-                post.chain.extend(ids.iter().map(|id| id.hint()));
+                post.chain.extend(chain.iter().map(|&clause| formula.arena.id(clause).hint()));
             }
         }
-        for &id in ids.iter() {
-            if self.mark(id) {
-                self.marked.push(id);
+        for &clause in chain.iter() {
+            if mark(formula, clause) {
+                self.marked.push(formula.arena.id(clause));
             }
         }
         self.board.broadcast(Some(self.index), &mut self.marked);
