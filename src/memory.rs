@@ -264,16 +264,8 @@ impl<T> Table<T> {
         self.0.insert_unique(hash, item, rehash);
     }
 
-    pub fn find_mut(&mut self, hash: u64, is: impl FnMut(&T) -> bool) -> Option<&mut T> {
-        self.0.find_mut(hash, is)
-    }
-
     pub fn remove(&mut self, hash: u64, is: impl FnMut(&T) -> bool) -> Option<T> {
         Some(self.0.find_entry(hash, is).ok()?.remove().0)
-    }
-
-    pub fn drain(&mut self) -> impl Iterator<Item = T> {
-        self.0.drain()
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {

@@ -119,7 +119,7 @@ impl Batch {
         self.seal(Kind::Comment, offset, text.len(), place);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, step: Step, place: u64) {
         let of = Lemma::new;
         let (kind, Lemma { id, lits, witness, hints }) = match step {
@@ -141,7 +141,7 @@ impl Batch {
         self.seal(kind, id.0, witness.len(), place);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn step(&self, index: usize) -> Step<'_> {
         let head = &self.heads[index];
         let start = self.start_of(index);
@@ -162,6 +162,14 @@ impl Batch {
             Kind::Forget => Step::Forget(numbers),
             Kind::Replace => Step::Replace(lemma()),
         }
+    }
+
+    /// The literals of a step, without its witness.
+    #[inline]
+    pub fn clause(&self, index: usize) -> &[i32] {
+        let head = &self.heads[index];
+        let witness = if head.kind == Kind::Comment { 0 } else { head.tail };
+        &self.lits[self.start_of(index).0..(head.lits_end - witness) as usize]
     }
 
     pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {

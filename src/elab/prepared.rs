@@ -40,9 +40,9 @@ impl Prepared {
         let (name, threaded) = (file.name(), options.threads() > 1);
         let (mut ledger, mut spool) = (Ledger::default(), Spool::new(options, threaded)?);
         ledger.begin(cnf, &options.assumptions, &mut spool)?;
-        file.reader().feed(threaded, monitor, &mut |step: Step, place| {
-            report.count(&step);
-            ledger.take(step, place, &mut spool)
+        file.reader().batches(threaded, (monitor, "reading"), |batch| {
+            (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
+            ledger.take_all(batch, &mut spool).map(|()| true)
         })?;
         ledger.finish(report, &mut spool)?;
         spool.finish(&name)

@@ -54,7 +54,7 @@ impl Spool {
 
 impl Sink for Spool {
     /// The places may differ in their unit, which goes into the low bits.
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         let unit = match place {
             Place::Line(_) => 0,

@@ -22,7 +22,7 @@ pub(crate) use arena::ClauseRef;
 use arena::{BYSTANDER, RETIRED, WATCHED};
 use candidates::Candidates;
 use chain::Chain;
-pub(crate) use content::ByContent;
+pub(crate) use content::{ByContent, set_hash};
 pub(crate) use formula::{Formula, Misplaced};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use originals::Originals;

@@ -76,7 +76,7 @@ impl Job<'_> {
         }
         let read = file.reader().batches(self.threaded(), (&self.monitor, "checking"), |batch| {
             match &mut ledger {
-                Some(ledger) => batch.feed(&mut |step: Step, place| ledger.take(step, place, &mut linter))?,
+                Some(ledger) => ledger.take_all(batch, &mut linter)?,
                 None => batch.feed(&mut linter)?,
             }
             Ok(linter.faults.len() < most)
