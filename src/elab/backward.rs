@@ -32,6 +32,8 @@ pub(super) struct Pass<'a> {
     engine: Engine,
     proof: Proof,
     policy: Policy,
+    /// See `Prepared::is_balanced`.
+    is_balanced: bool,
     marks: Marks,
     source: Source,
     /// The slot and the index of each marked original.
@@ -62,6 +64,7 @@ impl<'a> Pass<'a> {
             engine: Engine::new(&options.assumptions, cnf.filter(|_| !options.assumptions.is_empty()).cloned()),
             proof: Proof::default(),
             policy: Policy::new(options, false),
+            is_balanced: crew.proof.is_balanced,
             marks: Marks::new(spill),
             source: originals.map_or_else(|| Source::Collected(Cnf::default()), Source::Given),
             origins: Buf::new(),
@@ -108,7 +111,7 @@ impl<'a> Pass<'a> {
     pub fn step(&mut self, step: Step) -> Result<()> {
         match step {
             Step::Delete(id, numbers) | Step::Finalize(id, numbers) => {
-                self.engine.formula.load(numbers, &mut self.proof.lits);
+                self.engine.formula.load_or_translate(self.is_balanced, numbers, &mut self.proof.lits);
                 self.bring_in(id).map(drop)
             }
             Step::Add(lemma) => self.lemma(&lemma),
@@ -140,10 +143,10 @@ impl<'a> Pass<'a> {
 
     /// Loads the clause into `proof.lits` and withdraws it. Also returns whether it is the goal.
     #[inline]
-    fn take_out(&mut self, id: ClauseId, numbers: &[i32]) -> Result<(ClauseRef, bool)> {
-        self.engine.formula.load(numbers, &mut self.proof.lits);
+    fn take_out(&mut self, id: ClauseId, numbers: &[i32], is_balanced: bool) -> Result<(ClauseRef, bool)> {
+        self.engine.formula.load_or_translate(is_balanced, numbers, &mut self.proof.lits);
         let clause = match self.engine.formula.get(id) {
-            Some(clause) if self.engine.formula.matches(clause, &self.proof.lits) => clause,
+            Some(clause) if is_balanced || self.engine.formula.matches(clause, &self.proof.lits) => clause,
             None if self.options.strict == Strictness::Lenient => {
                 self.doubtful = true;
                 self.bring_in(id)?
@@ -161,7 +164,7 @@ impl<'a> Pass<'a> {
 
     #[inline]
     fn lemma(&mut self, lemma: &Lemma) -> Result<()> {
-        let (clause, is_goal) = self.take_out(lemma.id, lemma.lits)?;
+        let (clause, is_goal) = self.take_out(lemma.id, lemma.lits, self.is_balanced)?;
         let slot = self.engine.formula.arena.note(clause);
         self.engine.discard(clause);
         let (needed, full) = (slot != 0 || is_goal, self.options.full);
@@ -203,7 +206,7 @@ impl<'a> Pass<'a> {
     }
 
     fn original(&mut self, id: ClauseId, numbers: &[i32]) -> Result<()> {
-        let (clause, is_goal) = self.take_out(id, numbers)?;
+        let (clause, is_goal) = self.take_out(id, numbers, false)?;
         if is_goal {
             self.marks.record(&mut self.engine.formula, (Kind::Goal, 0), [&self.proof.lits, &[]], &[clause])?;
         }

@@ -88,7 +88,7 @@ impl Drop for Shift {
 }
 
 pub(super) struct Crew {
-    proof: Prepared,
+    pub proof: Prepared,
     size: usize,
     full: bool,
     /// The search work of late that a helper could have shared.
@@ -127,7 +127,8 @@ impl Crew {
                 let (board, engine, reader) =
                     (Arc::clone(&shift.board), engine.clone(), self.proof.backward(batch.progress));
                 let (proof, marked) = Default::default();
-                let helper = Helper { board, index, full: self.full, engine, proof, lemmas, resume: 0, marked };
+                let (full, is_balanced) = (self.full, self.proof.is_balanced);
+                let helper = Helper { board, index, full, is_balanced, engine, proof, lemmas, resume: 0, marked };
                 // The pass does without a helper that cannot start, or that fails.
                 shift._helpers.extend(Thread::spawn("frat-search", move || helper.run(reader)));
             }
@@ -177,6 +178,7 @@ struct Helper {
     board: Arc<Board>,
     index: usize,
     full: bool,
+    is_balanced: bool,
     engine: Engine,
     proof: Proof,
     lemmas: u64,
@@ -193,7 +195,7 @@ impl Helper {
             for index in (0..batch.len()).rev() {
                 match batch.step(index) {
                     Step::Delete(id, numbers) | Step::Finalize(id, numbers) => {
-                        self.engine.formula.load(numbers, &mut lits);
+                        self.engine.formula.load_or_translate(self.is_balanced, numbers, &mut lits);
                         self.engine.add(id, &lits);
                     }
                     Step::Add(lemma) => {
@@ -248,7 +250,7 @@ impl Helper {
         if self.lemmas < self.resume || !(marked || self.full || ahead > LEAD * helpers / 2) || !self.claim() {
             return;
         }
-        self.engine.formula.load(lemma.lits, &mut self.proof.lits);
+        self.engine.formula.load_or_translate(self.is_balanced, lemma.lits, &mut self.proof.lits);
         let work = self.engine.work();
         if self.engine.prove(lemma, &[], Policy { rup_only: true, ..Policy::default() }, &mut self.proof).is_err() {
             return;

@@ -18,15 +18,17 @@ pub(crate) struct Prepared {
     pub stored: Stored,
     /// Of FRAT. A spool has none.
     encoding: Option<Encoding>,
+    /// Whether a ledger gave the ids. Then a lemma and its deletion are the same set, and have no repeats.
+    pub(super) is_balanced: bool,
 }
 
 impl Prepared {
     pub fn of_frat(file: ProofFile, options: &Options, monitor: &Monitor) -> Result<Self> {
-        Ok(Self { encoding: Some(file.encoding), stored: file.store(options, monitor)? })
+        Ok(Self { encoding: Some(file.encoding), stored: file.store(options, monitor)?, is_balanced: false })
     }
 
     pub(super) fn of_spool(stored: Stored) -> Self {
-        Self { stored, encoding: None }
+        Self { stored, encoding: None, is_balanced: false }
     }
 
     /// `report` gets the counts of the DRAT's own steps.
@@ -45,7 +47,7 @@ impl Prepared {
             ledger.take_all(batch, &mut spool).map(|()| true)
         })?;
         ledger.finish(report, &mut spool)?;
-        spool.finish(&name)
+        Ok(Self { is_balanced: true, ..spool.finish(&name)? })
     }
 
     pub(super) fn is_converted(&self) -> bool {

@@ -65,16 +65,37 @@ impl Formula {
     /// Translates `numbers` into `lits` without repeats, as the set that `is_loaded` tests for.
     #[inline]
     pub fn load(&mut self, numbers: &[i32], lits: &mut Buf<Lit>) {
-        let (stamp, mut is_plain) = (self.next_stamp(), true);
+        let (stamp, mut newest) = (self.next_stamp(), 0);
         let (stamps, known) = (&mut self.stamps.0[..], self.variables.known());
+        let Some(constants) = stamps.first_chunk_mut() else { return self.load_slowly(numbers, lits) };
+        // So an unknown literal looks like a repeated one.
+        *constants = [stamp; 2];
         lits.clear();
         lits.extend(numbers.iter().map(|&number| {
             let lit = known(number);
-            is_plain &= lit.variable() != 0
-                && stamps.get_mut(lit.0 as usize).is_some_and(|old| std::mem::replace(old, stamp) != stamp);
+            newest = std::mem::replace(&mut stamps[lit.0 as usize], stamp).max(newest);
             lit
         }));
-        if !is_plain {
+        stamps[..2].fill(0);
+        if newest == stamp {
+            self.load_slowly(numbers, lits);
+        }
+    }
+
+    /// Like `load`. Numbers that are known to be `distinct` are only translated, and leave the loaded set undefined.
+    #[inline]
+    pub fn load_or_translate(&mut self, distinct: bool, numbers: &[i32], lits: &mut Buf<Lit>) {
+        if !distinct {
+            return self.load(numbers, lits);
+        }
+        let (known, mut least) = (self.variables.known(), u32::MAX);
+        lits.clear();
+        lits.extend(numbers.iter().map(|&number| {
+            let lit = known(number);
+            least = least.min(lit.0);
+            lit
+        }));
+        if Lit(least).variable() == 0 {
             self.load_slowly(numbers, lits);
         }
     }
