@@ -2,17 +2,38 @@
 
 use crate::memory::{Buf, Exhausted, exhausted};
 
+/// Ascending numbers, in four bytes each.
+#[derive(Default)]
+struct Ends {
+    low: Buf<u32>,
+    /// The index of the first number that reaches each multiple of 2^32.
+    carries: Buf<usize>,
+}
+
+impl Ends {
+    #[inline]
+    fn push(&mut self, end: u64) {
+        self.carries.pad((end >> 32) as usize, self.low.len());
+        self.low.push(end as u32);
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> u64 {
+        (self.carries.partition_point(|&first| first <= index) as u64) << 32 | u64::from(self.low[index])
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Cnf {
     lits: Buf<i32>,
-    ends: Buf<usize>,
+    ends: Ends,
     /// The larger of the header's count and the largest variable.
     pub variables: u32,
 }
 
 impl Cnf {
     pub fn len(&self) -> usize {
-        self.ends.len()
+        self.ends.low.len()
     }
 
     pub fn push(&mut self, clause: &[i32]) {
@@ -21,13 +42,13 @@ impl Cnf {
         }
         self.variables = clause.iter().fold(self.variables, |most, lit| most.max(lit.unsigned_abs()));
         self.lits.extend_from_slice(clause);
-        self.ends.push(self.lits.len());
+        self.ends.push(self.lits.len() as u64);
     }
 
     /// The clause whose LRAT id is `index + 1`.
     #[inline]
     pub fn clause(&self, index: usize) -> &[i32] {
-        &self.lits[self.ends.get(index.wrapping_sub(1)).copied().unwrap_or(0)..self.ends[index]]
+        &self.lits[index.checked_sub(1).map_or(0, |before| self.ends.get(before)) as usize..self.ends.get(index) as usize]
     }
 
     pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
@@ -38,5 +59,17 @@ impl Cnf {
         let mut reversed = Self::default();
         self.clauses().rev().for_each(|clause| reversed.push(clause));
         reversed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ends_keep_their_high_bits() {
+        let (numbers, mut ends) = ([0, 7, (1 << 32) - 1, 1 << 32, 1 << 32, (3 << 32) + 5], Ends::default());
+        numbers.iter().for_each(|&end| ends.push(end));
+        assert_eq!(std::array::from_fn(|index| ends.get(index)), numbers);
     }
 }

@@ -89,6 +89,7 @@ impl Arena {
             self.units.pad(self.units.len() + size, [0; 4]);
         } else {
             self.free[class] = ClauseRef(self.note(clause));
+            self.prefetch(self.free[class]);
         }
         self.used += size;
         let block = &mut self.units[clause.0 as usize..][..size];

@@ -156,7 +156,7 @@ impl Engine {
         } else {
             self.formula.arena.release(clause);
             // The search still has it among those that it is yet to watch.
-            self.buried += usize::from(self.search.is_some());
+            self.buried += 2 * usize::from(self.search.is_some());
         }
         if self.buried > self.formula.arena.used / 4 + 2 * self.formula.variables.len() {
             self.sweep();

@@ -103,6 +103,9 @@ impl Search {
             }
         }
         formula.promoted.clear();
+        if self.root.pending.len() > 4 * self.values.0.len() + 1024 {
+            self.make_room(arena);
+        }
         loop {
             if let Some(clause) = self.root.conflicts.pop() {
                 if arena.is(clause, LIVE) && self.examine(arena, clause, Some(arena.watched(clause))) {
@@ -121,10 +124,27 @@ impl Search {
                     self.examine(arena, clause, None);
                 }
             } else {
+                if self.root.pending.room() > 1 << 16 {
+                    self.root.pending = Buf::new();
+                }
                 self.root.queue.clear();
                 self.root.head = 0;
                 return None;
             }
+        }
+    }
+
+    /// Sizes the lists for many pending clauses at once. Growing them step by step would leave a third of
+    /// their memory unused.
+    #[cold]
+    fn make_room(&mut self, arena: &Arena) {
+        let mut counts: Buf<[u32; 2]> = self.values.0.iter().map(|_| [0; 2]).collect();
+        for &clause in self.root.pending.iter().filter(|&&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE) {
+            let watched = if arena.len(clause) <= 3 { arena.lits(clause) } else { &arena.front(clause)[..2] };
+            watched.iter().for_each(|lit| counts[lit.0 as usize][usize::from(arena.is(clause, CORE))] += 1);
+        }
+        for (tier, watches) in self.watches.iter_mut().enumerate() {
+            watches.0.iter_mut().zip(counts.iter()).for_each(|(list, count)| list.reserve(count[tier] as usize));
         }
     }
 
