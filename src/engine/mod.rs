@@ -153,13 +153,14 @@ impl Engine {
         if self.candidates.is_some() || self.formula.arena.is(clause, WATCHED) {
             self.graveyard.push(clause);
             self.buried += self.formula.arena.size(clause);
+            if self.buried > self.formula.arena.used / 4 + 2 * self.formula.variables.len() {
+                self.sweep();
+            }
         } else {
             self.formula.arena.release(clause);
-            // The search still has it among those that it is yet to watch.
-            self.buried += 2 * usize::from(self.search.is_some());
         }
-        if self.buried > self.formula.arena.used / 4 + 2 * self.formula.variables.len() {
-            self.sweep();
+        if let Some(search) = &mut self.search {
+            search.limit_pending(&self.formula);
         }
     }
 

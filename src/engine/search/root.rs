@@ -330,12 +330,19 @@ impl Search {
             }
         }
         self.moved.clear();
-        let (all_idle, pending) = (self.root.idle == self.root.pending.len(), &mut self.root.pending);
-        pending.retain(|&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE && gone.insert(clause));
-        self.root.idle = if all_idle { pending.len() } else { 0 };
-        pending.shrink();
         self.root.conflicts.retain(|&clause| arena.is(clause, LIVE));
         formula.promoted.retain(|&clause| arena.is(clause, LIVE));
+    }
+
+    /// Drops the removed clauses from the pending ones, once they are many.
+    #[inline]
+    pub fn limit_pending(&mut self, formula: &Formula) {
+        let (arena, pending) = (&formula.arena, &mut self.root.pending);
+        if pending.len() > formula.len() / 2 * 3 + arena.units.len() / 64 + 64 {
+            let (all_idle, mut kept) = (self.root.idle == pending.len(), ClauseSet::new(arena));
+            pending.sift(|clause| arena.state(clause) & (LIVE | WATCHED) == LIVE && kept.insert(clause));
+            self.root.idle = if all_idle { pending.len() } else { 0 };
+        }
     }
 
     pub fn unmark_units(&self, arena: &mut Arena) {
