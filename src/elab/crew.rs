@@ -22,9 +22,9 @@ use crate::step::{ClauseId, Lemma, Step};
 const GAP: u64 = 12;
 /// For each helper: it leaves this many more to the pass when it has come that close. Lemmas in a
 /// row have much in common, so both do best on long runs.
-const LEAP: u64 = 128;
+const LEAP: u64 = 48;
 /// For each helper: it goes no further ahead, since it would pass lemmas that are not marked yet.
-const LEAD: u64 = 400;
+const LEAD: u64 = 500;
 /// Searching is worth sharing when it propagates more literals than this for each step.
 const WORK_PER_STEP: u64 = 4;
 /// The pass tells its news once in so many lemmas, since each telling moves cache lines between cores.
