@@ -5,7 +5,7 @@ use frat::Place;
 
 use crate::plain::{Clause, Clauses, justify};
 use crate::random::{distinct, seeds};
-use crate::support::{Folder, options, words};
+use crate::support::{Folder, certify, dimacs, options, words};
 
 /// Units come and go too, so watches move at the root, and the memory of clauses is used again.
 #[test]
@@ -40,4 +40,80 @@ fn a_lemma_is_refused_exactly_if_propagation_finds_no_conflict() {
         assert!(refused == wrong, "seed {seed}: {error}");
     }
     assert!(counts.iter().all(|&count| count > 5000), "{counts:?}");
+}
+
+/// Nodes in a ring, with three variables between neighbours. The six of each node have an even sum, but for the first.
+fn parity_ring(nodes: i32) -> Vec<Clause> {
+    let clause = |node: i32, signs: i32| -> Clause {
+        (0..6).map(|edge| ((3 * node + edge) % (3 * nodes) + 1) * (1 - 2 * (signs >> edge & 1))).collect()
+    };
+    let forbidden = |node| (0..64i32).filter(move |signs| (signs.count_ones() % 2 == 0) == (node == 0));
+    (0..nodes).flat_map(|node| forbidden(node).map(move |signs| clause(node, signs))).collect()
+}
+
+/// The DRAT lines of the Davis-Putnam procedure: the resolvents on each variable, and then its deletions.
+fn eliminate(mut clauses: Vec<Clause>, variables: i32) -> Vec<(&'static str, Clause)> {
+    let mut lines = Vec::new();
+    for pivot in 1..=variables {
+        let sides: [Vec<_>; 2] =
+            [pivot, -pivot].map(|lit| clauses.extract_if(.., |clause| clause.contains(&lit)).collect());
+        for both in sides[0].iter().flat_map(|one| sides[1].iter().map(move |other| [&one[..], other].concat())) {
+            let resolvent: Clause = both.into_iter().filter(|lit| lit.abs() != pivot).collect();
+            let is_subsumed = clauses.iter().any(|clause| clause.iter().all(|lit| resolvent.contains(lit)));
+            if !is_subsumed && !resolvent.iter().any(|lit| resolvent.contains(&-lit)) {
+                clauses.push(distinct(&resolvent, |lit| lit));
+                lines.push(("", clauses[clauses.len() - 1].clone()));
+            }
+        }
+        lines.extend(sides.concat().into_iter().map(|clause| ("d ", clause)));
+    }
+    lines
+}
+
+fn write_drat(folder: &Folder, lines: &[(&str, Clause)]) {
+    folder
+        .write("p.drat", lines.iter().map(|(letter, lits)| format!("{letter}{}0\n", words(lits))).collect::<String>());
+}
+
+#[test]
+fn resolvents_need_next_to_no_propagation() {
+    let (folder, cnf) = (Folder::new(), parity_ring(40));
+    folder.write("f.cnf", dimacs(&cnf));
+    write_drat(&folder, &eliminate(cnf, 120));
+    let cost = certify(&folder, "p.drat", &options("full rank")).unwrap().ranking.remove(0);
+    assert!(cost.lemmas > 1000 && cost.work < cost.lemmas, "{cost:?}");
+}
+
+/// Each line also repeats a literal, which the backward pass relies on the numbering to drop.
+#[test]
+fn a_resolvent_that_lacks_a_literal_is_refused_unless_it_follows() {
+    let (folder, cnf, mut refused) = (Folder::new(), parity_ring(6), 0);
+    folder.write("f.cnf", dimacs(&cnf));
+    let right = eliminate(cnf.clone(), 18);
+    for seed in seeds(300) {
+        let (mut rng, mut lines) = (Rng::with_seed(seed), right.clone());
+        let index = rng.usize(..lines.len() / 2);
+        let (letter, mut lits) = lines[index].clone();
+        if !letter.is_empty() || lits.len() < 3 {
+            continue;
+        }
+        let mut live = cnf.clone();
+        for (letter, lits) in &lines[..index] {
+            if letter.is_empty() { live.push(lits.clone()) } else { live.retain(|clause| clause != lits) }
+        }
+        lits.swap_remove(rng.usize(..lits.len()));
+        let follows = justify(&(1..).zip(live).collect(), &Clauses::new(), &lits, &[]).is_some();
+        lines.splice(index..index, [("", lits.clone()), ("d ", lits)]);
+        lines.iter_mut().for_each(|(_, lits)| lits.extend(rng.choice(lits.iter().copied())));
+        write_drat(&folder, &lines);
+        let outcome = certify(&folder, "p.drat", &options("full rup-only input-format=drat"));
+        let expected = if follows { Ok(0) } else { Err(Some(Place::Line(index as u64 + 1))) };
+        assert_eq!(
+            outcome.map(|report| report.absent_deletions).map_err(|error| error.place()),
+            expected,
+            "seed {seed}"
+        );
+        refused += u32::from(!follows);
+    }
+    assert!(refused > 50, "{refused}");
 }
