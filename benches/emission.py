@@ -7,40 +7,41 @@ from array import array
 from collections.abc import Callable
 from ctypes import c_size_t, c_uint64, c_void_p
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 from measure import SUITE, Bench, build, mean, shell
+from turns import laps
 
 import frat
 
 
-def fastest(bench: Bench, lines: list[str]) -> list[list[float]]:
-    """Each line prints some times. Returns the least of each."""
-    runs: list[list[list[float]]] = []
-    for _ in range(bench.repeats):
-        runs.append([])
-        for line in lines:
-            Path("emitted").unlink(missing_ok=True)
-            runs[-1].append(list(map(float, shell(line).split())))
-    return [list(map(min, zip(*outputs, strict=True))) for outputs in zip(*runs, strict=True)]
+def fastest(bench: Bench, lines: list[str]) -> list[float]:
+    """Each line prints a time. Returns the least for each."""
+
+    def once(line: str) -> float:
+        Path("emitted").unlink(missing_ok=True)
+        return float(shell(line))
+
+    runs = [list(map(once, lines)) for _ in range(bench.repeats)]
+    return list(map(min, zip(*runs, strict=True)))
 
 
 def calls(bench: Bench) -> None:
     replay = build("replay.c")
     times = [fastest(bench, [f"{replay} {name}.frat emitted {mode}" for mode in ("putc", "frat")]) for name in SUITE]
-    rows = [[name, putc, ours, ours / putc] for name, ([putc], [ours]) in zip(SUITE, times, strict=True)]
-    rows.append(["geometric mean", "", "", mean(ours / putc for [putc], [ours] in times)])
+    rows = [[name, putc, ours, ours / putc] for name, (putc, ours) in zip(SUITE, times, strict=True)]
+    rows.append(["geometric mean", "", "", mean(ours / putc for putc, ours in times)])
     bench.table("CPU time on the solver's thread, in ns a step", ["", "putc_unlocked", "frat", "ratio"], rows)
 
 
 def tracer(bench: Bench) -> None:
     program, ratios, rows = build("tracer.cpp"), [], []
     for name in SUITE:
-        lines = [
-            f"{program} {name}.cnf emitted {mode}"
-            for mode in ("native", "check off", "compress zstd", "check background")
-        ]
-        (own, _), (plain, verified), (packed, _), (_, checked) = fastest(bench, lines)
+        with TemporaryDirectory(dir=".") as folder:
+            modes = enumerate([["native"], ["check", "off"], ["compress", "zstd"], ["check", "background"]])
+            times = laps([[program, f"{name}.cnf", f"{folder}/{index}", *mode] for index, mode in modes])
+        (own, _), (plain, verified), (packed, _), (_, checked) = times
         ratios.append([plain / own, packed / own, verified / plain, checked / plain])
         rows.append([name, own, *ratios[-1]])
     rows.append(["geometric mean", "", *map(mean, zip(*ratios, strict=True))])

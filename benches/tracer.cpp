@@ -1,14 +1,12 @@
-// Prints the seconds until CaDiCaL's proof is written, and until it is verified.
+// Prints a line when CaDiCaL's proof is written, and another when it is verified.
 // Usage: tracer CNF PROOF native     or     tracer CNF PROOF OPTION VALUE
 
-#include <chrono>
-#include <cstdio>
+#include <iostream>
+#include <string>
 
 #include "frat_cadical.hpp"
 
 int main(int argc, char **argv) {
-  const auto start = std::chrono::steady_clock::now();
-  auto lap = [&] { std::printf("%f\n", std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count()); };
   CaDiCaL::Solver solver;
   std::unique_ptr<frat::CadicalProof> proof;
   solver.set("quiet", 1);
@@ -21,9 +19,9 @@ int main(int argc, char **argv) {
   if (solver.read_dimacs(argv[1], variables, 0) || solver.solve() != 20) return 1;
   if (proof) proof->writer().flush();
   else solver.close_proof_trace();
-  lap();
+  std::cout << "written" << std::endl;
   const bool checks = proof && std::string(argv[4]) == "background";
-  std::remove("emitted.lrat");
-  if (proof && !proof->close_and_elaborate(argv[1], checks ? nullptr : "emitted.lrat")) return 1;
-  lap();
+  const std::string lrat = std::string(argv[2]) + ".lrat";
+  if (proof && !proof->close_and_elaborate(argv[1], checks ? nullptr : lrat.c_str())) return 1;
+  std::cout << "verified" << std::endl;
 }
