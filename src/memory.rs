@@ -143,6 +143,11 @@ impl<T> Buf<T> {
         self.0.retain(keep);
     }
 
+    pub fn sort_and_dedup_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
+        self.0.sort_unstable_by_key(&key);
+        self.0.dedup_by_key(|item| key(item));
+    }
+
     /// Gives memory back once most of it is unused.
     pub fn shrink(&mut self) {
         let old = self.0.capacity();
@@ -185,13 +190,6 @@ impl<T: Copy> Buf<T> {
             self.reserve(len - self.0.len());
             self.0.resize(len, item);
         }
-    }
-}
-
-impl<T: Ord> Buf<T> {
-    pub fn sort_and_dedup(&mut self) {
-        self.0.sort_unstable();
-        self.0.dedup();
     }
 }
 

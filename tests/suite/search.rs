@@ -117,3 +117,16 @@ fn a_resolvent_that_lacks_a_literal_is_refused_unless_it_follows() {
     }
     assert!(refused > 50, "{refused}");
 }
+
+/// Each round makes the wide clauses leave the list of literal 2 while it is false, and come back.
+#[test]
+fn watches_do_not_pile_up_while_units_come_and_go() {
+    let folder = Folder::new();
+    let mut lines: Vec<_> = (1..=200).map(|id| format!("o {id} 1 2 3 4 0")).collect();
+    lines.extend(["o 201 -4 0", "o 202 10 11 0"].map(String::from));
+    let round = ["o 301 1 0", "o 302 -2 0", "d 301 1 0", "d 302 -2 0", "o 303 -3 0", "d 303 -3 0"];
+    lines.extend(round.repeat(2000).iter().map(|step| format!("{step}\na 400 10 11 12 0\nd 400 10 11 12 0")));
+    lines.extend(["o 501 4 0", "a 502 0"].map(String::from));
+    let proof = folder.write("p.frat", lines.join("\n"));
+    assert_eq!(frat::lint(&proof, None, &options("memory-limit=4M threads=1")).unwrap().verified, 1);
+}

@@ -44,6 +44,8 @@ pub(super) struct Search {
     watches: [ByLit<Buf<Watch>>; 2],
     /// Clauses that have moved to the core since the last sweep, and so may have watches in both tiers.
     moved: Buf<ClauseRef>,
+    /// The lists in which a clause has left a watch behind at the root. If it comes back it has two there.
+    deserted: ByLit<bool>,
     /// Clauses that the solver learned just before the lemma in hand, or deleted just after it. Of the
     /// clauses that a chain brings into the core, about nine in ten are such.
     neighbours: [ClauseRef; NEIGHBOURS],
@@ -67,6 +69,7 @@ impl Search {
         let variables = &formula.variables;
         if self.seen.len() < variables.len() {
             self.values.fit(variables);
+            self.deserted.fit(variables);
             self.watches.iter_mut().for_each(|watches| watches.fit(variables));
             self.causes.pad(variables.len(), Cause::default());
             self.seen.pad(variables.len(), false);

@@ -41,6 +41,8 @@ pub(super) struct Root {
     pub pending: Buf<ClauseRef>,
     /// How many of them are known to imply nothing.
     idle: usize,
+    /// How many of them the last `settle` left behind, at a conflict.
+    left: usize,
     /// True literals that are not propagated yet, from `head` on.
     queue: Buf<Lit>,
     head: usize,
@@ -103,12 +105,13 @@ impl Search {
             }
         }
         formula.promoted.clear();
-        if self.root.pending.len() > 4 * self.values.0.len() + 1024 {
+        if self.root.pending.len() > self.root.left + 4 * self.values.0.len() + 1024 {
             self.make_room(arena);
         }
         loop {
             if let Some(clause) = self.root.conflicts.pop() {
                 if arena.is(clause, LIVE) && self.examine(arena, clause, Some(arena.watched(clause))) {
+                    self.root.left = self.root.pending.len();
                     return Some(clause);
                 }
             } else if let Some(&lit) = self.root.queue.get(self.root.head) {
@@ -128,7 +131,7 @@ impl Search {
                     self.root.pending = Buf::new();
                 }
                 self.root.queue.clear();
-                self.root.head = 0;
+                (self.root.head, self.root.left) = (0, 0);
                 return None;
             }
         }
@@ -139,7 +142,8 @@ impl Search {
     #[cold]
     fn make_room(&mut self, arena: &Arena) {
         let mut counts: Buf<[u32; 2]> = self.values.0.iter().map(|_| [0; 2]).collect();
-        for &clause in self.root.pending.iter().filter(|&&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE) {
+        let fresh = &self.root.pending[self.root.left..];
+        for &clause in fresh.iter().filter(|&&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE) {
             let watched = if arena.len(clause) <= 3 { arena.lits(clause) } else { &arena.front(clause)[..2] };
             watched.iter().for_each(|lit| counts[lit.0 as usize][usize::from(arena.is(clause, CORE))] += 1);
         }
@@ -182,6 +186,9 @@ impl Search {
             }
         }
         let (first, second) = (lits[0], lits[1]);
+        for lit in listed.into_iter().flatten().filter(|&lit| lit != first && lit != second) {
+            self.deserted[lit] = true;
+        }
         self.watch(arena, clause, listed);
         match (self.values[first], self.values[second]) {
             (FALSE, FALSE) => {
@@ -197,6 +204,9 @@ impl Search {
 
     /// Examines the clauses that watch `lit`, until it is true.
     fn revisit(&mut self, arena: &mut Arena, lit: Lit) {
+        if self.deserted[lit] && self.values[lit] == FALSE {
+            self.watches.iter_mut().for_each(|watches| watches[lit].sort_and_dedup_by_key(|watch| watch.clause));
+        }
         for core in [true, false] {
             let tier = usize::from(core);
             for index in (0..self.watches[tier][lit].len()).rev() {
@@ -212,6 +222,7 @@ impl Search {
                 }
             }
         }
+        self.deserted[lit] &= self.values[lit] != FALSE;
     }
 
     fn imply(&mut self, arena: &Arena, lit: Lit, reason: ClauseRef) {
@@ -318,7 +329,7 @@ impl Search {
         Ok(())
     }
 
-    /// Drops every mention of a removed clause, so that the memory of those that are `buried` can be used again.
+    /// Drops the watches of the `buried` clauses, so that their memory can be used again.
     pub fn sweep(&mut self, formula: &mut Formula, buried: &[ClauseRef]) {
         let arena = &formula.arena;
         let mut gone = ClauseSet::new(arena);
