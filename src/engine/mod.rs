@@ -4,6 +4,7 @@
 //! clauses; watches and occurrence lists are built when a step first needs them.
 
 mod arena;
+mod backoff;
 mod candidates;
 mod chain;
 mod content;
@@ -20,6 +21,7 @@ use std::sync::Arc;
 
 pub(crate) use arena::ClauseRef;
 use arena::{BYSTANDER, RETIRED, WATCHED};
+use backoff::Backoff;
 use candidates::Candidates;
 use chain::Chain;
 pub(crate) use content::{ByContent, set_hash};
@@ -54,8 +56,7 @@ pub(crate) struct Engine {
     given: Buf<ClauseRef>,
     /// For how many more lemmas a RAT step is likely.
     rat_run: u32,
-    /// How many chains in a row were beyond reordering.
-    beyond_reordering: u32,
+    reordering: Backoff,
 }
 
 impl Engine {

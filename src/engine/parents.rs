@@ -4,6 +4,7 @@
 //! parents are among the clauses that came in last, and no watch has to move to find them.
 
 use super::arena::{Arena, ClauseRef, LIVE};
+use super::backoff::Backoff;
 use super::chain::Chain;
 use super::lit::Lit;
 use crate::memory::Buf;
@@ -11,6 +12,8 @@ use crate::memory::Buf;
 const WINDOW: usize = 256;
 /// A longer clause is not taken for a parent, so that the cost of a look is bounded.
 const LONGEST: usize = 128;
+/// Likewise for the literals that a look considers as the pivot.
+const PIVOTS: usize = 16;
 
 /// One bit for each literal. A clause that has two bits more than a lemma is not its parent.
 #[inline]
@@ -24,10 +27,11 @@ pub(super) struct Parents {
     recent: Buf<ClauseRef>,
     /// Of the first of those.
     signatures: Buf<u64>,
-    /// The clauses that are unit under the lemma in hand, with their literals.
+    /// Literals that the lemma in hand makes unit, each with a clause that shows it.
     units: Buf<(Lit, ClauseRef)>,
     /// A bit for each of the last lemmas, set for a resolvent.
     history: u8,
+    backoff: Backoff,
 }
 
 impl Parents {
@@ -47,8 +51,9 @@ impl Parents {
         self.history = self.history << 1 | u8::from(chain.len() == 2);
     }
 
-    pub fn are_likely(&self) -> bool {
-        self.history.count_ones() > 2
+    /// Whether to look. Going forward the parents are mostly old, and looks keep failing.
+    pub fn are_likely(&mut self) -> bool {
+        self.history.count_ones() > 2 && self.backoff.allows_try()
     }
 
     /// Two live clauses whose resolvent is within `lits`, which `chain` has falsified.
@@ -63,9 +68,13 @@ impl Parents {
                 && is_fit(clause)
                 && let Some(unit) = chain.unit(arena, clause)
             {
-                match self.units.iter().find(|other| other.0 == !unit) {
-                    Some(other) => return Some([other.1, clause]),
-                    None => self.units.push((unit, clause)),
+                match self.units.iter().find(|other| other.0.variable() == unit.variable()) {
+                    Some(other) if other.0 != unit => {
+                        self.backoff.succeed();
+                        return Some([other.1, clause]);
+                    }
+                    None if self.units.len() < PIVOTS => self.units.push((unit, clause)),
+                    _ => {}
                 }
             }
         }

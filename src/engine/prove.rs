@@ -168,8 +168,7 @@ impl Engine {
 
     /// While a solver's hints keep being incomplete, it tries only now and then.
     fn by_reordering(&mut self, proof: &mut Proof) -> bool {
-        self.beyond_reordering = self.beyond_reordering.wrapping_add(1);
-        if self.beyond_reordering > 8 && !self.beyond_reordering.is_multiple_of(32) {
+        if !self.reordering.allows_try() {
             return false;
         }
         proof.restart();
@@ -178,7 +177,7 @@ impl Engine {
             && self.chain.reorder(&self.formula.arena, units, &mut proof.chain);
         self.chain.backtrack(0);
         if found {
-            self.beyond_reordering = 0;
+            self.reordering.succeed();
         }
         found
     }
