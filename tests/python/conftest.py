@@ -1,6 +1,7 @@
 """Points the tests, and the processes they start, at the release build. `make test` makes it."""
 
 import os
+import signal
 import sys
 from pathlib import Path
 
@@ -14,6 +15,8 @@ os.environ["PYTHONPATH"] = str(ROOT / "python")
 folders = [RELEASE, ROOT / "build" / "solvers", Path(sys.executable).parent, os.environ["PATH"]]
 os.environ["PATH"] = os.pathsep.join(map(str, folders))
 sys.path.insert(0, str(ROOT / "python"))
+# A shell starts a background job with Ctrl-C ignored, which the tests that send it would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True)
