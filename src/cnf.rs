@@ -48,8 +48,8 @@ impl Cnf {
     /// The clause whose LRAT id is `index + 1`.
     #[inline]
     pub fn clause(&self, index: usize) -> &[i32] {
-        &self.lits
-            [index.checked_sub(1).map_or(0, |before| self.ends.get(before)) as usize..self.ends.get(index) as usize]
+        let start = index.checked_sub(1).map_or(0, |before| self.ends.get(before));
+        &self.lits[start as usize..self.ends.get(index) as usize]
     }
 
     pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {

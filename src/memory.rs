@@ -193,6 +193,12 @@ impl<T: Copy> Buf<T> {
     }
 }
 
+impl<T: Copy + Ord> Buf<T> {
+    pub fn sort_and_dedup(&mut self) {
+        self.sort_and_dedup_by_key(|&item| item);
+    }
+}
+
 impl<T> Default for Buf<T> {
     fn default() -> Self {
         Self::new()

@@ -123,7 +123,7 @@ impl Clauses {
             list.retain(|id| self.spans.get(id.0).is_some_and(|span| span.of(&self.lits).contains(&lit)));
             found.extend_from_slice(list);
         }
-        found.sort_and_dedup_by_key(|&item| item);
+        found.sort_and_dedup();
         found
     }
 }

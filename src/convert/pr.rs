@@ -82,7 +82,7 @@ impl PrToRat {
             witness.iter().map(|&lit| self.engine.holding(!lit).iter().copied().collect()).collect();
         let formula = &self.engine.formula;
         let mut reduced: Buf<_> = holders.iter().flat_map(|clauses| clauses.iter().copied()).collect();
-        reduced.sort_and_dedup_by_key(|&item| item);
+        reduced.sort_and_dedup();
         let satisfier = |clause| formula.arena.lits(clause).iter().copied().find(|&lit| formula.is_loaded(lit));
         let id = |clause| formula.arena.id(clause);
         let mut scaffold = Scaffold { sink, place, first: lemma.id.0 + 1, clauses: Buf::new() };

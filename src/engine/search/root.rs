@@ -65,6 +65,12 @@ impl Root {
     }
 }
 
+/// Whether an entry of `pending` still counts.
+#[inline]
+fn lacks_watches(arena: &Arena, clause: ClauseRef) -> bool {
+    arena.state(clause) & (LIVE | WATCHED) == LIVE
+}
+
 impl Search {
     /// Takes note of a clause. It is watched when a search next needs it.
     #[inline]
@@ -122,7 +128,7 @@ impl Search {
             } else if let Some(lit) = self.root.freed.pop() {
                 self.revisit(arena, lit);
             } else if let Some(clause) = self.root.pending.pop() {
-                if arena.is(clause, LIVE) && !arena.is(clause, WATCHED) {
+                if lacks_watches(arena, clause) {
                     arena.set(clause, WATCHED, true);
                     self.examine(arena, clause, None);
                 }
@@ -143,7 +149,7 @@ impl Search {
     fn make_room(&mut self, arena: &Arena) {
         let mut counts: Buf<[u32; 2]> = self.values.0.iter().map(|_| [0; 2]).collect();
         let fresh = &self.root.pending[self.root.left..];
-        for &clause in fresh.iter().filter(|&&clause| arena.state(clause) & (LIVE | WATCHED) == LIVE) {
+        for &clause in fresh.iter().filter(|&&clause| lacks_watches(arena, clause)) {
             let watched = if arena.len(clause) <= 3 { arena.lits(clause) } else { &arena.front(clause)[..2] };
             watched.iter().for_each(|lit| counts[lit.0 as usize][usize::from(arena.is(clause, CORE))] += 1);
         }
@@ -351,7 +357,7 @@ impl Search {
         let (arena, pending) = (&formula.arena, &mut self.root.pending);
         if pending.len() > formula.len() / 2 * 3 + arena.units.len() / 64 + 64 {
             let (all_idle, mut kept) = (self.root.idle == pending.len(), ClauseSet::new(arena));
-            pending.sift(|clause| arena.state(clause) & (LIVE | WATCHED) == LIVE && kept.insert(clause));
+            pending.sift(|clause| lacks_watches(arena, clause) && kept.insert(clause));
             self.root.idle = if all_idle { pending.len() } else { 0 };
         }
     }
