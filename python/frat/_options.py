@@ -50,13 +50,18 @@ def _spell(name: str, value: object) -> bytes:
     return c_string(str(value))
 
 
+def spelled(settings: Mapping[str, object]) -> dict[str, bytes]:
+    """The settings as they are now, for later use: by then a list may have changed, and an iterator is empty."""
+    return {name: _spell(name, value) for name, value in settings.items() if value is not None}
+
+
 @contextmanager
 def c_options(settings: Mapping[str, object]) -> Iterator[int]:
     """A frat_options for the length of the block. A setting of None keeps its default."""
     handle = lib.frat_options_new()
     try:
-        for name, value in settings.items():
-            if value is not None and (status := lib.frat_options_set(handle, c_string(name), _spell(name, value))):
+        for name, value in spelled(settings).items():
+            if status := lib.frat_options_set(handle, c_string(name), value):
                 raise last_error(status)
         yield handle
     finally:

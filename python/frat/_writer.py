@@ -1,11 +1,20 @@
-"""Logging a proof from Python."""
+"""Logging a proof from Python.
+
+A signal handler may run between any two bytecodes of a method, and call the same writer. It never runs inside a
+call of the library, so its steps are whole. Three things make this safe:
+
+- The lock is reentrant, and is only ever taken on the caller's thread.
+- Steps pass the one `_handle` object, which ctypes reads as the call starts. Closing first makes it NULL, for which
+  the library does nothing, so an interrupted step cannot reach a freed writer.
+- The right to free the writer is the one item of the iterator `_unclosed`. Whoever takes it also closes the inputs.
+"""
 
 from __future__ import annotations
 
 import os
 import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from ctypes import c_void_p
 from itertools import chain
 from typing import Any
@@ -15,7 +24,7 @@ from ._arrays import HINTS, IDS, LITS, Integers, Numbers
 from ._errors import Error, Misuse, last_error
 from ._inputs import Formula, Inputs, Path, output
 from ._jobs import call
-from ._options import c_options, c_string
+from ._options import c_options, c_string, spelled
 from ._report import Report
 from ._runner import OnProgress
 
@@ -29,29 +38,29 @@ class Writer:
     """Logs a solver's proof, as frat.h describes. Use it in a `with` block, or close it.
 
     `path` may also be a file descriptor, or None for a private temporary file. Literals and hints
-    may be lists, `array.array` or NumPy arrays. Threads may share a writer.
+    may be lists, `array.array` or NumPy arrays. Threads may share a writer, and a signal handler may call it.
     """
 
-    _handle: int | None = None
-
     def __init__(self, path: Path | int | None = None, **options: Any) -> None:
-        self._lock, self._inputs, self._pid = threading.Lock(), Inputs(options.get("tmpdir")), os.getpid()
-        self._options = {**options, "cnf": self._inputs.formula(options.get("cnf"))}
-        handle = c_void_p()
+        self._lock, self._inputs, self._handle = threading.RLock(), Inputs(options.get("tmpdir")), c_void_p()
+        self._unclosed: Iterator[int | None] = iter(())
+        self._pid = os.getpid()
+        self._options = spelled({**options, "cnf": self._inputs.formula(options.get("cnf"))})
         with c_options(self._options) as settings:
             if isinstance(path, int):
-                status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, handle)
+                status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, self._handle)
             else:
-                status = lib.frat_open(output(path), settings, handle)
-        self._handle = handle.value
+                status = lib.frat_open(output(path), settings, self._handle)
+        self._unclosed = iter([self._handle.value])
         if status:
             self.close()
 
     def _call(self, function: Any, *arguments: object) -> None:
         with self._lock:
-            if self._handle is None:
+            status = function(self._handle, *arguments)
+            if not self._handle:
                 raise Misuse("the writer is closed")
-            if status := function(self._handle, *arguments):
+            if status:
                 raise last_error(status)
 
     def original(self, id: int, lits: Numbers) -> None:
@@ -147,30 +156,38 @@ class Writer:
         """Wait until every step so far is written, and checked if `check` is on."""
         self._call(lib.frat_flush)
 
-    def _release(self) -> int | None:
-        with self._lock:
-            handle, self._handle = self._handle, None
-        return handle
-
     def close(self) -> None:
         """End the proof, and raise its first failure. Closing again does nothing."""
-        with self._inputs:
-            if status := lib.frat_close(self._release()):
-                raise self._inputs.relabel(last_error(status))
+        with self._lock:
+            self._handle.value = None
+            # No bytecode runs between `map` taking the writer and closing it. So when a signal handler's `close`
+            # finds it taken, the proof is complete, and the handler may end the process.
+            for status in map(lib.frat_close, self._unclosed):
+                with self._inputs:
+                    if status:
+                        raise self._inputs.relabel(last_error(status))
 
     def close_and_elaborate(
         self, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
     ) -> Report:
         """Close the proof, and `frat.elaborate` it. `options` add to those of the writer."""
+        settings = {**self._options, **spelled(options), "cnf": None}
+        with c_options(settings):  # A bad option leaves the writer open.
+            pass
+
+        def prepare(inputs: Inputs) -> tuple[object, ...]:
+            paths = inputs.formula(cnf), output(lrat)
+            with self._lock:
+                self._handle.value = None
+            return paths
 
         def function(*arguments: object) -> int:
-            if (handle := self._release()) is None:
-                raise Misuse("the writer is closed")
-            return int(lib.frat_close_and_elaborate(handle, *arguments))
+            for handle in self._unclosed:
+                with self._inputs:
+                    return int(lib.frat_close_and_elaborate(handle, *arguments))
+            raise Misuse("the writer is closed")
 
-        with self._inputs:
-            settings = {**self._options, **options, "cnf": None}
-            return call(function, lambda it: (it.formula(cnf), output(lrat)), progress, settings)
+        return call(function, prepare, progress, settings)
 
     def __enter__(self) -> Writer:
         return self
@@ -186,7 +203,7 @@ class Writer:
         raise TypeError("a frat.Writer cannot be copied or pickled")
 
     def __del__(self) -> None:
-        if self._handle is not None and self._pid == os.getpid():
+        if getattr(self, "_pid", None) == os.getpid():
             try:
                 self.close()
             except Error as error:
