@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from ._errors import InvalidProof, Misuse
+from ._errors import InvalidProof, Misuse, NoRefutation
+from ._formula import check_model, literals, read_formula
 from ._inputs import Path
 from ._jobs import elaborate
 from ._report import Report
@@ -34,15 +35,6 @@ class Certificate:
     report: Report = field(default_factory=Report)
 
 
-def check_model(model: Iterable[int], clauses: Iterable[Sequence[int]]) -> None:
-    true = set(model)
-    if clash := next((lit for lit in true if -lit in true), None):
-        raise InvalidProof(f"the solver's model holds both {clash} and {-clash}")
-    for number, clause in enumerate(clauses, 1):
-        if true.isdisjoint(clause):
-            raise InvalidProof(f"the solver's model does not satisfy clause {number} {list(clause)}")
-
-
 def certify(
     solver: Solver,
     formula: Iterable[Iterable[int]],
@@ -54,20 +46,35 @@ def certify(
 ) -> Certificate:
     """Run a PySAT solver that was made `with_proof=True` and holds `formula`, and check its answer.
 
-    It raises a `frat.Error` unless the model satisfies the formula, or the proof refutes it.
+    It raises a `frat.Error` unless the model satisfies the formula, or the proof refutes it. A model must
+    also satisfy the `atmosts` of a CNFPlus. A proof cannot use those, and must refute the clauses alone.
     """
     if isinstance(formula, (str, bytes, os.PathLike)) or not hasattr(solver, "solve"):
         raise TypeError("certify takes a PySAT solver, and then its clauses or a pysat.formula.CNF")
-    clauses, assumed = [list(clause) for clause in getattr(formula, "clauses", formula)], list(assumptions)
+    if options.get("cnf") is not None:
+        raise Misuse("certify checks the answer against `formula`, and so does not take the option `cnf`")
+    (clauses, atmosts), assumed = read_formula(formula), literals(assumptions)
     if solver.solve(assumptions=assumed):
         model = list(solver.get_model() or [])
-        check_model(model, [*clauses, *([lit] for lit in assumed)])
+        check_model(model, [*clauses, *([lit] for lit in assumed)], atmosts)
         return Certificate(satisfiable=True, model=model)
+    try:
+        return _refutation(solver, lrat, progress, {**options, "cnf": clauses, "assumptions": assumed})
+    except (InvalidProof, NoRefutation, NotImplementedError) as error:
+        if not atmosts:
+            raise
+        raise Misuse(
+            "the answer cannot be certified: a DRAT proof cannot speak of the `atmosts` of a CNFPlus, and there is "
+            f"none of the clauses alone ({error}); encode them as clauses, with pysat.card or pysat.pb"
+        ) from error
+
+
+def _refutation(solver: Solver, lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
     if (proof := solver.get_proof()) is None:
         raise Misuse("the solver has no proof: make it with `with_proof=True`")
     with tempfile.TemporaryFile(dir=options.get("tmpdir")) as core:
-        settings = {"input_format": "drat-text", **options, "assumptions": assumed, "core": f"/dev/fd/{core.fileno()}"}
-        report = elaborate(proof, clauses, lrat, progress=progress, **settings)
+        settings = {"input_format": "drat-text", **options, "core": f"/dev/fd/{core.fileno()}"}
+        report = elaborate(proof, lrat=lrat, progress=progress, **settings)
         core.seek(0)
         used = [[int(word) for word in line.split()[:-1]] for line in core.readlines()[1:]]
     return Certificate(satisfiable=False, core=used, lrat=lrat, report=report)

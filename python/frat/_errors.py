@@ -71,6 +71,11 @@ class InternalError(Error):
 _CLASSES = {kind.status: kind for kind in Error.__subclasses__()}
 
 
+def escaped(name: object) -> str:
+    """A file's name or a solver's output for a message, in which it can neither start a line nor steer a terminal."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in str(name))
+
+
 def last_error(status: int) -> Error:
     """The failure that this thread's last call returned."""
     error = _CLASSES.get(status, InternalError)(decode(lib.frat_last_error()))

@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
+import io
 import os
 import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, suppress
 from typing import IO, Any, cast
 
-from ._arrays import LITS
 from ._errors import Error, Misuse
+from ._formula import read_formula
 from ._options import c_string
 
 Path = str | os.PathLike[str]
@@ -17,23 +18,50 @@ Formula = Path | bytes | IO[Any] | Iterable[Iterable[int]]
 Proof = Path | bytes | IO[Any] | Iterable[str] | Iterable[bytes]
 
 
-def dimacs(clauses: Iterable[Iterable[int]]) -> Iterator[bytes]:
-    rows = [memoryview(LITS.pack(clause)).cast("i").tolist() for clause in clauses]
+def dimacs(formula: Iterable[Iterable[int]]) -> Iterator[bytes]:
+    rows, atmosts = read_formula(formula)
+    if atmosts:
+        raise Misuse("a proof cannot speak of the `atmosts` of a CNFPlus; encode them with pysat.card or pysat.pb")
     yield b"p cnf %d %d\n" % (max((max(map(abs, row)) for row in rows if row), default=0), len(rows))
-    for number, row in enumerate(rows, 1):
-        if 0 in row:
-            raise Misuse(f"clause {number} of the formula holds the literal 0")
+    for row in rows:
         yield " ".join([*map(str, row), "0\n"]).encode()
 
 
-def _content(data: object) -> Iterable[bytes] | None:
+def _blocks(file: Any) -> Iterator[bytes]:
+    """The rest of an open file, with its line ends as they are stored.
+
+    Text mode turns a lone CR into a line feed, which would end a comment where no solver ends it.
+    """
+    if isinstance(file, io.TextIOWrapper):
+        with suppress(io.UnsupportedOperation):  # It is too late once something has been read.
+            file.reconfigure(newline="")
+    kept_cr = False
+    while block := file.read(1 << 20):
+        data = block.encode() if isinstance(block, str) else block
+        kept_cr = kept_cr or b"\r" in data
+        yield data
+    if block is None:
+        raise Misuse("the open file is non-blocking, and its end has not come yet")
+    line_ends = getattr(file, "newlines", None)
+    if isinstance(line_ends, tuple) and "\r" in line_ends and not kept_cr:
+        raise Misuse("text mode has turned a lone CR of the open file into a line end; open it in binary mode")
+
+
+def _formula_blocks(file: Any) -> Iterator[bytes]:
+    blocks = _blocks(file)
+    if (first := next(blocks, None)) is None:
+        if isinstance(file, io.IOBase) and file.seekable() and not file.tell():
+            return
+        raise Misuse("the formula is an open file with nothing left in it; has the solver read it already?")
+    yield first
+    yield from blocks
+
+
+def _content(data: object, read: Callable[[Any], Iterator[bytes]]) -> Iterable[bytes] | None:
     """The bytes of a buffer or of an open file."""
     if isinstance(data, (bytes, bytearray, memoryview)):
         return [bytes(data)]
-    if read := getattr(data, "read", None):
-        blocks = iter(lambda: read(1 << 20) or None, None)
-        return (block.encode() if isinstance(block, str) else block for block in blocks)
-    return None
+    return read(data) if hasattr(data, "read") else None
 
 
 def _line(line: object) -> bytes:
@@ -47,7 +75,7 @@ class Inputs(ExitStack):
 
     def __init__(self, tmpdir: object = None) -> None:
         super().__init__()
-        self._tmpdir = os.fspath(tmpdir) if isinstance(tmpdir, (str, os.PathLike)) else None
+        self._tmpdir = os.fsdecode(tmpdir) if isinstance(tmpdir, (str, bytes, os.PathLike)) else None
         self._labels: dict[str, str] = {}
 
     def _spool(self, label: str, chunks: Iterable[bytes]) -> bytes:
@@ -60,12 +88,12 @@ class Inputs(ExitStack):
     def formula(self, cnf: Formula | None) -> bytes | None:
         if cnf is None or isinstance(cnf, (str, os.PathLike)):
             return output(cnf)
-        return self._spool("<cnf>", _content(cnf) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
+        return self._spool("<cnf>", _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
 
     def proof(self, proof: Proof) -> bytes:
         if isinstance(proof, (str, os.PathLike)):
             return c_string(proof)
-        return self._spool("<proof>", _content(proof) or map(_line, cast("Iterable[object]", proof)))
+        return self._spool("<proof>", _content(proof, _blocks) or map(_line, cast("Iterable[object]", proof)))
 
     def relabel(self, error: Error) -> Error:
         """Has the error name the data, and not its temporary file."""

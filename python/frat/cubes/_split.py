@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import os
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
-from .._arrays import LITS
-from .._errors import Malformed, Misuse
+from .._errors import Malformed, Misuse, escaped
+from .._formula import literals
 
 Cube = tuple[int, ...]
+
+_CUBE_LINE = re.compile(r"a[-+0-9\s]*", re.ASCII)
 
 
 def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
@@ -22,19 +25,23 @@ def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
 
 
 def read_cubes(path: str | os.PathLike[str]) -> Iterator[Cube]:
-    """The `a` lines of an iCNF file. Its header, clauses and comments are passed over."""
+    """The `a` lines of an iCNF file. Its header, clauses and comments are passed over.
+
+    As in DIMACS, a line ends at a line feed. A lone CR ends one only in a file that has no line feed.
+    """
     with open(path, "rb") as file:
         encoding = "utf-16" if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        lines = file.read().decode(encoding, "replace").splitlines()
+        text = file.read().decode(encoding, "replace")
+    lines = text.split("\n" if "\n" in text else "\r")
     for number, line in enumerate(map(str.strip, lines), 1):
         if line[:1] in "cp-0123456789%\x1a":
             continue
         try:
             *cube, end = map(int, line[1:].split())
-            if line[0] != "a" or end or not all(0 < abs(lit) < 1 << 31 for lit in cube):
+            if not _CUBE_LINE.fullmatch(line) or end or not all(0 < abs(lit) < 1 << 31 for lit in cube):
                 raise ValueError
         except ValueError:
-            error = Malformed(f"{path}: line {number}: expected `a`, literals and 0, but found `{line[:40]}`")
+            error = Malformed(escaped(f"{path}: line {number}: expected `a`, literals and 0, but found `{line[:40]}`"))
             error.file, error.line = os.fspath(path), number
             raise error from None
         yield tuple(cube)
@@ -53,7 +60,7 @@ def split(tidy_cnf: Path, depth: int) -> Iterator[Cube]:
 
 def tidy(cubes: Iterable[Iterable[int]]) -> list[Cube]:
     """The cubes without repeated literals, and without those that contradict themselves."""
-    unique = [dict.fromkeys(map(LITS.one, cube)) for cube in cubes]
+    unique = [dict.fromkeys(literals(cube)) for cube in cubes]
     if not unique or any(0 in cube for cube in unique):
         raise Misuse("a cube holds the literal 0" if unique else "there are no cubes")
     return [tuple(cube) for cube in unique if not any(-lit in cube for lit in cube)]
