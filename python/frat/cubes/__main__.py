@@ -6,10 +6,11 @@ import argparse
 import sys
 import time
 from contextlib import ExitStack
+from typing import NoReturn
 
-from .._errors import Error, Misuse
+from .._errors import Error, Misuse, escaped
 from .._runner import Progress
-from . import solve
+from . import CubesFailed, solve
 
 _EXIT_STATUS = {1: 1, 2: 1, 3: 2, 4: 3, 5: 2, 6: 2, 7: 130}
 _FOOTER = """\
@@ -27,9 +28,14 @@ def _positive(text: str) -> int:
     return int(text)
 
 
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        super().error(escaped(message))
+
+
 def _parser() -> argparse.ArgumentParser:
     about = "Solve a formula cube by cube, and merge the proofs into one verified LRAT."
-    parser = argparse.ArgumentParser("frat-cubes", None, about, _FOOTER, formatter_class=argparse.RawTextHelpFormatter)
+    parser = _Parser("frat-cubes", None, about, _FOOTER, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("cnf", metavar="CNF", help="the formula, in DIMACS")
     cubes, where = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
     cubes.add_argument("--cubes", metavar="ICNF", help="a file with an `a` line for each cube, as march_cu writes")
@@ -42,7 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof")
     parser.add_argument("--binary", action="store_true", help="write binary LRAT")
-    where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each core)")
+    where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each usable core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="or: use this Dask scheduler")
     parser.add_argument("--timeout", metavar="SECONDS", type=float, help="the solver's time for each cube")
     parser.add_argument("--scratch", metavar="DIR", help="where workers keep raw proofs, such as a local disk")
@@ -109,12 +115,14 @@ def main() -> int:
         return _run(_parser().parse_args())
     except KeyboardInterrupt:
         message, status = "interrupted; the same command resumes the run", 130
+    except CubesFailed as error:  # It has a line for each cube, and those are escaped already.
+        message, status = str(error), 1
     except Error as error:
-        message, status = str(error), _EXIT_STATUS.get(error.status, 4)
+        message, status = escaped(error), _EXIT_STATUS.get(error.status, 4)
     except OSError as error:
-        message, status = str(error), 3
+        message, status = escaped(error), 3
     except ValueError as error:
-        message, status = str(error), 2
+        message, status = escaped(error), 2
     print(f"frat-cubes: error: {message}", file=sys.stderr)
     print("s NOT VERIFIED")
     return status

@@ -8,16 +8,18 @@ import json
 import os
 import shutil
 import struct
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import Misuse
+from .._errors import Misuse, escaped
+from ._files import join_group, make_folder, move_into_place, new_folder, share, sync_folder
 from ._split import Cube
 
 VERSION = 1
+_LOCK = "frat-cubes.lock"
+_OWN_NAMES = (_LOCK, "run.json", "formula.cnf", "cover.cnf", "cover.lrat.zst", "results", "work")
 # A skippable zstd frame, so that a sealed result is still an ordinary compressed proof.
 _SEAL_HEADER = struct.pack("<II", 0x184D2A50, 32)
 _SEAL_SIZE = len(_SEAL_HEADER) + 32
@@ -50,15 +52,13 @@ class Result:
     def store(self, lrat: Path) -> None:
         """Seals `lrat`, which must be on the same file system, and moves it into place."""
         seal = _SEAL_HEADER + digest(lrat, self.question)
-        with lrat.open("ab") as file:
-            file.write(seal)
-        self.path.parent.mkdir(parents=True, exist_ok=True)
-        lrat.replace(self.path)
+        share(lrat)
+        move_into_place(lrat, self.path, appended=seal)
 
 
 class RunFolder:
     def __init__(self, root: Path, work: Path) -> None:
-        self.root, self.work = root, work
+        self.root, self.work, self.lock = root, work, root / _LOCK
         self.formula, self.cover = root / "formula.cnf", root / "cover.cnf"
         self._hashes: dict[str, str] = {}
 
@@ -75,14 +75,23 @@ class RunFolder:
         except (FileNotFoundError, ValueError, TypeError):
             stored = {}  # Each result is sealed with its own question, so a damaged manifest loses nothing.
         if stored.get("version", VERSION) != VERSION:
-            raise Misuse(f"{manifest}: it has version {stored['version']}, but this release reads version {VERSION}")
+            cause = f"it has version {stored['version']}, but this release reads version {VERSION}"
+            raise Misuse(escaped(f"{manifest}: {cause}"))
         for name, value in self._hashes.items():
-            if stored.get(name, value) != value and (self.root / "results").exists():
+            if stored.get(name, value) != value and any(self.root.glob("results/*/*")):
                 other = "another formula" if name == "formula" else "other cubes"
-                raise Misuse(f"{self.root}: this folder holds a run of {other}; remove it, or name a new one")
+                raise Misuse(f"{escaped(self.root)}: this folder holds a run of {other}; remove it, or name a new one")
         draft.write_text(json.dumps({"version": VERSION, **self._hashes, "count": len(cubes)}, indent=2) + "\n")
         for source, target in (draft, manifest), (tidy_cnf, self.formula), (cover, self.cover):
-            source.replace(target)
+            move_into_place(source, target)
+
+    def make_room(self, numbers: Iterable[int]) -> None:
+        """Makes the folders for the results of these cubes. The driver does it, so that its umask applies."""
+        results = self.root / "results"
+        for folder in results, *(results / str(thousand) for thousand in {number // 1000 for number in numbers}):
+            make_folder(folder)
+        sync_folder(results)
+        sync_folder(self.root)
 
     def cube_result(self, number: int, cube: Cube) -> Result:
         question = " ".join([self._hashes["formula"], *map(str, cube), "0\n"])
@@ -92,21 +101,27 @@ class RunFolder:
         return Result(self.root / "cover.lrat.zst", f"{self._hashes['cubes']} 0\n".encode())
 
 
+def belongs_to_run(path: Path, root: Path) -> bool:
+    """Whether a run in `root` would write or remove `path`."""
+    return any(path.resolve().is_relative_to(root.resolve() / name) for name in _OWN_NAMES)
+
+
 @contextmanager
 def open_run(root: Path) -> Iterator[RunFolder]:
     """Locks the folder, and gives the run a place to work. Tasks stop when that place is gone."""
     root.mkdir(parents=True, exist_ok=True)
-    if any(root.iterdir()) and not (root / "frat-cubes.lock").exists():
-        raise Misuse(f"{root}: this folder is not empty, and is not the folder of a run")
-    with (root / "frat-cubes.lock").open("a") as lock:
+    if any(root.iterdir()) and not (root / _LOCK).exists():
+        raise Misuse(f"{escaped(root)}: this folder is not empty, and is not the folder of a run")
+    with (root / _LOCK).open("a") as lock:
         try:
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
-            raise Misuse(f"{root}: another run is using this folder") from None
+            raise Misuse(f"{escaped(root)}: another run is using this folder") from None
+        join_group(root / _LOCK)
         _clear(root / "work")
-        (root / "work").mkdir(exist_ok=True)
+        make_folder(root / "work")
         try:
-            yield RunFolder(root, Path(tempfile.mkdtemp(dir=root / "work")))
+            yield RunFolder(root, new_folder(root / "work"))
         finally:
             _clear(root / "work")
 

@@ -6,7 +6,7 @@ import os
 import shlex
 import shutil
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor
+from concurrent.futures import Executor, Future
 from contextlib import ExitStack
 from dataclasses import dataclass, field
 from itertools import islice
@@ -15,13 +15,17 @@ from queue import SimpleQueue
 from typing import Any
 
 from .. import _inputs
-from .._errors import Cancelled, Misuse, NoRefutation
+from .._errors import Cancelled, Misuse, NoRefutation, escaped
 from .._jobs import from_drat, merge, to_cnf
+from .._options import spelled
 from .._report import Report
 from .._runner import OnProgress, Progress
 from ._folder import RunFolder, open_run
+from ._outputs import check_outputs
+from ._pool import LocalPool
+from ._solver import Settings, this_machine
 from ._split import Cube, read_cubes, split, tidy
-from ._task import Answer, Settings, conquer, start_local_worker
+from ._task import Answer, conquer
 
 # Tasks that the executor has at once. More would only take the memory of its scheduler.
 _WINDOW = 10_000
@@ -70,16 +74,19 @@ def solve(
     if not all(any(name in word for word in command) for name in ("{cnf}", "{proof}")):
         raise Misuse("the solver command must hold {cnf} and {proof}")
     if executor is None and not shutil.which(command[0]):
-        raise Misuse(f"the solver {command[0]} is not found")
-    _check_output(lrat, [cnf, cubes])
+        raise Misuse(f"the solver {escaped(command[0])} is not found")
+    if spelled(options).get("assumptions"):
+        raise Misuse("a run is about the whole formula, and takes no `assumptions`; add them to it as unit clauses")
+    check_outputs(lrat, options, [cnf, cubes], Path(run_dir))
     with ExitStack() as stack:
         if executor is None:
-            executor = stack.enter_context(ProcessPoolExecutor(workers, initializer=start_local_worker))
+            executor = stack.enter_context(LocalPool(workers))
         elif hasattr(executor, "get_executor"):
             executor = executor.get_executor(pure=False)
         folder = stack.enter_context(open_run(Path(run_dir).absolute()))
         listed = _prepare(folder, cnf, cubes)
-        settings = Settings(command, timeout, folder.work, None if scratch is None else Path(scratch).absolute())
+        raw = None if scratch is None else Path(scratch).absolute()
+        settings = Settings(command, timeout, folder.work, raw, folder.lock, this_machine())
         _prove_cover(executor, settings, folder)
         model, reused = _conquer_all(executor, settings, folder, listed, progress)
         if model is not None:
@@ -90,17 +97,6 @@ def solve(
             folder.formula, folder.cover, folder.cover_result().path, parts, lrat, progress=progress, **options
         )
         return Outcome(satisfiable=False, cubes=len(listed), reused=reused, report=report)
-
-
-def _check_output(lrat: _inputs.Path | None, inputs: list[object]) -> None:
-    """Refuses, before hours of solving, what the merge could not write or must not."""
-    if lrat is None:
-        return
-    paths = [path for path in inputs if isinstance(path, (str, os.PathLike)) and os.path.exists(path)]
-    if os.path.exists(lrat) and any(os.path.samefile(lrat, path) for path in paths):
-        raise Misuse(f"{lrat}: this output is also an input, and is left as it is")
-    if os.path.isdir(lrat) or not Path(lrat).parent.is_dir():
-        raise Misuse(f"{lrat}: the output must be a file in an existing folder")
 
 
 def _prepare(
@@ -132,7 +128,7 @@ def _prove_cover(executor: Executor, settings: Settings, folder: RunFolder) -> N
     if answer.model is not None:
         raise NoRefutation(f"the cubes do not cover everything: none includes {_shown(answer.model)}")
     if answer.failure:
-        raise NoRefutation(f"no proof that the cubes cover everything: {answer.failure}")
+        raise NoRefutation(f"no proof that the cubes cover everything: {escaped(answer.failure)}")
 
 
 def _shown(lits: Sequence[int]) -> str:
@@ -175,13 +171,14 @@ def _conquer_all(
 
     due = [number for number, cube in enumerate(cubes, 1) if not folder.cube_result(number, cube).is_stored()]
     reused, failures = len(cubes) - len(due), {}
+    folder.make_room(due)
     tell(reused)
     with ExitStack() as stack:
         for done, (number, answer) in enumerate(_as_completed(submit, iter(due), stack), reused + 1):
             if answer.model is not None:
                 return answer.model, reused
             if answer.failure:
-                failures[number] = answer.failure
+                failures[number] = escaped(answer.failure)
             tell(done)
     if failures:
         named = [

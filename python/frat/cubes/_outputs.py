@@ -1,0 +1,53 @@
+"""Refusing, before hours of solving, the outputs and options that the merge would refuse at the end."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from .. import _inputs
+from .._errors import Error, Misuse, NoRefutation, escaped
+from .._jobs import elaborate
+from ._folder import belongs_to_run
+
+
+def check_outputs(lrat: _inputs.Path | None, options: Mapping[str, Any], inputs: list[object], root: Path) -> None:
+    named = {"lrat": lrat, "core": options.get("core"), "lemmas": options.get("lemmas")}
+    outputs = {name: os.fsdecode(path) for name, path in named.items() if path is not None}
+    for path in outputs.values():
+        if cause := _fault(path, inputs, root):
+            raise Misuse(f"{escaped(path)}: {cause}")
+    _ask_library(outputs, options)
+
+
+def _fault(output: str, inputs: list[object], root: Path) -> str | None:
+    """What the library cannot know, since the merge reads only the run folder's copies of the inputs."""
+    paths = [path for path in inputs if isinstance(path, (str, os.PathLike)) and os.path.exists(path)]
+    if os.path.exists(output) and any(os.path.samefile(output, path) for path in paths):
+        return "this output is also an input, and is left as it is"
+    if os.path.isdir(output) or not Path(output).parent.is_dir():
+        return "the output must be a file in an existing folder"
+    if output != "-" and belongs_to_run(Path(output), root):
+        return "the run folder needs this name for itself"
+    return None
+
+
+def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
+    """A job opens its outputs before its work, and one that refutes nothing then leaves them as they were."""
+    with tempfile.TemporaryDirectory(dir=options.get("tmpdir")) as folder:
+        # The reader of a named pipe would take the trial for the whole output, so only the pipe's name is tried.
+        pipes = {name: path for name, path in outputs.items() if Path(path).is_fifo()}
+        stand_ins = {name: os.path.join(folder, f"{name}-{Path(path).name}") for name, path in pipes.items()}
+        try:
+            with suppress(NoRefutation):
+                elaborate(b"", [[1]], **{**options, **outputs, **stand_ins})
+        except Error as error:
+            for name, stand_in in stand_ins.items():
+                if error.file == stand_in:
+                    error.file = pipes[name]
+                    error.args = (str(error).replace(escaped(stand_in), escaped(error.file), 1),)
+            raise
