@@ -16,9 +16,11 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     if env::var("CARGO_CFG_TARGET_VENDOR")? != "apple" {
         // Thread destructors and a fork handler point into the library, so it is never unloaded.
-        println!("cargo::rustc-cdylib-link-arg=-Wl,-soname,{SONAME},-z,nodelete");
+        // Cargo would pass `rustc-cdylib-link-arg` on to the libraries of other crates. This stays with ours.
+        println!("cargo::rustc-link-arg=-Wl,-soname,{SONAME},-z,nodelete");
+        println!("cargo::rustc-link-arg-bins=-Wl,-soname,frat");
         // A program that is linked against target/release looks for the soname there.
-        if let Some(profile) = out.ancestors().nth(3) {
+        if let Some(profile) = out.ancestors().nth(3).filter(|_| option_env!("CARGO_PRIMARY_PACKAGE").is_some()) {
             let _ = std::os::unix::fs::symlink("libfrat.so", profile.join(SONAME));
         }
     }

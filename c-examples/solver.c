@@ -1,12 +1,15 @@
 /* A small CDCL solver that logs a fully hinted proof, and has it verified at exit.
  *
  * Usage: solver CNF [LRAT [PROOF]] [--OPTION=VALUE ...]     with the options of frat_options_set
- * Exit status: 10 satisfiable; 20 unsatisfiable and verified; 1 anything else.
+ * Exit status: 10 satisfiable; 20 unsatisfiable and verified; 0 stopped by a signal; 1 anything else.
  *
  * A clause's id comes from its place in the arena, so collecting garbage relocates ids. Each
  * literal that is true at the root has a unit clause, whose id comes from its variable. */
 
+#define _XOPEN_SOURCE 700
+
 #include <ctype.h>
+#include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -244,13 +247,18 @@ static void collect_garbage(int since) {
   free(moves.at);
 }
 
+/* The handler only sets a flag. The search reads it between two steps, and the proof is closed at exit. */
+static volatile sig_atomic_t stopped;
+
+static void stop(int number) { stopped = number; }
+
 static void solve(void) {
   int restart = 100, collection = 300, interval = 300;
   EACH_CLAUSE(clause) {
     if (SIZE(clause) == 0 || (SIZE(clause) == 1 && value(*LITS(clause)) < 0)) refute(clause);
     else if (SIZE(clause) == 1 && !value(*LITS(clause))) assign(*LITS(clause), clause);
   }
-  for (next_decision = newest; !refuted;) {
+  for (next_decision = newest; !refuted && !stopped;) {
     int32_t conflict = propagate();
     if (conflict != NONE) {
       conflicts++;
@@ -342,8 +350,13 @@ int main(int argc, char **argv) {
   frat_options_free(options);
 
   parse(cnf);
+  signal(SIGINT, stop), signal(SIGTERM, stop), signal(SIGALRM, stop), signal(SIGXCPU, stop);
   solve();
   atexit(verify_at_exit);
+  if (stopped && !refuted) {
+    puts("s UNKNOWN");
+    return 0;
+  }
   puts(refuted ? "s UNSATISFIABLE" : "s SATISFIABLE");
   for (int i = 1; !refuted && i < (int)variables.n; i++) printf("v %d\n", i * value(i));
   if (!refuted) puts("v 0");

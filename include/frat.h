@@ -15,8 +15,8 @@
  * - A call has copied its arrays, strings and options when it returns. An array may be NULL if its length is 0.
  *   `options` and `report` may be NULL, other pointers only where that is said. A bad argument is FRAT_MISUSE.
  * - `*report` is set on failure too, and then holds the place. The caller frees it with frat_report_free.
- * - An input may be "-", a pipe, or compressed with gzip, xz, bzip2 or zstd. An output may be "-" or end in ".zst".
- *   Apart from the writer's own proof, an output file appears only whole.
+ * - An input may be "-", a pipe, or compressed with gzip, xz, lzma, bzip2 or zstd. An output may be "-" or end in
+ *   ".zst". Apart from the writer's own proof, an output file appears only whole.
  * - Any number of writers and jobs may run at once, also in atexit handlers. The library prints nothing, never
  *   aborts on bad input, installs no signal handler, and takes no signal on its threads.
  *
@@ -46,6 +46,10 @@ typedef struct frat_report frat_report;
 
 /**
  * Logs one proof. One thread at a time may use it; a forked child gets `FRAT_MISUSE`.
+ *
+ * A call that overlaps another on the same writer, from a signal handler or a second thread, is
+ * `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
+ * set a flag, which the solver reads between two calls.
  *
  * Its first failure is sticky: all later calls return it again, so it is enough to look at the
  * result of closing. A NULL writer makes every step, `frat_flush` and `frat_close` return
@@ -134,6 +138,7 @@ frat_status frat_open(const char *path, const frat_options *options, frat_writer
 
 /**
  * Like `frat_open`, into a duplicate of `fd`, such as a pipe. `fd` stays the caller's to close.
+ * It is written from its position on. Of a file, `frat_close_and_elaborate` reads only what this writer wrote.
  */
 frat_status frat_open_fd(int fd, const frat_options *options, frat_writer **out);
 
@@ -232,7 +237,9 @@ frat_status frat_flush(frat_writer *writer);
 /**
  * Ends the proof, always frees the writer, and returns its first failure. `FRAT_OK` is no verdict:
  * `frat_close_and_elaborate` gives that. With the option `lrat`, a proof without an empty clause
- * is `FRAT_NO_REFUTATION`, and that file is not written.
+ * is `FRAT_NO_REFUTATION`, and that file is not written. `FRAT_OK` says that a file is on disk.
+ *
+ * If it overlaps another call on this writer it is `FRAT_MISUSE`, and that call closes the writer when it ends.
  */
 frat_status frat_close(frat_writer *writer);
 
@@ -249,7 +256,8 @@ frat_status frat_elaborate(const char *proof,
 /**
  * `frat_close`, then `frat_elaborate`. It always frees the writer; a NULL one is `FRAT_MISUSE`. With NULL
  * `options`, those of the writer apply. A writer that has checked every step against this CNF gives
- * its verdict at once, unless a file is asked for that it has not streamed.
+ * its verdict at once, unless a file is asked for that it has not streamed. If the call overlaps another on
+ * this writer, it fails as `frat_close` does, and `*report` is NULL.
  */
 frat_status frat_close_and_elaborate(frat_writer *writer,
                                      const char *cnf,

@@ -31,6 +31,12 @@ pub(crate) struct Cnf {
     pub variables: u32,
 }
 
+impl PartialEq for Cnf {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || self.clauses().eq(other.clauses())
+    }
+}
+
 impl Cnf {
     pub fn len(&self) -> usize {
         self.ends.low.len()

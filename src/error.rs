@@ -91,6 +91,8 @@ struct Details {
     file: Option<String>,
     place: Option<Place>,
     clause: Option<u64>,
+    /// Whether memory or threads ran out. The work was then dropped midway, and says nothing of the input.
+    is_exhaustion: bool,
     report: Report,
 }
 
@@ -98,7 +100,7 @@ impl Error {
     #[cold]
     pub(crate) fn new(status: Status, cause: impl Into<String>) -> Self {
         let (cause, report) = (cause.into(), Report::default());
-        Self(Box::new(Details { status, cause, file: None, place: None, clause: None, report }))
+        Self(Box::new(Details { status, cause, file: None, place: None, clause: None, is_exhaustion: false, report }))
     }
 
     pub(crate) fn invalid(cause: impl Into<String>) -> Self {
@@ -111,6 +113,20 @@ impl Error {
 
     pub(crate) fn misuse(cause: impl Into<String>) -> Self {
         Self::new(Status::Misuse, cause)
+    }
+
+    pub(crate) fn limit(cause: impl Into<String>) -> Self {
+        Self::new(Status::Limit, cause)
+    }
+
+    pub(crate) fn exhausted(cause: impl Into<String>) -> Self {
+        let mut error = Self::limit(cause);
+        error.0.is_exhaustion = true;
+        error
+    }
+
+    pub(crate) fn is_exhaustion(&self) -> bool {
+        self.0.is_exhaustion
     }
 
     pub(crate) fn no_refutation(assumptions: &[i32]) -> Self {
@@ -146,6 +162,11 @@ impl Error {
         self.at(place).in_file(file)
     }
 
+    /// The same failure, somewhere in this file.
+    pub(crate) fn moved_to(self, file: &str) -> Self {
+        self.moved(file, Place::NOWHERE)
+    }
+
     pub(crate) fn about(mut self, clause: ClauseId) -> Self {
         self.0.clause = Some(clause.0);
         self
@@ -164,7 +185,7 @@ impl Error {
     /// Whether the input is to blame, and not the machine or the caller.
     pub(crate) fn blames_input(&self) -> bool {
         matches!(self.0.status, Status::InvalidProof | Status::NoRefutation | Status::Malformed)
-            || self.0.status == Status::Limit && self.0.place.is_some()
+            || self.0.status == Status::Limit && !self.0.is_exhaustion
     }
 
     /// The kind of failure.
@@ -196,16 +217,30 @@ impl Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if let Some(file) = &self.0.file {
-            write!(f, "{file}: ")?;
+            write!(f, "{}: ", printable(file))?;
         }
         if let Some(place) = self.0.place {
             write!(f, "{place}: ")?;
         }
-        f.write_str(&self.0.cause)
+        f.write_str(&printable(&self.0.cause))
     }
 }
 
 impl std::error::Error for Error {}
+
+/// The text with its control characters escaped. A file's name or content can then neither begin a line
+/// of its own, such as `s VERIFIED`, nor steer a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for character in text.chars() {
+        if character.is_control() || matches!(character, '\u{2028}' | '\u{2029}') {
+            shown.extend(character.escape_default());
+        } else {
+            shown.push(character);
+        }
+    }
+    shown
+}
 
 /// Shows a list of numbers in a message, shortened if it is long.
 pub(crate) fn list<T: fmt::Display>(numbers: impl IntoIterator<Item = T>) -> String {

@@ -6,7 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
 use crate::error::{Error, Result, Status};
-use crate::memory::{Budget, Exhausted};
+use crate::memory::{Budget, Exhausted, check_budget};
 
 thread_local! {
     static GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -16,10 +16,17 @@ thread_local! {
 pub(crate) fn guard<T>(budget: Budget, work: impl FnOnce() -> Result<T>) -> Result<T> {
     silence_our_panics();
     let outer = (budget.install(), GUARDED.replace(true));
-    let outcome = panic::catch_unwind(AssertUnwindSafe(work));
+    let outcome = catch(|| work().and_then(|value| check_budget().map(|()| value)));
     GUARDED.set(outer.1);
     outer.0.install();
-    outcome.unwrap_or_else(|payload| Err(unwound(&*payload)))
+    outcome
+}
+
+/// Turns unwinding into an error, so that the caller can add a place to it. Whatever `work` was
+/// changing may be left in any state, and must only be dropped.
+#[inline]
+pub(crate) fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(unwound(&*payload)))
 }
 
 /// Wraps the panic hook, which still hears of every panic outside a guard.
@@ -39,14 +46,9 @@ fn silence_our_panics() {
 }
 
 #[cold]
-pub(crate) fn unwound(payload: &(dyn Any + Send)) -> Error {
+fn unwound(payload: &(dyn Any + Send)) -> Error {
     if let Some(why) = payload.downcast_ref::<Exhausted>() {
-        let message = match why {
-            Exhausted::Budget(limit) => format!("the work needs more than the memory-limit of {limit} bytes"),
-            Exhausted::Allocator => "out of memory".to_owned(),
-            Exhausted::Size(what) => format!("past the limit of {what}"),
-        };
-        return Error::new(Status::Limit, message);
+        return why.error();
     }
     let text = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
     Error::new(Status::Internal, format!("internal error, please report it: {}", text.unwrap_or("a panic")))

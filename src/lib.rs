@@ -13,8 +13,8 @@
 //! # Ok::<(), frat::Error>(())
 //! ```
 //!
-//! An input may be `-`, a pipe, or compressed with gzip, xz, bzip2 or zstd. An output appears only
-//! whole; it may be `-`, and is compressed if its name ends in `.zst`. Nothing here prints or panics.
+//! An input may be `-`, a pipe, or compressed with gzip, xz, lzma, bzip2 or zstd. An output appears
+//! only whole; it may be `-`, and is compressed if its name ends in `.zst`. Nothing here prints or panics.
 
 mod batch;
 mod check;

@@ -3,12 +3,17 @@
 //! Everything that input can make large lives in a [`Buf`] or a [`Table`]. When one cannot grow it
 //! unwinds with [`Exhausted`], past the panic hook, to the nearest [`crate::guard::guard`], which
 //! turns that into `Status::Limit`. So the hot loops carry no `Result` for allocation.
+//!
+//! A Rust program that is built with `panic=abort` cannot unwind. There a container grows past the
+//! limit, and [`check_budget`] reports that at the next block of input.
 
-use std::cell::RefCell;
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicI64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+
+use crate::error::{Error, Result};
 
 /// The payload of the unwinding that a failed growth starts.
 pub(crate) enum Exhausted {
@@ -18,52 +23,84 @@ pub(crate) enum Exhausted {
     Size(&'static str),
 }
 
+impl Exhausted {
+    pub fn error(&self) -> Error {
+        Error::exhausted(match self {
+            Self::Budget(limit) => format!("the work needs more than the memory-limit of {limit} bytes"),
+            Self::Allocator => "out of memory".to_owned(),
+            Self::Size(what) => format!("past the limit of {what}"),
+        })
+    }
+}
+
 #[cold]
 pub(crate) fn exhausted(why: Exhausted) -> ! {
     std::panic::resume_unwind(Box::new(why))
 }
 
+struct Account {
+    limit: u64,
+    used: AtomicI64,
+    /// Whether the limit was passed without unwinding, and nobody has reported that yet.
+    is_overdrawn: AtomicBool,
+}
+
 /// The bytes that one job or writer may hold, over all its threads. The default has no limit.
 #[derive(Clone, Default)]
-pub(crate) struct Budget(Option<Arc<(u64, AtomicI64)>>);
+pub(crate) struct Budget(Option<Arc<Account>>);
 
 thread_local! {
-    // Without a destructor, so that it is still there in `atexit` handlers.
-    static CURRENT: RefCell<ManuallyDrop<Budget>> = const { RefCell::new(ManuallyDrop::new(Budget(None))) };
+    // It has no destructor, so that it is still there in `atexit` handlers.
+    static CURRENT: Cell<ManuallyDrop<Budget>> = const { Cell::new(ManuallyDrop::new(Budget(None))) };
 }
 
 impl Budget {
     pub fn new(limit: Option<u64>) -> Self {
-        Self(limit.map(|limit| Arc::new((limit, AtomicI64::new(0)))))
+        Self(limit.map(|limit| Arc::new(Account { limit, used: AtomicI64::new(0), is_overdrawn: false.into() })))
     }
 
     pub fn current() -> Self {
-        CURRENT.with_borrow(|budget| Budget::clone(budget))
+        let budget = CURRENT.take();
+        let copy = Self::clone(&budget);
+        CURRENT.set(budget);
+        copy
     }
 
     /// Makes this the calling thread's budget, and returns the one it had.
     pub fn install(self) -> Self {
         ManuallyDrop::into_inner(CURRENT.replace(ManuallyDrop::new(self)))
     }
-}
 
-fn charge(bytes: usize) {
-    if let Some(account) = Budget::current().0 {
-        let (limit, used) = &*account;
-        let bytes = i64::try_from(bytes).unwrap_or(i64::MAX);
-        if used.load(Relaxed).saturating_add(bytes).max(0) as u64 > *limit {
-            exhausted(Exhausted::Budget(*limit));
-        }
-        used.fetch_add(bytes, Relaxed);
+    pub fn limit(&self) -> Option<u64> {
+        self.0.as_ref().map(|account| account.limit)
     }
 }
 
-fn refund(bytes: usize) {
-    CURRENT.with_borrow(|budget| {
-        if let Some(account) = &budget.0 {
-            account.1.fetch_sub(bytes as i64, Relaxed);
+/// Fails if the limit was passed where unwinding is impossible. Elsewhere it does nothing.
+#[inline]
+pub(crate) fn check_budget() -> Result<()> {
+    match cfg!(panic = "abort").then(|| Budget::current().0).flatten() {
+        Some(account) if account.is_overdrawn.swap(false, Relaxed) => Err(Exhausted::Budget(account.limit).error()),
+        _ => Ok(()),
+    }
+}
+
+fn charge(bytes: usize) {
+    let Some(account) = Budget::current().0 else { return };
+    let bytes = i64::try_from(bytes).unwrap_or(i64::MAX);
+    if account.used.load(Relaxed).saturating_add(bytes).max(0) as u64 > account.limit {
+        if cfg!(panic = "unwind") {
+            exhausted(Exhausted::Budget(account.limit));
         }
-    });
+        account.is_overdrawn.store(true, Relaxed);
+    }
+    account.used.fetch_add(bytes, Relaxed);
+}
+
+fn refund(bytes: usize) {
+    if let Some(account) = Budget::current().0 {
+        account.used.fetch_sub(bytes as i64, Relaxed);
+    }
 }
 
 /// A `Vec` that grows within the budget.
@@ -92,8 +129,10 @@ impl<T> Buf<T> {
     fn grow(&mut self, more: usize) {
         let old = self.0.capacity();
         let new = self.0.len().saturating_add(more).max(old + old / 2 + 3);
-        charge((new - old).saturating_mul(size_of::<T>()));
+        let bytes = (new - old).saturating_mul(size_of::<T>());
+        charge(bytes);
         if self.0.try_reserve_exact(new - self.0.len()).is_err() {
+            refund(bytes);
             exhausted(Exhausted::Allocator);
         }
     }
@@ -257,13 +296,15 @@ pub(crate) struct Table<T>(hashbrown::HashTable<T>);
 impl<T> Table<T> {
     pub fn insert(&mut self, hash: u64, item: T, rehash: impl Fn(&T) -> u64) {
         if self.0.len() == self.0.capacity() {
+            // A table at most doubles, and its first allocation is small. What it did not take is given back.
             let old = self.0.allocation_size();
-            charge(old);
-            if self.0.try_reserve(1, &rehash).is_err() {
+            let most = old + 16 * size_of::<T>() + 64;
+            charge(most);
+            let outcome = self.0.try_reserve(1, &rehash);
+            refund((old + most).saturating_sub(self.0.allocation_size()));
+            if outcome.is_err() {
                 exhausted(Exhausted::Allocator);
             }
-            refund(2 * old);
-            charge(self.0.allocation_size());
         }
         self.0.insert_unique(hash, item, rehash);
     }

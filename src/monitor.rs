@@ -1,11 +1,12 @@
 //! Progress and cancellation.
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result, Status, printable};
+use crate::memory::check_budget;
 
 /// A flag that stops the jobs it was given to. Its clones are the same flag.
 #[derive(Clone, Debug, Default)]
@@ -22,8 +23,9 @@ impl Cancel {
         self.0.store(true, Relaxed);
     }
 
+    /// Fails if the work must stop. All loops over input call this.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.0.load(Relaxed) { Err(cancelled()) } else { Ok(()) }
+        if self.0.load(Relaxed) { Err(cancelled()) } else { check_budget() }
     }
 }
 
@@ -33,7 +35,7 @@ impl From<Arc<AtomicBool>> for Cancel {
     }
 }
 
-fn cancelled() -> Error {
+pub(crate) fn cancelled() -> Error {
     Error::new(Status::Cancelled, "cancelled")
 }
 
@@ -56,13 +58,26 @@ pub(crate) struct Monitor {
     pub cancel: Cancel,
     callback: Option<Callback>,
     last: Cell<Option<(&'static str, Instant)>>,
+    warnings: RefCell<Vec<String>>,
 }
 
 impl Monitor {
     const INTERVAL: Duration = Duration::from_millis(50);
 
     pub fn new(cancel: Cancel, callback: Option<Callback>) -> Self {
-        Self { cancel, callback, last: Cell::new(None) }
+        Self { cancel, callback, last: Cell::new(None), warnings: RefCell::default() }
+    }
+
+    /// Keeps a warning for the report. One that comes again, as a file is read again, is kept once.
+    pub fn warn(&self, text: impl std::fmt::Display) {
+        let (text, mut warnings) = (printable(&text.to_string()), self.warnings.borrow_mut());
+        if !warnings.contains(&text) {
+            warnings.push(text);
+        }
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        self.warnings.take()
     }
 
     pub fn tick(&self, phase: &'static str, done: u64, total: u64) -> Result<()> {

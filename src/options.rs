@@ -85,6 +85,8 @@ pub struct Options {
     pub(crate) lemmas: Option<PathBuf>,
     pub(crate) assumptions: Vec<i32>,
     pub(crate) max_faults: Option<usize>,
+    pub(crate) ignores_deletions: bool,
+    pub(crate) salvage: bool,
     pub(crate) in_memory: bool,
     pub(crate) tmpdir: Option<PathBuf>,
     memory_limit: Option<u64>,
@@ -142,7 +144,7 @@ const TABLE: &[OptionInfo] = table! {
     "cnf", PATH, "", "The formula: for a writer that checks or has no ids, and for a job that is given none.",
         |o, v| o.cnf = path(v);
     "lrat", PATH, "", "Where a checking writer streams untrimmed LRAT. It needs cnf.", |o, v| o.lrat = path(v);
-    "strict", "0, 1 or 2", "0", "1 refuses bad hints and missing f steps; 2 also refuses any search.",
+    "strict", "0, 1 or 2", "0", "1 refuses bad hints, missing f steps, and a writer's deletion of an absent clause; 2 also any search.",
         |o, v| o.strict = strictness(v)?;
     "full", BOOL, "false", "Checks every lemma, also those that the refutation does not use.", |o, v| o.full = flag(v)?;
     "rup-only", BOOL, "false", "Refuses RAT and PR steps.", |o, v| o.rup_only = flag(v)?;
@@ -162,6 +164,11 @@ const TABLE: &[OptionInfo] = table! {
         |o, v| o.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
     "threads", "1 to 256; 0 for the cores available, at most 4", "0", "How many cores a job uses.",
         |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
+    "deletions", "honour or ignore", "honour",
+        "With ignore, no clause of a FRAT or DRAT proof is ever deleted, as the proofs of Z3 need.",
+        |o, v| o.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
+    "salvage", BOOL, "false", "A proof that is cut is read up to its last whole step, with a warning.",
+        |o, v| o.salvage = flag(v)?;
 };
 
 fn choice<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Option<T> {
@@ -273,6 +280,13 @@ impl Options {
 
     pub(crate) fn threads(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4)))
+    }
+
+    /// Whether reading and writing get threads of their own. These hold more blocks in memory, and what
+    /// they have read from a pipe cannot be read again. So under a memory limit they are done without,
+    /// lest the limit refuse on two threads what it allows on one.
+    pub(crate) fn overlaps_io(&self) -> bool {
+        self.threads() > 1 && self.memory_limit.is_none()
     }
 
     pub(crate) fn budget(&self) -> Budget {

@@ -75,8 +75,10 @@ counts! {
     hints_missing,
     /// DRAT deletions of a clause that was not there.
     absent_deletions,
-    /// DRAT deletions of a unit or reason clause, which are ignored.
+    /// Deletions that are ignored: in DRAT those of a unit or reason clause, and all under `deletions=ignore`.
     ignored_deletions,
+    /// Hints of the lemmas that the refutation uses.
+    core_hints,
 }
 
 /// What the lemmas under one `t` step or comment cost.
@@ -106,6 +108,7 @@ impl Report {
             (other.steps, other.lemmas, other.deletions, other.finalized, other.tags) = (0, 0, 0, 0, 0);
         }
         self.raise_to(&other);
+        other.warnings.retain(|warning| !self.warnings.contains(warning));
         self.warnings.append(&mut other.warnings);
         self.faults.append(&mut other.faults);
         self.ranking.append(&mut other.ranking);

@@ -45,6 +45,7 @@ class Report:
     warnings: tuple[str, ...] = ()
     faults: tuple[str, ...] = ()
     ranking: tuple[TagCost, ...] = ()
+    core_hints: int = 0
 
 
 def count(handle: int, name: str) -> int:

@@ -3,6 +3,7 @@
 mod packed;
 
 use crate::error::{Place, Result};
+use crate::guard::catch;
 use crate::memory::Buf;
 use crate::step::{ClauseId, Lemma, Sink, Step};
 
@@ -53,7 +54,9 @@ impl Default for Batch {
 }
 
 impl Batch {
-    /// The most literals, hints, relocated ids or bytes of comment in one step.
+    /// The most literals in one step, those of its witness included.
+    pub const MAX_LITS: usize = (1 << 25) - 1;
+    /// The most hints, relocated ids or bytes of comment in one step.
     pub const MAX_STEP: usize = 1 << 30;
 
     pub fn len(&self) -> usize {
@@ -81,6 +84,10 @@ impl Batch {
         self.heads.room() > 0 && self.lits.room() >= lits && self.numbers.room() >= numbers
     }
 
+    pub fn has_room_for_comment(&self, text: &[u8]) -> bool {
+        self.heads.room() > 0 && self.text.room() >= text.len()
+    }
+
     #[inline]
     fn start_of(&self, index: usize) -> (usize, usize) {
         let before = self.heads.get(index.wrapping_sub(1));
@@ -103,14 +110,23 @@ impl Batch {
         self.heads.push(Head { kind, tail: witness as u32, id, place, lits_end, numbers_end });
     }
 
+    /// Of the literals since the last step, those from where the first comes again. Files write a witness so.
+    #[inline]
+    pub fn unsealed_witness(&self) -> &[i32] {
+        match &self.lits[self.start_of(self.len()).0..] {
+            [first, rest @ ..] if rest.contains(first) => &rest[rest.iter().take_while(|&lit| lit != first).count()..],
+            _ => &[],
+        }
+    }
+
     /// Seals a lemma whose witness, if any, begins where its first literal comes again.
     #[inline]
     pub fn seal_lemma(&mut self, id: u64, place: u64) {
-        let witness = match &self.lits[self.start_of(self.len()).0..] {
-            [first, rest @ ..] if rest.contains(first) => rest.iter().skip_while(|&lit| lit != first).count(),
-            _ => 0,
-        };
-        self.seal(Kind::Add, id, witness, place);
+        self.seal(Kind::Add, id, self.unsealed_witness().len(), place);
+    }
+
+    pub fn has_clauses(&self) -> bool {
+        self.heads.iter().any(|head| head.kind != Kind::Comment)
     }
 
     pub fn push_comment(&mut self, text: &[u8], place: u64) {
@@ -184,9 +200,20 @@ impl Batch {
     /// Hands each step to `sink`, and names the place of the one that fails.
     #[inline]
     pub fn feed(&self, sink: &mut impl Sink) -> Result<()> {
-        (0..self.len()).try_for_each(|index| {
-            let place = self.place(index);
-            sink.take(self.step(index), place).map_err(|error| error.at(place))
-        })
+        self.each(|index| sink.take(self.step(index), self.place(index)))
+    }
+
+    /// Has `work` take each index, and names the place of the step at which it fails or runs out of memory.
+    #[inline]
+    pub fn each(&self, mut work: impl FnMut(usize) -> Result<()>) -> Result<()> {
+        let mut index = 0;
+        let outcome = catch(|| {
+            while index < self.len() {
+                work(index)?;
+                index += 1;
+            }
+            Ok(())
+        });
+        outcome.map_err(|error| error.at(self.place(index)))
     }
 }

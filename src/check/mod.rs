@@ -76,11 +76,18 @@ impl Checker {
             return Ok(());
         }
         let Some(groups) = self.propagate(lemma.hints)? else { return Ok(()) };
-        if lits.is_empty() || self.rup_only {
+        if lits.is_empty() {
             return Err("its hints reach no conflict".to_owned());
         }
-        *(if lemma.witness.len() > 1 { &mut report.pr_lemmas } else { &mut report.rat_lemmas }) += 1;
-        self.check_witness(if lemma.witness.is_empty() { &lemma.lits[..1] } else { lemma.witness }, groups)
+        let (rule, count) =
+            if lemma.witness.len() > 1 { ("PR", &mut report.pr_lemmas) } else { ("RAT", &mut report.rat_lemmas) };
+        let outcome =
+            self.check_witness(if lemma.witness.is_empty() { &lemma.lits[..1] } else { lemma.witness }, groups);
+        match outcome {
+            Ok(()) if self.rup_only => Err(format!("it is a valid {rule} step, which the option `rup-only` refuses")),
+            Err(_) if self.rup_only => Err("its hints reach no conflict".to_owned()),
+            outcome => outcome.map(|()| *count += 1),
+        }
     }
 
     fn check_witness(&mut self, numbers: &[i32], groups: &[i64]) -> Result<(), String> {

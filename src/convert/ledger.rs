@@ -6,11 +6,13 @@
 //!
 //! No lemma, deletion or finalization that it hands on repeats a literal.
 
+use super::AbsentDeletions;
 use crate::batch::Batch;
 use crate::cnf::Cnf;
 use crate::engine::{ByContent, Engine, Lit, set_hash};
-use crate::error::{Place, Result};
+use crate::error::{Error, Place, Result, list};
 use crate::memory::Buf;
+use crate::options::Options;
 use crate::report::Report;
 use crate::step::{ClauseId, Lemma, Sink, Step};
 
@@ -26,12 +28,17 @@ pub(crate) struct Ledger {
     hashes: Buf<u32>,
     last: ClauseId,
     refuted: bool,
-    absent: u64,
-    first_absent: Option<Place>,
+    pub absent: AbsentDeletions,
+    pub refuses_absent: bool,
+    ignores_deletions: bool,
     ignored: u64,
 }
 
 impl Ledger {
+    pub fn new(options: &Options) -> Self {
+        Self { ignores_deletions: options.ignores_deletions, ..Self::default() }
+    }
+
     /// Introduces the clauses of the CNF under their LRAT ids, and a unit for each assumption.
     pub fn begin(&mut self, cnf: &Cnf, assumptions: &[i32], sink: &mut impl Sink) -> Result<()> {
         let originals = cnf.clauses().chain(assumptions.chunks(1));
@@ -52,10 +59,10 @@ impl Ledger {
         self.hashes.clear();
         self.hashes.extend((0..batch.len()).map(|index| set_hash(batch.clause(index))));
         self.hashes.pad(batch.len() + 2 * AHEAD, 0);
-        (0..batch.len()).try_for_each(|index| {
+        batch.each(|index| {
             let (place, [hash, soon, later]) = (batch.place(index), [0, 1, 2].map(|k| self.hashes[index + k * AHEAD]));
             self.by_content.expect(&self.engine.formula, soon, later);
-            self.take_hashed(batch.step(index), Some(hash), place, sink).map_err(|error| error.at(place))
+            self.take_hashed(batch.step(index), Some(hash), place, sink)
         })
     }
 
@@ -73,7 +80,7 @@ impl Ledger {
                 self.refuted = self.lits.is_empty();
                 sink.take(Step::Add(Lemma { id, lits: self.distinct(lemma.lits), ..lemma }), place)
             }
-            Step::Delete(_, numbers) => match self.delete(numbers, hash, place) {
+            Step::Delete(_, numbers) => match self.delete(numbers, hash, place)? {
                 Some(id) => sink.take(Step::Delete(id, self.distinct(numbers)), place),
                 None => Ok(()),
             },
@@ -121,30 +128,32 @@ impl Ledger {
 
     /// Returns the id of the clause, if one goes.
     #[inline]
-    fn delete(&mut self, numbers: &[i32], hash: Option<u32>, place: Place) -> Option<ClauseId> {
+    fn delete(&mut self, numbers: &[i32], hash: Option<u32>, place: Place) -> Result<Option<ClauseId>> {
         let hash = self.load(numbers, hash);
-        if self.engine.is_root_unit(&self.lits) {
+        if self.ignores_deletions || self.engine.is_root_unit(&self.lits) {
             self.ignored += 1;
         } else if let Some(clause) = self.by_content.remove(&self.engine.formula, &self.lits, hash) {
             let id = self.engine.formula.arena.id(clause);
             self.engine.remove(clause);
-            return Some(id);
+            return Ok(Some(id));
+        } else if self.refuses_absent {
+            let cause = format!("the clause {} is deleted, but no live clause has these literals", list(numbers));
+            return Err(Error::malformed(cause).note("strict mode refuses that"));
         } else {
-            self.absent += 1;
-            self.first_absent.get_or_insert(place);
+            self.absent.record(numbers, place);
         }
-        None
+        Ok(None)
     }
 
     /// Finalizes the live clauses.
-    pub fn finish(mut self, report: &mut Report, sink: &mut impl Sink) -> Result<()> {
+    pub fn finish(&mut self, sink: &mut impl Sink) -> Result<()> {
         self.settle(Place::NOWHERE, sink)?;
-        (report.absent_deletions, report.ignored_deletions) = (self.absent, self.ignored);
-        if let Some(place) = self.first_absent {
-            report
-                .warnings
-                .push(format!("deletions of a clause that is not there: {}, the first at {place}", self.absent));
-        }
         self.engine.formula.finalize(sink)
+    }
+
+    /// Tells of the deletions so far that were not handed on.
+    pub fn report(&self, report: &mut Report) {
+        (report.absent_deletions, report.ignored_deletions) = (self.absent.count, self.ignored);
+        report.warnings.extend(self.absent.warning());
     }
 }

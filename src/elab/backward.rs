@@ -254,6 +254,7 @@ impl<'a> Pass<'a> {
         let trimmed =
             Trimmed { cnf, variables, records, slots: self.marks.slots, origins: self.origins, keeps_originals };
         (self.report.core_clauses, self.report.core_lemmas) = (trimmed.core().count() as u64, self.marks.lemmas);
+        self.report.core_hints = self.marks.cited;
         self.report.ranking = self.ranking.map(Ranking::finish).unwrap_or_default();
         Ok((trimmed, self.report))
     }

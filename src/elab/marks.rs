@@ -19,6 +19,8 @@ pub(super) struct Marks {
     free: Buf<u32>,
     /// Lemmas recorded.
     pub lemmas: u64,
+    /// Their hints.
+    pub cited: u64,
     /// The ids of newly marked clauses, while helpers want to know them.
     pub news: Option<Buf<ClauseId>>,
     hints: Buf<u32>,
@@ -27,12 +29,21 @@ pub(super) struct Marks {
 
 impl Marks {
     pub fn new(spill: Spill) -> Self {
-        Self { spill, slots: 0, free: Buf::new(), lemmas: 0, news: None, hints: Buf::new(), spent: Buf::new() }
+        Self {
+            spill,
+            slots: 0,
+            free: Buf::new(),
+            lemmas: 0,
+            cited: 0,
+            news: None,
+            hints: Buf::new(),
+            spent: Buf::new(),
+        }
     }
 
     /// Forgets all marks. The replay ends at the next goal that is recorded.
     pub fn restart(&mut self) {
-        (self.slots, self.lemmas) = (0, 0);
+        (self.slots, self.lemmas, self.cited) = (0, 0, 0);
         self.free.clear();
     }
 
@@ -68,6 +79,9 @@ impl Marks {
         }
         self.free.extend((slot != 0).then_some(slot).into_iter());
         self.lemmas += 1;
+        let groups =
+            if kind == Kind::Grouped { chain.iter().filter(|&&hint| hint == ClauseRef::GROUP).count() } else { 0 };
+        self.cited += (chain.len() - groups) as u64;
         let (lits, witness) = (cast_slice(lits), cast_slice(witness));
         self.spill.push(Record { kind, slot, lits, witness, hints: &self.hints, spent: &self.spent })
     }

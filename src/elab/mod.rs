@@ -24,12 +24,13 @@ pub(crate) use spool::Spool;
 use crate::batch::Batch;
 use crate::cnf::Cnf;
 use crate::error::{Error, Place, Result};
-use crate::forward::{Forward, Scope};
+use crate::forward::{Forward, Recall, Scope};
+use crate::guard::catch;
 use crate::io::{Ahead, Input};
 use crate::monitor::Monitor;
 use crate::options::Options;
 use crate::report::Report;
-use crate::step::{ClauseId, Sink, Step};
+use crate::step::{Sink, Step};
 
 pub(crate) struct Elaboration<'a> {
     pub proof: &'a Prepared,
@@ -52,6 +53,19 @@ impl Elaboration<'_> {
     pub fn run(&self, report: &mut Report) -> Result<Trimmed> {
         let large = self.proof.stored.len() > Input::BLOCK as u64;
         let threads = if large && !self.options.rank { self.options.threads() } else { 1 };
+        if threads > 1 {
+            // Helpers need memory. They also change which clauses are marked, and so which lemmas must hold.
+            match catch(|| self.run_on(threads, report)) {
+                Ok(Some(trimmed)) => return Ok(trimmed),
+                Err(error) if !error.is_exhaustion() => return Err(error),
+                Ok(None) | Err(_) => {}
+            }
+        }
+        self.run_on(1, report).map(|trimmed| trimmed.expect("one thread always comes to a verdict"))
+    }
+
+    /// Returns nothing if a lemma is refused on more than one thread.
+    fn run_on(&self, threads: usize, report: &mut Report) -> Result<Option<Trimmed>> {
         let mut attempt = self.attempt(None, threads)?;
         let mut scan = None;
         if attempt.doubtful || attempt.outcome.is_err() {
@@ -60,19 +74,18 @@ impl Elaboration<'_> {
             if attempt.outcome.is_err() && scan.report.unfinalized > 0 {
                 attempt = self.attempt(Some(scan), threads)?;
             }
-            // Helpers change which clauses are marked, and so which lemmas must hold.
             if attempt.refused.is_some() && threads > 1 {
-                attempt = self.attempt(Some(scan), 1)?;
+                return Ok(None);
             }
         }
         report.absorb(attempt.report, !self.proof.is_converted());
-        let Some(scan) = scan else { return attempt.outcome };
+        let Some(scan) = scan else { return attempt.outcome.map(Some) };
         report.unfinalized = scan.report.unfinalized;
-        report
-            .warnings
-            .extend(scan.report.warnings.iter().map(|warning| format!("{}: {warning}", self.proof.stored.name)));
-        attempt.outcome.map_err(|error| match attempt.refused {
-            Some(after) => self.retell(error, scan.report.steps - after),
+        for warning in &scan.report.warnings {
+            self.monitor.warn(format!("{}: {warning}", self.proof.stored.name));
+        }
+        attempt.outcome.map(Some).map_err(|error| match attempt.refused {
+            Some(after) => self.proof.absent.explain(self.retell(error, scan.report.steps - after)),
             None => error.in_file(&self.proof.stored.name),
         })
     }
@@ -106,8 +119,8 @@ impl Elaboration<'_> {
 
     /// Reads forward up to the first fault. If its message lacked some history, reads again for that.
     fn scan(&self, scope: Scope) -> Result<Forward> {
-        let read = |pinned: &[ClauseId]| {
-            let mut forward = Forward::new(self.cnf.cloned(), scope, self.options).pinning(pinned);
+        let read = |recall: &Recall| {
+            let mut forward = Forward::new(self.cnf.cloned(), scope, recall, self.options);
             let outcome = self.proof.scan(self.monitor, |step, place| {
                 forward.take(step, place).map(|()| scope != Scope::Only(forward.report.steps))
             });
@@ -116,9 +129,10 @@ impl Elaboration<'_> {
                 Err(error) => Err((error, forward.missed())),
             }
         };
-        read(&[]).or_else(
-            |(error, missed)| if missed.is_empty() { Err(error) } else { read(&missed).map_err(|found| found.0) },
-        )
+        read(&Recall::default()).map_err(|(error, missed)| {
+            let retold = missed.and_then(|recall| catch(|| read(&recall).map_err(|found| found.0)).err());
+            retold.filter(|retold| !retold.is_exhaustion()).unwrap_or(error)
+        })
     }
 
     /// Has the forward checker tell why the lemma that is this step was refused. Where it sees no

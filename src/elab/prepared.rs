@@ -3,32 +3,46 @@
 use super::spool::{self, Spool};
 use crate::batch::Batch;
 use crate::cnf::Cnf;
-use crate::convert::Ledger;
+use crate::convert::{AbsentDeletions, Ledger, PostponedDeletions};
 use crate::error::{Place, Result};
+use crate::format::StoredFrat;
 use crate::format::files::ProofFile;
-use crate::format::{BackwardReader, Reader, Syntax};
 use crate::io::{Fill, Stored};
 use crate::monitor::Monitor;
-use crate::options::{Dialect, Encoding, Options};
+use crate::options::Options;
 use crate::report::Report;
 use crate::step::Step;
 
 #[derive(Clone)]
 pub(crate) struct Prepared {
     pub stored: Stored,
-    /// Of FRAT. A spool has none.
-    encoding: Option<Encoding>,
+    /// The user's own file. A spool has none.
+    frat: Option<StoredFrat>,
     /// Whether a ledger gave the ids. Then a lemma and its deletion are the same set, and have no repeats.
     pub(super) is_balanced: bool,
+    pub absent: AbsentDeletions,
 }
 
 impl Prepared {
-    pub fn of_frat(file: ProofFile, options: &Options, monitor: &Monitor) -> Result<Self> {
-        Ok(Self { encoding: Some(file.encoding), stored: file.store(options, monitor)?, is_balanced: false })
+    /// `report` gets the counts of the steps, if they are converted.
+    pub fn of_frat(file: ProofFile, options: &Options, monitor: &Monitor, report: &mut Report) -> Result<Self> {
+        if !options.ignores_deletions {
+            let frat = file.store(options, monitor)?;
+            return Ok(Self { frat: Some(frat.clone()), ..Self::of_spool(frat.stored) });
+        }
+        let (name, threaded) = (file.name(), options.overlaps_io());
+        let (mut postponed, mut spool) = (PostponedDeletions::default(), Spool::new(options, threaded)?);
+        file.reader().batches(threaded, (monitor, "reading"), |batch| {
+            (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
+            postponed.take_all(batch, &mut spool).map(|()| true)
+        })?;
+        report.ignored_deletions = postponed.len();
+        postponed.finish(&mut spool)?;
+        spool.finish(&name)
     }
 
     pub(super) fn of_spool(stored: Stored) -> Self {
-        Self { stored, encoding: None, is_balanced: false }
+        Self { stored, frat: None, is_balanced: false, absent: AbsentDeletions::default() }
     }
 
     /// `report` gets the counts of the DRAT's own steps.
@@ -39,25 +53,27 @@ impl Prepared {
         monitor: &Monitor,
         report: &mut Report,
     ) -> Result<Self> {
-        let (name, threaded) = (file.name(), options.threads() > 1);
-        let (mut ledger, mut spool) = (Ledger::default(), Spool::new(options, threaded)?);
+        let (name, threaded) = (file.name(), options.overlaps_io());
+        let (mut ledger, mut spool) = (Ledger::new(options), Spool::new(options, threaded)?);
         ledger.begin(cnf, &options.assumptions, &mut spool)?;
-        file.reader().batches(threaded, (monitor, "reading"), |batch| {
+        let read = file.reader().batches(threaded, (monitor, "reading"), |batch| {
             (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
             ledger.take_all(batch, &mut spool).map(|()| true)
-        })?;
-        ledger.finish(report, &mut spool)?;
-        Ok(Self { is_balanced: true, ..spool.finish(&name)? })
+        });
+        ledger.report(report);
+        read?;
+        ledger.finish(&mut spool)?;
+        Ok(Self { is_balanced: true, absent: ledger.absent, ..spool.finish(&name)? })
     }
 
     pub(super) fn is_converted(&self) -> bool {
-        self.encoding.is_none()
+        self.frat.is_none()
     }
 
     /// Reads backward, from before the steps of a batch whose `progress` was `done`.
     pub(super) fn backward(&self, done: u64) -> Fill<Batch> {
-        let Some(encoding) = self.encoding else { return Box::new(spool::reader(&self.stored, true, done)) };
-        let mut reader = BackwardReader::new(&self.stored, encoding).resumed(done);
+        let Some(frat) = &self.frat else { return Box::new(spool::reader(&self.stored, true, done)) };
+        let mut reader = frat.backward(done);
         Box::new(move |batch| reader.fill(batch))
     }
 
@@ -72,9 +88,8 @@ impl Prepared {
             }
             Ok(true)
         };
-        if let Some(encoding) = self.encoding {
-            let reader = Reader::new(self.stored.forward(&monitor.cancel)?, Syntax::Proof(Dialect::Frat), encoding);
-            return reader.batches(false, (monitor, "checking"), take_all);
+        if let Some(frat) = &self.frat {
+            return frat.forward()?.batches(false, (monitor, "checking"), take_all);
         }
         let (mut fill, mut batch) = (spool::reader(&self.stored, false, 0), Batch::default());
         while fill(&mut batch)? && take_all(&batch)? {

@@ -74,16 +74,16 @@ pub(super) fn origin(batch: &Batch, index: usize) -> Place {
 
 /// Returns a function that refills a batch, or returns false. It begins `done` bytes from the start or the end.
 pub(super) fn reader(stored: &Stored, backward: bool, mut done: u64) -> impl FnMut(&mut Batch) -> Result<bool> + use<> {
-    let (mut read_at, len, mut bytes) = (stored.reader(), stored.len(), Buf::new());
+    let (mut reader, len, mut bytes) = (stored.reader(), stored.len(), Buf::new());
     move |batch| {
         if done == len {
             return Ok(false);
         }
         let (start, mut size) = (|size: u64| if backward { len - done - size } else { done }, [0; SIZE]);
-        read_at(start(SIZE as u64), &mut size)?;
+        reader.read_at(start(SIZE as u64), &mut size)?;
         let size = u64::from_ne_bytes(size);
         bytes.pad(size as usize, 0);
-        read_at(start(size), &mut bytes[..size as usize])?;
+        reader.read_at(start(size), &mut bytes[..size as usize])?;
         batch.unpack(&bytes[SIZE..]);
         done += size;
         batch.progress = done;

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use crate::batch::{Batch, Kind};
-use crate::error::{Error, Result, Status};
+use crate::error::{Error, Result};
 use crate::step::ClauseId;
 
 /// These are the two numbers that are their own negation. The test has no branch, and vectorises.
@@ -21,7 +21,7 @@ fn bad_id(id: u64) -> Error {
 }
 
 fn too_long() -> Error {
-    Error::new(Status::Limit, "past the limit of 2^30 numbers in one step")
+    Error::limit("past the limit of 2^30 numbers in one step")
 }
 
 /// A step that holds a clause.
@@ -42,7 +42,8 @@ impl<'a> Clause<'a> {
     #[inline]
     fn is_valid(&self) -> bool {
         self.id.is_none_or(is_id)
-            && self.lits.len() | self.witness.len() | self.hints.len() < Batch::MAX_STEP
+            && self.lits.len() + self.witness.len() <= Batch::MAX_LITS
+            && self.hints.len() < Batch::MAX_STEP
             && !(any_zero_or_min!(self.lits) | any_zero_or_min!(self.witness) | any_zero_or_min!(self.hints))
     }
 
@@ -51,7 +52,9 @@ impl<'a> Clause<'a> {
         let clause = self.id.map_or("a clause".to_owned(), |id| format!("clause {id}"));
         let error = if let Some(id) = self.id.filter(|&id| !is_id(id)) {
             return bad_id(id);
-        } else if self.lits.len() | self.witness.len() | self.hints.len() >= Batch::MAX_STEP {
+        } else if self.lits.len() + self.witness.len() > Batch::MAX_LITS {
+            Error::limit(format!("{clause} is past the limit of 2^25-1 literals"))
+        } else if self.hints.len() >= Batch::MAX_STEP {
             too_long()
         } else if let Some(lit) = self.lits.iter().chain(self.witness).find(|&lit| lit << 1 == 0) {
             Error::misuse(format!("{clause} has the literal {lit}, which names no variable"))
@@ -173,7 +176,8 @@ impl Writer {
         } else if memchr::memchr3(b'\n', b'\r', 0, text).is_some() {
             return self.refuse(Error::misuse("a comment must not hold a line break or NUL"));
         }
-        self.append_slowly(|batch, step| batch.push_comment(text, step))
+        let has_room = self.block.batch.has_room_for_comment(text);
+        self.append_slowly(has_room, |batch, step| batch.push_comment(text, step))
     }
 
     /// Tags the next lemma, so that [`stat`](crate::stat) and the option `rank` can tell where hints would pay.

@@ -2,22 +2,22 @@
 
 mod backend;
 mod calls;
+mod formula;
 
-use std::fs::File;
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 
-use backend::{Backend, Block};
+use backend::{Backend, Block, Ended};
+pub(crate) use formula::OwnFormula;
 
 use crate::batch::Batch;
 use crate::error::{Error, Place, Result};
-use crate::format::files;
+use crate::format::outputs::{self, Holds};
 use crate::guard::guard;
-use crate::io::os::{self, Process};
-use crate::io::{Behind, Destination, Output, Scratch};
+use crate::io::os::{BlockedSignals, Process};
+use crate::io::{Appears, Backlog, Behind, Output};
 use crate::memory::Budget;
 use crate::options::{Check, Options};
-use crate::report::Report;
 
 /// A comment that makes the backend panic.
 #[cfg(test)]
@@ -56,9 +56,7 @@ pub struct Writer {
 pub(crate) struct Closed {
     pub options: Options,
     pub path: Option<PathBuf>,
-    pub proof: Option<Scratch>,
-    /// The report of a writer that checked.
-    pub checked: Option<Report>,
+    pub ended: Ended,
 }
 
 impl Writer {
@@ -70,24 +68,17 @@ impl Writer {
     pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
         let writer = Self::start(path, options, || {
             let Some(path) = path else { return Output::scratch(options, options.compress.unwrap_or(0)) };
-            if path == Path::new("-") {
-                return files::create(path, options);
-            }
-            let (name, level) = (path.display().to_string(), Output::level(path, options)?);
-            let file = File::create(path).map_err(|error| Error::io("create", &name, error))?;
-            Output::new(Destination::InPlace(file), name, level)
+            Output::create(path, Appears::AsWritten, Output::level(path, options)?, &options.cancel)
         });
         writer.opened()
     }
 
     /// Streams the proof into a duplicate of `descriptor`, which stays the caller's.
     pub fn open_fd(descriptor: RawFd, options: &Options) -> Result<Self> {
-        let writer = Self::start(None, options, || {
-            let name = format!("file descriptor {descriptor}");
-            let file = os::duplicate(descriptor).map_err(|error| Error::io("open", &name, error))?;
-            Output::new(Destination::InPlace(file), name, options.compress.unwrap_or(0))
-        });
-        writer.opened()
+        // The path only serves to keep other outputs away from this file.
+        let path = PathBuf::from(format!("/dev/fd/{descriptor}"));
+        let open = || Output::of_descriptor(descriptor, options.compress.unwrap_or(0), &options.cancel);
+        Self::start(Some(&path), options, open).opened()
     }
 
     /// A writer that does nothing but return `failure`.
@@ -117,11 +108,8 @@ impl Writer {
     fn start(path: Option<&Path>, options: &Options, open: impl FnOnce() -> Result<Output>) -> Self {
         let mut writer = Self::idle(path, options);
         let _ = writer.guarded(|writer| {
-            files::protect(
-                &[options.cnf.as_deref()],
-                &[path.filter(|_| !options.no_proof), options.lrat.as_deref()],
-                None,
-            )?;
+            let proof = (path.filter(|_| !options.no_proof), Holds::Proof);
+            outputs::protect(&[options.cnf.as_deref()], &[proof, (options.lrat.as_deref(), Holds::Lrat)])?;
             let depth = if options.no_thread || options.check == Check::Sync { 0 } else { Self::DEPTH };
             writer.backend = Some(Behind::new("frat-emit", depth, Backend::new(options, open)?)?);
             writer.limit = if options.check == Check::Sync { 0 } else { Self::BLOCK };
@@ -149,6 +137,10 @@ impl Writer {
         })
     }
 
+    pub(crate) fn backlog(&self) -> Backlog {
+        self.backend.as_ref().map(Behind::backlog).unwrap_or_default()
+    }
+
     /// The failure so far, if there is one.
     pub(crate) fn status(&mut self) -> Result<()> {
         self.guarded(|_| Ok(()))
@@ -169,13 +161,17 @@ impl Writer {
             fill(batch, self.steps);
             return Ok(());
         }
-        self.append_slowly(fill)
+        let has_room = batch.has_room(lits, numbers);
+        self.append_slowly(has_room, fill)
     }
 
-    fn append_slowly(&mut self, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
+    fn append_slowly(&mut self, has_room: bool, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
         self.guarded(|writer| {
+            // A signal handler that calls `exit` would hang if it interrupted the allocator here.
+            let blocked = (!has_room).then(BlockedSignals::all);
             writer.steps += 1;
             fill(&mut writer.block.batch, writer.steps);
+            drop(blocked);
             if writer.block.batch.bytes() >= writer.limit { writer.send() } else { Ok(()) }
         })
     }
@@ -203,19 +199,19 @@ impl Writer {
     /// Ends the proof and returns the first failure. It gives no verdict, except that a writer
     /// which streams LRAT fails if there is no refutation to publish.
     pub fn close(self) -> Result<()> {
-        let Closed { options, checked, .. } = self.finish()?;
-        match checked.filter(|report| report.verified == 0 && options.lrat.is_some()) {
+        let Closed { options, ended, .. } = self.finish()?;
+        match ended.checked.filter(|report| report.verified == 0 && options.lrat.is_some()) {
             Some(report) => Err(Error::no_refutation(&options.assumptions).with_report(report)),
             None => Ok(()),
         }
     }
 
     pub(crate) fn finish(mut self) -> Result<Closed> {
-        let (proof, checked) = self.end()?;
-        Ok(Closed { options: std::mem::take(&mut self.options), path: self.path.take(), proof, checked })
+        let ended = self.end()?;
+        Ok(Closed { options: std::mem::take(&mut self.options), path: self.path.take(), ended })
     }
 
-    fn end(&mut self) -> Result<(Option<Scratch>, Option<Report>)> {
+    fn end(&mut self) -> Result<Ended> {
         if !self.process.is_current() {
             // The child has no thread to join, and must not write what its parent has buffered.
             std::mem::forget(self.backend.take());
@@ -224,7 +220,7 @@ impl Writer {
         let refused = self.failure.take();
         let ended = self.guarded(|writer| {
             writer.send()?;
-            let Some(backend) = writer.backend.take() else { return Ok((None, None)) };
+            let Some(backend) = writer.backend.take() else { return Ok(Ended::default()) };
             backend.finish()?.finish(refused.is_none())
         });
         refused.map_or(ended, Err)

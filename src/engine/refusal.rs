@@ -85,6 +85,21 @@ impl Engine {
                 Err(refusal) => gap = refusal.gap,
             }
         }
+        if policy.rup_only && matches!(gap, Gap::NotRup) {
+            let unhinted = Lemma { hints: &[], ..*lemma };
+            let lenient = Policy { strict: Strictness::Lenient, rup_only: false, eager_rat: false, ..policy };
+            let mut proof = Proof::default();
+            self.formula.load(lemma.lits, &mut proof.lits);
+            if self.prove(&unhinted, &[], lenient, &mut proof).is_ok() {
+                let rule = match proof.witness[..] {
+                    [pivot] => format!("RAT step on {}", self.formula.variables.number(pivot)),
+                    _ => "PR step".to_owned(),
+                };
+                let clause = format!("clause {} {}", lemma.id, list(lemma.lits));
+                return Error::invalid(format!("{clause} is a valid {rule}, which the option `rup-only` refuses"))
+                    .about(lemma.id);
+            }
+        }
         let mut words = Words { formula: &self.formula, history: &mut history };
         let mut parts = vec![format!("clause {} {} {}", lemma.id, list(lemma.lits), words.gap(&gap))];
         parts.extend(hints.filter(|_| !lemma.hints.is_empty()).map(|fault| words.hint_fault(&fault)));

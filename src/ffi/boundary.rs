@@ -3,18 +3,40 @@
 //! That error lives under a pthread key. Rust's own thread-local values are destroyed before
 //! `atexit` handlers run; the main thread's key is never destroyed.
 
-use std::ffi::{CString, c_void};
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::cell::Cell;
+use std::ffi::{CStr, CString, c_void};
 use std::sync::OnceLock;
 
-use super::status::{FRAT_OK, frat_status, number};
+use super::status::{FRAT_MISUSE, FRAT_OK, frat_status, number};
 use crate::error::{Error, Result};
-use crate::guard::{guard, unwound};
+use crate::guard::{catch, guard};
 use crate::memory::Budget;
 
-pub(super) struct Last {
-    pub error: Error,
-    pub message: CString,
+struct Last {
+    error: Error,
+    message: CString,
+}
+
+thread_local! {
+    /// The last error if it came from `refuse`. It has no destructor, and so outlasts `exit`.
+    static REFUSAL: Cell<Option<&'static CStr>> = const { Cell::new(None) };
+}
+
+/// Fails a call with `FRAT_MISUSE` and without allocating, as a signal handler needs.
+#[cold]
+pub(super) fn refuse(cause: &'static CStr) -> frat_status {
+    REFUSAL.set(Some(cause));
+    FRAT_MISUSE
+}
+
+/// Valid until this thread's next failure.
+pub(super) fn last_message() -> *const std::ffi::c_char {
+    REFUSAL.get().map(CStr::as_ptr).or_else(|| with_last(|last| last.message.as_ptr())).unwrap_or(c"".as_ptr())
+}
+
+pub(super) fn last_error() -> Option<Error> {
+    let refusal = REFUSAL.get().map(|cause| Error::misuse(cause.to_string_lossy()));
+    refusal.or_else(|| with_last(|last| last.error.clone()))
 }
 
 pub(super) fn c_string(text: &str) -> CString {
@@ -37,7 +59,7 @@ fn key() -> Option<libc::pthread_key_t> {
     })
 }
 
-pub(super) fn with_last<T>(read: impl FnOnce(&Last) -> T) -> Option<T> {
+fn with_last<T>(read: impl FnOnce(&Last) -> T) -> Option<T> {
     // SAFETY: the key holds NULL or a box that only this thread touches.
     unsafe { libc::pthread_getspecific(key()?).cast::<Last>().as_ref() }.map(read)
 }
@@ -45,6 +67,7 @@ pub(super) fn with_last<T>(read: impl FnOnce(&Last) -> T) -> Option<T> {
 #[cold]
 fn fail(error: Error) -> frat_status {
     let status = number(error.status());
+    REFUSAL.set(None);
     if let Some(key) = key() {
         let last = Box::into_raw(Box::new(Last { message: c_string(&error.to_string()), error })).cast();
         // SAFETY: as in `with_last`; of the two boxes, the one that the key does not hold is freed.
@@ -64,6 +87,5 @@ pub(super) fn call(work: impl FnOnce() -> Result<()>) -> frat_status {
 /// Runs a writer's step, at no cost. The writer itself guards whatever is expected to unwind.
 #[inline]
 pub(super) fn quick_call(work: impl FnOnce() -> Result<()>) -> frat_status {
-    let outcome = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(unwound(&*payload)));
-    outcome.map_or_else(fail, |()| FRAT_OK)
+    catch(work).map_or_else(fail, |()| FRAT_OK)
 }

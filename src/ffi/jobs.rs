@@ -2,12 +2,13 @@
 
 use std::ffi::c_char;
 
-use super::boundary::call;
+use super::boundary::{call, refuse};
+use super::handle::Handle;
 use super::options::{copy, frat_options};
-use super::pointers::{array, give, optional_path, path, reclaim, release};
+use super::pointers::{array, give, optional_path, path, release};
 use super::report::frat_report;
 use super::status::frat_status;
-use super::writer::frat_writer;
+use super::writer::{frat_writer, handle};
 use crate::{Error, Options, Report, Result};
 
 unsafe fn job(
@@ -44,7 +45,8 @@ pub unsafe extern "C" fn frat_elaborate(
 
 /// `frat_close`, then `frat_elaborate`. It always frees the writer; a NULL one is `FRAT_MISUSE`. With NULL
 /// `options`, those of the writer apply. A writer that has checked every step against this CNF gives
-/// its verdict at once, unless a file is asked for that it has not streamed.
+/// its verdict at once, unless a file is asked for that it has not streamed. If the call overlaps another on
+/// this writer, it fails as `frat_close` does, and `*report` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close_and_elaborate(
     writer: *mut frat_writer,
@@ -55,9 +57,15 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
 ) -> frat_status {
     // SAFETY: the caller's promise.
     unsafe {
-        let writer = reclaim(writer);
+        let writer = match handle(writer).map(Handle::close).transpose() {
+            Ok(writer) => writer,
+            Err(refusal) => {
+                give(report, std::ptr::null_mut);
+                return refuse(refusal);
+            }
+        };
         job(options, report, |given| {
-            let writer = writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?.0;
+            let writer = writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?;
             writer.close_and_elaborate(optional_path(cnf), optional_path(lrat), (!options.is_null()).then_some(given))
         })
     }

@@ -5,6 +5,7 @@
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 mod boundary;
+mod handle;
 mod pointers;
 
 mod jobs;
@@ -43,7 +44,7 @@ mod tests {
                 frat_options_free(options);
                 frat_comment(writer, PLANTED_PANIC.as_ptr());
                 assert_eq!([frat_flush(writer), frat_close(writer)], [FRAT_INTERNAL; 2]);
-                assert_eq!(CStr::from_ptr(frat_last_error()), c"internal error, please report it: planted");
+                assert_eq!(CStr::from_ptr(frat_last_error()), c"step 1: internal error, please report it: planted");
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::ffi::{CString, c_char};
 use std::ptr::{null as nothing, null_mut};
 
-use super::boundary::{c_string, call, with_last};
+use super::boundary::{c_string, call, last_error};
 use super::pointers::{give, null, reclaim, release, string};
 use super::status::frat_status;
 use crate::{Error, Place, Report, Result};
@@ -123,7 +123,7 @@ pub unsafe extern "C" fn frat_report_tag(
 /// of a writer's failure. Free it with `frat_report_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_last_report() -> *mut frat_report {
-    with_last(|last| release(frat_report::new(Err(&last.error)))).unwrap_or(null_mut())
+    last_error().map_or(null_mut(), |error| release(frat_report::new(Err(&error))))
 }
 
 /// `report` may be NULL.

@@ -44,7 +44,7 @@ pub(super) fn number(status: Status) -> frat_status {
 /// call, and works in `atexit` handlers.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_last_error() -> *const c_char {
-    boundary::with_last(|last| last.message.as_ptr()).unwrap_or(c"".as_ptr())
+    boundary::last_message()
 }
 
 /// The library's version, such as "0.1.0". The string is static.

@@ -2,18 +2,23 @@
 
 use std::ffi::{c_char, c_int};
 
-use super::boundary::{call, quick_call};
+use super::boundary::{call, quick_call, refuse};
+use super::handle::Handle;
 use super::options::{copy, frat_options};
-use super::pointers::{array, null, optional_path, reclaim, release, string};
+use super::pointers::{array, null, optional_path, string};
 use super::status::{FRAT_OK, frat_status};
 use crate::{Options, Result, Writer};
 
 /// Logs one proof. One thread at a time may use it; a forked child gets `FRAT_MISUSE`.
 ///
+/// A call that overlaps another on the same writer, from a signal handler or a second thread, is
+/// `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
+/// set a flag, which the solver reads between two calls.
+///
 /// Its first failure is sticky: all later calls return it again, so it is enough to look at the
 /// result of closing. A NULL writer makes every step, `frat_flush` and `frat_close` return
 /// `FRAT_OK` and do nothing.
-pub struct frat_writer(pub(super) Writer);
+pub struct frat_writer(());
 
 unsafe fn open(
     out: *mut *mut frat_writer,
@@ -25,17 +30,24 @@ unsafe fn open(
         let (out, options) = unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options)) };
         let opened = options.and_then(|options| open(&options));
         let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
-        *out = release(frat_writer(opened.unwrap_or_else(Writer::failed)));
+        *out = Handle::open(opened.unwrap_or_else(Writer::failed)).cast();
         outcome
     })
+}
+
+/// A pointer to the opaque `frat_writer` is one to a `Handle`.
+#[inline]
+pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> {
+    // SAFETY: it is NULL or came from `open`, which cast it from a handle.
+    unsafe { writer.cast::<Handle>().as_ref() }
 }
 
 /// Runs a step. A bad pointer is the writer's failure too.
 #[inline]
 pub(super) unsafe fn step(writer: *mut frat_writer, work: impl FnOnce(&mut Writer) -> Result<()>) -> frat_status {
     // SAFETY: the caller's promise.
-    let Some(frat_writer(writer)) = (unsafe { writer.as_mut() }) else { return FRAT_OK };
-    quick_call(|| work(writer).or_else(|error| writer.refuse(error)))
+    let Some(handle) = (unsafe { handle(writer) }) else { return FRAT_OK };
+    handle.with(|writer| quick_call(|| work(writer).or_else(|error| writer.refuse(error)))).unwrap_or_else(refuse)
 }
 
 /// Starts a proof that streams into `path`, compressed if that ends in ".zst". A NULL `path` means
@@ -53,6 +65,7 @@ pub unsafe extern "C" fn frat_open(
 }
 
 /// Like `frat_open`, into a duplicate of `fd`, such as a pipe. `fd` stays the caller's to close.
+/// It is written from its position on. Of a file, `frat_close_and_elaborate` reads only what this writer wrote.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_open_fd(
     fd: c_int,
@@ -204,9 +217,15 @@ pub unsafe extern "C" fn frat_flush(writer: *mut frat_writer) -> frat_status {
 
 /// Ends the proof, always frees the writer, and returns its first failure. `FRAT_OK` is no verdict:
 /// `frat_close_and_elaborate` gives that. With the option `lrat`, a proof without an empty clause
-/// is `FRAT_NO_REFUTATION`, and that file is not written.
+/// is `FRAT_NO_REFUTATION`, and that file is not written. `FRAT_OK` says that a file is on disk.
+///
+/// If it overlaps another call on this writer it is `FRAT_MISUSE`, and that call closes the writer when it ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close(writer: *mut frat_writer) -> frat_status {
     // SAFETY: the caller's promise.
-    call(|| unsafe { reclaim(writer) }.map_or(Ok(()), |writer| writer.0.close()))
+    match unsafe { handle(writer) }.map(Handle::close) {
+        None => FRAT_OK,
+        Some(Ok(writer)) => call(|| writer.close()),
+        Some(Err(refusal)) => refuse(refusal),
+    }
 }

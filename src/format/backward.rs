@@ -6,68 +6,139 @@
 //! which makes the result equal to that of reading forward.
 
 use super::frat::starts_step;
-use super::reader::{Syntax, Window};
+use super::reader::{Reader, Syntax, accept_cut};
+use super::window::Window;
 use crate::batch::Batch;
-use crate::error::Result;
-use crate::io::{Input, Stored};
+use crate::error::{Error, Result};
+use crate::io::{Input, Scratch, Stored, StoredReader};
 use crate::memory::Buf;
-use crate::options::{Dialect, Encoding};
+use crate::monitor::{Cancel, Monitor};
+use crate::options::{Dialect, Encoding, Options};
 
-type ReadAt = Box<dyn FnMut(u64, &mut [u8]) -> Result<()> + Send>;
+const FRAT: Syntax = Syntax::Proof(Dialect::Frat);
+
+/// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.
+const GIANT_STEP: u64 = 1 << 26;
+
+/// A FRAT proof that can be read in both directions.
+#[derive(Clone)]
+pub(crate) struct StoredFrat {
+    pub stored: Stored,
+    encoding: Encoding,
+    salvage: bool,
+    cancel: Cancel,
+}
+
+impl StoredFrat {
+    /// Uses the file behind an unconsumed `input` where it lies, or else unpacks it into temporary storage.
+    pub(super) fn new(input: Input, encoding: Encoding, options: &Options, monitor: &Monitor) -> Result<Self> {
+        let stored = match Stored::in_place(&input)? {
+            Some(stored) => stored,
+            None => unpack(input, encoding, options, monitor)?,
+        };
+        let mut proof = Self { stored, encoding, salvage: options.salvage, cancel: monitor.cancel.clone() };
+        if options.salvage
+            && let Some((whole_len, cut)) = find_cut(proof.forward()?)?
+        {
+            accept_cut(cut, true, monitor)?;
+            proof.stored.truncate(whole_len);
+        }
+        Ok(proof)
+    }
+
+    pub fn forward(&self) -> Result<Reader> {
+        Ok(Reader::new(self.stored.forward(&self.cancel)?, FRAT, self.encoding, self.salvage))
+    }
+
+    /// Starts before the steps of a batch whose `progress` was `done`, or with 0 at the end.
+    pub fn backward(&self, done: u64) -> BackwardReader {
+        BackwardReader {
+            proof: self.clone(),
+            bytes: self.stored.reader(),
+            end: self.stored.len() - done,
+            buffer: Buf::new(),
+            is_within_limits: false,
+            block: Input::BLOCK / 4,
+        }
+    }
+}
+
+/// Reads all the steps. If the file ends inside one, returns the length before that, and the news.
+fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
+    let mut batch = Batch::default();
+    while reader.fill(&mut batch)? {}
+    Ok(reader.cut().map(|cut| (reader.windows.input.offset, cut.clone())))
+}
+
+fn unpack(mut input: Input, encoding: Encoding, options: &Options, monitor: &Monitor) -> Result<Stored> {
+    let mut copy = Scratch::new(options)?;
+    let (mut step_len, mut longest_allowed) = (0, GIANT_STEP);
+    while !(input.ended && input.window().is_empty()) {
+        monitor.tick("reading", input.progress(), input.total())?;
+        input.fill(Input::BLOCK)?;
+        let block = input.window();
+        copy.append(block)?;
+        step_len = if first_step(block, encoding).is_some() { 0 } else { step_len + block.len() as u64 };
+        input.consume(block.len());
+        if step_len > longest_allowed {
+            let so_far = Stored::plain(copy, &input.name);
+            find_cut(Reader::new(so_far.forward(&monitor.cancel)?, FRAT, encoding, true))?;
+            copy = so_far.into_scratch();
+            longest_allowed *= 2;
+        }
+    }
+    if let Some(cut) = input.truncation.take() {
+        accept_cut(cut, options.salvage, monitor)?;
+    }
+    Ok(Stored::plain(copy, &input.name))
+}
 
 /// The places of its steps are right for binary proofs only; in text, line numbers are unknown.
 pub(crate) struct BackwardReader {
-    read_at: ReadAt,
-    name: String,
-    encoding: Encoding,
-    len: u64,
+    proof: StoredFrat,
+    bytes: StoredReader,
     /// Everything from here on has been delivered.
     end: u64,
     buffer: Buf<u8>,
+    /// Whether the proof has been read forward, for the sake of a giant step.
+    is_within_limits: bool,
     pub(super) block: usize,
 }
 
 impl BackwardReader {
-    pub fn new(stored: &Stored, encoding: Encoding) -> Self {
-        let (read_at, name, len) = (Box::new(stored.reader()), stored.name.clone(), stored.len());
-        Self { read_at, name, encoding, len, end: len, buffer: Buf::new(), block: Input::BLOCK / 4 }
-    }
-
-    /// Starts before the steps of a batch whose `progress` was `done`.
-    pub fn resumed(self, done: u64) -> Self {
-        Self { end: self.len - done, ..self }
-    }
-
     /// Refills `batch` with the steps before those delivered so far, or returns false at the start.
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
-        let mut size = self.block as u64;
+        let (encoding, mut size) = (self.proof.encoding, self.block as u64);
         while self.end > 0 {
+            if size > GIANT_STEP && !std::mem::replace(&mut self.is_within_limits, true) {
+                find_cut(self.proof.forward()?)?;
+            }
             let start = self.end.saturating_sub(size);
             let len = (self.end - start) as usize;
             self.buffer.pad(len, 0);
             let bytes = &mut self.buffer[..len];
-            (self.read_at)(start, bytes)?;
-            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, self.encoding) }) else {
+            self.bytes.read_at(start, bytes)?;
+            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, encoding) }) else {
                 size *= 2;
                 continue;
             };
             self.end = start + cut as u64;
             let mut window = Window { bytes: &bytes[cut..], offset: self.end, line: 1, last: true };
-            window
-                .parse(Syntax::Proof(Dialect::Frat), self.encoding, batch)
-                .map_err(|error| error.in_file(&self.name))?;
-            batch.progress = self.len - self.end;
+            let stored = &self.proof.stored;
+            FRAT.parse(encoding, &mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
+            batch.progress = stored.len() - self.end;
             return Ok(true);
         }
         Ok(false)
     }
 }
 
-/// A step starts after a zero byte or a line end, where a letter other than `l` follows.
+/// A step starts after a zero byte or a line feed, where a letter other than `l` follows.
 fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
-    let (one, other) = if encoding == Encoding::Text { (b'\n', b'\r') } else { (0, 0) };
-    memchr::memchr2_iter(one, other, bytes).map(|end| end + 1).find(|&start| {
-        let mut letters = bytes[start..].iter().skip_while(|&&byte| one != 0 && matches!(byte, b' ' | b'\t'));
-        letters.next().is_some_and(|&letter| starts_step(letter))
+    let is_text = encoding == Encoding::Text;
+    let mut starts = memchr::memchr_iter(if is_text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
+    starts.find(|&start| {
+        let letter = bytes[start..].iter().find(|&&byte| !(is_text && matches!(byte, b' ' | b'\t' | b'\r')));
+        letter.is_some_and(|&letter| starts_step(letter))
     })
 }

@@ -1,6 +1,7 @@
 //! Numbers and letters, read from a window of text or binary input.
 
-use crate::error::{Error, Status};
+use crate::batch::Batch;
+use crate::error::Error;
 use crate::memory::Buf;
 use crate::step::ClauseId;
 
@@ -22,12 +23,15 @@ pub(super) fn bad<T>(cause: impl Into<String>) -> Parsed<T> {
 pub(super) trait Number: Copy + Default {
     const NAME: &str;
     const LIMIT: u64;
+    /// The most numbers in one list, and how a message says that.
+    const LONGEST_LIST: (usize, &str);
     fn new(value: i64) -> Self;
 }
 
 impl Number for i32 {
     const NAME: &str = "a literal";
     const LIMIT: u64 = i32::MAX as u64;
+    const LONGEST_LIST: (usize, &str) = (Batch::MAX_LITS, "a clause is past the limit of 2^25-1 literals");
 
     fn new(value: i64) -> Self {
         value as i32
@@ -37,6 +41,7 @@ impl Number for i32 {
 impl Number for i64 {
     const NAME: &str = "a clause id";
     const LIMIT: u64 = ClauseId::MAX.0;
+    const LONGEST_LIST: (usize, &str) = (Batch::MAX_STEP, "a step is past the limit of 2^30 numbers");
 
     fn new(value: i64) -> Self {
         value
@@ -45,7 +50,7 @@ impl Number for i64 {
 
 #[cold]
 fn too_large<T>(name: &str, limit: u64) -> Parsed<T> {
-    Err(Stop::Bad(Error::new(Status::Limit, format!("{name} is past the limit of {limit}"))))
+    Err(Stop::Bad(Error::limit(format!("{name} is past the limit of {limit}"))))
 }
 
 const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
@@ -68,7 +73,6 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
             match *self.bytes.get(self.at)? {
                 byte if !TEXT || (byte > b' ' && byte.is_ascii()) => return Some(byte),
                 b'\n' => self.line += 1,
-                b'\r' if self.bytes.get(self.at + 1).is_some_and(|&next| next != b'\n') => self.line += 1,
                 // 0x1a is the end-of-file mark of DOS.
                 b' ' | b'\t' | b'\r' | 0x0b | 0x0c | 0x1a => {}
                 // A byte order mark, wherever `cat` has put it, and a space that does not break.
@@ -94,10 +98,10 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// The rest of a text line, or of a binary segment.
+    /// The rest of a text line, or of a binary segment. Only a line feed ends a line.
     pub fn rest(&mut self) -> Parsed<&'a [u8]> {
         let rest = &self.bytes[self.at..];
-        let len = match if TEXT { memchr::memchr2(b'\n', b'\r', rest) } else { memchr::memchr(0, rest) } {
+        let len = match memchr::memchr(if TEXT { b'\n' } else { 0 }, rest) {
             Some(len) => len,
             None if TEXT && self.last => rest.len(),
             None => return Err(Stop::Short),
@@ -132,6 +136,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
             end += 1;
         }
         match self.bytes.get(end) {
+            None if value.is_none() => {}
             None if !self.last || end == start => return Err(Stop::Short),
             Some(after) if end == start || after.is_ascii_graphic() => return self.unexpected(name),
             _ if first == b'-' && value == Some(0) => return self.unexpected(name),
@@ -182,9 +187,28 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
+    /// Refuses the list that comes next if it is too long, before any of it is stored. `next` reads
+    /// one of its numbers, and returns false for the 0. Only a giant window can hold such a list.
+    #[inline]
+    pub fn expect_short_list<N: Number>(&mut self, next: fn(&mut Self) -> Parsed<bool>) -> Parsed<()> {
+        if self.bytes.len() - self.at <= Batch::MAX_LITS { Ok(()) } else { self.count_list(N::LONGEST_LIST, next) }
+    }
+
+    #[cold]
+    fn count_list(&mut self, (most, cause): (usize, &str), next: fn(&mut Self) -> Parsed<bool>) -> Parsed<()> {
+        let start = (self.at, self.line);
+        let mut count = 0;
+        while count <= most && next(self)? {
+            count += 1;
+        }
+        (self.at, self.line) = start;
+        if count > most { Err(Stop::Bad(Error::limit(cause))) } else { Ok(()) }
+    }
+
     /// Appends the numbers up to the next 0, and passes that.
     #[inline]
     pub fn list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
+        self.expect_short_list::<N>(|cursor| Ok(cursor.signed::<N>()? != 0))?;
         loop {
             if self.short_numbers(into) {
                 return Ok(());

@@ -1,69 +1,96 @@
-//! DIMACS CNF, as people save it.
+//! DIMACS CNF, as people save it and as solvers read it.
+//!
+//! A verdict is about the formula that a solver finds in the file. So a comment runs to the line
+//! feed, as it does for solvers, and what they would read in different ways is refused.
 
-use super::cursor::{Cursor, Parsed, bad};
+use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
-use super::reader::{Reader, Syntax};
-use crate::batch::{Batch, Kind};
+use super::window::{Fault, Windows};
 use crate::cnf::Cnf;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::io::{Input, Output, Stream};
+use crate::memory::Buf;
 use crate::monitor::Monitor;
 use crate::options::Encoding;
-use crate::step::Step;
 
-/// A clause becomes an original. The header becomes a `Forget` of its two counts, and the `%` of
-/// SATLIB, after which nothing counts, a tag.
-#[inline]
-pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
-    match cursor.bytes[cursor.at] {
-        b'c' => drop(cursor.rest()?),
-        b'%' => {
-            cursor.at = cursor.bytes.len();
-            batch.seal(Kind::Tag, 0, 0, place);
-        }
-        b'p' => {
-            cursor.at += 1;
-            for letter in *b"cnf" {
-                if !cursor.accept(letter)? {
-                    return bad("expected the header `p cnf VARIABLES CLAUSES`");
-                }
-            }
-            let variables = cursor.unsigned("the number of variables", i32::MAX as u64)?;
-            let clauses = cursor.unsigned("the number of clauses", i64::MAX as u64)?;
-            batch.numbers.extend_from_slice(&[variables as i64, clauses as i64]);
-            batch.seal(Kind::Forget, 0, 0, place);
-        }
-        _ => {
-            cursor.list(&mut batch.lits)?;
-            batch.seal(Kind::Original, 0, 0, place);
-        }
-    }
-    Ok(())
+/// The counts of a `p cnf` line.
+#[derive(Clone, Copy)]
+pub(super) struct Header {
+    variables: u32,
+    clauses: u64,
 }
 
-/// Reads the formula, and says what is wrong with its header.
-pub(crate) fn read(input: Input, threaded: bool, monitor: &Monitor) -> Result<(Cnf, Option<String>)> {
-    let (name, mut cnf, mut header) = (input.name.clone(), Cnf::default(), None);
-    Reader::new(input, Syntax::Dimacs, Encoding::Text).batches(threaded, (monitor, "reading"), |batch| {
-        for index in 0..batch.len() {
-            match batch.step(index) {
-                Step::Original(_, lits) => cnf.push(lits),
-                Step::Forget(&[variables, clauses]) if header.is_none() => header = Some((variables, clauses)),
-                Step::Forget(_) => return Err(Error::malformed("a second header").at(batch.place(index))),
-                _ => return Ok(false),
+#[derive(Default)]
+struct Parser {
+    cnf: Cnf,
+    header: Option<Header>,
+    clause: Buf<i32>,
+    /// Whether the `%` of SATLIB has come, after which nothing counts.
+    has_trailer: bool,
+}
+
+impl Parser {
+    /// Reads one comment, header or clause.
+    #[inline]
+    fn parse(&mut self, cursor: &mut Cursor<true>) -> Parsed<()> {
+        match cursor.bytes[cursor.at] {
+            b'c' => _ = cursor.rest()?,
+            b'%' => (self.has_trailer, cursor.at) = (true, cursor.bytes.len()),
+            b'p' if self.header.is_some() => return bad("a second header"),
+            b'p' => self.header = Some(header(cursor)?),
+            b'x' => return bad("a CNF with `x` lines, which are XOR constraints, is not supported"),
+            _ => {
+                self.clause.clear();
+                cursor.list(&mut self.clause)?;
+                self.cnf.push(&self.clause);
             }
         }
-        Ok(true)
-    })?;
-    let found = (i64::from(cnf.variables), cnf.len() as i64);
-    let warning = match header {
-        None => Some(format!("{name}: there is no `p cnf` header")),
-        Some((variables, clauses)) => (variables < found.0 || clauses != found.1).then(|| {
-            format!("{name}: the header says `{variables} {clauses}`, but the file has `{} {}`", found.0, found.1)
-        }),
-    };
-    cnf.variables = cnf.variables.max(header.map_or(0, |header| header.0 as u32));
-    Ok((cnf, warning))
+        Ok(())
+    }
+}
+
+fn header(cursor: &mut Cursor<true>) -> Parsed<Header> {
+    const EXPECTED: &str = "expected the header `p cnf VARIABLES CLAUSES`";
+    cursor.at += 1;
+    for letter in *b"cnf" {
+        if !cursor.accept(letter)? {
+            return bad(EXPECTED);
+        }
+    }
+    let variables = cursor.unsigned("the number of variables", i32::MAX as u64)? as u32;
+    let line = cursor.line;
+    let clauses = cursor.unsigned("the number of clauses", i64::MAX as u64)?;
+    // In both cases a 0 would be left over, and be taken for the empty clause.
+    if cursor.line != line {
+        cursor.line = line;
+        return bad(format!("{EXPECTED}, but its line has only one number"));
+    }
+    match cursor.peek() {
+        None if !cursor.last => Err(Stop::Short),
+        Some(b'0') if cursor.line == line => bad(format!("{EXPECTED}, but a 0 follows on its line")),
+        _ => Ok(Header { variables, clauses }),
+    }
+}
+
+/// Reads the formula, and warns of wrong counts in its header. Also returns whether it has one.
+pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
+    let (mut windows, mut parser) = (Windows::new(input), Parser::default());
+    while !parser.has_trailer {
+        let has_more = windows.advance(|window| window.steps(true, |cursor, _| parser.parse(cursor)));
+        if !has_more.map_err(Fault::into_error)? {
+            break;
+        }
+        monitor.tick("reading", windows.input.progress(), windows.input.total())?;
+    }
+    let Parser { mut cnf, header, .. } = parser;
+    if let Some(Header { variables, clauses }) = header {
+        if variables < cnf.variables || clauses != cnf.len() as u64 {
+            let (name, found) = (&windows.input.name, format!("{} {}", cnf.variables, cnf.len()));
+            monitor.warn(format!("{name}: the header says `{variables} {clauses}`, but the file has `{found}`"));
+        }
+        cnf.variables = cnf.variables.max(variables);
+    }
+    Ok((cnf, header.is_some()))
 }
 
 /// Writes tidy DIMACS, and returns the output ready to be published.

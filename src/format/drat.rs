@@ -1,8 +1,9 @@
 //! DRAT and DPR: additions and deletions, without ids or hints.
 
-use super::cursor::{Cursor, Parsed};
+use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
+use crate::options::Dialect;
 use crate::step::Step;
 
 #[inline]
@@ -10,29 +11,43 @@ pub(super) fn parse<const TEXT: bool>(
     cursor: &mut Cursor<TEXT>,
     batch: &mut Batch,
     place: u64,
-    witnesses: bool,
+    dialect: Dialect,
 ) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
     match letter {
-        // A solver that prints its proof may print its answer there too.
-        b'c' | b's' if TEXT => {
-            let line = cursor.rest()?;
-            if letter == b'c' {
-                batch.push_comment(line[1..].trim_ascii(), place);
-            }
+        b'-' | b'0'..=b'9' if TEXT => {}
+        b'a' if !TEXT => cursor.at += 1,
+        b'd' => cursor.at += 1,
+        b'c' if TEXT => {
+            batch.push_comment(cursor.rest()?[1..].trim_ascii(), place);
             return Ok(());
         }
-        b'd' => cursor.at += 1,
+        _ if cursor.skip_solver_line()? => return Ok(()),
+        b'x' if TEXT => return bad("XOR steps, as in XLRUP, are not supported"),
         _ if TEXT => {}
-        b'a' => cursor.at += 1,
         _ => return cursor.unexpected("a step (a or d)"),
     }
     cursor.list(&mut batch.lits)?;
-    match letter {
-        b'd' => batch.seal(Kind::Delete, 0, 0, place),
-        _ if witnesses => batch.seal_lemma(0, place),
+    match (letter, dialect) {
+        (b'd', _) => batch.seal(Kind::Delete, 0, 0, place),
+        (_, Dialect::Dpr) => seal_witnessed(batch, 0, place)?,
         _ => batch.seal(Kind::Add, 0, 0, place),
     }
+    Ok(())
+}
+
+/// Seals a lemma of DPR or LPR. In DSR and LSR, its first literal comes a third time, before pairs of literals.
+#[inline]
+pub(super) fn seal_witnessed(batch: &mut Batch, id: u64, place: u64) -> Parsed<()> {
+    let witness = batch.unsealed_witness();
+    if let [pivot, rest @ ..] = witness
+        && let Some(third) = rest.iter().position(|lit| lit == pivot)
+        && let pairs @ [_, _, ..] = &rest[third + 1..]
+        && pairs.len().is_multiple_of(2)
+    {
+        return bad("this is an SR step, with a substitution; SR proofs (DSR and LSR) are not supported");
+    }
+    batch.seal(Kind::Add, id, witness.len(), place);
     Ok(())
 }
 

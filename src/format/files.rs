@@ -1,29 +1,33 @@
-//! Opening a file as what it should be, and refusing to write over one that matters.
+//! Opening a file as what it should be, or refusing it by the name of what it is.
 
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Content, Reader, Syntax, dimacs, sniff};
+use super::backward::StoredFrat;
+use super::dimacs;
+use super::reader::{Reader, Syntax};
+use super::sniff::{Content, sniff};
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
-use crate::io::{Input, Output, Scratch, Source, Stored, same_file};
+use crate::io::{Input, Past, Source};
 use crate::monitor::Monitor;
 use crate::options::{Dialect, Encoding, Options};
-use crate::report::Report;
 
 fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
-    let cause = format!("this looks like {}, but {wanted} belongs here; are the arguments swapped?", found.name());
+    let cause = match found {
+        Content::Foreign(format) => format!("this is {format}, which is not supported; {wanted} belongs here"),
+        _ => format!("this looks like {}, but {wanted} belongs here; are the arguments swapped?", found.name()),
+    };
     Error::misuse(cause).in_file(name)
 }
 
-/// A proof, opened and recognised but not yet read.
+/// A FRAT, DRAT or DPR proof, opened and recognised but not yet read.
 pub(crate) struct ProofFile {
     input: Input,
-    /// The file, if it can be read again.
-    pub seekable: Option<Arc<Scratch>>,
     pub dialect: Dialect,
-    pub encoding: Encoding,
-    looks_like_lrat: bool,
+    encoding: Encoding,
+    salvage: bool,
+    may_be_lrat: bool,
 }
 
 impl ProofFile {
@@ -32,20 +36,29 @@ impl ProofFile {
     }
 
     pub fn new(source: Source, options: &Options) -> Result<Self> {
-        let seekable = source.seekable();
         let mut input = Input::new(source, &options.cancel)?;
         let (content, encoding) = sniff(&mut input, options.input_format.encoding)?;
-        let guess = match content {
-            Content::Cnf => return Err(misplaced(content, "a proof", &input.name)),
-            Content::Frat => Dialect::Frat,
-            Content::Drat | Content::Lrat => Dialect::Dpr,
+        let dialect = match (content, options.input_format.dialect) {
+            (Content::Cnf | Content::Foreign(_), _) => return Err(misplaced(content, "a proof", &input.name)),
+            (_, Some(given)) => given,
+            (Content::Frat, None) => Dialect::Frat,
+            (Content::Drat | Content::LratOrDrat, None) => Dialect::Dpr,
+            (Content::Lrat, None) => {
+                let cause = "this is an LRAT proof, but FRAT, DRAT or DPR belongs here; `frat check` is the job for it";
+                return Err(Error::misuse(cause).in_file(&input.name));
+            }
         };
-        let dialect = options.input_format.dialect.unwrap_or(guess);
-        Ok(Self { input, seekable, dialect, encoding, looks_like_lrat: content == Content::Lrat })
+        let may_be_lrat = content == Content::Lrat || (content, encoding) == (Content::LratOrDrat, Encoding::Text);
+        Ok(Self { input, dialect, encoding, salvage: options.salvage, may_be_lrat })
     }
 
     pub fn name(&self) -> String {
         self.input.name.clone()
+    }
+
+    /// The file, if it can be read again.
+    pub fn again(&self) -> Option<Source> {
+        self.input.seekable().cloned().map(Source::Seekable)
     }
 
     pub fn is_frat(&self) -> bool {
@@ -56,7 +69,7 @@ impl ProofFile {
     pub fn expect_frat(&mut self, otherwise: &str) -> Result<()> {
         if !self.is_frat() && !self.input.window().trim_ascii().is_empty() {
             let error = Error::misuse(format!("this is not FRAT, and looks like DRAT; {otherwise}"));
-            return Err(self.advice()(error).in_file(&self.input.name));
+            return Err(error.in_file(&self.input.name));
         }
         self.dialect = Dialect::Frat;
         Ok(())
@@ -64,7 +77,7 @@ impl ProofFile {
 
     /// Returns a function that adds to a failure what the look of the file suggests.
     pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
-        let applies = self.looks_like_lrat && !self.is_frat();
+        let applies = self.may_be_lrat && !self.is_frat();
         move |error| {
             if applies && error.blames_input() {
                 error.note("if the file is LRAT, `frat check` is the job for it")
@@ -75,81 +88,80 @@ impl ProofFile {
     }
 
     pub fn reader(self) -> Reader {
-        Reader::new(self.input, Syntax::Proof(self.dialect), self.encoding)
+        Reader::new(self.input, Syntax::Proof(self.dialect), self.encoding, self.salvage)
     }
 
-    pub fn store(self, options: &Options, monitor: &Monitor) -> Result<Stored> {
-        Stored::new(self.input, self.seekable, options, monitor)
+    pub fn store(self, options: &Options, monitor: &Monitor) -> Result<StoredFrat> {
+        debug_assert!(self.is_frat());
+        StoredFrat::new(self.input, self.encoding, options, monitor)
     }
 }
 
 pub(crate) fn open_lrat(source: Source, options: &Options) -> Result<Reader> {
     let mut input = Input::new(source, &options.cancel)?;
-    match sniff(&mut input, options.input_format.encoding)? {
-        (Content::Cnf, _) => Err(misplaced(Content::Cnf, "an LRAT proof", &input.name)),
-        (_, Encoding::Binary) if input.window().starts_with(b"o") => Err(not_lrat(&input.name)),
-        (Content::Frat, Encoding::Text) => Err(not_lrat(&input.name)),
-        (Content::Drat, encoding) => {
-            Ok(Reader::new(input, Syntax::Lrat, encoding)
-                .advising("if the file is DRAT, `frat elab` is the job for it"))
-        }
-        (_, encoding) => Ok(Reader::new(input, Syntax::Lrat, encoding)),
+    let (content, encoding) = sniff(&mut input, options.input_format.encoding)?;
+    let is_frat = content == Content::Frat && (encoding == Encoding::Text || input.window().starts_with(b"o"));
+    if is_frat {
+        let cause = "this looks like FRAT, not LRAT; `frat elab` checks it and can write LRAT";
+        return Err(Error::misuse(cause).in_file(&input.name));
+    } else if let Content::Cnf | Content::Foreign(_) = content {
+        return Err(misplaced(content, "an LRAT proof", &input.name));
     }
+    let reader = Reader::new(input, Syntax::Lrat, encoding, options.salvage);
+    Ok(if content == Content::Drat {
+        reader.advising("if the file is DRAT, `frat elab` is the job for it")
+    } else {
+        reader
+    })
 }
 
-fn not_lrat(name: &str) -> Error {
-    Error::misuse("this looks like FRAT, not LRAT; `frat elab` checks it and can write LRAT").in_file(name)
+/// A formula, as it was when its file was read.
+#[derive(Clone)]
+pub(crate) struct CnfFile {
+    pub cnf: Arc<Cnf>,
+    /// Whether reading has used it up, as it does a pipe.
+    pub is_spent: bool,
 }
 
-pub(crate) fn read_cnf(path: &Path, threaded: bool, monitor: &Monitor, report: &mut Report) -> Result<Arc<Cnf>> {
-    let mut input = Input::new(Source::open(path)?, &monitor.cancel)?;
-    let look = sniff(&mut input, None)?;
-    if let (content @ Content::Frat, _) | (content, Encoding::Binary) = look {
+/// Who else may have read the CNF's file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Readers {
+    OnlyWe,
+    /// We are in the solver's process, and share its standard input.
+    AlsoSolver,
+}
+
+/// What is left in a pipe that somebody has read from is not the formula: its first clause may be a
+/// part of one. Only a header shows that nothing is missing at the start.
+pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Result<CnfFile> {
+    let source = Source::open(path)?;
+    let past = source.past();
+    let mut input = Input::new(source, &monitor.cancel)?;
+    let (content, encoding) = sniff(&mut input, None)?;
+    if matches!(content, Content::Frat | Content::Foreign(_)) || encoding == Encoding::Binary {
         return Err(misplaced(content, "a CNF", &input.name));
     }
-    let (cnf, warning) = dimacs::read(input, threaded, monitor).map_err(|error| match look.0 {
+    let name = input.name.clone();
+    let is_spent = input.seekable().is_none() && (past != Past::Unread || path == Path::new("-"));
+    let (cnf, has_header) = dimacs::read(input, monitor).map_err(|error| match content {
         Content::Cnf => error,
         _ if error.blames_input() => error.note("a CNF belongs here, and this file has no `p cnf` header"),
         _ => error,
     })?;
-    report.warnings.extend(warning);
-    Ok(Arc::new(cnf))
-}
-
-pub(crate) fn create(path: &Path, options: &Options) -> Result<Output> {
-    Output::create(path, Output::level(path, options)?)
-}
-
-/// An output that is itself a CNF, which `compress` does not apply to.
-pub(crate) fn create_cnf(path: &Path) -> Result<Output> {
-    create(path, &Options::new())
-}
-
-/// Refuses outputs that name an input, each other or an existing CNF, and a second use of `-`.
-/// `core` is an output too, but may replace an earlier CNF.
-pub(crate) fn protect(inputs: &[Option<&Path>], outputs: &[Option<&Path>], core: Option<&Path>) -> Result<()> {
-    let is_dash = |path: &&Path| *path == Path::new("-");
-    let inputs: Vec<&Path> = inputs.iter().flatten().copied().collect();
-    let (dashes, files): (Vec<&Path>, Vec<&Path>) = outputs.iter().flatten().copied().chain(core).partition(is_dash);
-    if dashes.len() > 1 || inputs.iter().copied().filter(is_dash).count() > 1 {
-        return Err(Error::misuse("only one input and one output can be `-`"));
-    }
-    for (index, &output) in files.iter().enumerate() {
-        let cause = if inputs.iter().any(|input| same_file(output, input)) {
-            "this output is also an input, and is left as it is"
-        } else if files[..index].iter().any(|other| same_file(output, other)) {
-            "two outputs name this file"
-        } else if Some(output) != core && is_cnf(output) {
-            "this output is an existing CNF, and is left as it is; are the arguments swapped?"
-        } else {
-            continue;
+    if !has_header {
+        let may_be_rest = match past {
+            Past::Unread => false,
+            Past::PartlyRead => true,
+            Past::Unknown => readers == Readers::AlsoSolver || cnf.len() == 0,
         };
-        return Err(Error::misuse(cause).in_file(&output.display().to_string()));
+        if may_be_rest {
+            let found = if cnf.len() == 0 { "is empty" } else { "has no `p cnf` header" };
+            let cause = format!(
+                "the CNF {found}, and comes from a pipe or descriptor that the solver may have read already; name a regular file"
+            );
+            return Err(Error::misuse(cause).in_file(&name));
+        }
+        monitor.warn(format!("{name}: there is no `p cnf` header"));
     }
-    Ok(())
-}
-
-fn is_cnf(path: &Path) -> bool {
-    let content = || sniff(&mut Input::new(Source::open(path)?, &Default::default())?, None);
-    path.is_file() && matches!(content(), Ok((Content::Cnf, _)))
+    Ok(CnfFile { cnf: Arc::new(cnf), is_spent })
 }

@@ -17,7 +17,10 @@ pub(super) fn starts_step(letter: u8) -> bool {
 pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
     match letter {
+        b'c' if !TEXT && cursor.skip_solver_line()? => return Ok(()),
+        b'o' if TEXT && cursor.bytes[cursor.at..].starts_with(b"o p") && cursor.skip_solver_line()? => return Ok(()),
         _ if starts_step(letter) => cursor.at += 1,
+        _ if cursor.skip_solver_line()? => return Ok(()),
         b'l' => return bad("a hint list `l` must come right after an `a` step"),
         b'i' | b'x' if TEXT => return bad(XOR),
         _ => return cursor.unexpected("a step (o, a, d, f, r, t or c)"),
@@ -70,6 +73,7 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
 }
 
 fn relocation<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    cursor.expect_short_list::<i64>(|cursor| Ok(cursor.unsigned("a clause id", ClauseId::MAX.0)? != 0))?;
     while let from @ 1.. = cursor.unsigned("a clause id", ClauseId::MAX.0)? {
         match cursor.unsigned("a clause id", ClauseId::MAX.0)? {
             0 => return bad(format!("an `r` step holds pairs of ids, but {from} has no partner")),

@@ -1,6 +1,7 @@
 //! LRAT and LPR. In binary every number is signed, ids too, and a deletion carries no id of its own.
 
 use super::cursor::{Cursor, Parsed, bad};
+use super::drat::seal_witnessed;
 use super::encoder::{Encoder, Token};
 use crate::batch::{Batch, Kind};
 use crate::error::Result;
@@ -12,9 +13,11 @@ use crate::step::{ClauseId, Lemma};
 pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
     match letter {
-        b'c' if TEXT => return cursor.rest().map(drop),
+        b'0'..=b'9' if TEXT => {}
+        b'a' | b'd' if !TEXT => cursor.at += 1,
+        _ if cursor.skip_solver_line()? => return Ok(()),
+        b'o' | b'x' | b'i' if TEXT => return bad("XOR steps, as in XLRUP, are not supported"),
         _ if TEXT => {}
-        b'a' | b'd' => cursor.at += 1,
         _ => return cursor.unexpected("a step (a or d)"),
     }
     let id = if letter == b'd' && !TEXT { 0 } else { cursor.signed::<i64>()? };
@@ -30,7 +33,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
     } else {
         cursor.list(&mut batch.lits)?;
         cursor.list(&mut batch.numbers)?;
-        batch.seal_lemma(id as u64, place);
+        seal_witnessed(batch, id as u64, place)?;
     }
     Ok(())
 }

@@ -11,15 +11,17 @@ mod encoder;
 pub(crate) mod files;
 mod frat;
 mod lrat;
+pub(crate) mod outputs;
 mod reader;
 #[cfg(test)]
 mod round_trip;
 mod sniff;
+mod solver_lines;
+mod window;
 mod writer;
 
-pub(crate) use backward::BackwardReader;
+pub(crate) use backward::StoredFrat;
 pub(crate) use encoder::Token;
 pub(crate) use lrat::LratWriter;
 pub(crate) use reader::{Reader, Syntax};
-pub(crate) use sniff::{Content, sniff};
 pub(crate) use writer::ProofWriter;

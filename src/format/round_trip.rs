@@ -3,10 +3,11 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
+use super::backward::StoredFrat;
 use super::*;
 use crate::batch::{Batch, Kind};
 use crate::error::Result;
-use crate::io::{Input, Output, Source, Stored};
+use crate::io::{Input, Output};
 use crate::options::{Dialect, Encoding, Format, Options};
 use crate::step::{ClauseId, Lemma, Step};
 
@@ -60,26 +61,26 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
     Ok(all)
 }
 
-fn store(output: Output) -> Stored {
+fn store(output: Output, encoding: Encoding) -> StoredFrat {
     let options = Options::new();
-    let source = Source::from(output.into_written().unwrap().unwrap());
-    let file = source.seekable();
-    Stored::new(Input::new(source, &options.cancel).unwrap(), file, &options, &options.monitor()).unwrap()
+    let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &options.cancel).unwrap();
+    StoredFrat::new(input, encoding, &options, &options.monitor()).unwrap()
 }
 
-fn forward(stored: &Stored, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
-    let mut reader = Reader::new(stored.forward(&Default::default())?, syntax, encoding);
-    reader.block = block;
-    Ok(batches(|batch| reader.fill(batch))?.concat())
+fn forward(proof: &StoredFrat, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
+    let mut reader = Reader::new(proof.stored.forward(&Default::default())?, syntax, encoding, false);
+    reader.windows.block = block;
+    let steps = batches(|batch| reader.fill(batch))?.concat();
+    reader.cut().cloned().map_or(Ok(steps), Err)
 }
 
-fn backward(stored: &Stored, encoding: Encoding, block: usize) -> Result<Vec<String>> {
-    let mut reader = BackwardReader::new(stored, encoding);
+fn backward(proof: &StoredFrat, block: usize) -> Result<Vec<String>> {
+    let mut reader = proof.backward(0);
     reader.block = block;
     Ok(batches(|batch| reader.fill(batch))?.into_iter().rev().flatten().collect())
 }
 
-fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> Stored {
+fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredFrat {
     let output = Output::scratch(&Options::new(), level).unwrap();
     let mut writer = ProofWriter::new(output, Format { dialect: None, encoding: Some(encoding) }, false).unwrap();
     for index in 0..batch.len() {
@@ -88,7 +89,7 @@ fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) ->
             writer.flush().unwrap();
         }
     }
-    store(writer.finish().unwrap())
+    store(writer.finish().unwrap(), encoding)
 }
 
 fn encoding() -> impl Strategy<Value = Encoding> {
@@ -105,7 +106,7 @@ proptest! {
         let batch = batch_of(&parts);
         let stored = written(&batch, encoding, level, frame);
         prop_assert_eq!(forward(&stored, FRAT, encoding, block).unwrap(), shown(&batch));
-        prop_assert_eq!(backward(&stored, encoding, block).unwrap(), shown(&batch));
+        prop_assert_eq!(backward(&stored, block).unwrap(), shown(&batch));
     }
 
     #[test]
@@ -113,19 +114,19 @@ proptest! {
         parts in parts(), encoding in encoding(), block in 1..200usize, damage in vec((any::<usize>(), any::<u8>()), 1..3)
     ) {
         let stored = written(&batch_of(&parts), encoding, 0, 9);
-        prop_assume!(stored.len() > 8);
-        let mut bytes = vec![0; stored.len() as usize];
-        stored.reader()(0, &mut bytes).unwrap();
+        prop_assume!(stored.stored.len() > 8);
+        let mut bytes = vec![0; stored.stored.len() as usize];
+        stored.stored.reader().read_at(0, &mut bytes).unwrap();
         for (at, byte) in damage {
             let at = 1 + at % (bytes.len() - 1);
             bytes[at] = if byte % 2 == 0 { byte } else { b"\0\n0 -cl\r"[usize::from(byte / 2 % 8)] };
         }
         let mut output = Output::scratch(&Options::new(), 0).unwrap();
         output.write(&bytes).unwrap();
-        let stored = store(output);
+        let stored = store(output, encoding);
         let whole = forward(&stored, FRAT, encoding, 1 << 20).ok();
         prop_assert_eq!(&forward(&stored, FRAT, encoding, block).ok(), &whole);
-        prop_assert_eq!(&backward(&stored, encoding, block).ok(), &whole);
+        prop_assert_eq!(&backward(&stored, block).ok(), &whole);
     }
 
     #[test]
@@ -139,6 +140,6 @@ proptest! {
             writer.delete(&hints).unwrap();
             expected.extend([Step::Add(lemma), Step::Forget(&hints)].map(|step| format!("{step:?}")));
         }
-        prop_assert_eq!(forward(&store(writer.finish().unwrap()), Syntax::Lrat, encoding, block).unwrap(), expected);
+        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Syntax::Lrat, encoding, block).unwrap(), expected);
     }
 }

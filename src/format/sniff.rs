@@ -1,20 +1,27 @@
 //! Telling formats apart by their first bytes.
+//!
+//! The guess depends on the content alone, and never on how fast a pipe delivers it.
 
 use super::frat::starts_step;
-use crate::error::Result;
-use crate::io::Input;
+use super::solver_lines::{Start, binary_start, is_solver_line};
+use crate::error::{Error, Result};
+use crate::io::{Input, other_packing};
+use crate::memory::Buf;
 use crate::options::Encoding;
 
 /// What a file looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Content {
-    /// It has a `p` header.
+pub(super) enum Content {
+    /// It has a `p cnf` header.
     Cnf,
     Frat,
     /// Or DPR, or a CNF without its header, or nothing at all.
     Drat,
-    /// This guess is less sure than the others: it serves messages, never decisions.
     Lrat,
+    /// It reads as LRAT and as DRAT, as `1 0 0` does.
+    LratOrDrat,
+    /// A format that no job takes, with its article.
+    Foreign(&'static str),
 }
 
 impl Content {
@@ -22,69 +29,199 @@ impl Content {
         match self {
             Self::Cnf => "a CNF",
             Self::Frat => "a FRAT proof",
-            Self::Drat => "a DRAT proof",
+            Self::Drat | Self::LratOrDrat => "a DRAT proof",
             Self::Lrat => "an LRAT proof",
+            Self::Foreign(name) => name,
         }
     }
 }
 
+/// How far a comment, or the first line feed, is waited for.
+const LONGEST_SAMPLE: usize = 16 << 20;
+
 /// Looks at the start of `input` without consuming it. `known` overrides the guess of the encoding.
-pub(crate) fn sniff(input: &mut Input, known: Option<Encoding>) -> Result<(Content, Encoding)> {
+/// A text without a line feed has its carriage returns turned into line feeds.
+pub(super) fn sniff(input: &mut Input, known: Option<Encoding>) -> Result<(Content, Encoding)> {
     let mut size = Input::BLOCK;
     loop {
         input.fill(size)?;
         let sample = input.window();
-        if known.map_or_else(|| is_binary(sample), |known| known == Encoding::Binary) {
-            return Ok((binary_content(sample), Encoding::Binary));
+        let is_whole = input.ended || sample.len() >= size;
+        let is_final = input.ended || sample.len() >= LONGEST_SAMPLE;
+        if let Some(packing) = other_packing(sample) {
+            let cause = format!(
+                "this is {packing} data; unpack it first, or compress the plain file with gzip, xz, bzip2 or zstd"
+            );
+            return Err(Error::misuse(cause).in_file(&input.name));
         }
-        if input.ended || lines(sample).next().is_some() {
-            return Ok((text_content(sample), Encoding::Text));
+        let steps = after_solver_lines(sample, input.ended);
+        if known.map_or_else(|| is_binary(steps), |known| known == Encoding::Binary) {
+            if is_final || (is_whole && !steps.is_empty()) || steps.starts_with(b"o") {
+                return Ok((binary_content(steps), Encoding::Binary));
+            }
+        } else if !sample.contains(&b'\n') && sample.contains(&b'\r') {
+            if is_final {
+                input.end_lines_at_carriage_returns()?;
+                continue;
+            }
+        } else {
+            let lines = || significant_lines(sample, input.ended || is_final && !sample.contains(&b'\n'));
+            let first = lines().next();
+            if is_final || first.is_some_and(|line| is_whole || is_telling(line)) {
+                return Ok((text_content(lines), Encoding::Text));
+            }
         }
-        size *= 2;
+        if is_whole {
+            size *= 2;
+        }
     }
 }
 
-/// The lines that are neither blank nor comments.
-fn lines(sample: &[u8]) -> impl Iterator<Item = &[u8]> {
+fn after_solver_lines(mut sample: &[u8], is_last: bool) -> &[u8] {
+    loop {
+        match binary_start(sample, is_last) {
+            Start::SolverLine(len) => sample = &sample[len..],
+            Start::Step => return sample,
+            Start::Undecided => return &[],
+        }
+    }
+}
+
+/// The lines that are neither blank nor the solver's own. The last counts only if it `is_complete`.
+fn significant_lines(sample: &[u8], is_complete: bool) -> impl Iterator<Item = &[u8]> {
     let sample = sample.strip_prefix(b"\xef\xbb\xbf").unwrap_or(sample);
-    let lines = sample.split(|&byte| byte == b'\n' || byte == b'\r').map(<[u8]>::trim_ascii);
-    lines.filter(|line| !matches!(line.first(), None | Some(b'c')))
+    let end = if is_complete { sample.len() } else { memchr::memrchr(b'\n', sample).unwrap_or(0) };
+    let lines = sample[..end].split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty() && !is_solver_line(line))
+}
+
+fn is_text(byte: &u8) -> bool {
+    byte.is_ascii_graphic() || byte.is_ascii_whitespace()
+}
+
+/// Whether a first line settles the format, so that an idle pipe need not be waited for.
+fn is_telling(line: &[u8]) -> bool {
+    let is_step = line.ends_with(b" 0") || line == b"0";
+    line.iter().all(is_text) && !line.starts_with(b"d") && (is_step || line.starts_with(b"p "))
 }
 
 /// Every binary step ends in a zero byte. If the first is longer than the sample or cut short,
 /// it has bytes that no text has right after a letter.
-fn is_binary(sample: &[u8]) -> bool {
-    match sample {
-        [first, rest @ ..] if starts_step(*first) => {
-            let is_text = |byte: &u8| byte.is_ascii_graphic() || byte.is_ascii_whitespace();
+fn is_binary(steps: &[u8]) -> bool {
+    match steps {
+        [first, rest @ ..] if starts_step(*first) || matches!(first, b'i' | b'q') => {
             let first_line = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
             // A crash can leave text padded with zeros, but not in its first line.
-            let padded = first_line.ends_with(b" 0") && first_line.iter().all(is_text);
-            (rest.contains(&0) && !padded) || (*first != b'c' && !rest.iter().take(8).all(is_text))
+            let is_padded_text = first_line.ends_with(b" 0") && first_line.iter().all(is_text);
+            (rest.contains(&0) && !is_padded_text) || (*first != b'c' && !rest.iter().take(8).all(is_text))
         }
         _ => false,
     }
 }
 
-fn binary_content(sample: &[u8]) -> Content {
-    let mut letters = sample.split(|&byte| byte == 0).filter_map(|segment| segment.first());
-    match letters.find(|letter| !b"ad".contains(letter)) {
+fn binary_content(steps: &[u8]) -> Content {
+    if matches!(steps.first(), Some(b'i' | b'q')) {
+        return Content::Foreign("a LIDRUP or IDRUP log");
+    }
+    let segments = || binary_segments(steps);
+    let first_other = segments().find_map(|segment| segment.first().filter(|letter| !b"ad".contains(letter)));
+    let is_frat_letter = |letter: &u8| starts_step(*letter) || *letter == b'l';
+    let is_lrat = is_binary_lrat(segments());
+    match first_other {
+        // One lemma whose first hint is 50, which is the byte `d`.
+        None if is_lrat && segments().filter(|segment| segment.starts_with(b"a")).count() == 1 => Content::LratOrDrat,
         None => Content::Drat,
-        Some(b'l') => Content::Frat,
-        Some(&letter) if starts_step(letter) => Content::Frat,
-        Some(_) => Content::Lrat,
+        // The first hint of an LRAT lemma may happen to be a letter of FRAT.
+        Some(letter) if is_frat_letter(letter) && !is_lrat => Content::Frat,
+        Some(b'l')
+            if segments().filter(|segment| segment.starts_with(b"l")).count() > 1
+                && segments().all(|segment| segment.first().is_some_and(is_frat_letter)) =>
+        {
+            Content::Frat
+        }
+        Some(_) if is_lrat => Content::Lrat,
+        // It is damaged, and its reader will say where.
+        Some(_) => Content::Drat,
     }
 }
 
-fn text_content(sample: &[u8]) -> Content {
-    let Some(line) = lines(sample).find(|line| line[0] != b'd') else { return Content::Drat };
-    let words = || line.split(u8::is_ascii_whitespace);
-    match line[0] {
-        b'p' => Content::Cnf,
-        letter if starts_step(letter) => Content::Frat,
-        b'1'..=b'9' if words().any(|word| word == b"d") || words().filter(|word| word == b"0").count() == 2 => {
-            Content::Lrat
+/// The runs of bytes that end in a zero byte, without it. A last one that is cut short still shows its letter.
+fn binary_segments(steps: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let segments = steps.split_inclusive(|&byte| byte == 0).map(|segment| after_solver_lines(segment, true));
+    segments.filter(|segment| !segment.is_empty()).map(|segment| segment.strip_suffix(b"\0").unwrap_or(segment))
+}
+
+/// Whether each `a` has a positive id and a second segment for its hints, and at least one `a` is there.
+fn is_binary_lrat<'a>(mut segments: impl Iterator<Item = &'a [u8]>) -> bool {
+    let mut lemmas = 0;
+    while let Some(segment) = segments.next() {
+        match segment {
+            [b'a', id, ..] if id % 2 == 0 => lemmas += usize::from(segments.next().is_some()),
+            [b'd', ..] => {}
+            _ => return false,
         }
-        _ => Content::Drat,
+    }
+    lemmas > 0
+}
+
+fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+    line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
+}
+
+fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(lines: impl Fn() -> Lines) -> Content {
+    const XLRUP: Content = Content::Foreign("an XLRUP proof");
+    // A deletion looks the same in FRAT and in DRAT.
+    let Some(first) = lines().find(|line| line[0] != b'd') else { return Content::Drat };
+    let is_only_in_xlrup = |line: &[u8]| line.starts_with(b"i cx ") || matches!(line[0], b'x' | b'1'..=b'9');
+    match first {
+        _ if first.starts_with(b"pseudo-Boolean") => Content::Foreign("a VeriPB proof"),
+        [b'p', rest @ ..] => match words(rest).next().unwrap_or_default() {
+            b"lidrup" => Content::Foreign("a LIDRUP log"),
+            b"idrup" => Content::Foreign("an IDRUP log"),
+            b"icnf" | b"inccnf" => Content::Foreign("an ICNF file of incremental queries"),
+            b"wcnf" => Content::Foreign("a WCNF formula"),
+            b"knf" | b"cnf+" => Content::Foreign("a formula with cardinality constraints"),
+            _ => Content::Cnf,
+        },
+        _ if first.starts_with(b"o x ") && lines().any(is_only_in_xlrup) => XLRUP,
+        _ if first.starts_with(b"i x ") || first.starts_with(b"i cx ") => XLRUP,
+        [b'i' | b'q', b' ', ..] => Content::Foreign("a LIDRUP or IDRUP log"),
+        [b'*', b' ', b'#', ..] => Content::Foreign("an OPB formula"),
+        [letter, ..] if starts_step(*letter) => Content::Frat,
+        _ => match numbered_content(lines().filter(|line| !matches!(line[0], b'o' | b'x' | b'i'))) {
+            Content::Lrat if lines().any(|line| matches!(line[0], b'o' | b'x' | b'i')) => XLRUP,
+            content => content,
+        },
+    }
+}
+
+/// Tells LRAT from DRAT, whose lemmas may share a line and so have two zeros in it too.
+fn numbered_content<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Content {
+    let number = |word: &[u8]| std::str::from_utf8(word).ok()?.parse::<i64>().ok();
+    let (mut largest_id, mut largest_hint, mut lemmas) = (0, 0, 0);
+    for line in lines {
+        let mut words = words(line);
+        let Some(id @ 0..) = words.next().and_then(number) else { return Content::Drat };
+        let rest: Buf<_> = words.collect();
+        if rest.first() == Some(&&b"d"[..]) {
+            return Content::Lrat;
+        }
+        let mut lists = rest.split(|word| word == b"0");
+        match (lists.nth(1), lists.next(), lists.next()) {
+            (Some(hints), Some([]), None) if id > 0 => {
+                let hints = hints.iter().filter_map(|hint| number(hint));
+                largest_hint = hints.fold(largest_hint, |largest, hint| largest.max(hint.unsigned_abs()));
+                largest_id = largest_id.max(id.unsigned_abs());
+                lemmas += 1;
+            }
+            // The file may be cut or damaged further on.
+            _ if lemmas >= 3 => break,
+            _ => return Content::Drat,
+        }
+    }
+    match lemmas {
+        0 => Content::Drat,
+        _ if (1..largest_id).contains(&largest_hint) => Content::Lrat,
+        _ => Content::LratOrDrat,
     }
 }

@@ -4,6 +4,7 @@
 //! reported once and checking can go on.
 
 mod books;
+mod deleted;
 mod history;
 mod latecomers;
 mod stream;
@@ -11,6 +12,7 @@ mod stream;
 use std::sync::Arc;
 
 use books::{Books, Entry};
+use deleted::DeletedClauses;
 use history::Exit;
 use latecomers::Latecomers;
 pub(crate) use stream::LratStream;
@@ -33,6 +35,14 @@ pub(crate) enum Scope {
     Only(u64),
 }
 
+/// What a message lacked because it lay too far back, and a second reading should keep.
+#[derive(Default)]
+pub(crate) struct Recall {
+    /// The ids whose whole history is wanted.
+    ids: Vec<ClauseId>,
+    more_deleted_clauses: bool,
+}
+
 pub(crate) struct Forward {
     engine: Engine,
     proof: Proof,
@@ -41,6 +51,7 @@ pub(crate) struct Forward {
     /// Under assumptions the originals stay, for the sake of merging.
     may_bar: bool,
     books: Books,
+    deleted: DeletedClauses,
     latecomers: Latecomers,
     cancel: Cancel,
     pub lrat: Option<LratStream>,
@@ -50,7 +61,9 @@ pub(crate) struct Forward {
 }
 
 impl Forward {
-    pub fn new(cnf: Option<Arc<Cnf>>, scope: Scope, options: &Options) -> Self {
+    pub fn new(cnf: Option<Arc<Cnf>>, scope: Scope, recall: &Recall, options: &Options) -> Self {
+        let mut books = Books::default();
+        recall.ids.iter().for_each(|&id| books.history.pin(id));
         let policy = Policy::new(options, true);
         Self {
             // Without the CNF, a needless RAT step would bar originals.
@@ -60,7 +73,8 @@ impl Forward {
             proof: Proof::default(),
             scope,
             may_bar: options.assumptions.is_empty(),
-            books: Books::default(),
+            books,
+            deleted: DeletedClauses::new(recall.more_deleted_clauses),
             cancel: options.cancel.clone(),
             lrat: None,
             report: Report::default(),
@@ -68,15 +82,11 @@ impl Forward {
         }
     }
 
-    /// Keeps the whole history of these ids.
-    pub fn pinning(mut self, ids: &[ClauseId]) -> Self {
-        ids.iter().for_each(|&id| self.books.history.pin(id));
-        self
-    }
-
-    /// The ids whose history a message lacked.
-    pub fn missed(&self) -> Vec<ClauseId> {
-        self.books.history.missed.take()
+    /// What the messages so far lacked, if anything.
+    pub fn missed(&self) -> Option<Recall> {
+        let recall =
+            Recall { ids: self.books.history.missed.take(), more_deleted_clauses: self.deleted.wants_more_room };
+        (!recall.ids.is_empty() || recall.more_deleted_clauses).then_some(recall)
     }
 
     pub fn formula(&self) -> &Formula {
@@ -141,7 +151,7 @@ impl Forward {
             }
             let error = self.engine.explain(lemma, refusal, self.policy, |formula, id| self.books.story(formula, id));
             barred.iter().for_each(|&index| self.engine.set_bystander(index, true));
-            return Err(error);
+            return Err(self.deleted.blame(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
         self.proof.tally(lemma, &mut self.report);
         barred.iter().for_each(|&index| self.latecomers.bar(index, place));
@@ -160,6 +170,9 @@ impl Forward {
         let clause = self.books.expect_live(formula, id, exit)?;
         let outcome = numbers.map_or(Ok(()), |numbers| self.books.expect_same(formula, clause, numbers, exit));
         let entry = self.books.close(formula, clause, exit, place);
+        if exit == Exit::Deleted && self.scope != Scope::Nothing {
+            self.deleted.record(id, formula.numbers(clause), place);
+        }
         self.engine.remove(clause);
         match (entry.origin, &mut self.lrat) {
             // It may be introduced again, so it stays in the LRAT.

@@ -1,48 +1,71 @@
 //! Reading forward, from a file, a pipe or `-`, through whatever compression the content shows.
 
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Cursor, Read};
+use std::io::{self, Read, Seek};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::os;
+use super::decompress::{self, Decoder, Packing};
 use super::scratch::Scratch;
+use super::{os, paths, pipe};
 use crate::error::{Error, Place, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
 
 /// Something opened for reading.
+#[derive(Clone)]
 pub(crate) enum Source {
     /// It can be read anywhere, and more than once.
     Seekable(Arc<Scratch>),
-    Pipe(File, String),
+    /// It is read once, from wherever it stands.
+    Pipe { file: Arc<File>, name: String, past: Past },
+}
+
+/// Whether somebody has read from a source before us.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Past {
+    Unread,
+    PartlyRead,
+    /// A pipe or a terminal does not tell.
+    Unknown,
 }
 
 impl Source {
     pub fn open(path: &Path) -> Result<Self> {
-        let standard = path == Path::new("-");
-        let name = if standard { "standard input".to_owned() } else { path.display().to_string() };
-        let opened = if standard { os::duplicate(0) } else { File::open(path) };
+        let is_standard = paths::is_dash(path);
+        let name = if is_standard { "standard input".to_owned() } else { path.display().to_string() };
         let failed = |error| Error::io("open", &name, error);
-        let file = opened.map_err(failed)?;
+        let opened = if is_standard { os::duplicate(libc::STDIN_FILENO) } else { pipe::open_for_reading(path) };
+        let mut file = opened.map_err(failed)?;
         let metadata = file.metadata().map_err(failed)?;
         if metadata.is_dir() {
             return Err(failed(io::ErrorKind::IsADirectory.into()));
         }
-        let at_start = || io::Seek::stream_position(&mut &file).is_ok_and(|position| position == 0);
+        let past = match file.stream_position() {
+            Ok(0) => Past::Unread,
+            Ok(_) => Past::PartlyRead,
+            Err(_) => Past::Unknown,
+        };
         // Files under /proc claim to be empty.
-        if metadata.is_file() && metadata.len() > 0 && at_start() {
-            Ok(Scratch::of_file(file, name)?.into())
+        if metadata.is_file() && metadata.len() > 0 && past == Past::Unread {
+            Ok(Scratch::of_file(file, metadata.len(), name).into())
         } else {
-            Ok(Self::Pipe(file, name))
+            Ok(Self::Pipe { file: Arc::new(file), name, past })
         }
     }
 
-    pub fn seekable(&self) -> Option<Arc<Scratch>> {
+    pub fn past(&self) -> Past {
         match self {
-            Self::Seekable(bytes) => Some(Arc::clone(bytes)),
-            Self::Pipe(..) => None,
+            Self::Seekable(_) => Past::Unread,
+            Self::Pipe { past, .. } => *past,
+        }
+    }
+
+    fn name(&self) -> &str {
+        match self {
+            Self::Seekable(bytes) => &bytes.name,
+            Self::Pipe { name, .. } => name,
         }
     }
 }
@@ -56,86 +79,45 @@ impl From<Scratch> for Source {
 /// The bytes before decompression. Its failures are our own errors, to tell them from a decoder's.
 struct Raw {
     source: Source,
-    read: Arc<AtomicU64>,
+    position: Arc<AtomicU64>,
     cancel: Cancel,
 }
 
 impl Read for Raw {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        let offset = self.read.load(Relaxed);
-        let (outcome, name) = match &mut self.source {
+        let offset = self.position.load(Relaxed);
+        let outcome = match &self.source {
             Source::Seekable(bytes) => {
                 let len = (bytes.len() - offset).min(into.len() as u64) as usize;
-                (bytes.read_at(offset, &mut into[..len]).map(|()| len), &bytes.name)
+                self.cancel.check().map_err(io::Error::other)?;
+                bytes.read_at(offset, &mut into[..len]).map(|()| len)
             }
-            Source::Pipe(file, name) => loop {
-                match os::wait_readable(file, &self.cancel).and_then(|()| file.read(into)) {
-                    Err(error) if matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {}
-                    outcome => break (outcome, &*name),
-                }
-            },
+            Source::Pipe { file, .. } => pipe::read(file, into, &self.cancel),
         };
-        let len = outcome.map_err(|error| io::Error::other(Error::io("read", name, error)))?;
-        self.read.store(offset + len as u64, Relaxed);
+        let len = outcome.map_err(|error| io::Error::other(Error::io("read", self.source.name(), error)))?;
+        self.position.store(offset + len as u64, Relaxed);
         Ok(len)
     }
 }
 
-/// UTF-16, as Windows shells redirect output. Only comments can hold more than ASCII.
-struct Utf16<R>(BufReader<R>, fn([u8; 2]) -> u16);
-
-impl<R: Read> Read for Utf16<R> {
-    fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
-        for (count, byte) in into.iter_mut().enumerate() {
-            if self.0.fill_buf()?.is_empty() {
-                return Ok(count);
-            }
-            let mut pair = [0; 2];
-            self.0.read_exact(&mut pair)?;
-            *byte = u8::try_from(self.1(pair)).ok().filter(u8::is_ascii).unwrap_or(b'?');
-        }
-        Ok(into.len())
-    }
-}
-
-type Reader = Box<dyn Read + Send>;
-
-/// Puts the right decoder around `raw`, and names it.
-fn decode(mut raw: Raw) -> io::Result<(Reader, Option<&'static str>)> {
-    let mut magic = Vec::new();
-    raw.by_ref().take(6).read_to_end(&mut magic)?;
-    let whole = Cursor::new(magic.clone()).chain(raw);
-    let utf16 = |whole, order| -> io::Result<Reader> {
-        let mut text = Utf16(BufReader::new(whole), order);
-        text.read_exact(&mut [0])?;
-        Ok(Box::new(text))
-    };
-    Ok(match magic[..] {
-        [0x1f, 0x8b, ..] => (Box::new(flate2::read::MultiGzDecoder::new(whole)), Some("gzip")),
-        [0xfd, b'7', b'z', b'X', b'Z', 0] => (Box::new(liblzma::read::XzDecoder::new_multi_decoder(whole)), Some("xz")),
-        [b'B', b'Z', b'h', ..] => (Box::new(bzip2::read::MultiBzDecoder::new(whole)), Some("bzip2")),
-        [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => {
-            (Box::new(zstd::Decoder::new(whole)?), Some("zstd"))
-        }
-        [0xff, 0xfe, ..] => (utf16(whole, u16::from_le_bytes)?, Some("UTF-16")),
-        [0xfe, 0xff, ..] => (utf16(whole, u16::from_be_bytes)?, Some("UTF-16")),
-        _ => (Box::new(whole), None),
-    })
-}
-
 /// A window that moves forward over decompressed bytes.
+///
+/// Compressed data that is cut ends the window like the end of the file, and sets `truncation`.
+/// Whoever reads to the end must look at that.
 pub(crate) struct Input {
     pub name: String,
-    /// The name of the compression, if there is one.
-    pub packing: Option<&'static str>,
-    /// The size before decompression, or 0 for a pipe.
-    pub total: u64,
     /// The offset of the window in the decompressed bytes.
     pub offset: u64,
     /// Whether the window reaches the end.
     pub ended: bool,
-    reader: Reader,
-    read: Arc<AtomicU64>,
+    pub truncation: Option<Error>,
+    source: Source,
+    packing: Option<Packing>,
+    /// Whether each carriage return is handed on as a line feed.
+    lines_end_in_cr: bool,
+    decoder: Decoder,
+    /// How many bytes of the source the decoder has taken.
+    position: Arc<AtomicU64>,
     buffer: Buf<u8>,
     window: std::ops::Range<usize>,
 }
@@ -144,14 +126,47 @@ impl Input {
     pub const BLOCK: usize = 128 << 10;
 
     pub fn new(source: Source, cancel: &Cancel) -> Result<Self> {
-        let (name, total) = match &source {
-            Source::Seekable(bytes) => (bytes.name.clone(), bytes.len()),
-            Source::Pipe(_, name) => (name.clone(), 0),
-        };
-        let read = Arc::new(AtomicU64::new(0));
-        let raw = Raw { source, read: Arc::clone(&read), cancel: cancel.clone() };
-        let (reader, packing) = decode(raw).map_err(|error| Error::io("read", &name, error))?;
-        Ok(Self { name, packing, total, offset: 0, ended: false, reader, read, buffer: Buf::new(), window: 0..0 })
+        let name = source.name().to_owned();
+        let position = Arc::new(AtomicU64::new(0));
+        let raw = Raw { source: source.clone(), position: Arc::clone(&position), cancel: cancel.clone() };
+        let (decoder, packing) = decompress::decode(raw).map_err(|error| Error::io("read", &name, error))?;
+        Ok(Self {
+            name,
+            offset: 0,
+            ended: false,
+            truncation: None,
+            source,
+            packing,
+            lines_end_in_cr: false,
+            decoder,
+            position,
+            buffer: Buf::new(),
+            window: 0..0,
+        })
+    }
+
+    /// The file, if it can be read again.
+    pub fn seekable(&self) -> Option<&Arc<Scratch>> {
+        match &self.source {
+            Source::Seekable(bytes) => Some(bytes),
+            Source::Pipe { .. } => None,
+        }
+    }
+
+    /// The file, if its bytes are those of the window, or else those in zstd frames (`true`).
+    pub(super) fn unaltered(&self) -> Option<(&Arc<Scratch>, bool)> {
+        let is_usable = !self.lines_end_in_cr && matches!(self.packing, None | Some(Packing::Zstd));
+        Some((self.seekable().filter(|_| is_usable)?, self.packing.is_some()))
+    }
+
+    /// The size before decompression, or 0 for a pipe.
+    pub fn total(&self) -> u64 {
+        self.seekable().map_or(0, |bytes| bytes.len())
+    }
+
+    /// How much of `total` is read.
+    pub fn progress(&self) -> u64 {
+        self.position.load(Relaxed)
     }
 
     pub fn window(&self) -> &[u8] {
@@ -159,51 +174,76 @@ impl Input {
     }
 
     pub fn consume(&mut self, len: usize) {
+        debug_assert!(len <= self.window.len());
         self.window.start += len;
         self.offset += len as u64;
     }
 
-    /// How much of `total` is read.
-    pub fn progress(&self) -> u64 {
-        self.read.load(Relaxed)
-    }
-
-    /// Widens the window to `len` bytes, or to the end.
+    /// Widens the window to `len` bytes, or to the end. While a pipe is idle it may settle for
+    /// fewer, though for more than it had, so that a fault in what has arrived is found at once.
     pub fn fill(&mut self, len: usize) -> Result<()> {
-        if self.window.len() >= len || self.ended {
+        let had = self.window.len();
+        if had >= len || self.ended {
             return Ok(());
         }
         self.buffer.copy_within(self.window.clone(), 0);
-        self.window = 0..self.window.len();
-        while self.window.end < len && !self.ended {
+        self.window = 0..had;
+        // The caller parses the window again each time, so a large one is worth waiting for.
+        let may_settle = had < Self::BLOCK;
+        while self.window.end < len && !self.ended && !(may_settle && self.window.end > had && self.is_idle()) {
             // Growing by steps keeps small inputs cheap.
             self.buffer.pad(len.min(2 * self.window.end + 4096), 0);
-            let end = len.min(self.buffer.len());
-            match self.reader.read(&mut self.buffer[self.window.end..end]) {
+            let (start, end) = (self.window.end, len.min(self.buffer.len()));
+            match self.decoder.read(&mut self.buffer[start..end]) {
                 Ok(0) => self.ended = true,
                 Ok(count) => self.window.end += count,
-                Err(error) => return Err(error.downcast().unwrap_or_else(|error| self.damaged(&error))),
+                Err(error) => self.stop_at(error)?,
+            }
+            if self.lines_end_in_cr {
+                self.translate_line_ends(start)?;
             }
         }
         Ok(())
     }
 
-    fn damaged(&self, error: &io::Error) -> Error {
-        let packing = self.packing.unwrap_or("input");
-        let cause = match error.kind() {
-            io::ErrorKind::UnexpectedEof => format!("the {packing} data is truncated"),
-            _ => format!("the {packing} data is damaged: {error}"),
-        };
-        Error::malformed(cause).at(Place::Byte(self.offset + self.window.len() as u64)).in_file(&self.name)
+    fn is_idle(&self) -> bool {
+        matches!(&self.source, Source::Pipe { file, .. } if pipe::is_idle(file))
     }
 
-    /// Hands all that is left to `take`, in blocks.
-    pub fn drain(&mut self, mut take: impl FnMut(&Self) -> Result<()>) -> Result<()> {
-        while !(self.ended && self.window.is_empty()) {
-            self.fill(Self::BLOCK)?;
-            take(self)?;
-            self.consume(self.window.len());
+    /// From now on, and in the window, carriage returns become line feeds.
+    pub fn end_lines_at_carriage_returns(&mut self) -> Result<()> {
+        self.lines_end_in_cr = true;
+        self.translate_line_ends(self.window.start)
+    }
+
+    fn translate_line_ends(&mut self, start: usize) -> Result<()> {
+        let fresh = &mut self.buffer[start..self.window.end];
+        if let Some(index) = memchr::memchr(b'\n', fresh) {
+            let place = Place::Byte(self.offset + (start - self.window.start + index) as u64);
+            let cause = "the lines so far ended in carriage returns, but here is a line feed; use one kind of line end";
+            return Err(Error::malformed(cause).at(place).in_file(&self.name));
         }
+        fresh.iter_mut().filter(|byte| **byte == b'\r').for_each(|byte| *byte = b'\n');
         Ok(())
+    }
+
+    /// Takes a decoder's failure. Only truncation lets the bytes before it be read.
+    fn stop_at(&mut self, error: io::Error) -> Result<()> {
+        let error = match error.downcast::<Error>() {
+            Ok(ours) => return Err(ours),
+            Err(error) => error,
+        };
+        let packing = self.packing.map_or("input", Packing::name);
+        let place = Place::Byte(self.offset + self.window.len() as u64);
+        let located = |error: Error| error.at(place).in_file(&self.name);
+        if error.kind() == io::ErrorKind::UnexpectedEof {
+            self.truncation = Some(located(Error::malformed(format!("the {packing} data is truncated"))));
+            self.ended = true;
+            Ok(())
+        } else if decompress::lacked_memory(&error) {
+            Err(located(Error::exhausted(format!("out of memory for the {packing} data: {error}"))))
+        } else {
+            Err(located(Error::malformed(format!("the {packing} data is damaged: {error}"))))
+        }
     }
 }

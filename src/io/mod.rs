@@ -1,18 +1,27 @@
 //! Bytes: compression, temporary storage, reading from the end, atomic output, and the threads
 //! that overlap all this with the work. Nothing here knows of clauses.
 
+mod decompress;
+mod draft;
 mod frames;
 mod input;
 pub(crate) mod os;
 mod output;
+pub(crate) mod paths;
+mod pipe;
 mod relay;
 mod scratch;
+mod shared_file;
 mod stored;
 mod stream;
+mod thread;
 
-pub(crate) use input::{Input, Source};
-pub(crate) use output::{Destination, Output, same_file};
-pub(crate) use relay::{Ahead, Behind, Consumer, Fill, Thread};
+pub(crate) use decompress::other_packing;
+pub(crate) use input::{Input, Past, Source};
+pub(crate) use output::{Appears, Output};
+pub(crate) use relay::{Ahead, Backlog, Behind, Consumer, Fill};
 pub(crate) use scratch::Scratch;
-pub(crate) use stored::Stored;
+pub(crate) use shared_file::Written;
+pub(crate) use stored::{Stored, StoredReader};
 pub(crate) use stream::{Bytes, Stream};
+pub(crate) use thread::Thread;

@@ -1,99 +1,110 @@
 //! The system calls that a guest in someone else's process needs and `std` lacks.
+//!
+//! All `unsafe` code that speaks to the operating system is here, behind safe functions.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::mem::MaybeUninit;
-use std::os::fd::{AsRawFd, FromRawFd, RawFd};
-use std::path::Path;
+use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
+use std::path::{Path, PathBuf};
 use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use crate::monitor::Cancel;
+/// Keeps signals blocked on this thread while it lives. It holds the mask to restore.
+pub(crate) struct BlockedSignals(libc::sigset_t);
 
-/// Keeps signals blocked on this thread while it lives.
-pub(crate) struct Blocked(libc::sigset_t);
-
-fn signal_set(signals: Option<&[libc::c_int]>) -> libc::sigset_t {
+fn signal_set(signals: &[libc::c_int]) -> libc::sigset_t {
     let mut set = MaybeUninit::uninit();
-    // SAFETY: both branches initialise the set before anything reads it.
+    // SAFETY: `sigemptyset` initialises the set before anything reads it.
     unsafe {
-        match signals {
-            None => libc::sigfillset(set.as_mut_ptr()),
-            Some(_) => libc::sigemptyset(set.as_mut_ptr()),
-        };
-        for &signal in signals.unwrap_or_default() {
+        libc::sigemptyset(set.as_mut_ptr());
+        for &signal in signals {
             libc::sigaddset(set.as_mut_ptr(), signal);
         }
         set.assume_init()
     }
 }
 
-impl Blocked {
-    /// Blocks these signals, or all of them. A thread spawned meanwhile inherits that.
-    pub fn new(signals: Option<&[libc::c_int]>) -> Self {
-        let mut before = signal_set(Some(&[]));
+impl BlockedSignals {
+    pub fn all() -> Self {
+        let mut set = signal_set(&[]);
+        // SAFETY: the set is initialised, and is ours alone.
+        unsafe { libc::sigfillset(&mut set) };
+        Self::new(&set)
+    }
+
+    fn new(set: &libc::sigset_t) -> Self {
+        let mut before = signal_set(&[]);
         // SAFETY: both sets are initialised and outlive the call.
-        unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, &signal_set(signals), &mut before) };
+        unsafe { libc::pthread_sigmask(libc::SIG_BLOCK, set, &mut before) };
         Self(before)
     }
 
     /// Takes `signal` if it is pending, unless the host blocks it itself and may be waiting for it.
     fn discard(&self, signal: libc::c_int) {
-        let mut pending = signal_set(Some(&[]));
+        let mut pending = signal_set(&[]);
         // SAFETY: the sets are initialised; `sigwait` returns at once, as the signal is pending.
         unsafe {
             libc::sigpending(&mut pending);
             if libc::sigismember(&pending, signal) == 1 && libc::sigismember(&self.0, signal) == 0 {
-                libc::sigwait(&signal_set(Some(&[signal])), &mut 0);
+                libc::sigwait(&signal_set(&[signal]), &mut 0);
             }
         }
     }
 }
 
-impl Drop for Blocked {
+impl Drop for BlockedSignals {
     fn drop(&mut self) {
         // SAFETY: the set is the mask that `new` saved.
         unsafe { libc::pthread_sigmask(libc::SIG_SETMASK, &self.0, std::ptr::null_mut()) };
     }
 }
 
-/// Writes everything. A closed pipe or a file size limit is an error, not a signal that kills.
-pub(crate) fn write_all(mut file: &File, mut bytes: &[u8]) -> io::Result<()> {
-    let blocked = Blocked::new(Some(&[libc::SIGPIPE, libc::SIGXFSZ]));
-    while !bytes.is_empty() {
-        match file.write(bytes) {
-            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
-            Ok(written) => bytes = &bytes[written..],
-            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
-            Err(error) if error.kind() == io::ErrorKind::WouldBlock => drop(poll(file, libc::POLLOUT)),
-            Err(error) => {
-                blocked.discard(libc::SIGPIPE);
-                blocked.discard(libc::SIGXFSZ);
-                return Err(error);
-            }
+/// Writes some bytes, and at least one. A closed pipe or a file size limit is an error, not a signal that kills.
+pub(crate) fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
+    const RAISED: [libc::c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
+    let blocked = BlockedSignals::new(&signal_set(&RAISED));
+    loop {
+        let outcome = file.write(bytes);
+        // A pipe that is closed during the call raises its signal even though some bytes were written.
+        if !matches!(outcome, Ok(written) if written == bytes.len()) {
+            RAISED.into_iter().for_each(|signal| blocked.discard(signal));
         }
+        match outcome {
+            Ok(0) => return Err(io::ErrorKind::WriteZero.into()),
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Writes all the bytes to a regular file.
+pub(crate) fn write_all(file: &File, mut bytes: &[u8]) -> io::Result<()> {
+    while !bytes.is_empty() {
+        bytes = &bytes[write(file, bytes)?..];
     }
     Ok(())
 }
 
-/// Waits a tenth of a second at most.
-fn poll(file: &File, events: libc::c_short) -> bool {
+#[derive(Clone, Copy)]
+pub(crate) enum Direction {
+    Read,
+    Write,
+}
+
+/// Whether the file can be read or written without blocking, now or within `patience`.
+pub(crate) fn is_ready(file: &File, direction: Direction, patience: Duration) -> bool {
+    let events = match direction {
+        Direction::Read => libc::POLLIN,
+        Direction::Write => libc::POLLOUT,
+    };
     let mut entry = libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 };
-    // SAFETY: one valid entry, as the count says.
-    unsafe { libc::poll(&mut entry, 1, 100) > 0 }
+    // SAFETY: there is one valid entry, as the count says.
+    unsafe { libc::poll(&mut entry, 1, patience.as_millis() as libc::c_int) > 0 }
 }
 
-/// Waits until a pipe has data or has ended, but not past a cancellation.
-pub(crate) fn wait_readable(file: &File, cancel: &Cancel) -> io::Result<()> {
-    loop {
-        cancel.check().map_err(io::Error::other)?;
-        if poll(file, libc::POLLIN) {
-            return Ok(());
-        }
-    }
-}
-
-/// A descriptor of our own for the same open file.
+/// A descriptor of our own for the same open file, with which it shares the position.
 pub(crate) fn duplicate(descriptor: RawFd) -> io::Result<File> {
     // SAFETY: `fcntl` checks the descriptor, and nobody else owns the new one.
     unsafe {
@@ -104,15 +115,67 @@ pub(crate) fn duplicate(descriptor: RawFd) -> io::Result<File> {
     }
 }
 
-/// A path that opens the same file as `file`, where the system has one.
-pub(crate) fn path_of(file: &File) -> String {
-    format!("/proc/self/fd/{}", file.as_raw_fd())
+/// Like [`duplicate`], but a descriptor that is open for reading only is refused.
+pub(crate) fn duplicate_for_writing(descriptor: RawFd) -> io::Result<File> {
+    let file = duplicate(descriptor)?;
+    // SAFETY: the call only reads the flags of a descriptor that is open.
+    match unsafe { libc::fcntl(file.as_raw_fd(), libc::F_GETFL) } & libc::O_ACCMODE {
+        libc::O_RDONLY => Err(io::Error::other("it is not open for writing")),
+        _ => Ok(file),
+    }
 }
 
-/// Gives a file without a name its first one. Not every system or file system can.
+/// Has the system begin to write the file to disk, so that [`sync`] has little left to wait for.
+pub(crate) fn start_sync(file: &File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes an open descriptor and numbers. A failure shows again in `sync`.
+    unsafe {
+        libc::sync_file_range(file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
+    }
+    let _ = file;
+}
+
+/// Waits until what was written is on disk. A quota or a network file system may report a failed
+/// write only here, or when a descriptor is closed, so a duplicate is closed too.
+pub(crate) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        // Some file systems have no such operation.
+        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => {}
+        outcome => outcome?,
+    }
+    let copy = file.try_clone()?.into_raw_fd();
+    // SAFETY: the descriptor was made for this call, and nothing else owns it.
+    if unsafe { libc::close(copy) } == 0 {
+        return Ok(());
+    }
+    let error = io::Error::last_os_error();
+    if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
+}
+
+/// A path that opens the same file as `file` anew, where the system has one.
+pub(crate) fn path_of(file: &File) -> PathBuf {
+    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+}
+
+/// Opens a file without a name in `folder`, if [`link`] can give it one later.
+pub(crate) fn unnamed_file(folder: &Path) -> Option<File> {
+    #[cfg(target_os = "linux")]
+    {
+        use std::os::unix::fs::OpenOptionsExt;
+        let file = File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+        path_of(&file).exists().then_some(file)
+    }
+    #[cfg(not(target_os = "linux"))]
+    {
+        let _ = folder;
+        None
+    }
+}
+
+/// Gives a file from [`unnamed_file`] its first name, which must not be taken.
 pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
-    use std::ffi::CString;
-    let (from, to) = (CString::new(path_of(file))?, CString::new(path.as_os_str().as_encoded_bytes())?);
+    let c_path = |path: &Path| std::ffi::CString::new(path.as_os_str().as_encoded_bytes());
+    let (from, to) = (c_path(&path_of(file))?, c_path(path)?);
     // SAFETY: both strings end in NUL and outlive the call.
     match unsafe { libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) } {
         0 => Ok(()),
@@ -120,18 +183,7 @@ pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
     }
 }
 
-/// Opens a file without a name in `folder`, for [`link`] if the file system allows.
-pub(crate) fn unnamed_file(folder: &Path) -> io::Result<File> {
-    #[cfg(target_os = "linux")]
-    {
-        use std::os::unix::fs::OpenOptionsExt;
-        if let Ok(file) = File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder) {
-            return Ok(file);
-        }
-    }
-    tempfile::tempfile_in(folder)
-}
-
+/// How many forks lie between the process that first opened a writer and this one.
 static FORKS: AtomicU64 = AtomicU64::new(0);
 
 /// The process in which something was made. Testing it costs one load, not a system call.

@@ -1,164 +1,168 @@
 //! Where bytes go, compressed or not, and how they appear there.
+//!
+//! An output is written, then finished, which makes sure that its bytes are on disk, and then
+//! published, which gives a new file its name. A job finishes all its outputs before it publishes one.
 
-use std::fs::{self, File};
-use std::io::{self, Seek};
-use std::os::unix::fs::{MetadataExt, PermissionsExt};
-use std::path::{Path, PathBuf};
+use std::fs::File;
+use std::io;
+use std::os::fd::RawFd;
+use std::path::Path;
 
+use super::draft::Draft;
 use super::frames::{FRAME, Packer};
 use super::os;
+use super::paths::{self, Target};
+use super::pipe::{self, PipeWriter};
 use super::scratch::Scratch;
+use super::shared_file::{SharedFile, Written};
 use crate::error::{Error, Result};
+use crate::monitor::Cancel;
 use crate::options::{DEFAULT_LEVEL, Options};
 
-pub(crate) enum Destination {
-    /// Written as it comes: a pipe, a device, or the writer's proof.
-    InPlace(File),
-    /// A file without a name, which gets this one when it is whole.
-    Unnamed(File, PathBuf),
+enum Destination {
+    Draft(Draft),
+    InPlace(SharedFile),
+    Pipe(PipeWriter),
     Scratch(Scratch),
+}
+
+impl Destination {
+    fn of_open_file(file: File, cancel: &Cancel) -> io::Result<Self> {
+        if file.metadata()?.is_file() {
+            Ok(Self::InPlace(SharedFile::new(file)))
+        } else {
+            Ok(Self::Pipe(PipeWriter::new(file, cancel)))
+        }
+    }
+
+    fn write(&mut self, bytes: &[u8], name: &str) -> Result<()> {
+        let outcome = match self {
+            Self::Draft(draft) => os::write_all(&draft.file, bytes),
+            Self::InPlace(file) => file.write_all(bytes),
+            Self::Pipe(pipe) => pipe.write_all(bytes),
+            Self::Scratch(scratch) => return scratch.append(bytes),
+        };
+        outcome.map_err(|error| Error::io("write", name, error))
+    }
+
+    /// The file, if it is to outlast the process.
+    fn lasting_file(&self) -> Option<&File> {
+        match self {
+            Self::Draft(Draft { file, .. }) | Self::InPlace(SharedFile { file, .. }) => Some(file),
+            Self::Pipe(_) | Self::Scratch(_) => None,
+        }
+    }
+}
+
+/// When a file that is named by a path gets its content.
+#[derive(Clone, Copy)]
+pub(crate) enum Appears {
+    Whole,
+    AsWritten,
 }
 
 pub(crate) struct Output {
     destination: Destination,
     packer: Option<Packer>,
-    pub name: String,
-}
-
-/// Whether two paths, of which the second may be `-` for standard input, lead to one regular file.
-pub(crate) fn same_file(output: &Path, other: &Path) -> bool {
-    let of_other =
-        if other == Path::new("-") { os::duplicate(0).and_then(|file| file.metadata()) } else { other.metadata() };
-    match (output.metadata(), of_other) {
-        (Ok(a), Ok(b)) => a.is_file() && (a.dev(), a.ino()) == (b.dev(), b.ino()),
-        (Err(_), Err(_)) => resolve(output).is_ok_and(|path| resolve(other).is_ok_and(|other| other == path)),
-        _ => false,
-    }
-}
-
-/// The absolute path that writing to `path` would reach, whether or not it exists.
-fn resolve(path: &Path) -> io::Result<PathBuf> {
-    let mut path = std::path::absolute(path)?;
-    for _ in 0..40 {
-        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { break };
-        let folder = folder.canonicalize()?;
-        match fs::read_link(&path) {
-            Ok(target) => path = folder.join(target),
-            Err(_) => return Ok(folder.join(name)),
-        }
-    }
-    Err(io::ErrorKind::InvalidInput.into())
+    /// Bytes given to `write` since the disk was last told to start on them.
+    unsynced: usize,
+    is_finished: bool,
+    name: String,
 }
 
 impl Output {
-    /// The zstd level for `path`, or 0.
+    /// The zstd level for `path`, or 0. A name that promises another compressor is refused.
     pub fn level(path: &Path, options: &Options) -> Result<i32> {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some(other @ ("gz" | "xz" | "bz2")) => {
-                let cause = format!("cannot write .{other} files; end the name in .zst to compress");
-                Err(Error::misuse(cause).in_file(&path.display().to_string()))
-            }
-            extension => Ok(options.compress.unwrap_or(if extension == Some("zst") { DEFAULT_LEVEL } else { 0 })),
+        const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
+        let extension = path.extension().unwrap_or_default();
+        if OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
+            let cause = format!("cannot write .{} files; end the name in .zst to compress", extension.display());
+            return Err(Error::misuse(cause).in_file(&path.display().to_string()));
         }
+        Ok(options.compress.unwrap_or(if extension == "zst" { DEFAULT_LEVEL } else { 0 }))
     }
 
-    pub fn new(destination: Destination, name: String, level: i32) -> Result<Self> {
-        let packer =
-            (level > 0).then(|| Packer::new(level)).transpose().map_err(|e| Error::io("compress", &name, e))?;
-        Ok(Self { destination, packer, name })
+    fn new(destination: io::Result<Destination>, name: String, level: i32) -> Result<Self> {
+        let destination = destination.map_err(|error| Error::io("create", &name, error))?;
+        let packer = (level > 0).then(|| Packer::new(level)).transpose();
+        let packer = packer.map_err(|error| Error::io("compress", &name, error))?;
+        Ok(Self { destination, packer, unsynced: 0, is_finished: false, name })
     }
 
     pub fn scratch(options: &Options, level: i32) -> Result<Self> {
         let scratch = Scratch::new(options)?;
         let name = scratch.name.clone();
-        Self::new(Destination::Scratch(scratch), name, level)
+        Self::new(Ok(Destination::Scratch(scratch)), name, level)
     }
 
-    /// An output that appears only whole, unless it is `-`, a pipe or a device.
-    pub fn create(path: &Path, level: i32) -> Result<Self> {
-        let standard = path == Path::new("-") || path == Path::new("/dev/stdout");
-        let name = if standard { "standard output".to_owned() } else { path.display().to_string() };
-        let open = || {
-            if standard {
-                return os::duplicate(1).map(Destination::InPlace);
-            }
-            if path.metadata().is_ok_and(|found| !found.is_file()) || path.starts_with("/dev/fd") {
-                return File::options().write(true).open(path).map(Destination::InPlace);
-            }
-            let path = resolve(path)?;
-            let file = os::unnamed_file(path.parent().unwrap_or(&path))?;
-            Ok(Destination::Unnamed(file, path))
-        };
-        let destination = open().map_err(|error| Error::io("create", &name, error))?;
+    /// Writes to a duplicate of `descriptor`, from its position on.
+    pub fn of_descriptor(descriptor: RawFd, level: i32, cancel: &Cancel) -> Result<Self> {
+        let name = format!("file descriptor {descriptor}");
+        let file = os::duplicate_for_writing(descriptor).map_err(|error| Error::io("open", &name, error))?;
+        Self::new(Destination::of_open_file(file, cancel), name, level)
+    }
+
+    /// A path that names an open descriptor, a pipe or a device is written as the bytes come, whatever `appears` says.
+    pub fn create(path: &Path, appears: Appears, level: i32, cancel: &Cancel) -> Result<Self> {
+        let is_standard = paths::is_dash(path) || path == Path::new("/dev/stdout");
+        let name = if is_standard { "standard output".to_owned() } else { path.display().to_string() };
+        let destination = paths::resolve(path).and_then(|target| {
+            let file = match (target, appears) {
+                (Target::Descriptor(descriptor), _) => os::duplicate_for_writing(descriptor)?,
+                _ if path.metadata().is_ok_and(|found| !found.is_file()) => pipe::open_for_writing(path, cancel)?,
+                (Target::Path(_), Appears::AsWritten) => File::create(path)?,
+                (Target::Path(resolved), Appears::Whole) => return Draft::new(resolved).map(Destination::Draft),
+            };
+            Destination::of_open_file(file, cancel)
+        });
         Self::new(destination, name, level)
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        let Some(packer) = &mut self.packer else { return self.destination.write(bytes, &self.name) };
-        bytes.chunks(FRAME).try_for_each(|plain| {
-            let frame = packer.pack(plain).map_err(|error| Error::io("compress", &self.name, error))?;
-            self.destination.write(frame, &self.name)
-        })
+        const SYNC_INTERVAL: usize = 8 << 20;
+        match &mut self.packer {
+            None => self.destination.write(bytes, &self.name)?,
+            Some(packer) => {
+                for plain in bytes.chunks(FRAME) {
+                    let frame = packer.pack(plain).map_err(|error| Error::io("compress", &self.name, error))?;
+                    self.destination.write(frame, &self.name)?;
+                }
+            }
+        }
+        self.unsynced += bytes.len();
+        if self.unsynced >= SYNC_INTERVAL {
+            self.unsynced = 0;
+            self.destination.lasting_file().into_iter().for_each(os::start_sync);
+        }
+        Ok(())
     }
 
-    /// Writes the last bytes. Nothing is published yet, so several outputs can be finished first.
+    /// Writes the last bytes, and waits until a file has all of them on disk.
     pub fn finish(&mut self) -> Result<()> {
-        self.packer.take().map_or(Ok(()), |packer| self.destination.write(&packer.index(), &self.name))
+        if std::mem::replace(&mut self.is_finished, true) {
+            return Ok(());
+        }
+        if let Some(packer) = self.packer.take() {
+            self.destination.write(&packer.index(), &self.name)?;
+        }
+        let synced = self.destination.lasting_file().map_or(Ok(()), os::sync);
+        synced.map_err(|error| Error::io("write", &self.name, error))
     }
 
-    /// Finishes, and gives the file its name.
+    /// Finishes, and gives a new file its name.
     pub fn publish(mut self) -> Result<()> {
         self.finish()?;
-        let Destination::Unnamed(file, path) = &self.destination else { return Ok(()) };
-        give_name(file, path).map_err(|error| Error::io("write", &self.name, error))
+        let Destination::Draft(draft) = self.destination else { return Ok(()) };
+        draft.publish().map_err(|error| Error::io("write", &self.name, error))
     }
 
-    /// Finishes, and returns what was written, if it can be read back.
-    pub fn into_written(mut self) -> Result<Option<Scratch>> {
+    /// Finishes, and returns what was written in place or to temporary storage.
+    pub fn into_written(mut self) -> Result<Option<Written>> {
         self.finish()?;
-        match self.destination {
-            Destination::Scratch(scratch) => Ok(Some(scratch)),
-            Destination::InPlace(file) | Destination::Unnamed(file, _) => {
-                if !file.metadata().is_ok_and(|found| found.is_file()) {
-                    return Ok(None);
-                }
-                let readable = File::open(os::path_of(&file)).unwrap_or(file);
-                Scratch::of_file(readable, self.name).map(Some)
-            }
-        }
+        Ok(match self.destination {
+            Destination::Scratch(bytes) => Some(Written { bytes, checksum: None }),
+            Destination::InPlace(file) => Some(file.into_written(self.name)),
+            Destination::Draft(_) | Destination::Pipe(_) => None,
+        })
     }
-}
-
-impl Destination {
-    fn write(&mut self, bytes: &[u8], name: &str) -> Result<()> {
-        match self {
-            Self::InPlace(file) | Self::Unnamed(file, _) => {
-                os::write_all(file, bytes).map_err(|error| Error::io("write", name, error))
-            }
-            Self::Scratch(scratch) => scratch.append(bytes),
-        }
-    }
-}
-
-fn give_name(mut file: &File, path: &Path) -> io::Result<()> {
-    if os::link(file, path).is_ok() {
-        return Ok(());
-    }
-    // The name is taken, or the file system cannot link: go through a hidden name and a rename.
-    let folder = path.parent().unwrap_or(path);
-    let mut hidden = tempfile::Builder::new();
-    hidden.prefix(".frat-").permissions(fs::Permissions::from_mode(0o666));
-    let ready = match hidden.make_in(folder, |name| os::link(file, name)) {
-        Ok(linked) => linked.into_temp_path(),
-        Err(_) => {
-            let copy = hidden.tempfile_in(folder)?;
-            file.rewind()?;
-            io::copy(&mut file, &mut copy.as_file())?;
-            copy.into_temp_path()
-        }
-    };
-    if let Ok(replaced) = path.metadata() {
-        fs::set_permissions(&ready, replaced.permissions())?;
-    }
-    Ok(ready.persist(path)?)
 }

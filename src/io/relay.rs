@@ -2,40 +2,14 @@
 //!
 //! Each relay also has a form without a thread, so its users are written once.
 
-use std::thread::JoinHandle;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicIsize, Ordering::SeqCst};
+use std::time::Duration;
 
 use crossbeam_channel::{Receiver, Sender, bounded};
 
-use super::os::Blocked;
-use crate::error::{Error, Result, Status};
-use crate::guard::guard;
-use crate::memory::Budget;
-
-/// A thread that takes no signal, shares its parent's budget, and is joined when dropped.
-pub(crate) struct Thread<T>(Option<JoinHandle<Result<T>>>);
-
-impl<T: Send + 'static> Thread<T> {
-    pub fn spawn(name: &str, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<Self> {
-        let budget = Budget::current();
-        let _blocked = Blocked::new(None);
-        match std::thread::Builder::new().name(name.to_owned()).spawn(move || guard(budget, work)) {
-            Ok(handle) => Ok(Self(Some(handle))),
-            Err(error) => Err(Error::new(Status::Limit, format!("cannot start a thread: {error}"))),
-        }
-    }
-
-    /// Waits for the result, which can be had once.
-    pub fn join(&mut self) -> Result<T> {
-        let result = self.0.take().and_then(|handle| handle.join().ok());
-        result.unwrap_or_else(|| Err(Error::new(Status::Internal, "a thread left no result")))
-    }
-}
-
-impl<T> Drop for Thread<T> {
-    fn drop(&mut self) {
-        self.0.take().map(JoinHandle::join);
-    }
-}
+use super::thread::Thread;
+use crate::error::Result;
 
 /// Refills a block, or returns false when there is nothing more.
 pub(crate) type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;
@@ -95,65 +69,128 @@ pub(crate) trait Consumer: Send + 'static {
     fn consume(&mut self, block: &mut Self::Block) -> Result<()>;
 }
 
+/// Tells from outside whether a consumer's thread has work left. It is positive while that is so.
+///
+/// A block counts once from when it is known to be sent, and once more while it is being consumed.
+/// So a sender that is stopped between sending and counting leaves nothing to wait for in vain.
+#[derive(Clone, Default)]
+pub(crate) struct Backlog(Arc<AtomicIsize>);
+
+impl Backlog {
+    /// Waits until there is none, but for two seconds at most. A signal handler may call this.
+    pub fn wait_briefly(&self) {
+        for _ in 0..2000 {
+            std::thread::sleep(Duration::from_millis(1));
+            if self.0.load(SeqCst) <= 0 {
+                return;
+            }
+        }
+    }
+}
+
 /// A consumer that works behind whoever fills its blocks.
 pub(crate) enum Behind<C: Consumer> {
     Inline(C),
-    // The channels are dropped first, which ends the thread.
-    Threaded { full: Sender<C::Block>, spare: Receiver<C::Block>, depth: usize, out: usize, thread: Thread<C> },
+    Threaded(ConsumerThread<C>),
 }
 
-impl<C: Consumer> Behind<C> {
-    /// At most `depth` blocks wait for the consumer; with none it has no thread.
-    pub fn new(name: &str, depth: usize, mut consumer: C) -> Result<Self> {
-        if depth == 0 {
-            return Ok(Self::Inline(consumer));
-        }
-        let ((full, blocks), (give_back, spare)) = (bounded(depth), bounded(depth));
+// The channels are dropped before the thread, which ends it.
+pub(crate) struct ConsumerThread<C: Consumer> {
+    full: Sender<C::Block>,
+    spare: Receiver<C::Block>,
+    /// The most blocks that may be with the thread or in a channel, and how many are.
+    depth: usize,
+    lent: usize,
+    backlog: Backlog,
+    thread: Thread<C>,
+}
+
+impl<C: Consumer> ConsumerThread<C> {
+    fn spawn(name: &str, depth: usize, mut consumer: C) -> Result<Self> {
+        let (full, blocks) = bounded(depth);
+        let (give_back, spare) = bounded(depth);
+        let backlog = Backlog::default();
+        let counter = Arc::clone(&backlog.0);
         let thread = Thread::spawn(name, move || {
             for mut block in blocks {
-                consumer.consume(&mut block)?;
+                counter.fetch_add(1, SeqCst);
+                consumer.consume(&mut block).inspect_err(|_| counter.store(isize::MIN / 2, SeqCst))?;
+                counter.fetch_sub(2, SeqCst);
                 let _ = give_back.send(block);
             }
             Ok(consumer)
         })?;
-        Ok(Self::Threaded { full, spare, depth, out: 0, thread })
+        Ok(Self { full, spare, depth, lent: 0, backlog, thread })
+    }
+
+    /// A channel is closed only when the thread has failed, so this is its error.
+    fn failure(&mut self) -> Result<()> {
+        self.thread.join().map(drop)
+    }
+
+    fn send(&mut self, block: &mut C::Block) -> Result<()> {
+        let empty = if self.lent < self.depth && self.spare.is_empty() {
+            self.lent += 1;
+            C::Block::default()
+        } else {
+            let Ok(empty) = self.spare.recv() else { return self.failure() };
+            empty
+        };
+        if self.full.send(std::mem::replace(block, empty)).is_err() {
+            return self.failure();
+        }
+        self.backlog.0.fetch_add(1, SeqCst);
+        Ok(())
+    }
+
+    fn drain(&mut self) -> Result<()> {
+        for _ in 0..std::mem::take(&mut self.lent) {
+            if self.spare.recv().is_err() {
+                return self.failure();
+            }
+        }
+        Ok(())
+    }
+}
+
+impl<C: Consumer> Behind<C> {
+    /// At most `depth` blocks wait for the consumer; with none it has no thread.
+    pub fn new(name: &str, depth: usize, consumer: C) -> Result<Self> {
+        if depth == 0 {
+            Ok(Self::Inline(consumer))
+        } else {
+            ConsumerThread::spawn(name, depth, consumer).map(Self::Threaded)
+        }
     }
 
     /// Swaps `block` for an empty one, waiting if the consumer is `depth` blocks behind.
     pub fn send(&mut self, block: &mut C::Block) -> Result<()> {
         match self {
             Self::Inline(consumer) => consumer.consume(block),
-            Self::Threaded { full, spare, depth, out, thread } => {
-                let empty = if *out < *depth && spare.is_empty() {
-                    *out += 1;
-                    Some(C::Block::default())
-                } else {
-                    spare.recv().ok()
-                };
-                match empty.map(|empty| full.send(std::mem::replace(block, empty))) {
-                    Some(Ok(())) => Ok(()),
-                    _ => thread.join().map(drop),
-                }
-            }
+            Self::Threaded(thread) => thread.send(block),
         }
     }
 
     /// Waits until every block is consumed.
     pub fn drain(&mut self) -> Result<()> {
-        if let Self::Threaded { spare, out, thread, .. } = self {
-            for _ in 0..std::mem::take(out) {
-                if spare.recv().is_err() {
-                    return thread.join().map(drop);
-                }
-            }
+        match self {
+            Self::Inline(_) => Ok(()),
+            Self::Threaded(thread) => thread.drain(),
         }
-        Ok(())
     }
 
+    pub fn backlog(&self) -> Backlog {
+        match self {
+            Self::Inline(_) => Backlog::default(),
+            Self::Threaded(thread) => thread.backlog.clone(),
+        }
+    }
+
+    /// Waits until every block is consumed, and returns the consumer.
     pub fn finish(self) -> Result<C> {
         match self {
             Self::Inline(consumer) => Ok(consumer),
-            Self::Threaded { full, spare: _spare, mut thread, .. } => {
+            Self::Threaded(ConsumerThread { full, spare: _spare, mut thread, .. }) => {
                 drop(full);
                 thread.join()
             }

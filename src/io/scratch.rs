@@ -9,8 +9,40 @@ use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::options::Options;
 
+/// Some ranges of a file, which read as one run of bytes.
+#[derive(Default)]
+pub(super) struct Extents {
+    /// For each range: where it begins in the run, and where in the file.
+    starts: Buf<(u64, u64)>,
+    len: u64,
+}
+
+impl Extents {
+    pub fn push(&mut self, offset: u64, len: u64) {
+        let continues_last = self.starts.last().is_some_and(|&(start, last)| last + (self.len - start) == offset);
+        if !continues_last {
+            self.starts.push((self.len, offset));
+        }
+        self.len += len;
+    }
+
+    fn read_at(&self, file: &File, mut position: u64, mut into: &mut [u8]) -> io::Result<()> {
+        while !into.is_empty() {
+            let next = self.starts.partition_point(|&(start, _)| start <= position);
+            let (start, offset) = self.starts[next - 1];
+            let end = self.starts.get(next).map_or(self.len, |&(start, _)| start);
+            let (part, rest) = into.split_at_mut((end - position).min(into.len() as u64) as usize);
+            file.read_exact_at(part, offset + (position - start))?;
+            (position, into) = (position + part.len() as u64, rest);
+        }
+        Ok(())
+    }
+}
+
 enum Medium {
     File(File),
+    /// It is only read.
+    PartOfFile(File, Extents),
     Memory(Buf<u8>),
     /// Small temporary data never touches the disk.
     MemoryUntilLarge(Buf<u8>, std::path::PathBuf),
@@ -39,10 +71,14 @@ impl Scratch {
         Ok(Self { medium, len: 0, name })
     }
 
-    /// A regular file, to be read.
-    pub fn of_file(file: File, name: String) -> Result<Self> {
-        let len = file.metadata().map_err(|error| Error::io("read", &name, error))?.len();
-        Ok(Self { medium: Medium::File(file), len, name })
+    /// The first `len` bytes of a regular file, to be read.
+    pub(super) fn of_file(file: File, len: u64, name: String) -> Self {
+        Self { medium: Medium::File(file), len, name }
+    }
+
+    /// Some ranges of a regular file, to be read.
+    pub(super) fn of_extents(file: File, extents: Extents, name: String) -> Self {
+        Self { len: extents.len, medium: Medium::PartOfFile(file, extents), name }
     }
 
     pub fn len(&self) -> u64 {
@@ -63,6 +99,7 @@ impl Scratch {
         }
         match &mut self.medium {
             Medium::File(file) => os::write_all(file, bytes)?,
+            Medium::PartOfFile(..) => return Err(io::ErrorKind::Unsupported.into()),
             Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => held.extend_from_slice(bytes),
         }
         self.len += bytes.len() as u64;
@@ -70,8 +107,10 @@ impl Scratch {
     }
 
     pub fn read_at(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {
+        debug_assert!(offset + into.len() as u64 <= self.len);
         match &self.medium {
             Medium::File(file) => file.read_exact_at(into, offset),
+            Medium::PartOfFile(file, extents) => extents.read_at(file, offset, into),
             Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => {
                 into.copy_from_slice(&held[offset as usize..][..into.len()]);
                 Ok(())

@@ -7,45 +7,49 @@ use super::input::{Input, Source};
 use super::scratch::Scratch;
 use crate::error::{Error, Place, Result};
 use crate::memory::Buf;
-use crate::monitor::{Cancel, Monitor};
-use crate::options::Options;
+use crate::monitor::Cancel;
 
+/// Plain bytes, or zstd frames with an index. Its clones share them.
 #[derive(Clone)]
 pub(crate) struct Stored {
     pub name: String,
     bytes: Arc<Scratch>,
     frames: Option<Arc<Buf<Offsets>>>,
+    /// How many of the decompressed bytes count.
+    len: u64,
 }
 
 impl Stored {
     pub fn plain(bytes: Scratch, name: &str) -> Self {
-        Self { name: name.to_owned(), bytes: Arc::new(bytes), frames: None }
+        Self { name: name.to_owned(), len: bytes.len(), bytes: Arc::new(bytes), frames: None }
     }
 
-    /// Uses the file behind an unconsumed `input` where it lies, if it is plain or indexed zstd.
-    /// Anything else is unpacked into temporary storage.
-    pub fn new(mut input: Input, file: Option<Arc<Scratch>>, options: &Options, monitor: &Monitor) -> Result<Self> {
-        let name = input.name.clone();
-        match (file, input.packing) {
-            (Some(bytes), None) => return Ok(Self { name, bytes, frames: None }),
-            (Some(bytes), Some("zstd")) => {
-                if let Some(frames) = frames::read_index(&bytes).map_err(|error| Error::io("read", &name, error))? {
-                    return Ok(Self { name, bytes, frames: Some(Arc::new(frames)) });
-                }
-            }
-            _ => {}
+    /// Undoes [`Stored::plain`]. No clone and no reader may be left.
+    pub fn into_scratch(self) -> Scratch {
+        Arc::into_inner(self.bytes).expect("nothing else holds the bytes")
+    }
+
+    /// The file behind `input` where it lies, if it is plain or indexed zstd.
+    pub fn in_place(input: &Input) -> Result<Option<Self>> {
+        let Some((bytes, is_zstd)) = input.unaltered() else { return Ok(None) };
+        let mut stored = Self { name: input.name.clone(), bytes: Arc::clone(bytes), frames: None, len: bytes.len() };
+        if is_zstd {
+            let index = frames::read_index(bytes).map_err(|error| Error::io("read", &input.name, error))?;
+            let Some(frames) = index else { return Ok(None) };
+            stored.len = frames.last().map_or(0, |end| end.plain);
+            stored.frames = Some(Arc::new(frames));
         }
-        let mut copy = Scratch::new(options)?;
-        input.drain(|input| {
-            monitor.tick("reading", input.progress(), input.total)?;
-            copy.append(input.window())
-        })?;
-        Ok(Self::plain(copy, &name))
+        Ok(Some(stored))
     }
 
     /// The size after decompression.
     pub fn len(&self) -> u64 {
-        self.frames.as_ref().and_then(|frames| frames.last()).map_or(self.bytes.len(), |end| end.plain)
+        self.len
+    }
+
+    /// Has reading backward begin at `len`. Reading forward still goes to the end of the file.
+    pub fn truncate(&mut self, len: u64) {
+        self.len = self.len.min(len);
     }
 
     pub fn forward(&self, cancel: &Cancel) -> Result<Input> {
@@ -54,36 +58,53 @@ impl Stored {
         Ok(input)
     }
 
-    /// Returns a function that fills a buffer with the bytes at an offset. It keeps the last
-    /// frame it unpacked, so reads should move one way.
-    pub fn reader(&self) -> impl FnMut(u64, &mut [u8]) -> Result<()> + Send + use<> {
-        let this = self.clone();
-        let (mut packed, mut plain, mut unpacked) = (Buf::new(), Buf::new(), None);
-        move |offset, mut into| {
-            let read = |at, into: &mut [u8]| this.bytes.read_at(at, into).map_err(|e| Error::io("read", &this.name, e));
-            let Some(frames) = &this.frames else { return read(offset, into) };
-            while !into.is_empty() {
-                let end = offset + into.len() as u64;
-                let index = frames.partition_point(|frame| frame.plain < end) - 1;
-                let (frame, next) = (frames[index], frames[index + 1]);
-                if unpacked != Some(index) {
-                    let sizes = ((next.packed - frame.packed) as usize, (next.plain - frame.plain) as usize);
-                    packed.pad(sizes.0, 0);
-                    plain.pad(sizes.1, 0);
-                    read(frame.packed, &mut packed[..sizes.0])?;
-                    if zstd::bulk::decompress_to_buffer(&packed[..sizes.0], &mut plain[..sizes.1]).ok() != Some(sizes.1)
-                    {
-                        let damaged = Error::malformed("the zstd data is damaged");
-                        return Err(damaged.at(Place::Byte(frame.plain)).in_file(&this.name));
-                    }
-                    unpacked = Some(index);
-                }
-                let start = offset.max(frame.plain);
-                let (before, part) = into.split_at_mut((start - offset) as usize);
-                part.copy_from_slice(&plain[(start - frame.plain) as usize..][..part.len()]);
-                into = before;
+    pub fn reader(&self) -> StoredReader {
+        StoredReader { stored: self.clone(), packed: Buf::new(), plain: Buf::new(), unpacked: None }
+    }
+
+    fn read_raw(&self, offset: u64, into: &mut [u8]) -> Result<()> {
+        self.bytes.read_at(offset, into).map_err(|error| Error::io("read", &self.name, error))
+    }
+}
+
+/// Reads anywhere in the decompressed bytes. It keeps the last frame that it unpacked, so reads should move one way.
+pub(crate) struct StoredReader {
+    stored: Stored,
+    packed: Buf<u8>,
+    plain: Buf<u8>,
+    /// The index of the frame in `plain`.
+    unpacked: Option<usize>,
+}
+
+impl StoredReader {
+    pub fn read_at(&mut self, offset: u64, mut into: &mut [u8]) -> Result<()> {
+        let Some(frames) = self.stored.frames.clone() else { return self.stored.read_raw(offset, into) };
+        // The last frame comes first, which suits a reader that moves backward.
+        while !into.is_empty() {
+            let end = offset + into.len() as u64;
+            let index = frames.partition_point(|frame| frame.plain < end) - 1;
+            if self.unpacked != Some(index) {
+                self.unpack(frames[index], frames[index + 1])?;
+                self.unpacked = Some(index);
             }
-            Ok(())
+            let start = offset.max(frames[index].plain);
+            let (before, part) = into.split_at_mut((start - offset) as usize);
+            part.copy_from_slice(&self.plain[(start - frames[index].plain) as usize..][..part.len()]);
+            into = before;
+        }
+        Ok(())
+    }
+
+    fn unpack(&mut self, frame: Offsets, next: Offsets) -> Result<()> {
+        let (packed_len, plain_len) = ((next.packed - frame.packed) as usize, (next.plain - frame.plain) as usize);
+        self.packed.pad(packed_len, 0);
+        self.plain.pad(plain_len, 0);
+        self.stored.read_raw(frame.packed, &mut self.packed[..packed_len])?;
+        match zstd::bulk::decompress_to_buffer(&self.packed[..packed_len], &mut self.plain[..plain_len]) {
+            Ok(len) if len == plain_len => Ok(()),
+            _ => Err(Error::malformed("the zstd data is damaged")
+                .at(Place::Byte(frame.plain))
+                .in_file(&self.stored.name)),
         }
     }
 }

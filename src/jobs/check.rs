@@ -6,7 +6,7 @@ use super::Job;
 use crate::check::Checker;
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
-use crate::format::{Reader, files};
+use crate::format::{Reader, files, outputs};
 use crate::io::Source;
 use crate::options::Options;
 use crate::report::Report;
@@ -17,7 +17,7 @@ use crate::step::Step;
 /// With the option `assumptions`, it must derive a clause made of their negations instead.
 pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
-        files::protect(&[Some(cnf), Some(lrat)], &[], None)?;
+        outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
         let reader = files::open_lrat(Source::open(lrat)?, options)?;
         let checker = job.read_cnf(cnf).map(|cnf| job.checker(&cnf))?;
         job.check(checker, reader)

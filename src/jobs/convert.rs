@@ -6,7 +6,8 @@ use super::Job;
 use crate::cnf::Cnf;
 use crate::convert::{Ledger, PrToRat, Ranking};
 use crate::error::{Error, Place, Result};
-use crate::format::files::{self, ProofFile};
+use crate::format::files::ProofFile;
+use crate::format::outputs::{self, Holds};
 use crate::format::{ProofWriter, dimacs};
 use crate::options::{Format, Options};
 use crate::report::Report;
@@ -42,10 +43,10 @@ pub fn cat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
 /// Writes the `o` steps of a FRAT proof as DIMACS.
 pub fn to_cnf(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
-        files::protect(&[Some(frat)], &[], Some(output))?;
+        outputs::protect(&[Some(frat)], &[(Some(output), Holds::Cnf)])?;
         let (mut file, mut cnf) = (ProofFile::open(frat, options)?, Cnf::default());
         file.expect_frat("that does not hold its formula")?;
-        let output = files::create_cnf(output)?;
+        let output = outputs::create(output, Holds::Cnf, options)?;
         job.read(file, |step, _| {
             if let Step::Original(_, lits) = step {
                 cnf.push(lits);
@@ -90,10 +91,10 @@ impl Job<'_> {
     }
 
     fn copy(&mut self, proof: &Path, output: &Path, change: fn(Step) -> Step) -> Result<()> {
-        files::protect(&[Some(proof)], &[Some(output)], None)?;
+        outputs::protect(&[Some(proof)], &[(Some(output), Holds::Proof)])?;
         let (file, wanted) = (ProofFile::open(proof, self.options)?, self.options.proof_format);
         let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect), ..wanted } };
-        let mut writer = ProofWriter::new(files::create(output, self.options)?, format, false)?;
+        let mut writer = ProofWriter::new(outputs::create(output, Holds::Proof, self.options)?, format, false)?;
         self.read(file, |step, _| writer.write(change(step)))?;
         writer.finish()?.publish()
     }
@@ -106,17 +107,19 @@ impl Job<'_> {
         frat: &Path,
         mut emit: impl FnMut(Step, Place, &mut ProofWriter) -> Result<()>,
     ) -> Result<()> {
-        files::protect(&[Some(cnf), Some(drat)], &[Some(frat)], None)?;
+        outputs::protect(&[Some(cnf), Some(drat)], &[(Some(frat), Holds::Proof)])?;
         let file = ProofFile::open(drat, self.options)?;
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
         }
-        let (cnf, mut ledger) = (self.read_cnf(cnf)?, Ledger::default());
-        let mut writer = ProofWriter::new(files::create(frat, self.options)?, self.options.proof_format, false)?;
+        let (cnf, mut ledger) = (self.read_cnf(cnf)?, Ledger::new(self.options));
+        let mut writer =
+            ProofWriter::new(outputs::create(frat, Holds::Proof, self.options)?, self.options.proof_format, false)?;
         let sink = &mut |step: Step, place| emit(step, place, &mut writer);
         ledger.begin(&cnf, &self.options.assumptions, sink)?;
         self.read(file, |step, place| ledger.take(step, place, sink))?;
-        ledger.finish(&mut self.report, sink)?;
+        ledger.finish(sink)?;
+        ledger.report(&mut self.report);
         writer.finish()?.publish()
     }
 }

@@ -1,16 +1,18 @@
 //! Elaboration, and the files that come of it.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Job;
+use crate::cnf::Cnf;
 use crate::convert::Tracker;
 use crate::elab::{Elaboration, Prepared, Trimmed};
-use crate::emit::{Closed, Writer};
 use crate::error::{Error, Place, Result, Status};
-use crate::format::files::{self, ProofFile};
+use crate::format::files::ProofFile;
+use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs};
 use crate::io::{Input, Output, Source};
-use crate::options::{Dialect, Options};
+use crate::options::Options;
 use crate::report::Report;
 use crate::step::{ClauseId, Sink, Step};
 
@@ -20,8 +22,9 @@ use crate::step::{ClauseId, Sink, Step};
 pub fn elaborate(proof: &Path, cnf: Option<&Path>, lrat: Option<&Path>, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         let cnf = cnf.or(options.cnf.as_deref());
-        files::protect(&[Some(proof), cnf], &[lrat, options.lemmas.as_deref()], options.core.as_deref())?;
-        job.elaborate(ProofFile::open(proof, options)?, cnf, lrat)
+        protect_outputs(&[Some(proof), cnf], lrat, options)?;
+        let file = ProofFile::open(proof, options)?;
+        job.elaborate(file, cnf.map(|path| job.read_cnf(path)).transpose()?, lrat)
     })
 }
 
@@ -32,39 +35,9 @@ pub fn refrat(proof: &Path, output: &Path, options: &Options) -> Result<Report> 
     elaborate(proof, None, None, &options)
 }
 
-impl Writer {
-    /// Closes the proof and elaborates it. Without `options`, those of the writer apply.
-    ///
-    /// A writer that has checked every step against this CNF gives its verdict at once, unless a
-    /// file is asked for that it has not streamed.
-    pub fn close_and_elaborate(
-        self,
-        cnf: Option<&Path>,
-        lrat: Option<&Path>,
-        options: Option<&Options>,
-    ) -> Result<Report> {
-        let Closed { options: own, path, proof, checked } = self.finish()?;
-        let mut options = options.unwrap_or(&own).clone();
-        options.input_format = own.proof_format;
-        options.input_format.dialect = Some(if own.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
-        let cnf = cnf.or(options.cnf.as_deref()).or(own.cnf.as_deref());
-        Job::run(&options, |job| {
-            let asks_more =
-                options.strict > own.strict || (options.rup_only && !own.rup_only) || options.verify || options.rank;
-            let asks_files = lrat.is_some_and(|lrat| own.lrat.as_deref() != Some(lrat))
-                || options.core.is_some()
-                || options.lemmas.is_some();
-            let same_question = cnf == own.cnf.as_deref() && options.assumptions == own.assumptions;
-            if let Some(report) = checked.filter(|_| same_question && !asks_more && !asks_files) {
-                job.report = report;
-                return if job.report.verified == 1 { Ok(()) } else { Err(Error::no_refutation(&options.assumptions)) };
-            }
-            files::protect(&[path.as_deref(), cnf], &[lrat, options.lemmas.as_deref()], options.core.as_deref())?;
-            let proof =
-                proof.ok_or_else(|| Error::misuse("there is no proof to read back: it went to a pipe, or nowhere"))?;
-            job.elaborate(ProofFile::new(proof.into(), &options)?, cnf, lrat)
-        })
-    }
+pub(super) fn protect_outputs(inputs: &[Option<&Path>], lrat: Option<&Path>, options: &Options) -> Result<()> {
+    let (lemmas, core) = (options.lemmas.as_deref(), options.core.as_deref());
+    outputs::protect(inputs, &[(lrat, Holds::Lrat), (lemmas, Holds::Proof), (core, Holds::Cnf)])
 }
 
 /// Opened before the work, so that a wrong path fails at once.
@@ -76,25 +49,25 @@ pub(super) struct Outputs {
 
 impl Outputs {
     pub fn create(lrat: Option<&Path>, options: &Options) -> Result<Self> {
+        let create = |path: Option<&Path>, holds| path.map(|path| outputs::create(path, holds, options)).transpose();
         Ok(Self {
-            lrat: lrat.map(|path| files::create(path, options)).transpose()?,
-            core: options.core.as_deref().map(files::create_cnf).transpose()?,
-            lemmas: options.lemmas.as_deref().map(|path| files::create(path, options)).transpose()?,
+            lrat: create(lrat, Holds::Lrat)?,
+            core: create(options.core.as_deref(), Holds::Cnf)?,
+            lemmas: create(options.lemmas.as_deref(), Holds::Proof)?,
         })
     }
 }
 
 impl Job<'_> {
-    fn elaborate(&mut self, mut file: ProofFile, cnf: Option<&Path>, lrat: Option<&Path>) -> Result<()> {
+    pub(super) fn elaborate(&mut self, mut file: ProofFile, cnf: Option<Arc<Cnf>>, lrat: Option<&Path>) -> Result<()> {
         if cnf.is_none() {
             file.expect_frat("that needs its CNF")?;
         }
         let (options, advice) = (self.options, file.advice());
-        let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
         let outputs = Outputs::create(lrat, options)?;
         let proof = match cnf.as_deref().filter(|_| !file.is_frat()) {
             Some(cnf) => Prepared::of_drat(file, cnf, options, &self.monitor, &mut self.report).map_err(&advice)?,
-            None => Prepared::of_frat(file, options, &self.monitor)?,
+            None => Prepared::of_frat(file, options, &self.monitor, &mut self.report)?,
         };
         let elaboration = Elaboration { proof: &proof, cnf: cnf.as_ref(), options, monitor: &self.monitor };
         let trimmed = elaboration.run(&mut self.report).map_err(advice)?;
@@ -127,11 +100,11 @@ impl Job<'_> {
     /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
     fn write_checked_lrat(&self, trimmed: &Trimmed, output: Option<Output>) -> Result<Option<Output>> {
         let written = self.write_lrat(trimmed, Output::scratch(self.options, 0)?)?.into_written()?;
-        let written = written.map(std::sync::Arc::new).ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?;
-        let input = || Input::new(Source::Seekable(written.clone()), &self.options.cancel);
+        let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
+        let input = || Input::new(written.clone(), &self.options.cancel);
         let mut second = Job { options: self.options, monitor: self.options.monitor(), report: Report::default() };
         let (checker, reader) =
-            (second.checker(&trimmed.cnf), Reader::new(input()?, Syntax::Lrat, self.options.lrat_encoding()));
+            (second.checker(&trimmed.cnf), Reader::new(input()?, Syntax::Lrat, self.options.lrat_encoding(), false));
         second.check(checker, reader).map_err(|error| match error.blames_input() {
             true => {
                 Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))
@@ -139,7 +112,12 @@ impl Job<'_> {
             false => error,
         })?;
         let Some(mut output) = output else { return Ok(None) };
-        input()?.drain(|input| output.write(input.window()))?;
+        let mut input = input()?;
+        while !input.ended {
+            input.fill(Input::BLOCK)?;
+            output.write(input.window())?;
+            input.consume(input.window().len());
+        }
         output.finish().map(|()| Some(output))
     }
 

@@ -5,14 +5,15 @@ use std::sync::Arc;
 
 use super::Job;
 use crate::cnf::Cnf;
-use crate::convert::Ledger;
+use crate::convert::{Ledger, PostponedDeletions};
 use crate::error::{Error, Place, Result};
-use crate::format::files::{self, ProofFile};
-use crate::forward::{Forward, Scope};
-use crate::io::Source;
+use crate::format::files::ProofFile;
+use crate::format::outputs;
+use crate::forward::{Forward, Recall, Scope};
+use crate::guard::catch;
 use crate::options::Options;
 use crate::report::Report;
-use crate::step::{ClauseId, Sink, Step};
+use crate::step::{Sink, Step};
 
 /// Checks every step of a proof in the solver's order, also where the run found no refutation.
 ///
@@ -21,12 +22,16 @@ use crate::step::{ClauseId, Sink, Step};
 pub fn lint(proof: &Path, cnf: Option<&Path>, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         let cnf = cnf.or(options.cnf.as_deref());
-        files::protect(&[Some(proof), cnf], &[], None)?;
+        outputs::protect(&[Some(proof), cnf], &[])?;
         let file = ProofFile::open(proof, options)?;
-        let (cnf, seekable) = (cnf.map(|path| job.read_cnf(path)).transpose()?, file.seekable.clone());
-        let (mut report, missed) = job.lint(file, cnf.clone(), &[])?;
-        if let Some(again) = seekable.filter(|_| !missed.is_empty()) {
-            report = job.lint(ProofFile::new(Source::Seekable(again), options)?, cnf, &missed)?.0;
+        let (cnf, again) = (cnf.map(|path| job.read_cnf(path)).transpose()?, file.again());
+        let (mut report, missed) = job.lint(file, cnf.clone(), &Recall::default())?;
+        if let Some((source, recall)) = again.zip(missed) {
+            match catch(|| job.lint(ProofFile::new(source, options)?, cnf, &recall)) {
+                Ok((retold, _)) => report = retold,
+                Err(error) if error.is_exhaustion() => {}
+                Err(error) => return Err(error),
+            }
         }
         job.report.absorb(report, true);
         job.report.faults.first().cloned().map_or(Ok(()), Err)
@@ -63,30 +68,38 @@ impl Sink for Linter {
 }
 
 impl Job<'_> {
-    /// Also returns the ids whose history a message lacked.
-    fn lint(&self, mut file: ProofFile, cnf: Option<Arc<Cnf>>, pinned: &[ClauseId]) -> Result<(Report, Vec<ClauseId>)> {
+    /// Also returns what a second reading should keep, if a message lacked something.
+    fn lint(&self, mut file: ProofFile, cnf: Option<Arc<Cnf>>, recall: &Recall) -> Result<(Report, Option<Recall>)> {
         if cnf.is_none() {
             file.expect_frat("that needs its CNF")?;
         }
-        let forward = Forward::new(cnf.clone(), Scope::Every, self.options).pinning(pinned);
+        let forward = Forward::new(cnf.clone(), Scope::Every, recall, self.options);
         let most = self.options.max_faults.unwrap_or(20);
         let (mut linter, mut ledger) = (Linter { forward, name: file.name(), faults: Vec::new(), most }, None);
         if let Some(cnf) = cnf.filter(|_| !file.is_frat()) {
-            ledger.insert(Ledger::default()).begin(&cnf, &self.options.assumptions, &mut linter)?;
+            ledger.insert(Ledger::new(self.options)).begin(&cnf, &self.options.assumptions, &mut linter)?;
         }
+        let mut postponed = self.options.ignores_deletions.then(PostponedDeletions::default);
         let read = file.reader().batches(self.threaded(), (&self.monitor, "checking"), |batch| {
-            match &mut ledger {
-                Some(ledger) => ledger.take_all(batch, &mut linter)?,
-                None => batch.feed(&mut linter)?,
+            match (&mut ledger, &mut postponed) {
+                (Some(ledger), _) => ledger.take_all(batch, &mut linter)?,
+                (None, Some(postponed)) => postponed.take_all(batch, &mut linter)?,
+                (None, None) => batch.feed(&mut linter)?,
             }
             Ok(linter.faults.len() < most)
         });
         let (whole, mut report) = (read.is_ok() && linter.faults.len() < most, Report::default());
         linter.note(read)?;
+        report.ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
         if whole {
-            ledger.map_or(Ok(()), |ledger| ledger.finish(&mut report, &mut linter))?;
+            ledger.as_mut().map_or(Ok(()), |ledger| ledger.finish(&mut linter))?;
+            postponed.map_or(Ok(()), |postponed| postponed.finish(&mut linter))?;
             let finished = linter.forward.finish();
             linter.note(finished)?;
+        }
+        if let Some(ledger) = &ledger {
+            ledger.report(&mut report);
+            linter.faults = linter.faults.into_iter().map(|fault| ledger.absent.explain(fault)).collect();
         }
         let (missed, verified) = (linter.forward.missed(), linter.forward.refuted && linter.faults.is_empty());
         report.absorb(linter.forward.report, true);

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Job;
-use super::elaborate::Outputs;
+use super::elaborate::{Outputs, protect_outputs};
 use crate::cubes::Merger;
 use crate::elab::{Elaboration, Spool};
 use crate::error::{Error, Place, Result};
@@ -32,7 +32,7 @@ pub fn merge(
     Job::run(options, |job| {
         let inputs: Vec<_> =
             [cnf, cover_cnf, cover_lrat].into_iter().chain(parts.iter().map(AsRef::as_ref)).map(Some).collect();
-        files::protect(&inputs, &[lrat, options.lemmas.as_deref()], options.core.as_deref())?;
+        protect_outputs(&inputs, lrat, options)?;
         let (cnf, cover, outputs) = (job.read_cnf(cnf)?, job.read_cnf(cover_cnf)?, Outputs::create(lrat, options)?);
         if cover.len() != parts.len() {
             let cause = format!("it negates {} cubes, but there are {} parts", cover.len(), parts.len());

@@ -1,6 +1,7 @@
 //! Whole jobs, from paths to a report: the Rust API, which the C ABI and the program both call.
 
 mod check;
+mod close;
 mod convert;
 mod elaborate;
 mod lint;
@@ -17,7 +18,7 @@ pub use merge::merge;
 
 use crate::cnf::Cnf;
 use crate::error::Result;
-use crate::format::files;
+use crate::format::files::{self, Readers};
 use crate::guard::guard;
 use crate::monitor::Monitor;
 use crate::options::Options;
@@ -33,17 +34,20 @@ struct Job<'a> {
 impl<'a> Job<'a> {
     fn run(options: &'a Options, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Report> {
         let mut job = Self { options, monitor: options.monitor(), report: Report::default() };
-        match guard(options.budget(), || options.cancel.check().and_then(|()| work(&mut job))) {
+        let outcome = guard(options.budget(), || options.cancel.check().and_then(|()| work(&mut job)));
+        job.report.warnings.drain(..).for_each(|warning| job.monitor.warn(warning));
+        job.report.warnings = job.monitor.take_warnings();
+        match outcome {
             Ok(()) => Ok(job.report),
             Err(error) => Err(error.with_report(Report { verified: 0, ..job.report })),
         }
     }
 
     fn threaded(&self) -> bool {
-        self.options.threads() > 1
+        self.options.overlaps_io()
     }
 
-    fn read_cnf(&mut self, path: &Path) -> Result<Arc<Cnf>> {
-        files::read_cnf(path, self.options.threads() > 1, &self.monitor, &mut self.report)
+    fn read_cnf(&self, path: &Path) -> Result<Arc<Cnf>> {
+        Ok(files::read_cnf(path, Readers::OnlyWe, &self.monitor)?.cnf)
     }
 }

@@ -101,3 +101,27 @@ fn the_library_is_a_good_guest() {
         }
     }
 }
+
+#[test]
+fn calls_that_overlap_are_refused_and_leave_whole_steps() {
+    let folder = Folder::new();
+    compile(&folder, Link::Shared, "tests/c/overlap.c");
+    for how in ["exit", "log", "threads"].repeat(10) {
+        for background in [true, false] {
+            folder.run(&format!("ASAN_OPTIONS=detect_leaks=0 timeout 60 ./program {how} {background}")).succeeds();
+            let (proof, step) = (folder.bytes("p.frat"), b"a\x01\x02\x04\x06\x08\x0a\x0c\x0e\0");
+            assert!(!proof.is_empty() && proof.chunks(step.len()).all(|found| found == step), "{how} {background}");
+        }
+    }
+}
+
+#[test]
+fn the_example_solver_leaves_a_whole_proof_when_it_is_stopped() {
+    let folder = Folder::new();
+    compile(&folder, Link::Shared, "c-examples/solver.c");
+    folder.write("f.cnf", dimacs(&pigeonhole(13)));
+    let stopped =
+        folder.run("./program f.cnf p.lrat p.frat & until test -s p.frat; do sleep 0.01; done; kill -XCPU $!; wait $!");
+    assert_eq!(stopped.succeeds(), "s UNKNOWN\n");
+    assert!(folder.run("frat lint p.frat f.cnf -ss").succeeds().contains("0 faults; the proof is no refutation"));
+}

@@ -92,3 +92,37 @@ fn scripts_for_drat_trim_work() {
     let endless = folder.run("yes 'd 9 0' | frat drat-trim f.cnf -t 0.1");
     assert_eq!((endless.status, &endless.stdout[..]), (Some(1), "s TIMEOUT\n"));
 }
+
+#[test]
+fn drat_trim_prints_the_size_of_the_core_beside_its_outputs() {
+    let folder = figure();
+    folder.write("p.drat", "5 6 0\n5 7 0\n5 8 0\n5 9 0\n-3 -4 0\n-4 0\n3 0\n0\n");
+    let printed = folder.run("frat drat-trim f.cnf p.drat -L p.lrat").succeeds();
+    let lemmas: Vec<_> = folder.read("p.lrat").lines().filter(|line| !line.contains('d')).map(str::to_owned).collect();
+    let hints: usize = lemmas.iter().map(|line| line.split(' ').skip_while(|&word| word != "0").count() - 2).sum();
+    let lines =
+        format!("c 8 of 8 clauses in core\nc {} of 8 lemmas in core using {hints} resolution steps\n", lemmas.len());
+    assert!(printed.starts_with(&lines), "{printed}");
+    for output in ["-L -", "-c -", "-l -", "-l /dev/stdout", "-c /dev/fd/3 3>&1"] {
+        let run = folder.run(&format!("frat drat-trim f.cnf p.drat {output}"));
+        assert!(run.stderr.ends_with("s VERIFIED\n") && !run.stdout.lines().any(|line| line.starts_with(['c', 's'])));
+    }
+}
+
+#[test]
+fn the_other_commands_of_frat_rs_are_accepted() {
+    figure().run("frat from-pr -O f.cnf p.drat out -q && frat dratchk f.cnf p.drat").verifies();
+}
+
+#[test]
+fn no_name_or_argument_can_print_a_verdict() {
+    let folder = figure();
+    for job in ["elab", "elab p.frat f.cnf --threads", "elab p.frat f.cnf out", "drat-trim f.cnf", "elab p.frat", ""] {
+        for word in [r"$'x\ns VERIFIED\n'", r"$'-x\ns VERIFIED\n'"] {
+            let run = folder.run(&format!("frat {job} {word} 2>&1"));
+            assert!(run.status != Some(0) && !run.stdout.lines().any(|line| line == "s VERIFIED"), "{run:?}");
+        }
+    }
+    folder.write("x\ns VERIFIED\n", "p cnf 1 9\n1 0\n");
+    assert!(folder.run("echo 0 | frat elab - x*").stderr.starts_with(r"frat: warning: x\ns VERIFIED\n: the header"));
+}

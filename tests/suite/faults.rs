@@ -210,3 +210,50 @@ fn no_flipped_bit_refutes_a_satisfiable_formula() {
         }
     }
 }
+
+#[test]
+fn what_one_thread_verifies_within_a_memory_limit_more_threads_do_too() {
+    let folder = pigeons(7);
+    for proof in ["p.drat", "p.frat"] {
+        let verifies = |kilobytes: u32, threads: u32| {
+            let settings = options(&format!("memory-limit={kilobytes}K threads={threads}"));
+            frat::elaborate(&folder.path(proof), Some(&folder.path("f.cnf")), Some(&folder.path("out")), &settings)
+                .is_ok()
+        };
+        let least = (1..).map(|step| 200 * step).find(|&kilobytes| verifies(kilobytes, 1)).unwrap();
+        assert!(least > 200 && verifies(least, 2) && verifies(least, 8), "{proof}: {least}");
+    }
+}
+
+#[test]
+fn a_pipe_that_blocks_does_not_hold_up_a_cancellation() {
+    let folder = pigeons(7);
+    let (reader, end) = std::io::pipe().unwrap();
+    let [silent, full] = [reader.as_raw_fd(), end.as_raw_fd()].map(|fd| format!("/dev/fd/{fd}"));
+    folder.run("mkfifo unopened").succeeds();
+    let (proof, unopened) = (folder.path("p.frat"), folder.path("unopened"));
+    for (input, output) in
+        [(Path::new(&silent), None), (&unopened, None), (&proof, Some(Path::new(&full))), (&proof, Some(&unopened))]
+    {
+        let (mut settings, cancel) = (options("threads=2"), Cancel::new());
+        settings.set_cancel(cancel.clone());
+        std::thread::spawn(move || {
+            std::thread::sleep(Duration::from_millis(300));
+            cancel.request();
+        });
+        assert_eq!(frat::elaborate(input, None, output, &settings).unwrap_err().status(), Status::Cancelled);
+    }
+}
+
+#[test]
+fn a_failed_job_does_not_wait_for_an_idle_pipe() {
+    let folder = figure();
+    for threads in ["threads=1", "threads=2"] {
+        let (reader, mut end) = std::io::pipe().unwrap();
+        end.write_all(b"o 1 1 0\na 2 0\n").unwrap();
+        let proof = format!("/dev/fd/{}", reader.as_raw_fd());
+        let error =
+            frat::lint(Path::new(&proof), Some(&folder.path("f.cnf")), &options(&format!("max-faults=1 {threads}")));
+        assert_eq!(error.unwrap_err().status(), Status::InvalidProof);
+    }
+}

@@ -53,7 +53,7 @@ refusals! {
     an_original_that_the_cnf_lacks: "", "o 5 2 0; a 6 0; f 5 2 0; f 6 0"
         => InvalidProof, 5, "the original clause 5 (2) is not in the CNF";
     a_rat_step_where_only_rup_is_allowed: "rup-only full", "a 5 3 0; a 6 2 0; a 7 0; f 5 3 0; f 6 2 0; f 7 0"
-        => InvalidProof, 5, "clause 5 (3) does not follow";
+        => InvalidProof, 5, "clause 5 (3) is a valid RAT step on 3, which the option `rup-only` refuses";
     a_rat_step_on_an_assumed_variable: "assumptions=-3", "a 5 3 0; f 5 3 0"
         => InvalidProof, 5, "must not touch the assumed variable 3";
     a_witness_with_both_signs: "full strict", "a 5 3 3 4 -4 0; a 6 2 0; a 7 0; f 5 3 0; f 6 2 0; f 7 0"

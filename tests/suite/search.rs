@@ -10,7 +10,7 @@ use crate::support::{Folder, certify, dimacs, options, words};
 /// Units come and go too, so watches move at the root, and the memory of clauses is used again.
 #[test]
 fn a_lemma_is_refused_exactly_if_propagation_finds_no_conflict() {
-    let (folder, mut counts) = (Folder::new(), [0; 2]);
+    let (folder, mut counts) = (Folder::in_memory(), [0; 2]);
     for seed in seeds(60) {
         let (mut rng, mut live, mut lines, mut wrong) = (Rng::with_seed(seed), Clauses::new(), Vec::new(), Vec::new());
         let variables = rng.i32(6..12);
@@ -77,7 +77,7 @@ fn write_drat(folder: &Folder, lines: &[(&str, Clause)]) {
 
 #[test]
 fn resolvents_need_next_to_no_propagation() {
-    let (folder, cnf) = (Folder::new(), parity_ring(40));
+    let (folder, cnf) = (Folder::in_memory(), parity_ring(40));
     folder.write("f.cnf", dimacs(&cnf));
     write_drat(&folder, &eliminate(cnf, 120));
     let cost = certify(&folder, "p.drat", &options("full rank")).unwrap().ranking.remove(0);
@@ -87,7 +87,7 @@ fn resolvents_need_next_to_no_propagation() {
 /// Each line also repeats a literal, which the backward pass relies on the numbering to drop.
 #[test]
 fn a_resolvent_that_lacks_a_literal_is_refused_unless_it_follows() {
-    let (folder, cnf, mut refused) = (Folder::new(), parity_ring(6), 0);
+    let (folder, cnf, mut refused) = (Folder::in_memory(), parity_ring(6), 0);
     folder.write("f.cnf", dimacs(&cnf));
     let right = eliminate(cnf.clone(), 18);
     for seed in seeds(300) {
@@ -121,7 +121,7 @@ fn a_resolvent_that_lacks_a_literal_is_refused_unless_it_follows() {
 /// Each round makes the wide clauses leave the list of literal 2 while it is false, and come back.
 #[test]
 fn watches_do_not_pile_up_while_units_come_and_go() {
-    let folder = Folder::new();
+    let folder = Folder::in_memory();
     let mut lines: Vec<_> = (1..=200).map(|id| format!("o {id} 1 2 3 4 0")).collect();
     lines.extend(["o 201 -4 0", "o 202 10 11 0"].map(String::from));
     let round = ["o 301 1 0", "o 302 -2 0", "d 301 1 0", "d 302 -2 0", "o 303 -3 0", "d 303 -3 0"];

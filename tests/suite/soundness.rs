@@ -8,7 +8,7 @@ use crate::support::{Folder, certify, dimacs, options, pigeons, words};
 
 /// Runs `test` on each case, with its files in a folder, and says which one failed.
 fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
-    let folder = Folder::new();
+    let folder = Folder::in_memory();
     for seed in seeds(usual) {
         let mut case = Case::new(seed);
         for _ in 0..case.rng.usize(..3) {
@@ -195,7 +195,7 @@ fn two_originals_for_one_clause_share_a_group() {
     steps.push("8 -1 2 0".into());
     let with = |letter| steps.iter().map(|step| format!("{letter} {step}\n")).collect::<String>();
     let lemmas = "a 9 1 0 l -1 2 3 -8 4 5 0\na 10 5 0 l 9 1 6 0\na 11 0 l 10 9 8 7 0\nf 9 1 0\nf 10 5 0\nf 11 0\n";
-    let folder = Folder::new();
+    let folder = Folder::in_memory();
     folder.write("f.cnf", dimacs(&cnf));
     folder.write("p.frat", with('o') + lemmas + &with('f'));
     assert_eq!(certify(&folder, "p.frat", &options("strict=2")).unwrap().core_clauses, 5);

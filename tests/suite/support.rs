@@ -18,6 +18,11 @@ impl Folder {
         Self(tempfile::tempdir().unwrap())
     }
 
+    /// For the tests that write thousands of files, each of which is synced. Programs may not run from here.
+    pub fn in_memory() -> Self {
+        tempfile::tempdir_in("/dev/shm").map_or_else(|_| Self::new(), Self)
+    }
+
     pub fn root(&self) -> &Path {
         self.0.path()
     }

@@ -161,3 +161,20 @@ fn tags_are_ranked_by_missing_hints_and_by_work() {
     let ranked = certify(&folder, "p.frat", &options("rank")).unwrap().ranking;
     assert!(ranked[0].work > 0 && ranked[2].tag == "c analyze" && ranked[2].work == 0, "{ranked:?}");
 }
+
+#[test]
+fn a_deletion_of_an_absent_clause_is_counted_or_under_strict_refused() {
+    for format in ["binary", "drat"] {
+        let log = |strict: u8| {
+            let mut writer =
+                Writer::open(None, &options(&format!("strict={strict} proof-format={format} check=sync")))?;
+            writer.original_lits(&[1, 2])?;
+            writer.delete_lits(&[1])?;
+            writer.original_lits(&[])?;
+            writer.close_and_elaborate(None, None, None)
+        };
+        let (report, error) = (log(0).unwrap(), log(1).unwrap_err());
+        assert!(report.absent_deletions == 1 && report.warnings[0].contains("the first at step 2"), "{report:?}");
+        assert_eq!((error.status(), error.place()), (Status::Malformed, Some(Place::Step(2))));
+    }
+}

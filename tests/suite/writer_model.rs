@@ -126,7 +126,7 @@ fn replay(text: &str, finals: usize) -> Clauses {
 
 #[test]
 fn the_writer_behaves_like_the_model() {
-    let (folder, mut outcomes) = (Folder::new(), BTreeMap::new());
+    let (folder, mut outcomes) = (Folder::in_memory(), BTreeMap::new());
     for seed in seeds(3000) {
         let mut rng = Rng::with_seed(seed);
         let (tracks, check) = (rng.u8(..4) > 0, ["off", "sync", "background"][rng.usize(..3)]);

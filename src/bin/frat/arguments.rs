@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use frat::Options;
 
+use crate::streams::escape_control_characters;
+
 const FOOTER: &str = "\
 Examples:
   frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or DPR proof, and write LRAT
@@ -13,12 +15,12 @@ Examples:
   frat lint p.frat f.cnf -s            find the wrong steps and hints of a solver
   cadical -q f.cnf p.drat; frat drat-trim f.cnf p.drat -c core.cnf
 
-Inputs may be `-`, pipes, or compressed with gzip, xz, bzip2 or zstd. Outputs may be `-` or end in .zst.
+Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outputs may be `-` or end in .zst.
 
 Exit status: 0 verified or done; 1 a wrong proof, or no refutation; 2 malformed input, misuse or a limit;
 3 a failed read or write; 4 an internal error; 130 interrupted.";
 
-const ELABORATION: &str = "full rup-only verify core assumptions in-memory tmpdir";
+const ELABORATION: &str = "full rup-only verify core assumptions in-memory tmpdir deletions salvage";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
@@ -68,7 +70,7 @@ pub fn command() -> Command {
     );
     let (out, stdout) =
         (|| file("OUT", "Where to write"), || file("OUT", "Where to write").required(false).default_value("-"));
-    let (lrat, writing) = (|| file("LRAT", "Where to write the LRAT").required(false), "proof-format compress");
+    let (lrat, writing) = (|| file("LRAT", "Where to write the LRAT").required(false), "proof-format compress salvage");
     let elab = [proof(), cnf().required(false), lrat()];
     let merge = [
         cnf(),
@@ -90,16 +92,18 @@ pub fn command() -> Command {
             elab,
             &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas"],
         ),
-        job("check", "Check LRAT or LPR", [cnf(), file("LRAT", "The proof")], &["assumptions rup-only"])
+        job("check", "Check LRAT or LPR", [cnf(), file("LRAT", "The proof")], &["assumptions rup-only salvage"])
             .visible_alias("lratchk"),
+        job("dratchk", "Verify DRAT or DPR: `elab` with the formula first", [cnf(), drat()], &[ELABORATION]),
         job(
             "lint",
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
-            &["strict cnf rup-only assumptions max-faults"],
+            &["strict cnf rup-only assumptions max-faults deletions salvage"],
         ),
-        job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions"]),
-        job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing]),
+        job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions deletions"]),
+        job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing, "deletions"])
+            .arg(Arg::new("O").short('O').action(ArgAction::SetTrue).help("A flag of frat-rs, which changes nothing.")),
         job("strip-frat", "Copy FRAT without its hints", [frat(), out()], &[writing]),
         job(
             "refrat",
@@ -107,8 +111,8 @@ pub fn command() -> Command {
             [proof(), out()],
             &[ELABORATION, writing, "strict cnf"],
         ),
-        job("stat", "Count a proof's steps, and rank its tags by missing hints", [proof()], &[]),
-        job("to-cnf", "Print the original clauses of a FRAT proof as DIMACS", [frat(), stdout()], &[]),
+        job("stat", "Count a proof's steps, and rank its tags by missing hints", [proof()], &["salvage"]),
+        job("to-cnf", "Print the original clauses of a FRAT proof as DIMACS", [frat(), stdout()], &["salvage"]),
         job("cat", "Print a proof as text, or with --binary as binary", [proof(), stdout()], &[writing]),
         job(
             "merge",
@@ -134,8 +138,18 @@ pub fn command() -> Command {
         .after_help(FOOTER)
 }
 
+/// Parses the program's arguments, or prints the help or a usage error and exits.
+pub fn parse() -> ArgMatches {
+    let words: Vec<OsString> = without_memory_sizes(std::env::args_os()).collect();
+    command().try_get_matches_from(&words).unwrap_or_else(|error| {
+        // The message quotes arguments, so it is made again from words that cannot begin a line of their own.
+        let escaped = words.iter().map(|word| escape_control_characters(&word.to_string_lossy()));
+        command().try_get_matches_from(escaped).err().unwrap_or(error).exit()
+    })
+}
+
 /// frat-rs takes a size after `-m`. Our memory grows as it is needed.
-pub fn without_memory_sizes(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
+fn without_memory_sizes(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
     let is_sized =
         |word: &str| word.strip_prefix("-m").is_some_and(|size| size.bytes().all(|byte| byte.is_ascii_digit()));
     arguments.map(move |word| if word.to_str().is_some_and(is_sized) { "-m".into() } else { word })

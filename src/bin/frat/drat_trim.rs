@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
-use frat::{Options, Status};
+use frat::{Options, Report, Status};
 
-use crate::outcome::{Outcome, exit_status, print};
+use crate::outcome::{Outcome, exit_status};
+use crate::streams::{Stream, escape_control_characters};
 use crate::terminal;
 
 const HELP: &str = "\
@@ -20,8 +21,9 @@ Verifies a DRAT proof, from standard input if none is named.
   -l LEMMAS   write the trimmed DRAT          -i   the proof is binary
   -C          write -L and -l in binary       -I   the proof is text
   -t SECONDS  stop with `s TIMEOUT`           -w   print no warnings
+                                              -p   ignore deletions
 
--b, -u, -v and -R change nothing. -a, -r, -p, -D, -O, -S and -W are refused.
+-b, -u, -v and -R change nothing. -a, -r, -D, -O, -S and -W are refused.
 
 Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse; 3 a failed read or write.
 ";
@@ -31,6 +33,8 @@ struct Call {
     options: Options,
     files: Vec<PathBuf>,
     lrat: Option<PathBuf>,
+    /// The files of `-c` and `-l`.
+    other_outputs: Vec<PathBuf>,
     timeout: Option<Duration>,
     no_warnings: bool,
 }
@@ -46,8 +50,12 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
             "" => call.files.push(word.into()),
             "-h" | "--help" => return Ok(None),
             "-L" => call.lrat = Some(value()?.into()),
-            "-c" => settings.push(("core", value()?)),
-            "-l" => settings.push(("lemmas", value()?)),
+            "-c" | "-l" => {
+                let path = value()?;
+                call.other_outputs.push(path.clone().into());
+                settings.push((if flag == "-c" { "core" } else { "lemmas" }, path));
+            }
+            "-p" => settings.push(("deletions", "ignore".into())),
             "--threads" => settings.push(("threads", value()?)),
             "-C" => settings.extend([("lrat-format", "binary".into()), ("proof-format", "drat".into())]),
             "-f" => settings.push(("full", "true".into())),
@@ -71,15 +79,27 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
     Ok(Some(call))
 }
 
+/// The two lines that scripts take the size of the core from.
+fn core_lines(report: &Report) -> String {
+    let Report { core_clauses, originals, core_lemmas, core_hints, .. } = report;
+    // The core also has the units that the search derived, and the empty clause if the proof left it out.
+    let lemmas = report.lemmas.max(*core_lemmas);
+    format!(
+        "c {core_clauses} of {originals} clauses in core\n\
+         c {core_lemmas} of {lemmas} lemmas in core using {core_hints} resolution steps\n"
+    )
+}
+
 pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
     let mut call = match parse(words) {
         Ok(Some(call)) => call,
-        Ok(None) => return ExitCode::from(if print(HELP, false) { 0 } else { 3 }),
+        Ok(None) => return ExitCode::from(if Stream::Stdout.print(HELP) { 0 } else { 3 }),
         Err(cause) => {
-            print(&format!("frat: error: {cause}\n"), true);
+            Stream::Stderr.print(&format!("frat: error: {}\n", escape_control_characters(&cause)));
             return ExitCode::from(2);
         }
     };
+    let stream = Stream::beside(call.lrat.iter().chain(&call.other_outputs).map(PathBuf::as_path));
     let (start, terminal) = (Instant::now(), terminal::attach(&mut call.options, true));
     if let Some((timeout, cancel)) = call.timeout.zip(Some(terminal.cancel.clone())) {
         let _ = std::thread::Builder::new().spawn(move || {
@@ -90,20 +110,21 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
     let proof = call.files.get(1).map_or(Path::new("-"), PathBuf::as_path);
     let result = frat::elaborate(proof, Some(&call.files[0]), call.lrat.as_deref(), &call.options);
     drop(terminal);
-    let stdout_is_taken = call.lrat.as_deref() == Some(Path::new("-"));
     let status = match &result {
         Err(error)
             if error.status() == Status::Cancelled
                 && call.timeout.is_some_and(|timeout| start.elapsed() >= timeout) =>
         {
-            print("s TIMEOUT\n", stdout_is_taken);
+            stream.print("s TIMEOUT\n");
             return ExitCode::FAILURE;
         }
         Err(error) if error.status() == Status::Malformed => 1,
         other => other.as_ref().map_or_else(exit_status, |_| 0),
     };
-    let outcome = Outcome { job: "elab", result, seconds: start.elapsed().as_secs_f64(), without_cnf: false };
+    let core = result.as_ref().map(core_lines).unwrap_or_default();
+    let outcome =
+        Outcome { job: "elab", result, seconds: start.elapsed().as_secs_f64(), without_cnf: false, assumptions: None };
     outcome.complain(!call.no_warnings);
-    print(&(outcome.summary(false) + outcome.verdict()), stdout_is_taken);
+    stream.print(&(core + &outcome.summary(false) + outcome.verdict()));
     ExitCode::from(status)
 }

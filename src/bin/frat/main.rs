@@ -3,6 +3,7 @@
 mod arguments;
 mod drat_trim;
 mod outcome;
+mod streams;
 mod terminal;
 
 use std::path::{Path, PathBuf};
@@ -11,6 +12,7 @@ use std::process::ExitCode;
 use clap::ArgMatches;
 use frat::{Options, Report};
 use outcome::Outcome;
+use streams::{Stream, escape_control_characters};
 
 /// glibc otherwise moves ever larger blocks into its heaps, where a growing table leaves holes behind.
 fn keep_large_blocks_mapped() {
@@ -23,15 +25,16 @@ fn keep_large_blocks_mapped() {
 
 fn main() -> ExitCode {
     keep_large_blocks_mapped();
-    let matches = arguments::command().get_matches_from(arguments::without_memory_sizes(std::env::args_os()));
+    let matches = arguments::parse();
     match matches.subcommand() {
         Some(("drat-trim", matches)) => drat_trim::run(matches.get_many("ARGUMENTS").unwrap_or_default().cloned()),
         Some(("completions", matches)) => {
             let mut script = Vec::new();
             let shell = matches.get_one("SHELL").copied().unwrap_or(clap_complete::Shell::Bash);
             clap_complete::generate(shell, &mut arguments::command(), "frat", &mut script);
-            ExitCode::from(if outcome::print(&String::from_utf8_lossy(&script), false) { 0 } else { 3 })
+            ExitCode::from(if Stream::Stdout.print(&String::from_utf8_lossy(&script)) { 0 } else { 3 })
         }
+        Some(("dratchk", matches)) => run("elab", matches),
         Some((job, matches)) => run(job, matches),
         None => ExitCode::from(2),
     }
@@ -43,15 +46,16 @@ fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
 
 fn run(job: &str, matches: &ArgMatches) -> ExitCode {
     let (quiet, json, start) = (matches.get_flag("quiet"), matches.get_flag("json"), std::time::Instant::now());
+    let outputs: &[&str] = if job == "check" { &[] } else { &["LRAT", "OUT", "core", "lemmas"] };
+    let stream = Stream::beside(outputs.iter().filter_map(|name| path(matches, name)));
     let result = arguments::options(job, matches).and_then(|mut options| {
         let _bar = terminal::attach(&mut options, !quiet);
         work(job, matches, &options)
     });
-    let mut outputs = ["LRAT", "OUT", "core", "lemmas"].into_iter().filter_map(|name| path(matches, name));
-    let stdout_is_taken =
-        job != "check" && outputs.any(|path| ["-", "/dev/stdout", "/dev/fd/1"].map(Path::new).contains(&path));
     let without_cnf = path(matches, "CNF").or(path(matches, "cnf")).is_none();
-    Outcome { job, result, seconds: start.elapsed().as_secs_f64(), without_cnf }.tell(quiet, json, stdout_is_taken)
+    let assumptions = path(matches, "assumptions").map(|lits| escape_control_characters(&lits.to_string_lossy()));
+    let assumptions = assumptions.filter(|lits| lits.contains(|digit| matches!(digit, '1'..='9')));
+    Outcome { job, result, seconds: start.elapsed().as_secs_f64(), without_cnf, assumptions }.tell(quiet, json, stream)
 }
 
 fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Report> {

@@ -1,16 +1,11 @@
 //! Telling how a job ended: for people, or as JSON.
 
-use std::io::Write;
 use std::process::ExitCode;
 
 use frat::{Error, Place, Report, Status};
 use serde_json::{Map, Value, json};
 
-/// Returns whether the text was written.
-pub fn print(text: &str, to_stderr: bool) -> bool {
-    let mut stream: Box<dyn Write> = if to_stderr { Box::new(std::io::stderr()) } else { Box::new(std::io::stdout()) };
-    stream.write_all(text.as_bytes()).and_then(|()| stream.flush()).is_ok()
-}
+use crate::streams::Stream;
 
 pub fn exit_status(error: &Error) -> u8 {
     match error.status() {
@@ -27,6 +22,8 @@ pub struct Outcome<'a> {
     pub result: frat::Result<Report>,
     pub seconds: f64,
     pub without_cnf: bool,
+    /// The option `assumptions`, as it was given.
+    pub assumptions: Option<String>,
 }
 
 impl Outcome<'_> {
@@ -34,11 +31,11 @@ impl Outcome<'_> {
         self.result.as_ref().unwrap_or_else(Error::report)
     }
 
-    pub fn tell(&self, quiet: bool, json: bool, stdout_is_taken: bool) -> ExitCode {
+    pub fn tell(&self, quiet: bool, json: bool, stream: Stream) -> ExitCode {
         self.complain(!quiet);
         let text = if json { format!("{}\n", self.json()) } else { self.summary(quiet) + self.verdict() };
-        if !print(&text, stdout_is_taken) && self.result.is_ok() {
-            print("frat: error: cannot write to standard output\n", true);
+        if !stream.print(&text) && self.result.is_ok() {
+            Stream::Stderr.print("frat: error: cannot write to standard output\n");
             return ExitCode::from(3);
         }
         ExitCode::from(self.result.as_ref().map_or_else(exit_status, |_| 0))
@@ -49,7 +46,7 @@ impl Outcome<'_> {
             self.report().warnings.iter().filter(|_| with_warnings).map(|text| format!("frat: warning: {text}\n"));
         let alone = self.result.as_ref().err().filter(|_| self.report().faults.is_empty());
         let errors = self.report().faults.iter().chain(alone).map(|error| format!("frat: error: {error}\n"));
-        print(&warnings.chain(errors).collect::<String>(), true);
+        Stream::Stderr.print(&warnings.chain(errors).collect::<String>());
     }
 
     pub fn verdict(&self) -> &'static str {
@@ -107,6 +104,9 @@ impl Outcome<'_> {
                 "no CNF was given: the formula is the proof's `o` steps, numbered as `frat to-cnf` prints them"
                     .to_owned(),
             );
+        }
+        if let Some(assumptions) = self.assumptions.as_ref().filter(|_| report.verified == 1) {
+            lines.push(format!("the formula is unsatisfiable under the assumptions {assumptions}"));
         }
         lines.push(format!("{:.2} seconds", self.seconds));
         lines.iter().map(|line| format!("c {line}\n")).collect()

@@ -1,14 +1,17 @@
-//! The progress bar, and Ctrl-C.
+//! The progress bar, and the signals that stop a job.
 
 use std::io::IsTerminal;
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::time::Duration;
 
 use frat::{Cancel, Options};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::SIGINT;
+use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::iterator::Signals;
 
-/// Clears the bar when it is dropped.
+static IS_TERMINATED: AtomicBool = AtomicBool::new(false);
+
+/// Is dropped when the job has ended, and then clears the bar.
 pub struct Terminal {
     pub cancel: Cancel,
     bar: Option<ProgressBar>,
@@ -17,13 +20,14 @@ pub struct Terminal {
 impl Drop for Terminal {
     fn drop(&mut self) {
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
+        die_if_terminated();
     }
 }
 
 pub fn attach(options: &mut Options, shows_progress: bool) -> Terminal {
     let cancel = Cancel::new();
     options.set_cancel(cancel.clone());
-    cancel_on_interrupt(cancel.clone());
+    cancel_on_signal(cancel.clone());
     let bar = (shows_progress && std::io::stderr().is_terminal()).then(ProgressBar::no_length);
     if let Some(bar) = bar.clone() {
         options.set_progress(move |progress| {
@@ -44,14 +48,22 @@ pub fn attach(options: &mut Options, shows_progress: bool) -> Terminal {
     Terminal { cancel, bar }
 }
 
-/// A job that is stuck on a pipe cannot see the flag. Ending the process loses nothing, since its
-/// temporary files and unfinished outputs have no names.
-fn cancel_on_interrupt(cancel: Cancel) {
-    let Ok(mut signals) = Signals::new([SIGINT]) else { return };
+/// After SIGTERM, the parent process is to see that signal as the cause of death.
+fn die_if_terminated() {
+    if IS_TERMINATED.load(SeqCst) {
+        let _ = signal_hook::low_level::emulate_default_handler(SIGTERM);
+    }
+}
+
+/// A cancelled job removes its unfinished outputs, which have hidden names on some file systems. One that
+/// is stuck in a system call cannot, so the process ends after a second in any case.
+fn cancel_on_signal(cancel: Cancel) {
+    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
     let _ = std::thread::Builder::new().spawn(move || {
-        signals.forever().next();
+        IS_TERMINATED.store(signals.forever().next() == Some(SIGTERM), SeqCst);
         cancel.request();
         std::thread::sleep(Duration::from_secs(1));
+        die_if_terminated();
         signal_hook::low_level::exit(130);
     });
 }

@@ -1,0 +1,88 @@
+//! The option `deletions=ignore` for proofs with ids: every deletion is moved to the end.
+//!
+//! A solver may give the id of a deleted clause to a new one. The clause that is kept then moves to
+//! a spare id first. Its deletion keeps its literals and its place, so a wrong one is still refused.
+
+use crate::batch::Batch;
+use crate::error::{Place, Result};
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::step::{ClauseId, Lemma, Sink, Step};
+
+/// Far from the ids that solvers count up to, and from those that `Tracker` counts down from.
+const FIRST_SPARE_ID: u64 = 0x5555_5555_0000_0001;
+
+struct Deletion {
+    /// The id that the clause has now.
+    id: ClauseId,
+    /// `None` if it was deleted by its id alone.
+    lits: Option<Buf<i32>>,
+    place: Place,
+}
+
+#[derive(Default)]
+pub(crate) struct PostponedDeletions {
+    deletions: Buf<Deletion>,
+    /// For the id of each clause that is kept: its index in `deletions`.
+    kept: IdMap<usize>,
+    spare_ids_used: u64,
+}
+
+impl PostponedDeletions {
+    pub fn len(&self) -> u64 {
+        self.deletions.len() as u64
+    }
+
+    pub fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
+        batch.feed(&mut |step: Step, place| self.take(step, place, sink))
+    }
+
+    pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
+        match step {
+            Step::Delete(id, lits) => {
+                self.postpone(id, Some(lits.iter().copied().collect()), place);
+                return Ok(());
+            }
+            Step::Forget(ids) => {
+                ids.iter().for_each(|&id| self.postpone(ClauseId::of_hint(id), None, place));
+                return Ok(());
+            }
+            Step::Original(id, _)
+            | Step::Finalize(id, _)
+            | Step::Add(Lemma { id, .. })
+            | Step::Replace(Lemma { id, .. }) => {
+                self.free(id, place, sink)?;
+            }
+            Step::Relocate(pairs) => {
+                pairs.as_flattened().iter().try_for_each(|&id| self.free(ClauseId::of_hint(id), place, sink))?;
+            }
+            Step::Comment(_) | Step::Tag(_) => {}
+        }
+        sink.take(step, place)
+    }
+
+    /// A second deletion of a clause is dropped.
+    fn postpone(&mut self, id: ClauseId, lits: Option<Buf<i32>>, place: Place) {
+        if self.kept.insert(id.0, self.deletions.len()) {
+            self.deletions.push(Deletion { id, lits, place });
+        }
+    }
+
+    /// Makes `id` as free as the solver believes it to be.
+    fn free(&mut self, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
+        let Some(index) = self.kept.remove(id.0) else { return Ok(()) };
+        let spare = ClauseId(FIRST_SPARE_ID + self.spare_ids_used);
+        self.spare_ids_used += 1;
+        self.deletions[index].id = spare;
+        self.kept.insert(spare.0, index);
+        sink.take(Step::Relocate(&[[id.hint(), spare.hint()]]), place)
+    }
+
+    pub fn finish(self, sink: &mut impl Sink) -> Result<()> {
+        self.deletions.iter().try_for_each(|&Deletion { id, ref lits, place }| {
+            let ids = [id.hint()];
+            let step = lits.as_ref().map_or(Step::Forget(&ids), |lits| Step::Delete(id, lits));
+            sink.take(step, place).map_err(|error| error.at(place))
+        })
+    }
+}

@@ -1,0 +1,83 @@
+//! Creating outputs, and refusing to write over a file that matters.
+//!
+//! An output never replaces an input. Nor does it replace an existing formula or solver's proof
+//! unless it is one itself: such a name was almost surely given by mistake.
+
+use std::path::Path;
+
+use super::reader::Syntax;
+use super::sniff::{Content, sniff};
+use super::window::{Fault, Window};
+use crate::batch::Batch;
+use crate::error::{Error, Result};
+use crate::io::{Appears, Input, Output, Source, paths};
+use crate::monitor::Cancel;
+use crate::options::{Dialect, Options};
+
+/// What an output will hold.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Holds {
+    Cnf,
+    /// FRAT or DRAT.
+    Proof,
+    Lrat,
+}
+
+/// Creates a file that appears only whole. The option `compress` does not apply to a CNF.
+pub(crate) fn create(path: &Path, holds: Holds, options: &Options) -> Result<Output> {
+    let level = if holds == Holds::Cnf { Output::level(path, &Options::new())? } else { Output::level(path, options)? };
+    Output::create(path, Appears::Whole, level, &options.cancel)
+}
+
+/// Refuses outputs that name an input, each other or a file of another kind, and a second use of `-`.
+pub(crate) fn protect(inputs: &[Option<&Path>], outputs: &[(Option<&Path>, Holds)]) -> Result<()> {
+    let inputs: Vec<&Path> = inputs.iter().flatten().copied().collect();
+    let outputs: Vec<(&Path, Holds)> = outputs.iter().filter_map(|&(path, holds)| Some((path?, holds))).collect();
+    if inputs.iter().filter(|path| paths::is_dash(path)).count() > 1
+        || outputs.iter().filter(|(path, _)| paths::is_dash(path)).count() > 1
+    {
+        return Err(Error::misuse("only one input and one output can be `-`"));
+    }
+    for (index, &(output, holds)) in outputs.iter().enumerate() {
+        let cause = if inputs.iter().any(|input| paths::writes_to_input(output, input)) {
+            "this output is also an input, and is left as it is".to_owned()
+        } else if outputs[..index].iter().any(|(other, _)| paths::is_same_output(output, other)) {
+            "two outputs name this file".to_owned()
+        } else if let Some(existing) = precious_content(output).filter(|&existing| !may_replace(holds, existing)) {
+            let kind = existing.name().split_once(' ').map_or("file", |(_article, kind)| kind);
+            format!("this output is an existing {kind}, and is left as it is; are the arguments swapped?")
+        } else {
+            continue;
+        };
+        return Err(Error::misuse(cause).in_file(&output.display().to_string()));
+    }
+    Ok(())
+}
+
+fn may_replace(holds: Holds, existing: Content) -> bool {
+    match existing {
+        Content::Cnf => holds == Holds::Cnf,
+        Content::Frat | Content::Drat => holds == Holds::Proof,
+        Content::Lrat | Content::LratOrDrat => true,
+        Content::Foreign(_) => false,
+    }
+}
+
+/// What the file that `output` would replace holds, if that is certain.
+fn precious_content(output: &Path) -> Option<Content> {
+    if !paths::replaces_file(output) {
+        return None;
+    }
+    let mut input = Input::new(Source::open(output).ok()?, &Cancel::new()).ok()?;
+    let (content, encoding) = sniff(&mut input, None).ok()?;
+    let dialect = match content {
+        Content::Frat => Dialect::Frat,
+        Content::Drat => Dialect::Drat,
+        other => return Some(other),
+    };
+    // The guess is FRAT or DRAT for nearly any file, so its start must also parse as that.
+    let mut window = Window { bytes: input.window(), offset: 0, line: 1, last: input.ended };
+    let mut batch = Batch::default();
+    let parses = !matches!(Syntax::Proof(dialect).parse(encoding, &mut window, &mut batch), Err(Fault::Other(_)));
+    (parses && batch.has_clauses()).then_some(content)
+}

@@ -1,0 +1,117 @@
+//! Cutting a stream of bytes into whole steps, whatever their syntax.
+//!
+//! A parser is given a window of the input and reads one step. If the window ends inside that step,
+//! the step is left for the next window, which is twice as large if need be. So parsers keep no
+//! state, and the result does not depend on where the windows end.
+
+use super::cursor::{Cursor, Parsed, Stop};
+use crate::error::{Error, Place, Result};
+use crate::guard::catch;
+use crate::io::Input;
+
+/// No step, comment or run of blanks inside a step may take more bytes than this.
+const MAX_STEP_BYTES: usize = 1 << 31;
+
+/// Bytes to parse, and where they stand in their file.
+pub(super) struct Window<'a> {
+    pub bytes: &'a [u8],
+    pub offset: u64,
+    pub line: u64,
+    /// Whether it ends where a step must end.
+    pub last: bool,
+}
+
+/// Why the steps of a window did not all parse.
+pub(super) enum Fault {
+    /// The file ends inside a step.
+    Cut(Error),
+    Other(Error),
+}
+
+impl Fault {
+    pub fn into_error(self) -> Error {
+        let (Self::Cut(error) | Self::Other(error)) = self;
+        error
+    }
+}
+
+impl Window<'_> {
+    /// Has `parse` read the whole steps at the start of the window, and moves past them. `parse` also
+    /// gets the step's line or byte. It may have kept a part of a step that it could not finish.
+    #[inline(always)]
+    pub fn steps<const TEXT: bool>(
+        &mut self,
+        inner_comments: bool,
+        mut parse: impl FnMut(&mut Cursor<TEXT>, u64) -> Parsed<()>,
+    ) -> Result<(), Fault> {
+        let mut cursor = Cursor { bytes: self.bytes, at: 0, line: self.line, last: self.last, inner_comments };
+        // Where the step in hand begins: its index in the window, and its line.
+        let mut start = (0, self.line);
+        let stopped = catch(|| {
+            loop {
+                let next = cursor.peek();
+                start = (cursor.at, cursor.line);
+                if next.is_none() {
+                    return Ok(None);
+                }
+                let place = if TEXT { cursor.line } else { self.offset + cursor.at as u64 };
+                if let Err(stop) = parse(&mut cursor, place) {
+                    return Ok(Some(stop));
+                }
+            }
+        });
+        (self.bytes, self.offset, self.line) = (&self.bytes[start.0..], self.offset + start.0 as u64, start.1);
+        let place = if TEXT { Place::Line(self.line) } else { Place::Byte(self.offset) };
+        match stopped.map_err(|error| Fault::Other(error.at(place)))? {
+            None => Ok(()),
+            Some(Stop::Short) if self.last => {
+                let cause = "truncated: the file ends before the 0 that closes what begins here";
+                Err(Fault::Cut(Error::malformed(cause).at(place)))
+            }
+            Some(Stop::Short) if self.bytes.len() >= MAX_STEP_BYTES => {
+                Err(Fault::Other(Error::limit("a step or comment is past the limit of 2 GiB").at(place)))
+            }
+            Some(Stop::Short) => Ok(()),
+            Some(Stop::Bad(error)) => Err(Fault::Other(error.at(if TEXT { Place::Line(cursor.line) } else { place }))),
+        }
+    }
+}
+
+/// The windows of an input, from its start to its end.
+pub(super) struct Windows {
+    pub input: Input,
+    line: u64,
+    pub block: usize,
+    /// Whether the window holds bytes that were only looked at to tell the format. They are parsed before any more
+    /// are waited for.
+    has_sample: bool,
+}
+
+impl Windows {
+    pub fn new(input: Input) -> Self {
+        Self { has_sample: !input.window().is_empty(), input, line: 1, block: Input::BLOCK }
+    }
+
+    /// Hands `parse` the next window, and moves past what it took. Returns false at the end.
+    pub fn advance(&mut self, parse: impl FnOnce(&mut Window) -> Result<(), Fault>) -> Result<bool, Fault> {
+        // What is left in the window is the start of a step. Doubling keeps a giant one linear.
+        let wanted = (2 * self.input.window().len()).clamp(self.block, MAX_STEP_BYTES);
+        let wanted = if std::mem::take(&mut self.has_sample) { 0 } else { wanted };
+        let place = Place::Byte(self.input.offset);
+        catch(|| self.input.fill(wanted)).map_err(|error| Fault::Other(error.at(place).in_file(&self.input.name)))?;
+        let input = &mut self.input;
+        if input.window().is_empty() {
+            return input.truncation.take().map_or(Ok(false), |error| Err(Fault::Cut(error)));
+        }
+        let mut window = Window { bytes: input.window(), offset: input.offset, line: self.line, last: input.ended };
+        let outcome = parse(&mut window);
+        let (offset, line) = (window.offset, window.line);
+        self.line = line;
+        input.consume((offset - input.offset) as usize);
+        match outcome {
+            Ok(()) => Ok(true),
+            Err(Fault::Cut(error)) => Err(Fault::Cut(input.truncation.take().unwrap_or(error).in_file(&input.name))),
+            Err(Fault::Other(error)) => Err(Fault::Other(error.in_file(&input.name))),
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! What a path that names an output really leads to.
+
+use std::fs::{self, Metadata};
+use std::io;
+use std::os::fd::RawFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+use super::os;
+
+pub(super) enum Target {
+    /// A descriptor of this process: `-`, `/dev/stderr`, `/dev/fd/3`, or a link to one of them.
+    /// Opening such a path anew would write from the file's start, over what is there.
+    Descriptor(RawFd),
+    /// An absolute path without links, which need not exist.
+    Path(PathBuf),
+}
+
+pub(crate) fn is_dash(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Whether `folder`, which has no links, lists the descriptors of this process or of one of its threads.
+fn lists_descriptors(folder: &Path) -> bool {
+    let of_this_process = || Path::new("/proc/self").canonicalize().is_ok_and(|own| folder.starts_with(own));
+    folder == Path::new("/dev/fd") || (folder.ends_with("fd") && of_this_process())
+}
+
+pub(super) fn resolve(path: &Path) -> io::Result<Target> {
+    const MOST_LINKS: usize = 40;
+    if is_dash(path) {
+        return Ok(Target::Descriptor(libc::STDOUT_FILENO));
+    }
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return Ok(Target::Path(path)) };
+        let folder = folder.canonicalize()?;
+        if let Some(descriptor) = name.to_str().and_then(|name| name.parse().ok())
+            && lists_descriptors(&folder)
+        {
+            return Ok(Target::Descriptor(descriptor));
+        }
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(Target::Path(folder.join(name))),
+        }
+    }
+    Err(io::Error::from_raw_os_error(libc::ELOOP))
+}
+
+/// Whether writing to `output` would replace a file, and not add to an open one.
+pub(crate) fn replaces_file(output: &Path) -> bool {
+    matches!(resolve(output), Ok(Target::Path(path)) if path.is_file())
+}
+
+/// `-` stands for the descriptor `dash`.
+fn metadata(path: &Path, dash: RawFd) -> io::Result<Metadata> {
+    if is_dash(path) { os::duplicate(dash)?.metadata() } else { path.metadata() }
+}
+
+fn identity(file: &Metadata) -> (u64, u64) {
+    (file.dev(), file.ino())
+}
+
+/// Whether writing to `output` would change the regular file that `input` reads.
+pub(crate) fn writes_to_input(output: &Path, input: &Path) -> bool {
+    match (metadata(output, libc::STDOUT_FILENO), metadata(input, libc::STDIN_FILENO)) {
+        (Ok(written), Ok(read)) => written.is_file() && identity(&written) == identity(&read),
+        (Err(_), Err(_)) => is_same_new_file(output, input),
+        _ => false,
+    }
+}
+
+/// Whether two outputs would be mixed up in one file or pipe.
+pub(crate) fn is_same_output(one: &Path, other: &Path) -> bool {
+    use std::os::unix::fs::FileTypeExt;
+    match [one, other].map(|path| metadata(path, libc::STDOUT_FILENO)) {
+        [Ok(one), Ok(other)] => !one.file_type().is_char_device() && identity(&one) == identity(&other),
+        [Err(_), Err(_)] => is_same_new_file(one, other),
+        _ => false,
+    }
+}
+
+fn is_same_new_file(one: &Path, other: &Path) -> bool {
+    matches!((resolve(one), resolve(other)), (Ok(Target::Path(one)), Ok(Target::Path(other))) if one == other)
+}

@@ -1,0 +1,101 @@
+//! Pipes, sockets and terminals: files whose other end may keep us waiting for ever.
+//!
+//! No call here blocks for longer than [`PATIENCE`] without looking whether the work was cancelled,
+//! or the thread abandoned.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+use std::path::Path;
+use std::time::Duration;
+
+use super::os::{self, Direction};
+use super::thread;
+use crate::monitor::{Cancel, cancelled};
+
+const PATIENCE: Duration = Duration::from_millis(50);
+
+/// Fails if there is no point in waiting any longer.
+fn keep_waiting(cancel: &Cancel) -> io::Result<()> {
+    let outcome = if thread::is_abandoned() { Err(cancelled()) } else { cancel.check() };
+    outcome.map_err(io::Error::other)
+}
+
+fn wait(file: &File, direction: Direction, cancel: &Cancel) -> io::Result<()> {
+    while !os::is_ready(file, direction, PATIENCE) {
+        keep_waiting(cancel)?;
+    }
+    Ok(())
+}
+
+fn is_fifo(path: &Path) -> bool {
+    path.metadata().is_ok_and(|found| found.file_type().is_fifo())
+}
+
+/// Opens any file for reading. A named pipe opens at once, and the first read waits for its writer.
+pub(super) fn open_for_reading(path: &Path) -> io::Result<File> {
+    File::options().read(true).custom_flags(if is_fifo(path) { libc::O_NONBLOCK } else { 0 }).open(path)
+}
+
+/// Opens an existing file for writing. A named pipe opens once it has a reader.
+pub(super) fn open_for_writing(path: &Path, cancel: &Cancel) -> io::Result<File> {
+    let is_fifo = is_fifo(path);
+    loop {
+        match File::options().write(true).custom_flags(if is_fifo { libc::O_NONBLOCK } else { 0 }).open(path) {
+            Err(error) if is_fifo && error.raw_os_error() == Some(libc::ENXIO) => keep_waiting(cancel)?,
+            outcome => return outcome,
+        }
+        std::thread::sleep(PATIENCE / 10);
+    }
+}
+
+pub(super) fn read(mut file: &File, into: &mut [u8], cancel: &Cancel) -> io::Result<usize> {
+    loop {
+        keep_waiting(cancel)?;
+        wait(file, Direction::Read, cancel)?;
+        match file.read(into) {
+            Err(error) if matches!(error.kind(), io::ErrorKind::Interrupted | io::ErrorKind::WouldBlock) => {}
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Whether nothing arrives for a while.
+pub(super) fn is_idle(file: &File) -> bool {
+    !os::is_ready(file, Direction::Read, PATIENCE)
+}
+
+pub(super) struct PipeWriter {
+    file: File,
+    /// The most bytes that one call can be given without the risk that it blocks.
+    chunk: usize,
+    cancel: Cancel,
+}
+
+impl PipeWriter {
+    /// `file` may share its flags with a descriptor of the host, so it is never made non-blocking.
+    /// A pipe is opened anew instead. Anything else is written in pieces that are sure to fit.
+    pub fn new(file: File, cancel: &Cancel) -> Self {
+        let path = os::path_of(&file);
+        let reopen = || File::options().write(true).custom_flags(libc::O_NONBLOCK).open(&path).ok();
+        let (file, chunk) = match is_fifo(&path).then(reopen).flatten() {
+            Some(non_blocking) => (non_blocking, usize::MAX),
+            None if path.canonicalize().is_ok_and(|device| device == Path::new("/dev/null")) => (file, usize::MAX),
+            None => (file, libc::PIPE_BUF),
+        };
+        Self { file, chunk, cancel: cancel.clone() }
+    }
+
+    /// A cancellation stops it only while the reader is not keeping up.
+    pub fn write_all(&self, mut bytes: &[u8]) -> io::Result<()> {
+        while !bytes.is_empty() {
+            wait(&self.file, Direction::Write, &self.cancel)?;
+            match os::write(&self.file, &bytes[..bytes.len().min(self.chunk)]) {
+                Ok(written) => bytes = &bytes[written..],
+                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,71 @@
+//! A regular file that is written in place, and that others may write too.
+//!
+//! It may hold earlier data, be open for appending, or be the solver's standard output. So the
+//! bytes that we wrote are remembered by their ranges and their checksum, and only they are read back.
+
+use std::fs::File;
+use std::io::{self, Seek};
+
+use flate2::Crc;
+
+use super::os;
+use super::scratch::{Extents, Scratch};
+use crate::error::{Error, Result, Status};
+use crate::memory::Buf;
+
+pub(super) struct SharedFile {
+    pub file: File,
+    extents: Extents,
+    checksum: Crc,
+}
+
+impl SharedFile {
+    pub fn new(file: File) -> Self {
+        Self { file, extents: Extents::default(), checksum: Crc::new() }
+    }
+
+    pub fn write_all(&mut self, mut bytes: &[u8]) -> io::Result<()> {
+        self.checksum.update(bytes);
+        while !bytes.is_empty() {
+            let len = os::write(&self.file, bytes)?;
+            // When appending, only the position after a write tells where its bytes went.
+            let end = self.file.stream_position()?;
+            self.extents.push(end.saturating_sub(len as u64), len as u64);
+            bytes = &bytes[len..];
+        }
+        Ok(())
+    }
+
+    pub fn into_written(self, name: String) -> Written {
+        // The descriptor may be open for writing only.
+        let readable = File::open(os::path_of(&self.file)).unwrap_or(self.file);
+        Written { bytes: Scratch::of_extents(readable, self.extents, name), checksum: Some(self.checksum.sum()) }
+    }
+}
+
+/// The bytes of a finished output, to be read back.
+pub(crate) struct Written {
+    pub bytes: Scratch,
+    /// `None` for private storage, which nobody else can change.
+    pub(super) checksum: Option<u32>,
+}
+
+impl Written {
+    /// Fails if the file no longer holds what was written, as when two runs share its name.
+    pub fn expect_unchanged(&self) -> Result<()> {
+        const BLOCK: u64 = 128 << 10;
+        let Some(expected) = self.checksum else { return Ok(()) };
+        let changed = || Error::new(Status::Io, "the proof was changed after it was written").in_file(&self.bytes.name);
+        let (mut checksum, mut block) = (Crc::new(), Buf::new());
+        for offset in (0..self.bytes.len()).step_by(BLOCK as usize) {
+            let len = BLOCK.min(self.bytes.len() - offset) as usize;
+            block.pad(len, 0);
+            match self.bytes.read_at(offset, &mut block[..len]) {
+                Ok(()) => checksum.update(&block[..len]),
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Err(changed()),
+                Err(error) => return Err(Error::io("read", &self.bytes.name, error)),
+            }
+        }
+        if checksum.sum() == expected { Ok(()) } else { Err(changed()) }
+    }
+}

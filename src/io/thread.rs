@@ -1,0 +1,64 @@
+//! The library's own threads.
+//!
+//! Each takes no signal, shares the memory budget of the thread that started it, and is joined when
+//! its handle is dropped. A thread whose handle is dropped without asking for its result is
+//! *abandoned*: it should end soon, and above all must not go on waiting for a pipe.
+
+use std::cell::OnceCell;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::thread::JoinHandle;
+
+use super::os::BlockedSignals;
+use crate::error::{Error, Result, Status};
+use crate::guard::guard;
+use crate::memory::Budget;
+
+thread_local! {
+    /// Set on the library's threads only.
+    static ABANDONED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
+}
+
+/// Whether the calling thread is one of ours whose result nobody wants any more.
+pub(super) fn is_abandoned() -> bool {
+    // The host's thread-local values may be gone already, in an `atexit` handler.
+    ABANDONED.try_with(|flag| flag.get().is_some_and(|flag| flag.load(Relaxed))).unwrap_or(false)
+}
+
+pub(crate) struct Thread<T> {
+    handle: Option<JoinHandle<Result<T>>>,
+    abandoned: Arc<AtomicBool>,
+}
+
+impl<T: Send + 'static> Thread<T> {
+    pub fn spawn(name: &str, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<Self> {
+        let budget = Budget::current();
+        let abandoned = Arc::new(AtomicBool::new(false));
+        let flag = Arc::clone(&abandoned);
+        let run = move || {
+            ABANDONED.with(|own| _ = own.set(flag));
+            guard(budget, work)
+        };
+        // A new thread inherits the signal mask of the one that starts it.
+        let _blocked = BlockedSignals::all();
+        match std::thread::Builder::new().name(name.to_owned()).spawn(run) {
+            Ok(handle) => Ok(Self { handle: Some(handle), abandoned }),
+            Err(error) => Err(Error::exhausted(format!("cannot start a thread: {error}"))),
+        }
+    }
+
+    /// Waits for the result, which can be had once.
+    pub fn join(&mut self) -> Result<T> {
+        let result = self.handle.take().and_then(|handle| handle.join().ok());
+        result.unwrap_or_else(|| Err(Error::new(Status::Internal, "a thread left no result")))
+    }
+}
+
+impl<T> Drop for Thread<T> {
+    fn drop(&mut self) {
+        self.abandoned.store(true, Relaxed);
+        if let Some(handle) = self.handle.take() {
+            let _ = handle.join();
+        }
+    }
+}
