@@ -5,14 +5,16 @@
 //! lemmas are deleted at its end and only its conclusion stays. Nothing is trusted here: that proof
 //! then goes through the elaborator, which also trims it.
 
+use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
 use crate::convert::Tracker;
-use crate::error::{Error, Place, Result, Status, list};
+use crate::error::{Error, Result, Status, list};
 use crate::format::Reader;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Monitor;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::place::Place;
+use crate::step::{Lemma, Sink, Step};
 
 pub(crate) struct Merger<'a, S> {
     sink: S,
@@ -51,23 +53,27 @@ impl<'a, S: Sink> Merger<'a, S> {
         self.copy(cover, &[], |id| conclusions.get(id.0 as usize - 1).copied())?;
         self.tracker.finish(&mut self.sink)?;
         let parts = self.parts;
-        let source = move |id| Some(parts.get(parts.partition_point(|part| part.1.0 < id).checked_sub(1)?)?.0.clone());
+        let source = move |id: u64| {
+            let parts_before = parts.partition_point(|(_, last_id_before)| last_id_before.0 < id);
+            parts_before.checked_sub(1).map(|index| parts[index].0.clone())
+        };
         Ok((self.sink, source))
     }
 
-    /// Copies lemmas up to the first that `goal` includes, and returns its id. It alone stays live.
+    /// Copies lemmas up to the first that `conclusion` includes, and returns its id. It alone stays live.
     fn copy(
         &mut self,
         reader: Reader,
-        goal: &[i32],
+        conclusion: &[i32],
         original: impl Fn(ClauseId) -> Option<ClauseId>,
     ) -> Result<ClauseId> {
-        let (name, mut sorted) = (reader.name().to_owned(), goal.iter().copied().collect::<Buf<_>>());
+        let (name, mut sorted) = (reader.name().to_owned(), conclusion.iter().copied().collect::<Buf<_>>());
         sorted.sort_unstable();
         self.parts.push((name.clone(), self.last));
         let (mut ids, mut hints, mut reached) = (IdMap::<ClauseId>::default(), Buf::new(), None);
         reader.feed(false, self.monitor, &mut |step: Step, place| match step {
-            Step::Add(lemma) if reached.is_none() => {
+            Step::Add(_) if reached.is_some() => Ok(()),
+            Step::Add(lemma) => {
                 hints.clear();
                 for &hint in lemma.hints {
                     let id = ClauseId::of_hint(hint);
@@ -83,15 +89,22 @@ impl<'a, S: Sink> Merger<'a, S> {
                 }
                 self.tracker.take(Step::Add(Lemma { id: self.last, hints: &hints, ..lemma }), place, &mut self.sink)
             }
-            Step::Forget(gone) => gone
+            Step::DeleteIds(gone) => gone
                 .iter()
                 .filter_map(|&id| ids.remove(id as u64))
-                .try_for_each(|id| self.tracker.take(Step::Forget(&[id.hint()]), Place::NOWHERE, &mut self.sink)),
-            _ => Ok(()),
+                .try_for_each(|id| self.tracker.take(Step::DeleteIds(&[id.hint()]), Place::NOWHERE, &mut self.sink)),
+            Step::Original(..)
+            | Step::Delete(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::Replace(_)
+            | Step::Comment(_)
+            | Step::Tag(_) => unreachable!("LRAT has no such step"),
         })?;
         let rest: Buf<_> = ids.iter().map(|entry| entry.1.hint()).collect();
-        self.tracker.take(Step::Forget(&rest), Place::NOWHERE, &mut self.sink)?;
-        let missing = || Error::new(Status::NoRefutation, format!("it does not derive the clause {}", list(goal)));
+        self.tracker.take(Step::DeleteIds(&rest), Place::NOWHERE, &mut self.sink)?;
+        let missing =
+            || Error::new(Status::NoRefutation, format!("it does not derive the clause {}", list(conclusion)));
         reached.ok_or_else(|| missing().in_file(&name))
     }
 }

@@ -1,10 +1,14 @@
-//! Statuses, places, and the one error type.
+//! Statuses, and the one error type.
+//!
+//! An error is made where its cause is known, and gains its place and its file on the way up.
 
-use std::fmt;
-use std::io;
+use std::any::Any;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+use std::{fmt, io};
 
-use crate::report::Report;
-use crate::step::ClauseId;
+use crate::clause_id::ClauseId;
+use crate::place::Place;
 
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -39,47 +43,6 @@ impl Status {
     }
 }
 
-/// Where a step stands.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Place {
-    /// In a text file, from 1.
-    Line(u64),
-    /// In a binary file, from 0, after decompression.
-    Byte(u64),
-    /// Among the steps given to a writer, from 1.
-    Step(u64),
-}
-
-impl Place {
-    /// Of a step that the proof does not spell out, such as an original of a DRAT proof.
-    pub(crate) const NOWHERE: Self = Self::Step(0);
-
-    pub(crate) fn number(self) -> u64 {
-        let (Self::Line(number) | Self::Byte(number) | Self::Step(number)) = self;
-        number
-    }
-
-    /// The place with this number, counted in the same unit.
-    pub(crate) fn with(self, number: u64) -> Self {
-        match self {
-            Self::Line(_) => Self::Line(number),
-            Self::Byte(_) => Self::Byte(number),
-            Self::Step(_) => Self::Step(number),
-        }
-    }
-}
-
-impl fmt::Display for Place {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Line(line) => write!(f, "line {line}"),
-            Self::Byte(byte) => write!(f, "byte {byte}"),
-            Self::Step(step) => write!(f, "step {step}"),
-        }
-    }
-}
-
 /// A failure. It displays as `file: place: cause`.
 #[derive(Clone, Debug)]
 pub struct Error(Box<Details>);
@@ -93,14 +56,26 @@ struct Details {
     clause: Option<u64>,
     /// Whether memory or threads ran out. The work was then dropped midway, and says nothing of the input.
     is_exhaustion: bool,
-    report: Report,
+    attachment: Option<Arc<dyn Attachment>>,
 }
+
+/// What a failed job attaches to its error. That is its report, whose type is hidden here because a
+/// report in turn lists errors.
+pub(crate) trait Attachment: Any + fmt::Debug + Send + Sync + RefUnwindSafe {}
 
 impl Error {
     #[cold]
     pub(crate) fn new(status: Status, cause: impl Into<String>) -> Self {
-        let (cause, report) = (cause.into(), Report::default());
-        Self(Box::new(Details { status, cause, file: None, place: None, clause: None, is_exhaustion: false, report }))
+        let cause = cause.into();
+        Self(Box::new(Details {
+            status,
+            cause,
+            file: None,
+            place: None,
+            clause: None,
+            is_exhaustion: false,
+            attachment: None,
+        }))
     }
 
     pub(crate) fn invalid(cause: impl Into<String>) -> Self {
@@ -130,8 +105,8 @@ impl Error {
     }
 
     pub(crate) fn no_refutation(assumptions: &[i32]) -> Self {
-        let goal = if assumptions.is_empty() { "empty clause" } else { "clause made of negated assumptions" };
-        Self::new(Status::NoRefutation, format!("the proof derives no {goal}"))
+        let wanted = if assumptions.is_empty() { "empty clause" } else { "clause made of negated assumptions" };
+        Self::new(Status::NoRefutation, format!("the proof derives no {wanted}"))
     }
 
     /// Wraps a failure of the system. One of our own that came through `Read` is unwrapped.
@@ -177,9 +152,13 @@ impl Error {
         self
     }
 
-    pub(crate) fn with_report(mut self, report: Report) -> Self {
-        self.0.report = report;
+    pub(crate) fn attach(mut self, attachment: impl Attachment) -> Self {
+        self.0.attachment = Some(Arc::new(attachment));
         self
+    }
+
+    pub(crate) fn attachment(&self) -> Option<&dyn Any> {
+        self.0.attachment.as_deref().map(|attachment| attachment as &dyn Any)
     }
 
     /// Whether the input is to blame, and not the machine or the caller.
@@ -206,11 +185,6 @@ impl Error {
     /// The id of the clause at fault.
     pub fn clause(&self) -> Option<u64> {
         self.0.clause
-    }
-
-    /// What had been counted and noticed when the work stopped.
-    pub fn report(&self) -> &Report {
-        &self.0.report
     }
 }
 

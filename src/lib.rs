@@ -15,12 +15,16 @@
 //!
 //! An input may be `-`, a pipe, or compressed with gzip, xz, lzma, bzip2 or zstd. An output appears
 //! only whole; it may be `-`, and is compressed if its name ends in `.zst`. Nothing here prints or panics.
+// A new kind of step must not slip through a wildcard arm, see `step.rs`.
+#![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
 mod batch;
 mod check;
+mod clause_id;
 mod cnf;
 mod convert;
 mod cubes;
+mod debug;
 mod elab;
 mod emit;
 mod engine;
@@ -35,14 +39,18 @@ mod jobs;
 mod memory;
 mod monitor;
 mod options;
+mod place;
+mod problem;
 mod report;
+mod settings;
 mod step;
 
 pub use emit::Writer;
-pub use error::{Error, Place, Result, Status};
+pub use error::{Error, Result, Status};
 pub use jobs::{cat, check, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf};
 pub use monitor::{Cancel, Progress};
 pub use options::{OptionInfo, Options};
+pub use place::Place;
 pub use report::{Report, TagCost};
 
 /// Property tests run the same cases every time.

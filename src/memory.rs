@@ -198,9 +198,9 @@ impl<T> Buf<T> {
 }
 
 impl<T: Copy> Buf<T> {
-    /// Like `retain`, without a branch on what is kept.
+    /// Like `retain`, and faster where the processor cannot predict what is kept.
     #[inline]
-    pub fn sift(&mut self, mut keep: impl FnMut(T) -> bool) {
+    pub fn retain_without_branch(&mut self, mut keep: impl FnMut(T) -> bool) {
         let (items, mut len) = (&mut self.0[..], 0);
         for index in 0..items.len() {
             let item = items[index];
@@ -335,6 +335,26 @@ impl<T> Deref for Table<T> {
 
     fn deref(&self) -> &Self::Target {
         &self.0
+    }
+}
+
+/// A hash table of small values, such as indices, whose keys are kept elsewhere. It stores each key's hash.
+pub(crate) struct HashIndex<T>(Table<(u32, T)>);
+
+impl<T: Copy> HashIndex<T> {
+    /// The value with this hash for which `is_match` holds.
+    pub fn find(&self, hash: u32, mut is_match: impl FnMut(T) -> bool) -> Option<T> {
+        self.0.find(mix(hash.into()), |&(other, value)| other == hash && is_match(value)).map(|&(_, value)| value)
+    }
+
+    pub fn insert(&mut self, hash: u32, value: T) {
+        self.0.insert(mix(hash.into()), (hash, value), |&(hash, _)| mix(hash.into()));
+    }
+}
+
+impl<T> Default for HashIndex<T> {
+    fn default() -> Self {
+        Self(Table::default())
     }
 }
 

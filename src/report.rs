@@ -1,6 +1,9 @@
 //! What a job counted and noticed.
 
-use crate::error::Error;
+use std::sync::LazyLock;
+
+use crate::error::{Attachment, Error};
+use crate::step::Step;
 
 macro_rules! counts {
     ($($(#[doc = $doc:literal])+ $field:ident,)+) => {
@@ -95,6 +98,20 @@ pub struct TagCost {
     pub work: u64,
 }
 
+impl Attachment for Report {}
+
+impl Error {
+    pub(crate) fn with_report(self, report: Report) -> Self {
+        self.attach(report)
+    }
+
+    /// What had been counted and noticed when the work stopped.
+    pub fn report(&self) -> &Report {
+        static EMPTY: LazyLock<Report> = LazyLock::new(Report::default);
+        self.attachment().and_then(|attachment| attachment.downcast_ref()).unwrap_or(&EMPTY)
+    }
+}
+
 impl Report {
     /// The count of this name, in which `-` and `_` are the same.
     pub fn get(&self, name: &str) -> Option<u64> {
@@ -102,11 +119,13 @@ impl Report {
         self.counts().find(|count| count.0 == name).map(|count| count.1)
     }
 
-    /// Takes in what another stage of the job has found, but its counts of steps only `with_steps`.
-    pub(crate) fn absorb(&mut self, mut other: Self, with_steps: bool) {
-        if !with_steps {
-            (other.steps, other.lemmas, other.deletions, other.finalized, other.tags) = (0, 0, 0, 0, 0);
-        }
+    /// For a pass over steps that were converted from the user's, whose own counts are the ones to report.
+    pub(crate) fn without_step_counts(self) -> Self {
+        Self { steps: 0, lemmas: 0, deletions: 0, finalized: 0, tags: 0, ..self }
+    }
+
+    /// Takes in what another stage of the job has found. Stages see the same steps, so counts are not added.
+    pub(crate) fn absorb(&mut self, mut other: Self) {
         self.raise_to(&other);
         other.warnings.retain(|warning| !self.warnings.contains(warning));
         self.warnings.append(&mut other.warnings);
@@ -115,8 +134,7 @@ impl Report {
     }
 
     #[inline]
-    pub(crate) fn count(&mut self, step: &crate::step::Step<'_>) {
-        use crate::step::Step;
+    pub(crate) fn count(&mut self, step: &Step<'_>) {
         self.steps += 1;
         match step {
             Step::Original(..) => self.originals += 1,
@@ -125,7 +143,7 @@ impl Report {
                 self.hinted_lemmas += u64::from(!lemma.hints.is_empty());
             }
             Step::Delete(..) => self.deletions += 1,
-            Step::Forget(ids) => self.deletions += ids.len() as u64,
+            Step::DeleteIds(ids) => self.deletions += ids.len() as u64,
             Step::Finalize(..) => self.finalized += 1,
             Step::Relocate(_) => self.relocations += 1,
             Step::Comment(_) => self.comments += 1,

@@ -1,34 +1,39 @@
 //! Steps: the one interface between readers, converters, checkers and writers.
 //!
-//! Literals here are DIMACS numbers, never 0 or `i32::MIN`. Hints are ids, negated where they
-//! open the group of a RAT or PR candidate.
+//! Every match on a [`Step`] or a [`Justification`] names all the variants, which the lint
+//! `wildcard_enum_match_arm` enforces. So when a variant is added, the compiler lists each place
+//! that must decide about it. Do not test for a variant with `if let` or `matches!`.
+//!
+//! Invariants: literals are DIMACS numbers, never 0 or `i32::MIN`. Hints are ids, never 0, and are
+//! negated where they open the group of a RAT or PR candidate.
 
-use std::fmt;
+use crate::clause_id::ClauseId;
+use crate::error::Result;
+use crate::place::Place;
 
-use crate::error::{Place, Result};
-use crate::memory::Buf;
-
-/// The name that a proof gives a clause, from 1 to [`ClauseId::MAX`].
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct ClauseId(pub u64);
-
-impl ClauseId {
-    /// Stands in where there are no ids, as in DRAT.
-    pub const NONE: Self = Self(0);
-    pub const MAX: Self = Self(i64::MAX as u64);
-
-    pub fn of_hint(hint: i64) -> Self {
-        Self(hint.unsigned_abs())
-    }
-
-    pub fn hint(self) -> i64 {
-        self.0 as i64
-    }
+/// What a proof says, besides hints, of why a lemma may be added.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Justification<'a> {
+    /// The lemma is RUP, or RAT on one of its literals.
+    None,
+    /// The lemma is PR by these literals, the first of which is its own first.
+    Witness(&'a [i32]),
 }
 
-impl fmt::Display for ClauseId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
+impl<'a> Justification<'a> {
+    /// An empty witness is none.
+    #[inline]
+    pub fn of_witness(witness: &'a [i32]) -> Self {
+        if witness.is_empty() { Self::None } else { Self::Witness(witness) }
+    }
+
+    /// The literals that FRAT, DPR and LPR write after those of the lemma.
+    #[inline]
+    pub fn written_lits(self) -> &'a [i32] {
+        match self {
+            Self::None => &[],
+            Self::Witness(witness) => witness,
+        }
     }
 }
 
@@ -36,56 +41,79 @@ impl fmt::Display for ClauseId {
 pub(crate) struct Lemma<'a> {
     pub id: ClauseId,
     pub lits: &'a [i32],
-    /// Empty, or begins with `lits[0]`.
-    pub witness: &'a [i32],
+    pub justification: Justification<'a>,
+    /// They may be absent or wrong, except in LRAT.
     pub hints: &'a [i64],
 }
 
 impl<'a> Lemma<'a> {
+    /// A RUP or RAT lemma.
     pub fn new(id: ClauseId, lits: &'a [i32], hints: &'a [i64]) -> Self {
-        Self { id, lits, witness: &[], hints }
-    }
-}
-
-/// Turns clauses that hold under assumptions into clauses that hold without them.
-pub(crate) struct Lift {
-    /// The negated assumptions, in their order and sorted.
-    negated: [Buf<i32>; 2],
-}
-
-impl Lift {
-    pub fn new(assumptions: &[i32]) -> Self {
-        let mut negated = [(); 2].map(|()| assumptions.iter().map(|lit| -lit).collect::<Buf<_>>());
-        negated[1].sort_unstable();
-        Self { negated }
-    }
-
-    pub fn is_idle(&self) -> bool {
-        self.negated[0].is_empty()
-    }
-
-    /// Makes the clause end in the negated assumptions. A pivot is never one of them, and stays first.
-    pub fn apply(&self, lits: &mut Buf<i32>) {
-        lits.retain(|lit| self.negated[1].binary_search(lit).is_err());
-        lits.extend_from_slice(&self.negated[0]);
+        Self { id, lits, justification: Justification::None, hints }
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Step<'a> {
+    /// A clause of the formula.
     Original(ClauseId, &'a [i32]),
     Add(Lemma<'a>),
     Delete(ClauseId, &'a [i32]),
+    /// Says that a clause is live at the end of the proof.
     Finalize(ClauseId, &'a [i32]),
     /// Pairs of ids, from and to, that move at once.
     Relocate(&'a [[i64; 2]]),
     Comment(&'a [u8]),
-    /// FRAT's `t` step.
+    /// FRAT's `t` step, which labels the next lemma.
     Tag(u64),
-    /// Deletion by id alone, as in LRAT. FRAT has no such step.
-    Forget(&'a [i64]),
-    /// A lemma that takes over the id of the live clause it replaces. FRAT has no such step.
+    /// Deletion by id alone, as in LRAT. FRAT has no such step, and tracking turns it into `Delete`.
+    DeleteIds(&'a [i64]),
+    /// A lemma that takes over the id of the live clause it replaces. FRAT has no such step either.
     Replace(Lemma<'a>),
+}
+
+impl<'a> Step<'a> {
+    /// The id of the one clause that the step is about, if there is one.
+    #[inline]
+    pub fn clause_id(&self) -> Option<ClauseId> {
+        match *self {
+            Self::Original(id, _) | Self::Delete(id, _) | Self::Finalize(id, _) => Some(id),
+            Self::Add(lemma) | Self::Replace(lemma) => Some(lemma.id),
+            Self::Relocate(_) | Self::Comment(_) | Self::Tag(_) | Self::DeleteIds(_) => None,
+        }
+    }
+
+    /// The literals that the step adds to the formula, if it does.
+    #[inline]
+    pub fn original(&self) -> Option<&'a [i32]> {
+        match *self {
+            Self::Original(_, lits) => Some(lits),
+            Self::Add(_)
+            | Self::Replace(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::DeleteIds(_) => None,
+        }
+    }
+
+    /// The same step, with its lemma changed if it has one.
+    #[inline]
+    pub fn map_lemma(self, change: impl FnOnce(Lemma<'a>) -> Lemma<'a>) -> Self {
+        match self {
+            Self::Add(lemma) => Self::Add(change(lemma)),
+            Self::Replace(lemma) => Self::Replace(change(lemma)),
+            Self::Original(..)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::DeleteIds(_) => self,
+        }
+    }
 }
 
 /// Whatever takes steps in the solver's order of time.

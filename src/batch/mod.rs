@@ -1,12 +1,20 @@
 //! A run of steps in flat arrays: what a reader decodes a block into, and what crosses threads.
+//!
+//! A step is appended by pushing its numbers and then calling [`Batch::end_step`]. Until then it is
+//! *unfinished*, and can be dropped again.
+//!
+//! Invariant: the data of a step begins where that of the step before it ends.
 
 mod packed;
 
-use crate::error::{Place, Result};
+use crate::clause_id::ClauseId;
+use crate::error::Result;
 use crate::guard::catch;
 use crate::memory::Buf;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::place::Place;
+use crate::step::{Justification, Lemma, Sink, Step};
 
+/// The variants of [`Step`], without their data.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Original,
@@ -16,11 +24,11 @@ pub(crate) enum Kind {
     Relocate,
     Comment,
     Tag,
-    Forget,
+    DeleteIds,
     Replace,
 }
 
-/// A step's data begins where that of the step before it ends.
+/// All of a step but its lists.
 #[derive(Clone, Copy)]
 struct Head {
     kind: Kind,
@@ -35,21 +43,30 @@ struct Head {
 
 pub(crate) struct Batch {
     heads: Buf<Head>,
-    /// Literals and witnesses. Whoever fills the batch appends here and then calls `seal`.
+    /// Literals and witnesses. Whoever fills the batch appends here and then calls `end_step`.
     pub lits: Buf<i32>,
     /// Hints and lists of ids, likewise.
     pub numbers: Buf<i64>,
     text: Buf<u8>,
-    /// The unit that places are counted in.
-    pub unit: Place,
+    /// Whether the places of its steps are lines, bytes or calls. The number in it is not used.
+    pub place_kind: Place,
     /// How many bytes of the input were read when this batch was complete.
     pub progress: u64,
 }
 
+/// A batch keeps a witness as the last of a lemma's literals. Another justification needs a place of its own.
+#[inline]
+fn witness_of<'a>(lemma: &Lemma<'a>) -> &'a [i32] {
+    match lemma.justification {
+        Justification::None => &[],
+        Justification::Witness(witness) => witness,
+    }
+}
+
 impl Default for Batch {
     fn default() -> Self {
-        let unit = Place::Step(0);
-        Self { heads: Buf::new(), lits: Buf::new(), numbers: Buf::new(), text: Buf::new(), unit, progress: 0 }
+        let place_kind = Place::NOWHERE;
+        Self { heads: Buf::new(), lits: Buf::new(), numbers: Buf::new(), text: Buf::new(), place_kind, progress: 0 }
     }
 }
 
@@ -75,7 +92,7 @@ impl Batch {
     pub fn clear(&mut self) {
         self.heads.clear();
         self.text.clear();
-        self.drop_unsealed();
+        self.drop_unfinished_step();
     }
 
     /// Whether a step of this size can be appended without allocating.
@@ -94,7 +111,7 @@ impl Batch {
         before.map_or((0, 0), |head| (head.lits_end as usize, head.numbers_end as usize))
     }
 
-    pub fn drop_unsealed(&mut self) {
+    pub fn drop_unfinished_step(&mut self) {
         let (lits, numbers) = self.start_of(self.len());
         self.lits.truncate(lits);
         self.numbers.truncate(numbers);
@@ -102,7 +119,7 @@ impl Batch {
 
     /// Makes a step of what was appended since the last one. Its last `witness` literals are a witness.
     #[inline]
-    pub fn seal(&mut self, kind: Kind, id: u64, witness: usize, place: u64) {
+    pub fn end_step(&mut self, kind: Kind, id: u64, witness: usize, place: u64) {
         if self.lits.len().max(self.numbers.len()).max(witness) > 2 * Self::MAX_STEP {
             crate::memory::exhausted(crate::memory::Exhausted::Size("2^30 numbers in one step"));
         }
@@ -112,17 +129,17 @@ impl Batch {
 
     /// Of the literals since the last step, those from where the first comes again. Files write a witness so.
     #[inline]
-    pub fn unsealed_witness(&self) -> &[i32] {
+    pub fn unfinished_witness(&self) -> &[i32] {
         match &self.lits[self.start_of(self.len()).0..] {
             [first, rest @ ..] if rest.contains(first) => &rest[rest.iter().take_while(|&lit| lit != first).count()..],
             _ => &[],
         }
     }
 
-    /// Seals a lemma whose witness, if any, begins where its first literal comes again.
+    /// Ends a lemma whose witness, if any, begins where its first literal comes again.
     #[inline]
-    pub fn seal_lemma(&mut self, id: u64, place: u64) {
-        self.seal(Kind::Add, id, self.unsealed_witness().len(), place);
+    pub fn end_lemma(&mut self, id: u64, place: u64) {
+        self.end_step(Kind::Add, id, self.unfinished_witness().len(), place);
     }
 
     pub fn has_clauses(&self) -> bool {
@@ -132,29 +149,30 @@ impl Batch {
     pub fn push_comment(&mut self, text: &[u8], place: u64) {
         let offset = self.text.len() as u64;
         self.text.extend_from_slice(text);
-        self.seal(Kind::Comment, offset, text.len(), place);
+        self.end_step(Kind::Comment, offset, text.len(), place);
     }
 
     #[inline(always)]
     pub fn push(&mut self, step: Step, place: u64) {
-        let of = Lemma::new;
-        let (kind, Lemma { id, lits, witness, hints }) = match step {
-            Step::Original(id, lits) => (Kind::Original, of(id, lits, &[])),
-            Step::Add(lemma) => (Kind::Add, lemma),
-            Step::Delete(id, lits) => (Kind::Delete, of(id, lits, &[])),
-            Step::Finalize(id, lits) => (Kind::Finalize, of(id, lits, &[])),
-            Step::Relocate(pairs) => (Kind::Relocate, of(ClauseId::NONE, &[], pairs.as_flattened())),
+        const NO_LITS: &[i32] = &[];
+        const NO_NUMBERS: &[i64] = &[];
+        let (kind, id, lits, witness, numbers) = match step {
+            Step::Original(id, lits) => (Kind::Original, id.0, lits, NO_LITS, NO_NUMBERS),
+            Step::Add(lemma) => (Kind::Add, lemma.id.0, lemma.lits, witness_of(&lemma), lemma.hints),
+            Step::Delete(id, lits) => (Kind::Delete, id.0, lits, NO_LITS, NO_NUMBERS),
+            Step::Finalize(id, lits) => (Kind::Finalize, id.0, lits, NO_LITS, NO_NUMBERS),
+            Step::Relocate(pairs) => (Kind::Relocate, 0, NO_LITS, NO_LITS, pairs.as_flattened()),
             Step::Comment(text) => return self.push_comment(text, place),
-            Step::Tag(tag) => (Kind::Tag, of(ClauseId(tag), &[], &[])),
-            Step::Forget(ids) => (Kind::Forget, of(ClauseId::NONE, &[], ids)),
-            Step::Replace(lemma) => (Kind::Replace, lemma),
+            Step::Tag(tag) => (Kind::Tag, tag, NO_LITS, NO_LITS, NO_NUMBERS),
+            Step::DeleteIds(ids) => (Kind::DeleteIds, 0, NO_LITS, NO_LITS, ids),
+            Step::Replace(lemma) => (Kind::Replace, lemma.id.0, lemma.lits, witness_of(&lemma), lemma.hints),
         };
         self.lits.extend_from_slice(lits);
-        if !witness.is_empty() || !hints.is_empty() {
+        if !witness.is_empty() || !numbers.is_empty() {
             self.lits.extend_from_slice(witness);
-            self.numbers.extend_from_slice(hints);
+            self.numbers.extend_from_slice(numbers);
         }
-        self.seal(kind, id.0, witness.len(), place);
+        self.end_step(kind, id, witness.len(), place);
     }
 
     #[inline(always)]
@@ -165,7 +183,7 @@ impl Batch {
         let numbers = &self.numbers[start.1..head.numbers_end as usize];
         let lemma = || {
             let (lits, witness) = lits.split_at(lits.len() - head.tail as usize);
-            Lemma { id, lits, witness, hints: numbers }
+            Lemma { id, lits, justification: Justification::of_witness(witness), hints: numbers }
         };
         match head.kind {
             Kind::Original => Step::Original(id, lits),
@@ -175,7 +193,7 @@ impl Batch {
             Kind::Relocate => Step::Relocate(numbers.as_chunks().0),
             Kind::Comment => Step::Comment(&self.text[head.id as usize..][..head.tail as usize]),
             Kind::Tag => Step::Tag(head.id),
-            Kind::Forget => Step::Forget(numbers),
+            Kind::DeleteIds => Step::DeleteIds(numbers),
             Kind::Replace => Step::Replace(lemma()),
         }
     }
@@ -194,7 +212,7 @@ impl Batch {
 
     #[inline]
     pub fn place(&self, index: usize) -> Place {
-        self.unit.with(self.heads[index].place)
+        self.place_kind.with(self.heads[index].place)
     }
 
     /// Hands each step to `sink`, and names the place of the one that fails.

@@ -17,7 +17,7 @@ impl Head {
     #[inline]
     fn from_fields([kind, tail, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
         use Kind::*;
-        let kind = [Original, Add, Delete, Finalize, Relocate, Comment, Tag, Forget, Replace][kind as usize];
+        let kind = [Original, Add, Delete, Finalize, Relocate, Comment, Tag, DeleteIds, Replace][kind as usize];
         Self { kind, tail: tail as u32, id, place, lits_end: lits_end as u32, numbers_end: numbers_end as u32 }
     }
 }
@@ -90,14 +90,15 @@ fn get<N>(bytes: &mut &[u8], numbers: &mut Buf<N>, convert: impl Fn(i64) -> N) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::step::{ClauseId, Lemma, Step};
+    use crate::clause_id::ClauseId;
+    use crate::step::{Justification, Lemma, Step};
 
     #[test]
     fn every_step_comes_back_at_the_edge_of_each_width() {
         for edge in [7, 15, 31, 62].into_iter().flat_map(|bits| [-1, 0, 1].map(|near| (1i64 << bits) + near)) {
             for number in [edge, -edge] {
                 let (id, lits, hints, pairs) = (ClauseId(edge as u64), [1, number as i32], [number], [[edge, 1]]);
-                let lemma = Lemma { id, lits: &lits, witness: &lits[..1], hints: &hints };
+                let lemma = Lemma { id, lits: &lits, justification: Justification::Witness(&lits[..1]), hints: &hints };
                 let steps = [
                     Step::Original(id, &lits),
                     Step::Add(lemma),
@@ -106,7 +107,7 @@ mod tests {
                     Step::Relocate(&pairs),
                     Step::Comment("né".as_bytes()),
                     Step::Tag(number as u64),
-                    Step::Forget(&hints),
+                    Step::DeleteIds(&hints),
                     Step::Replace(lemma),
                 ];
                 let (mut batch, mut bytes) = (Batch::default(), Buf::new());

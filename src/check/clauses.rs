@@ -1,8 +1,8 @@
 //! The checker's live clauses, over densely renumbered variables.
 
+use crate::clause_id::ClauseId;
 use crate::id_map::IdMap;
 use crate::memory::{Buf, Exhausted, exhausted};
-use crate::step::ClauseId;
 
 /// Twice the dense variable, plus one if negated.
 pub(super) type Lit = u32;

@@ -1,4 +1,6 @@
-//! The LRAT and LPR checker: a second opinion that shares no logic with the elaborator.
+//! The LRAT and LPR checker: a second opinion on the engine, with rules and clause storage of its own.
+//!
+//! It must not import from `engine`. docs/trust.md lists what the two do share.
 //!
 //! A lemma C is accepted in one of two ways, starting from the assignment that falsifies C.
 //!
@@ -14,11 +16,12 @@ mod clauses;
 
 use clauses::{Clauses, Lit};
 
+use crate::clause_id::ClauseId;
 use crate::error::{Error, Result, list};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::report::Report;
-use crate::step::{ClauseId, Lemma};
+use crate::step::{Justification, Lemma};
 
 #[derive(Default)]
 pub(crate) struct Checker {
@@ -27,18 +30,19 @@ pub(crate) struct Checker {
     /// its literals that are not false, and names the literal if there is just one.
     weights: Buf<u64>,
     falsified: Buf<Lit>,
-    /// The negated assumptions, sorted. A lemma made of these only is the goal.
-    goal: Buf<i32>,
+    /// They are sorted. A lemma made of these only is the conclusion.
+    negated_assumptions: Buf<i32>,
     lemma: Buf<Lit>,
-    pub rup_only: bool,
+    rup_only: bool,
 }
 
 const OPEN: u64 = 1 << 32;
 
 impl Checker {
-    pub fn new<'a>(cnf: impl Iterator<Item = &'a [i32]>, assumptions: &[i32]) -> Self {
-        let mut checker = Self { goal: assumptions.iter().map(|lit| -lit).collect(), ..Self::default() };
-        checker.goal.sort_unstable();
+    pub fn new<'a>(cnf: impl Iterator<Item = &'a [i32]>, assumptions: &[i32], rup_only: bool) -> Self {
+        let mut checker =
+            Self { negated_assumptions: assumptions.iter().map(|lit| -lit).collect(), rup_only, ..Self::default() };
+        checker.negated_assumptions.sort_unstable();
         for (id, clause) in (1..).zip(cnf) {
             checker.clauses.translate(clause, &mut checker.lemma);
             checker.clauses.insert(ClauseId(id), &checker.lemma);
@@ -53,7 +57,7 @@ impl Checker {
         }
     }
 
-    /// Checks and adds a lemma. Returns whether it is the goal.
+    /// Checks and adds a lemma. Returns whether it is the conclusion.
     pub fn add(&mut self, lemma: Lemma, report: &mut Report) -> Result<bool> {
         let mut lits = std::mem::take(&mut self.lemma);
         self.clauses.translate(lemma.lits, &mut lits);
@@ -67,7 +71,7 @@ impl Checker {
         }
         self.lemma = lits;
         report.peak_live = report.peak_live.max(self.clauses.len() as u64);
-        Ok(lemma.lits.iter().all(|lit| self.goal.binary_search(lit).is_ok()))
+        Ok(lemma.lits.iter().all(|lit| self.negated_assumptions.binary_search(lit).is_ok()))
     }
 
     fn justify(&mut self, lemma: Lemma, lits: &[Lit], report: &mut Report) -> Result<(), String> {
@@ -79,10 +83,13 @@ impl Checker {
         if lits.is_empty() {
             return Err("its hints reach no conflict".to_owned());
         }
+        let witness = match lemma.justification {
+            Justification::None => &lemma.lits[..1],
+            Justification::Witness(witness) => witness,
+        };
         let (rule, count) =
-            if lemma.witness.len() > 1 { ("PR", &mut report.pr_lemmas) } else { ("RAT", &mut report.rat_lemmas) };
-        let outcome =
-            self.check_witness(if lemma.witness.is_empty() { &lemma.lits[..1] } else { lemma.witness }, groups);
+            if witness.len() > 1 { ("PR", &mut report.pr_lemmas) } else { ("RAT", &mut report.rat_lemmas) };
+        let outcome = self.check_witness(witness, groups);
         match outcome {
             Ok(()) if self.rup_only => Err(format!("it is a valid {rule} step, which the option `rup-only` refuses")),
             Err(_) if self.rup_only => Err("its hints reach no conflict".to_owned()),
@@ -91,8 +98,9 @@ impl Checker {
     }
 
     fn check_witness(&mut self, numbers: &[i32], groups: &[i64]) -> Result<(), String> {
-        if let Some(lit) =
-            numbers.iter().find(|&&lit| [lit, -lit].iter().any(|lit| self.goal.binary_search(lit).is_ok()))
+        if let Some(lit) = numbers
+            .iter()
+            .find(|&&lit| [lit, -lit].iter().any(|lit| self.negated_assumptions.binary_search(lit).is_ok()))
         {
             return Err(format!(
                 "its hints reach no conflict, and its witness touches the assumed variable {}",

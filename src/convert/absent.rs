@@ -3,7 +3,8 @@
 //! DRAT allows them. But a solver that writes them mostly deletes the wrong literals throughout, and
 //! now and then hits a clause that it still needs. So a lemma that fails later points back to them.
 
-use crate::error::{Error, Place, Status, list};
+use crate::error::{Error, Status, list};
+use crate::place::Place;
 
 #[derive(Clone, Default)]
 pub(crate) struct AbsentDeletions {
@@ -29,7 +30,7 @@ impl AbsentDeletions {
         let Some((place, lits)) = self.first.as_ref().filter(|_| error.status() == Status::InvalidProof) else {
             return error;
         };
-        // The places differ in their unit when a writer's file is read back, and are then not compared.
+        // When a writer's file is read back, one place is a call and the other a byte, and they are not compared.
         if error.place().is_some_and(|fault| fault == place.with(fault.number()) && fault.number() <= place.number()) {
             return error;
         }

@@ -1,7 +1,9 @@
 //! From one stream of steps to another.
+//!
+//! Each converter takes steps in the solver's order, and hands what it makes of them to a `Sink`.
 
 mod absent;
-mod ledger;
+mod drat_numbering;
 mod postpone;
 mod pr;
 mod ranking;
@@ -9,7 +11,7 @@ mod repeats;
 mod tracker;
 
 pub(crate) use absent::AbsentDeletions;
-pub(crate) use ledger::Ledger;
+pub(crate) use drat_numbering::DratNumbering;
 pub(crate) use postpone::PostponedDeletions;
 pub(crate) use pr::PrToRat;
 pub(crate) use ranking::Ranking;

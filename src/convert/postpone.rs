@@ -4,10 +4,12 @@
 //! a spare id first. Its deletion keeps its literals and its place, so a wrong one is still refused.
 
 use crate::batch::Batch;
-use crate::error::{Place, Result};
+use crate::clause_id::ClauseId;
+use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::place::Place;
+use crate::step::{Lemma, Sink, Step};
 
 /// Far from the ids that solvers count up to, and from those that `Tracker` counts down from.
 const FIRST_SPARE_ID: u64 = 0x5555_5555_0000_0001;
@@ -43,7 +45,7 @@ impl PostponedDeletions {
                 self.postpone(id, Some(lits.iter().copied().collect()), place);
                 return Ok(());
             }
-            Step::Forget(ids) => {
+            Step::DeleteIds(ids) => {
                 ids.iter().for_each(|&id| self.postpone(ClauseId::of_hint(id), None, place));
                 return Ok(());
             }
@@ -81,7 +83,7 @@ impl PostponedDeletions {
     pub fn finish(self, sink: &mut impl Sink) -> Result<()> {
         self.deletions.iter().try_for_each(|&Deletion { id, ref lits, place }| {
             let ids = [id.hint()];
-            let step = lits.as_ref().map_or(Step::Forget(&ids), |lits| Step::Delete(id, lits));
+            let step = lits.as_ref().map_or(Step::DeleteIds(&ids), |lits| Step::Delete(id, lits));
             sink.take(step, place).map_err(|error| error.at(place))
         })
     }

@@ -10,118 +10,158 @@
 
 use std::iter::once;
 
-use crate::engine::{ClauseRef, Engine, Lit};
-use crate::error::{Place, Result};
+use crate::clause_id::ClauseId;
+use crate::engine::{ClauseRef, Engine, LitSet, NoHistory};
+use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::place::Place;
+use crate::step::{Justification, Lemma, Sink, Step};
 
-/// Takes the steps of a [`super::Ledger`], whose ids only grow: those above a lemma's are spare.
+/// Takes the steps of a `DratNumbering`. Its ids only grow, so those above a lemma's are spare.
 #[derive(Default)]
 pub(crate) struct PrToRat {
-    engine: Engine,
-    lits: Buf<Lit>,
-    /// The variables up to this one all occur.
-    taken: i32,
+    engine: Engine<()>,
+    lits: LitSet,
+    witness: LitSet,
+    /// All DIMACS variables up to this one occur.
+    variables_taken: i32,
 }
 
-/// The clauses with x of one conversion.
-struct Scaffold<'a, S> {
+/// The clauses with x of one conversion. They get consecutive ids.
+struct AuxiliaryClauses<'a, S> {
     sink: &'a mut S,
     place: Place,
-    first: u64,
+    first_id: u64,
     clauses: Buf<Buf<i32>>,
 }
 
-impl<S: Sink> Scaffold<'_, S> {
+impl<S: Sink> AuxiliaryClauses<'_, S> {
+    /// Returns the new clause's id, as a hint.
     fn add(&mut self, lits: impl Iterator<Item = i32>, hints: &[i64]) -> Result<i64> {
-        let (id, lits) = (ClauseId(self.first + self.clauses.len() as u64), lits.collect::<Buf<_>>());
+        let (id, lits) = (ClauseId(self.first_id + self.clauses.len() as u64), lits.collect::<Buf<_>>());
         self.sink.take(Step::Add(Lemma::new(id, &lits, hints)), self.place)?;
         self.clauses.push(lits);
         Ok(id.hint())
     }
 
-    fn remove_all(self) -> Result<()> {
-        let mut clauses = (self.first..).map(ClauseId).zip(self.clauses.iter());
+    fn delete_all(self) -> Result<()> {
+        let mut clauses = (self.first_id..).map(ClauseId).zip(self.clauses.iter());
         clauses.try_for_each(|(id, lits)| self.sink.take(Step::Delete(id, lits), self.place))
     }
+}
+
+/// A clause that is replaced by itself plus x until the witness has been applied.
+struct Weakened {
+    id: ClauseId,
+    numbers: Buf<i32>,
+    id_with_x: i64,
+    /// The position in the witness of a literal that satisfies it.
+    satisfied_by: usize,
 }
 
 impl PrToRat {
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
         match step {
-            Step::Add(lemma) if !lemma.witness.is_empty() => self.convert(lemma, place, sink)?,
-            _ => sink.take(step, place)?,
-        }
-        match step {
-            Step::Original(id, numbers) | Step::Add(Lemma { id, lits: numbers, .. }) => {
-                self.engine.formula.load(numbers, &mut self.lits);
-                self.engine.add(id, &self.lits);
+            Step::Original(id, numbers) => {
+                sink.take(step, place)?;
+                self.add(id, numbers)
+            }
+            Step::Add(lemma) => {
+                match lemma.justification {
+                    Justification::None => sink.take(step, place)?,
+                    Justification::Witness(witness) => self.convert(lemma, witness, place, sink)?,
+                }
+                self.add(lemma.id, lemma.lits)
             }
             Step::Delete(id, _) => {
-                self.engine.formula.get(id).into_iter().for_each(|clause| self.engine.remove(clause))
+                if let Some(clause) = self.engine.db().get(id) {
+                    self.engine.remove(clause);
+                }
+                sink.take(step, place)
             }
-            _ => {}
+            Step::Finalize(..) | Step::Comment(_) | Step::Tag(_) => sink.take(step, place),
+            Step::Relocate(_) | Step::DeleteIds(_) | Step::Replace(_) => unreachable!("numbered DRAT has no such step"),
         }
-        Ok(())
     }
 
-    fn convert(&mut self, lemma: Lemma, place: Place, sink: &mut impl Sink) -> Result<()> {
-        let mut witness = Buf::new();
-        self.engine.formula.load(lemma.lits, &mut self.lits);
-        self.engine.formula.load(lemma.witness, &mut witness);
+    fn add(&mut self, id: ClauseId, numbers: &[i32]) -> Result<()> {
+        self.engine.db_mut().load(numbers, &mut self.lits);
+        self.engine.add(id, &self.lits).map(drop).map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
+    }
+
+    /// The least DIMACS variable that has not occurred.
+    fn fresh_variable(&mut self) -> i32 {
+        while self.engine.db().variables().contains(self.variables_taken + 1) {
+            self.variables_taken += 1;
+        }
+        self.variables_taken + 1
+    }
+
+    fn convert(&mut self, lemma: Lemma, witness_numbers: &[i32], place: Place, sink: &mut impl Sink) -> Result<()> {
+        // The lemma's variables must have occurred before x is chosen.
+        self.engine.db_mut().load(lemma.lits, &mut self.lits);
+        self.engine.db_mut().load(witness_numbers, &mut self.witness);
         // One literal is RAT already, and a contradictory witness justifies nothing.
-        if witness.len() == 1 || witness.iter().any(|&lit| self.engine.formula.is_loaded(!lit)) {
-            return sink.take(Step::Add(Lemma { witness: &[], ..lemma }), place);
+        if self.witness.len() == 1 || self.witness.iter().any(|&lit| self.witness.has(!lit)) {
+            return sink.take(Step::Add(Lemma { justification: Justification::None, ..lemma }), place);
         }
-        while self.engine.formula.variables.contains(self.taken + 1) {
-            self.taken += 1;
-        }
-        let x = self.taken + 1;
-        let holders: Buf<Buf<ClauseRef>> =
+        let x = self.fresh_variable();
+        let witness = &self.witness;
+        let reduced_by_lit: Buf<Buf<ClauseRef>> =
             witness.iter().map(|&lit| self.engine.holding(!lit).iter().copied().collect()).collect();
-        let formula = &self.engine.formula;
-        let mut reduced: Buf<_> = holders.iter().flat_map(|clauses| clauses.iter().copied()).collect();
+        let mut reduced: Buf<ClauseRef> = reduced_by_lit.iter().flat_map(|clauses| clauses.iter().copied()).collect();
         reduced.sort_and_dedup();
-        let satisfier = |clause| formula.arena.lits(clause).iter().copied().find(|&lit| formula.is_loaded(lit));
-        let id = |clause| formula.arena.id(clause);
-        let mut scaffold = Scaffold { sink, place, first: lemma.id.0 + 1, clauses: Buf::new() };
+        let db = self.engine.db();
+        let mut positions = IdMap::default();
+        witness.iter().enumerate().for_each(|(position, lit)| _ = positions.insert(lit.index() as u64, position));
+        let satisfied_by = |clause| db.lits(clause).iter().find_map(|lit| positions.get(lit.index() as u64));
+        let mut auxiliary = AuxiliaryClauses { sink, place, first_id: lemma.id.0 + 1, clauses: Buf::new() };
 
-        let mut remainders = IdMap::default();
-        for &clause in reduced.iter().filter(|&&clause| satisfier(clause).is_none()) {
-            let rest = formula.arena.lits(clause).iter().filter(|&&lit| !formula.is_loaded(!lit));
-            remainders.insert(
-                id(clause).0,
-                scaffold.add(once(-x).chain(rest.map(|&lit| formula.variables.number(lit))), &[])?,
-            );
+        // Step 1.
+        let mut remainder_ids = IdMap::default();
+        for &clause in reduced.iter().filter(|&&clause| satisfied_by(clause).is_none()) {
+            let rest = db.lits(clause).iter().filter(|&&lit| !witness.has(!lit)).map(|&lit| db.variables().number(lit));
+            remainder_ids.insert(db.id(clause).0, auxiliary.add(once(-x).chain(rest), &[])?);
         }
-        let (mut weakened, mut weak_ids) = (Buf::new(), IdMap::default());
-        for (clause, lit) in reduced.iter().filter_map(|&clause| Some((clause, satisfier(clause)?))) {
-            let numbers: Buf<_> = formula.numbers(clause).collect();
-            let weak = scaffold.add(once(x).chain(numbers.iter().copied()), &[id(clause).hint()])?;
-            scaffold.sink.take(Step::Delete(id(clause), &numbers), place)?;
-            weak_ids.insert(id(clause).0, weak);
-            weakened.push((id(clause), numbers, weak, lit));
-        }
-        let weak = scaffold.add(once(x).chain(lemma.lits.iter().copied()), &[])?;
-        weakened.push((lemma.id, lemma.lits.iter().copied().collect(), weak, witness[0]));
 
-        let (mut implications, mut hints) = (IdMap::default(), Buf::new());
-        for (&lit, holders) in witness.iter().zip(holders.iter()) {
+        // Step 2.
+        let (mut weakened, mut ids_with_x) = (Buf::new(), IdMap::default());
+        for (clause, satisfied_by) in reduced.iter().filter_map(|&clause| Some((clause, satisfied_by(clause)?))) {
+            let (id, numbers) = (db.id(clause), db.numbers(clause).collect::<Buf<_>>());
+            let id_with_x = auxiliary.add(once(x).chain(numbers.iter().copied()), &[id.hint()])?;
+            auxiliary.sink.take(Step::Delete(id, &numbers), place)?;
+            ids_with_x.insert(id.0, id_with_x);
+            weakened.push(Weakened { id, numbers, id_with_x, satisfied_by });
+        }
+
+        // Step 3.
+        let id_with_x = auxiliary.add(once(x).chain(lemma.lits.iter().copied()), &[])?;
+        weakened.push(Weakened {
+            id: lemma.id,
+            numbers: lemma.lits.iter().copied().collect(),
+            id_with_x,
+            satisfied_by: 0,
+        });
+
+        // Step 4. A candidate is refuted by its remainder, or else holds x and needs no hints.
+        let (mut implication_ids, mut hints) = (Buf::new(), Buf::new());
+        for (&lit, candidates) in witness.iter().zip(reduced_by_lit.iter()) {
             hints.clear();
-            for id in holders.iter().map(|&clause| id(clause)) {
-                match remainders.get(id.0) {
+            for id in candidates.iter().map(|&clause| db.id(clause)) {
+                match remainder_ids.get(id.0) {
                     Some(remainder) => hints.extend_from_slice(&[-id.hint(), remainder]),
-                    None => hints.extend(weak_ids.get(id.0).map(|weak| -weak).into_iter()),
+                    None => hints.extend(ids_with_x.get(id.0).map(|id_with_x| -id_with_x).into_iter()),
                 }
             }
-            let implication = scaffold.add([formula.variables.number(lit), -x].into_iter(), &hints)?;
-            implications.insert(u64::from(lit.0), implication);
+            implication_ids.push(auxiliary.add([db.variables().number(lit), -x].into_iter(), &hints)?);
         }
-        for (id, numbers, weak, lit) in weakened.iter() {
-            let hints = [*weak, implications.get(u64::from(lit.0)).unwrap_or(*weak)];
-            scaffold.sink.take(Step::Add(Lemma::new(*id, numbers, &hints)), place)?;
+        for Weakened { id, numbers, id_with_x, satisfied_by } in weakened.iter() {
+            let hints = [*id_with_x, implication_ids[*satisfied_by]];
+            auxiliary.sink.take(Step::Add(Lemma::new(*id, numbers, &hints)), place)?;
         }
-        scaffold.remove_all()
+
+        // Step 5.
+        auxiliary.delete_all()
     }
 }

@@ -57,7 +57,7 @@ impl Ranking {
     pub fn forward(&mut self, step: Step) {
         match step {
             Step::Tag(tag) => self.tag = Some(tag),
-            Step::Add(lemma) => match self.tag.take() {
+            Step::Add(lemma) | Step::Replace(lemma) => match self.tag.take() {
                 Some(tag) => self.credit(Some(format!("t {tag}")), Cost::of(lemma.hints, 0)),
                 None => self.run.add(Cost::of(lemma.hints, 0)),
             },
@@ -66,7 +66,7 @@ impl Ranking {
                 self.credit(before, run);
                 self.tag = None;
             }
-            _ => {}
+            Step::Original(..) | Step::Delete(..) | Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) => {}
         }
     }
 
@@ -75,7 +75,7 @@ impl Ranking {
         let last = take(&mut self.last);
         match step {
             Step::Tag(tag) => self.credit(Some(format!("t {tag}")), last),
-            Step::Add(lemma) => {
+            Step::Add(lemma) | Step::Replace(lemma) => {
                 self.run.add(last);
                 self.last = Cost::of(lemma.hints, work);
             }
@@ -84,7 +84,9 @@ impl Ranking {
                 run.add(last);
                 self.credit(Some(label(text)), run);
             }
-            _ => self.last = last,
+            Step::Original(..) | Step::Delete(..) | Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) => {
+                self.last = last
+            }
         }
     }
 

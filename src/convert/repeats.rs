@@ -2,7 +2,7 @@
 
 use crate::id_map::IdMap;
 use crate::memory::Buf;
-use crate::step::Lemma;
+use crate::step::{Justification, Lemma};
 
 #[derive(Default)]
 pub(crate) struct Repeats {
@@ -27,19 +27,23 @@ impl Repeats {
             distinct(lemma.lits.iter().copied(), &mut self.lits);
             lemma.lits = &self.lits;
         }
-        if !lemma.witness.is_empty() {
-            distinct(lemma.lits.iter().take(1).chain(lemma.witness).copied(), &mut self.witness);
-            lemma.witness = &self.witness;
+        match lemma.justification {
+            Justification::None => {}
+            Justification::Witness(witness) => {
+                distinct(lemma.lits.iter().take(1).chain(witness).copied(), &mut self.witness);
+                lemma.justification = Justification::Witness(&self.witness);
+            }
         }
         lemma
     }
 
+    /// A quick test that never misses a repeat, and seldom sees one that is not there.
     #[inline]
     fn may_repeat(&mut self, lits: &[i32]) -> bool {
         self.stamps.pad(1 << 16, 0);
         self.stamp = self.stamp.wrapping_add(1);
         let (stamps, stamp) = (&mut self.stamps[..1 << 16], self.stamp);
-        lits.iter()
-            .fold(false, |seen, &lit| seen | (std::mem::replace(&mut stamps[usize::from(lit as u16)], stamp) == stamp))
+        let mut was_stamped = |lit: i32| std::mem::replace(&mut stamps[usize::from(lit as u16)], stamp) == stamp;
+        lits.iter().fold(false, |any, &lit| any | was_stamped(lit))
     }
 }

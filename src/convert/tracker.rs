@@ -1,72 +1,74 @@
-//! The bookkeeping that FRAT asks of a solver: the literals of each deleted and each final clause.
+//! The option `track`: the bookkeeping that FRAT asks of a solver, done for it.
+//!
+//! FRAT wants the literals of each clause that is deleted or left at the end. The tracker keeps the live
+//! clauses, and so can turn `DeleteIds` and `Replace` into FRAT steps and finalize the rest.
 
-use crate::engine::{Engine, Lit, Misplaced};
-use crate::error::{Error, Place, Result};
+use crate::clause_id::ClauseId;
+use crate::engine::{Engine, Exit, IdFault, LitSet, NoHistory};
+use crate::error::Result;
 use crate::memory::Buf;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::place::Place;
+use crate::step::{Lemma, Sink, Step};
 
-/// Turns `Forget` and `Replace` into FRAT steps.
 #[derive(Default)]
 pub(crate) struct Tracker {
-    engine: Engine,
-    lits: Buf<Lit>,
+    engine: Engine<()>,
+    lits: LitSet,
     numbers: Buf<i32>,
 }
 
-fn not_live(id: ClauseId) -> Error {
-    Error::malformed(format!("clause {id} is not live: it was never added, or is deleted or moved already")).about(id)
-}
-
-fn in_use(id: ClauseId) -> Error {
-    Error::malformed(format!("the id {id} is in use")).about(id)
-}
-
 impl Tracker {
+    /// Refuses a step that breaks a rule for ids. The literals of a deletion are not compared.
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
-        match step {
+        let applied = match step {
             Step::Original(id, numbers) | Step::Add(Lemma { id, lits: numbers, .. }) => {
-                self.engine.formula.load(numbers, &mut self.lits);
-                self.engine.add(id, &self.lits).ok_or_else(|| in_use(id))?;
+                self.engine.db_mut().load(numbers, &mut self.lits);
+                self.engine.add(id, &self.lits).map(drop)
             }
-            Step::Delete(id, _) | Step::Finalize(id, _) => {
-                self.engine.remove(self.engine.formula.get(id).ok_or_else(|| not_live(id))?);
-            }
+            Step::Delete(id, _) => self.remove(id, Exit::Deleted),
+            Step::Finalize(id, _) => self.remove(id, Exit::Finalized),
             Step::Relocate(pairs) => {
-                let pairs = pairs.iter().map(|pair| pair.map(ClauseId::of_hint));
-                self.engine.formula.relocate(pairs).map_err(|why| match why {
-                    Misplaced::Unknown(id) => not_live(id),
-                    Misplaced::InUse(id) => in_use(id),
-                })?;
+                self.engine.db_mut().relocate(pairs.iter().map(|pair| pair.map(ClauseId::of_hint)))
             }
-            Step::Forget(ids) => return ids.iter().try_for_each(|&id| self.forget(ClauseId::of_hint(id), place, sink)),
+            Step::Comment(_) | Step::Tag(_) => Ok(()),
+            Step::DeleteIds(ids) => {
+                return ids.iter().try_for_each(|&id| self.delete_by_id(ClauseId::of_hint(id), place, sink));
+            }
             Step::Replace(lemma) => return self.replace(lemma, place, sink),
-            Step::Comment(_) | Step::Tag(_) => {}
-        }
+        };
+        self.explained(applied)?;
         sink.take(step, place)
     }
 
-    fn forget(&mut self, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
-        let clause = self.engine.formula.get(id).ok_or_else(|| not_live(id))?;
+    #[inline]
+    fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
+        outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
+    }
+
+    #[inline]
+    fn remove(&mut self, id: ClauseId, exit: Exit) -> Result<(), IdFault> {
+        self.engine.db().expect_live(id, exit).map(|clause| self.engine.remove(clause))
+    }
+
+    fn delete_by_id(&mut self, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
+        let clause = self.explained(self.engine.db().expect_live(id, Exit::Deleted))?;
         self.numbers.clear();
-        self.numbers.extend(self.engine.formula.numbers(clause));
+        self.numbers.extend(self.engine.db().numbers(clause));
         self.engine.remove(clause);
         sink.take(Step::Delete(id, &self.numbers), place)
     }
 
-    /// The new clause is added under a spare id, while its hints can still name the old one.
+    /// The new clause is added under a spare id, so that its hints can still name the old one. It then moves.
     fn replace(&mut self, lemma: Lemma, place: Place, sink: &mut impl Sink) -> Result<()> {
-        self.engine.formula.get(lemma.id).ok_or_else(|| not_live(lemma.id))?;
-        let mut spare = ClauseId::MAX;
-        while self.engine.formula.get(spare).is_some() {
-            spare.0 -= 1;
-        }
+        self.explained(self.engine.db().expect_live(lemma.id, Exit::Replaced))?;
+        let spare = self.engine.db().spare_id(ClauseId::MAX);
         self.take(Step::Add(Lemma { id: spare, ..lemma }), place, sink)?;
-        self.forget(lemma.id, place, sink)?;
+        self.delete_by_id(lemma.id, place, sink)?;
         self.take(Step::Relocate(&[[spare.hint(), lemma.id.hint()]]), place, sink)
     }
 
     /// Finalizes the live clauses.
     pub fn finish(self, sink: &mut impl Sink) -> Result<()> {
-        self.engine.formula.finalize(sink)
+        self.engine.db().finalize(sink)
     }
 }

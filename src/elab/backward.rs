@@ -1,261 +1,293 @@
 //! The first pass: from the end of the proof to its start, proving the lemmas that are marked.
 //!
-//! Backward, a `d` or `f` step brings a clause into the formula and an `a` or `o` step takes it
-//! out. A fault in the bookkeeping is only noticed here; a forward scan then puts it into words.
+//! A proof may have several clauses that would each end it. The earliest is its *conclusion*, since the
+//! least depends on that one. It is needed in any case, and each needed lemma marks the clauses of its chain.
+//!
+//! A broken rule for ids is only noticed here. Reading forward then puts it into words.
 
 use std::sync::Arc;
 
-use super::crew::Crew;
-use super::marks::Marks;
-use super::replay::Trimmed;
-use super::spill::{Kind, Spill};
+use super::lemma_stack::{LemmaKind, LemmaStack, Slot};
+use super::marking::{Marking, NeededLemma};
+use super::numbered::NumberedProof;
+use super::trimmed::{TrimmedProof, UsedOriginal};
+use super::walker::{Visitor, Walker};
+use super::workers::SearchWorkers;
 use crate::batch::Batch;
 use crate::cnf::Cnf;
 use crate::convert::Ranking;
-use crate::engine::{ClauseRef, Engine, Originals, Policy, Proof, Rule};
+use crate::engine::{Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Monitor;
-use crate::options::{Options, Strictness};
+use crate::problem::Problem;
 use crate::report::Report;
-use crate::step::{ClauseId, Lemma, Step};
+use crate::settings::{JobSettings, Strictness};
+use crate::step::{Lemma, Step};
 
-enum Source {
-    Given(Originals),
-    /// The `o` steps are the formula. These are those seen so far, the last first.
-    Collected(Cnf),
+/// Where the originals come from.
+enum Formula {
+    Cnf(Originals),
+    /// The `o` steps are the formula. These are the ones so far, the last in the proof first.
+    OwnOriginals(Cnf),
 }
 
-pub(super) struct Pass<'a> {
-    options: &'a Options,
+pub(super) struct BackwardPass<'a> {
+    walker: Walker,
+    trimmer: Trimmer<'a>,
+}
+
+/// The visitor of the backward pass.
+struct Trimmer<'a> {
+    problem: &'a Problem,
+    settings: &'a JobSettings,
     monitor: &'a Monitor,
-    engine: Engine,
-    proof: Proof,
     policy: Policy,
-    /// See `Prepared::is_balanced`.
-    is_balanced: bool,
-    marks: Marks,
-    source: Source,
-    /// The slot and the index of each marked original.
-    origins: Buf<[u32; 2]>,
-    /// Live clauses that would end the proof. The earliest of all is the goal.
-    live_goals: u64,
-    crew: Crew,
+    /// The proof of the current lemma.
+    proof: Proof,
+
+    marking: Marking,
+    formula: Formula,
+    used_originals: Buf<UsedOriginal>,
+    /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
+    live_conclusions: u64,
+    workers: SearchWorkers,
+
+    report: Report,
     ranking: Option<Ranking>,
+    /// How much the search had worked at the end of the last step, for the ranking.
+    work_ranked: u64,
+    /// The bytes of the proof that are done, and in all.
     progress: (u64, u64),
-    pub report: Report,
-    /// Whether a clause turned up that had no `d` or `f` step.
-    pub doubtful: bool,
-    /// Whether the last step was a lemma that could not be proved.
-    pub refused: bool,
+    has_refused_lemma: bool,
 }
 
-#[cold]
-fn unbalanced(id: ClauseId) -> Error {
-    Error::malformed(format!("the steps of clause {id} do not match")).about(id)
-}
-
-impl<'a> Pass<'a> {
-    pub fn new(cnf: Option<&Arc<Cnf>>, crew: Crew, spill: Spill, options: &'a Options, monitor: &'a Monitor) -> Self {
-        let originals = cnf.map(|cnf| Originals::new(Arc::clone(cnf), &options.assumptions));
-        Self {
-            options,
+impl<'a> BackwardPass<'a> {
+    pub fn new(
+        proof: &NumberedProof,
+        problem: &'a Problem,
+        settings: &'a JobSettings,
+        monitor: &'a Monitor,
+        threads: usize,
+    ) -> Result<Self> {
+        let kept_originals = problem.cnf.clone().filter(|_| problem.keeps_originals());
+        let engine = Engine::new(&problem.assumptions, kept_originals);
+        let allows_unfinalized = settings.rules.strictness == Strictness::Lenient;
+        let trimmer = Trimmer {
+            problem,
+            settings,
             monitor,
-            engine: Engine::new(&options.assumptions, cnf.filter(|_| !options.assumptions.is_empty()).cloned()),
+            // Under assumptions RAT is refused more often than RUP, so it must not be tried first.
+            policy: Policy::new(settings.rules, Candidates::Marked, problem.assumptions.is_empty()),
             proof: Proof::default(),
-            policy: Policy::new(options, false),
-            is_balanced: crew.proof.is_balanced,
-            marks: Marks::new(spill),
-            source: originals.map_or_else(|| Source::Collected(Cnf::default()), Source::Given),
-            origins: Buf::new(),
-            live_goals: 0,
-            crew,
-            ranking: options.rank.then(Ranking::default),
-            progress: (0, 0),
+            marking: Marking::new(LemmaStack::new(&settings.temporary, threads > 1)?),
+            formula: match &problem.cnf {
+                Some(cnf) => Formula::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
+                None => Formula::OwnOriginals(Cnf::default()),
+            },
+            used_originals: Buf::new(),
+            live_conclusions: 0,
+            workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
             report: Report::default(),
-            doubtful: false,
-            refused: false,
-        }
-    }
-
-    /// Takes the steps before those taken so far. The proof has `total` bytes.
-    pub fn batch(&mut self, batch: &Batch, total: u64) -> Result<()> {
-        self.progress = (batch.progress, total);
-        self.tick()?;
-        let work = self.engine.work();
-        let mut upcoming = batch.lemma_ids().rev().skip(Engine::FORESIGHT);
-        for index in (0..batch.len()).rev() {
-            let (step, before) = (batch.step(index), self.engine.work());
-            if work > 0
-                && let Step::Add(_) = step
-                && let Some(id) = upcoming.next()
-            {
-                self.engine.expect(id);
-            }
-            self.report.count(&step);
-            self.step(step)?;
-            if let Some(ranking) = &mut self.ranking {
-                ranking.backward(step, self.engine.work() - before);
-            }
-        }
-        self.crew.review(&self.engine, self.engine.work() - work, batch, self.report.lemmas);
-        self.marks.news = self.crew.is_working().then(Buf::new);
-        Ok(())
-    }
-
-    fn tick(&self) -> Result<()> {
-        self.monitor.tick("elaborating", self.progress.0, self.progress.1)
-    }
-
-    #[inline]
-    pub fn step(&mut self, step: Step) -> Result<()> {
-        match step {
-            Step::Delete(id, numbers) | Step::Finalize(id, numbers) => {
-                self.engine.formula.load_or_translate(self.is_balanced, numbers, &mut self.proof.lits);
-                self.bring_in(id).map(drop)
-            }
-            Step::Add(lemma) => self.lemma(&lemma),
-            Step::Original(id, numbers) => self.original(id, numbers),
-            Step::Relocate(pairs) => {
-                let back = pairs.iter().map(|&[from, to]| [to, from].map(ClauseId::of_hint));
-                self.engine.formula.relocate(back).map_err(|_| unbalanced(ClauseId::of_hint(pairs[0][0])))
-            }
-            Step::Comment(text) if self.options.comments || self.options.lemmas.is_some() => self.marks.comment(text),
-            _ => Ok(()),
-        }
-    }
-
-    /// Adds the clause in `proof.lits`.
-    #[inline]
-    fn bring_in(&mut self, id: ClauseId) -> Result<ClauseRef> {
-        if self.engine.is_goal(&self.proof.lits) {
-            self.live_goals += 1;
-            if self.marks.lemmas > 0 {
-                self.engine.unmark_all();
-                self.marks.restart();
-                self.origins.clear();
-            }
-        }
-        let clause = self.engine.add(id, &self.proof.lits).ok_or_else(|| unbalanced(id))?;
-        self.report.peak_live = self.report.peak_live.max(self.engine.formula.len() as u64);
-        Ok(clause)
-    }
-
-    /// Loads the clause into `proof.lits` and withdraws it. Also returns whether it is the goal.
-    #[inline]
-    fn take_out(&mut self, id: ClauseId, numbers: &[i32], is_balanced: bool) -> Result<(ClauseRef, bool)> {
-        self.engine.formula.load_or_translate(is_balanced, numbers, &mut self.proof.lits);
-        let clause = match self.engine.formula.get(id) {
-            Some(clause) if is_balanced || self.engine.formula.matches(clause, &self.proof.lits) => clause,
-            None if self.options.strict == Strictness::Lenient => {
-                self.doubtful = true;
-                self.bring_in(id)?
-            }
-            _ => return Err(unbalanced(id)),
+            ranking: settings.ranks_tags.then(Ranking::default),
+            work_ranked: 0,
+            progress: (0, proof.len()),
+            has_refused_lemma: false,
         };
-        self.engine.withdraw(clause, |formula, unit, chain| {
-            let (slot, lits) = (formula.arena.note(unit), [formula.arena.lits(unit)[0]]);
-            self.marks.record(formula, (Kind::Rup, slot), [&lits, &[]], chain)
-        })?;
-        let is_goal = self.live_goals > 0 && self.engine.is_goal(&self.proof.lits);
-        self.live_goals -= u64::from(is_goal);
-        Ok((clause, is_goal && self.live_goals == 0))
+        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat(), allows_unfinalized, &monitor.cancel), trimmer })
     }
 
-    #[inline]
-    fn lemma(&mut self, lemma: &Lemma) -> Result<()> {
-        let (clause, is_goal) = self.take_out(lemma.id, lemma.lits, self.is_balanced)?;
-        let slot = self.engine.formula.arena.note(clause);
-        self.engine.discard(clause);
-        let (needed, full) = (slot != 0 || is_goal, self.options.full);
-        if needed || full {
-            self.prove(lemma, Policy { every_candidate: full, ..self.policy })?;
-            self.proof.tally(lemma, &mut self.report);
-        }
-        if needed {
-            if full && self.proof.rule() != Rule::Rup {
-                self.engine.formula.load(lemma.lits, &mut self.proof.lits);
-                self.prove(lemma, self.policy)?;
-            }
-            let (kind, witness) = match self.proof.rule() {
-                Rule::Rup => (if is_goal { Kind::Goal } else { Kind::Rup }, &[][..]),
-                Rule::Rat => (Kind::Grouped, &[][..]),
-                Rule::Pr => (Kind::Grouped, &self.proof.witness[..]),
-            };
-            self.marks.record(
-                &mut self.engine.formula,
-                (kind, slot),
-                [&self.proof.lits, witness],
-                &self.proof.chain,
-            )?;
-        }
-        if let Some(news) = &mut self.marks.news {
-            self.crew.announce(self.report.lemmas, news);
-        }
+    /// Takes an `f` step that the proof lacks, before any batch.
+    pub fn take_missing_step(&mut self, step: Step) -> Result<()> {
+        self.walker.step(step, &mut std::iter::empty(), &mut self.trimmer)
+    }
+
+    /// Takes the steps that come before those taken so far.
+    pub fn take_batch(&mut self, batch: &Batch) -> Result<()> {
+        let Self { walker, trimmer } = self;
+        trimmer.progress.0 = batch.progress;
+        trimmer.tick()?;
+        let work_before = walker.engine().work();
+        walker.walk(batch, trimmer)?;
+        trimmer.workers.start_or_stop(walker, walker.engine().work() - work_before, batch);
+        trimmer.marking.collect_newly_marked(trimmer.workers.are_running());
         Ok(())
     }
 
-    #[inline]
-    fn prove(&mut self, lemma: &Lemma, policy: Policy) -> Result<()> {
-        let work = self.engine.work();
-        if let Err(refusal) = self.engine.prove(lemma, self.crew.advice(self.report.lemmas), policy, &mut self.proof) {
-            self.refused = true;
-            return Err(self.engine.explain(lemma, refusal, policy, |_, _| String::new()));
-        }
-        if self.engine.work() == work { Ok(()) } else { self.tick() }
-    }
-
-    fn original(&mut self, id: ClauseId, numbers: &[i32]) -> Result<()> {
-        let (clause, is_goal) = self.take_out(id, numbers, false)?;
-        if is_goal {
-            self.marks.record(&mut self.engine.formula, (Kind::Goal, 0), [&self.proof.lits, &[]], &[clause])?;
-        }
-        let index = match &mut self.source {
-            Source::Given(originals) => originals.find(&mut self.engine.formula, id, numbers)?,
-            Source::Collected(reversed) => {
-                reversed.push(numbers);
-                Some(reversed.len() - 1)
+    /// At the start of the proof: fails unless every clause was added, and there was a conclusion.
+    pub fn expect_refutation(&self) -> Result<()> {
+        let db = self.walker.engine().db();
+        match db.live().first().map(|&clause| db.id(clause)) {
+            Some(id) => {
+                Err(Error::malformed(format!("clause {id} is deleted or finalized, but never added")).about(id))
             }
-        };
-        let slot = self.engine.formula.arena.note(clause);
-        if let Some(index) = index.filter(|_| slot != 0) {
-            self.origins.push([slot, index as u32]);
-        }
-        // In the output it is live from the start, and so a candidate of the steps before this one.
-        if slot != 0 || self.options.full {
-            self.engine.retire(clause);
-        } else {
-            self.engine.discard(clause);
-        }
-        Ok(())
-    }
-
-    /// At the start of the proof: whether it was whole and had a goal.
-    pub fn conclude(&self) -> Result<()> {
-        match self.engine.formula.live().first() {
-            Some(&clause) => Err(unbalanced(self.engine.formula.arena.id(clause))),
-            None if self.marks.lemmas == 0 => Err(Error::no_refutation(&self.options.assumptions)),
+            None if self.trimmer.marking.is_empty() => Err(Error::no_refutation(&self.trimmer.problem.assumptions)),
             None => Ok(()),
         }
     }
 
-    pub fn finish(mut self) -> Result<(Trimmed, Report)> {
-        self.engine.marked_bystanders().for_each(|(index, slot)| self.origins.push([slot, index as u32]));
-        let keeps_originals = matches!(self.source, Source::Given(_)) && !self.options.assumptions.is_empty();
-        let cnf = match self.source {
-            Source::Given(originals) => originals.cnf,
-            Source::Collected(reversed) => {
-                self.origins.iter_mut().for_each(|[_, index]| *index = reversed.len() as u32 - 1 - *index);
+    pub fn has_met_unfinalized(&self) -> bool {
+        self.walker.has_met_unfinalized()
+    }
+
+    /// If the pass ended at a lemma that it could not prove: how many steps come after that lemma.
+    pub fn steps_after_refused_lemma(&self) -> Option<u64> {
+        self.trimmer.has_refused_lemma.then(|| self.trimmer.report.steps - 1)
+    }
+
+    pub fn into_report(self) -> Report {
+        self.trimmer.report
+    }
+
+    pub fn finish(self) -> Result<(TrimmedProof, Report)> {
+        let Trimmer { problem, marking, formula, mut used_originals, mut report, ranking, .. } = self.trimmer;
+        let engine = self.walker.into_engine();
+        for &clause in engine.marked_clauses().iter() {
+            if let Some(index) = engine.db().index_in_cnf(clause) {
+                used_originals.push(UsedOriginal { cnf_index: index as u32, slot: engine.db().data(clause) });
+            }
+        }
+        let cnf = match formula {
+            Formula::Cnf(originals) => Arc::clone(originals.cnf()),
+            Formula::OwnOriginals(reversed) => {
+                used_originals.iter_mut().for_each(|used| used.cnf_index = reversed.len() as u32 - 1 - used.cnf_index);
                 Arc::new(reversed.reversed())
             }
         };
-        self.origins.sort_unstable_by_key(|&[slot, index]| (index, slot));
-        let (records, variables) = (self.marks.spill.finish()?, self.engine.formula.variables);
-        let trimmed =
-            Trimmed { cnf, variables, records, slots: self.marks.slots, origins: self.origins, keeps_originals };
-        (self.report.core_clauses, self.report.core_lemmas) = (trimmed.core().count() as u64, self.marks.lemmas);
-        self.report.core_hints = self.marks.cited;
-        self.report.ranking = self.ranking.map(Ranking::finish).unwrap_or_default();
-        Ok((trimmed, self.report))
+        used_originals.sort_unstable();
+        let (stack, highest_slot) = marking.finish(&mut report)?;
+        let variables = engine.into_db().into_variables();
+        let trimmed = TrimmedProof { problem: problem.clone(), cnf, variables, stack, highest_slot, used_originals };
+        report.core_clauses = trimmed.core().count() as u64;
+        report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
+        Ok((trimmed, report))
+    }
+}
+
+impl Trimmer<'_> {
+    fn tick(&self) -> Result<()> {
+        self.monitor.tick("elaborating", self.progress.0, self.progress.1)
+    }
+
+    /// Takes note that a clause has been withdrawn. Returns whether it is the earliest conclusion so far.
+    #[inline]
+    fn withdrew_conclusion(&mut self, engine: &Engine<Slot>, clause: ClauseRef) -> bool {
+        if self.live_conclusions == 0 || !engine.is_conclusion(engine.db().lits(clause)) {
+            return false;
+        }
+        self.live_conclusions -= 1;
+        self.live_conclusions == 0
+    }
+
+    #[inline]
+    fn prove(&mut self, walker: &mut Walker, lemma: &Lemma, candidates: Candidates) -> Result<()> {
+        let (policy, work_before) = (Policy { candidates, ..self.policy }, walker.engine().work());
+        let advice = self.workers.take_chain(walker.lemma_number());
+        if let Err(refusal) = walker.prove(lemma, advice, policy, &mut self.proof) {
+            self.has_refused_lemma = true;
+            return Err(walker.engine_mut().explain(lemma, refusal, policy, &NoHistory));
+        }
+        // A batch of lemmas that need searches can take long, so the caller hears of progress within it.
+        if walker.engine().work() == work_before { Ok(()) } else { self.tick() }
+    }
+}
+
+impl Visitor for Trimmer<'_> {
+    #[inline]
+    fn before_step(&mut self, step: &Step) {
+        self.report.count(step);
+    }
+
+    #[inline]
+    fn after_step(&mut self, walker: &Walker, step: &Step) {
+        if let Some(ranking) = &mut self.ranking {
+            let work = walker.engine().work();
+            ranking.backward(*step, work - std::mem::replace(&mut self.work_ranked, work));
+        }
+        self.marking.check_invariants(walker.engine());
+    }
+
+    #[inline]
+    fn brought_in(&mut self, engine: &mut Engine<Slot>, clause: ClauseRef) {
+        self.report.peak_live = self.report.peak_live.max(engine.db().len() as u64);
+        if engine.is_conclusion(engine.db().lits(clause)) {
+            self.live_conclusions += 1;
+            // This one is added before the conclusion that has been found, so that one is not needed.
+            if !self.marking.is_empty() {
+                self.marking.restart(engine);
+                self.used_originals.clear();
+            }
+        }
+    }
+
+    fn derived_unit(&mut self, db: &mut ClauseDb<Slot>, unit: ClauseRef, chain: &[ClauseRef]) -> Result<()> {
+        let (slot, lits) = (db.data(unit), &[db.lits(unit)[0]]);
+        self.marking.push_lemma(db, NeededLemma { kind: LemmaKind::Rup, slot, lits, witness: &[], chain })
+    }
+
+    #[inline]
+    fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()> {
+        let is_conclusion = self.withdrew_conclusion(walker.engine(), clause);
+        let slot = walker.engine().db().data(clause);
+        walker.engine_mut().discard(clause);
+        let (is_needed, checks_all) = (slot != Slot::NONE || is_conclusion, self.settings.checks_unused_lemmas);
+        if is_needed || checks_all {
+            self.prove(walker, lemma, if checks_all { Candidates::All } else { Candidates::Marked })?;
+            self.proof.count(&mut self.report);
+        }
+        if is_needed {
+            if checks_all && self.proof.rule() != Rule::Rup {
+                // The output must have groups for the marked candidates only.
+                self.prove(walker, lemma, Candidates::Marked)?;
+            }
+            let kind = match self.proof.rule() {
+                Rule::Rup if is_conclusion => LemmaKind::Conclusion,
+                Rule::Rup => LemmaKind::Rup,
+                Rule::Rat | Rule::Pr => LemmaKind::Redundant,
+            };
+            let (lits, witness, chain) = (self.proof.lits(), self.proof.written_witness(), self.proof.chain());
+            self.marking.push_lemma(walker.engine_mut().db_mut(), NeededLemma { kind, slot, lits, witness, chain })?;
+        }
+        if let Some(newly_marked) = self.marking.newly_marked() {
+            self.workers.report_progress(walker.lemma_number(), newly_marked);
+        }
+        Ok(())
+    }
+
+    fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()> {
+        if self.withdrew_conclusion(engine, clause) {
+            // LRAT must end in a lemma, so the original is copied. The output adds the negated assumptions itself.
+            let copy = NeededLemma {
+                kind: LemmaKind::Conclusion,
+                slot: Slot::NONE,
+                lits: &[],
+                witness: &[],
+                chain: &[clause],
+            };
+            self.marking.push_lemma(engine.db_mut(), copy)?;
+        }
+        let (id, slot) = (engine.db().id(clause), engine.db().data(clause));
+        let cnf_index = match &mut self.formula {
+            Formula::Cnf(originals) => originals.find(engine.db_mut(), id, numbers)?,
+            Formula::OwnOriginals(reversed) => {
+                reversed.push(numbers);
+                Some(reversed.len() - 1)
+            }
+        };
+        if let Some(index) = cnf_index.filter(|_| slot != Slot::NONE) {
+            self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot });
+        }
+        // In the output it is live from the start, and so a candidate of the steps before this one.
+        if slot != Slot::NONE || self.settings.checks_unused_lemmas {
+            engine.keep_as_late_original(clause);
+        } else {
+            engine.discard(clause);
+        }
+        Ok(())
+    }
+
+    fn comment(&mut self, text: &[u8]) -> Result<()> {
+        let is_wanted = self.settings.lrat_has_comments || self.settings.lemmas_path.is_some();
+        if is_wanted { self.marking.push_comment(text) } else { Ok(()) }
     }
 }

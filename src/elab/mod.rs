@@ -1,151 +1,164 @@
 //! The elaborator: the two passes of the FRAT paper (Baek, Carneiro and Heule, LMCS 18(2), 2022).
 //!
-//! The backward pass proves and records the lemmas that the goal uses; the replay writes them.
-//! Only when something is amiss is the proof also read forward: to find the clauses that lack their
-//! `f` step and start again from them, or else to tell the fault in the solver's order of time.
+//! The backward pass (`backward.rs`) proves the lemmas that the conclusion depends on, and pushes them
+//! on a stack. The replay (`replay.rs`) pops and writes them.
+//!
+//! This file decides what happens when the backward pass is not sure. The proof is then read forward,
+//! for one of two ends: to find the clauses that lack their `f` step and start again with them, or to
+//! tell the fault in the solver's order of time.
 
 mod backward;
-mod crew;
-mod marks;
-mod prepared;
+mod lemma_stack;
+mod marking;
+mod numbered;
 mod replay;
-mod spill;
-mod spool;
+mod step_file;
+mod trimmed;
+mod walker;
+mod workers;
 
-use std::sync::Arc;
-
-use backward::Pass;
-use crew::Crew;
-pub(crate) use prepared::Prepared;
-pub(crate) use replay::Trimmed;
-use spill::Spill;
-pub(crate) use spool::Spool;
+use backward::BackwardPass;
+pub(crate) use numbered::NumberedProof;
+pub(crate) use step_file::StepFileWriter;
+pub(crate) use trimmed::TrimmedProof;
 
 use crate::batch::Batch;
-use crate::cnf::Cnf;
-use crate::error::{Error, Place, Result};
-use crate::forward::{Forward, Recall, Scope};
+use crate::debug::trace;
+use crate::error::{Error, Result};
+use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::guard::catch;
-use crate::io::{Ahead, Input};
+use crate::io::{Input, ReadAhead};
 use crate::monitor::Monitor;
-use crate::options::Options;
+use crate::place::Place;
+use crate::problem::Problem;
 use crate::report::Report;
+use crate::settings::JobSettings;
 use crate::step::{Sink, Step};
 
 pub(crate) struct Elaboration<'a> {
-    pub proof: &'a Prepared,
-    pub cnf: Option<&'a Arc<Cnf>>,
-    pub options: &'a Options,
+    pub proof: &'a NumberedProof,
+    pub problem: &'a Problem,
+    pub settings: &'a JobSettings,
     pub monitor: &'a Monitor,
 }
 
-/// The end of one backward pass.
+/// How one backward pass ended.
 struct Attempt {
-    outcome: Result<Trimmed>,
+    /// An error here is the proof's fault.
+    outcome: Result<TrimmedProof>,
     report: Report,
-    doubtful: bool,
-    /// If a lemma was refused: how many steps come after it.
-    refused: Option<u64>,
+    has_met_unfinalized: bool,
+    steps_after_refused_lemma: Option<u64>,
 }
 
 impl Elaboration<'_> {
-    /// `report` holds what reading the inputs has found, and gets the rest, also on failure.
-    pub fn run(&self, report: &mut Report) -> Result<Trimmed> {
-        let large = self.proof.stored.len() > Input::BLOCK as u64;
-        let threads = if large && !self.options.rank { self.options.threads() } else { 1 };
+    /// `report` holds what reading the inputs has found. It gets the rest, also on failure.
+    pub fn run(&self, report: &mut Report) -> Result<TrimmedProof> {
+        let is_small = self.proof.len() <= Input::BLOCK as u64;
+        let threads = if is_small || self.settings.ranks_tags { 1 } else { self.settings.threads };
         if threads > 1 {
-            // Helpers need memory. They also change which clauses are marked, and so which lemmas must hold.
+            // Workers need memory. They also change which clauses are marked, and so which lemmas must
+            // hold. So whatever fails with them for either reason is tried again without.
             match catch(|| self.run_on(threads, report)) {
                 Ok(Some(trimmed)) => return Ok(trimmed),
                 Err(error) if !error.is_exhaustion() => return Err(error),
-                Ok(None) | Err(_) => {}
+                Ok(None) | Err(_) => trace!("the backward pass starts again on one thread"),
             }
         }
         self.run_on(1, report).map(|trimmed| trimmed.expect("one thread always comes to a verdict"))
     }
 
     /// Returns nothing if a lemma is refused on more than one thread.
-    fn run_on(&self, threads: usize, report: &mut Report) -> Result<Option<Trimmed>> {
+    fn run_on(&self, threads: usize, report: &mut Report) -> Result<Option<TrimmedProof>> {
         let mut attempt = self.attempt(None, threads)?;
-        let mut scan = None;
-        if attempt.doubtful || attempt.outcome.is_err() {
-            let scan = scan.insert(self.scan(Scope::Nothing)?);
-            scan.finish().map_err(|error| error.in_file(&self.proof.stored.name))?;
-            if attempt.outcome.is_err() && scan.report.unfinalized > 0 {
-                attempt = self.attempt(Some(scan), threads)?;
+        let mut forward_report = Report::default();
+        if attempt.has_met_unfinalized || attempt.outcome.is_err() {
+            let mut forward = self.check_forward(Lemmas::None)?;
+            forward.expect_finalized().map_err(|error| error.in_file(self.proof.name()))?;
+            if attempt.outcome.is_err() && forward.report().unfinalized > 0 {
+                trace!("the backward pass starts again, with the clauses that lack their `f` step");
+                attempt = self.attempt(Some(&forward), threads)?;
             }
-            if attempt.refused.is_some() && threads > 1 {
+            if attempt.steps_after_refused_lemma.is_some() && threads > 1 {
                 return Ok(None);
             }
+            (forward_report, _) = forward.finish();
         }
-        report.absorb(attempt.report, !self.proof.is_converted());
-        let Some(scan) = scan else { return attempt.outcome.map(Some) };
-        report.unfinalized = scan.report.unfinalized;
-        for warning in &scan.report.warnings {
-            self.monitor.warn(format!("{}: {warning}", self.proof.stored.name));
+        report.absorb(if self.proof.is_converted() { attempt.report.without_step_counts() } else { attempt.report });
+        report.unfinalized = forward_report.unfinalized;
+        for warning in &forward_report.warnings {
+            self.monitor.warn(format!("{}: {warning}", self.proof.name()));
         }
-        attempt.outcome.map(Some).map_err(|error| match attempt.refused {
-            Some(after) => self.proof.absent.explain(self.retell(error, scan.report.steps - after)),
-            None => error.in_file(&self.proof.stored.name),
+        attempt.outcome.map(Some).map_err(|error| match attempt.steps_after_refused_lemma {
+            Some(steps_after) => self.explain_refusal(error, forward_report.steps - steps_after),
+            None => error.in_file(self.proof.name()),
         })
     }
 
-    /// Runs the backward pass, from the clauses that `leftover` holds live. Only a failure that is
-    /// not the proof's is an `Err`.
-    fn attempt(&self, leftover: Option<&Forward>, threads: usize) -> Result<Attempt> {
-        let (crew, spill) = (Crew::new(self.proof, threads - 1, self.options), Spill::new(self.options, threads > 1)?);
-        let mut pass = Pass::new(self.cnf, crew, spill, self.options, self.monitor);
-        if let Some(scan) = leftover {
-            scan.formula().finalize(&mut |step: Step, _| pass.step(step))?;
+    /// Runs the backward pass. It begins with the clauses that are live in `unfinalized`, if that is
+    /// given. Only a failure that is not the proof's fault is returned as an error.
+    fn attempt(&self, unfinalized: Option<&ForwardChecker>, threads: usize) -> Result<Attempt> {
+        let mut pass = BackwardPass::new(self.proof, self.problem, self.settings, self.monitor, threads)?;
+        if let Some(forward) = unfinalized {
+            forward.finalize_live(&mut |step: Step, _| pass.take_missing_step(step))?;
         }
-        let (mut ahead, mut batch) = (Ahead::new(threads > 1, self.proof.backward(0))?, Batch::default());
-        let outcome = (|| {
-            while ahead.next(&mut batch)? {
-                pass.batch(&batch, self.proof.stored.len())?;
-            }
-            pass.conclude()
-        })();
-        let (doubtful, refused) = (pass.doubtful, pass.refused.then(|| pass.report.steps - 1));
-        match outcome {
-            Ok(()) => {
-                pass.finish().map(|(trimmed, report)| Attempt { outcome: Ok(trimmed), report, doubtful, refused })
-            }
-            Err(error) if error.blames_input() => {
-                Ok(Attempt { outcome: Err(error), report: pass.report, doubtful, refused })
-            }
-            Err(error) => Err(error),
-        }
-    }
-
-    /// Reads forward up to the first fault. If its message lacked some history, reads again for that.
-    fn scan(&self, scope: Scope) -> Result<Forward> {
-        let read = |recall: &Recall| {
-            let mut forward = Forward::new(self.cnf.cloned(), scope, recall, self.options);
-            let outcome = self.proof.scan(self.monitor, |step, place| {
-                forward.take(step, place).map(|()| scope != Scope::Only(forward.report.steps))
-            });
-            match outcome {
-                Ok(()) => Ok(forward),
-                Err(error) => Err((error, forward.missed())),
-            }
+        let walked = self.walk(&mut pass, threads > 1);
+        let (has_met_unfinalized, steps_after_refused_lemma) =
+            (pass.has_met_unfinalized(), pass.steps_after_refused_lemma());
+        let (outcome, report) = match walked {
+            Ok(()) => pass.finish().map(|(trimmed, report)| (Ok(trimmed), report))?,
+            Err(error) if error.blames_input() => (Err(error), pass.into_report()),
+            Err(error) => return Err(error),
         };
-        read(&Recall::default()).map_err(|(error, missed)| {
-            let retold = missed.and_then(|recall| catch(|| read(&recall).map_err(|found| found.0)).err());
-            retold.filter(|retold| !retold.is_exhaustion()).unwrap_or(error)
-        })
+        Ok(Attempt { outcome, report, has_met_unfinalized, steps_after_refused_lemma })
     }
 
-    /// Has the forward checker tell why the lemma that is this step was refused. Where it sees no
-    /// fault, a later original is the cause, and the backward pass's words stand.
-    fn retell(&self, error: Error, step: u64) -> Error {
-        if let Err(told) = self.scan(Scope::Only(step)) {
-            return told;
+    fn walk(&self, pass: &mut BackwardPass, reads_ahead: bool) -> Result<()> {
+        let (mut batches, mut batch) = (ReadAhead::new(reads_ahead, self.proof.backward(0))?, Batch::default());
+        while batches.next(&mut batch)? {
+            pass.take_batch(&batch)?;
         }
-        let (mut steps, mut found) = (0, Place::NOWHERE);
-        let located = self.proof.scan(self.monitor, |_, place| {
-            (steps, found) = (steps + 1, place);
-            Ok(steps < step)
-        });
-        located.err().unwrap_or_else(|| error.at(found).in_file(&self.proof.stored.name))
+        pass.expect_refutation()
+    }
+
+    /// Reads forward up to the first fault, or up to the one lemma that is to be proved. If the fault's
+    /// message lacks some history, it reads once more to get that.
+    fn check_forward(&self, lemmas: Lemmas) -> Result<ForwardChecker> {
+        let read = |wanted: &WantedHistory| {
+            let mut checker =
+                ForwardChecker::new(self.problem, self.settings.rules, lemmas, wanted, &self.monitor.cancel);
+            let outcome = self.proof.read_forward(self.monitor, |step, place| {
+                checker.take(step, place).map(|()| lemmas != Lemmas::AtStep(checker.report().steps))
+            });
+            (outcome, checker)
+        };
+        let (error, wanted) = match read(&WantedHistory::default()) {
+            (Ok(()), checker) => return Ok(checker),
+            (Err(error), checker) => (error, checker.wanted_history()),
+        };
+        let with_history = wanted.and_then(|wanted| catch(|| read(&wanted).0).err());
+        Err(with_history.filter(|error| !error.is_exhaustion()).unwrap_or(error))
+    }
+
+    /// Has the forward checker tell why the lemma at `step` was refused. If that sees no fault, a later
+    /// original is the cause, and the backward pass's `error` only needs its place.
+    fn explain_refusal(&self, error: Error, step: u64) -> Error {
+        let explained = match self.check_forward(Lemmas::AtStep(step)).and_then(|_| self.place_of(step)) {
+            Ok(place) => error.at(place).in_file(self.proof.name()),
+            Err(forward_error) => forward_error,
+        };
+        match self.proof.absent_deletions() {
+            Some(absent) => absent.explain(explained),
+            None => explained,
+        }
+    }
+
+    fn place_of(&self, step: u64) -> Result<Place> {
+        let (mut steps_read, mut last_place) = (0, Place::NOWHERE);
+        self.proof.read_forward(self.monitor, |_, place| {
+            (steps_read, last_place) = (steps_read + 1, place);
+            Ok(steps_read < step)
+        })?;
+        Ok(last_place)
     }
 }

@@ -1,89 +1,70 @@
-//! The second pass: the recorded lemmas in the solver's order, under dense ids.
+//! The second pass: the lemmas of the stack in the solver's order, under dense ids.
+//!
+//! It checks nothing. Each clause is deleted right after its last use, and the conclusion comes last.
+//!
+//! Invariant: `ids` has the output's id for every slot whose clause has been added and not yet deleted.
 
-use std::sync::Arc;
+use bytemuck::cast_slice;
 
-use super::spill::{Kind, Record, Records};
-use crate::cnf::Cnf;
+use super::lemma_stack::{Entry, LemmaKind, Slot, StackedLemma};
+use super::trimmed::TrimmedProof;
+use crate::clause_id::ClauseId;
 use crate::convert::Repeats;
-use crate::engine::{Lit, Variables};
-use crate::error::{Place, Result};
+use crate::engine::{LratLemma, needs_clean_copy};
+use crate::error::Result;
 use crate::format::{LratWriter, Token};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Monitor;
-use crate::options::Options;
-use crate::step::{ClauseId, Lemma, Lift, Sink, Step};
+use crate::place::Place;
+use crate::step::{Lemma, Sink, Step};
 
-/// A verified proof, cut down to what its goal uses.
-pub(crate) struct Trimmed {
-    pub cnf: Arc<Cnf>,
-    pub(super) variables: Variables,
-    pub(super) records: Records,
-    pub(super) slots: u32,
-    /// The slot and index of each used original, by index. Two `o` steps may share an index.
-    pub(super) origins: Buf<[u32; 2]>,
-    /// Under assumptions no clause of the CNF is deleted, so that derivations can be merged.
-    pub(super) keeps_originals: bool,
-}
-
-impl Trimmed {
-    /// The indices of the used clauses of the CNF, ascending.
-    pub fn core(&self) -> impl Iterator<Item = usize> + Clone {
-        self.twins().map(|twins| twins[0][1] as usize)
-    }
-
-    pub fn unused(&self) -> impl Iterator<Item = usize> {
-        let mut core = self.core().peekable();
-        (0..self.cnf.len()).filter(move |index| core.next_if_eq(index).is_none())
-    }
-
-    fn twins(&self) -> impl Iterator<Item = &[[u32; 2]]> + Clone {
-        self.origins.chunk_by(|a, b| a[1] == b[1])
-    }
-
-    pub fn write_lrat(&self, writer: &mut LratWriter, options: &Options, monitor: &Monitor) -> Result<()> {
-        if !self.keeps_originals {
-            let mut unused = self.unused().map(|index| index as i64 + 1).peekable();
+impl TrimmedProof {
+    pub fn write_lrat(&self, writer: &mut LratWriter, has_comments: bool, monitor: &Monitor) -> Result<()> {
+        if !self.problem.keeps_originals() {
+            let mut unused = self.unused().map(|index| ClauseId::of_cnf_index(index).hint()).peekable();
             while unused.peek().is_some() {
                 writer.delete(&unused.by_ref().take(1024).collect::<Buf<_>>())?;
             }
         }
-        let token = |lit| Token::new(writer.encoding, self.variables.number(Lit(lit)).into());
-        let lits = (0..2 * self.variables.len() as u32).map(token).collect();
-        let target = Target::Lrat { writer, lits, slots: Buf::new(), comments: options.comments };
-        Replay::new(self, target, options).run(monitor)
+        let lit_tokens =
+            self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
+        let mut id_tokens = Buf::new();
+        id_tokens.pad(self.highest_slot.index() + 1, Token::default());
+        Replay::new(self, Target::Lrat { writer, lit_tokens, id_tokens, has_comments }).run(monitor)
     }
 
     /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id.
-    pub fn feed(&self, sink: &mut dyn Sink, options: &Options, monitor: &Monitor) -> Result<()> {
+    pub fn feed(&self, sink: &mut dyn Sink, monitor: &Monitor) -> Result<()> {
         for index in self.core() {
-            sink.take(Step::Original(ClauseId(index as u64 + 1), self.cnf.clause(index)), Place::NOWHERE)?;
+            sink.take(Step::Original(ClauseId::of_cnf_index(index), self.cnf.clause(index)), Place::NOWHERE)?;
         }
-        Replay::new(self, Target::Steps { sink, last: ClauseId(self.cnf.len() as u64) }, options).run(monitor)
+        Replay::new(self, Target::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
     }
 }
 
 enum Target<'a> {
-    /// Each literal and id is encoded once, into a table by literal or by slot.
+    /// Each literal and each id is encoded once, into a table by literal or by slot, and then only copied.
     Lrat {
         writer: &'a mut LratWriter,
-        lits: Buf<Token>,
-        slots: Buf<Token>,
-        comments: bool,
+        lit_tokens: Buf<Token>,
+        id_tokens: Buf<Token>,
+        has_comments: bool,
     },
     Steps {
         sink: &'a mut dyn Sink,
-        last: ClauseId,
+        last_id: ClauseId,
     },
 }
 
 impl Target<'_> {
+    /// Writes the lemma under the next id, and returns that.
     fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         match self {
             Self::Lrat { writer, .. } => writer.add(lemma),
-            Self::Steps { sink, last } => {
-                last.0 += 1;
-                sink.take(Step::Add(Lemma { id: *last, ..lemma }), Place::NOWHERE).map(|()| *last)
+            Self::Steps { sink, last_id } => {
+                last_id.0 += 1;
+                sink.take(Step::Add(Lemma { id: *last_id, ..lemma }), Place::NOWHERE).map(|()| *last_id)
             }
         }
     }
@@ -91,152 +72,127 @@ impl Target<'_> {
     fn delete(&mut self, ids: &[i64]) -> Result<()> {
         match self {
             Self::Lrat { writer, .. } => writer.delete(ids),
-            Self::Steps { sink, .. } => sink.take(Step::Forget(ids), Place::NOWHERE),
+            Self::Steps { sink, .. } => sink.take(Step::DeleteIds(ids), Place::NOWHERE),
         }
     }
 
     fn comment(&mut self, text: &[u8]) -> Result<()> {
         match self {
-            Self::Lrat { comments: false, .. } => Ok(()),
+            Self::Lrat { has_comments: false, .. } => Ok(()),
             Self::Lrat { writer, .. } => writer.comment(text),
             Self::Steps { sink, .. } => sink.take(Step::Comment(text), Place::NOWHERE),
         }
     }
 }
 
-/// A lemma in the output's numbers.
-#[derive(Default)]
-struct Spelled {
-    lits: Buf<i32>,
-    witness: Buf<i32>,
-    hints: Buf<i64>,
-}
-
-impl Spelled {
-    fn lemma(&self) -> Lemma<'_> {
-        Lemma { id: ClauseId::NONE, lits: &self.lits, witness: &self.witness, hints: &self.hints }
-    }
-}
-
 struct Replay<'a, 'b> {
-    trimmed: &'a Trimmed,
+    trimmed: &'a TrimmedProof,
     target: Target<'b>,
-    lift: Lift,
     /// By slot.
     ids: Buf<i64>,
-    /// For the ids that several slots have: how many of these are not yet spent.
-    sharers: IdMap<u32>,
-    /// For the clean copy of an original that stays live: that original, which needs the same groups.
-    copies: IdMap<i64>,
-    spelled: Spelled,
+    /// For an original that has several slots: how many of them have not had their last use.
+    slots_left: IdMap<u32>,
+    /// For the clean copy of an original that stays live: that original, which is a candidate whenever the copy is.
+    originals_of_copies: IdMap<i64>,
+    lemma: LratLemma,
+    deletions: Buf<i64>,
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
-    fn new(trimmed: &'a Trimmed, mut target: Target<'b>, options: &Options) -> Self {
+    fn new(trimmed: &'a TrimmedProof, target: Target<'b>) -> Self {
         let mut ids = Buf::new();
-        ids.pad(trimmed.slots as usize + 1, 0);
-        if let Target::Lrat { slots, .. } = &mut target {
-            slots.pad(ids.len(), Token::default());
-        }
-        let (sharers, copies, spelled) = Default::default();
-        Self { trimmed, target, lift: Lift::new(&options.assumptions), ids, sharers, copies, spelled }
-    }
-
-    fn name(&mut self, slot: u32, id: i64) {
-        self.ids[slot as usize] = id;
-        if let Target::Lrat { writer, slots, .. } = &mut self.target {
-            slots[slot as usize] = Token::new(writer.encoding, id);
+        ids.pad(trimmed.highest_slot.index() + 1, 0);
+        Self {
+            trimmed,
+            target,
+            ids,
+            slots_left: IdMap::default(),
+            originals_of_copies: IdMap::default(),
+            lemma: LratLemma::new(trimmed.assumptions()),
+            deletions: Buf::new(),
         }
     }
 
-    /// Gives the originals their slots. cake_lpr does not propagate one that repeats a literal, so that is copied.
+    fn set_id(&mut self, slot: Slot, id: i64) {
+        self.ids[slot.index()] = id;
+        if let Target::Lrat { writer, id_tokens, .. } = &mut self.target {
+            id_tokens[slot.index()] = Token::new(writer.encoding, id);
+        }
+    }
+
+    /// Gives the slots of the originals their ids.
     fn introduce_originals(&mut self) -> Result<()> {
         let mut repeats = Repeats::default();
-        for twins in self.trimmed.twins() {
-            let original = [i64::from(twins[0][1]) + 1];
-            let lits = self.trimmed.cnf.clause(twins[0][1] as usize);
-            let (clean, mut id) = (repeats.clean(Lemma::new(ClauseId::NONE, lits, &original)), original[0]);
-            if clean.lits.len() < lits.len() && !is_tautology(clean.lits) {
-                id = self.target.add(clean)?.hint();
-                if self.trimmed.keeps_originals {
-                    self.copies.insert(id as u64, original[0]);
+        for same_clause in self.trimmed.originals_by_clause() {
+            let index = same_clause[0].cnf_index as usize;
+            let (original, lits) = ([ClauseId::of_cnf_index(index).hint()], self.trimmed.cnf.clause(index));
+            let copy = repeats.clean(Lemma::new(ClauseId::NONE, lits, &original));
+            let mut id = original[0];
+            if needs_clean_copy(lits, copy.lits) {
+                id = self.target.add(copy)?.hint();
+                if self.trimmed.problem.keeps_originals() {
+                    self.originals_of_copies.insert(id as u64, original[0]);
                 } else {
                     self.target.delete(&original)?;
                 }
             }
-            if twins.len() > 1 {
-                self.sharers.insert(id as u64, twins.len() as u32);
+            if same_clause.len() > 1 {
+                self.slots_left.insert(id as u64, same_clause.len() as u32);
             }
-            twins.iter().for_each(|&[slot, _]| self.name(slot, id));
+            same_clause.iter().for_each(|used| self.set_id(used.slot, id));
         }
         Ok(())
     }
 
     fn run(mut self, monitor: &Monitor) -> Result<()> {
         self.introduce_originals()?;
-        let (plain, mut goal) = (self.lift.is_idle() && self.sharers.len() == 0, None);
+        let can_copy_tokens = self.trimmed.assumptions().is_empty() && self.slots_left.len() == 0;
+        let mut has_conclusion = false;
         let tick = |done, total| monitor.tick("writing", done, total);
-        self.trimmed.records.replay(tick, |record| match (record.kind, &mut self.target) {
-            (Kind::Comment, target) => target.comment(&record.lits.iter().map(|&byte| byte as u8).collect::<Buf<_>>()),
-            // What was recorded for a later goal is void. The goal waits for the last comments.
-            _ if goal.is_some() => Ok(()),
-            (Kind::Rup, Target::Lrat { writer, lits, slots, .. }) if plain => {
-                self.ids[record.slot as usize] = writer.add_tokens((lits, record.lits), (slots, record.hints))?.hint();
-                writer.delete_tokens(slots, record.spent);
-                slots[record.slot as usize] = writer.last_token();
-                Ok(())
-            }
-            (Kind::Goal, _) => {
-                self.spell(record);
-                goal = Some(std::mem::take(&mut self.spelled));
-                Ok(())
-            }
-            _ => self.lemma(record),
-        })?;
-        goal.map_or(Ok(()), |goal| self.target.add(goal.lemma()).map(drop))
-    }
-
-    fn spell(&mut self, record: Record) {
-        let Spelled { lits, witness, hints } = &mut self.spelled;
-        for (numbers, lits) in [(&mut *lits, record.lits), (witness, record.witness)] {
-            numbers.clear();
-            numbers.extend(lits.iter().map(|&lit| self.trimmed.variables.number(Lit(lit))));
-        }
-        self.lift.apply(lits);
-        hints.clear();
-        for (index, group) in record.hints.split(|&slot| slot == 0).enumerate() {
-            let mut ids = group.iter().map(|&slot| self.ids[slot as usize]);
-            match (index > 0).then(|| ids.next()).flatten() {
-                None => hints.extend(ids),
-                Some(candidate) => {
-                    for candidate in [candidate].into_iter().chain(self.copies.get(candidate as u64)) {
-                        hints.push(-candidate);
-                        hints.extend(ids.clone());
-                    }
+        self.trimmed.stack.read(tick, |entry| match entry {
+            Entry::Comment(text) => self.target.comment(text),
+            // These were pushed for a later conclusion, before the first pass found an earlier one.
+            Entry::Lemma(_) if has_conclusion => Ok(()),
+            Entry::Lemma(lemma) => match (lemma.kind, &mut self.target) {
+                (LemmaKind::Rup, Target::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
+                    let id = writer
+                        .add_tokens((lit_tokens, cast_slice(lemma.lits)), (id_tokens, cast_slice(lemma.hints)))?;
+                    writer.delete_tokens(id_tokens, cast_slice(lemma.last_uses));
+                    (self.ids[lemma.slot.index()], id_tokens[lemma.slot.index()]) = (id.hint(), writer.last_token());
+                    Ok(())
                 }
-            }
-        }
+                (LemmaKind::Rup | LemmaKind::Redundant, _) => self.write_lemma(lemma),
+                // It is written after the comments that are left, so that it is the last line.
+                (LemmaKind::Conclusion, _) => {
+                    self.prepare(lemma);
+                    has_conclusion = true;
+                    Ok(())
+                }
+            },
+        })?;
+        debug_assert!(has_conclusion);
+        self.target.add(self.lemma.lemma()).map(drop)
     }
 
-    fn lemma(&mut self, record: Record) -> Result<()> {
-        self.spell(record);
-        let id = self.target.add(self.spelled.lemma())?;
-        let (spent, cnf) = (&mut self.spelled.hints, &self.trimmed.cnf);
-        spent.clear();
-        for id in record.spent.iter().map(|&slot| self.ids[slot as usize]) {
-            match self.sharers.remove(id as u64) {
-                Some(left @ 2..) => _ = self.sharers.insert(id as u64, left - 1),
-                _ if self.trimmed.keeps_originals && id as usize <= cnf.len() => {}
-                _ => spent.push(id),
+    fn prepare(&mut self, lemma: StackedLemma) {
+        self.lemma.set_clause(&self.trimmed.variables, lemma.lits, lemma.witness);
+        self.lemma.set_hints(lemma.hints, |slot| self.ids[slot.index()], |id| self.originals_of_copies.get(id as u64));
+    }
+
+    fn write_lemma(&mut self, lemma: StackedLemma) -> Result<()> {
+        self.prepare(lemma);
+        let id = self.target.add(self.lemma.lemma())?;
+        self.deletions.clear();
+        for used_id in lemma.last_uses.iter().map(|slot| self.ids[slot.index()]) {
+            let stays_live = self.trimmed.problem.keeps_originals() && used_id as usize <= self.trimmed.cnf.len();
+            match self.slots_left.remove(used_id as u64) {
+                Some(left @ 2..) => _ = self.slots_left.insert(used_id as u64, left - 1),
+                _ if stays_live => {}
+                _ => self.deletions.push(used_id),
             }
         }
-        self.target.delete(spent)?;
-        self.name(record.slot, id.hint());
+        self.target.delete(&self.deletions)?;
+        self.set_id(lemma.slot, id.hint());
         Ok(())
     }
-}
-
-fn is_tautology(lits: &[i32]) -> bool {
-    let mut variables = IdMap::default();
-    !lits.iter().all(|lit| variables.insert(lit.unsigned_abs().into(), ()))
 }

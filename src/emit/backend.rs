@@ -1,19 +1,30 @@
-//! What happens to a solver's steps after they are copied: bookkeeping, encoding and checking.
+//! What happens to a solver's steps after they are copied: numbering, tracking, encoding and checking.
+//!
+//! It runs on the writer's thread, if there is one. A step goes this way, and each stage is optional:
+//!
+//! ```text
+//! Repeats -> DratNumbering -+-> Tracker -> ProofWriter
+//!                           +-> PostponedDeletions -> ForwardChecker -> LratStream
+//! ```
 
 use std::ops::Range;
 
 use super::formula::OwnFormula;
 use crate::batch::Batch;
-use crate::convert::{AbsentDeletions, Ledger, PostponedDeletions, Repeats, Tracker};
-use crate::error::{Error, Place, Result};
+use crate::clause_id::ClauseId;
+use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions, Repeats, Tracker};
+use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter};
-use crate::forward::{Forward, LratStream, Recall, Scope};
+use crate::forward::{ForwardChecker, Lemmas, LratStream, WantedHistory};
 use crate::io::{Consumer, Output, Written};
+use crate::memory::check_budget;
 use crate::monitor::Monitor;
-use crate::options::{Check, Options, Strictness};
+use crate::place::Place;
+use crate::problem::Problem;
 use crate::report::Report;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::settings::{Check, Strictness, WriterSettings};
+use crate::step::{Sink, Step};
 
 #[derive(Default)]
 pub(super) struct Block {
@@ -22,22 +33,22 @@ pub(super) struct Block {
     pub flush: bool,
 }
 
-/// Takes steps that have ids.
-struct Outlet {
+/// The stages that take steps with ids.
+struct Destinations {
     tracker: Option<Tracker>,
     file: Option<ProofWriter>,
-    /// The ids that the numbering gave to the units of the assumptions. These steps are left out:
-    /// as originals they would be a part of the formula for whoever reads the file without a CNF.
-    assumption_ids: Range<u64>,
     postponed: Option<PostponedDeletions>,
-    checker: Option<Forward>,
+    checker: Option<ForwardChecker>,
+    /// The ids that the numbering gave to the unit clauses of the assumptions. Their steps are left out.
+    /// As originals they would be a part of the formula, for whoever reads the file without a CNF.
+    assumption_ids: Range<u64>,
 }
 
-impl Sink for Outlet {
-    /// A step that is refused is still written, for whoever looks into it.
+impl Sink for Destinations {
+    /// A step that the checker refuses is still written, for whoever looks into it.
     #[inline]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
-        if matches!(step, Step::Original(id, _) | Step::Finalize(id, _) if self.assumption_ids.contains(&id.0)) {
+        if step.clause_id().is_some_and(|id| self.assumption_ids.contains(&id.0)) {
             return Ok(());
         }
         let written = match (&mut self.file, &mut self.tracker) {
@@ -68,51 +79,40 @@ pub(crate) struct Ended {
 }
 
 pub(super) struct Backend {
-    options: Options,
+    settings: WriterSettings,
     formula: Option<OwnFormula>,
     repeats: Repeats,
     has_steps_without_ids: bool,
-    /// Made at the first step without an id, if anything needs ids.
-    ledger: Option<Ledger>,
-    outlet: Outlet,
+    /// It is made at the first step without an id, if anything needs ids.
+    numbering: Option<DratNumbering>,
+    destinations: Destinations,
     noticed: Report,
 }
 
 impl Backend {
     /// `open` makes the proof's file, once nothing else can fail.
-    pub fn new(options: &Options, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
-        let checks = options.check != Check::Off;
-        if options.lrat.is_some() && !(checks && options.cnf.is_some()) {
-            return Err(Error::misuse("the option `lrat` needs the options `check` and `cnf`"));
-        } else if options.no_proof && !checks {
-            return Err(Error::misuse("the proof-format `none` needs the option `check`"));
-        }
-        let (mut formula, monitor) = (options.cnf.as_deref().map(OwnFormula::new), options.monitor());
-        let cnf = match &mut formula {
-            Some(formula) if checks => Some(formula.read(true, &monitor)?.cnf),
-            _ => None,
-        };
-        let mut checker = checks.then(|| Forward::new(cnf.clone(), Scope::Every, &Recall::default(), options));
-        if let (Some(path), Some(checker), Some(cnf)) = (&options.lrat, &mut checker, &cnf) {
-            let output = outputs::create(path, Holds::Lrat, options)?;
-            let writer = LratWriter::new(output, options.lrat_encoding(), cnf.len(), false)?;
-            checker.lrat = Some(LratStream::new(writer, &options.assumptions));
-        }
-        let file = (!options.no_proof).then(|| ProofWriter::new(open()?, options.proof_format, false)).transpose()?;
-        let outlet = Outlet {
-            tracker: (options.track && file.is_some()).then(Tracker::default),
+    pub fn new(settings: &WriterSettings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
+        let mut formula = settings.cnf_path.as_deref().map(OwnFormula::new);
+        let checks = settings.check != Check::Off;
+        let checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
+        let file = settings
+            .writes_proof
+            .then(|| ProofWriter::new(open()?, settings.writing.proof_format, false))
+            .transpose()?;
+        let destinations = Destinations {
+            tracker: (settings.tracks && file.is_some()).then(Tracker::default),
             file,
-            assumption_ids: 0..0,
-            postponed: options.ignores_deletions.then(PostponedDeletions::default),
+            postponed: settings.rules.ignores_deletions.then(PostponedDeletions::default),
             checker,
+            assumption_ids: 0..0,
         };
         Ok(Self {
-            options: options.clone(),
+            settings: settings.clone(),
             formula,
             repeats: Repeats::default(),
             has_steps_without_ids: false,
-            ledger: None,
-            outlet,
+            numbering: None,
+            destinations,
             noticed: Report { warnings: monitor.take_warnings(), ..Report::default() },
         })
     }
@@ -121,30 +121,28 @@ impl Backend {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         #[cfg(test)]
         assert!(step != Step::Comment(super::PLANTED_PANIC.to_bytes()), "planted");
-        let lacks_id = matches!(step, Step::Original(id, _) | Step::Delete(id, _) | Step::Add(Lemma { id, .. }) if id == ClauseId::NONE);
+        let lacks_id = step.clause_id() == Some(ClauseId::NONE);
         if lacks_id && !std::mem::replace(&mut self.has_steps_without_ids, true) {
-            self.start_ledger(step)?;
+            self.start_numbering(step)?;
         }
-        let step = match step {
-            Step::Add(lemma) => Step::Add(self.repeats.clean(lemma)),
-            Step::Replace(lemma) => Step::Replace(self.repeats.clean(lemma)),
-            other => other,
-        };
-        match (&mut self.ledger, &mut self.outlet.file) {
-            (Some(ledger), _) => {
-                ledger.take(step, place, &mut self.outlet).map_err(|error| ledger.absent.explain(error.at(place)))
+        let step = step.map_lemma(|lemma| self.repeats.clean(lemma));
+        match (&mut self.numbering, &mut self.destinations.file) {
+            (Some(numbering), _) => {
+                let numbered = numbering.take(step, place, &mut self.destinations);
+                numbered.map_err(|error| numbering.absent_deletions().explain(error.at(place)))
             }
-            (None, Some(file)) if lacks_id => file.write(step),
-            (None, _) => self.outlet.take(step, place),
+            (None, Some(drat)) if lacks_id => drat.write(step),
+            (None, _) => self.destinations.take(step, place),
         }
     }
 
     /// FRAT and checking need ids. DRAT is numbered only so that `strict` can refuse a wrong deletion.
     #[cold]
-    fn start_ledger(&mut self, first: Step) -> Result<()> {
-        let needs_ids = self.options.proof_format.is_frat() || self.outlet.checker.is_some();
-        let knows_formula = self.formula.is_some() || matches!(first, Step::Original(..));
-        let is_strict = self.options.strict > Strictness::Lenient;
+    fn start_numbering(&mut self, first: Step) -> Result<()> {
+        let settings = &self.settings;
+        let needs_ids = settings.writing.proof_format.is_frat() || self.destinations.checker.is_some();
+        let knows_formula = self.formula.is_some() || first.original().is_some();
+        let is_strict = settings.rules.strictness > Strictness::Lenient;
         if needs_ids && !knows_formula {
             let cause = "a proof without ids must begin with its formula: set the option `cnf`, or log the originals";
             return Err(Error::misuse(cause));
@@ -152,47 +150,70 @@ impl Backend {
             return Ok(());
         }
         // The caller's progress callback must not run on this thread.
-        let monitor = Monitor::new(self.options.cancel.clone(), None);
+        let monitor = Monitor::new(settings.cancel.clone(), None);
         let file = self.formula.as_mut().map(|formula| formula.read(false, &monitor)).transpose()?;
         self.noticed.warnings.extend(monitor.take_warnings());
         let cnf = file.map(|file| file.cnf).unwrap_or_default();
         let first_assumption = cnf.len() as u64 + 1;
-        self.outlet.assumption_ids = first_assumption..first_assumption + self.options.assumptions.len() as u64;
-        let ledger = self.ledger.insert(Ledger::new(&self.options));
-        ledger.refuses_absent = is_strict;
-        ledger.begin(&cnf, &self.options.assumptions, &mut self.outlet)
+        self.destinations.assumption_ids = first_assumption..first_assumption + settings.assumptions.len() as u64;
+        let numbering = self.numbering.insert(DratNumbering::new(settings.rules).refusing_absent_deletions(is_strict));
+        numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)
     }
 
-    /// Ends the proof. It has a verdict only if it is `whole`, which it is not after a refused call.
-    pub fn finish(mut self, whole: bool) -> Result<Ended> {
+    /// Ends the proof. It has a verdict only if it `is_whole`, which it is not after a refused call.
+    pub fn finish(mut self, is_whole: bool) -> Result<Ended> {
         let (mut absent, mut numbered) = (AbsentDeletions::default(), Ok(()));
-        if let Some(mut ledger) = self.ledger.take() {
-            numbered = ledger.finish(&mut self.outlet);
-            ledger.report(&mut self.noticed);
-            absent = ledger.absent;
+        if let Some(mut numbering) = self.numbering.take() {
+            numbered = numbering.finish(&mut self.destinations);
+            numbering.report(&mut self.noticed);
+            absent = numbering.absent_deletions().clone();
         }
-        let Outlet { tracker, mut file, postponed, checker, .. } = self.outlet;
+        let Destinations { tracker, mut file, postponed, checker, .. } = self.destinations;
         if let (Some(tracker), Some(file)) = (tracker, &mut file) {
             tracker.finish(file)?;
         }
         let proof = file.map(|file| file.finish()?.into_written()).transpose()?.flatten();
         numbered?;
-        let mut checked = None;
-        if let Some(mut checker) = checker.filter(|_| whole) {
-            if let Some(postponed) = postponed {
-                checker.report.ignored_deletions = postponed.len();
-                postponed.finish(&mut checker)?;
-            }
-            if !self.options.track {
-                checker.finish()?;
-            }
-            if let Some(lrat) = checker.lrat.take().filter(|_| checker.refuted) {
-                lrat.finish()?.publish()?;
-            }
-            checked = Some(Report { verified: u64::from(checker.refuted), ..checker.report });
-        }
+        let finish = |checker| finish_checker(checker, postponed, &self.settings);
+        let checked = checker.filter(|_| is_whole).map(finish).transpose()?;
         Ok(Ended { proof, formula: self.formula, checked, noticed: self.noticed, absent })
     }
+}
+
+fn start_checker(
+    settings: &WriterSettings,
+    formula: Option<&mut OwnFormula>,
+    monitor: &Monitor,
+) -> Result<ForwardChecker> {
+    let cnf = formula.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
+    let problem = Problem { cnf, assumptions: settings.assumptions.clone() };
+    let mut checker =
+        ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &settings.cancel);
+    if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {
+        let output = outputs::create(path, Holds::Lrat, settings.writing.compression, &settings.cancel)?;
+        let writer = LratWriter::new(output, settings.writing.lrat_encoding, cnf.len(), false)?;
+        checker.stream_to(LratStream::new(writer, &problem));
+    }
+    Ok(checker)
+}
+
+/// For a checker that has refused no step. It publishes the streamed LRAT, if that is a refutation.
+fn finish_checker(
+    mut checker: ForwardChecker,
+    postponed: Option<PostponedDeletions>,
+    settings: &WriterSettings,
+) -> Result<Report> {
+    let ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
+    postponed.map_or(Ok(()), |postponed| postponed.finish(&mut checker))?;
+    if !settings.tracks {
+        checker.expect_finalized()?;
+    }
+    let is_verified = checker.has_conclusion();
+    let (report, lrat) = checker.finish();
+    if let Some(lrat) = lrat.filter(|_| is_verified) {
+        lrat.finish()?.publish()?;
+    }
+    Ok(Report { verified: u64::from(is_verified), ignored_deletions, ..report })
 }
 
 impl Consumer for Backend {
@@ -202,11 +223,11 @@ impl Consumer for Backend {
         let outcome = block.batch.feed(&mut |step: Step, place| self.take(step, place));
         block.batch.clear();
         // The steps before a refused one reach the file. After unwinding, the buffer may end inside a step.
-        let is_due = match &outcome {
+        let is_flush_due = match &outcome {
             Ok(()) => std::mem::take(&mut block.flush),
-            Err(error) => error.blames_input() || error.status() == crate::Status::Misuse,
+            Err(error) => error.blames_input() || error.status() == Status::Misuse,
         };
-        let flushed = self.outlet.file.as_mut().filter(|_| is_due).map_or(Ok(()), ProofWriter::flush);
-        outcome.and(flushed).and_then(|()| crate::memory::check_budget())
+        let flushed = self.destinations.file.as_mut().filter(|_| is_flush_due).map_or(Ok(()), ProofWriter::flush);
+        outcome.and(flushed).and_then(|()| check_budget())
     }
 }

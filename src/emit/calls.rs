@@ -2,10 +2,11 @@
 
 use super::Writer;
 use crate::batch::{Batch, Kind};
+use crate::clause_id::ClauseId;
 use crate::error::{Error, Result};
-use crate::step::ClauseId;
 
-/// These are the two numbers that are their own negation. The test has no branch, and vectorises.
+/// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
+/// The test has no branch, so the compiler vectorises it.
 macro_rules! any_zero_or_min {
     ($numbers:expr) => {
         $numbers.iter().fold(0, |signs, &number| signs | (number << 1).wrapping_sub(1) & !(number << 1)) < 0
@@ -77,7 +78,7 @@ impl Writer {
             batch.lits.extend_from_slice(clause.lits);
             batch.lits.extend_from_slice(clause.witness);
             batch.numbers.extend_from_slice(clause.hints);
-            batch.seal(clause.kind, clause.id.unwrap_or(0), clause.witness.len(), step);
+            batch.end_step(clause.kind, clause.id.unwrap_or(0), clause.witness.len(), step);
         })
     }
 
@@ -91,7 +92,7 @@ impl Writer {
         }
         self.append(0, ids.len(), |batch, step| {
             batch.numbers.extend_from_slice(bytemuck::cast_slice(ids));
-            batch.seal(kind, 0, 0, step);
+            batch.end_step(kind, 0, 0, step);
         })
     }
 
@@ -123,7 +124,7 @@ impl Writer {
 
     /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.
     pub fn replace(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
-        if !self.options.track {
+        if !self.tracks {
             return self.untracked("replacing a clause");
         }
         self.clause(Clause { hints, ..Clause::new(Kind::Replace, Some(id), lits) })
@@ -137,7 +138,7 @@ impl Writer {
 
     /// Deletes a clause by its id alone. Needs `track`.
     pub fn delete_id(&mut self, id: u64) -> Result<()> {
-        if self.options.track { self.ids(Kind::Forget, &[id]) } else { self.untracked("deleting by id") }
+        if self.tracks { self.ids(Kind::DeleteIds, &[id]) } else { self.untracked("deleting by id") }
     }
 
     /// Moves clauses from the first id of each pair to the second, all at once.
@@ -182,6 +183,6 @@ impl Writer {
 
     /// Tags the next lemma, so that [`stat`](crate::stat) and the option `rank` can tell where hints would pay.
     pub fn tag(&mut self, tag: u64) -> Result<()> {
-        self.append(0, 0, |batch, step| batch.seal(Kind::Tag, tag, 0, step))
+        self.append(0, 0, |batch, step| batch.end_step(Kind::Tag, tag, 0, step))
     }
 }

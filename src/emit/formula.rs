@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::Result;
 use crate::format::files::{self, CnfFile, Readers};
+use crate::io::paths;
 use crate::monitor::Monitor;
 
 #[derive(Clone)]
@@ -15,11 +16,13 @@ pub(crate) struct OwnFormula {
     folder_at_open: Option<PathBuf>,
     /// What was read, if steps were checked against it or it cannot be read again.
     kept: Option<CnfFile>,
+    /// The device and inode that the path led to when that was read.
+    identity: Option<(u64, u64)>,
 }
 
 impl OwnFormula {
     pub(super) fn new(path: &Path) -> Self {
-        Self { path: path.to_owned(), folder_at_open: std::env::current_dir().ok(), kept: None }
+        Self { path: path.to_owned(), folder_at_open: std::env::current_dir().ok(), kept: None, identity: None }
     }
 
     /// A path to the file that was meant at open. It is the caller's own unless the folder has changed.
@@ -41,14 +44,16 @@ impl OwnFormula {
         if let Some(kept) = &self.kept {
             return Ok(kept.clone());
         }
+        self.identity = paths::identity_of_input(&self.path());
         let file = files::read_cnf(&self.path(), Readers::AlsoSolver, monitor)?;
         self.kept = (keep || file.is_spent).then(|| file.clone());
         Ok(file)
     }
 
-    /// Whether `path`, when it is given at close, can only mean this formula. A file that is still
-    /// there means what it holds now.
+    /// Whether `path`, when it is given at close, can only mean this formula. A file that can
+    /// be read again means what it holds now, and so does another pipe under the same name.
     pub fn is_meant_by(&self, path: &Path) -> bool {
-        path == self.path && self.kept.as_ref().is_some_and(|kept| kept.is_spent || !path.exists())
+        let Some(kept) = self.kept.as_ref().filter(|_| path == self.path) else { return false };
+        paths::identity_of_input(path).is_none_or(|now| kept.is_spent && Some(now) == self.identity)
     }
 }

@@ -1,4 +1,6 @@
 //! The writer. The solver's thread only validates and copies; full blocks go to the backend.
+//!
+//! Invariant: between two calls, the block holds whole steps only.
 
 mod backend;
 mod calls;
@@ -11,13 +13,15 @@ use backend::{Backend, Block, Ended};
 pub(crate) use formula::OwnFormula;
 
 use crate::batch::Batch;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::format::outputs::{self, Holds};
 use crate::guard::guard;
 use crate::io::os::{BlockedSignals, Process};
-use crate::io::{Appears, Backlog, Behind, Output};
+use crate::io::{Appears, Backlog, Output, WriteBehind};
 use crate::memory::Budget;
-use crate::options::{Check, Options};
+use crate::options::Options;
+use crate::place::Place;
+use crate::settings::{Check, WriterSettings};
 
 /// A comment that makes the backend panic.
 #[cfg(test)]
@@ -39,15 +43,18 @@ pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
 /// ```
 pub struct Writer {
     block: Block,
-    /// A call may append without ceremony while the block has fewer bytes than this.
+    /// The block is sent on when it has this many bytes. It is 0 if every call must take the slow way: after
+    /// a failure, and under `check=sync`.
     limit: usize,
     steps: u64,
     /// Whether the steps so far had ids.
     has_ids: Option<bool>,
+    tracks: bool,
     process: Process,
     failure: Option<Error>,
-    backend: Option<Behind<Backend>>,
+    backend: Option<WriteBehind<Backend>>,
     budget: Budget,
+    /// They are kept for the job that may follow the close.
     options: Options,
     path: Option<PathBuf>,
 }
@@ -55,6 +62,7 @@ pub struct Writer {
 /// What is left of a writer.
 pub(crate) struct Closed {
     pub options: Options,
+    pub settings: WriterSettings,
     pub path: Option<PathBuf>,
     pub ended: Ended,
 }
@@ -66,18 +74,25 @@ impl Writer {
 
     /// Streams the proof into `path`, or without one into a private temporary file.
     pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
-        let writer = Self::start(path, options, || {
-            let Some(path) = path else { return Output::scratch(options, options.compress.unwrap_or(0)) };
-            Output::create(path, Appears::AsWritten, Output::level(path, options)?, &options.cancel)
-        });
-        writer.opened()
+        let open = |settings: &WriterSettings| {
+            let compression = settings.writing.compression;
+            match path {
+                Some(path) => {
+                    Output::create(path, Appears::AsWritten, Output::level(path, compression)?, &settings.cancel)
+                }
+                None => Output::scratch(&settings.temporary, compression.level_without_name()),
+            }
+        };
+        Self::start(path, options, open).opened()
     }
 
     /// Streams the proof into a duplicate of `descriptor`, which stays the caller's.
     pub fn open_fd(descriptor: RawFd, options: &Options) -> Result<Self> {
         // The path only serves to keep other outputs away from this file.
         let path = PathBuf::from(format!("/dev/fd/{descriptor}"));
-        let open = || Output::of_descriptor(descriptor, options.compress.unwrap_or(0), &options.cancel);
+        let open = |settings: &WriterSettings| {
+            Output::of_descriptor(descriptor, settings.writing.compression.level_without_name(), &settings.cancel)
+        };
         Self::start(Some(&path), options, open).opened()
     }
 
@@ -89,30 +104,33 @@ impl Writer {
     }
 
     fn idle(path: Option<&Path>, options: &Options) -> Self {
-        let (block, process, budget, path) =
-            (Block::default(), Process::current(), options.budget(), path.map(Path::to_owned));
         Self {
-            block,
+            block: Block::default(),
             limit: 0,
             steps: 0,
             has_ids: None,
-            process,
+            tracks: false,
+            process: Process::current(),
             failure: None,
             backend: None,
-            budget,
+            budget: options.budget(),
             options: options.clone(),
-            path,
+            path: path.map(Path::to_owned),
         }
     }
 
-    fn start(path: Option<&Path>, options: &Options, open: impl FnOnce() -> Result<Output>) -> Self {
+    fn start(path: Option<&Path>, options: &Options, open: impl FnOnce(&WriterSettings) -> Result<Output>) -> Self {
         let mut writer = Self::idle(path, options);
         let _ = writer.guarded(|writer| {
-            let proof = (path.filter(|_| !options.no_proof), Holds::Proof);
-            outputs::protect(&[options.cnf.as_deref()], &[proof, (options.lrat.as_deref(), Holds::Lrat)])?;
-            let depth = if options.no_thread || options.check == Check::Sync { 0 } else { Self::DEPTH };
-            writer.backend = Some(Behind::new("frat-emit", depth, Backend::new(options, open)?)?);
-            writer.limit = if options.check == Check::Sync { 0 } else { Self::BLOCK };
+            let settings = options.writer_settings()?;
+            let outputs =
+                [(path.filter(|_| settings.writes_proof), Holds::Proof), (settings.lrat_path.as_deref(), Holds::Lrat)];
+            outputs::protect(&[settings.cnf_path.as_deref()], &outputs)?;
+            let backend = Backend::new(&settings, &options.monitor(), || open(&settings))?;
+            writer.backend =
+                Some(WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?);
+            writer.limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
+            writer.tracks = settings.tracks;
             Ok(())
         });
         writer
@@ -122,7 +140,7 @@ impl Writer {
         self.failure.take().map_or(Ok(self), Err)
     }
 
-    /// The way of every call that may allocate, block or fail.
+    /// Runs the part of a call that may allocate, block or fail, and makes its failure sticky.
     #[inline(never)]
     fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if !self.process.is_current() {
@@ -133,12 +151,12 @@ impl Writer {
         }
         guard(self.budget.clone(), || work(self)).inspect_err(|error| {
             (self.limit, self.failure) = (0, Some(error.clone()));
-            self.block.batch.drop_unsealed();
+            self.block.batch.drop_unfinished_step();
         })
     }
 
     pub(crate) fn backlog(&self) -> Backlog {
-        self.backend.as_ref().map(Behind::backlog).unwrap_or_default()
+        self.backend.as_ref().map(WriteBehind::backlog).unwrap_or_default()
     }
 
     /// The failure so far, if there is one.
@@ -199,16 +217,17 @@ impl Writer {
     /// Ends the proof and returns the first failure. It gives no verdict, except that a writer
     /// which streams LRAT fails if there is no refutation to publish.
     pub fn close(self) -> Result<()> {
-        let Closed { options, ended, .. } = self.finish()?;
-        match ended.checked.filter(|report| report.verified == 0 && options.lrat.is_some()) {
-            Some(report) => Err(Error::no_refutation(&options.assumptions).with_report(report)),
+        let Closed { settings, ended, .. } = self.finish()?;
+        match ended.checked.filter(|report| report.verified == 0 && settings.lrat_path.is_some()) {
+            Some(report) => Err(Error::no_refutation(&settings.assumptions).with_report(report)),
             None => Ok(()),
         }
     }
 
     pub(crate) fn finish(mut self) -> Result<Closed> {
         let ended = self.end()?;
-        Ok(Closed { options: std::mem::take(&mut self.options), path: self.path.take(), ended })
+        let (settings, options) = (self.options.writer_settings()?, std::mem::take(&mut self.options));
+        Ok(Closed { options, settings, path: self.path.take(), ended })
     }
 
     fn end(&mut self) -> Result<Ended> {

@@ -1,4 +1,9 @@
-//! Literals over densely numbered variables, so that memory follows how many there are.
+//! Literals over densely numbered variables, and tables that are indexed by them.
+//!
+//! A proof may use any DIMACS variables up to 2^31-1. They are numbered anew in the order in which
+//! they are met, so that memory follows how many there are and not how large they are.
+//!
+//! Invariant: variable 0 stands for no DIMACS variable. Its positive literal is [`Lit::FALSE`].
 
 use std::ops::{Index, IndexMut, Not};
 
@@ -7,22 +12,28 @@ use bytemuck::{Pod, Zeroable};
 use crate::id_map::IdMap;
 use crate::memory::{Buf, Exhausted, exhausted};
 
-/// Twice the variable's index, plus one if negated. Variable 0 is a constant.
+/// Twice the variable's index, plus one if the literal is negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Lit(pub u32);
+pub(crate) struct Lit(pub(super) u32);
 
 impl Lit {
-    /// False in every assignment. It pads clauses.
-    pub const FALSE: Self = Self(0);
+    /// A literal that is false in every assignment. Clauses are padded with it.
+    pub(super) const FALSE: Self = Self(0);
 
-    pub fn positive(variable: usize) -> Self {
+    pub(super) fn positive(variable: usize) -> Self {
         Self(2 * variable as u32)
     }
 
     #[inline]
-    pub fn variable(self) -> usize {
+    pub(super) fn variable(self) -> usize {
         self.0 as usize / 2
+    }
+
+    /// Its position in a table with one entry for each literal.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
 }
 
@@ -35,11 +46,12 @@ impl Not for Lit {
     }
 }
 
-/// One value for each literal.
+/// A table with one value for each literal.
 #[derive(Clone, Default)]
-pub(crate) struct ByLit<T>(pub Buf<T>);
+pub(super) struct ByLit<T>(pub Buf<T>);
 
 impl<T: Default> ByLit<T> {
+    /// Grows the table to cover all the variables.
     #[inline]
     pub fn fit(&mut self, variables: &Variables) {
         self.0.pad_with(2 * variables.len(), T::default);
@@ -51,25 +63,25 @@ impl<T> Index<Lit> for ByLit<T> {
 
     #[inline]
     fn index(&self, lit: Lit) -> &T {
-        &self.0[lit.0 as usize]
+        &self.0[lit.index()]
     }
 }
 
 impl<T> IndexMut<Lit> for ByLit<T> {
     #[inline]
     fn index_mut(&mut self, lit: Lit) -> &mut T {
-        &mut self.0[lit.0 as usize]
+        &mut self.0[lit.index()]
     }
 }
 
-/// A [`ByLit`] without bounds checks, which cost propagation a twentieth of its time.
+/// A view of a [`ByLit`] without bounds checks, which would cost propagation a twentieth of its time.
 pub(super) struct Unchecked<'a, T>(&'a mut [T]);
 
 impl<T> ByLit<T> {
     /// # Safety
-    /// The view must be indexed only by literals that the table has been fitted to.
+    /// The view must be indexed only by literals of the variables that the table has been fitted to.
     #[inline]
-    pub(super) unsafe fn unchecked(&mut self) -> Unchecked<'_, T> {
+    pub unsafe fn unchecked(&mut self) -> Unchecked<'_, T> {
         Unchecked(&mut self.0)
     }
 }
@@ -79,52 +91,68 @@ impl<T> Index<Lit> for Unchecked<'_, T> {
 
     #[inline]
     fn index(&self, lit: Lit) -> &T {
-        // SAFETY: the promise of whoever made the view. Debug builds check it.
-        unsafe { self.0.get_unchecked(lit.0 as usize) }
+        debug_assert!(lit.index() < self.0.len());
+        // SAFETY: the table covers `lit`, which is the condition of `ByLit::unchecked`.
+        unsafe { self.0.get_unchecked(lit.index()) }
     }
 }
 
 impl<T> IndexMut<Lit> for Unchecked<'_, T> {
     #[inline]
     fn index_mut(&mut self, lit: Lit) -> &mut T {
-        // SAFETY: as in `index`.
-        unsafe { self.0.get_unchecked_mut(lit.0 as usize) }
+        debug_assert!(lit.index() < self.0.len());
+        // SAFETY: the table covers `lit`, which is the condition of `ByLit::unchecked`.
+        unsafe { self.0.get_unchecked_mut(lit.index()) }
     }
 }
 
 /// The translation between DIMACS numbers and literals.
 #[derive(Clone)]
 pub(crate) struct Variables {
-    /// By DIMACS variable, for those that are small beside the number of variables; 0 if unknown.
-    small: Buf<Lit>,
+    /// The positive literal of every DIMACS variable that has been met.
     all: IdMap<Lit>,
+    /// The same as a plain array, for the DIMACS variables that are small beside the number of
+    /// variables. It holds [`Lit::FALSE`] where it does not know.
+    small: Buf<Lit>,
+    /// The DIMACS number of each variable.
     numbers: Buf<i32>,
 }
 
 impl Default for Variables {
     fn default() -> Self {
-        Self { small: Buf::new(), all: IdMap::default(), numbers: [0].into_iter().collect() }
+        Self { all: IdMap::default(), small: Buf::new(), numbers: [0].into_iter().collect() }
     }
 }
 
 impl Variables {
+    /// How many variables there are, variable 0 included.
     #[inline]
     pub fn len(&self) -> usize {
         self.numbers.len()
     }
 
-    /// Translates by the fast table. What that lacks becomes a literal of variable 0.
+    /// Every literal, in the order of [`Lit::index`].
+    pub fn lits(&self) -> impl Iterator<Item = Lit> {
+        (0..2 * self.len() as u32).map(Lit)
+    }
+
+    pub fn contains(&self, dimacs_variable: i32) -> bool {
+        self.all.get(dimacs_variable as u64).is_some()
+    }
+
+    /// Returns a function that translates without a branch. A number that it does not know becomes a
+    /// literal of variable 0, and must then go through [`Self::lit`].
     #[inline]
-    pub fn known(&self) -> impl Fn(i32) -> Lit + Copy {
+    pub(super) fn fast_translation(&self) -> impl Fn(i32) -> Lit + Copy {
         let small = &self.small[..];
-        move |number| Lit(small.get(number.unsigned_abs() as usize).map_or(0, |lit| lit.0) | u32::from(number < 0))
+        move |number| {
+            let positive = small.get(number.unsigned_abs() as usize).map_or(0, |lit| lit.0);
+            Lit(positive | u32::from(number < 0))
+        }
     }
 
-    pub fn contains(&self, variable: i32) -> bool {
-        self.all.get(variable as u64).is_some()
-    }
-
-    pub fn lit(&mut self, number: i32) -> Lit {
+    /// Translates a DIMACS literal, and numbers its variable if that is new.
+    pub(super) fn lit(&mut self, number: i32) -> Lit {
         let variable = number.unsigned_abs() as usize;
         let positive = self.all.get(variable as u64).unwrap_or_else(|| {
             if self.len() == 1 << 30 {

@@ -1,268 +1,283 @@
-//! The live formula, and the proof of one lemma from it: RUP, RAT or PR, by hints or by search.
+//! The live clauses, and the proof of one lemma from them: RUP, RAT or PR, by hints or by search.
 //!
-//! The engine serves both directions of time. It starts as little more than a map from ids to
-//! clauses; watches and occurrence lists are built when a step first needs them.
+//! [`Engine`] is a clause database and the parts that borrow it. It tells those parts when a clause
+//! comes or goes, and `prove.rs` decides which of them to ask about a lemma.
+//!
+//! | Part | Its job |
+//! |---|---|
+//! | `db/` | The clauses by id, their memory, and the rules for ids |
+//! | `hints/` | Following hints, and cheap ways to find some |
+//! | `search/` | Unit propagation with watches |
+//! | `redundancy/` | The witness and the candidates of a RAT or PR step |
+//!
+//! The engine serves both directions of time. It starts as little more than a map from ids to clauses,
+//! and builds watches and occurrence lists when a lemma first needs them.
+//!
+//! Invariant: a clause that a watch or an occurrence list may name is not released when it is removed.
+//! It waits in `garbage` until a sweep has cleaned those lists.
 
-mod arena;
+mod assumptions;
 mod backoff;
-mod candidates;
-mod chain;
-mod content;
-mod formula;
+mod db;
+mod explain;
+mod hints;
 mod lit;
+mod lit_set;
+mod lrat_lemma;
 mod originals;
-mod parents;
+mod proof;
 mod prove;
+mod redundancy;
 mod refusal;
 mod search;
-mod twins;
 
+use std::convert::Infallible;
 use std::sync::Arc;
 
-pub(crate) use arena::ClauseRef;
-use arena::{BYSTANDER, RETIRED, WATCHED};
+use assumptions::Assumptions;
 use backoff::Backoff;
-use candidates::Candidates;
-use chain::Chain;
-pub(crate) use content::{ByContent, set_hash};
-pub(crate) use formula::{Formula, Misplaced};
+use db::Flag;
+pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
+use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
+pub(crate) use lit_set::{LitSet, set_hash};
+pub(crate) use lrat_lemma::{LratLemma, is_tautology, needs_clean_copy};
 pub(crate) use originals::Originals;
-use parents::Parents;
-pub(crate) use prove::{Policy, Proof, Rule};
+pub(crate) use proof::{Policy, Proof, Rule};
+pub(crate) use redundancy::Candidates;
+use redundancy::{Occurrences, Redundancy};
+pub(crate) use refusal::Refusal;
 use search::Search;
 
+use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
+use crate::debug::{CheckSchedule, trace};
 use crate::memory::Buf;
-use crate::step::ClauseId;
 
-#[derive(Clone, Default)]
-pub(crate) struct Engine {
-    pub formula: Formula,
-    /// True throughout, and never cited.
-    assumptions: Buf<Lit>,
-    chain: Chain,
-    search: Option<Search>,
-    parents: Parents,
-    candidates: Option<Candidates>,
-    /// Clauses that are candidates without being live. The bystanders come first.
-    retired: Buf<ClauseRef>,
-    /// A CNF whose clauses are candidates where their flag is set, if they are not loaded yet.
-    bystanders: Option<(Arc<Cnf>, Buf<bool>)>,
-    /// Removed clauses that a watch or an occurrence list may still name, and their size.
-    graveyard: Buf<ClauseRef>,
-    buried: usize,
-    /// The hints of the step in hand.
-    given: Buf<ClauseRef>,
+/// `Data` is what the owner keeps with each clause, see [`ClauseDb::data`].
+#[derive(Clone)]
+pub(crate) struct Engine<Data> {
+    db: ClauseDb<Data>,
+    assumptions: Assumptions,
+
+    hint_checker: HintChecker,
+    reordering: Reordering,
+    parent_finder: ParentFinder,
+    /// It is made by the first lemma that needs it.
+    search: Option<Box<Search>>,
+    occurrences: Occurrences,
+    redundancy: Redundancy,
+
+    /// The hints of the current lemma, as clauses.
+    hints: Buf<ClauseRef>,
     /// For how many more lemmas a RAT step is likely.
     rat_run: u32,
-    reordering: Backoff,
+    reordering_backoff: Backoff,
+
+    garbage: Buf<ClauseRef>,
+    garbage_quads: usize,
+    checks: CheckSchedule,
 }
 
-impl Engine {
-    /// With `bystanders`, every clause of that CNF is a candidate of every RAT and PR step.
-    pub fn new(assumptions: &[i32], bystanders: Option<Arc<Cnf>>) -> Self {
-        let bystanders = bystanders.map(|cnf| (Arc::clone(&cnf), cnf.clauses().map(|_| true).collect()));
-        let mut engine = Self { bystanders, ..Self::default() };
-        engine.formula.load(assumptions, &mut engine.assumptions);
-        engine.chain.fit(&engine.formula.variables);
-        engine.assumptions.iter().for_each(|&lit| engine.chain.fix(lit));
-        engine
+impl<Data> Default for Engine<Data> {
+    fn default() -> Self {
+        Self::new(&[], None)
     }
+}
 
-    /// Whether `lit` is an assumption or the negation of one. These have the first variables.
-    #[inline]
-    pub fn is_assumed(&self, lit: Lit) -> bool {
-        lit.variable() <= self.assumptions.len()
-    }
-
-    /// Whether the assumptions falsify the clause. Without any, that is the empty clause.
-    #[inline]
-    pub fn is_goal(&self, lits: &[Lit]) -> bool {
-        lits.iter().all(|&lit| self.is_assumed(lit) && self.chain.is_false(lit))
-    }
-
-    /// Whether the clause is a tautology, or holds an assumption.
-    pub fn is_trivial(&mut self, lits: &[Lit]) -> bool {
-        self.chain.fit(&self.formula.variables);
-        let falsifiable = self.chain.falsify(lits.iter().copied());
-        self.chain.backtrack(0);
-        !falsifiable
-    }
-
-    /// The live clauses that hold `lit`.
-    pub fn holding(&mut self, lit: Lit) -> &[ClauseRef] {
-        self.start_candidates();
-        self.candidates.as_mut().map_or(&[], |candidates| candidates.holding(&self.formula, lit))
-    }
-
-    /// How many lemmas ahead `expect` should be told.
-    pub const FORESIGHT: usize = 8;
-
-    /// Going backward: says that this lemma is soon withdrawn. A search tries such clauses early.
-    #[inline]
-    pub fn expect(&mut self, id: ClauseId) {
-        if let Some(search) = &mut self.search
-            && let Some(clause) = self.formula.get(id)
-        {
-            search.expect(clause);
+impl<Data> Engine<Data> {
+    /// The clauses of `late_originals` are candidates of every RAT and PR step, without being live.
+    pub fn new(assumptions: &[i32], late_originals: Option<Arc<Cnf>>) -> Self {
+        let mut db = ClauseDb::default();
+        let assumptions = Assumptions::new(&mut db.variables, assumptions);
+        Self {
+            hint_checker: HintChecker::new(&db.variables, assumptions.lits()),
+            db,
+            assumptions,
+            reordering: Reordering::default(),
+            parent_finder: ParentFinder::default(),
+            search: None,
+            occurrences: Occurrences::new(late_originals),
+            redundancy: Redundancy::default(),
+            hints: Buf::new(),
+            rat_run: 0,
+            reordering_backoff: Backoff::default(),
+            garbage: Buf::new(),
+            garbage_quads: 0,
+            checks: CheckSchedule::default(),
         }
     }
 
-    /// Literals that searches have propagated.
-    pub fn work(&self) -> u64 {
-        self.search.as_ref().map_or(0, |search| search.work)
+    #[inline]
+    pub fn db(&self) -> &ClauseDb<Data> {
+        &self.db
     }
 
-    /// Returns nothing if the id is in use.
+    /// Clauses cannot be added or removed through this, since the other parts must hear of that.
     #[inline]
-    pub fn add(&mut self, id: ClauseId, lits: &[Lit]) -> Option<ClauseRef> {
-        let clause = self.formula.insert(id, lits)?;
+    pub fn db_mut(&mut self) -> &mut ClauseDb<Data> {
+        &mut self.db
+    }
+
+    pub fn into_db(self) -> ClauseDb<Data> {
+        self.db
+    }
+
+    /// Whether the clause would end the proof: it is empty, or the assumptions falsify it.
+    #[inline]
+    pub fn is_conclusion(&self, lits: &[Lit]) -> bool {
+        self.assumptions.falsify(lits)
+    }
+
+    /// Whether the clause is a tautology, or holds an assumption. No chain ever cites such a clause.
+    pub fn is_trivial(&mut self, lits: &[Lit]) -> bool {
+        let can_be_falsified = self.hint_checker.begin(&self.db.variables, lits);
+        self.hint_checker.end();
+        !can_be_falsified
+    }
+
+    /// Makes a clause live. Its literals must not repeat.
+    #[inline]
+    pub fn add(&mut self, id: ClauseId, lits: &[Lit]) -> Result<ClauseRef, IdFault> {
+        let clause = self.db.insert(id, lits)?;
         if let Some(search) = &mut self.search {
             search.add(clause);
-            self.parents.add(clause);
+            self.parent_finder.add(clause);
         }
-        if let Some(candidates) = &mut self.candidates {
-            candidates.pending.push(clause);
+        self.occurrences.add(clause);
+        if self.checks.is_due(self.db.arena.quads_in_all() / 2) {
+            self.db.check_invariants();
         }
-        Some(clause)
+        Ok(clause)
     }
 
-    /// Takes a clause out of the formula. It stays readable until `discard` or `retire`, one of
-    /// which must follow. Marked units that the search derived from it go to `emit`.
+    /// Ends a clause's life. It stays readable until [`Self::discard`] or [`Self::keep_as_late_original`],
+    /// one of which must follow. Each marked unit that the search derived from it goes to `on_marked_unit`
+    /// with its chain, in the reverse of the order that the output needs.
     #[inline]
     pub fn withdraw<E>(
         &mut self,
         clause: ClauseRef,
-        emit: impl FnMut(&mut Formula, ClauseRef, &[ClauseRef]) -> Result<(), E>,
+        on_marked_unit: impl FnMut(&mut ClauseDb<Data>, ClauseRef, &[ClauseRef]) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.formula.unlist(clause);
+        self.db.unlist(clause);
         match &mut self.search {
-            Some(search) if self.formula.arena.is(clause, WATCHED) => search.retract(&mut self.formula, clause, emit),
-            _ => Ok(()),
+            Some(search) if self.db.arena.has(clause, Flag::Watched) => {
+                search.retract(&mut self.db, clause, on_marked_unit)
+            }
+            Some(_) | None => Ok(()),
         }
     }
 
-    /// Keeps a withdrawn clause as a candidate.
-    pub fn retire(&mut self, clause: ClauseRef) {
-        self.formula.arena.set(clause, RETIRED, true);
-        self.retired.push(clause);
+    /// Keeps a withdrawn clause as a candidate of all RAT and PR steps to come.
+    pub fn keep_as_late_original(&mut self, clause: ClauseRef) {
+        self.occurrences.keep_original(&mut self.db.arena, clause);
     }
 
+    /// Gives up a withdrawn clause.
     #[inline]
     pub fn discard(&mut self, clause: ClauseRef) {
-        if self.candidates.is_some() || self.formula.arena.is(clause, WATCHED) {
-            self.graveyard.push(clause);
-            self.buried += self.formula.arena.size(clause);
-            if self.buried > self.formula.arena.used / 4 + 2 * self.formula.variables.len() {
+        let arena = &mut self.db.arena;
+        debug_assert!(!arena.is_live(clause));
+        if self.occurrences.is_started() || arena.has(clause, Flag::Watched) {
+            self.garbage.push(clause);
+            self.garbage_quads += arena.quads_of(clause);
+            // A sweep visits every list, so it waits until it frees memory in proportion to that.
+            if self.garbage_quads > arena.quads_in_use() / 4 + 2 * self.db.variables.len() {
                 self.sweep();
             }
         } else {
-            self.formula.arena.release(clause);
+            arena.release(clause);
         }
         if let Some(search) = &mut self.search {
-            search.limit_pending(&self.formula);
+            search.limit_unwatched(&self.db.arena, self.db.len());
         }
     }
 
-    /// Withdraws and discards, for an owner that has no use for derived units.
+    /// Withdraws and discards, for an owner that marks no clauses.
     #[inline]
     pub fn remove(&mut self, clause: ClauseRef) {
-        let Ok(()) = self.withdraw(clause, |_, _, _| Ok::<(), std::convert::Infallible>(()));
+        let Ok(()) = self.withdraw(clause, |_, _, _| Ok::<(), Infallible>(()));
         self.discard(clause);
     }
 
     fn sweep(&mut self) {
+        trace!("{} removed clauses are swept, and {} are live", self.garbage.len(), self.db.len());
         if let Some(search) = &mut self.search {
-            search.sweep(&mut self.formula, &self.graveyard);
+            search.sweep(&mut self.db.arena, &self.garbage);
         }
-        if let Some(candidates) = &mut self.candidates {
-            candidates.sweep(&self.formula.arena);
-        }
-        self.graveyard.iter().for_each(|&clause| self.formula.arena.release(clause));
-        self.graveyard.clear();
-        self.buried = 0;
+        self.occurrences.sweep(&self.db.arena);
+        self.garbage.iter().for_each(|&clause| self.db.arena.release(clause));
+        self.garbage.clear();
+        self.garbage_quads = 0;
     }
 
-    pub fn unmark_all(&mut self) {
-        let arena = &mut self.formula.arena;
-        self.search.iter().for_each(|search| search.unmark_units(arena));
-        for &clause in self.formula.live().iter().chain(self.retired.iter()) {
-            self.formula.arena.set_note(clause, 0);
-        }
+    /// Every marked clause: live ones, derived units, and late originals.
+    pub fn marked_clauses(&self) -> Buf<ClauseRef> {
+        let derived_units = self.search.iter().flat_map(|search| search.derived_units());
+        let all = self.db.live_in_any_order().chain(derived_units).chain(self.occurrences.not_live());
+        all.filter(|&clause| self.db.is_marked(clause)).collect()
     }
 
-    /// Says whether the clause of the CNF at `index` is a candidate.
-    pub fn set_bystander(&mut self, index: usize, on: bool) {
-        match &mut self.bystanders {
-            Some((_, flags)) => flags[index] = on,
-            None => self.formula.arena.set(self.retired[index], RETIRED, on),
-        }
+    /// Says whether the clause at `index` of the `late_originals` of [`Self::new`] is a candidate.
+    pub fn set_cnf_clause_counts(&mut self, index: usize, counts: bool) {
+        self.occurrences.set_cnf_clause_counts(&mut self.db.arena, index, counts);
     }
 
-    /// The index in the CNF and the note of each marked bystander.
-    pub fn marked_bystanders(&self) -> impl Iterator<Item = (usize, u32)> {
-        let arena = &self.formula.arena;
-        self.retired
-            .iter()
-            .map_while(|&clause| Some((arena.bystander(clause)?, arena.note(clause))))
-            .filter(|found| found.1 != 0)
+    /// The clauses that hold `lit`: the live ones, and the late originals if there are any.
+    pub fn holding(&mut self, lit: Lit) -> &[ClauseRef] {
+        self.occurrences.start(&mut self.db);
+        self.occurrences.holding(&self.db, lit)
     }
 
-    fn start_search(&mut self) {
-        if self.search.is_none() {
-            let search = self.search.insert(Search::default());
-            search.fit(&self.formula);
-            self.assumptions.iter().for_each(|&lit| search.fix(lit));
-            // The last that is added is watched first, and old clauses make the best reasons.
-            self.formula.live().iter().rev().for_each(|&clause| search.add(clause));
-        }
-    }
-
-    fn start_candidates(&mut self) {
-        if self.candidates.is_some() {
-            return;
-        }
-        if let Some((cnf, flags)) = self.bystanders.take() {
-            let (mut lits, others) = (Buf::new(), std::mem::take(&mut self.retired));
-            for ((id, clause), &on) in (1..).map(ClauseId).zip(cnf.clauses()).zip(flags.iter()) {
-                self.formula.load(clause, &mut lits);
-                self.retired.push(self.formula.arena.allocate(id, &lits, BYSTANDER | if on { RETIRED } else { 0 }));
-            }
-            self.retired.extend_from_slice(&others);
-        }
-        let pending = &mut self.candidates.insert(Candidates::default()).pending;
-        *pending = self.formula.live();
-        pending.extend_from_slice(&self.retired);
-    }
-
-    /// Propagates at the root, and returns whether that refutes the formula. No root unit may have been removed.
-    pub fn propagate_root(&mut self) -> bool {
-        self.start_search();
-        self.search.as_mut().is_some_and(|search| search.settle_lazily(&mut self.formula).is_some())
-    }
-
-    /// After `propagate_root`: whether one literal is true and the others are false.
-    pub fn is_root_unit(&self, lits: &[Lit]) -> bool {
-        self.search.as_ref().is_some_and(|search| {
-            let mut open = lits.iter().filter(|&&lit| !search.is_true(!lit));
-            open.next().is_some_and(|&lit| search.is_true(lit)) && open.next().is_none()
-        })
-    }
-
-    /// Turns ids into clauses, and negative ids into groups.
+    /// Has the next searches try this live clause early, since the solver learned it just before their lemmas.
     #[inline]
-    fn resolve(&mut self, hints: &[i64]) {
-        let find = |id| self.formula.get(id).unwrap_or(ClauseRef::STALE);
-        self.given.clear();
-        if hints.iter().fold(0, |signs, hint| signs | hint) >= 0 {
-            return self.given.extend(hints.iter().map(|&hint| find(ClauseId(hint as u64))));
+    pub fn suggest(&mut self, id: ClauseId) {
+        if let Some(search) = &mut self.search
+            && let Some(clause) = self.db.get(id)
+        {
+            search.add_neighbour(clause);
         }
-        for &hint in hints {
-            if hint < 0 {
-                self.given.push(ClauseRef::GROUP);
-            }
-            self.given.push(find(ClauseId::of_hint(hint)));
-        }
+    }
+
+    /// How many literals all searches so far have propagated.
+    #[inline]
+    pub fn work(&self) -> u64 {
+        self.search.as_ref().map_or(0, |search| search.work())
+    }
+
+    /// Takes the search out, ready for all variables so far. The caller puts it back.
+    #[inline]
+    fn take_search(&mut self) -> Box<Search> {
+        let mut search = self.search.take().unwrap_or_else(|| self.start_search());
+        search.fit(&self.db.variables);
+        search
+    }
+
+    #[cold]
+    fn start_search(&self) -> Box<Search> {
+        trace!("the search starts, with {} live clauses", self.db.len());
+        let mut search = Box::new(Search::new(&self.db.variables, self.assumptions.lits()));
+        // The last that is added is watched first, and old clauses make the best reasons.
+        self.db.live().iter().rev().for_each(|&clause| search.add(clause));
+        search
+    }
+
+    /// Propagates at the root, and returns whether that refutes the formula. It is for an owner that
+    /// proves no lemma, and removes no clause for which [`Self::is_unit_at_root`] holds.
+    #[inline]
+    pub fn propagate_root(&mut self) -> bool {
+        let mut search = self.take_search();
+        let conflict = search.propagate_root_lazily(&mut self.db.arena);
+        search.check_invariants(&self.db);
+        self.search = Some(search);
+        conflict.is_some()
+    }
+
+    /// After [`Self::propagate_root`]: whether one literal is true at the root, and the others are false.
+    pub fn is_unit_at_root(&self, lits: &[Lit]) -> bool {
+        let Some(search) = &self.search else { return false };
+        let mut not_false = lits.iter().filter(|&&lit| !search.is_true(!lit));
+        not_false.next().is_some_and(|&lit| search.is_true(lit)) && not_false.next().is_none()
     }
 }

@@ -1,78 +1,86 @@
 //! Matching a proof's `o` steps with the clauses of the CNF.
+//!
+//! A solver may give an original any id, and its literals in any order and without their repeats. Most
+//! number the originals as the file does, so the id is tried as the clause's number first.
 
 use std::sync::Arc;
 
-use super::content::set_hash;
-use super::formula::Formula;
+use super::db::ClauseDb;
 use super::lit::Lit;
+use super::lit_set::{LitSet, set_hash};
+use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
 use crate::error::{Error, Result, list};
-use crate::memory::{Buf, Table, mix};
-use crate::step::ClauseId;
+use crate::memory::{Buf, HashIndex};
 
 pub(crate) struct Originals {
-    pub cnf: Arc<Cnf>,
-    assumptions: Buf<i32>,
-    /// The hash and index of each distinct clause. Most solvers number their originals as the
-    /// file does, and then this is never built.
-    index: Option<Table<(u32, u32)>>,
-    lits: Buf<Lit>,
-    other: Buf<Lit>,
+    cnf: Arc<Cnf>,
+    sorted_assumptions: Buf<i32>,
+    /// The index of the first clause with each set of literals. It is built when an id first misleads.
+    by_content: Option<HashIndex<u32>>,
+    /// The clause that is looked for, and a clause of the CNF to compare it with.
+    wanted: Buf<Lit>,
+    compared: LitSet,
 }
 
 impl Originals {
     pub fn new(cnf: Arc<Cnf>, assumptions: &[i32]) -> Self {
-        let mut assumptions: Buf<_> = assumptions.iter().copied().collect();
-        assumptions.sort_unstable();
-        Self { cnf, assumptions, index: None, lits: Buf::new(), other: Buf::new() }
+        let mut sorted_assumptions: Buf<_> = assumptions.iter().copied().collect();
+        sorted_assumptions.sort_unstable();
+        Self { cnf, sorted_assumptions, by_content: None, wanted: Buf::new(), compared: LitSet::default() }
     }
 
-    /// The index of the clause in the CNF, or nothing for the unit clause of an assumption.
-    /// This may change the loaded set.
+    pub fn cnf(&self) -> &Arc<Cnf> {
+        &self.cnf
+    }
+
+    /// The index in the CNF of the original with this id and these literals. The unit clause of an
+    /// assumption is allowed too, and has none. Any other clause is refused.
     #[inline]
-    pub fn find(&mut self, formula: &mut Formula, id: ClauseId, numbers: &[i32]) -> Result<Option<usize>> {
+    pub fn find<Data>(&mut self, db: &mut ClauseDb<Data>, id: ClauseId, numbers: &[i32]) -> Result<Option<usize>> {
         let guess = usize::try_from(id.0 - 1).ok().filter(|&guess| guess < self.cnf.len());
         if guess.is_some_and(|guess| self.cnf.clause(guess) == numbers) {
             return Ok(guess);
         }
-        formula.load(numbers, &mut self.lits);
-        if guess.is_some_and(|guess| self.is_at(formula, guess)) {
+        self.want(db, numbers);
+        if guess.is_some_and(|guess| self.is_wanted(db, guess)) {
             return Ok(guess);
         }
-        if self.lits.len() == 1 && self.assumptions.binary_search(&numbers[0]).is_ok() {
+        if self.wanted.len() == 1 && self.sorted_assumptions.binary_search(&numbers[0]).is_ok() {
             return Ok(None);
         }
-        let index = self.index.take().unwrap_or_else(|| self.build(formula));
-        formula.load(numbers, &mut self.lits);
-        let found = self.look_up(formula, &index);
-        self.index = Some(index);
-        found.map(Some).ok_or_else(|| {
-            Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers))).about(id)
-        })
+        let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content(db, numbers));
+        let found = self.look_up(db, &by_content);
+        self.by_content = Some(by_content);
+        let missing = || Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers)));
+        found.map(Some).ok_or_else(|| missing().about(id))
     }
 
-    /// Whether the clause at `index` is the set `self.lits`.
-    fn is_at(&mut self, formula: &mut Formula, index: usize) -> bool {
-        formula.load(self.cnf.clause(index), &mut self.other);
-        self.other.len() == self.lits.len() && self.lits.iter().all(|&lit| formula.is_loaded(lit))
+    fn want<Data>(&mut self, db: &mut ClauseDb<Data>, numbers: &[i32]) {
+        db.load(numbers, &mut self.compared);
+        self.wanted.assign(&self.compared);
     }
 
-    fn look_up(&mut self, formula: &mut Formula, index: &Table<(u32, u32)>) -> Option<usize> {
-        let hash = set_hash(&self.lits);
-        let entry = index.find(mix(hash.into()), |entry| entry.0 == hash && self.is_at(formula, entry.1 as usize))?;
-        Some(entry.1 as usize)
+    fn is_wanted<Data>(&mut self, db: &mut ClauseDb<Data>, index: usize) -> bool {
+        db.load(self.cnf.clause(index), &mut self.compared);
+        self.compared.equals(&self.wanted)
     }
 
+    fn look_up<Data>(&mut self, db: &mut ClauseDb<Data>, by_content: &HashIndex<u32>) -> Option<usize> {
+        by_content.find(set_hash(&self.wanted), |index| self.is_wanted(db, index as usize)).map(|index| index as usize)
+    }
+
+    /// Afterwards `numbers` are the clause that is looked for again.
     #[cold]
-    fn build(&mut self, formula: &mut Formula) -> Table<(u32, u32)> {
-        let mut index = Table::default();
-        for number in 0..self.cnf.len() {
-            formula.load(self.cnf.clause(number), &mut self.lits);
-            if self.look_up(formula, &index).is_none() {
-                let hash = set_hash(&self.lits);
-                index.insert(mix(hash.into()), (hash, number as u32), |entry| mix(entry.0.into()));
+    fn index_by_content<Data>(&mut self, db: &mut ClauseDb<Data>, numbers: &[i32]) -> HashIndex<u32> {
+        let (mut by_content, cnf) = (HashIndex::default(), Arc::clone(&self.cnf));
+        for (index, clause) in (0..).zip(cnf.clauses()) {
+            self.want(db, clause);
+            if self.look_up(db, &by_content).is_none() {
+                by_content.insert(set_hash(&self.wanted), index);
             }
         }
-        index
+        self.want(db, numbers);
+        by_content
     }
 }

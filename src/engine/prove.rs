@@ -1,373 +1,366 @@
-//! Proving one lemma: by its hints if they are right, else by reordering them, else by search.
+//! Proving one lemma: which ways are tried, and in which order.
+//!
+//! From the cheapest to the dearest, they are:
+//! 1. the solver's hints as they are, or for a lemma without hints the test for a blocked clause;
+//! 2. the chain that a search worker has found, or else the solver's hints in another order;
+//! 3. two recent clauses whose resolvent the lemma is;
+//! 4. the search, for RUP and then for RAT or PR.
+//!
+//! Each way ends in a chain that either the hint checker has followed or the search has propagated.
 
 use super::Engine;
-use super::arena::{Arena, ClauseRef, LIVE};
-use super::chain::Followed;
+use super::db::{Arena, ClauseRef};
+use super::hints::{Followed, HintChecker};
 use super::lit::Lit;
-use super::refusal::{Gap, HintFault, Refusal};
-use super::twins::Twins;
+use super::proof::{Hints, Policy, Proof, Rule};
+use super::redundancy::{Group, Witness};
+use super::refusal::{HintFault, Obstacle, Refusal};
+use super::search::Search;
+use crate::clause_id::ClauseId;
+use crate::debug::trace;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
-use crate::options::{Options, Strictness};
-use crate::report::Report;
-use crate::step::{ClauseId, Lemma};
+use crate::settings::Strictness;
+use crate::step::{Justification, Lemma};
 
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Policy {
-    pub strict: Strictness,
-    pub rup_only: bool,
-    /// Whether unmarked candidates need a group too.
-    pub every_candidate: bool,
-    /// Whether a lemma may be taken for RAT before RUP has been ruled out.
-    pub eager_rat: bool,
-}
+/// After a RAT or PR step, this many lemmas are first tested for being blocked clauses.
+const RAT_RUN: u32 = 16;
 
-impl Policy {
-    pub fn new(options: &Options, every_candidate: bool) -> Self {
-        Self {
-            strict: options.strict,
-            rup_only: options.rup_only,
-            every_candidate,
-            eager_rat: options.assumptions.is_empty(),
-        }
+/// The witness that the proof gives, if any. A new kind of justification gets its rule from here.
+fn given_witness<'a>(justification: Justification<'a>) -> Option<Witness<'a>> {
+    match justification {
+        Justification::None => None,
+        Justification::Witness(numbers) => Some(Witness::Given(numbers)),
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Rule {
-    Rup,
-    Rat,
-    Pr,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Proof {
-    /// The lemma, which the caller loads. A RAT step's pivot is moved to the front.
-    pub lits: Buf<Lit>,
-    /// Empty for a RUP step; the pivot alone for a RAT step.
-    pub witness: Buf<Lit>,
-    /// The hints, with [`ClauseRef::GROUP`] before each candidate. Empty for a tautology.
-    pub chain: Buf<ClauseRef>,
-    repaired: bool,
-    groups: Buf<ClauseRef>,
-    rest: Buf<Lit>,
-}
-
-impl Proof {
-    pub fn rule(&self) -> Rule {
-        match self.witness.len() {
-            0 => Rule::Rup,
-            1 => Rule::Rat,
-            _ => Rule::Pr,
-        }
-    }
-
+impl<Data> Engine<Data> {
+    /// Proves `lemma`, whose literals are `lits`, from the live clauses. `advice` is a RUP chain that may
+    /// be wrong, which costs only time.
     #[inline]
-    pub fn tally(&self, lemma: &Lemma, report: &mut Report) {
-        report.hints_missing += u64::from(lemma.hints.is_empty());
-        report.hints_repaired += u64::from(self.repaired);
-        report.hints_used += u64::from(!lemma.hints.is_empty() && !self.repaired);
-        report.rat_lemmas += u64::from(self.rule() == Rule::Rat);
-        report.pr_lemmas += u64::from(self.rule() == Rule::Pr);
-    }
+    pub fn prove(
+        &mut self,
+        lemma: &Lemma,
+        lits: &[Lit],
+        advice: &[i64],
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), Refusal> {
+        let (has_hints, witness) = (!lemma.hints.is_empty(), given_witness(lemma.justification));
+        proof.lits.assign(lits);
+        proof.hints = if has_hints { Hints::Used } else { Hints::Missing };
+        proof.has_repaired_witness = false;
 
-    fn restart(&mut self) {
-        self.witness.clear();
-        self.chain.clear();
-    }
-}
-
-impl Engine {
-    /// Proves `lemma`, whose literals are in `proof.lits`. A search tries the clauses of `advice`
-    /// first; wrong advice costs only time.
-    #[inline]
-    pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
-        let hinted = !lemma.hints.is_empty();
-        // RAT steps come in runs, and a blocked clause is far cheaper to see than to search for.
-        let rat_is_likely = policy.eager_rat && self.rat_run > 0;
+        let may_fall_back = match policy.strictness {
+            Strictness::Lenient => true,
+            Strictness::RightHints => !has_hints,
+            Strictness::NoSearch => false,
+        };
+        // RAT steps come in runs, and a blocked clause is far cheaper to recognise than to search for.
+        let is_rat_likely = policy.may_try_rat_first && self.rat_run > 0;
         self.rat_run = self.rat_run.saturating_sub(1);
-        let try_rat =
-            policy.strict > if hinted { Strictness::Lenient } else { Strictness::RightHints } || rat_is_likely;
-        proof.repaired = false;
-        let mut hints = None;
-        if hinted || try_rat {
-            self.resolve(lemma.hints);
-            match self.by_hints(lemma.witness, try_rat, policy, proof) {
-                Ok(()) => return Ok(()),
-                Err(HintFault::Unnameable) => {}
-                Err(fault) if !hinted && policy.strict == Strictness::NoSearch => {
-                    return Err(Refusal::new(fault, Gap::NeedsSearch));
+        let tries_rat = is_rat_likely || !may_fall_back;
+
+        let mut hint_fault = None;
+        if has_hints || tries_rat {
+            self.look_up_hints(lemma.hints);
+            match self.prove_by_hints(witness, tries_rat, policy, proof) {
+                Ok(()) => {
+                    trace!("lemma {} is {:?} by its {} hints", lemma.id, proof.rule(), lemma.hints.len());
+                    return Ok(());
                 }
-                Err(fault) if hinted && policy.strict > Strictness::Lenient => {
-                    return Err(Refusal::new(fault.naming(lemma, &self.formula), Gap::BadHints));
+                Err(HintFault::CandidateUnknownToSolver) => {}
+                Err(fault) if may_fall_back => hint_fault = has_hints.then_some(fault),
+                Err(fault) => {
+                    let obstacle = if has_hints { Obstacle::RepairForbidden } else { Obstacle::SearchForbidden };
+                    return Err(Refusal { hint_fault: has_hints.then_some(fault), obstacle });
                 }
-                Err(fault) => hints = hinted.then(|| fault.naming(lemma, &self.formula)),
             }
         }
-        proof.repaired = hints.is_some();
-        if !hinted || !advice.is_empty() {
-            self.resolve(advice);
-            if !advice.is_empty() && self.by_hints(&[], false, Policy { rup_only: true, ..policy }, proof).is_ok() {
+        if hint_fault.is_some() {
+            proof.hints = Hints::Repaired;
+        }
+        self.find_hints(lemma, advice, policy, proof).map_err(|obstacle| Refusal { hint_fault, obstacle })
+    }
+
+    /// The ways for a lemma whose own hints are missing or wrong. Those are still in `self.hints`.
+    #[inline]
+    fn find_hints(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Obstacle> {
+        if !advice.is_empty() {
+            self.look_up_hints(advice);
+            if self.prove_by_hints(None, false, Policy::rup(), proof).is_ok() {
+                trace!("lemma {} is Rup by a worker's chain", lemma.id);
                 return Ok(());
             }
-        } else if self.by_reordering(proof) {
+        } else if lemma.hints.is_empty() {
+            self.hints.clear();
+        } else if self.prove_by_reordering(proof) {
+            trace!("lemma {} is Rup by its hints in another order", lemma.id);
             return Ok(());
         }
-        if !(self.parents.are_likely() && self.by_parents(proof)) {
-            self.by_search(lemma.witness, policy, proof).map_err(|gap| Refusal { hints, gap })?;
+        if self.parent_finder.is_worth_trying() && self.prove_as_resolvent(proof) {
+            trace!("lemma {} is a resolvent of two recent clauses", lemma.id);
+        } else {
+            let searched = self.prove_by_search(given_witness(lemma.justification), policy, proof);
+            searched.inspect_err(|_| trace!("lemma {} is refused after a search", lemma.id))?;
+            trace!("lemma {} is {:?} by a search, with {} hints", lemma.id, proof.rule(), proof.chain.len());
         }
-        self.parents.learn(&proof.chain);
+        self.parent_finder.observe(&proof.chain);
         Ok(())
     }
 
-    /// Takes the lemma for a resolvent of two recent clauses.
-    #[inline(never)]
-    fn by_parents(&mut self, proof: &mut Proof) -> bool {
-        proof.restart();
-        self.chain.fit(&self.formula.variables);
-        let arena = &self.formula.arena;
-        let found = self.chain.falsify(proof.lits.iter().copied())
-            && self.parents.find(arena, &self.chain, &proof.lits).is_some_and(|parents| {
-                matches!(self.chain.follow(arena, &parents, &mut proof.chain), Followed::Conflict)
-            });
-        self.chain.backtrack(0);
-        found
+    /// Fills `self.hints` with the clauses that these ids name. A negative id opens a group.
+    #[inline]
+    fn look_up_hints(&mut self, ids: &[i64]) {
+        let look_up = |id| self.db.get(id).unwrap_or(ClauseRef::STALE);
+        self.hints.clear();
+        let has_groups = ids.iter().fold(0, |signs, id| signs | id) < 0;
+        if !has_groups {
+            return self.hints.extend(ids.iter().map(|&id| look_up(ClauseId(id as u64))));
+        }
+        for &id in ids {
+            if id < 0 {
+                self.hints.push(ClauseRef::GROUP);
+            }
+            self.hints.push(look_up(ClauseId::of_hint(id)));
+        }
     }
 
-    /// Checks the hints in `self.given`.
+    /// Checks `self.hints`. If they have no conflict and no groups, the lemma may still be a blocked
+    /// clause. That is tested only if it has a `witness`, or with `tries_rat`.
     #[inline]
-    fn by_hints(&mut self, witness: &[i32], try_rat: bool, policy: Policy, proof: &mut Proof) -> Result<(), HintFault> {
+    fn prove_by_hints(
+        &mut self,
+        witness: Option<Witness>,
+        tries_rat: bool,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), HintFault> {
         proof.restart();
-        self.chain.fit(&self.formula.variables);
-        let outcome = if self.chain.falsify(proof.lits.iter().copied()) {
-            match self.chain.follow(&self.formula.arena, &self.given, &mut proof.chain) {
-                Followed::Conflict => Ok(()),
-                Followed::Stuck(hint) => Err(self.stuck(hint)),
-                Followed::Until(end)
-                    if policy.rup_only || !(try_rat || end < self.given.len() || !witness.is_empty()) =>
-                {
-                    Err(HintFault::NoConflict)
+        let mut outcome = Ok(());
+        if self.hint_checker.begin(&self.db.variables, &proof.lits) {
+            outcome = match self.hint_checker.follow(&self.db.arena, &self.hints, &mut proof.chain) {
+                Followed::Conflict(_) => Ok(()),
+                Followed::Stuck(index) => Err(fault_of(&self.hint_checker, &self.db.arena, self.hints[index])),
+                Followed::NoConflict(groups_start) => {
+                    let looks_redundant = tries_rat || witness.is_some() || groups_start < self.hints.len();
+                    match proof.lits.first().filter(|_| looks_redundant && !policy.rup_only) {
+                        Some(&pivot) => {
+                            self.check_groups(witness.unwrap_or(Witness::Pivot(pivot)), groups_start, policy, proof)
+                        }
+                        None => Err(HintFault::NoConflict),
+                    }
                 }
-                Followed::Until(end) => self.groups_by_hints(witness, end, policy, proof),
-            }
-        } else {
-            Ok(())
-        };
-        self.chain.backtrack(0);
+            };
+        }
+        self.hint_checker.end();
         outcome
     }
 
-    #[cold]
-    fn stuck(&self, hint: ClauseRef) -> HintFault {
-        if hint == ClauseRef::STALE {
-            return HintFault::Stale(ClauseId::NONE);
-        }
-        let open = self.formula.arena.lits(hint).iter().copied().filter(|&lit| !self.chain.is_false(lit));
-        HintFault::NotUnit(hint, open.collect())
-    }
-
-    /// While a solver's hints keep being incomplete, it tries only now and then.
-    fn by_reordering(&mut self, proof: &mut Proof) -> bool {
-        if !self.reordering.allows_try() {
-            return false;
-        }
-        proof.restart();
-        let units = self.given.split(|&hint| hint == ClauseRef::GROUP).next().unwrap_or_default();
-        let found = self.chain.falsify(proof.lits.iter().copied())
-            && self.chain.reorder(&self.formula.arena, units, &mut proof.chain);
-        self.chain.backtrack(0);
-        if found {
-            self.reordering.succeed();
-        }
-        found
-    }
-
-    /// Makes `numbers`, or else the pivot, the witness and the loaded set.
-    fn choose_witness(&mut self, numbers: &[i32], pivot: usize, proof: &mut Proof) -> Result<(), Gap> {
-        self.start_candidates();
-        if numbers.is_empty() {
-            proof.witness.assign(&proof.lits[pivot..=pivot]);
-            self.formula.select(&proof.witness);
-        } else {
-            self.formula.load(numbers, &mut proof.witness);
-        }
-        self.chain.fit(&self.formula.variables);
-        for &lit in proof.witness.iter() {
-            if self.formula.is_loaded(!lit) {
-                return Err(Gap::ContradictoryWitness(lit));
-            } else if self.is_assumed(lit) {
-                return Err(Gap::TouchesAssumption(lit));
-            }
-        }
-        Ok(())
-    }
-
-    /// Has `prove_group` refute the rest of each candidate, and appends the groups to the chain.
-    fn cover_candidates<E>(
-        &mut self,
-        policy: Policy,
-        proof: &mut Proof,
-        mut prove_group: impl FnMut(&mut Self, ClauseRef, &mut Proof) -> Result<(), E>,
-    ) -> Result<(), E> {
-        let mut candidates = self.candidates.take().unwrap_or_default();
-        candidates.begin(&mut self.formula, &proof.witness, policy.every_candidate);
-        proof.groups.clear();
-        let (mut outcome, mut noted, mut twins) = (Ok(()), (0, 0), Twins::default());
-        while outcome.is_ok() {
-            let fresh = [&proof.chain[noted.0..], &proof.groups[noted.1..]];
-            let Some(candidate) = candidates.next(&mut self.formula.arena, fresh) else { break };
-            noted = (proof.chain.len(), proof.groups.len());
-            proof.rest.assign(self.formula.arena.lits(candidate));
-            proof.rest.retain(|&lit| !self.formula.is_loaded(!lit));
-            proof.groups.extend_from_slice(&[ClauseRef::GROUP, candidate]);
-            outcome = prove_group(self, candidate, proof);
-            twins.share(&self.formula.arena, &mut proof.groups, noted.1 + 1);
-        }
-        candidates.end(&mut self.formula.arena);
-        self.candidates = Some(candidates);
-        outcome?;
-        proof.chain.extend_from_slice(&proof.groups);
-        self.rat_run = 16;
-        Ok(())
-    }
-
-    /// Checks the groups in `self.given[start..]`.
+    /// Checks a RAT or PR step by the groups in `self.hints[start..]`. The shared hints have been followed.
     #[inline(never)]
-    fn groups_by_hints(
+    fn check_groups(
         &mut self,
-        witness: &[i32],
+        witness: Witness,
         start: usize,
         policy: Policy,
         proof: &mut Proof,
     ) -> Result<(), HintFault> {
-        if proof.lits.is_empty() {
-            return Err(HintFault::NoConflict);
-        }
-        self.choose_witness(witness, 0, proof).map_err(|gap| HintFault::Witness(Box::new(gap)))?;
-        if let Some(search) = &self.search
-            && proof.witness.iter().any(|&lit| search.has_marked_unit_against(&self.formula.arena, lit))
-        {
-            return Err(HintFault::Unnameable);
-        }
-        let heads = (start..self.given.len()).filter(|&index| self.given[index] == ClauseRef::GROUP);
-        let mut starts: Buf<_> = heads.map(|index| (self.given[index + 1], index + 2)).collect();
-        starts.sort_unstable();
-        let (depth, mut complete) = (self.chain.depth(), true);
-        self.cover_candidates(policy, proof, |engine, candidate, proof| {
-            let outcome = if engine.chain.falsify(proof.rest.iter().copied()) {
-                match starts
-                    .get(starts.partition_point(|start| start.0 < candidate))
-                    .filter(|start| start.0 == candidate)
-                {
-                    None if !engine.formula.arena.is(candidate, LIVE) => {
-                        complete = false;
-                        Ok(())
-                    }
-                    None => Err(HintFault::MissingGroup(candidate, starts.is_empty())),
-                    Some(start) => {
-                        match engine.chain.follow(&engine.formula.arena, &engine.given[start.1..], &mut proof.groups) {
-                            Followed::Conflict => Ok(()),
-                            Followed::Until(_) => Err(HintFault::WeakGroup(candidate)),
-                            Followed::Stuck(hint) => Err(engine.stuck(hint)),
-                        }
-                    }
-                }
-            } else {
-                Ok(())
-            };
-            engine.chain.backtrack(depth);
-            outcome
+        let Self { db, assumptions, hint_checker: checker, search, occurrences, redundancy, hints, .. } = self;
+        occurrences.start(db);
+        redundancy.choose_witness(db, assumptions, witness).map_err(|obstacle| {
+            let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_));
+            if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
         })?;
-        if complete { Ok(()) } else { Err(HintFault::Unnameable) }
-    }
-
-    /// Searches, guided by the clauses in `self.given`.
-    #[inline(never)]
-    fn by_search(&mut self, witness: &[i32], policy: Policy, proof: &mut Proof) -> Result<(), Gap> {
-        self.start_search();
-        proof.restart();
-        let mut outcome = Ok(());
-        if !self.refute(proof) {
-            outcome = Err(Gap::NotRup);
-            // A witness that fails is like a wrong hint: the lemma may still be RAT.
-            let given = (!witness.is_empty()).then_some((witness, 0));
-            let pivots = if given.is_none() || policy.strict == Strictness::Lenient { proof.lits.len() } else { 0 };
-            let attempts = given.into_iter().chain((0..pivots).map(|pivot| (&[][..], pivot)));
-            for (attempt, (witness, pivot)) in attempts.filter(|_| !policy.rup_only).enumerate() {
-                match self.groups_by_search(witness, pivot, policy, proof) {
-                    Ok(()) => {
-                        proof.repaired |= given.is_some() && attempt > 0;
-                        proof.lits.swap(0, pivot);
-                        outcome = Ok(());
-                        break;
-                    }
-                    Err(gap) if attempt == 0 => outcome = Err(gap),
-                    Err(_) => {}
-                }
-                // The failed attempt left hints that the next one must not inherit.
-                if !proof.chain.is_empty() {
-                    self.search.iter_mut().for_each(|search| search.reset());
-                    proof.restart();
-                    self.refute(proof);
-                }
-            }
+        checker.fit(&db.variables);
+        if let Some(search) = search
+            && redundancy.witness().iter().any(|&lit| search.has_marked_unit_against(&db.arena, lit))
+        {
+            return Err(HintFault::CandidateUnknownToSolver);
         }
-        self.search.iter_mut().for_each(|search| search.reset());
-        outcome
-    }
 
-    fn refute(&mut self, proof: &mut Proof) -> bool {
-        self.search
-            .as_mut()
-            .is_some_and(|search| search.refute(&mut self.formula, &proof.lits, &self.given, &mut proof.chain))
-    }
-
-    fn groups_by_search(
-        &mut self,
-        witness: &[i32],
-        pivot: usize,
-        policy: Policy,
-        proof: &mut Proof,
-    ) -> Result<(), Gap> {
-        self.choose_witness(witness, pivot, proof)?;
-        let Some(mut search) = self.search.take() else { return Err(Gap::NotRup) };
-        search.fit(&self.formula);
-        // The first reason that such a witness reduces has only false literals left, so the step fails.
-        let outcome = match proof.witness.iter().find(|&&lit| search.is_root_false(lit)) {
-            Some(&lit) => Err(Gap::AgainstRoot(lit)),
-            None => self.cover_candidates(policy, proof, |engine, candidate, proof| {
-                let Proof { rest, chain, groups, witness, .. } = proof;
-                let refuted = search.refute_candidate(&mut engine.formula.arena, rest, chain, groups);
-                if refuted { Ok(()) } else { Err(Gap::Candidate(candidate, (witness.len() == 1).then(|| witness[0]))) }
-            }),
+        // Each candidate that the solver names, with the index at which its hints begin.
+        let group_markers = (start..hints.len()).filter(|&index| hints[index] == ClauseRef::GROUP);
+        let mut given_groups: Buf<_> = group_markers.map(|index| (hints[index + 1], index + 2)).collect();
+        given_groups.sort_unstable();
+        let hints_for = |candidate| {
+            let &(named, begin) = given_groups.get(given_groups.partition_point(|&(named, _)| named < candidate))?;
+            (named == candidate).then(|| &hints[begin..])
         };
+
+        let (shared_depth, mut lacks_late_original) = (checker.depth(), false);
+        redundancy.cover_candidates(db, occurrences, policy.candidates, &mut proof.chain, |arena, group| {
+            checker.backtrack(shared_depth);
+            if !checker.falsify(group.rest) {
+                return Ok(());
+            }
+            match hints_for(group.candidate) {
+                Some(given) => check_group(checker, arena, given, group),
+                None if !arena.is_live(group.candidate) => {
+                    lacks_late_original = true;
+                    Ok(())
+                }
+                None if given_groups.is_empty() => Err(HintFault::NoConflict),
+                None => Err(HintFault::MissingGroup(group.candidate)),
+            }
+        })?;
+        proof.witness.assign(redundancy.witness());
+        self.rat_run = RAT_RUN;
+        if lacks_late_original { Err(HintFault::CandidateUnknownToSolver) } else { Ok(()) }
+    }
+
+    /// While a solver's hints keep being incomplete, this is tried only now and then.
+    fn prove_by_reordering(&mut self, proof: &mut Proof) -> bool {
+        if !self.reordering_backoff.allows_try() {
+            return false;
+        }
+        proof.restart();
+        let before_groups = self.hints.split(|&hint| hint == ClauseRef::GROUP).next().unwrap_or_default();
+        let (checker, clauses) = (&mut self.hint_checker, (&self.db.arena, &self.db.variables));
+        let is_proved = checker.begin(&self.db.variables, &proof.lits)
+            && self.reordering.find_conflict(checker, clauses, before_groups, &mut proof.chain);
+        checker.end();
+        if is_proved {
+            self.reordering_backoff.succeed();
+        }
+        is_proved
+    }
+
+    #[inline(never)]
+    fn prove_as_resolvent(&mut self, proof: &mut Proof) -> bool {
+        proof.restart();
+        let (checker, arena) = (&mut self.hint_checker, &self.db.arena);
+        let mut is_proved = false;
+        if checker.begin(&self.db.variables, &proof.lits)
+            && let Some(parents) = self.parent_finder.guess(arena, checker, &proof.lits)
+        {
+            is_proved = matches!(checker.follow(arena, &parents, &mut proof.chain), Followed::Conflict(_));
+        }
+        checker.end();
+        is_proved
+    }
+
+    /// Searches, and tries the clauses in `self.hints` before the watches.
+    #[inline(never)]
+    fn prove_by_search(&mut self, witness: Option<Witness>, policy: Policy, proof: &mut Proof) -> Result<(), Obstacle> {
+        let mut search = self.take_search();
+        proof.restart();
+        let outcome = if search.refute(&mut self.db.arena, &proof.lits, &self.hints, &mut proof.chain) {
+            Ok(())
+        } else if policy.rup_only {
+            Err(Obstacle::NotRup)
+        } else {
+            self.try_witnesses(&mut search, witness, policy, proof)
+        };
+        search.reset();
+        search.check_invariants(&self.db);
         self.search = Some(search);
         outcome
     }
 
-    /// Rewrites a proof so that it cites no derived unit, but the clauses that imply it.
-    pub fn expand_units(&mut self, lemma: &Lemma, policy: Policy, proof: &mut Proof) {
-        let arena = &mut self.formula.arena;
+    /// For a lemma that is not RUP: tries its `given` witness, and then each literal as the pivot. The
+    /// obstacle that is returned is that of the first attempt, which is what the solver meant.
+    fn try_witnesses(
+        &mut self,
+        search: &mut Search,
+        given: Option<Witness>,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), Obstacle> {
+        // A witness that fails is like a wrong hint. The lemma may still be RAT, but strict mode does not look.
+        let may_try_pivots = given.is_none() || policy.strictness == Strictness::Lenient;
+        let pivot_indices = 0..if may_try_pivots { proof.lits.len() } else { 0 };
+        let mut first_obstacle = None;
+        for pivot_index in given.map(|_| None).into_iter().chain(pivot_indices.map(Some)) {
+            let Some(witness) = pivot_index.map(|index| Witness::Pivot(proof.lits[index])).or(given) else { break };
+            match self.search_groups(search, witness, policy, proof) {
+                Ok(()) => {
+                    proof.has_repaired_witness = given.is_some() && pivot_index.is_some();
+                    proof.lits.swap(0, pivot_index.unwrap_or(0));
+                    return Ok(());
+                }
+                Err(obstacle) => _ = first_obstacle.get_or_insert(obstacle),
+            }
+            // The failed attempt has left shared hints, which the next one must not inherit.
+            if !proof.chain.is_empty() {
+                search.reset();
+                proof.restart();
+                search.refute(&mut self.db.arena, &proof.lits, &self.hints, &mut proof.chain);
+            }
+        }
+        Err(first_obstacle.unwrap_or(Obstacle::NotRup))
+    }
+
+    /// Searches for the groups of one witness. The negated lemma has been propagated without a conflict.
+    fn search_groups(
+        &mut self,
+        search: &mut Search,
+        witness: Witness,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> Result<(), Obstacle> {
+        let Self { db, assumptions, occurrences, redundancy, .. } = self;
+        occurrences.start(db);
+        redundancy.choose_witness(db, assumptions, witness)?;
+        search.fit(&db.variables);
+        // Of the root literals that such a witness falsifies, the earliest has a reason whose other literals
+        // stay false. That candidate cannot be refuted, whether it is marked or not.
+        if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {
+            return Err(Obstacle::AgainstRoot(lit));
+        }
+        let pivot = if let &[pivot] = redundancy.witness() { Some(pivot) } else { None };
+        redundancy.cover_candidates(db, occurrences, policy.candidates, &mut proof.chain, |arena, group| {
+            let is_refuted = search.refute_candidate(arena, group.rest, group.shared_hints, group.hints);
+            if is_refuted { Ok(()) } else { Err(Obstacle::Candidate { clause: group.candidate, pivot }) }
+        })?;
+        proof.witness.assign(redundancy.witness());
+        self.rat_run = RAT_RUN;
+        Ok(())
+    }
+
+    /// Rewrites the `proof` of `lemma` so that it cites no derived unit, but the clauses that imply it.
+    /// That is for an output which cannot add lemmas of its own.
+    pub fn expand_derived_units(&mut self, lemma: &Lemma, policy: Policy, proof: &mut Proof) {
         let is_derived = |arena: &Arena, hint: ClauseRef| hint.is_clause() && arena.id(hint) == ClauseId::NONE;
-        let Some(search) = self.search.as_mut().filter(|_| proof.chain.iter().any(|&hint| is_derived(arena, hint)))
-        else {
+        let arena = &mut self.db.arena;
+        let Some(search) = &mut self.search else { return };
+        if !proof.chain.iter().any(|&hint| is_derived(arena, hint)) {
             return;
-        };
-        let (mut stack, mut done) = (Buf::new(), IdMap::default());
-        stack.extend(proof.chain.iter().rev().copied());
-        self.given.clear();
+        }
+        let mut stack: Buf<ClauseRef> = proof.chain.iter().rev().copied().collect();
+        let mut expanded = IdMap::default();
+        self.hints.clear();
         while let Some(hint) = stack.pop() {
             if !is_derived(arena, hint) {
-                self.given.push(hint);
-            } else if done.insert(u64::from(hint.0), ()) {
-                let (start, lit) = (stack.len(), arena.lits(hint)[0]);
-                search.derive(arena, lit, &mut stack);
+                self.hints.push(hint);
+            } else if expanded.insert(hint.index() as u64, ()) {
+                let start = stack.len();
+                search.append_derivation(arena, arena.lits(hint)[0], &mut stack);
                 stack[start..].reverse();
             }
         }
         // Following the longer chain drops the hints that the lemma's own literals make needless.
-        let witness = if proof.rule() == Rule::Pr { lemma.witness } else { &[] };
-        let outcome = self.by_hints(witness, true, policy, proof);
+        let witness = given_witness(lemma.justification).filter(|_| proof.rule() == Rule::Pr);
+        let outcome = self.prove_by_hints(witness, true, policy, proof);
         assert!(outcome.is_ok(), "an expanded chain must hold");
     }
+}
+
+/// Follows the `given` hints of a group, whose candidate's rest is false in `checker`.
+fn check_group(checker: &mut HintChecker, arena: &Arena, given: &[ClauseRef], group: Group) -> Result<(), HintFault> {
+    match checker.follow(arena, given, group.hints) {
+        Followed::Conflict(_) => Ok(()),
+        Followed::NoConflict(_) => Err(HintFault::WeakGroup(group.candidate)),
+        Followed::Stuck(index) => Err(fault_of(checker, arena, given[index])),
+    }
+}
+
+/// What is wrong with the hint at which `checker` is stuck.
+#[cold]
+fn fault_of(checker: &HintChecker, arena: &Arena, hint: ClauseRef) -> HintFault {
+    if hint == ClauseRef::STALE {
+        return HintFault::Stale;
+    }
+    let open_lits = arena.lits(hint).iter().copied().filter(|&lit| !checker.is_false(lit)).collect();
+    HintFault::NotUnit { hint, open_lits }
 }

@@ -102,7 +102,8 @@ impl Handle {
             let refusal = self.refuse(CLOSE_WANTED);
             // A handler that exits next would stop the writer's thread in the middle of a step.
             self.backlog.wait_briefly();
-            // On another thread, the call may have ended before it could see the request.
+            // On another thread, the call may have ended before it could see the request. Then the flag is free
+            // now, or a later call has it, which does see the request when it ends.
             if !self.is_taken.swap(true, Acquire) {
                 drop(self.take_writer());
             }

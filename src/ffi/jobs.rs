@@ -11,12 +11,16 @@ use super::status::frat_status;
 use super::writer::{frat_writer, handle};
 use crate::{Error, Options, Report, Result};
 
+/// Runs a job with a copy of the options, and hands out its report.
+///
+/// # Safety
+/// `options` is NULL or an object, and `report` is NULL or an out-parameter.
 unsafe fn job(
     options: *const frat_options,
     report: *mut *mut frat_report,
     work: impl FnOnce(&Options) -> Result<Report>,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `report` is an out-parameter.
     call(|| unsafe {
         give(report, std::ptr::null_mut);
         let result = copy(options).and_then(|options| work(&options));
@@ -35,7 +39,7 @@ pub unsafe extern "C" fn frat_elaborate(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `proof`, `cnf` and `lrat` are strings; `report` is an out-parameter.
     unsafe {
         job(options, report, |options| {
             crate::elaborate(path("proof", proof)?, optional_path(cnf), optional_path(lrat), options)
@@ -55,7 +59,7 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` and `options` are objects; `cnf` and `lrat` are strings; `report` is an out-parameter.
     unsafe {
         let writer = match handle(writer).map(Handle::close).transpose() {
             Ok(writer) => writer,
@@ -79,7 +83,7 @@ pub unsafe extern "C" fn frat_check(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `cnf` and `lrat` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::check(path("cnf", cnf)?, path("lrat", lrat)?, options)) }
 }
 
@@ -92,7 +96,7 @@ pub unsafe extern "C" fn frat_lint(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `proof` and `cnf` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::lint(path("proof", proof)?, optional_path(cnf), options)) }
 }
 
@@ -105,7 +109,7 @@ pub unsafe extern "C" fn frat_from_drat(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `cnf`, `drat` and `frat` are strings; `report` is an out-parameter.
     unsafe {
         job(options, report, |options| {
             crate::from_drat(path("cnf", cnf)?, path("drat", drat)?, path("frat", frat)?, options)
@@ -122,7 +126,7 @@ pub unsafe extern "C" fn frat_from_pr(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `cnf`, `dpr` and `frat` are strings; `report` is an out-parameter.
     unsafe {
         job(options, report, |options| {
             crate::from_pr(path("cnf", cnf)?, path("dpr", dpr)?, path("frat", frat)?, options)
@@ -138,7 +142,7 @@ pub unsafe extern "C" fn frat_strip(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `frat` and `out` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::strip(path("frat", frat)?, path("out", out)?, options)) }
 }
 
@@ -150,7 +154,7 @@ pub unsafe extern "C" fn frat_refrat(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `proof` and `out` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::refrat(path("proof", proof)?, path("out", out)?, options)) }
 }
 
@@ -162,7 +166,7 @@ pub unsafe extern "C" fn frat_to_cnf(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `frat` and `out` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::to_cnf(path("frat", frat)?, path("out", out)?, options)) }
 }
 
@@ -174,7 +178,7 @@ pub unsafe extern "C" fn frat_cat(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `proof` and `out` are strings; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::cat(path("proof", proof)?, path("out", out)?, options)) }
 }
 
@@ -185,7 +189,7 @@ pub unsafe extern "C" fn frat_stat(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `proof` is a string; `report` is an out-parameter.
     unsafe { job(options, report, |options| crate::stat(path("proof", proof)?, options)) }
 }
 
@@ -203,7 +207,8 @@ pub unsafe extern "C" fn frat_merge(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `cnf`, `cover_cnf`, `cover_lrat` and `lrat` are strings; `report` is an out-
+    // parameter; `parts` is an array of `n_parts` strings.
     unsafe {
         job(options, report, |options| {
             let parts =

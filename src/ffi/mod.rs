@@ -1,7 +1,17 @@
 //! The C ABI. It holds no logic: only pointers, panics and status numbers.
 //!
-//! The comments on its items become include/frat.h, so they speak C. Every function is unsafe for
-//! the same reason: its pointers must be as that header says.
+//! The comments on its items become include/frat.h, so they speak C.
+//!
+//! # Safety
+//!
+//! Rust cannot check what C passes. frat.h asks four things of a pointer that is not NULL, and each
+//! `unsafe` block here names the ones that it relies on. NULL is always tested for.
+//!
+//! - **String**: it ends in NUL, and does not change during the call.
+//! - **Array**: it has as many initialised elements as its length says, and does not change during the call.
+//! - **Out-parameter**: it is aligned, and may be written during the call.
+//! - **Object**: it came from the function of this library that makes its type, and has not been freed.
+//!   While a call changes or frees it, no other call uses it. A writer alone guards against that itself.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 mod boundary;
@@ -9,6 +19,7 @@ mod handle;
 mod pointers;
 
 mod jobs;
+mod library;
 mod options;
 mod report;
 mod status;
@@ -20,8 +31,9 @@ mod tests {
     use std::ffi::CStr;
     use std::ptr::{null, null_mut};
 
+    use super::library::frat_last_error;
     use super::options::{frat_options_free, frat_options_new, frat_options_set};
-    use super::status::{FRAT_INTERNAL, frat_last_error};
+    use super::status::FRAT_INTERNAL;
     use super::writer::{frat_close, frat_comment, frat_flush, frat_open};
     use crate::emit::PLANTED_PANIC;
 
@@ -36,7 +48,7 @@ mod tests {
             return assert_eq!(String::from_utf8_lossy(&output.stderr), "");
         }
         for background in [c"true", c"false"] {
-            // SAFETY: the calls follow frat.h.
+            // SAFETY: the strings are literals, and each object is used between its making and its freeing.
             unsafe {
                 let (options, mut writer) = (frat_options_new(), null_mut());
                 frat_options_set(options, c"background".as_ptr(), background.as_ptr());

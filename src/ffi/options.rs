@@ -21,15 +21,20 @@ pub type frat_progress =
     Option<unsafe extern "C" fn(data: *mut c_void, phase: *const c_char, done: u64, total: u64) -> c_int>;
 
 impl frat_options {
+    /// # Safety
+    /// `name` and `value` are NULL or strings.
     unsafe fn set(&mut self, name: *const c_char, value: *const c_char) -> Result<()> {
-        // SAFETY: the caller's promise.
+        // SAFETY: `name` and `value` are strings.
         unsafe { self.0.set(&string("name", name)?.to_string_lossy(), string("value", value)?) }
     }
 }
 
 /// The options, or the setting that `frat_options_require` refused.
+///
+/// # Safety
+/// `options` is NULL or an object.
 pub(super) unsafe fn copy(options: *const frat_options) -> Result<Options> {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object.
     let frat_options(options, refused) = unsafe { options.as_ref() }.cloned().unwrap_or_default();
     refused.map_or(Ok(options), Err)
 }
@@ -43,7 +48,7 @@ pub extern "C" fn frat_options_new() -> *mut frat_options {
 /// A copy of `options`, or the defaults for NULL. Free it with `frat_options_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_copy(options: *const frat_options) -> *mut frat_options {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object.
     release(unsafe { options.as_ref() }.cloned().unwrap_or_default())
 }
 
@@ -54,7 +59,7 @@ pub unsafe extern "C" fn frat_options_set(
     name: *const c_char,
     value: *const c_char,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `name` and `value` are strings.
     call(|| unsafe { options.as_mut().ok_or_else(|| null("options"))?.set(name, value) })
 }
 
@@ -66,7 +71,7 @@ pub unsafe extern "C" fn frat_options_require(
     name: *const c_char,
     value: *const c_char,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `name` and `value` are strings.
     call(|| unsafe {
         let options = options.as_mut().ok_or_else(|| null("options"))?;
         options.set(name, value).inspect_err(|error| _ = options.1.get_or_insert_with(|| error.clone()))
@@ -82,10 +87,10 @@ pub unsafe extern "C" fn frat_options_set_progress(
 ) -> frat_status {
     let data = data.expose_provenance();
     call(|| {
-        // SAFETY: the caller's promise.
+        // SAFETY: `options` is an object.
         unsafe { options.as_mut() }.ok_or_else(|| null("options"))?.0.set_progress(move |progress| {
             let (data, phase) = (std::ptr::with_exposed_provenance_mut(data), c_string(progress.phase));
-            // SAFETY: the caller's promise that the callback takes this data.
+            // SAFETY: `phase` outlives the call, and `data` is what was registered with this callback.
             callback
                 .is_none_or(|callback| unsafe { callback(data, phase.as_ptr(), progress.done, progress.total) } == 0)
         });
@@ -99,7 +104,7 @@ pub unsafe extern "C" fn frat_options_set_cancel(
     options: *mut frat_options,
     cancel: *const frat_cancel,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` and `cancel` are objects.
     let (options, cancel) = unsafe { (options.as_mut(), cancel.as_ref()) };
     call(|| {
         options.ok_or_else(|| null("options"))?.0.set_cancel(cancel.map(|cancel| cancel.0.clone()).unwrap_or_default());
@@ -110,7 +115,7 @@ pub unsafe extern "C" fn frat_options_set_cancel(
 /// `options` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_free(options: *mut frat_options) {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object, which is not used again.
     drop(unsafe { reclaim(options) });
 }
 
@@ -130,7 +135,7 @@ pub unsafe extern "C" fn frat_option_info(
             .collect()
     });
     let Some([name, texts @ ..]) = TABLE.get(index) else { return std::ptr::null() };
-    // SAFETY: the caller's promise.
+    // SAFETY: `values`, `preset` and `help` are out-parameters.
     [values, preset, help].into_iter().zip(texts).for_each(|(out, text)| unsafe { give(out, || text.as_ptr()) });
     name.as_ptr()
 }
@@ -144,13 +149,13 @@ pub extern "C" fn frat_cancel_new() -> *mut frat_cancel {
 /// Raises the flag for good. Any thread may call this, and so may a signal handler. `cancel` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_cancel_request(cancel: *const frat_cancel) {
-    // SAFETY: the caller's promise.
+    // SAFETY: `cancel` is an object.
     unsafe { cancel.as_ref() }.inspect(|cancel| cancel.0.request());
 }
 
 /// `cancel` may be NULL. Options and jobs that have the flag keep their share of it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_cancel_free(cancel: *mut frat_cancel) {
-    // SAFETY: the caller's promise.
+    // SAFETY: `cancel` is an object, which is not used again.
     drop(unsafe { reclaim(cancel) });
 }

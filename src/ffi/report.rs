@@ -45,8 +45,10 @@ impl frat_report {
     }
 }
 
+/// # Safety
+/// `report` is NULL or an object.
 unsafe fn text(report: *const frat_report, pick: impl FnOnce(&frat_report) -> Option<&CString>) -> *const c_char {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object.
     unsafe { report.as_ref() }.and_then(pick).map_or(nothing(), |text| text.as_ptr())
 }
 
@@ -60,7 +62,7 @@ pub unsafe extern "C" fn frat_report_get(
     value: *mut u64,
 ) -> frat_status {
     call(|| {
-        // SAFETY: the caller's promise.
+        // SAFETY: `report` is an object; `name` is a string; `value` is an out-parameter.
         let (report, name, value) =
             unsafe { (report.as_ref(), string("name", name)?.to_string_lossy(), value.as_mut()) };
         let count = report.ok_or_else(|| null("report"))?.get(&name);
@@ -79,21 +81,21 @@ pub extern "C" fn frat_report_name(index: usize) -> *const c_char {
 /// The file at fault, or NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_file(report: *const frat_report) -> *const c_char {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.file.as_ref()) }
 }
 
 /// The warning at `index`, or NULL past the last.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_warning(report: *const frat_report, index: usize) -> *const c_char {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.warnings.get(index)) }
 }
 
 /// The message of the fault at `index` among those that `frat_lint` found, or NULL past the last.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_fault(report: *const frat_report, index: usize) -> *const c_char {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.faults.get(index)) }
 }
 
@@ -107,7 +109,7 @@ pub unsafe extern "C" fn frat_report_tag(
     unhinted: *mut u64,
     work: *mut u64,
 ) -> *const c_char {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object; `lemmas`, `unhinted` and `work` are out-parameters.
     unsafe {
         text(report, |report| {
             let row = report.report.ranking.get(index)?;
@@ -129,6 +131,6 @@ pub extern "C" fn frat_last_report() -> *mut frat_report {
 /// `report` may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_free(report: *mut frat_report) {
-    // SAFETY: the caller's promise.
+    // SAFETY: `report` is an object, which is not used again.
     drop(unsafe { reclaim(report) });
 }

@@ -1,8 +1,5 @@
-//! Statuses, and the last error.
+//! The numbers of the statuses.
 
-use std::ffi::c_char;
-
-use super::boundary;
 use crate::error::Status;
 
 /// What a call returns: `FRAT_OK`, or the kind of its failure.
@@ -38,17 +35,4 @@ pub(super) fn number(status: Status) -> frat_status {
         Status::Cancelled => FRAT_CANCELLED,
         Status::Internal => FRAT_INTERNAL,
     }
-}
-
-/// The message of this thread's last failure, or "". It is valid until that thread's next failing
-/// call, and works in `atexit` handlers.
-#[unsafe(no_mangle)]
-pub extern "C" fn frat_last_error() -> *const c_char {
-    boundary::last_message()
-}
-
-/// The library's version, such as "0.1.0". The string is static.
-#[unsafe(no_mangle)]
-pub extern "C" fn frat_version() -> *const c_char {
-    concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()
 }

@@ -20,13 +20,15 @@ use crate::{Options, Result, Writer};
 /// `FRAT_OK` and do nothing.
 pub struct frat_writer(());
 
+/// # Safety
+/// `out` is NULL or an out-parameter, and `options` is NULL or an object.
 unsafe fn open(
     out: *mut *mut frat_writer,
     options: *const frat_options,
     open: impl FnOnce(&Options) -> Result<Writer>,
 ) -> frat_status {
     call(|| {
-        // SAFETY: the caller's promise.
+        // SAFETY: `options` is an object; `out` is an out-parameter.
         let (out, options) = unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options)) };
         let opened = options.and_then(|options| open(&options));
         let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
@@ -36,6 +38,9 @@ unsafe fn open(
 }
 
 /// A pointer to the opaque `frat_writer` is one to a `Handle`.
+///
+/// # Safety
+/// `writer` is NULL or an object.
 #[inline]
 pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> {
     // SAFETY: it is NULL or came from `open`, which cast it from a handle.
@@ -43,9 +48,12 @@ pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> 
 }
 
 /// Runs a step. A bad pointer is the writer's failure too.
+///
+/// # Safety
+/// `writer` is NULL or an object.
 #[inline]
 pub(super) unsafe fn step(writer: *mut frat_writer, work: impl FnOnce(&mut Writer) -> Result<()>) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object.
     let Some(handle) = (unsafe { handle(writer) }) else { return FRAT_OK };
     handle.with(|writer| quick_call(|| work(writer).or_else(|error| writer.refuse(error)))).unwrap_or_else(refuse)
 }
@@ -60,7 +68,7 @@ pub unsafe extern "C" fn frat_open(
     options: *const frat_options,
     out: *mut *mut frat_writer,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `path` is a string; `out` is an out-parameter.
     unsafe { open(out, options, |options| Writer::open(optional_path(path), options)) }
 }
 
@@ -72,14 +80,14 @@ pub unsafe extern "C" fn frat_open_fd(
     options: *const frat_options,
     out: *mut *mut frat_writer,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `options` is an object; `out` is an out-parameter.
     unsafe { open(out, options, |options| Writer::open_fd(fd, options)) }
 }
 
 /// Introduces a clause of the formula, under an id that no live clause has.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.original(id, array("lits", lits, n)?)) }
 }
 
@@ -95,7 +103,7 @@ pub unsafe extern "C" fn frat_add(
     hints: *const i64,
     n_hints: usize,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `hints` is an array of `n_hints`.
     unsafe { step(writer, |writer| writer.add(id, array("lits", lits, n)?, array("hints", hints, n_hints)?)) }
 }
 
@@ -111,7 +119,8 @@ pub unsafe extern "C" fn frat_add_pr(
     hints: *const i64,
     n_hints: usize,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `witness` is an array of `n_witness`; `hints` is an
+    // array of `n_hints`.
     unsafe {
         step(writer, |writer| {
             writer.add_pr(
@@ -135,21 +144,21 @@ pub unsafe extern "C" fn frat_replace(
     hints: *const i64,
     n_hints: usize,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `hints` is an array of `n_hints`.
     unsafe { step(writer, |writer| writer.replace(id, array("lits", lits, n)?, array("hints", hints, n_hints)?)) }
 }
 
 /// Deletes a clause, whose id is then free. Its literals may come in any order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.delete(id, array("lits", lits, n)?)) }
 }
 
 /// Deletes a clause by its id alone. Needs the option `track`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete_id(writer: *mut frat_writer, id: u64) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object.
     unsafe { step(writer, |writer| writer.delete_id(id)) }
 }
 
@@ -160,7 +169,7 @@ pub unsafe extern "C" fn frat_reloc(
     from_to_pairs: *const u64,
     n_pairs: usize,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `from_to_pairs` is an array of `2 * n_pairs`.
     unsafe { step(writer, |writer| writer.reloc(array("from_to_pairs", from_to_pairs.cast(), n_pairs)?)) }
 }
 
@@ -168,7 +177,7 @@ pub unsafe extern "C" fn frat_reloc(
 /// `track`, closing does so for every clause that is left.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_finalize(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.finalize(id, array("lits", lits, n)?)) }
 }
 
@@ -176,42 +185,42 @@ pub unsafe extern "C" fn frat_finalize(writer: *mut frat_writer, id: u64, lits: 
 /// whole file. The three `_lits` calls cannot be mixed with calls that take ids.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.original_lits(array("lits", lits, n)?)) }
 }
 
 /// For a solver without ids: adds a lemma.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.add_lits(array("lits", lits, n)?)) }
 }
 
 /// For a solver without ids: deletes a clause. As in DRAT, units, reasons and absent clauses are ignored.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.delete_lits(array("lits", lits, n)?)) }
 }
 
 /// Writes a comment, which must not hold a line break. It also tags the lemmas up to the next comment.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_comment(writer: *mut frat_writer, text: *const c_char) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `text` is a string.
     unsafe { step(writer, |writer| writer.comment(string("text", text)?.as_encoded_bytes())) }
 }
 
 /// Tags the next lemma, so that `frat_stat` and the option `rank` can tell where hints would pay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_tag(writer: *mut frat_writer, tag: u64) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object.
     unsafe { step(writer, |writer| writer.tag(tag)) }
 }
 
 /// Waits until every step so far is handed to the operating system, and checked if `check` is on.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_flush(writer: *mut frat_writer) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object.
     unsafe { step(writer, Writer::flush) }
 }
 
@@ -222,7 +231,7 @@ pub unsafe extern "C" fn frat_flush(writer: *mut frat_writer) -> frat_status {
 /// If it overlaps another call on this writer it is `FRAT_MISUSE`, and that call closes the writer when it ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close(writer: *mut frat_writer) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object.
     match unsafe { handle(writer) }.map(Handle::close) {
         None => FRAT_OK,
         Some(Ok(writer)) => call(|| writer.close()),

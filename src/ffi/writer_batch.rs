@@ -13,14 +13,16 @@ struct Lists<'a, T> {
 
 impl<'a, T: Default + PartialEq> Lists<'a, T> {
     /// Refuses an array that is not exactly `n` lists, before any of them is logged.
+    ///
+    /// # Safety
+    /// `start` is NULL or an array of `len` elements, and `sizes` is NULL or one of `n`.
     unsafe fn new(name: &'static str, n: usize, (start, len, sizes): (*const T, usize, *const u32)) -> Result<Self> {
-        // SAFETY: the caller's promise.
+        // SAFETY: `start` is an array of `len` elements, and `sizes` one of `n`.
         let (rest, sizes) =
             unsafe { (array(name, start, len)?, (!sizes.is_null()).then(|| array("sizes", sizes, n)).transpose()?) };
         let zero = T::default();
         let fits = match sizes {
             Some(sizes) => sizes.iter().map(|&size| u64::from(size)).sum::<u64>() == len as u64,
-            None if name == "hints" && len == 0 => true,
             None => {
                 rest.iter().filter(|&number| *number == zero).count() == n
                     && rest.last().is_none_or(|last| *last == zero)
@@ -28,6 +30,11 @@ impl<'a, T: Default + PartialEq> Lists<'a, T> {
         };
         let lists = Self { rest, sizes: sizes.map(<[u32]>::iter) };
         if fits { Ok(lists) } else { Err(Error::misuse(format!("`{name}` does not hold exactly {n} lists"))) }
+    }
+
+    /// As many empty lists as are asked for.
+    fn all_empty() -> Self {
+        Self { rest: &[], sizes: None }
     }
 
     fn next(&mut self) -> &'a [T] {
@@ -40,13 +47,16 @@ impl<'a, T: Default + PartialEq> Lists<'a, T> {
 }
 
 /// Has `log` take each clause, and its id if there are ids.
+///
+/// # Safety
+/// `ids` is NULL or an array of `n` elements, and `lits` is as [`Lists::new`] needs it.
 unsafe fn each(
     writer: &mut Writer,
     (n, ids): (usize, *const u64),
     lits: (*const i32, usize, *const u32),
     mut log: impl FnMut(&mut Writer, Option<u64>, &[i32]) -> Result<()>,
 ) -> Result<()> {
-    // SAFETY: the caller's promise.
+    // SAFETY: `ids` is an array of `n` elements, and `lits` holds two arrays with their lengths.
     let (ids, mut clauses) =
         unsafe { ((!ids.is_null()).then(|| array("ids", ids, n)).transpose()?, Lists::new("lits", n, lits)?) };
     writer.status()?;
@@ -69,7 +79,7 @@ pub unsafe extern "C" fn frat_original_batch(
         Some(id) => writer.original(id, lits),
         None => writer.original_lits(lits),
     };
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `ids` and `sizes` are arrays of `n`; `lits` is an array of `n_lits`.
     unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
 }
 
@@ -86,10 +96,13 @@ pub unsafe extern "C" fn frat_add_batch(
     n_hints: usize,
     hint_sizes: *const u32,
 ) -> frat_status {
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `ids`, `sizes` and `hint_sizes` are arrays of `n`; `lits` is an array of
+    // `n_lits`; `hints` is an array of `n_hints`.
     unsafe {
         step(writer, |writer| {
-            let mut hints = Lists::new("hints", n, (hints, n_hints, hint_sizes))?;
+            let has_hints = n_hints > 0 || !hint_sizes.is_null();
+            let mut hints =
+                if has_hints { Lists::new("hints", n, (hints, n_hints, hint_sizes))? } else { Lists::all_empty() };
             each(writer, (n, ids), (lits, n_lits, sizes), |writer, id, lits| match id {
                 Some(id) => writer.add(id, lits, hints.next()),
                 None => writer.add_lits(lits),
@@ -112,7 +125,7 @@ pub unsafe extern "C" fn frat_delete_batch(
         Some(id) => writer.delete(id, lits),
         None => writer.delete_lits(lits),
     };
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `ids` and `sizes` are arrays of `n`; `lits` is an array of `n_lits`.
     unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
 }
 
@@ -129,6 +142,6 @@ pub unsafe extern "C" fn frat_finalize_batch(
     let log = |writer: &mut Writer, id: Option<u64>, lits: &[i32]| {
         writer.finalize(id.ok_or_else(|| super::pointers::null("ids"))?, lits)
     };
-    // SAFETY: the caller's promise.
+    // SAFETY: `writer` is an object; `ids` and `sizes` are arrays of `n`; `lits` is an array of `n_lits`.
     unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
 }

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::io::{Input, Scratch, Stored, StoredReader};
 use crate::memory::Buf;
 use crate::monitor::{Cancel, Monitor};
-use crate::options::{Dialect, Encoding, Options};
+use crate::settings::{Dialect, Encoding, Temporary};
 
 const FRAT: Syntax = Syntax::Proof(Dialect::Frat);
 
@@ -31,15 +31,19 @@ pub(crate) struct StoredFrat {
 
 impl StoredFrat {
     /// Uses the file behind an unconsumed `input` where it lies, or else unpacks it into temporary storage.
-    pub(super) fn new(input: Input, encoding: Encoding, options: &Options, monitor: &Monitor) -> Result<Self> {
+    pub(super) fn new(
+        input: Input,
+        encoding: Encoding,
+        salvage: bool,
+        temporary: &Temporary,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let stored = match Stored::in_place(&input)? {
             Some(stored) => stored,
-            None => unpack(input, encoding, options, monitor)?,
+            None => unpack(input, encoding, salvage, temporary, monitor)?,
         };
-        let mut proof = Self { stored, encoding, salvage: options.salvage, cancel: monitor.cancel.clone() };
-        if options.salvage
-            && let Some((whole_len, cut)) = find_cut(proof.forward()?)?
-        {
+        let mut proof = Self { stored, encoding, salvage, cancel: monitor.cancel.clone() };
+        if salvage && let Some((whole_len, cut)) = find_cut(proof.forward()?)? {
             accept_cut(cut, true, monitor)?;
             proof.stored.truncate(whole_len);
         }
@@ -63,15 +67,21 @@ impl StoredFrat {
     }
 }
 
-/// Reads all the steps. If the file ends inside one, returns the length before that, and the news.
+/// Reads all the steps. If the file ends inside one, returns the length before that, and the error that says so.
 fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
     let mut batch = Batch::default();
     while reader.fill(&mut batch)? {}
     Ok(reader.cut().map(|cut| (reader.windows.input.offset, cut.clone())))
 }
 
-fn unpack(mut input: Input, encoding: Encoding, options: &Options, monitor: &Monitor) -> Result<Stored> {
-    let mut copy = Scratch::new(options)?;
+fn unpack(
+    mut input: Input,
+    encoding: Encoding,
+    salvage: bool,
+    temporary: &Temporary,
+    monitor: &Monitor,
+) -> Result<Stored> {
+    let mut copy = Scratch::new(temporary)?;
     let (mut step_len, mut longest_allowed) = (0, GIANT_STEP);
     while !(input.ended && input.window().is_empty()) {
         monitor.tick("reading", input.progress(), input.total())?;
@@ -88,7 +98,7 @@ fn unpack(mut input: Input, encoding: Encoding, options: &Options, monitor: &Mon
         }
     }
     if let Some(cut) = input.truncation.take() {
-        accept_cut(cut, options.salvage, monitor)?;
+        accept_cut(cut, salvage, monitor)?;
     }
     Ok(Stored::plain(copy, &input.name))
 }

@@ -1,9 +1,9 @@
 //! Numbers and letters, read from a window of text or binary input.
 
 use crate::batch::Batch;
+use crate::clause_id::ClauseId;
 use crate::error::Error;
 use crate::memory::Buf;
-use crate::step::ClauseId;
 
 /// Why a step could not be parsed.
 pub(super) enum Stop {
@@ -55,14 +55,23 @@ fn too_large<T>(name: &str, limit: u64) -> Parsed<T> {
 
 const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
 
+/// Where a text format allows a comment, which runs from a `c` to the line feed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Comments {
+    BetweenSteps,
+    BetweenNumbers,
+    /// Even inside a number. Kissat writes its proof in blocks, and on standard output its `c` lines
+    /// fall wherever a block has ended.
+    Anywhere,
+}
+
 pub(super) struct Cursor<'a, const TEXT: bool> {
     pub bytes: &'a [u8],
     pub at: usize,
     pub line: u64,
     /// Whether nothing that belongs to these steps follows the window.
     pub last: bool,
-    /// Whether a comment may stand between two numbers.
-    pub inner_comments: bool,
+    pub comments: Comments,
 }
 
 impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
@@ -123,24 +132,36 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         bad(format!("expected {expected}, found `{}`", word[..word.len().min(24)].escape_ascii()))
     }
 
+    /// A number in text of at most `limit`, and whether it has a minus sign. `name` is for messages.
     fn decimal(&mut self, name: &str, limit: u64) -> Parsed<(bool, u64)> {
         let mut first = self.peek().ok_or(Stop::Short)?;
-        while first == b'c' && self.inner_comments {
+        while first == b'c' && self.comments != Comments::BetweenSteps {
             self.rest()?;
             first = self.peek().ok_or(Stop::Short)?;
         }
-        let start = self.at + usize::from(first == b'-' || first == b'+');
-        let (mut end, mut value) = (start, Some(0u64));
-        while let Some(digit) = self.bytes.get(end).filter(|byte| byte.is_ascii_digit()) {
-            value = value.and_then(|value| value.checked_mul(10)?.checked_add(u64::from(digit - b'0')));
-            end += 1;
+        let mut end = self.at + usize::from(first == b'-' || first == b'+');
+        let (mut value, mut has_digits, mut lines_passed) = (Some(0u64), false, 0);
+        loop {
+            match self.bytes.get(end) {
+                Some(digit @ b'0'..=b'9') => {
+                    value = value.and_then(|value| value.checked_mul(10)?.checked_add(u64::from(digit - b'0')));
+                    has_digits = true;
+                    end += 1;
+                }
+                Some(b'c') if self.comments == Comments::Anywhere => {
+                    end += memchr::memchr(b'\n', &self.bytes[end..]).ok_or(Stop::Short)? + 1;
+                    lines_passed += 1;
+                }
+                _ => break,
+            }
         }
         match self.bytes.get(end) {
+            // The number is too large, however it goes on.
             None if value.is_none() => {}
-            None if !self.last || end == start => return Err(Stop::Short),
-            Some(after) if end == start || after.is_ascii_graphic() => return self.unexpected(name),
+            None if !self.last || !has_digits => return Err(Stop::Short),
+            Some(after) if !has_digits || after.is_ascii_graphic() => return self.unexpected(name),
             _ if first == b'-' && value == Some(0) => return self.unexpected(name),
-            _ => self.at = end,
+            _ => (self.at, self.line) = (end, self.line + lines_passed),
         }
         value.filter(|&value| value <= limit).map_or_else(|| too_large(name, limit), |value| Ok((first == b'-', value)))
     }
@@ -247,11 +268,14 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
 /// A nonzero number and its space at the start of `word`, and their length.
 #[inline]
 fn short_decimal(word: u64) -> Option<(i64, usize)> {
+    // Digits and `-` have bit 5 set, and bit 4 or bit 3. `end` is the bit position of the first other byte.
     let end = (!(word << 2 & word << 3 | word << 2 & word << 4) & HIGH_BITS).trailing_zeros() & 0x38;
     let negative = u64::from(word as u8 == b'-');
     // The sign becomes a leading zero, and the digits move to the top.
     let digits = (word ^ 0x3030_3030_3030_3030 ^ (negative * 0x1d)) << 8 << (56 - end);
+    // Adding 0x76 to a byte sets its high bit if it is above 9.
     let tidy = (word >> end) as u8 == b' ' && (digits | digits.wrapping_add(0x7676_7676_7676_7676)) & HIGH_BITS == 0;
+    // Each multiplication joins neighbouring groups of digits (Lemire, Software: Practice and Experience 51, 2021).
     let pairs = digits.wrapping_mul(1 + (10 << 8)) >> 8 & 0x00ff_00ff_00ff_00ff;
     let quads = pairs.wrapping_mul(1 + (100 << 16)) >> 16 & 0x0000_ffff_0000_ffff;
     let value = quads.wrapping_mul(1 + (10_000 << 32)) >> 32;
@@ -262,6 +286,8 @@ fn short_decimal(word: u64) -> Option<(i64, usize)> {
 /// A nonzero signed number of up to four bytes at the start of `word`, and its length.
 #[inline]
 fn short_varint(word: u64) -> Option<(i64, usize)> {
+    // A byte without its high bit ends the number. The bytes up to the first such are kept, and their low seven
+    // bits are pushed together.
     let ends = !word as u32 & HIGH_BITS as u32;
     let bytes = word as u32 & (ends ^ ends.wrapping_sub(1));
     let pairs = bytes & 0x007f_007f | bytes >> 1 & 0x3f80_3f80;

@@ -3,7 +3,7 @@
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
-use crate::options::Dialect;
+use crate::settings::Dialect;
 use crate::step::Step;
 
 #[inline]
@@ -29,17 +29,17 @@ pub(super) fn parse<const TEXT: bool>(
     }
     cursor.list(&mut batch.lits)?;
     match (letter, dialect) {
-        (b'd', _) => batch.seal(Kind::Delete, 0, 0, place),
-        (_, Dialect::Dpr) => seal_witnessed(batch, 0, place)?,
-        _ => batch.seal(Kind::Add, 0, 0, place),
+        (b'd', _) => batch.end_step(Kind::Delete, 0, 0, place),
+        (_, Dialect::Dpr) => end_witnessed_lemma(batch, 0, place)?,
+        _ => batch.end_step(Kind::Add, 0, 0, place),
     }
     Ok(())
 }
 
-/// Seals a lemma of DPR or LPR. In DSR and LSR, its first literal comes a third time, before pairs of literals.
+/// Ends a lemma of DPR or LPR. In DSR and LSR, its first literal comes a third time, before pairs of literals.
 #[inline]
-pub(super) fn seal_witnessed(batch: &mut Batch, id: u64, place: u64) -> Parsed<()> {
-    let witness = batch.unsealed_witness();
+pub(super) fn end_witnessed_lemma(batch: &mut Batch, id: u64, place: u64) -> Parsed<()> {
+    let witness = batch.unfinished_witness();
     if let [pivot, rest @ ..] = witness
         && let Some(third) = rest.iter().position(|lit| lit == pivot)
         && let pairs @ [_, _, ..] = &rest[third + 1..]
@@ -47,7 +47,7 @@ pub(super) fn seal_witnessed(batch: &mut Batch, id: u64, place: u64) -> Parsed<(
     {
         return bad("this is an SR step, with a substitution; SR proofs (DSR and LSR) are not supported");
     }
-    batch.seal(Kind::Add, id, witness.len(), place);
+    batch.end_step(Kind::Add, id, witness.len(), place);
     Ok(())
 }
 
@@ -60,7 +60,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
                 out.letter(b'a');
             }
             out.signed(lemma.lits);
-            out.signed(lemma.witness);
+            out.signed(lemma.justification.written_lits());
             out.end();
         }
         Step::Delete(_, lits) => {
@@ -69,6 +69,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
             out.end();
         }
         Step::Comment(text) if out.text => out.comment(text, b"\n"),
-        _ => {}
+        Step::Comment(_) | Step::Original(..) | Step::Finalize(..) | Step::Relocate(_) | Step::Tag(_) => {}
+        Step::DeleteIds(_) | Step::Replace(_) => unreachable!("tracking turns these into additions and deletions"),
     }
 }

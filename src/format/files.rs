@@ -10,13 +10,14 @@ use super::sniff::{Content, sniff};
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
 use crate::io::{Input, Past, Source};
-use crate::monitor::Monitor;
-use crate::options::{Dialect, Encoding, Options};
+use crate::monitor::{Cancel, Monitor};
+use crate::settings::{Dialect, Encoding, Reading, Temporary};
 
 fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
-    let cause = match found {
-        Content::Foreign(format) => format!("this is {format}, which is not supported; {wanted} belongs here"),
-        _ => format!("this looks like {}, but {wanted} belongs here; are the arguments swapped?", found.name()),
+    let cause = if let Content::Foreign(format) = found {
+        format!("this is {format}, which is not supported; {wanted} belongs here")
+    } else {
+        format!("this looks like {}, but {wanted} belongs here; are the arguments swapped?", found.name())
     };
     Error::misuse(cause).in_file(name)
 }
@@ -31,14 +32,10 @@ pub(crate) struct ProofFile {
 }
 
 impl ProofFile {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        Self::new(Source::open(path)?, options)
-    }
-
-    pub fn new(source: Source, options: &Options) -> Result<Self> {
-        let mut input = Input::new(source, &options.cancel)?;
-        let (content, encoding) = sniff(&mut input, options.input_format.encoding)?;
-        let dialect = match (content, options.input_format.dialect) {
+    pub fn new(source: Source, reading: Reading, cancel: &Cancel) -> Result<Self> {
+        let mut input = Input::new(source, cancel)?;
+        let (content, encoding) = sniff(&mut input, reading.format.encoding)?;
+        let dialect = match (content, reading.format.dialect) {
             (Content::Cnf | Content::Foreign(_), _) => return Err(misplaced(content, "a proof", &input.name)),
             (_, Some(given)) => given,
             (Content::Frat, None) => Dialect::Frat,
@@ -49,7 +46,7 @@ impl ProofFile {
             }
         };
         let may_be_lrat = content == Content::Lrat || (content, encoding) == (Content::LratOrDrat, Encoding::Text);
-        Ok(Self { input, dialect, encoding, salvage: options.salvage, may_be_lrat })
+        Ok(Self { input, dialect, encoding, salvage: reading.salvage, may_be_lrat })
     }
 
     pub fn name(&self) -> String {
@@ -91,15 +88,15 @@ impl ProofFile {
         Reader::new(self.input, Syntax::Proof(self.dialect), self.encoding, self.salvage)
     }
 
-    pub fn store(self, options: &Options, monitor: &Monitor) -> Result<StoredFrat> {
+    pub fn store(self, temporary: &Temporary, monitor: &Monitor) -> Result<StoredFrat> {
         debug_assert!(self.is_frat());
-        StoredFrat::new(self.input, self.encoding, options, monitor)
+        StoredFrat::new(self.input, self.encoding, self.salvage, temporary, monitor)
     }
 }
 
-pub(crate) fn open_lrat(source: Source, options: &Options) -> Result<Reader> {
-    let mut input = Input::new(source, &options.cancel)?;
-    let (content, encoding) = sniff(&mut input, options.input_format.encoding)?;
+pub(crate) fn open_lrat(source: Source, reading: Reading, cancel: &Cancel) -> Result<Reader> {
+    let mut input = Input::new(source, cancel)?;
+    let (content, encoding) = sniff(&mut input, reading.format.encoding)?;
     let is_frat = content == Content::Frat && (encoding == Encoding::Text || input.window().starts_with(b"o"));
     if is_frat {
         let cause = "this looks like FRAT, not LRAT; `frat elab` checks it and can write LRAT";
@@ -107,7 +104,7 @@ pub(crate) fn open_lrat(source: Source, options: &Options) -> Result<Reader> {
     } else if let Content::Cnf | Content::Foreign(_) = content {
         return Err(misplaced(content, "an LRAT proof", &input.name));
     }
-    let reader = Reader::new(input, Syntax::Lrat, encoding, options.salvage);
+    let reader = Reader::new(input, Syntax::Lrat, encoding, reading.salvage);
     Ok(if content == Content::Drat {
         reader.advising("if the file is DRAT, `frat elab` is the job for it")
     } else {
@@ -143,10 +140,9 @@ pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Resu
     }
     let name = input.name.clone();
     let is_spent = input.seekable().is_none() && (past != Past::Unread || path == Path::new("-"));
-    let (cnf, has_header) = dimacs::read(input, monitor).map_err(|error| match content {
-        Content::Cnf => error,
-        _ if error.blames_input() => error.note("a CNF belongs here, and this file has no `p cnf` header"),
-        _ => error,
+    let (cnf, has_header) = dimacs::read(input, monitor).map_err(|error| {
+        let may_be_other_format = content != Content::Cnf && error.blames_input();
+        if may_be_other_format { error.note("a CNF belongs here, and this file has no `p cnf` header") } else { error }
     })?;
     if !has_header {
         let may_be_rest = match past {
@@ -155,13 +151,13 @@ pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Resu
             Past::Unknown => readers == Readers::AlsoSolver || cnf.len() == 0,
         };
         if may_be_rest {
-            let found = if cnf.len() == 0 { "is empty" } else { "has no `p cnf` header" };
+            let found = if cnf.len() == 0 { "is empty" } else { "does not begin with a `p cnf` header" };
             let cause = format!(
                 "the CNF {found}, and comes from a pipe or descriptor that the solver may have read already; name a regular file"
             );
             return Err(Error::misuse(cause).in_file(&name));
         }
-        monitor.warn(format!("{name}: there is no `p cnf` header"));
+        monitor.warn(format!("{name}: there is no `p cnf` header before the clauses"));
     }
     Ok(CnfFile { cnf: Arc::new(cnf), is_spent })
 }

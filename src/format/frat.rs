@@ -5,7 +5,8 @@
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
-use crate::step::{ClauseId, Step};
+use crate::clause_id::ClauseId;
+use crate::step::Step;
 
 const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
 
@@ -17,7 +18,7 @@ pub(super) fn starts_step(letter: u8) -> bool {
 pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
     match letter {
-        b'c' if !TEXT && cursor.skip_solver_line()? => return Ok(()),
+        b'c' if !TEXT && cursor.skip_solver_lines_unless_comment()? => return Ok(()),
         b'o' if TEXT && cursor.bytes[cursor.at..].starts_with(b"o p") && cursor.skip_solver_line()? => return Ok(()),
         _ if starts_step(letter) => cursor.at += 1,
         _ if cursor.skip_solver_line()? => return Ok(()),
@@ -44,7 +45,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
             if cursor.unsigned("the 0 that ends a `t` step", u64::MAX)? != 0 {
                 return bad("a `t` step holds one number");
             }
-            batch.seal(Kind::Tag, tag, 0, place);
+            batch.end_step(Kind::Tag, tag, 0, place);
             Ok(())
         }
         _ => clause(letter, cursor, batch, place),
@@ -59,14 +60,14 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
     }
     cursor.list(&mut batch.lits)?;
     match letter {
-        b'o' => batch.seal(Kind::Original, id, 0, place),
-        b'd' => batch.seal(Kind::Delete, id, 0, place),
-        b'f' => batch.seal(Kind::Finalize, id, 0, place),
+        b'o' => batch.end_step(Kind::Original, id, 0, place),
+        b'd' => batch.end_step(Kind::Delete, id, 0, place),
+        b'f' => batch.end_step(Kind::Finalize, id, 0, place),
         _ => {
             if cursor.accept(b'l')? {
                 cursor.list(&mut batch.numbers)?;
             }
-            batch.seal_lemma(id, place);
+            batch.end_lemma(id, place);
         }
     }
     Ok(())
@@ -80,7 +81,7 @@ fn relocation<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, pl
             to => batch.numbers.extend_from_slice(&[from as i64, to as i64]),
         }
     }
-    batch.seal(Kind::Relocate, 0, 0, place);
+    batch.end_step(Kind::Relocate, 0, 0, place);
     Ok(())
 }
 
@@ -98,7 +99,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::Tag(tag) => clause(b't', ClauseId(tag), &[]),
         Step::Add(lemma) => {
             clause(b'a', lemma.id, lemma.lits);
-            out.signed(lemma.witness);
+            out.signed(lemma.justification.written_lits());
             if !lemma.hints.is_empty() {
                 out.zero();
                 out.letter(b'l');
@@ -110,7 +111,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
             pairs.as_flattened().iter().for_each(|&id| out.unsigned(id as u64));
         }
         Step::Comment(text) => return out.comment(text, if out.text { b".\n" } else { b"\0" }),
-        Step::Forget(_) | Step::Replace(_) => unreachable!("the tracker turns these into FRAT steps"),
+        Step::DeleteIds(_) | Step::Replace(_) => unreachable!("the tracker turns these into FRAT steps"),
     }
     out.end();
 }

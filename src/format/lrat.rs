@@ -1,13 +1,14 @@
 //! LRAT and LPR. In binary every number is signed, ids too, and a deletion carries no id of its own.
 
 use super::cursor::{Cursor, Parsed, bad};
-use super::drat::seal_witnessed;
+use super::drat::end_witnessed_lemma;
 use super::encoder::{Encoder, Token};
 use crate::batch::{Batch, Kind};
+use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Output, Stream};
-use crate::options::Encoding;
-use crate::step::{ClauseId, Lemma};
+use crate::settings::Encoding;
+use crate::step::Lemma;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
@@ -27,13 +28,13 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         if let Some(id) = batch.numbers[start..].iter().find(|&&id| id < 0) {
             return bad(format!("a deletion names the negative id {id}"));
         }
-        batch.seal(Kind::Forget, 0, 0, place);
+        batch.end_step(Kind::DeleteIds, 0, 0, place);
     } else if id <= 0 {
         return bad(format!("a clause id must be positive, not {id}"));
     } else {
         cursor.list(&mut batch.lits)?;
         cursor.list(&mut batch.numbers)?;
-        seal_witnessed(batch, id as u64, place)?;
+        end_witnessed_lemma(batch, id as u64, place)?;
     }
     Ok(())
 }
@@ -75,15 +76,15 @@ impl LratWriter {
     pub fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         let mut out = self.begin(b'a');
         out.signed(lemma.lits);
-        out.signed(lemma.witness);
+        out.signed(lemma.justification.written_lits());
         out.zero();
         let (units, groups) = lemma.hints.split_at(lemma.hints.iter().take_while(|&&hint| hint > 0).count());
         out.signed(units);
         let mut groups: crate::memory::Buf<_> = groups.chunk_by(|_, &next| next > 0).collect();
         groups.sort_unstable_by(|a, b| b.cmp(a));
-        groups.chunk_by(|a, b| a[0] == b[0]).for_each(|twins| out.signed(twins[0]));
+        groups.chunk_by(|a, b| a[0] == b[0]).for_each(|same_candidate| out.signed(same_candidate[0]));
         out.end();
-        self.stream.pump().map(|()| self.last)
+        self.stream.flush_if_full().map(|()| self.last)
     }
 
     /// The fast path of `add`, for a RUP lemma whose numbers are indices into tables of tokens.
@@ -94,7 +95,7 @@ impl LratWriter {
         out.zero();
         out.tokens(hints.0, hints.1);
         out.end();
-        self.stream.pump().map(|()| self.last)
+        self.stream.flush_if_full().map(|()| self.last)
     }
 
     /// The token of the id that was handed out last.
@@ -108,7 +109,7 @@ impl LratWriter {
             out.signed(ids);
             out.end();
         }
-        self.stream.pump()
+        self.stream.flush_if_full()
     }
 
     #[inline]
@@ -125,7 +126,7 @@ impl LratWriter {
         if self.encoding == Encoding::Text {
             Encoder::new(&mut self.stream.bytes, self.encoding).comment(text, b"\n");
         }
-        self.stream.pump()
+        self.stream.flush_if_full()
     }
 
     pub fn finish(self) -> Result<Output> {

@@ -12,7 +12,7 @@ use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::io::{Appears, Input, Output, Source, paths};
 use crate::monitor::Cancel;
-use crate::options::{Dialect, Options};
+use crate::settings::{Compression, Dialect};
 
 /// What an output will hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,9 +24,9 @@ pub(crate) enum Holds {
 }
 
 /// Creates a file that appears only whole. The option `compress` does not apply to a CNF.
-pub(crate) fn create(path: &Path, holds: Holds, options: &Options) -> Result<Output> {
-    let level = if holds == Holds::Cnf { Output::level(path, &Options::new())? } else { Output::level(path, options)? };
-    Output::create(path, Appears::Whole, level, &options.cancel)
+pub(crate) fn create(path: &Path, holds: Holds, compression: Compression, cancel: &Cancel) -> Result<Output> {
+    let compression = if holds == Holds::Cnf { Compression::ByName } else { compression };
+    Output::create(path, Appears::Whole, Output::level(path, compression)?, cancel)
 }
 
 /// Refuses outputs that name an input, each other or a file of another kind, and a second use of `-`.
@@ -73,7 +73,7 @@ fn precious_content(output: &Path) -> Option<Content> {
     let dialect = match content {
         Content::Frat => Dialect::Frat,
         Content::Drat => Dialect::Drat,
-        other => return Some(other),
+        Content::Cnf | Content::Lrat | Content::LratOrDrat | Content::Foreign(_) => return Some(content),
     };
     // The guess is FRAT or DRAT for nearly any file, so its start must also parse as that.
     let mut window = Window { bytes: input.window(), offset: 0, line: 1, last: input.ended };

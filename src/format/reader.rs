@@ -2,14 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::cursor::{Cursor, Parsed};
+use super::cursor::{Comments, Cursor, Parsed};
 use super::window::{Fault, Window, Windows};
 use super::{drat, frat, lrat};
 use crate::batch::Batch;
-use crate::error::{Error, Place, Result};
-use crate::io::{Ahead, Input};
+use crate::error::{Error, Result};
+use crate::io::{Input, ReadAhead};
 use crate::monitor::Monitor;
-use crate::options::{Dialect, Encoding};
+use crate::place::Place;
+use crate::settings::{Dialect, Encoding};
 use crate::step::Sink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,10 +30,12 @@ impl Syntax {
 
     fn parse_as<const TEXT: bool>(self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
         match self {
-            Self::Lrat => fill::<TEXT>(window, false, batch, lrat::parse),
-            Self::Proof(Dialect::Frat) => fill::<TEXT>(window, false, batch, frat::parse),
+            Self::Lrat => fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse),
+            Self::Proof(Dialect::Frat) => fill::<TEXT>(window, Comments::BetweenSteps, batch, frat::parse),
             Self::Proof(dialect @ (Dialect::Drat | Dialect::Dpr)) => {
-                fill::<TEXT>(window, true, batch, |cursor, batch, place| drat::parse(cursor, batch, place, dialect))
+                fill::<TEXT>(window, Comments::Anywhere, batch, |cursor, batch, place| {
+                    drat::parse(cursor, batch, place, dialect)
+                })
             }
         }
     }
@@ -41,18 +44,18 @@ impl Syntax {
 #[inline(never)]
 fn fill<const TEXT: bool>(
     window: &mut Window,
-    inner_comments: bool,
+    comments: Comments,
     batch: &mut Batch,
     parse: impl Fn(&mut Cursor<TEXT>, &mut Batch, u64) -> Parsed<()>,
 ) -> Result<(), Fault> {
     batch.clear();
-    batch.unit = if TEXT { Place::Line(0) } else { Place::Byte(0) };
-    let outcome = window.steps(inner_comments, |cursor, place| parse(cursor, batch, place));
-    batch.drop_unsealed();
+    batch.place_kind = if TEXT { Place::Line(0) } else { Place::Byte(0) };
+    let outcome = window.steps(comments, |cursor, place| parse(cursor, batch, place));
+    batch.drop_unfinished_step();
     outcome
 }
 
-/// Takes the news that a proof is cut: as a warning under `salvage`, and else as the failure.
+/// Takes the error that a proof is cut. Under `salvage` it is only a warning.
 pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result<()> {
     if !salvage {
         return Err(cut.note("the option `salvage` reads the proof up to its last whole step"));
@@ -125,7 +128,7 @@ impl Reader {
         let input = &self.windows.input;
         let (name, total, threaded) = (input.name.clone(), input.total(), threaded && !input.ended);
         let (cut, salvage) = (Arc::clone(&self.cut), self.salvage);
-        let mut ahead = Ahead::new(threaded, Box::new(move |batch| self.fill(batch)))?;
+        let mut ahead = ReadAhead::new(threaded, Box::new(move |batch| self.fill(batch)))?;
         let mut batch = Batch::default();
         while ahead.next(&mut batch)? {
             monitor.tick(phase, batch.progress, total)?;

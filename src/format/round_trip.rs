@@ -6,10 +6,12 @@ use proptest::prelude::*;
 use super::backward::StoredFrat;
 use super::*;
 use crate::batch::{Batch, Kind};
+use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Input, Output};
-use crate::options::{Dialect, Encoding, Format, Options};
-use crate::step::{ClauseId, Lemma, Step};
+use crate::monitor::{Cancel, Monitor};
+use crate::settings::{Dialect, Encoding, Format, Temporary};
+use crate::step::{Lemma, Step};
 
 /// Numbers of every length up to `bits`, with either sign.
 fn number(bits: u32) -> impl Strategy<Value = i64> {
@@ -36,14 +38,16 @@ fn batch_of(parts: &[Parts]) -> Batch {
         match kind {
             Kind::Add => {
                 batch.numbers.extend_from_slice(numbers);
-                batch.seal_lemma(id.unsigned_abs(), 0);
+                batch.end_lemma(id.unsigned_abs(), 0);
             }
             Kind::Relocate => {
                 batch.numbers.extend(numbers[..numbers.len() & !1].iter().map(|id| id.abs()));
-                batch.seal(kind, 0, 0, 0);
+                batch.end_step(kind, 0, 0, 0);
             }
             Kind::Comment => batch.push_comment(text.as_bytes(), 0),
-            _ => batch.seal(kind, id.unsigned_abs(), 0, 0),
+            Kind::Original | Kind::Delete | Kind::Finalize | Kind::Tag | Kind::DeleteIds | Kind::Replace => {
+                batch.end_step(kind, id.unsigned_abs(), 0, 0)
+            }
         }
     }
     batch
@@ -62,9 +66,8 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
 }
 
 fn store(output: Output, encoding: Encoding) -> StoredFrat {
-    let options = Options::new();
-    let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &options.cancel).unwrap();
-    StoredFrat::new(input, encoding, &options, &options.monitor()).unwrap()
+    let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
+    StoredFrat::new(input, encoding, false, &Temporary::Automatic, &Monitor::new(Cancel::new(), None)).unwrap()
 }
 
 fn forward(proof: &StoredFrat, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
@@ -81,7 +84,7 @@ fn backward(proof: &StoredFrat, block: usize) -> Result<Vec<String>> {
 }
 
 fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredFrat {
-    let output = Output::scratch(&Options::new(), level).unwrap();
+    let output = Output::scratch(&Temporary::Automatic, level).unwrap();
     let mut writer = ProofWriter::new(output, Format { dialect: None, encoding: Some(encoding) }, false).unwrap();
     for index in 0..batch.len() {
         writer.write(batch.step(index)).unwrap();
@@ -121,7 +124,7 @@ proptest! {
             let at = 1 + at % (bytes.len() - 1);
             bytes[at] = if byte % 2 == 0 { byte } else { b"\0\n0 -cl\r"[usize::from(byte / 2 % 8)] };
         }
-        let mut output = Output::scratch(&Options::new(), 0).unwrap();
+        let mut output = Output::scratch(&Temporary::Automatic, 0).unwrap();
         output.write(&bytes).unwrap();
         let stored = store(output, encoding);
         let whole = forward(&stored, FRAT, encoding, 1 << 20).ok();
@@ -131,14 +134,14 @@ proptest! {
 
     #[test]
     fn lrat_reads_back(lemmas in vec((number(31), vec(number(63), 1..9)), 0..20), encoding in encoding(), block in 1..200usize) {
-        let mut writer = LratWriter::new(Output::scratch(&Options::new(), 0).unwrap(), encoding, 7, false).unwrap();
+        let mut writer = LratWriter::new(Output::scratch(&Temporary::Automatic, 0).unwrap(), encoding, 7, false).unwrap();
         let mut expected = Vec::new();
         for (id, (lit, hints)) in (8..).zip(lemmas) {
             let (lits, hints) = ([lit as i32], hints.iter().map(|hint| hint.abs()).collect::<Vec<_>>());
             let lemma = Lemma::new(ClauseId(id), &lits, &hints);
             prop_assert_eq!(writer.add(lemma).unwrap(), lemma.id);
             writer.delete(&hints).unwrap();
-            expected.extend([Step::Add(lemma), Step::Forget(&hints)].map(|step| format!("{step:?}")));
+            expected.extend([Step::Add(lemma), Step::DeleteIds(&hints)].map(|step| format!("{step:?}")));
         }
         prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Syntax::Lrat, encoding, block).unwrap(), expected);
     }

@@ -1,13 +1,21 @@
 //! Telling formats apart by their first bytes.
 //!
-//! The guess depends on the content alone, and never on how fast a pipe delivers it.
+//! The guess depends on the content alone, and never on how fast a pipe delivers it. It has two stages:
+//!
+//! 1. The encoding. After the solver's own lines, a binary proof begins with the letter of a step and
+//!    has a zero byte, or has bytes that no text has.
+//! 2. The format. In binary the zero bytes cut the file into segments, and the first segment that begins
+//!    with neither `a` nor `d` tells FRAT from LRAT. In text the first line that is no deletion tells.
+//!
+//! A wrong guess never gives a wrong verdict against a CNF, since the steps are checked as they were read.
+//! Where LRAT and DRAT cannot be told apart the guess says so, and each job takes the file as its own kind.
 
 use super::frat::starts_step;
 use super::solver_lines::{Start, binary_start, is_solver_line};
 use crate::error::{Error, Result};
 use crate::io::{Input, other_packing};
 use crate::memory::Buf;
-use crate::options::Encoding;
+use crate::settings::Encoding;
 
 /// What a file looks like.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -188,17 +196,18 @@ fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(lines: impl Fn() -> Lines)
         [b'i' | b'q', b' ', ..] => Content::Foreign("a LIDRUP or IDRUP log"),
         [b'*', b' ', b'#', ..] => Content::Foreign("an OPB formula"),
         [letter, ..] if starts_step(*letter) => Content::Frat,
-        _ => match numbered_content(lines().filter(|line| !matches!(line[0], b'o' | b'x' | b'i'))) {
-            Content::Lrat if lines().any(|line| matches!(line[0], b'o' | b'x' | b'i')) => XLRUP,
-            content => content,
-        },
+        _ => {
+            let is_xor_step = |line: &&[u8]| matches!(line[0], b'o' | b'x' | b'i');
+            let content = numbered_content(lines().filter(|line| !is_xor_step(line)));
+            if content == Content::Lrat && lines().any(|line| is_xor_step(&line)) { XLRUP } else { content }
+        }
     }
 }
 
 /// Tells LRAT from DRAT, whose lemmas may share a line and so have two zeros in it too.
 fn numbered_content<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Content {
     let number = |word: &[u8]| std::str::from_utf8(word).ok()?.parse::<i64>().ok();
-    let (mut largest_id, mut largest_hint, mut lemmas) = (0, 0, 0);
+    let (mut largest_id, mut largest_hint, mut lemmas, mut hint_count) = (0, 0, 0, 0);
     for line in lines {
         let mut words = words(line);
         let Some(id @ 0..) = words.next().and_then(number) else { return Content::Drat };
@@ -209,6 +218,7 @@ fn numbered_content<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Content {
         let mut lists = rest.split(|word| word == b"0");
         match (lists.nth(1), lists.next(), lists.next()) {
             (Some(hints), Some([]), None) if id > 0 => {
+                hint_count += hints.len();
                 let hints = hints.iter().filter_map(|hint| number(hint));
                 largest_hint = hints.fold(largest_hint, |largest, hint| largest.max(hint.unsigned_abs()));
                 largest_id = largest_id.max(id.unsigned_abs());
@@ -221,7 +231,7 @@ fn numbered_content<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Content {
     }
     match lemmas {
         0 => Content::Drat,
-        _ if (1..largest_id).contains(&largest_hint) => Content::Lrat,
+        _ if hint_count > 1 && (1..largest_id).contains(&largest_hint) => Content::Lrat,
         _ => Content::LratOrDrat,
     }
 }

@@ -43,6 +43,22 @@ pub(super) fn binary_start(bytes: &[u8], is_last: bool) -> Start {
 }
 
 impl<const TEXT: bool> Cursor<'_, TEXT> {
+    /// At a `c` in binary FRAT: passes a run of the solver's lines, and returns whether there was one. If
+    /// all up to the next zero byte is text, it is one comment with line feeds in it, and is left.
+    #[cold]
+    pub fn skip_solver_lines_unless_comment(&mut self) -> Parsed<bool> {
+        let start = self.at;
+        while self.at < self.bytes.len() && self.skip_solver_line()? {}
+        let rest = &self.bytes[self.at..];
+        let is_text = |text: &str| text.chars().all(|character| !character.is_control() || character.is_whitespace());
+        match memchr::memchr(0, rest) {
+            None if !self.last => return Err(Stop::Short),
+            Some(end) if std::str::from_utf8(&rest[..end]).is_ok_and(is_text) => self.at = start,
+            None | Some(_) => {}
+        }
+        Ok(self.at > start)
+    }
+
     /// Where a step should begin: passes a line of the solver's, and returns whether there was one.
     #[cold]
     pub fn skip_solver_line(&mut self) -> Parsed<bool> {

@@ -4,10 +4,11 @@
 //! the step is left for the next window, which is twice as large if need be. So parsers keep no
 //! state, and the result does not depend on where the windows end.
 
-use super::cursor::{Cursor, Parsed, Stop};
-use crate::error::{Error, Place, Result};
+use super::cursor::{Comments, Cursor, Parsed, Stop};
+use crate::error::{Error, Result};
 use crate::guard::catch;
 use crate::io::Input;
+use crate::place::Place;
 
 /// No step, comment or run of blanks inside a step may take more bytes than this.
 const MAX_STEP_BYTES: usize = 1 << 31;
@@ -41,10 +42,10 @@ impl Window<'_> {
     #[inline(always)]
     pub fn steps<const TEXT: bool>(
         &mut self,
-        inner_comments: bool,
+        comments: Comments,
         mut parse: impl FnMut(&mut Cursor<TEXT>, u64) -> Parsed<()>,
     ) -> Result<(), Fault> {
-        let mut cursor = Cursor { bytes: self.bytes, at: 0, line: self.line, last: self.last, inner_comments };
+        let mut cursor = Cursor { bytes: self.bytes, at: 0, line: self.line, last: self.last, comments };
         // Where the step in hand begins: its index in the window, and its line.
         let mut start = (0, self.line);
         let stopped = catch(|| {

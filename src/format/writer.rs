@@ -2,9 +2,10 @@
 
 use super::encoder::Encoder;
 use super::{drat, frat};
-use crate::error::{Place, Result};
+use crate::error::Result;
 use crate::io::{Output, Stream};
-use crate::options::{Encoding, Format};
+use crate::place::Place;
+use crate::settings::{Encoding, Format};
 use crate::step::{Sink, Step};
 
 pub(crate) struct ProofWriter {
@@ -28,7 +29,7 @@ impl ProofWriter {
         } else {
             drat::encode(out, step)
         }
-        self.stream.pump()
+        self.stream.flush_if_full()
     }
 
     pub fn flush(&mut self) -> Result<()> {

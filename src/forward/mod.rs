@@ -1,219 +1,281 @@
-//! Checking steps as they come, for lint, the writer, and the elaborator's messages.
+//! Checking steps in the solver's order: for lint, for a checking writer, and for the elaborator's messages.
 //!
-//! After a step is refused the formula is what the solver believes it to be, so that one bug is
-//! reported once and checking can go on.
+//! Going forward nothing is known of which lemmas will be needed, so every candidate of a RAT or PR
+//! step gets a group. But each fault is found at the step that the solver got wrong.
+//!
+//! Invariant: after a step is refused, the live clauses are those that the solver believes it has. So
+//! one bug is reported once, and checking can go on.
 
-mod books;
 mod deleted;
-mod history;
-mod latecomers;
-mod stream;
+mod late_originals;
+mod lrat_stream;
+mod records;
 
-use std::sync::Arc;
-
-use books::{Books, Entry};
 use deleted::DeletedClauses;
-use history::Exit;
-use latecomers::Latecomers;
-pub(crate) use stream::LratStream;
+use late_originals::LateOriginals;
+pub(crate) use lrat_stream::LratStream;
+use records::{ClauseRecords, Record, RecordIndex};
 
-use crate::cnf::Cnf;
-use crate::engine::{Engine, Formula, Policy, Proof};
-use crate::error::{Error, Place, Result};
+use crate::clause_id::ClauseId;
+use crate::engine::{Candidates, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, needs_clean_copy};
+use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
-use crate::options::{Options, Strictness};
+use crate::place::Place;
+use crate::problem::Problem;
 use crate::report::Report;
-use crate::step::{ClauseId, Lemma, Sink, Step};
+use crate::settings::{Rules, Strictness};
+use crate::step::{Lemma, Sink, Step};
 
-/// Which lemmas are checked. The bookkeeping always is.
+/// Which lemmas are proved. The rules for ids and originals are always checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Scope {
-    Every,
-    Nothing,
-    /// The lemma that is this step, counted from 1.
-    Only(u64),
+pub(crate) enum Lemmas {
+    All,
+    None,
+    /// Only the lemma that is this step, counted from 1.
+    AtStep(u64),
 }
 
 /// What a message lacked because it lay too far back, and a second reading should keep.
 #[derive(Default)]
-pub(crate) struct Recall {
-    /// The ids whose whole history is wanted.
+pub(crate) struct WantedHistory {
     ids: Vec<ClauseId>,
     more_deleted_clauses: bool,
 }
 
-pub(crate) struct Forward {
-    engine: Engine,
-    proof: Proof,
+pub(crate) struct ForwardChecker {
+    engine: Engine<RecordIndex>,
     policy: Policy,
-    scope: Scope,
-    /// Under assumptions the originals stay, for the sake of merging.
-    may_bar: bool,
-    books: Books,
-    deleted: DeletedClauses,
-    latecomers: Latecomers,
+    proved_lemmas: Lemmas,
+    /// Whether a RAT or PR step may bar clauses of the CNF. It may not if the output keeps them all.
+    may_bar_originals: bool,
     cancel: Cancel,
-    pub lrat: Option<LratStream>,
-    pub report: Report,
-    /// Whether a goal has been added. It is verified if no step has been refused.
-    pub refuted: bool,
+
+    /// The clause of the current step, and its proof if it is a lemma.
+    lits: LitSet,
+    proof: Proof,
+
+    records: ClauseRecords,
+    deleted: DeletedClauses,
+    late_originals: LateOriginals,
+    lrat: Option<LratStream>,
+    report: Report,
+    has_conclusion: bool,
 }
 
-impl Forward {
-    pub fn new(cnf: Option<Arc<Cnf>>, scope: Scope, recall: &Recall, options: &Options) -> Self {
-        let mut books = Books::default();
-        recall.ids.iter().for_each(|&id| books.history.pin(id));
-        let policy = Policy::new(options, true);
+impl ForwardChecker {
+    pub fn new(
+        problem: &Problem,
+        rules: Rules,
+        proved_lemmas: Lemmas,
+        wanted: &WantedHistory,
+        cancel: &Cancel,
+    ) -> Self {
+        // A RAT step that could have been RUP would bar originals without a CNF, and be refused under assumptions.
+        let may_try_rat_first = problem.cnf.is_some() && problem.assumptions.is_empty();
         Self {
-            // Without the CNF, a needless RAT step would bar originals.
-            policy: Policy { eager_rat: policy.eager_rat && cnf.is_some(), ..policy },
-            engine: Engine::new(&options.assumptions, cnf.clone()),
-            latecomers: Latecomers::new(cnf, &options.assumptions),
+            engine: Engine::new(&problem.assumptions, problem.cnf.clone()),
+            policy: Policy::new(rules, Candidates::All, may_try_rat_first),
+            proved_lemmas,
+            may_bar_originals: !problem.keeps_originals(),
+            cancel: cancel.clone(),
+            lits: LitSet::default(),
             proof: Proof::default(),
-            scope,
-            may_bar: options.assumptions.is_empty(),
-            books,
-            deleted: DeletedClauses::new(recall.more_deleted_clauses),
-            cancel: options.cancel.clone(),
+            records: ClauseRecords::new(&wanted.ids),
+            deleted: DeletedClauses::new(wanted.more_deleted_clauses),
+            late_originals: LateOriginals::new(problem),
             lrat: None,
             report: Report::default(),
-            refuted: false,
+            has_conclusion: false,
         }
+    }
+
+    /// Has every lemma written to `lrat` once it is proved.
+    pub fn stream_to(&mut self, lrat: LratStream) {
+        self.lrat = Some(lrat);
+    }
+
+    pub fn report(&self) -> &Report {
+        &self.report
+    }
+
+    /// Whether a conclusion has been added. It is verified if all lemmas are proved and no step was refused.
+    pub fn has_conclusion(&self) -> bool {
+        self.has_conclusion
     }
 
     /// What the messages so far lacked, if anything.
-    pub fn missed(&self) -> Option<Recall> {
-        let recall =
-            Recall { ids: self.books.history.missed.take(), more_deleted_clauses: self.deleted.wants_more_room };
-        (!recall.ids.is_empty() || recall.more_deleted_clauses).then_some(recall)
+    pub fn wanted_history(&self) -> Option<WantedHistory> {
+        let wanted =
+            WantedHistory { ids: self.records.take_missed_ids(), more_deleted_clauses: self.deleted.wants_more_room() };
+        (!wanted.ids.is_empty() || wanted.more_deleted_clauses).then_some(wanted)
     }
 
-    pub fn formula(&self) -> &Formula {
-        &self.engine.formula
+    /// Hands `sink` the `f` step that each live clause lacks.
+    pub fn finalize_live(&self, sink: &mut impl Sink) -> Result<()> {
+        self.engine.db().finalize(sink)
     }
 
-    fn original(&mut self, id: ClauseId, numbers: &[i32], place: Place) -> Result<()> {
-        self.books.expect_free(&self.engine.formula, id)?;
-        let admitted = self.latecomers.admit(&mut self.engine, id, numbers);
-        self.engine.formula.load(numbers, &mut self.proof.lits);
-        let mut entry = Entry::new(place);
-        if let Ok(&Some((index, in_cnf))) = admitted.as_ref() {
-            (entry.origin, entry.lrat) = (Some(index as u32), index as i64 + 1);
-            let repeats = in_cnf.len() > self.proof.lits.len() && !self.engine.is_trivial(&self.proof.lits);
-            if let Some(lrat) = self.lrat.as_mut().filter(|_| repeats || self.engine.is_goal(&self.proof.lits)) {
-                (entry.origin, entry.lrat) = (None, lrat.copy(&self.engine, &self.proof.lits, entry.lrat)?);
-            }
-        }
-        let outcome = admitted.map(drop);
-        self.enter(id, entry);
-        outcome
-    }
-
-    /// Adds the clause in `proof.lits`, under an id that is free.
-    fn enter(&mut self, id: ClauseId, entry: Entry) {
-        self.refuted |= self.engine.is_goal(&self.proof.lits);
-        if let Some(index) = entry.origin {
-            self.latecomers.hold(&mut self.engine, index as usize, true);
-        }
-        if let Some(clause) = self.engine.add(id, &self.proof.lits) {
-            self.books.open(&mut self.engine.formula, clause, entry);
-        }
-        self.report.peak_live = self.report.peak_live.max(self.engine.formula.len() as u64);
-    }
-
-    fn lemma(&mut self, lemma: Lemma, replaces: bool, place: Place) -> Result<()> {
-        if replaces {
-            self.books.expect_live(&self.engine.formula, lemma.id, Exit::Replaced)?;
-        } else {
-            self.books.expect_free(&self.engine.formula, lemma.id)?;
-        }
-        self.engine.formula.load(lemma.lits, &mut self.proof.lits);
-        let due = self.scope == Scope::Every || self.scope == Scope::Only(self.report.steps);
-        let outcome = if due { self.justify(&lemma, place) } else { Ok(0) };
-        if replaces {
-            self.remove(lemma.id, None, Exit::Replaced, place)?;
-        }
-        self.enter(lemma.id, Entry { lrat: *outcome.as_ref().unwrap_or(&0), ..Entry::new(place) });
-        outcome.map(drop)
-    }
-
-    /// Proves the lemma, and returns its id in the streamed LRAT, or 0.
-    fn justify(&mut self, lemma: &Lemma, place: Place) -> Result<i64> {
-        self.cancel.check()?;
-        let mut barred = Buf::new();
-        while let Err(refusal) = self.engine.prove(lemma, &[], self.policy, &mut self.proof) {
-            let bystander = refusal.candidate().and_then(|clause| self.engine.formula.arena.bystander(clause));
-            if let Some(index) = bystander.filter(|_| self.may_bar) {
-                self.engine.set_bystander(index, false);
-                barred.push(index);
-                continue;
-            }
-            let error = self.engine.explain(lemma, refusal, self.policy, |formula, id| self.books.story(formula, id));
-            barred.iter().for_each(|&index| self.engine.set_bystander(index, true));
-            return Err(self.deleted.blame(&self.engine, lemma).into_iter().fold(error, Error::note));
-        }
-        self.proof.tally(lemma, &mut self.report);
-        barred.iter().for_each(|&index| self.latecomers.bar(index, place));
-        self.latecomers.witnessed(self.engine.formula.variables.numbers(&self.proof.witness), place);
-        let Some(lrat) = &mut self.lrat else { return Ok(0) };
-        barred.iter().for_each(|&index| lrat.delete(index as i64 + 1));
-        if self.engine.is_trivial(&self.proof.lits) {
-            return Ok(0);
-        }
-        self.engine.expand_units(lemma, self.policy, &mut self.proof);
-        lrat.add(&self.engine, &self.proof, |clause| self.books.lrat_id(&self.engine.formula, clause))
-    }
-
-    fn remove(&mut self, id: ClauseId, numbers: Option<&[i32]>, exit: Exit, place: Place) -> Result<()> {
-        let formula = &mut self.engine.formula;
-        let clause = self.books.expect_live(formula, id, exit)?;
-        let outcome = numbers.map_or(Ok(()), |numbers| self.books.expect_same(formula, clause, numbers, exit));
-        let entry = self.books.close(formula, clause, exit, place);
-        if exit == Exit::Deleted && self.scope != Scope::Nothing {
-            self.deleted.record(id, formula.numbers(clause), place);
-        }
-        self.engine.remove(clause);
-        match (entry.origin, &mut self.lrat) {
-            // It may be introduced again, so it stays in the LRAT.
-            (Some(index), _) => self.latecomers.hold(&mut self.engine, index as usize, false),
-            (None, Some(lrat)) => lrat.delete(entry.lrat),
-            (None, None) => {}
-        }
-        outcome
-    }
-
-    /// Ends the proof. Clauses that are still live lack their `f` step.
-    pub fn finish(&mut self) -> Result<()> {
-        self.report.unfinalized = self.engine.formula.len() as u64;
-        let Some(&first) = self.engine.formula.live().first() else { return Ok(()) };
-        let (id, added) = (self.engine.formula.arena.id(first), self.books.entry(&self.engine.formula, first).added);
-        let cause = match self.report.unfinalized - 1 {
+    /// At the end of the proof: a clause that is still live lacks its `f` step, which only strict mode refuses.
+    pub fn expect_finalized(&mut self) -> Result<()> {
+        let db = self.engine.db();
+        self.report.unfinalized = db.len() as u64;
+        let Some(&first) = db.live().first() else { return Ok(()) };
+        let id = db.id(first);
+        let cause = match db.len() - 1 {
             0 => format!("clause {id} has no `d` or `f` step"),
             more => format!("clause {id} and {more} more have no `d` or `f` step"),
         };
-        let error = Error::invalid(cause).about(id).at(added);
-        if self.policy.strict > Strictness::Lenient {
+        let error = Error::invalid(cause).about(id).at(self.records.get(db, first).added);
+        if self.policy.strictness > Strictness::Lenient {
             return Err(error.note("strict mode refuses that"));
         }
         self.report.warnings.push(error.to_string());
         Ok(())
     }
+
+    /// The report, in which `verified` is not set, and the LRAT if that was streamed.
+    pub fn finish(self) -> (Report, Option<LratStream>) {
+        (self.report, self.lrat)
+    }
+
+    #[inline]
+    fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
+        outcome.map_err(|fault| fault.explain(self.engine.db(), &self.records))
+    }
+
+    fn original(&mut self, id: ClauseId, numbers: &[i32], place: Place) -> Result<()> {
+        self.explained(self.engine.db().expect_free(id))?;
+        let admitted = self.late_originals.admit(&mut self.engine, id, numbers);
+        self.engine.db_mut().load(numbers, &mut self.lits);
+        let mut record = Record::new(place);
+        if let Ok(Some((index, in_cnf))) = admitted {
+            (record.cnf_index, record.lrat_id) = (Some(index as u32), ClauseId::of_cnf_index(index).hint());
+            if let Some(lrat) = &mut self.lrat {
+                let without_repeats: Buf<i32> = self.engine.db().variables().numbers(&self.lits).collect();
+                let is_unusable = needs_clean_copy(in_cnf, &without_repeats) && !self.engine.is_trivial(&self.lits);
+                // LRAT must also end in a lemma, even if the CNF has the conclusion already.
+                if is_unusable || self.engine.is_conclusion(&self.lits) {
+                    (record.cnf_index, record.lrat_id) = (None, lrat.copy(&self.engine, &self.lits, record.lrat_id)?);
+                }
+            }
+        }
+        let outcome = admitted.map(drop);
+        self.add(id, record, false)?;
+        outcome
+    }
+
+    /// Makes the current clause live. If it `was_proved`, its pivot comes first.
+    #[inline]
+    fn add(&mut self, id: ClauseId, record: Record, was_proved: bool) -> Result<()> {
+        let lits = if was_proved { self.proof.lits() } else { &self.lits };
+        self.has_conclusion |= self.engine.is_conclusion(lits);
+        if let Some(index) = record.cnf_index {
+            self.late_originals.change_live_copies(&mut self.engine, index as usize, 1);
+        }
+        let added = self.engine.add(id, lits);
+        let clause = self.explained(added)?;
+        self.records.insert(self.engine.db_mut(), clause, record);
+        self.report.peak_live = self.report.peak_live.max(self.engine.db().len() as u64);
+        Ok(())
+    }
+
+    fn lemma(&mut self, lemma: &Lemma, is_replacement: bool, place: Place) -> Result<()> {
+        let db = self.engine.db();
+        self.explained(if is_replacement {
+            db.expect_live(lemma.id, Exit::Replaced).map(drop)
+        } else {
+            db.expect_free(lemma.id)
+        })?;
+        self.engine.db_mut().load(lemma.lits, &mut self.lits);
+        let is_due = self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps);
+        let lrat_id = if is_due { self.prove(lemma, place) } else { Ok(0) };
+        if is_replacement {
+            self.remove(lemma.id, None, Exit::Replaced, place)?;
+        }
+        let record = Record { lrat_id: *lrat_id.as_ref().unwrap_or(&0), ..Record::new(place) };
+        self.add(lemma.id, record, is_due && lrat_id.is_ok())?;
+        lrat_id.map(drop)
+    }
+
+    /// Proves the current lemma. Returns its id in the streamed LRAT, or 0.
+    fn prove(&mut self, lemma: &Lemma, place: Place) -> Result<i64> {
+        self.cancel.check()?;
+        // The clauses of the CNF that are not live and on which the step fails. It is tried again without each.
+        let mut barred = Buf::new();
+        while let Err(refusal) = self.engine.prove(lemma, &self.lits, &[], self.policy, &mut self.proof) {
+            let cnf_index = refusal.failed_candidate().and_then(|clause| self.engine.db().index_in_cnf(clause));
+            if let Some(index) = cnf_index.filter(|_| self.may_bar_originals) {
+                self.engine.set_cnf_clause_counts(index, false);
+                barred.push(index);
+                continue;
+            }
+            let error = self.engine.explain(lemma, refusal, self.policy, &self.records);
+            barred.iter().for_each(|&index| self.engine.set_cnf_clause_counts(index, true));
+            return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
+        }
+        self.proof.count(&mut self.report);
+        self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
+
+        let Some(lrat) = &mut self.lrat else { return Ok(0) };
+        barred.iter().for_each(|&index| lrat.delete(ClauseId::of_cnf_index(index).hint()));
+        if self.engine.is_trivial(self.proof.lits()) {
+            return Ok(0);
+        }
+        self.engine.expand_derived_units(lemma, self.policy, &mut self.proof);
+        let db = self.engine.db();
+        lrat.add(&self.engine, &self.proof, |clause| match db.index_in_cnf(clause) {
+            Some(index) => ClauseId::of_cnf_index(index).hint(),
+            None => self.records.get(db, clause).lrat_id,
+        })
+    }
+
+    /// `numbers` are the literals that the step gives, if any. If they differ, the clause goes all the same.
+    fn remove(&mut self, id: ClauseId, numbers: Option<&[i32]>, exit: Exit, place: Place) -> Result<()> {
+        let clause = self.explained(self.engine.db().expect_live(id, exit))?;
+        let compared =
+            numbers.map_or(Ok(()), |numbers| self.engine.db_mut().expect_lits(clause, numbers, &mut self.lits, exit));
+        let outcome = self.explained(compared);
+        let record = self.records.remove(self.engine.db(), clause, exit, place);
+        if exit == Exit::Deleted && self.proved_lemmas != Lemmas::None {
+            self.deleted.record(id, self.engine.db().numbers(clause), place);
+        }
+        self.engine.remove(clause);
+        match (record.cnf_index, &mut self.lrat) {
+            // A clause of the CNF may be introduced again, so it stays in the LRAT.
+            (Some(index), _) => self.late_originals.change_live_copies(&mut self.engine, index as usize, -1),
+            (None, Some(lrat)) => lrat.delete(record.lrat_id),
+            (None, None) => {}
+        }
+        outcome
+    }
+
+    fn relocate(&mut self, pairs: &[[i64; 2]], place: Place) -> Result<()> {
+        let pairs = pairs.iter().map(|pair| pair.map(ClauseId::of_hint));
+        let moved = self.engine.db_mut().relocate(pairs.clone());
+        self.explained(moved)?;
+        let db = self.engine.db();
+        for (source, target, clause) in pairs.filter_map(|[source, target]| Some((source, target, db.get(target)?))) {
+            let added = self.records.get(db, clause).added;
+            self.records.remember(Departure { id: source, added, exit: Exit::Moved(target), left: place });
+        }
+        Ok(())
+    }
 }
 
-impl Sink for Forward {
+impl Sink for ForwardChecker {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.report.count(&step);
         match step {
             Step::Original(id, numbers) => self.original(id, numbers, place),
-            Step::Add(lemma) => self.lemma(lemma, false, place),
-            Step::Replace(lemma) => self.lemma(lemma, true, place),
+            Step::Add(lemma) => self.lemma(&lemma, false, place),
+            Step::Replace(lemma) => self.lemma(&lemma, true, place),
             Step::Delete(id, numbers) => self.remove(id, Some(numbers), Exit::Deleted, place),
             Step::Finalize(id, numbers) => self.remove(id, Some(numbers), Exit::Finalized, place),
-            Step::Forget(ids) => {
+            Step::DeleteIds(ids) => {
                 ids.iter().try_for_each(|&id| self.remove(ClauseId::of_hint(id), None, Exit::Deleted, place))
             }
-            Step::Relocate(pairs) => self.books.relocate(&mut self.engine.formula, pairs, place),
+            Step::Relocate(pairs) => self.relocate(pairs, place),
             Step::Comment(_) | Step::Tag(_) => Ok(()),
         }
     }

@@ -9,9 +9,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::decompress::{self, Decoder, Packing};
 use super::scratch::Scratch;
 use super::{os, paths, pipe};
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
+use crate::place::Place;
 
 /// Something opened for reading.
 #[derive(Clone)]
@@ -214,6 +215,16 @@ impl Input {
     pub fn end_lines_at_carriage_returns(&mut self) -> Result<()> {
         self.lines_end_in_cr = true;
         self.translate_line_ends(self.window.start)
+    }
+
+    /// For a reader that stops early. If carriage returns were taken for line ends, a line feed in the rest
+    /// of the file would show that they were none.
+    pub fn expect_same_line_ends_to_end(&mut self) -> Result<()> {
+        while self.lines_end_in_cr && !self.ended {
+            self.consume(self.window.len());
+            self.fill(Self::BLOCK)?;
+        }
+        Ok(())
     }
 
     fn translate_line_ends(&mut self, start: usize) -> Result<()> {

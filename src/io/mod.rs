@@ -19,7 +19,7 @@ mod thread;
 pub(crate) use decompress::other_packing;
 pub(crate) use input::{Input, Past, Source};
 pub(crate) use output::{Appears, Output};
-pub(crate) use relay::{Ahead, Backlog, Behind, Consumer, Fill};
+pub(crate) use relay::{Backlog, Consumer, Fill, ReadAhead, WriteBehind};
 pub(crate) use scratch::Scratch;
 pub(crate) use shared_file::Written;
 pub(crate) use stored::{Stored, StoredReader};

@@ -17,7 +17,7 @@ use super::scratch::Scratch;
 use super::shared_file::{SharedFile, Written};
 use crate::error::{Error, Result};
 use crate::monitor::Cancel;
-use crate::options::{DEFAULT_LEVEL, Options};
+use crate::settings::{Compression, DEFAULT_LEVEL, Temporary};
 
 enum Destination {
     Draft(Draft),
@@ -72,14 +72,18 @@ pub(crate) struct Output {
 
 impl Output {
     /// The zstd level for `path`, or 0. A name that promises another compressor is refused.
-    pub fn level(path: &Path, options: &Options) -> Result<i32> {
+    pub fn level(path: &Path, compression: Compression) -> Result<i32> {
         const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
         let extension = path.extension().unwrap_or_default();
         if OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
             let cause = format!("cannot write .{} files; end the name in .zst to compress", extension.display());
             return Err(Error::misuse(cause).in_file(&path.display().to_string()));
         }
-        Ok(options.compress.unwrap_or(if extension == "zst" { DEFAULT_LEVEL } else { 0 }))
+        Ok(match compression {
+            Compression::ByName if extension == "zst" => DEFAULT_LEVEL,
+            Compression::ByName => 0,
+            Compression::Level(level) => level,
+        })
     }
 
     fn new(destination: io::Result<Destination>, name: String, level: i32) -> Result<Self> {
@@ -89,8 +93,8 @@ impl Output {
         Ok(Self { destination, packer, unsynced: 0, is_finished: false, name })
     }
 
-    pub fn scratch(options: &Options, level: i32) -> Result<Self> {
-        let scratch = Scratch::new(options)?;
+    pub fn scratch(temporary: &Temporary, level: i32) -> Result<Self> {
+        let scratch = Scratch::new(temporary)?;
         let name = scratch.name.clone();
         Self::new(Ok(Destination::Scratch(scratch)), name, level)
     }

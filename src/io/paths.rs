@@ -62,6 +62,11 @@ fn identity(file: &Metadata) -> (u64, u64) {
     (file.dev(), file.ino())
 }
 
+/// The device and inode that `input` leads to, if it exists.
+pub(crate) fn identity_of_input(input: &Path) -> Option<(u64, u64)> {
+    metadata(input, libc::STDIN_FILENO).ok().as_ref().map(identity)
+}
+
 /// Whether writing to `output` would change the regular file that `input` reads.
 pub(crate) fn writes_to_input(output: &Path, input: &Path) -> bool {
     match (metadata(output, libc::STDOUT_FILENO), metadata(input, libc::STDIN_FILENO)) {

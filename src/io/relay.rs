@@ -15,14 +15,14 @@ use crate::error::Result;
 pub(crate) type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;
 
 /// Blocks filled ahead of their use.
-pub(crate) enum Ahead<T> {
+pub(crate) enum ReadAhead<T> {
     Inline(Fill<T>),
     // The channels are dropped first, which ends the thread.
     Threaded { full: Receiver<T>, spare: Sender<T>, thread: Thread<()> },
     Ended,
 }
 
-impl<T: Default + Send + 'static> Ahead<T> {
+impl<T: Default + Send + 'static> ReadAhead<T> {
     const DEPTH: usize = 4;
 
     pub fn new(threaded: bool, mut fill: Fill<T>) -> Result<Self> {
@@ -89,7 +89,7 @@ impl Backlog {
 }
 
 /// A consumer that works behind whoever fills its blocks.
-pub(crate) enum Behind<C: Consumer> {
+pub(crate) enum WriteBehind<C: Consumer> {
     Inline(C),
     Threaded(ConsumerThread<C>),
 }
@@ -153,7 +153,7 @@ impl<C: Consumer> ConsumerThread<C> {
     }
 }
 
-impl<C: Consumer> Behind<C> {
+impl<C: Consumer> WriteBehind<C> {
     /// At most `depth` blocks wait for the consumer; with none it has no thread.
     pub fn new(name: &str, depth: usize, consumer: C) -> Result<Self> {
         if depth == 0 {

@@ -7,7 +7,7 @@ use std::os::unix::fs::FileExt;
 use super::os;
 use crate::error::{Error, Result};
 use crate::memory::Buf;
-use crate::options::Options;
+use crate::settings::Temporary;
 
 /// Some ranges of a file, which read as one run of bytes.
 #[derive(Default)]
@@ -59,14 +59,19 @@ impl Scratch {
     const LARGE: usize = 64 << 10;
 
     /// Empty temporary storage. Its file has no name, so it vanishes however the process ends.
-    pub fn new(options: &Options) -> Result<Self> {
-        let folder = options.tmpdir.clone().unwrap_or_else(std::env::temp_dir);
+    pub fn new(temporary: &Temporary) -> Result<Self> {
+        let folder = match temporary {
+            Temporary::InFolder(folder) => folder.clone(),
+            Temporary::Automatic | Temporary::InMemory => std::env::temp_dir(),
+        };
         let name = format!("a temporary file in {}", folder.display());
-        let medium = match (options.in_memory, &options.tmpdir) {
-            (true, _) => Medium::Memory(Buf::new()),
+        let medium = match temporary {
+            Temporary::InMemory => Medium::Memory(Buf::new()),
             // A folder that was asked for is tried at once, so that a wrong one fails early.
-            (false, Some(_)) => Medium::File(tempfile::tempfile_in(folder).map_err(|e| Error::io("create", &name, e))?),
-            (false, None) => Medium::MemoryUntilLarge(Buf::new(), folder),
+            Temporary::InFolder(_) => {
+                Medium::File(tempfile::tempfile_in(folder).map_err(|e| Error::io("create", &name, e))?)
+            }
+            Temporary::Automatic => Medium::MemoryUntilLarge(Buf::new(), folder),
         };
         Ok(Self { medium, len: 0, name })
     }

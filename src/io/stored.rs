@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::frames::{self, Offsets};
 use super::input::{Input, Source};
 use super::scratch::Scratch;
-use crate::error::{Error, Place, Result};
+use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
+use crate::place::Place;
 
 /// Plain bytes, or zstd frames with an index. Its clones share them.
 #[derive(Clone)]

@@ -1,7 +1,7 @@
 //! Buffered writing, with the system calls and compression on a second thread if there is one.
 
 use super::output::Output;
-use super::relay::{Behind, Consumer};
+use super::relay::{Consumer, WriteBehind};
 use crate::error::Result;
 use crate::memory::Buf;
 
@@ -44,19 +44,22 @@ impl Consumer for Output {
 
 pub(crate) struct Stream {
     pub bytes: Bytes,
-    output: Behind<Output>,
+    output: WriteBehind<Output>,
 }
 
 impl Stream {
     const BLOCK: usize = 256 << 10;
 
     pub fn new(output: Output, threaded: bool) -> Result<Self> {
-        Ok(Self { bytes: Bytes::default(), output: Behind::new("frat-write", if threaded { 3 } else { 0 }, output)? })
+        Ok(Self {
+            bytes: Bytes::default(),
+            output: WriteBehind::new("frat-write", if threaded { 3 } else { 0 }, output)?,
+        })
     }
 
     /// Writes the buffer out if it is full.
     #[inline]
-    pub fn pump(&mut self) -> Result<()> {
+    pub fn flush_if_full(&mut self) -> Result<()> {
         if self.bytes.len >= Self::BLOCK { self.flush() } else { Ok(()) }
     }
 

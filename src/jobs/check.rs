@@ -6,8 +6,7 @@ use super::Job;
 use crate::check::Checker;
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
-use crate::format::{Reader, files, outputs};
-use crate::io::Source;
+use crate::format::{Reader, outputs};
 use crate::options::Options;
 use crate::report::Report;
 use crate::step::Step;
@@ -18,37 +17,51 @@ use crate::step::Step;
 pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
-        let reader = files::open_lrat(Source::open(lrat)?, options)?;
-        let checker = job.read_cnf(cnf).map(|cnf| job.checker(&cnf))?;
-        job.check(checker, reader)
+        let (reader, cnf) = (job.open_lrat(lrat)?, job.read_cnf(cnf)?);
+        let checker = job.start_checker(&cnf, options.assumptions());
+        job.report.originals = cnf.len() as u64;
+        drop(cnf);
+        let mut report = std::mem::take(&mut job.report);
+        let outcome = job.check_lrat(checker, reader, options.assumptions(), &mut report);
+        job.report = report;
+        outcome
     })
 }
 
-impl Job<'_> {
-    pub(super) fn checker(&mut self, cnf: &Cnf) -> Checker {
-        self.report.originals = cnf.len() as u64;
-        let mut checker = Checker::new(cnf.clauses(), &self.options.assumptions);
-        checker.rup_only = self.options.rup_only;
-        checker
+impl Job {
+    pub(super) fn start_checker(&self, cnf: &Cnf, assumptions: &[i32]) -> Checker {
+        Checker::new(cnf.clauses(), assumptions, self.settings.rules.rup_only)
     }
 
-    /// Steps after the goal are read, so that damage to the file is noticed, but not checked.
-    pub(super) fn check(&mut self, mut checker: Checker, reader: Reader) -> Result<()> {
-        let (name, threaded, report, mut reached) =
-            (reader.name().to_owned(), self.threaded(), &mut self.report, false);
-        reader.batches(threaded, (&self.monitor, "checking"), |batch| {
-            batch.feed(&mut |step: Step, _| {
-                report.count(&step);
-                match step {
-                    Step::Add(lemma) if !reached => reached = checker.add(lemma, report)?,
-                    Step::Forget(ids) => checker.delete(ids, report),
-                    _ => {}
-                }
-                Ok(())
-            })?;
-            Ok(true)
+    /// The steps after the conclusion are not checked. They are read, so that damage to the file is noticed.
+    pub(super) fn check_lrat(
+        &self,
+        mut checker: Checker,
+        reader: Reader,
+        assumptions: &[i32],
+        report: &mut Report,
+    ) -> Result<()> {
+        let (name, mut has_conclusion) = (reader.name().to_owned(), false);
+        let mut check_step = |step: Step, _| {
+            report.count(&step);
+            match step {
+                Step::Add(_) if has_conclusion => {}
+                Step::Add(lemma) => has_conclusion = checker.add(lemma, report)?,
+                Step::DeleteIds(ids) => checker.delete(ids, report),
+                Step::Original(..)
+                | Step::Delete(..)
+                | Step::Finalize(..)
+                | Step::Relocate(_)
+                | Step::Replace(_)
+                | Step::Comment(_)
+                | Step::Tag(_) => unreachable!("LRAT has no such step"),
+            }
+            Ok(())
+        };
+        reader.batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
+            batch.feed(&mut check_step).map(|()| true)
         })?;
-        report.verified = u64::from(reached);
-        if reached { Ok(()) } else { Err(Error::no_refutation(&self.options.assumptions).in_file(&name)) }
+        report.verified = u64::from(has_conclusion);
+        if has_conclusion { Ok(()) } else { Err(Error::no_refutation(assumptions).in_file(&name)) }
     }
 }

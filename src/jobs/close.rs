@@ -3,14 +3,15 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::Job;
-use super::elaborate::protect_outputs;
+use super::{Goal, Job};
 use crate::cnf::Cnf;
 use crate::emit::{Closed, OwnFormula, Writer};
 use crate::error::{Error, Result};
-use crate::format::files::{self, ProofFile, Readers};
-use crate::options::{Dialect, Options};
+use crate::format::files::{self, Readers};
+use crate::options::Options;
+use crate::problem::Problem;
 use crate::report::Report;
+use crate::settings::{Dialect, Format, WriterSettings};
 
 impl Writer {
     /// Closes the proof and elaborates it. Without `options`, those of the writer apply.
@@ -25,37 +26,57 @@ impl Writer {
         options: Option<&Options>,
     ) -> Result<Report> {
         let closed = self.finish()?;
-        let (own, absent) = (&closed.options, closed.ended.absent.clone());
-        let mut options = options.unwrap_or(own).clone();
-        options.input_format = own.proof_format;
-        options.input_format.dialect = Some(if own.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
-        let named_cnf = cnf.or(options.cnf.as_deref().filter(|&path| Some(path) != own.cnf.as_deref()));
-        Job::run(&options, |job| job.conclude(closed, named_cnf, lrat).map_err(|error| absent.explain(error)))
+        let (options, absent) = (options.unwrap_or(&closed.options).clone(), closed.ended.absent.clone());
+        let other_cnf = options.cnf_path().filter(|&path| Some(path) != closed.settings.cnf_path.as_deref());
+        Job::run(&options, |job| {
+            job.conclude(closed, cnf.or(other_cnf), options.assumptions(), lrat).map_err(|error| absent.explain(error))
+        })
     }
 }
 
-impl Job<'_> {
-    fn conclude(&mut self, closed: Closed, named_cnf: Option<&Path>, lrat: Option<&Path>) -> Result<()> {
-        let Closed { options: own, path, mut ended } = closed;
+impl Job {
+    fn conclude(
+        &mut self,
+        closed: Closed,
+        named_cnf: Option<&Path>,
+        assumptions: &[i32],
+        lrat: Option<&Path>,
+    ) -> Result<()> {
+        let Closed { settings: own, path, mut ended, .. } = closed;
         self.report = std::mem::take(&mut ended.noticed);
-        let cnf = self.formula_asked_about(named_cnf, &mut ended.formula)?;
-        let checked_against = ended.formula.as_ref().and_then(OwnFormula::kept).map(|file| &file.cnf);
-        if let Some(report) = ended.checked
-            && cnf.as_ref() == checked_against
-            && check_suffices(&own, self.options, lrat)
-        {
-            self.report.absorb(report, true);
-            return if self.report.verified == 1 { Ok(()) } else { Err(Error::no_refutation(&own.assumptions)) };
+        let problem = Problem {
+            cnf: self.formula_asked_about(named_cnf, &mut ended.formula)?,
+            assumptions: assumptions.to_vec(),
+        };
+        let checked_cnf = ended.formula.as_ref().and_then(OwnFormula::kept).map(|file| &file.cnf);
+        let is_same_problem = problem.cnf.as_ref() == checked_cnf && problem.assumptions == own.assumptions;
+        if let Some(report) = ended.checked.filter(|_| is_same_problem && self.is_answered_by_check(&own, lrat)) {
+            self.report.absorb(report);
+            return if self.report.verified == 1 { Ok(()) } else { Err(Error::no_refutation(assumptions)) };
         }
+
         let own_cnf = ended.formula.map(|formula| formula.path());
-        protect_outputs(&[path.as_deref(), named_cnf, own_cnf.as_deref()], lrat, self.options)?;
+        self.protect_outputs(&[path.as_deref(), named_cnf, own_cnf.as_deref()], lrat)?;
         let no_proof = || Error::misuse("there is no proof to read back: it went to a pipe, or nowhere");
-        let proof = ended.proof.ok_or_else(no_proof)?;
+        let written = ended.proof.ok_or_else(no_proof)?;
         // Against a CNF any bytes prove what they prove. Without one, they also say what the formula is.
-        if cnf.is_none() {
-            proof.expect_unchanged()?;
+        if problem.cnf.is_none() {
+            written.expect_unchanged()?;
         }
-        self.elaborate(ProofFile::new(proof.bytes.into(), self.options)?, cnf, lrat)
+        let own_format = own.writing.proof_format;
+        let dialect = if own_format.is_frat() { Dialect::Frat } else { Dialect::Dpr };
+        self.settings.reading.format = Format { dialect: Some(dialect), ..own_format };
+        self.elaborate(Goal::new(problem, self.open_proof(written.bytes.into())?)?, lrat)
+    }
+
+    /// Whether a check of the same problem under the writer's `own` settings has done all that this job would.
+    fn is_answered_by_check(&self, own: &WriterSettings, lrat: Option<&Path>) -> bool {
+        let asked = &self.settings;
+        let is_stricter =
+            asked.rules.strictness > own.rules.strictness || (asked.rules.rup_only && !own.rules.rup_only);
+        let wants_other_lrat = lrat.is_some_and(|lrat| own.lrat_path.as_deref() != Some(lrat));
+        let wants_files = wants_other_lrat || asked.core_path.is_some() || asked.lemmas_path.is_some();
+        !(is_stricter || wants_files || asked.checks_own_lrat || asked.ranks_tags)
     }
 
     fn formula_asked_about(&self, named: Option<&Path>, own: &mut Option<OwnFormula>) -> Result<Option<Arc<Cnf>>> {
@@ -67,12 +88,4 @@ impl Job<'_> {
         };
         Ok(Some(file.cnf))
     }
-}
-
-/// Whether a check under the writer's `own` options has answered all that is `asked` now.
-fn check_suffices(own: &Options, asked: &Options, lrat: Option<&Path>) -> bool {
-    let is_stricter = asked.strict > own.strict || (asked.rup_only && !own.rup_only) || asked.verify || asked.rank;
-    let wants_other_lrat = lrat.is_some_and(|lrat| own.lrat.as_deref() != Some(lrat));
-    let wants_files = wants_other_lrat || asked.core.is_some() || asked.lemmas.is_some();
-    asked.assumptions == own.assumptions && !is_stricter && !wants_files
 }

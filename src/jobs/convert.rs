@@ -4,35 +4,36 @@ use std::path::Path;
 
 use super::Job;
 use crate::cnf::Cnf;
-use crate::convert::{Ledger, PrToRat, Ranking};
-use crate::error::{Error, Place, Result};
+use crate::convert::{DratNumbering, PrToRat, Ranking};
+use crate::error::{Error, Result};
 use crate::format::files::ProofFile;
 use crate::format::outputs::{self, Holds};
 use crate::format::{ProofWriter, dimacs};
-use crate::options::{Format, Options};
+use crate::io::Source;
+use crate::options::Options;
+use crate::place::Place;
 use crate::report::Report;
+use crate::settings::Format;
 use crate::step::{Lemma, Sink, Step};
 
 /// Turns DRAT or DPR into FRAT without hints.
 pub fn from_drat(cnf: &Path, drat: &Path, frat: &Path, options: &Options) -> Result<Report> {
-    Job::run(options, |job| job.number(cnf, drat, frat, |step, place, writer| writer.take(step, place)))
+    Job::run(options, |job| {
+        job.number((cnf, options.assumptions()), drat, frat, |step, place, writer| writer.take(step, place))
+    })
 }
 
 /// Turns DPR into FRAT in which every PR step has become RAT steps, so that it elaborates to plain LRAT.
 pub fn from_pr(cnf: &Path, dpr: &Path, frat: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         let mut converter = PrToRat::default();
-        job.number(cnf, dpr, frat, |step, place, writer| converter.take(step, place, writer))
+        job.number((cnf, options.assumptions()), dpr, frat, |step, place, writer| converter.take(step, place, writer))
     })
 }
 
 /// Copies a FRAT proof without its hints.
 pub fn strip(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
-    Job::run(options, |job| {
-        job.copy(frat, output, |step| {
-            if let Step::Add(lemma) = step { Step::Add(Lemma { hints: &[], ..lemma }) } else { step }
-        })
-    })
+    Job::run(options, |job| job.copy(frat, output, |step| step.map_lemma(|lemma| Lemma { hints: &[], ..lemma })))
 }
 
 /// Copies a proof in the format that the option `proof-format` names. DRAT stays DRAT.
@@ -44,11 +45,11 @@ pub fn cat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
 pub fn to_cnf(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(frat)], &[(Some(output), Holds::Cnf)])?;
-        let (mut file, mut cnf) = (ProofFile::open(frat, options)?, Cnf::default());
+        let (mut file, mut cnf) = (job.open_proof(Source::open(frat)?)?, Cnf::default());
         file.expect_frat("that does not hold its formula")?;
-        let output = outputs::create(output, Holds::Cnf, options)?;
+        let output = job.create(output, Holds::Cnf)?;
         job.read(file, |step, _| {
-            if let Step::Original(_, lits) = step {
+            if let Some(lits) = step.original() {
                 cnf.push(lits);
             }
             Ok(())
@@ -60,13 +61,15 @@ pub fn to_cnf(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
 /// Counts a proof's steps, and ranks its tags by their lemmas without hints.
 pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
-        let (file, mut ranking, mut live, mut peak) = (ProofFile::open(proof, options)?, Ranking::default(), 0u64, 0);
+        let (file, mut ranking, mut live, mut peak) =
+            (job.open_proof(Source::open(proof)?)?, Ranking::default(), 0u64, 0);
         let is_frat = file.is_frat();
         job.read(file, |step, _| {
             match step {
                 Step::Original(..) | Step::Add(_) => live += 1,
                 Step::Delete(..) | Step::Finalize(..) => live = live.saturating_sub(1),
-                _ => {}
+                Step::DeleteIds(ids) => live = live.saturating_sub(ids.len() as u64),
+                Step::Replace(_) | Step::Relocate(_) | Step::Comment(_) | Step::Tag(_) => {}
             }
             peak = peak.max(live);
             ranking.forward(step);
@@ -80,10 +83,10 @@ pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
     })
 }
 
-impl Job<'_> {
+impl Job {
     fn read(&mut self, file: ProofFile, mut take: impl FnMut(Step, Place) -> Result<()>) -> Result<()> {
         let advice = file.advice();
-        let outcome = file.reader().feed(self.threaded(), &self.monitor, &mut |step: Step, place| {
+        let outcome = file.reader().feed(self.settings.overlaps_io, &self.monitor, &mut |step: Step, place| {
             self.report.count(&step);
             take(step, place)
         });
@@ -92,9 +95,9 @@ impl Job<'_> {
 
     fn copy(&mut self, proof: &Path, output: &Path, change: fn(Step) -> Step) -> Result<()> {
         outputs::protect(&[Some(proof)], &[(Some(output), Holds::Proof)])?;
-        let (file, wanted) = (ProofFile::open(proof, self.options)?, self.options.proof_format);
+        let (file, wanted) = (self.open_proof(Source::open(proof)?)?, self.settings.writing.proof_format);
         let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect), ..wanted } };
-        let mut writer = ProofWriter::new(outputs::create(output, Holds::Proof, self.options)?, format, false)?;
+        let mut writer = ProofWriter::new(self.create(output, Holds::Proof)?, format, false)?;
         self.read(file, |step, _| writer.write(change(step)))?;
         writer.finish()?.publish()
     }
@@ -102,24 +105,23 @@ impl Job<'_> {
     /// Gives the clauses of a DRAT proof ids, and has `emit` write each step.
     fn number(
         &mut self,
-        cnf: &Path,
+        (cnf, assumptions): (&Path, &[i32]),
         drat: &Path,
         frat: &Path,
         mut emit: impl FnMut(Step, Place, &mut ProofWriter) -> Result<()>,
     ) -> Result<()> {
         outputs::protect(&[Some(cnf), Some(drat)], &[(Some(frat), Holds::Proof)])?;
-        let file = ProofFile::open(drat, self.options)?;
+        let file = self.open_proof(Source::open(drat)?)?;
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
         }
-        let (cnf, mut ledger) = (self.read_cnf(cnf)?, Ledger::new(self.options));
-        let mut writer =
-            ProofWriter::new(outputs::create(frat, Holds::Proof, self.options)?, self.options.proof_format, false)?;
+        let (cnf, mut numbering) = (self.read_cnf(cnf)?, DratNumbering::new(self.settings.rules));
+        let mut writer = ProofWriter::new(self.create(frat, Holds::Proof)?, self.settings.writing.proof_format, false)?;
         let sink = &mut |step: Step, place| emit(step, place, &mut writer);
-        ledger.begin(&cnf, &self.options.assumptions, sink)?;
-        self.read(file, |step, place| ledger.take(step, place, sink))?;
-        ledger.finish(sink)?;
-        ledger.report(&mut self.report);
+        numbering.begin(&cnf, assumptions, sink)?;
+        self.read(file, |step, place| numbering.take(step, place, sink))?;
+        numbering.finish(sink)?;
+        numbering.report(&mut self.report);
         writer.finish()?.publish()
     }
 }

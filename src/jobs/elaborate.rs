@@ -1,115 +1,119 @@
 //! Elaboration, and the files that come of it.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::Job;
-use crate::cnf::Cnf;
+use super::{Goal, Job};
+use crate::clause_id::ClauseId;
 use crate::convert::Tracker;
-use crate::elab::{Elaboration, Prepared, Trimmed};
-use crate::error::{Error, Place, Result, Status};
-use crate::format::files::ProofFile;
+use crate::elab::{Elaboration, NumberedProof, TrimmedProof};
+use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs};
 use crate::io::{Input, Output, Source};
 use crate::options::Options;
+use crate::place::Place;
 use crate::report::Report;
-use crate::step::{ClauseId, Sink, Step};
+use crate::step::{Sink, Step};
 
 /// Verifies a FRAT, DRAT or DPR proof, and writes it to `lrat` as trimmed LRAT or LPR.
 ///
 /// Without a CNF, the proof's `o` steps are the formula, numbered as [`to_cnf`](crate::to_cnf) writes them.
 pub fn elaborate(proof: &Path, cnf: Option<&Path>, lrat: Option<&Path>, options: &Options) -> Result<Report> {
-    Job::run(options, |job| {
-        let cnf = cnf.or(options.cnf.as_deref());
-        protect_outputs(&[Some(proof), cnf], lrat, options)?;
-        let file = ProofFile::open(proof, options)?;
-        job.elaborate(file, cnf.map(|path| job.read_cnf(path)).transpose()?, lrat)
-    })
+    Job::run(options, |job| job.elaborate_files(proof, cnf.or(options.cnf_path()), options.assumptions(), lrat))
 }
 
 /// Verifies a proof, and writes it trimmed and fully hinted. DRAT needs the option `cnf`.
 pub fn refrat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
-    let mut options = options.clone();
-    options.lemmas = Some(output.into());
-    elaborate(proof, None, None, &options)
+    Job::run(options, |job| {
+        job.settings.lemmas_path = Some(output.into());
+        job.elaborate_files(proof, options.cnf_path(), options.assumptions(), None)
+    })
 }
 
-pub(super) fn protect_outputs(inputs: &[Option<&Path>], lrat: Option<&Path>, options: &Options) -> Result<()> {
-    let (lemmas, core) = (options.lemmas.as_deref(), options.core.as_deref());
-    outputs::protect(inputs, &[(lrat, Holds::Lrat), (lemmas, Holds::Proof), (core, Holds::Cnf)])
-}
-
-/// Opened before the work, so that a wrong path fails at once.
+/// They are opened before the work, so that a wrong path fails at once.
 pub(super) struct Outputs {
     lrat: Option<Output>,
     core: Option<Output>,
     lemmas: Option<Output>,
 }
 
-impl Outputs {
-    pub fn create(lrat: Option<&Path>, options: &Options) -> Result<Self> {
-        let create = |path: Option<&Path>, holds| path.map(|path| outputs::create(path, holds, options)).transpose();
-        Ok(Self {
+impl Job {
+    fn elaborate_files(
+        &mut self,
+        proof: &Path,
+        cnf: Option<&Path>,
+        assumptions: &[i32],
+        lrat: Option<&Path>,
+    ) -> Result<()> {
+        self.protect_outputs(&[Some(proof), cnf], lrat)?;
+        self.elaborate(self.open_goal(proof, cnf, assumptions)?, lrat)
+    }
+
+    pub(super) fn protect_outputs(&self, inputs: &[Option<&Path>], lrat: Option<&Path>) -> Result<()> {
+        let (lemmas, core) = (self.settings.lemmas_path.as_deref(), self.settings.core_path.as_deref());
+        outputs::protect(inputs, &[(lrat, Holds::Lrat), (lemmas, Holds::Proof), (core, Holds::Cnf)])
+    }
+
+    pub(super) fn create_outputs(&self, lrat: Option<&Path>) -> Result<Outputs> {
+        let create = |path: Option<&Path>, holds| path.map(|path| self.create(path, holds)).transpose();
+        Ok(Outputs {
             lrat: create(lrat, Holds::Lrat)?,
-            core: create(options.core.as_deref(), Holds::Cnf)?,
-            lemmas: create(options.lemmas.as_deref(), Holds::Proof)?,
+            core: create(self.settings.core_path.as_deref(), Holds::Cnf)?,
+            lemmas: create(self.settings.lemmas_path.as_deref(), Holds::Proof)?,
         })
     }
-}
 
-impl Job<'_> {
-    pub(super) fn elaborate(&mut self, mut file: ProofFile, cnf: Option<Arc<Cnf>>, lrat: Option<&Path>) -> Result<()> {
-        if cnf.is_none() {
-            file.expect_frat("that needs its CNF")?;
-        }
-        let (options, advice) = (self.options, file.advice());
-        let outputs = Outputs::create(lrat, options)?;
-        let proof = match cnf.as_deref().filter(|_| !file.is_frat()) {
-            Some(cnf) => Prepared::of_drat(file, cnf, options, &self.monitor, &mut self.report).map_err(&advice)?,
-            None => Prepared::of_frat(file, options, &self.monitor, &mut self.report)?,
+    pub(super) fn elaborate(&mut self, goal: Goal, lrat: Option<&Path>) -> Result<()> {
+        let Goal { problem, proof: file } = goal;
+        let (outputs, add_advice) = (self.create_outputs(lrat)?, file.advice());
+        let Self { settings, monitor, report } = self;
+        let proof = match problem.cnf.as_deref().filter(|_| !file.is_frat()) {
+            Some(cnf) => NumberedProof::of_drat(file, (cnf, &problem.assumptions), settings, monitor, report)
+                .map_err(&add_advice)?,
+            None => NumberedProof::of_frat(file, settings, monitor, report)?,
         };
-        let elaboration = Elaboration { proof: &proof, cnf: cnf.as_ref(), options, monitor: &self.monitor };
-        let trimmed = elaboration.run(&mut self.report).map_err(advice)?;
+        let trimmed =
+            Elaboration { proof: &proof, problem: &problem, settings, monitor }.run(report).map_err(add_advice)?;
         drop(proof);
         self.publish(&trimmed, outputs)
     }
 
     /// Writes every output, and only then gives them their names.
-    pub(super) fn publish(&mut self, trimmed: &Trimmed, outputs: Outputs) -> Result<()> {
-        let lrat = match outputs.lrat {
-            output if self.options.verify => self.write_checked_lrat(trimmed, output)?,
-            output => output.map(|output| self.write_lrat(trimmed, output)).transpose()?,
+    pub(super) fn publish(&mut self, trimmed: &TrimmedProof, outputs: Outputs) -> Result<()> {
+        let lrat = if self.settings.checks_own_lrat {
+            self.write_checked_lrat(trimmed, outputs.lrat)?
+        } else {
+            outputs.lrat.map(|output| self.write_lrat(trimmed, output)).transpose()?
         };
-        let clauses = trimmed.core().map(|index| trimmed.cnf.clause(index));
-        let core = outputs.core.map(|output| dimacs::write(output, trimmed.cnf.variables, clauses)).transpose()?;
+        let core_clauses = trimmed.core().map(|index| trimmed.cnf().clause(index));
+        let core =
+            outputs.core.map(|output| dimacs::write(output, trimmed.cnf().variables, core_clauses)).transpose()?;
         let lemmas = outputs.lemmas.map(|output| self.write_lemmas(trimmed, output)).transpose()?;
-        self.options.cancel.check()?;
+        self.monitor.cancel.check()?;
         [lrat, core, lemmas].into_iter().flatten().try_for_each(Output::publish)?;
         self.report.verified = 1;
         Ok(())
     }
 
-    fn write_lrat(&self, trimmed: &Trimmed, output: Output) -> Result<Output> {
-        let threaded = self.threaded() && self.report.core_lemmas > 1000;
-        let mut writer = LratWriter::new(output, self.options.lrat_encoding(), trimmed.cnf.len(), threaded)?;
-        trimmed.write_lrat(&mut writer, self.options, &self.monitor)?;
+    fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+        let has_thread = self.settings.overlaps_io && self.report.core_lemmas > 1000;
+        let mut writer = LratWriter::new(output, self.settings.writing.lrat_encoding, trimmed.cnf().len(), has_thread)?;
+        trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
         writer.finish()
     }
 
     /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
-    fn write_checked_lrat(&self, trimmed: &Trimmed, output: Option<Output>) -> Result<Option<Output>> {
-        let written = self.write_lrat(trimmed, Output::scratch(self.options, 0)?)?.into_written()?;
+    fn write_checked_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
+        let written = self.write_lrat(trimmed, Output::scratch(&self.settings.temporary, 0)?)?.into_written()?;
         let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
-        let input = || Input::new(written.clone(), &self.options.cancel);
-        let mut second = Job { options: self.options, monitor: self.options.monitor(), report: Report::default() };
-        let (checker, reader) =
-            (second.checker(&trimmed.cnf), Reader::new(input()?, Syntax::Lrat, self.options.lrat_encoding(), false));
-        second.check(checker, reader).map_err(|error| match error.blames_input() {
-            true => {
+        let input = || Input::new(written.clone(), &self.monitor.cancel);
+        let checker = self.start_checker(trimmed.cnf(), trimmed.assumptions());
+        let reader = Reader::new(input()?, Syntax::Lrat, self.settings.writing.lrat_encoding, false);
+        self.check_lrat(checker, reader, trimmed.assumptions(), &mut Report::default()).map_err(|error| {
+            let as_bug = || {
                 Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))
-            }
-            false => error,
+            };
+            if error.blames_input() { as_bug() } else { error }
         })?;
         let Some(mut output) = output else { return Ok(None) };
         let mut input = input()?;
@@ -121,16 +125,16 @@ impl Job<'_> {
         output.finish().map(|()| Some(output))
     }
 
-    fn write_lemmas(&self, trimmed: &Trimmed, output: Output) -> Result<Output> {
-        let (mut writer, mut tracker) =
-            (ProofWriter::new(output, self.options.proof_format, false)?, Tracker::default());
+    fn write_lemmas(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+        let format = self.settings.writing.proof_format;
+        let (mut writer, mut tracker) = (ProofWriter::new(output, format, false)?, Tracker::default());
         // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
-        if !self.options.proof_format.is_frat() && self.report.rat_lemmas + self.report.pr_lemmas > 0 {
-            trimmed.unused().try_for_each(|index| {
-                writer.take(Step::Delete(ClauseId::NONE, trimmed.cnf.clause(index)), Place::NOWHERE)
-            })?;
+        if !format.is_frat() && self.report.rat_lemmas + self.report.pr_lemmas > 0 {
+            for index in trimmed.unused() {
+                writer.take(Step::Delete(ClauseId::NONE, trimmed.cnf().clause(index)), Place::NOWHERE)?;
+            }
         }
-        trimmed.feed(&mut |step: Step, place| tracker.take(step, place, &mut writer), self.options, &self.monitor)?;
+        trimmed.feed(&mut |step: Step, place| tracker.take(step, place, &mut writer), &self.monitor)?;
         tracker.finish(&mut writer)?;
         writer.finish()
     }

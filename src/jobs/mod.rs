@@ -18,23 +18,46 @@ pub use merge::merge;
 
 use crate::cnf::Cnf;
 use crate::error::Result;
-use crate::format::files::{self, Readers};
+use crate::format::Reader;
+use crate::format::files::{self, ProofFile, Readers};
+use crate::format::outputs::{self, Holds};
 use crate::guard::guard;
+use crate::io::{Output, Source};
 use crate::monitor::Monitor;
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::report::Report;
+use crate::settings::JobSettings;
+
+/// What a verdict is about: a formula under assumptions, and the bytes that are to refute it. The file
+/// is open and the formula is read, so neither can change its meaning while the job runs.
+struct Goal {
+    problem: Problem,
+    proof: ProofFile,
+}
+
+impl Goal {
+    /// Refuses DRAT without a CNF.
+    fn new(problem: Problem, mut proof: ProofFile) -> Result<Self> {
+        if problem.cnf.is_none() {
+            proof.expect_frat("that needs its CNF")?;
+        }
+        Ok(Self { problem, proof })
+    }
+}
 
 /// What every job has at hand.
-struct Job<'a> {
-    options: &'a Options,
+struct Job {
+    settings: JobSettings,
     monitor: Monitor,
     report: Report,
 }
 
-impl<'a> Job<'a> {
-    fn run(options: &'a Options, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Report> {
-        let mut job = Self { options, monitor: options.monitor(), report: Report::default() };
-        let outcome = guard(options.budget(), || options.cancel.check().and_then(|()| work(&mut job)));
+impl Job {
+    /// Runs `work` within the memory limit. Its failure gets the report so far, which is never `verified`.
+    fn run(options: &Options, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Report> {
+        let mut job = Self { settings: options.job_settings(), monitor: options.monitor(), report: Report::default() };
+        let outcome = guard(options.budget(), || job.monitor.cancel.check().and_then(|()| work(&mut job)));
         job.report.warnings.drain(..).for_each(|warning| job.monitor.warn(warning));
         job.report.warnings = job.monitor.take_warnings();
         match outcome {
@@ -43,11 +66,25 @@ impl<'a> Job<'a> {
         }
     }
 
-    fn threaded(&self) -> bool {
-        self.options.overlaps_io()
-    }
-
     fn read_cnf(&self, path: &Path) -> Result<Arc<Cnf>> {
         Ok(files::read_cnf(path, Readers::OnlyWe, &self.monitor)?.cnf)
+    }
+
+    fn open_proof(&self, source: Source) -> Result<ProofFile> {
+        ProofFile::new(source, self.settings.reading, &self.monitor.cancel)
+    }
+
+    fn open_lrat(&self, path: &Path) -> Result<Reader> {
+        files::open_lrat(Source::open(path)?, self.settings.reading, &self.monitor.cancel)
+    }
+
+    fn open_goal(&self, proof: &Path, cnf: Option<&Path>, assumptions: &[i32]) -> Result<Goal> {
+        let proof = self.open_proof(Source::open(proof)?)?;
+        let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
+        Goal::new(Problem { cnf, assumptions: assumptions.to_vec() }, proof)
+    }
+
+    fn create(&self, path: &Path, holds: Holds) -> Result<Output> {
+        outputs::create(path, holds, self.settings.writing.compression, &self.monitor.cancel)
     }
 }

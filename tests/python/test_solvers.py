@@ -1,5 +1,6 @@
 """Real CaDiCaL with the tracer, and MiniSat with the patch."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -64,3 +65,11 @@ def test_factoring_gives_rat_steps_that_are_verified():
 def test_the_proofs_that_cadical_writes_itself_are_verified(flags):
     run(f"cadical -q {flags} {write_cnf(pigeons(7))} proof", 20)
     assert frat.elaborate("proof", "f.cnf", verify=True).verified
+
+
+@pytest.mark.skipif(not shutil.which("cake_lpr"), reason="cake_lpr is not on PATH")
+@pytest.mark.parametrize("command", [*COMMANDS.values(), COMMANDS["cadical-3.0"] + " --factor=1"])
+def test_cake_lpr_accepts_the_lrat(command):
+    write_cnf(pigeons(8))
+    run(command, 20)
+    assert run("CML_HEAP_SIZE=1000 CML_STACK_SIZE=200 cake_lpr f.cnf p.lrat") == "s VERIFIED UNSAT\n"

@@ -173,19 +173,31 @@ fn encodings(folder: &Folder) -> [Vec<u8>; 4] {
 #[test]
 fn a_proof_cut_at_any_byte_is_verified_only_with_its_empty_clause() {
     let folder = figure();
-    for whole in encodings(&folder) {
-        let mut truncated = 0;
+    let [binary, text, packed, _] = encodings(&folder);
+    let status = |bytes: &[u8], settings: &str| {
+        folder.write("cut", bytes);
+        certify(&folder, "cut", &options(&format!("input-format=frat {settings}"))).err().map(|error| error.status())
+    };
+    for (whole, terminator) in [(&binary, &b"\0"[..]), (&text, b" 0")] {
+        let ends: Vec<usize> =
+            (0..=whole.len()).filter(|&len| len == 0 || whole[..len].ends_with(terminator)).collect();
+        // The last lemma is the empty clause. It can be read once its literals have ended, even without its hints.
+        let last_lemma = (1..whole.len()).rfind(|&at| whole[at] == b'a' && b"\0\n".contains(&whole[at - 1])).unwrap();
+        let mut later_ends = ends.iter().filter(|&&end| end > last_lemma);
+        let (without_hints, with_hints) = (*later_ends.next().unwrap(), *later_ends.next().unwrap());
         for len in 0..whole.len() {
-            folder.write("cut", &whole[..len]);
-            match certify(&folder, "cut", &options("input-format=frat")) {
-                Ok(_) => assert!(len > whole.len() / 2),
-                Err(error) => {
-                    assert!(matches!(error.status(), Status::Malformed | Status::NoRefutation), "{len}: {error}");
-                    truncated += usize::from(error.to_string().contains("truncated"));
-                }
-            }
+            let without_blank = if whole == &text { whole[..len].trim_ascii_end().len() } else { len };
+            let has_empty_clause = without_blank == without_hints || len >= with_hints;
+            let salvaged = (!has_empty_clause).then_some(Status::NoRefutation);
+            assert_eq!(status(&whole[..len], "salvage"), salvaged, "{len}");
+            let plain = if ends.contains(&without_blank) { salvaged } else { Some(Status::Malformed) };
+            assert_eq!(status(&whole[..len], ""), plain, "{len}");
         }
-        assert!(truncated > whole.len() / 2, "{truncated} of {}", whole.len());
+    }
+    // The compressed proof is one frame, and then an index that may be missing altogether.
+    let frame_end = zstd::zstd_safe::find_frame_compressed_size(&packed).unwrap();
+    for len in 4..packed.len() {
+        assert_eq!(status(&packed[..len], ""), (len != frame_end).then_some(Status::Malformed), "{len}");
     }
 }
 

@@ -134,3 +134,34 @@ fn an_endless_clause_is_refused_where_it_passes_the_limit() {
         folder.run(&endless).fails(2, "standard input: line 1: a clause is past the limit of 2^25-1 literals");
     }
 }
+
+#[test]
+fn a_comment_line_may_fall_anywhere_in_text_drat_as_kissat_prints_it() {
+    let (folder, drat) = (figure(), "c start\n-3 -4 0\n-4 100 0\nd -4 100 0\n-4 0\n3 0\n0\n");
+    let steps = |text: &str| {
+        frat::cat(&folder.write("in", text), &folder.write("out", ""), &options("proof-format=text")).unwrap();
+        folder.read("out").lines().filter(|line| !line.starts_with('c')).collect::<Vec<_>>().join("\n")
+    };
+    for at in "c start\n".len()..drat.len() {
+        assert_eq!(steps(&format!("{}c 0.5 7\nc\n{}", &drat[..at], &drat[at..])), steps(drat), "{at}");
+    }
+}
+
+#[test]
+fn a_binary_comment_with_line_feeds_holds_no_steps() {
+    let folder = Folder::new();
+    for comment in ["c this\nor", "c restart\nreduce db", "c a\n\ns b\nc c\nfin é"] {
+        folder.write("p", [b"o\x01\x02\0", comment.as_bytes(), b"\0f\x01\x02\0"].concat());
+        assert_eq!(folder.run("frat to-cnf p").succeeds(), "p cnf 1 1\n1 0\n");
+        folder.run("frat elab p").fails(1, "no empty clause");
+    }
+}
+
+#[test]
+fn drat_with_two_lemmas_on_a_line_is_no_lrat() {
+    let folder = Folder::new();
+    folder.write("f.cnf", "p cnf\n201\n4\n200 201 0\n-200 201 0\n200 -201 0\n-200 -201 0\n");
+    for drat in ["201 0 200 0", "200 0 -1 0"] {
+        folder.run(&format!("echo {drat} | frat elab - f.cnf")).verifies();
+    }
+}

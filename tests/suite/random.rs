@@ -16,7 +16,7 @@ pub struct Step {
 }
 
 impl Step {
-    fn new(letter: char, id: i64, lits: Clause) -> Self {
+    pub fn new(letter: char, id: i64, lits: Clause) -> Self {
         Self { letter, id, lits, witness: Vec::new(), numbers: Vec::new() }
     }
 

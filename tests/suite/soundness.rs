@@ -1,10 +1,12 @@
 //! Random and mutated proofs: no verdict is wrong, and the checkers agree as far as they must.
 
-use frat::{Options, Report, Status, Writer};
+use frat::{Options, Writer};
 
 use crate::plain::{Clause, assert_tidy_lrat, is_satisfiable};
 use crate::random::{Case, Step, distinct, seeds};
-use crate::support::{Folder, certify, dimacs, options, pigeons, words};
+use crate::support::{
+    Folder, assert_cake_lpr_accepts, certify, dimacs, has_cake_lpr, options, pigeons, verdict, words,
+};
 
 /// Runs `test` on each case, with its files in a folder, and says which one failed.
 fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
@@ -20,12 +22,6 @@ fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
             panic!("seed {seed}\n{}{}", folder.read("f.cnf"), folder.read("p.frat"));
         }
     }
-}
-
-#[track_caller]
-fn verdict(result: frat::Result<Report>) -> bool {
-    assert!(result.as_ref().err().is_none_or(|error| error.status() as i32 <= Status::Malformed as i32), "{result:?}");
-    result.is_ok_and(|report| report.verified == 1)
 }
 
 fn certifies(case: &Case, folder: &Folder, proof: &str, settings: &str) -> bool {
@@ -47,7 +43,7 @@ fn each_checker_verifies_what_the_stricter_one_does() {
         linted.iter().for_each(|report| {
             seen = [seen[0] + report.rat_lemmas, seen[1] + report.pr_lemmas, seen[2] + report.relocations]
         });
-        let settings = ["", "verify", "threads=3"][case.rng.usize(..3)];
+        let settings = ["", "verify"][case.rng.usize(..2)];
         let chain = [
             case.valid,
             verdict(linted),
@@ -127,6 +123,14 @@ fn a_checking_writer_agrees_with_lint_and_streams_lrat() {
         let _ = case.steps.iter().try_for_each(|step| step.log(&mut writer));
         let streamed = verdict(writer.close_and_elaborate(None, None, None));
         assert!(streamed >= (case.valid && assumed.is_empty()) && streamed == lrat.exists());
+        // The writer refuses a witness that lacks the first literal, which a file cannot even express.
+        if case.steps.iter().all(|step| step.witness.is_empty() || step.witness.first() == step.lits.first()) {
+            let written = folder.path("written.frat");
+            let mut plain = Writer::open(Some(&written), &Options::new()).unwrap();
+            case.steps.iter().try_for_each(|step| step.log(&mut plain)).and_then(|()| plain.close()).unwrap();
+            let settings = options("input-format=frat").with("assumptions", words(&assumed)).unwrap();
+            assert_eq!(streamed, verdict(frat::lint(&written, Some(&cnf), &settings)));
+        }
         if streamed {
             take_derivation(case, folder, &assumed);
             verified += 1;
@@ -160,25 +164,6 @@ fn mutated_lrat_never_refutes_a_satisfiable_formula() {
     assert!(tried > 2000, "{tried}");
 }
 
-/// Long enough for helpers to start.
-#[test]
-fn any_number_of_threads_gives_the_verdict_of_one() {
-    let (folder, mut rng) = (pigeons(7), fastrand::Rng::with_seed(1));
-    let (drat, mut refused) = (folder.read("p.drat"), 0);
-    for round in seeds(6) {
-        let mut lines: Vec<_> = drat.lines().collect();
-        for _ in 0..round % 3 * 4 {
-            lines.remove(rng.usize(..lines.len()));
-        }
-        folder.write("cut.drat", lines.join("\n"));
-        let run = |threads| verdict(certify(&folder, "cut.drat", &options(&format!("threads={threads}"))));
-        let alone = run(1);
-        assert!(alone <= run(2) && alone <= run(5) && (alone || round % 3 > 0));
-        refused += u32::from(!alone);
-    }
-    assert!(refused > 0);
-}
-
 #[test]
 fn one_thread_writes_the_same_bytes_every_time() {
     let folder = pigeons(6);
@@ -200,4 +185,24 @@ fn two_originals_for_one_clause_share_a_group() {
     folder.write("p.frat", with('o') + lemmas + &with('f'));
     assert_eq!(certify(&folder, "p.frat", &options("strict=2")).unwrap().core_clauses, 5);
     assert_tidy_lrat(&cnf, &folder.read("p.lrat"), &[], true);
+}
+
+#[test]
+fn cake_lpr_accepts_the_lrat_that_we_write() {
+    if !has_cake_lpr() {
+        return;
+    }
+    let mut accepted = 0;
+    for_cases(600, |case, folder| {
+        if certifies(case, folder, "p.frat", "") {
+            assert_cake_lpr_accepts(folder);
+            accepted += 1;
+        }
+        let streaming = options("check=sync proof-format=none").with("cnf", folder.path("f.cnf")).unwrap();
+        let mut writer = Writer::open(None, &streaming.with("lrat", folder.path("p.lrat")).unwrap()).unwrap();
+        if case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close()).is_ok() {
+            assert_cake_lpr_accepts(folder);
+        }
+    });
+    assert!(accepted > 200, "{accepted}");
 }

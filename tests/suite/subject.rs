@@ -70,6 +70,8 @@ fn a_cnf_is_read_as_solvers_read_it_or_refused() {
         ("p cnf 1 2\nc note\r1 0 -1 0 %\n1 0\n1 0\n", 1, "does not follow"),
         ("p cnf 1 1\n1 c note\r0 -1\n0\n", 1, "does not follow"),
         ("p cnf 1 1 0\n1 0\n", 2, "a 0 follows on its line"),
+        ("p cnf 1 1 +0\n1 0\n", 2, "a 0 follows on its line"),
+        (&format!("c x\r1 0\r-1 0\r%\r{}\np cnf 1 1\n1 0\n", " ".repeat(40 << 20)), 2, "here is a line feed"),
         ("p cnf 1\n1 0\n", 2, "only one number"),
         ("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", 2, "line 3: a second header"),
         ("p cnf 2 2\n1 0\nx1 2 0\n", 2, "line 3: a CNF with `x` lines"),
@@ -81,7 +83,7 @@ fn a_cnf_is_read_as_solvers_read_it_or_refused() {
 
 #[test]
 fn a_pipe_that_the_solver_has_read_is_no_formula() {
-    for rest in ["", "0\n"] {
+    for rest in ["", "0\n", "0\np cnf 1 1\n1 0\n"] {
         let (reader, mut end) = std::io::pipe().unwrap();
         end.write_all(rest.as_bytes()).unwrap();
         drop(end);
@@ -100,5 +102,19 @@ fn a_formula_that_was_rewritten_since_the_check_is_read_again() {
     let mut writer = Writer::open(None, &options("check=sync track").with("cnf", &cnf).unwrap()).unwrap();
     log_contradiction(&mut writer).unwrap();
     folder.write("f.cnf", "p cnf 1 1\n1 0\n");
+    assert_eq!(writer.close_and_elaborate(Some(&cnf), None, None).unwrap_err().status(), Status::InvalidProof);
+}
+
+#[test]
+fn a_file_that_has_taken_the_name_of_a_pipe_is_read() {
+    let folder = Folder::new();
+    let cnf = folder.path("f.cnf");
+    folder.run("mkfifo f.cnf").succeeds();
+    let mut writer = std::thread::scope(|scope| {
+        scope.spawn(|| std::fs::write(&cnf, CONTRADICTION).unwrap());
+        Writer::open(None, &options("check=sync track").with("cnf", &cnf).unwrap()).unwrap()
+    });
+    log_contradiction(&mut writer).unwrap();
+    std::fs::rename(folder.write("other.cnf", "p cnf 1 1\n1 0\n"), &cnf).unwrap();
     assert_eq!(writer.close_and_elaborate(Some(&cnf), None, None).unwrap_err().status(), Status::InvalidProof);
 }

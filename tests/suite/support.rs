@@ -176,3 +176,28 @@ pub fn log_contradiction(writer: &mut Writer) -> frat::Result<()> {
     writer.original(2, &[-1])?;
     writer.add(3, &[], &[1, 2])
 }
+
+/// Whether the proof was verified. Any failure that is not the proof's fault panics.
+#[track_caller]
+pub fn verdict(result: frat::Result<Report>) -> bool {
+    let is_about_proof = |error: &frat::Error| error.status() as i32 <= frat::Status::Malformed as i32;
+    assert!(result.as_ref().err().is_none_or(is_about_proof), "{result:?}");
+    result.is_ok_and(|report| report.verified == 1)
+}
+
+/// Says so if it is missing, past the harness, which hides what a passing test prints.
+pub fn has_cake_lpr() -> bool {
+    let is_found = Folder::new().run("type -P cake_lpr").status == Some(0);
+    if !is_found {
+        let _ =
+            std::io::Write::write_all(&mut std::io::stderr(), b"note: cake_lpr is not on PATH, so it checks no LRAT\n");
+    }
+    is_found
+}
+
+/// Of p.lrat and f.cnf. Its exit status says nothing.
+#[track_caller]
+pub fn assert_cake_lpr_accepts(folder: &Folder) {
+    let run = folder.run("CML_HEAP_SIZE=64 CML_STACK_SIZE=16 cake_lpr f.cnf p.lrat");
+    assert_eq!(run.stdout, "s VERIFIED UNSAT\n", "{run:?}\n{}", folder.read("p.lrat"));
+}

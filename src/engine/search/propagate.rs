@@ -1,117 +1,134 @@
-//! Propagation above the root, core first (Heule, Hunt and Wetzler, FMCAD 2013).
+//! Unit propagation above the root, core first (Heule, Hunt and Wetzler, FMCAD 2013).
+//!
+//! Every clause that a chain uses must be checked in its turn. So propagation prefers the core, which
+//! is the clauses that are used already. When the core has nothing more to imply it tries the lemma's
+//! neighbours, and only then the other clauses. After each new literal it returns to the core.
 
 use std::hint::select_unpredictable;
 
-use super::watch::{Watch, replacement};
-use super::{Cause, FALSE, Search, TRUE, UNASSIGNED};
-use crate::engine::arena::{Arena, CORE, ClauseRef, LENGTH, LIVE};
+use super::watch::{Watch, find_replacement};
+use super::{Effect, FALSE, Implication, Search, TRUE};
+use crate::engine::db::{Arena, ClauseRef, Flag};
 use crate::engine::lit::Lit;
 use crate::memory::prefetch;
 
-/// Longer neighbours are left to their watches.
+/// A longer neighbour is left to its watches, so that trying the neighbours has a bounded cost.
 const LONGEST_NEIGHBOUR: usize = 256;
 
 impl Search {
-    /// Propagates the trail from `depth` on. Each list outside the core that has a unit is followed
-    /// by the whole core again, so that few new clauses are marked.
+    /// Propagates the trail from `depth` on, and returns a conflict if there is one.
     pub(super) fn propagate(&mut self, arena: &mut Arena, depth: usize) -> Option<ClauseRef> {
-        let (mut core, mut other) = (depth, depth);
+        // How much of the trail each of the two tiers has propagated.
+        let (mut core_head, mut other_head) = (depth, depth);
         let conflict = loop {
-            let mut conflict = self.visit::<true>(arena, &mut core);
+            let mut conflict = self.propagate_tier::<true>(arena, &mut core_head);
             if conflict.is_none() {
                 conflict = self.try_neighbours(arena);
             }
-            if conflict.is_none() && core == self.trail.len() {
-                conflict = self.visit::<false>(arena, &mut other);
+            if conflict.is_none() && core_head == self.trail.len() {
+                conflict = self.propagate_tier::<false>(arena, &mut other_head);
             }
-            if conflict.is_some() || core == self.trail.len() {
+            if conflict.is_some() || core_head == self.trail.len() {
                 break conflict;
             }
         };
-        self.work += (core - depth) as u64;
+        self.propagated_lits += (core_head - depth) as u64;
         conflict
     }
 
-    /// Looks for one unit or conflict among the neighbours, which mostly saves going through the other watches.
+    /// Takes the first implication or conflict among the neighbours. That mostly saves going through
+    /// the watches outside the core, which are the great majority.
     fn try_neighbours(&mut self, arena: &Arena) -> Option<ClauseRef> {
         for clause in self.neighbours {
-            if arena.is(clause, LIVE) && !arena.is(clause, CORE) && arena.len(clause) <= LONGEST_NEIGHBOUR {
-                let mut open = arena.lits(clause).iter().copied().filter(|&lit| self.values[lit] != FALSE);
-                let Some(lit) = open.next() else { return Some(clause) };
-                if self.values[lit] == UNASSIGNED && open.next().is_none() {
-                    self.assign(lit, clause);
-                    break;
+            let state = arena.state(clause);
+            if state.is_live_with(Flag::Core, false) && state.len() <= LONGEST_NEIGHBOUR {
+                match self.effect(arena.lits(clause)) {
+                    Effect::Conflict => return Some(clause),
+                    Effect::Implies(lit) => {
+                        self.assign(lit, clause);
+                        break;
+                    }
+                    Effect::Nothing => {}
                 }
             }
         }
         None
     }
 
-    /// Visits the watches of one tier on the false literals. Outside the core it stops after a list with a unit.
+    /// Visits one tier's watches of the literals that the trail has falsified, from `head` on. Outside
+    /// the core it stops after the first list that implies something.
+    ///
+    /// This loop is where a proof without hints spends most of its time.
     #[inline(never)]
-    fn visit<const IN_CORE: bool>(&mut self, arena: &mut Arena, head: &mut usize) -> Option<ClauseRef> {
-        // SAFETY: all indices are literals of the trail, of watches, or of watched clauses, padding included.
-        // `settle` has fitted the tables to those, and a clause is not released while a watch names it.
+    fn propagate_tier<const IS_CORE: bool>(&mut self, arena: &mut Arena, head: &mut usize) -> Option<ClauseRef> {
+        // SAFETY: every index is a literal of the trail, of a watch, or of a watched clause with its
+        // padding. The tables were fitted to those before they were assigned or watched, and a clause
+        // is not released while a watch names it.
         let (mut values, mut lists) =
-            unsafe { (self.values.unchecked(), self.watches[usize::from(IN_CORE)].unchecked()) };
-        let belongs = |state: u32| state & (LIVE | CORE) == if IN_CORE { LIVE | CORE } else { LIVE };
-        let (mut at, mut conflict, known) = (*head, None, self.trail.len());
-        while let Some(lit) = self.trail.get(at).map(|&lit| !lit) {
-            at += 1;
-            if let Some(next) = self.trail.get(at) {
-                prefetch(&lists[!*next]);
+            unsafe { (self.values.unchecked(), self.watches[usize::from(IS_CORE)].unchecked()) };
+        let (mut next, mut conflict, trail_len_before) = (*head, None, self.trail.len());
+        while let Some(false_lit) = self.trail.get(next).map(|&lit| !lit) {
+            next += 1;
+            if let Some(&upcoming) = self.trail.get(next) {
+                prefetch(&lists[!upcoming]);
             }
-            let mut taken = std::mem::take(&mut lists[lit]);
+            // The list is taken out, so that the other lists can grow while it is gone through.
+            let mut taken = std::mem::take(&mut lists[false_lit]);
             let (mut list, mut index) = (&mut taken[..], 0);
-            while let Some(blocked) = list[index..].iter().position(|watch| watch.is_due(&values)) {
+            while let Some(blocked) = list[index..].iter().position(|watch| watch.needs_visit(&values)) {
                 index += blocked;
                 let watch = list[index];
-                let ([first, second], clause) = (watch.others(), watch.clause);
-                list.get(index + 1).inspect(|next| arena.prefetch(next.clause));
-                // The clause's last literal that may be true, or nothing if the watch leaves this list.
-                let unit = if !watch.is_long() {
-                    belongs(arena.state(clause)).then(|| select_unpredictable(values[first] == FALSE, second, first))
+                let ([first, second], clause) = (watch.blockers(), watch.clause);
+                list.get(index + 1).inspect(|upcoming| arena.prefetch(upcoming.clause));
+
+                // The only literal of the clause that may still be true, or nothing if the watch leaves this list.
+                let last_lit = if !watch.is_long() {
+                    let is_current = arena.state(clause).is_live_with(Flag::Core, IS_CORE);
+                    is_current.then(|| select_unpredictable(values[first] == FALSE, second, first))
                 } else {
-                    let (state, lits) = arena.open(clause);
-                    let other = Lit(lits[0].0 ^ lits[1].0 ^ lit.0);
-                    if !belongs(state) || (lits[0] != lit) & (lits[1] != lit) {
+                    let (state, lits) = arena.state_and_lits_mut(clause);
+                    let other_watched = Lit(lits[0].0 ^ lits[1].0 ^ false_lit.0);
+                    if !state.is_live_with(Flag::Core, IS_CORE) || (lits[0] != false_lit) & (lits[1] != false_lit) {
+                        // The watch is outdated.
                         None
-                    } else if values[other] == TRUE {
-                        list[index] = Watch::new(clause, [other, first], true);
+                    } else if values[other_watched] == TRUE {
+                        list[index] = Watch::long(clause, [other_watched, first]);
                         index += 1;
                         continue;
-                    } else if let Some(found) = replacement(&values, lits, (state & LENGTH) as usize) {
-                        let new = std::mem::replace(&mut lits[found], lit);
-                        (lits[0], lits[1]) = (other, new);
-                        lists[new].push(Watch::new(clause, [other, lit], true));
+                    } else if let Some(found) = find_replacement(&values, lits, state.len()) {
+                        let replacement = std::mem::replace(&mut lits[found], false_lit);
+                        (lits[0], lits[1]) = (other_watched, replacement);
+                        lists[replacement].push(Watch::long(clause, [other_watched, false_lit]));
                         None
                     } else {
-                        Some(other)
+                        Some(other_watched)
                     }
                 };
-                let Some(unit) = unit else {
+                let Some(implied) = last_lit else {
                     let last = list.len() - 1;
                     list[index] = list[last];
                     list = &mut list[..last];
                     continue;
                 };
+
                 index += 1;
-                if values[unit] == FALSE {
+                if values[implied] == FALSE {
                     conflict = Some(clause);
                     break;
                 }
-                (values[unit], values[!unit]) = (TRUE, FALSE);
-                self.trail.push(unit);
-                self.causes[unit.variable()] = Cause { reason: clause, position: self.trail.len() as u32 };
+                (values[implied], values[!implied]) = (TRUE, FALSE);
+                self.trail.push(implied);
+                self.implications[implied.variable()] =
+                    Implication { reason: clause, position: self.trail.len() as u32 };
             }
-            let len = list.len();
-            taken.truncate(len);
-            std::mem::swap(&mut lists[lit], &mut taken);
-            if conflict.is_some() || !IN_CORE && self.trail.len() > known {
+            let kept = list.len();
+            taken.truncate(kept);
+            std::mem::swap(&mut lists[false_lit], &mut taken);
+            if conflict.is_some() || !IS_CORE && self.trail.len() > trail_len_before {
                 break;
             }
         }
-        *head = at;
+        *head = next;
         conflict
     }
 }

@@ -1,93 +1,151 @@
-//! Watches. A short clause, of at most three literals, is watched by them all; a long one by its first two.
+//! Watched literals (Moskewicz et al., DAC 2001), with two blocking literals in each watch.
 //!
-//! Watches are dropped lazily. One counts only if its clause is live, belongs to the list's tier
-//! and is still watched by the list's literal. So removing a clause, or moving it to the core,
-//! searches no list.
+//! A *short* clause, of at most three literals, is watched by all of them, and its watches hold the
+//! whole clause. A *long* one is watched by its first two literals.
+//!
+//! Watches are dropped lazily. One is *current* only if its clause is live, belongs to the tier of
+//! the list, and is still watched by the list's literal. So neither removing a clause nor moving it
+//! to the core has to search a list.
 
 use std::ops::Index;
 
-use super::FALSE;
-use crate::engine::arena::{Arena, CORE, ClauseRef, LIVE, LONG};
+use super::{FALSE, Search, Value};
+use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag, LONG};
 use crate::engine::lit::Lit;
 
-pub(super) trait Values: Index<Lit, Output = i8> {}
-impl<T: Index<Lit, Output = i8>> Values for T {}
+/// The values of the literals, with or without bounds checks.
+pub(super) trait Values: Index<Lit, Output = Value> {}
+impl<T: Index<Lit, Output = Value>> Values for T {}
 
-/// A clause of three literals counts as long if one of their lists has this many watches. Otherwise a
-/// selector that guards a million clauses would have them all looked at whenever it is false.
-pub(super) const CROWD: usize = 256;
+/// A ternary clause is watched as a long one if a list of its literals has this many watches. Short
+/// watches never move, so a selector that guards a million clauses would otherwise have them all
+/// visited whenever it is false.
+const CROWDED: usize = 256;
 
-/// It holds two more literals of its clause. While one is true, the clause need not be looked at.
-/// For a short clause they are all the others, padded with [`Lit::FALSE`].
 #[derive(Clone, Copy)]
 pub(super) struct Watch {
-    first: Lit,
-    /// Twice the literal, plus one if the clause is long.
-    second: u32,
+    first_blocker: Lit,
+    /// Twice the second blocker, plus one if the clause is long.
+    second_blocker_and_is_long: u32,
     pub clause: ClauseRef,
 }
 
 impl Watch {
+    /// The blockers are any two literals of the clause. While one is true, the clause is not looked at.
     #[inline]
-    pub fn new(clause: ClauseRef, [first, second]: [Lit; 2], is_long: bool) -> Self {
-        Self { first, second: second.0 << 1 | u32::from(is_long), clause }
+    pub fn long(clause: ClauseRef, [first, second]: [Lit; 2]) -> Self {
+        Self { first_blocker: first, second_blocker_and_is_long: second.0 << 1 | 1, clause }
+    }
+
+    /// The blockers are all the other literals of the clause, padded with [`Lit::FALSE`].
+    #[inline]
+    fn short(clause: ClauseRef, [first, second]: [Lit; 2]) -> Self {
+        Self { first_blocker: first, second_blocker_and_is_long: second.0 << 1, clause }
     }
 
     #[inline]
-    pub fn others(self) -> [Lit; 2] {
-        [self.first, Lit(self.second >> 1)]
+    pub fn blockers(self) -> [Lit; 2] {
+        [self.first_blocker, Lit(self.second_blocker_and_is_long >> 1)]
     }
 
     #[inline]
     pub fn is_long(self) -> bool {
-        self.second & 1 == 1
+        self.second_blocker_and_is_long & 1 == 1
     }
 
-    /// Whether its clause may be unit or false, now that the list's literal is false.
+    /// Whether the clause may be unit or false, now that the list's literal is false. For that no
+    /// blocker may be true, and a short clause must have a false one too.
     #[inline]
-    pub fn is_due(self, values: &impl Values) -> bool {
-        let [first, second] = self.others();
-        values[first] + values[second] < i8::from(self.is_long())
+    pub fn needs_visit(self, values: &impl Values) -> bool {
+        let [first, second] = self.blockers();
+        values[first] + values[second] < Value::from(self.is_long())
     }
 
-    /// Whether it still counts in the list of `lit` in this tier.
+    /// Whether it is current in the list of `lit` in this tier.
     #[inline]
-    pub fn counts(self, arena: &Arena, lit: Lit, core: bool) -> bool {
-        arena.is(self.clause, LIVE)
-            && arena.is(self.clause, CORE) == core
-            && (!self.is_long() || arena.watched(self.clause).contains(&lit))
+    pub fn is_current(self, arena: &Arena, lit: Lit, is_core: bool) -> bool {
+        arena.state(self.clause).is_live_with(Flag::Core, is_core)
+            && (!self.is_long() || arena.watched_lits(self.clause).contains(&lit))
     }
 }
 
-/// The index of a literal after the first two that is not false. `lits` reaches past the clause's end.
+impl Search {
+    /// Enters a clause in the lists of its tier. If it has watches there already, `watched_before` are
+    /// the first two literals that it had then.
+    pub(super) fn watch(&mut self, arena: &mut Arena, clause: ClauseRef, watched_before: Option<[Lit; 2]>) {
+        let &[a, b, c, d] = arena.first_lits(clause);
+        let lists = &mut self.watches[usize::from(arena.has(clause, Flag::Core))];
+        if watched_before.is_none() {
+            let has_room = || [a, b, c].iter().all(|&lit| lists[lit].len() < CROWDED);
+            arena.set_flag(clause, Flag::FullyWatched, c == Lit::FALSE || d == Lit::FALSE && has_room());
+        }
+        if !arena.has(clause, Flag::FullyWatched) {
+            for (lit, blockers) in [(a, [b, c]), (b, [a, d])] {
+                if !watched_before.is_some_and(|before| before.contains(&lit)) {
+                    lists[lit].push(Watch::long(clause, blockers));
+                }
+            }
+        } else if watched_before.is_none() {
+            for (lit, blockers) in [(a, [b, c]), (b, [a, c]), (c, [a, b])] {
+                if lit != Lit::FALSE {
+                    lists[lit].push(Watch::short(clause, blockers));
+                }
+            }
+        }
+    }
+
+    /// Drops all that names the `removed` clauses, so that their memory can be used again.
+    pub fn sweep(&mut self, arena: &mut Arena, removed: &[ClauseRef]) {
+        let [other_tier, core_tier] = &mut self.watches;
+        // The core loses the removed clauses, and the other tier those and the promoted ones.
+        let mut gone = ClauseSet::new(arena);
+        for (tier, leaving) in [(core_tier, removed), (other_tier, &self.promoted)] {
+            leaving.iter().for_each(|&clause| _ = gone.insert(clause));
+            for list in tier.0.iter_mut() {
+                list.retain_without_branch(|watch| !gone.contains(watch.clause));
+                list.shrink();
+            }
+        }
+        self.promoted.clear();
+        self.root_work.drop_removed_conflicts(arena);
+        arena.drop_promotions_of_removed();
+    }
+}
+
+/// The index of a literal after the first two that is not false. The clause has `len` literals, and
+/// `lits` reaches past its end.
 #[inline(always)]
-pub(super) fn replacement(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
-    // The maximum prefers a true literal, which saves the clause another visit, and takes no branch.
-    let rank = |lit: Lit, index: i32| i32::from(values[lit]) * 8 + (7 - index);
-    let best = |&[a, b, c, d]: &[Lit; 4]| rank(a, 0).max(rank(b, 1)).max(rank(c, 2).max(rank(d, 3)));
-    let index = |quad: usize, rank: i32| (rank >= 0).then_some(4 * quad + 7 - (rank & 7) as usize);
+pub(super) fn find_replacement(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
+    // The best of up to eight literals is found as the maximum of their scores, without a branch. A score
+    // is negative for a false literal and has the index in its low three bits. It prefers a true literal,
+    // which saves the clause another visit, and then an early one.
+    let score = |lit: Lit, index: i32| i32::from(values[lit]) * 8 + (7 - index);
+    let best_of = |&[a, b, c, d]: &[Lit; 4]| score(a, 0).max(score(b, 1)).max(score(c, 2).max(score(d, 3)));
+    let index_of = |quad: usize, score: i32| (score >= 0).then_some(4 * quad + 7 - (score & 7) as usize);
+
     let quads = &lits.as_chunks().0[..len.div_ceil(4).max(1)];
-    let second = quads.get(1).map_or(-1, |quad| best(quad) - 4);
-    let found = index(0, rank(quads[0][2], 2).max(rank(quads[0][3], 3)).max(second));
+    let best_of_second_quad = quads.get(1).map_or(-1, |quad| best_of(quad) - 4);
+    let found = index_of(0, score(quads[0][2], 2).max(score(quads[0][3], 3)).max(best_of_second_quad));
     if found.is_some() {
         return found;
     } else if len <= LONG {
         for (quad, lits) in quads.iter().enumerate().skip(2) {
-            if let found @ Some(_) = index(quad, best(lits)) {
+            if let found @ Some(_) = index_of(quad, best_of(lits)) {
                 return found;
             }
         }
         return None;
     }
-    replacement_in_long(values, lits, len)
+    find_replacement_in_long(values, lits, len)
 }
 
-/// Going round from the last find keeps a long clause linear (Gent, JAIR 48, 2013).
+/// Goes round from where the last search stopped, which keeps a long clause linear (Gent, JAIR 48, 2013).
 #[inline(never)]
-fn replacement_in_long(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
-    let saved = len.next_multiple_of(4);
-    let start = lits[saved].0 as usize;
+fn find_replacement_in_long(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
+    // The position is kept in the word after the padding.
+    let saved_at = len.next_multiple_of(4);
+    let start = lits[saved_at].0 as usize;
     let found = (start..len).chain(2..start).find(|&index| values[lits[index]] != FALSE)?;
-    lits[saved] = Lit(found as u32);
+    lits[saved_at] = Lit(found as u32);
     Some(found)
 }

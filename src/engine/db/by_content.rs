@@ -1,25 +1,30 @@
-//! Finding a live clause by its set of literals, for proofs without ids.
+//! Finding a live clause by its set of literals, as a deletion in DRAT names it.
 //!
-//! The table is a plain one with linear probing, because a library's cannot be asked to prefetch,
-//! and a deletion that misses the cache costs more than all else that is done for it.
+//! This is a plain hash table with linear probing. A library's cannot be asked to prefetch, and a
+//! deletion that misses the cache costs more than all else that is done for it.
+//!
+//! Invariants:
+//! - Each set of literals has one slot, which holds its newest clause. That clause's [`OlderCopy`] leads
+//!   to the others.
+//! - No empty slot lies between a slot and the home of its hash, and at least half of the slots are empty.
 
-use bytemuck::{Pod, cast_slice};
+use std::hint::select_unpredictable;
 
-use super::arena::ClauseRef;
-use super::formula::Formula;
-use super::lit::Lit;
-use crate::memory::{Buf, mix, prefetch};
+use bytemuck::{Pod, Zeroable};
 
-/// A hash of literals or of their numbers that does not depend on their order.
-#[inline]
-pub(crate) fn set_hash<T: Pod>(lits: &[T]) -> u32 {
-    cast_slice(lits).iter().fold(0u32, |sum, &lit: &u32| sum.wrapping_add(mix(lit.into()) as u32))
-}
+use super::{ClauseDb, ClauseRef};
+use crate::engine::lit_set::LitSet;
+use crate::memory::{Buf, prefetch};
 
-/// The newest of some equal clauses. Each one's note leads to the next older.
+/// The data of each clause: the next older clause with the same literals, or none.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct OlderCopy(ClauseRef);
+
 #[derive(Clone, Copy, Default)]
 struct Slot {
     hash: u32,
+    /// [`ClauseRef::NONE`] in an empty slot.
     clause: ClauseRef,
 }
 
@@ -41,6 +46,7 @@ impl ByContent {
         Self { slots, len: 0 }
     }
 
+    /// The slot at which a probe for this hash begins.
     #[inline]
     fn home(&self, hash: u32) -> usize {
         ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
@@ -64,25 +70,27 @@ impl ByContent {
         }
     }
 
-    /// Says that a clause with the hash `later` will be looked up, and before that one with the hash `soon`.
+    /// Prefetches in two stages, for lookups that are known in advance: the slot for the hash `later`,
+    /// and the clause for the hash `soon`, whose slot an earlier call has fetched.
     #[inline]
-    pub fn expect(&self, formula: &Formula, soon: u32, later: u32) {
+    pub fn prefetch(&self, db: &ClauseDb<OlderCopy>, soon: u32, later: u32) {
         prefetch(&self.slots[self.home(later)..]);
         let home = self.home(soon);
         let [first, second] = [home, self.next(home)].map(|index| self.slots[index]);
-        formula.arena.prefetch(std::hint::select_unpredictable(first.hash == soon, first.clause, second.clause));
+        db.arena.prefetch(select_unpredictable(first.hash == soon, first.clause, second.clause));
     }
 
-    /// Enters `clause`, whose literals are the loaded set `lits`.
+    /// Enters `clause`, whose literals are `lits`.
     #[inline]
-    pub fn insert(&mut self, formula: &mut Formula, clause: ClauseRef, lits: &[Lit], hash: u32) {
-        // A small table may be sparse, since probing costs more than its memory does.
-        if self.len * if self.slots.len() < 1 << 17 { 4 } else { 2 } >= self.slots.len() {
+    pub fn insert(&mut self, db: &mut ClauseDb<OlderCopy>, clause: ClauseRef, lits: &LitSet, hash: u32) {
+        // A small table is kept sparser, since probing costs more than its memory does.
+        let slots_per_entry = if self.slots.len() < 1 << 17 { 4 } else { 2 };
+        if self.len * slots_per_entry >= self.slots.len() {
             self.grow();
         }
-        let index = self.probe(hash, |other| formula.matches(other, lits));
+        let index = self.probe(hash, |other| lits.equals(db.lits(other)));
         let older = std::mem::replace(&mut self.slots[index], Slot { hash, clause }).clause;
-        formula.arena.set_note(clause, older.0);
+        db.set_data(clause, OlderCopy(older));
         self.len += usize::from(older == ClauseRef::NONE);
     }
 
@@ -96,14 +104,17 @@ impl ByContent {
         *self = grown;
     }
 
-    /// Takes out a clause that is the loaded set `lits`.
+    /// Takes out the newest clause with these literals.
     #[inline]
-    pub fn remove(&mut self, formula: &Formula, lits: &[Lit], hash: u32) -> Option<ClauseRef> {
-        let index = self.probe(hash, |other| formula.matches(other, lits));
-        let clause = Some(self.slots[index].clause).filter(|&clause| clause != ClauseRef::NONE)?;
-        match formula.arena.note(clause) {
-            0 => self.vacate(index),
-            older => self.slots[index].clause = ClauseRef(older),
+    pub fn remove(&mut self, db: &ClauseDb<OlderCopy>, lits: &LitSet, hash: u32) -> Option<ClauseRef> {
+        let index = self.probe(hash, |other| lits.equals(db.lits(other)));
+        let clause = self.slots[index].clause;
+        if clause == ClauseRef::NONE {
+            return None;
+        }
+        match db.data(clause) {
+            OlderCopy(ClauseRef::NONE) => self.vacate(index),
+            OlderCopy(older) => self.slots[index].clause = older,
         }
         Some(clause)
     }
@@ -128,7 +139,7 @@ impl ByContent {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::step::ClauseId;
+    use crate::clause_id::ClauseId;
     use proptest::prelude::*;
 
     proptest! {
@@ -137,16 +148,16 @@ mod tests {
         /// The hashes crowd both ends of the table, so that probes collide and go round.
         #[test]
         fn gives_back_the_newest_equal_clause(calls in prop::collection::vec((0..5u8, 1..200i32), 0..2000)) {
-            let (mut formula, mut table, mut lits) = (Formula::default(), ByContent::default(), Buf::new());
+            let (mut db, mut table, mut lits) = (ClauseDb::default(), ByContent::default(), LitSet::default());
             let mut model = vec![Vec::new(); 200];
             for (id, (call, number)) in (1..).map(ClauseId).zip(calls) {
                 let (hash, equal) = (((number / 2 - 50) << 22) as u32, &mut model[number as usize]);
-                formula.load(&[number], &mut lits);
+                db.load(&[number], &mut lits);
                 if call < 3 {
-                    prop_assert_eq!(table.remove(&formula, &lits, hash), equal.pop());
+                    prop_assert_eq!(table.remove(&db, &lits, hash), equal.pop());
                 } else {
-                    equal.extend(formula.insert(id, &lits));
-                    table.insert(&mut formula, equal[equal.len() - 1], &lits, hash);
+                    equal.extend(db.insert(id, &lits).ok());
+                    table.insert(&mut db, equal[equal.len() - 1], &lits, hash);
                 }
             }
         }

@@ -1,0 +1,179 @@
+//! DRAT to FRAT: giving ids to clauses that are known only by their literals.
+//!
+//! MiniSat and its kin delete units and reasons that they still rely on. So, as in drat-trim (Wetzler,
+//! Heule and Hunt, SAT 2014), the clauses are propagated at the root, and the deletion of one that is
+//! unit there is ignored. The first conflict at the root becomes the empty clause, and ends the proof.
+//!
+//! Invariants of the steps that are handed on: ids count up from 1 and are never used again. No lemma,
+//! deletion or finalization repeats a literal. Each clause is deleted or finalized once, with its own literals.
+
+use super::absent::AbsentDeletions;
+use crate::batch::Batch;
+use crate::clause_id::ClauseId;
+use crate::cnf::Cnf;
+use crate::engine::{ByContent, Engine, LitSet, NoHistory, OlderCopy, set_hash};
+use crate::error::{Error, Result, list};
+use crate::memory::Buf;
+use crate::place::Place;
+use crate::report::Report;
+use crate::settings::Rules;
+use crate::step::{Lemma, Sink, Step};
+
+/// How many steps ahead of its use a clause is fetched into the cache. Its slot in the table is fetched twice as early.
+const PREFETCH_DISTANCE: usize = 6;
+
+#[derive(Default)]
+pub(crate) struct DratNumbering {
+    engine: Engine<OlderCopy>,
+    by_content: ByContent,
+    last_id: ClauseId,
+    is_refuted: bool,
+
+    /// The clause of the current step, and if that had repeats, its numbers without them.
+    lits: LitSet,
+    distinct_numbers: Buf<i32>,
+    /// For each step of the current batch, the hash of its numbers.
+    hashes: Buf<u32>,
+
+    ignores_deletions: bool,
+    refuses_absent_deletions: bool,
+    absent: AbsentDeletions,
+    ignored_deletions: u64,
+}
+
+impl DratNumbering {
+    pub fn new(rules: Rules) -> Self {
+        Self { ignores_deletions: rules.ignores_deletions, ..Self::default() }
+    }
+
+    /// Makes the deletion of a clause that is not there a failure, which DRAT itself allows.
+    pub fn refusing_absent_deletions(self, refuses: bool) -> Self {
+        Self { refuses_absent_deletions: refuses, ..self }
+    }
+
+    /// Introduces the clauses of the CNF under their LRAT ids, and then a unit clause for each assumption.
+    pub fn begin(&mut self, cnf: &Cnf, assumptions: &[i32], sink: &mut impl Sink) -> Result<()> {
+        let originals = cnf.clauses().chain(assumptions.chunks(1));
+        let mut steps = originals.map(|lits| Step::Original(ClauseId::NONE, lits));
+        let mut batch = Batch::default();
+        loop {
+            batch.clear();
+            steps.by_ref().take(256).for_each(|step| batch.push(step, 0));
+            if batch.is_empty() {
+                return Ok(());
+            }
+            self.take_all(&batch, sink)?;
+        }
+    }
+
+    /// The same as `take` for each step, but faster, since it can prefetch.
+    pub fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
+        self.hashes.clear();
+        self.hashes.extend((0..batch.len()).map(|index| set_hash(batch.clause(index))));
+        self.hashes.pad(batch.len() + 2 * PREFETCH_DISTANCE, 0);
+        batch.each(|index| {
+            let [hash, soon, later] = [0, 1, 2].map(|stage| self.hashes[index + stage * PREFETCH_DISTANCE]);
+            self.by_content.prefetch(self.engine.db(), soon, later);
+            self.take_hashed(batch.step(index), Some(hash), batch.place(index), sink)
+        })
+    }
+
+    pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
+        self.take_hashed(step, None, place, sink)
+    }
+
+    #[inline]
+    fn take_hashed(&mut self, step: Step, hash: Option<u32>, place: Place, sink: &mut impl Sink) -> Result<()> {
+        match step {
+            Step::Original(_, numbers) => sink.take(Step::Original(self.add(numbers, hash)?, numbers), place),
+            Step::Add(_) | Step::Delete(..) if self.end_if_refuted(place, sink)? => Ok(()),
+            Step::Add(lemma) => {
+                let id = self.add(lemma.lits, hash)?;
+                self.is_refuted = self.lits.is_empty();
+                sink.take(Step::Add(Lemma { id, lits: self.without_repeats(lemma.lits), ..lemma }), place)
+            }
+            Step::Delete(_, numbers) => match self.delete(numbers, hash, place)? {
+                Some(id) => sink.take(Step::Delete(id, self.without_repeats(numbers)), place),
+                None => Ok(()),
+            },
+            Step::Comment(_) | Step::Tag(_) => sink.take(step, place),
+            Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) | Step::Replace(_) => {
+                unreachable!("a proof without ids has no such step")
+            }
+        }
+    }
+
+    /// Loads a clause into `self.lits`, and returns its hash. That of its `numbers` serves unless they repeat.
+    #[inline]
+    fn load(&mut self, numbers: &[i32], hash: Option<u32>) -> u32 {
+        self.engine.db_mut().load(numbers, &mut self.lits);
+        if self.lits.len() == numbers.len() {
+            return hash.unwrap_or_else(|| set_hash(numbers));
+        }
+        self.distinct_numbers.clear();
+        self.distinct_numbers.extend(self.engine.db().variables().numbers(&self.lits));
+        set_hash(&self.distinct_numbers)
+    }
+
+    /// `numbers` must be those that were loaded last.
+    #[inline]
+    fn without_repeats<'a>(&'a self, numbers: &'a [i32]) -> &'a [i32] {
+        if self.lits.len() == numbers.len() { numbers } else { &self.distinct_numbers }
+    }
+
+    /// Makes a clause live under the next id, and returns that.
+    #[inline]
+    fn add(&mut self, numbers: &[i32], hash: Option<u32>) -> Result<ClauseId> {
+        self.last_id.0 += 1;
+        let hash = self.load(numbers, hash);
+        let added = self.engine.add(self.last_id, &self.lits);
+        let clause = added.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))?;
+        self.by_content.insert(self.engine.db_mut(), clause, &self.lits, hash);
+        Ok(self.last_id)
+    }
+
+    /// Hands on the empty clause when the root first has a conflict. Returns whether the proof has ended.
+    #[inline]
+    fn end_if_refuted(&mut self, place: Place, sink: &mut impl Sink) -> Result<bool> {
+        if !self.is_refuted && self.engine.propagate_root() {
+            self.is_refuted = true;
+            sink.take(Step::Add(Lemma::new(self.add(&[], None)?, &[], &[])), place)?;
+        }
+        Ok(self.is_refuted)
+    }
+
+    /// Returns the id of the clause, unless the deletion is ignored or names no clause.
+    #[inline]
+    fn delete(&mut self, numbers: &[i32], hash: Option<u32>, place: Place) -> Result<Option<ClauseId>> {
+        let hash = self.load(numbers, hash);
+        if self.ignores_deletions || self.engine.is_unit_at_root(&self.lits) {
+            self.ignored_deletions += 1;
+        } else if let Some(clause) = self.by_content.remove(self.engine.db(), &self.lits, hash) {
+            let id = self.engine.db().id(clause);
+            self.engine.remove(clause);
+            return Ok(Some(id));
+        } else if self.refuses_absent_deletions {
+            let cause = format!("the clause {} is deleted, but no live clause has these literals", list(numbers));
+            return Err(Error::malformed(cause).note("strict mode refuses that"));
+        } else {
+            self.absent.record(numbers, place);
+        }
+        Ok(None)
+    }
+
+    /// Adds the empty clause if the proof has left it out, and finalizes the live clauses.
+    pub fn finish(&mut self, sink: &mut impl Sink) -> Result<()> {
+        self.end_if_refuted(Place::NOWHERE, sink)?;
+        self.engine.db().finalize(sink)
+    }
+
+    pub fn absent_deletions(&self) -> &AbsentDeletions {
+        &self.absent
+    }
+
+    /// Tells of the deletions so far that were not handed on.
+    pub fn report(&self, report: &mut Report) {
+        (report.absent_deletions, report.ignored_deletions) = (self.absent.count, self.ignored_deletions);
+        report.warnings.extend(self.absent.warning());
+    }
+}

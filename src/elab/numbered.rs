@@ -1,0 +1,156 @@
+//! A proof with ids that can be read in both directions, which is what the backward pass needs.
+//!
+//! FRAT is that already, and is read where it lies. Anything else is converted into a [`StepFile`].
+
+use super::step_file::{Direction, StepFile, StepFileWriter};
+use crate::batch::Batch;
+use crate::cnf::Cnf;
+use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions};
+use crate::error::Result;
+use crate::format::StoredFrat;
+use crate::format::files::ProofFile;
+use crate::io::{Fill, Stored};
+use crate::monitor::Monitor;
+use crate::place::Place;
+use crate::report::Report;
+use crate::settings::JobSettings;
+use crate::step::Step;
+
+#[derive(Clone)]
+enum Storage {
+    Frat(StoredFrat),
+    Converted(StepFile),
+}
+
+#[derive(Clone)]
+pub(crate) struct NumberedProof {
+    storage: Storage,
+    /// Set if a [`DratNumbering`] gave the ids.
+    absent_deletions: Option<AbsentDeletions>,
+}
+
+impl From<StepFile> for NumberedProof {
+    fn from(steps: StepFile) -> Self {
+        Self { storage: Storage::Converted(steps), absent_deletions: None }
+    }
+}
+
+/// Hands each batch of `file` to `convert`, and counts the steps in `report`.
+fn read_counting(
+    file: ProofFile,
+    settings: &JobSettings,
+    monitor: &Monitor,
+    report: &mut Report,
+    mut convert: impl FnMut(&Batch) -> Result<()>,
+) -> Result<()> {
+    file.reader().batches(settings.overlaps_io, (monitor, "reading"), |batch| {
+        (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
+        convert(batch).map(|()| true)
+    })
+}
+
+impl NumberedProof {
+    /// `report` gets the counts of the steps, if they have to be converted.
+    pub fn of_frat(file: ProofFile, settings: &JobSettings, monitor: &Monitor, report: &mut Report) -> Result<Self> {
+        if !settings.rules.ignores_deletions {
+            return Ok(Self {
+                storage: Storage::Frat(file.store(&settings.temporary, monitor)?),
+                absent_deletions: None,
+            });
+        }
+        let (name, mut postponed, mut steps) =
+            (file.name(), PostponedDeletions::default(), StepFileWriter::new(settings)?);
+        read_counting(file, settings, monitor, report, |batch| postponed.take_all(batch, &mut steps))?;
+        report.ignored_deletions = postponed.len();
+        postponed.finish(&mut steps)?;
+        steps.finish(&name).map(Self::from)
+    }
+
+    /// `report` gets the counts of the DRAT's own steps.
+    pub fn of_drat(
+        file: ProofFile,
+        (cnf, assumptions): (&Cnf, &[i32]),
+        settings: &JobSettings,
+        monitor: &Monitor,
+        report: &mut Report,
+    ) -> Result<Self> {
+        let (name, mut numbering, mut steps) =
+            (file.name(), DratNumbering::new(settings.rules), StepFileWriter::new(settings)?);
+        numbering.begin(cnf, assumptions, &mut steps)?;
+        let read = read_counting(file, settings, monitor, report, |batch| numbering.take_all(batch, &mut steps));
+        numbering.report(report);
+        read?;
+        numbering.finish(&mut steps)?;
+        Ok(Self { absent_deletions: Some(numbering.absent_deletions().clone()), ..steps.finish(&name)?.into() })
+    }
+
+    fn bytes(&self) -> &Stored {
+        match &self.storage {
+            Storage::Frat(frat) => &frat.stored,
+            Storage::Converted(steps) => steps.bytes(),
+        }
+    }
+
+    pub(super) fn name(&self) -> &str {
+        &self.bytes().name
+    }
+
+    /// Its size, in the bytes that the `progress` of its batches counts.
+    pub(super) fn len(&self) -> u64 {
+        self.bytes().len()
+    }
+
+    /// Whether its steps are not those of the user's file, which have been counted already.
+    pub(super) fn is_converted(&self) -> bool {
+        matches!(self.storage, Storage::Converted(_))
+    }
+
+    /// Whether it has the invariants of a [`DratNumbering`], so that the literals of its steps need no checking.
+    pub(super) fn is_numbered_drat(&self) -> bool {
+        self.absent_deletions.is_some()
+    }
+
+    pub(super) fn absent_deletions(&self) -> Option<&AbsentDeletions> {
+        self.absent_deletions.as_ref()
+    }
+
+    /// Reads backward, from before the steps of a batch whose `progress` was `done`, or with 0 from the end.
+    pub(super) fn backward(&self, done: u64) -> Fill<Batch> {
+        match &self.storage {
+            Storage::Frat(frat) => {
+                let mut reader = frat.backward(done);
+                Box::new(move |batch| reader.fill(batch))
+            }
+            Storage::Converted(steps) => steps.reader(Direction::Backward, done),
+        }
+    }
+
+    /// Hands `take` each step from the first on, with its place in the user's file, until it returns false.
+    pub(super) fn read_forward(
+        &self,
+        monitor: &Monitor,
+        mut take: impl FnMut(Step, Place) -> Result<bool>,
+    ) -> Result<()> {
+        let mut take_batch = |batch: &Batch, place_of: fn(&Batch, usize) -> Place| {
+            for index in 0..batch.len() {
+                let place = place_of(batch, index);
+                if !take(batch.step(index), place).map_err(|error| error.at(place).in_file(self.name()))? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        match &self.storage {
+            Storage::Frat(frat) => {
+                frat.forward()?.batches(false, (monitor, "checking"), |batch| take_batch(batch, Batch::place))
+            }
+            Storage::Converted(steps) => {
+                let (mut fill, mut batch) = (steps.reader(Direction::Forward, 0), Batch::default());
+                while fill(&mut batch)? && take_batch(&batch, StepFile::place)? {
+                    monitor.tick("checking", batch.progress, self.len())?;
+                }
+                Ok(())
+            }
+        }
+    }
+}

@@ -1,0 +1,124 @@
+//! What the backward pass and the search workers share.
+//!
+//! Lemmas are known by their number from the end of the proof. Nothing here affects soundness: a chain
+//! that is late, lost or wrong costs the pass a search, and a mark that is late costs a worker one.
+//! So the one atomic needs no ordering.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::clause_id::ClauseId;
+use crate::memory::{Buf, prefetch};
+
+/// A value on a cache line of its own, so that cores which use its neighbours do not slow each other.
+#[derive(Default)]
+#[repr(align(64))]
+struct Padded<T>(T);
+
+impl<T> Padded<Mutex<T>> {
+    fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[derive(Default)]
+struct Claim {
+    lemma: u64,
+    /// The ids of the lemma's hints. It is empty until the worker that made the claim has found them.
+    chain: Buf<i64>,
+}
+
+const STOPPED: u64 = u64::MAX;
+
+pub(super) struct Exchange {
+    /// The last lemma that the pass has reported, or `STOPPED`.
+    pass_position: Padded<AtomicU64>,
+    /// A ring, whose length is a power of two and more than any worker is ahead of the pass.
+    claims: Buf<Padded<Mutex<Claim>>>,
+    /// For each worker, the ids that the pass and the other workers have marked since it last looked.
+    inboxes: Buf<Padded<Mutex<Buf<ClauseId>>>>,
+}
+
+impl Exchange {
+    pub fn new(workers: usize, most_ahead: u64, pass_position: u64) -> Self {
+        Self {
+            pass_position: Padded(AtomicU64::new(pass_position)),
+            claims: (0..most_ahead.next_power_of_two()).map(|_| Padded::default()).collect(),
+            inboxes: (0..workers).map(|_| Padded::default()).collect(),
+        }
+    }
+
+    pub fn workers(&self) -> u64 {
+        self.inboxes.len() as u64
+    }
+
+    /// Returns nothing once the workers are to stop.
+    pub fn pass_position(&self) -> Option<u64> {
+        Some(self.pass_position.0.load(Relaxed)).filter(|&position| position != STOPPED)
+    }
+
+    pub fn set_pass_position(&self, lemma: u64) {
+        self.pass_position.0.store(lemma, Relaxed);
+    }
+
+    pub fn stop(&self) {
+        self.set_pass_position(STOPPED);
+    }
+
+    fn ring_index(&self, lemma: u64) -> usize {
+        lemma as usize & (self.claims.len() - 1)
+    }
+
+    /// Returns whether the caller is the first worker to ask for this lemma.
+    pub fn claim(&self, lemma: u64) -> bool {
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        let is_free = claim.lemma < lemma;
+        if is_free {
+            claim.lemma = lemma;
+            claim.chain.clear();
+        }
+        is_free
+    }
+
+    pub fn put_chain(&self, lemma: u64, chain: impl ExactSizeIterator<Item = i64>) {
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        if claim.lemma == lemma {
+            claim.chain.extend(chain);
+        }
+    }
+
+    /// Appends the chain for this lemma to `into`, if a worker has found one.
+    pub fn take_chain(&self, lemma: u64, into: &mut Buf<i64>) {
+        /// A claim keeps room for this many hints, so that a few long chains do not make the whole ring large.
+        const KEPT_ROOM: usize = 256;
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        if claim.lemma == lemma {
+            into.extend_from_slice(&claim.chain);
+            claim.chain.clear();
+            if claim.chain.room() > KEPT_ROOM {
+                claim.chain = Buf::new();
+            }
+        }
+    }
+
+    pub fn prefetch_claim(&self, lemma: u64) {
+        prefetch(&self.claims[self.ring_index(lemma)..]);
+    }
+
+    /// Moves the ids in `marked` to the inbox of each worker but the `sender`.
+    pub fn send_marks(&self, sender: Option<usize>, marked: &mut Buf<ClauseId>) {
+        if marked.is_empty() {
+            return;
+        }
+        for (_, inbox) in self.inboxes.iter().enumerate().filter(|&(worker, _)| Some(worker) != sender) {
+            inbox.lock().extend_from_slice(marked);
+        }
+        marked.clear();
+    }
+
+    /// Swaps the worker's inbox with `empty`.
+    pub fn receive_marks(&self, worker: usize, empty: &mut Buf<ClauseId>) {
+        debug_assert!(empty.is_empty());
+        std::mem::swap(&mut *self.inboxes[worker].lock(), empty);
+    }
+}

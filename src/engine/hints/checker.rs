@@ -1,0 +1,128 @@
+//! Checking a lemma by its hints, as an LRAT checker does (Cruz-Filipe et al., CADE 2017).
+//!
+//! This needs no watches and no root assignment, so a fully hinted proof never builds them.
+//!
+//! Invariants:
+//! - A literal is false exactly if its weight is zero, and true exactly if its negation is false.
+//! - Between two lemmas only the assumptions are assigned, and `falsified` is empty.
+
+use super::follow::{Assignment, Evaluation, Followed, evaluate, follow, weight_unless_false};
+use crate::engine::db::{Arena, ClauseRef};
+use crate::engine::lit::{ByLit, Lit, Variables};
+use crate::memory::Buf;
+
+#[derive(Clone, Default)]
+pub(in crate::engine) struct HintChecker {
+    weights: ByLit<u64>,
+    /// The literals that were made false for the current lemma, in their order.
+    falsified: Buf<Lit>,
+}
+
+/// The checker's assignment, with the weights as a slice so that the loop keeps them in registers.
+struct Borrowed<'a> {
+    weights: &'a mut [u64],
+    falsified: &'a mut Buf<Lit>,
+}
+
+impl Assignment for Borrowed<'_> {
+    #[inline]
+    fn weight(&self, lit: Lit) -> u64 {
+        self.weights[lit.index()]
+    }
+
+    #[inline]
+    fn imply(&mut self, lit: Lit, _reason: ClauseRef) -> bool {
+        let was_unassigned = std::mem::take(&mut self.weights[(!lit).index()]) != 0;
+        if was_unassigned {
+            self.falsified.push(!lit);
+        }
+        was_unassigned
+    }
+}
+
+impl HintChecker {
+    pub fn new(variables: &Variables, assumptions: &[Lit]) -> Self {
+        let mut checker = Self::default();
+        checker.fit(variables);
+        checker.weights[Lit::FALSE] = 0;
+        assumptions.iter().for_each(|&lit| checker.weights[!lit] = 0);
+        checker
+    }
+
+    /// Makes room for new variables, which are unassigned.
+    #[inline]
+    pub fn fit(&mut self, variables: &Variables) {
+        let (known, wanted) = (self.weights.0.len() as u32, 2 * variables.len() as u32);
+        if known < wanted {
+            self.weights.0.extend((known..wanted).map(|code| weight_unless_false(Lit(code))));
+        }
+    }
+
+    /// Begins a lemma by making its literals false. Returns false if that is a conflict already, since
+    /// the lemma is a tautology or holds an assumption. [`Self::end`] must follow in either case.
+    #[inline]
+    pub fn begin(&mut self, variables: &Variables, lemma: &[Lit]) -> bool {
+        debug_assert!(self.falsified.is_empty());
+        self.fit(variables);
+        self.falsify(lemma)
+    }
+
+    #[inline]
+    pub fn end(&mut self) {
+        self.backtrack(0);
+    }
+
+    #[inline]
+    pub fn is_false(&self, lit: Lit) -> bool {
+        self.weights[lit] == 0
+    }
+
+    /// Makes the literals false. Returns false, and stops, at one that is true.
+    #[inline]
+    pub fn falsify(&mut self, lits: &[Lit]) -> bool {
+        let mut assignment = Borrowed { weights: &mut self.weights.0, falsified: &mut self.falsified };
+        for &lit in lits {
+            if assignment.weight(!lit) == 0 {
+                return false;
+            }
+            assignment.imply(!lit, ClauseRef::NONE);
+        }
+        true
+    }
+
+    /// How many literals are assigned. [`Self::backtrack`] can return to this point.
+    pub fn depth(&self) -> usize {
+        self.falsified.len()
+    }
+
+    #[inline]
+    pub fn backtrack(&mut self, depth: usize) {
+        for &lit in &self.falsified[depth..] {
+            self.weights[lit] = weight_unless_false(lit);
+        }
+        self.falsified.truncate(depth);
+    }
+
+    #[inline]
+    pub fn evaluate(&self, arena: &Arena, clause: ClauseRef) -> Evaluation {
+        evaluate(|lit| self.weights[lit], arena, clause)
+    }
+
+    /// Propagates `hints` in their order. Those that assign a literal, and the conflict, are appended to `used`.
+    #[inline(never)]
+    pub fn follow(&mut self, arena: &Arena, hints: &[ClauseRef], used: &mut Buf<ClauseRef>) -> Followed {
+        let mut assignment = Borrowed { weights: &mut self.weights.0, falsified: &mut self.falsified };
+        // Needless hints are rare, so the hints between them are copied in runs.
+        let mut run_start = 0;
+        let followed = follow(&mut assignment, arena, hints, |needless| {
+            used.extend_from_slice(&hints[run_start..needless]);
+            run_start = needless + 1;
+        });
+        let run_end = match followed {
+            Followed::Conflict(index) => index + 1,
+            Followed::NoConflict(index) | Followed::Stuck(index) => index,
+        };
+        used.extend_from_slice(&hints[run_start..run_end]);
+        followed
+    }
+}

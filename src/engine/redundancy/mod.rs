@@ -1,0 +1,156 @@
+//! The RAT and PR rules (Järvisalo, Heule and Biere, IJCAR 2012; Heule, Kiesl and Biere, CADE 2017).
+//!
+//! A lemma that is not implied may still be added if a *witness* can repair every model that falsifies
+//! it. The witness is a set of literals that satisfies the lemma. For RAT it is one literal of the
+//! lemma, the *pivot*. A *candidate* is a clause that holds the negation of a witness literal, and no
+//! witness literal. The rule holds if for each candidate, unit propagation refutes the negated lemma
+//! together with the negation of the candidate's other literals. Those hints are the candidate's *group*.
+//!
+//! This module chooses the candidates. How a group is refuted, by hints or by search, is the caller's.
+//!
+//! Trimmed output holds only marked clauses, so only they need a group. But a step's own hints get
+//! marked too. So an unmarked candidate is deferred, and gets its group once a hint of the step uses it.
+
+mod duplicates;
+mod occurrences;
+
+use duplicates::DuplicateCandidates;
+pub(super) use occurrences::Occurrences;
+
+use super::assumptions::Assumptions;
+use super::db::{Arena, ClauseDb, ClauseRef, Flag};
+use super::lit::Lit;
+use super::lit_set::LitSet;
+use super::refusal::Obstacle;
+use crate::memory::Buf;
+
+/// Which candidates need a group.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Candidates {
+    /// Those that the trimmed output holds.
+    #[default]
+    Marked,
+    All,
+}
+
+/// A witness to try.
+#[derive(Clone, Copy)]
+pub(super) enum Witness<'a> {
+    /// As the proof gives it. Its first literal is the lemma's.
+    Given(&'a [i32]),
+    Pivot(Lit),
+}
+
+/// What the caller must refute for one candidate, and where the hints go.
+pub(super) struct Group<'a> {
+    pub candidate: ClauseRef,
+    /// The candidate's literals that the witness does not falsify.
+    pub rest: &'a [Lit],
+    /// The hints that hold for all groups, and so come before the first.
+    pub shared_hints: &'a mut Buf<ClauseRef>,
+    pub hints: &'a mut Buf<ClauseRef>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Redundancy {
+    witness: LitSet,
+    /// All candidates of the current step.
+    candidates: Buf<ClauseRef>,
+    /// Those that need a group and have none yet.
+    due: Buf<ClauseRef>,
+    /// The groups so far, in the form of a chain.
+    groups: Buf<ClauseRef>,
+    rest: Buf<Lit>,
+}
+
+impl Redundancy {
+    /// The witness that was chosen last.
+    pub fn witness(&self) -> &[Lit] {
+        &self.witness
+    }
+
+    /// Makes `witness` the current one, unless no step can hold by it.
+    pub fn choose_witness<Data>(
+        &mut self,
+        db: &mut ClauseDb<Data>,
+        assumptions: &Assumptions,
+        witness: Witness,
+    ) -> Result<(), Obstacle> {
+        match witness {
+            Witness::Given(numbers) => db.load(numbers, &mut self.witness),
+            Witness::Pivot(pivot) => self.witness.set_single(&db.variables, pivot),
+        }
+        for &lit in self.witness.iter() {
+            if self.witness.has(!lit) {
+                return Err(Obstacle::ContradictoryWitness(lit));
+            }
+            // The repaired model must still satisfy the assumptions.
+            if assumptions.touch(lit) {
+                return Err(Obstacle::TouchesAssumption(lit));
+            }
+        }
+        Ok(())
+    }
+
+    /// Has `refute` find the group of each candidate that needs one. `chain` holds the shared hints so
+    /// far, and on success gets all the groups appended.
+    pub fn cover_candidates<Data, E>(
+        &mut self,
+        db: &mut ClauseDb<Data>,
+        occurrences: &mut Occurrences,
+        which: Candidates,
+        chain: &mut Buf<ClauseRef>,
+        mut refute: impl FnMut(&mut Arena, Group) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.collect_candidates(db, occurrences, which);
+        let arena = &mut db.arena;
+        self.groups.clear();
+        let mut duplicates = DuplicateCandidates::default();
+        // How many of the shared hints and of the groups have been searched for deferred candidates.
+        let (mut shared_seen, mut groups_seen) = (0, 0);
+        let mut outcome = Ok(());
+        while outcome.is_ok() {
+            for &hint in chain[shared_seen..].iter().chain(&self.groups[groups_seen..]) {
+                if arena.has(hint, Flag::DeferredCandidate) {
+                    arena.set_flag(hint, Flag::DeferredCandidate, false);
+                    self.due.push(hint);
+                }
+            }
+            (shared_seen, groups_seen) = (chain.len(), self.groups.len());
+            let Some(candidate) = self.due.pop() else { break };
+
+            self.rest.assign(arena.lits(candidate));
+            self.rest.retain(|&lit| !self.witness.has(!lit));
+            self.groups.extend_from_slice(&[ClauseRef::GROUP, candidate]);
+            outcome =
+                refute(arena, Group { candidate, rest: &self.rest, shared_hints: chain, hints: &mut self.groups });
+            duplicates.share_group(arena, &mut self.groups, groups_seen + 1);
+        }
+        self.candidates.iter().for_each(|&clause| arena.set_flag(clause, Flag::DeferredCandidate, false));
+        outcome.map(|()| chain.extend_from_slice(&self.groups))
+    }
+
+    /// Fills `candidates`. Those that need a group in any case go to `due`, and the others are flagged as deferred.
+    fn collect_candidates<Data>(&mut self, db: &mut ClauseDb<Data>, occurrences: &mut Occurrences, which: Candidates) {
+        self.candidates.clear();
+        self.due.clear();
+        for &lit in self.witness.iter() {
+            for &clause in occurrences.holding(db, !lit) {
+                let arena = &mut db.arena;
+                let is_collected = arena.has(clause, Flag::DeferredCandidate);
+                let is_satisfied = || arena.lits(clause).iter().any(|&lit| self.witness.has(lit));
+                if occurrences::counts(arena, clause) && !is_collected && !is_satisfied() {
+                    arena.set_flag(clause, Flag::DeferredCandidate, true);
+                    self.candidates.push(clause);
+                }
+            }
+        }
+        for &clause in self.candidates.iter().rev() {
+            // Copies from the CNF exist where the output keeps every original, used or not.
+            if which == Candidates::All || db.is_marked(clause) || db.arena.has(clause, Flag::FromCnf) {
+                db.arena.set_flag(clause, Flag::DeferredCandidate, false);
+                self.due.push(clause);
+            }
+        }
+    }
+}

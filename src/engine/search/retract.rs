@@ -1,0 +1,187 @@
+//! Derived units, and retracting root literals when their reason is removed.
+//!
+//! Only the literals that depend on the removed clause are retracted, so the cost does not grow with
+//! the rest of the root.
+//!
+//! A derived unit is a lemma that the proof does not have. Going backward, it lives from the first
+//! chain that cites it until its literal is retracted. That is the point of the output at which it
+//! must be added, so retraction hands it to the owner with its own chain.
+//!
+//! Invariant: for each root literal and each other variable of its reason, that variable's list of
+//! dependents has an entry for the literal with the literal's current epoch.
+
+use super::{Search, UNASSIGNED};
+use crate::clause_id::ClauseId;
+use crate::debug::trace;
+use crate::engine::db::{Arena, ClauseDb, ClauseRef};
+use crate::engine::lit::Lit;
+use crate::memory::Buf;
+
+#[derive(Clone, Copy, Default)]
+struct VariableEntry {
+    /// The start of its linked list in `dependents`, counted from 1, or 0.
+    first_dependent: u32,
+    /// How often it has been retracted. A dependent with an older epoch is outdated.
+    epoch: u32,
+}
+
+#[derive(Clone, Copy)]
+struct Dependent {
+    variable: u32,
+    epoch: u32,
+    next: u32,
+}
+
+/// For each root variable, the root variables whose reasons hold it.
+#[derive(Clone, Default)]
+pub(super) struct Dependencies {
+    variables: Buf<VariableEntry>,
+    dependents: Buf<Dependent>,
+    /// How many dependents there were when the outdated ones were last dropped.
+    len_when_compacted: usize,
+}
+
+impl Dependencies {
+    pub fn fit(&mut self, variables: usize) {
+        self.variables.pad(variables, VariableEntry::default());
+    }
+
+    /// Records that `variable` is implied by the clause `reason`.
+    pub fn add(&mut self, variable: usize, reason: &[Lit]) {
+        let epoch = self.variables[variable].epoch;
+        for premise in reason.iter().filter(|lit| lit.variable() != variable) {
+            let first = &mut self.variables[premise.variable()].first_dependent;
+            self.dependents.push(Dependent { variable: variable as u32, epoch, next: *first });
+            *first = self.dependents.len() as u32;
+        }
+    }
+
+    /// Outdates all the entries that name `variable` as a dependent.
+    fn outdate(&mut self, variable: usize) {
+        let epoch = &mut self.variables[variable].epoch;
+        *epoch = epoch.wrapping_add(1);
+    }
+
+    /// Takes the next current dependent off the list of `variable`.
+    fn pop_dependent(&mut self, variable: usize) -> Option<usize> {
+        loop {
+            let first = &mut self.variables[variable].first_dependent;
+            let dependent = self.dependents[first.checked_sub(1)? as usize];
+            *first = dependent.next;
+            if self.variables[dependent.variable as usize].epoch == dependent.epoch {
+                return Some(dependent.variable as usize);
+            }
+        }
+    }
+}
+
+impl Search {
+    /// Builds the lists of dependents anew once most of their entries may be outdated.
+    pub(super) fn compact_dependencies_if_large(&mut self, arena: &Arena) {
+        let dependencies = &mut self.dependencies;
+        if dependencies.dependents.len() <= 2 * dependencies.len_when_compacted + self.implications.len() + 1024 {
+            return;
+        }
+        dependencies.dependents.clear();
+        dependencies.variables.iter_mut().for_each(|entry| entry.first_dependent = 0);
+        for (variable, implication) in self.implications.iter().enumerate() {
+            if self.values[Lit::positive(variable)] != UNASSIGNED {
+                dependencies.add(variable, arena.lits(implication.reason));
+            }
+        }
+        dependencies.len_when_compacted = dependencies.dependents.len();
+    }
+
+    /// A unit clause for the root literal of `variable`: its reason if that is one, or else a derived unit.
+    pub(super) fn unit_clause(&mut self, arena: &mut Arena, variable: usize) -> ClauseRef {
+        let reason = self.reason(variable);
+        if arena.len(reason) == 1 {
+            return reason;
+        }
+        if self.derived_units[variable] == ClauseRef::NONE {
+            self.derived_units[variable] = arena.allocate(ClauseId::NONE, &[self.true_lit(variable)], &[]);
+        }
+        self.derived_units[variable]
+    }
+
+    pub fn derived_units(&self) -> impl Iterator<Item = ClauseRef> {
+        self.derived_units.iter().copied().filter(|&unit| unit != ClauseRef::NONE)
+    }
+
+    /// Whether there is a marked derived unit that holds the negation of `lit`. The output has such a
+    /// clause, so it is a candidate of a witness with `lit`.
+    pub fn has_marked_unit_against(&self, arena: &Arena, lit: Lit) -> bool {
+        self.is_true(!lit) && arena.is_marked(self.derived_units[lit.variable()])
+    }
+
+    /// Appends the chain that derives the unit clause of a root literal: units for the other literals
+    /// of its reason, and then that reason.
+    pub fn append_derivation(&mut self, arena: &mut Arena, lit: Lit, chain: &mut Buf<ClauseRef>) {
+        let reason = self.reason(lit.variable());
+        for index in 0..arena.len(reason) {
+            let premise = arena.lits(reason)[index].variable();
+            let is_assumption = self.reason(premise) == ClauseRef::NONE;
+            if premise != lit.variable() && !is_assumption {
+                chain.push(self.unit_clause(arena, premise));
+            }
+        }
+        chain.push(reason);
+    }
+
+    /// Appends the chain for a lemma whose literal `lit` is true already.
+    pub(super) fn cite_true_lit(
+        &mut self,
+        arena: &mut Arena,
+        lit: Lit,
+        is_whole_lemma: bool,
+        chain: &mut Buf<ClauseRef>,
+    ) {
+        if self.reason(lit.variable()) == ClauseRef::NONE {
+            // The lemma is a tautology or holds an assumption, and needs no hints.
+        } else if is_whole_lemma && self.derived_units[lit.variable()] == ClauseRef::NONE {
+            // A derived unit would be the same clause as the lemma.
+            self.append_derivation(arena, lit, chain);
+        } else {
+            chain.push(self.unit_clause(arena, lit.variable()));
+        }
+    }
+
+    /// Retracts the root literals that depend on `clause`, which is no longer live. Each marked derived
+    /// unit among them goes to `on_marked_unit` with its chain, before the units that this chain cites.
+    pub fn retract<Data, E>(
+        &mut self,
+        db: &mut ClauseDb<Data>,
+        clause: ClauseRef,
+        mut on_marked_unit: impl FnMut(&mut ClauseDb<Data>, ClauseRef, &[ClauseRef]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let is_implied_by_clause = |lit: &Lit| self.is_true(*lit) && self.reason(lit.variable()) == clause;
+        let Some(implied) = db.arena.watched_lits(clause).into_iter().find(is_implied_by_clause) else { return Ok(()) };
+
+        // A depth-first search, which retracts each literal after all that depend on it.
+        let mut chain = Buf::new();
+        self.dependencies.outdate(implied.variable());
+        self.stack.push(implied.variable() as u32);
+        while let Some(variable) = self.stack.last().map(|&variable| variable as usize) {
+            if let Some(dependent) = self.dependencies.pop_dependent(variable) {
+                self.dependencies.outdate(dependent);
+                self.stack.push(dependent as u32);
+                continue;
+            }
+            self.stack.pop();
+            let lit = self.true_lit(variable);
+            trace!("the root literal {} is retracted with clause {}", db.variables.number(lit), db.id(clause));
+            let unit = std::mem::take(&mut self.derived_units[variable]);
+            if unit != ClauseRef::NONE {
+                if db.is_marked(unit) {
+                    chain.clear();
+                    self.append_derivation(&mut db.arena, lit, &mut chain);
+                    on_marked_unit(db, unit, &chain)?;
+                }
+                db.arena.release(unit);
+            }
+            (self.values[lit], self.values[!lit]) = (UNASSIGNED, UNASSIGNED);
+            self.root_work.add_retracted(lit);
+        }
+        Ok(())
+    }
+}

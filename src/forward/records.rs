@@ -1,0 +1,113 @@
+//! What the forward checker knows of each clause besides its literals, also after it has gone.
+//!
+//! Memory must not follow the length of the proof, so only recent departures are remembered. Whoever
+//! can read the proof again pins the ids that a message missed, and gets their whole history then.
+//!
+//! Invariant: each live clause has a [`RecordIndex`] of its own, which is not on the free list.
+
+use std::cell::RefCell;
+
+use bytemuck::{Pod, Zeroable};
+
+use crate::clause_id::ClauseId;
+use crate::engine::{ClauseDb, ClauseRef, Departure, Exit, History};
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::place::Place;
+
+/// The forward checker's data in each clause.
+#[derive(Clone, Copy, Pod, Zeroable)]
+#[repr(transparent)]
+pub(crate) struct RecordIndex(u32);
+
+#[derive(Clone, Copy)]
+pub(super) struct Record {
+    pub added: Place,
+    /// Its id in the LRAT that is streamed, or 0 if that lacks it.
+    pub lrat_id: i64,
+    /// The index of the clause of the CNF that it stands for.
+    pub cnf_index: Option<u32>,
+}
+
+impl Record {
+    pub fn new(added: Place) -> Self {
+        Self { added, lrat_id: 0, cnf_index: None }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct ClauseRecords {
+    records: Buf<Record>,
+    free: Buf<RecordIndex>,
+    /// The last departure for each value of an id's low bits.
+    recent_departures: Buf<Option<Departure>>,
+    pinned_departures: IdMap<Option<Departure>>,
+    /// The ids whose departure a message wanted, and which may have been overwritten.
+    missed_ids: RefCell<Vec<ClauseId>>,
+}
+
+impl ClauseRecords {
+    const RECENT: u64 = 1 << 14;
+
+    /// The departures of the `pinned` ids are never forgotten.
+    pub fn new(pinned: &[ClauseId]) -> Self {
+        let mut records = Self::default();
+        pinned.iter().for_each(|id| _ = records.pinned_departures.insert(id.0, None));
+        records
+    }
+
+    pub fn take_missed_ids(&self) -> Vec<ClauseId> {
+        self.missed_ids.take()
+    }
+
+    #[inline]
+    pub fn insert(&mut self, db: &mut ClauseDb<RecordIndex>, clause: ClauseRef, record: Record) {
+        let index = self.free.pop().unwrap_or(RecordIndex(self.records.len() as u32));
+        self.records.pad(index.0 as usize + 1, record);
+        self.records[index.0 as usize] = record;
+        db.set_data(clause, index);
+        debug_assert_eq!(self.records.len() - self.free.len(), db.len(), "a live clause has no record");
+    }
+
+    #[inline]
+    pub fn get(&self, db: &ClauseDb<RecordIndex>, clause: ClauseRef) -> Record {
+        self.records[db.data(clause).0 as usize]
+    }
+
+    /// Takes the record of a clause that is about to be removed.
+    #[inline]
+    pub fn remove(&mut self, db: &ClauseDb<RecordIndex>, clause: ClauseRef, exit: Exit, left: Place) -> Record {
+        let record = self.get(db, clause);
+        self.free.push(db.data(clause));
+        self.remember(Departure { id: db.id(clause), added: record.added, exit, left });
+        record
+    }
+
+    #[inline]
+    pub fn remember(&mut self, departure: Departure) {
+        let index = (departure.id.0 % Self::RECENT) as usize;
+        self.recent_departures.pad(index + 1, None);
+        self.recent_departures[index] = Some(departure);
+        if self.pinned_departures.len() > 0 && self.pinned_departures.get(departure.id.0).is_some() {
+            self.pinned_departures.set(departure.id.0, Some(departure));
+        }
+    }
+}
+
+impl History<RecordIndex> for ClauseRecords {
+    fn added(&self, db: &ClauseDb<RecordIndex>, clause: ClauseRef) -> Place {
+        self.get(db, clause).added
+    }
+
+    fn departure(&self, id: ClauseId) -> Result<Departure, &'static str> {
+        let recent = self.recent_departures.get((id.0 % Self::RECENT) as usize).copied().flatten();
+        match self.pinned_departures.get(id.0).unwrap_or(recent) {
+            None => Err("never added"),
+            Some(departure) if departure.id == id => Ok(departure),
+            Some(_) => {
+                self.missed_ids.borrow_mut().push(id);
+                Err("never added, or deleted long ago")
+            }
+        }
+    }
+}

@@ -1,0 +1,93 @@
+//! Reading the value of an option. Each function returns nothing for a value that it refuses.
+
+use std::ffi::OsStr;
+use std::path::PathBuf;
+
+use crate::settings::{Compression, DEFAULT_LEVEL, Dialect, Encoding, Format, Strictness};
+
+pub(super) fn choice<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Option<T> {
+    choices.iter().find(|choice| value.eq_ignore_ascii_case(choice.0)).map(|choice| choice.1)
+}
+
+pub(super) fn flag(value: &OsStr) -> Option<bool> {
+    let among = |words: [&str; 4]| words.iter().any(|word| value.eq_ignore_ascii_case(word));
+    among(["true", "1", "yes", "on"]).then_some(true).or(among(["false", "0", "no", "off"]).then_some(false))
+}
+
+pub(super) fn number(value: &OsStr) -> Option<usize> {
+    value.to_str()?.parse().ok()
+}
+
+pub(super) fn path(value: &OsStr) -> Option<PathBuf> {
+    (!value.is_empty()).then(|| value.into())
+}
+
+pub(super) fn format(value: &OsStr) -> Option<Format> {
+    let mut format = Format::default();
+    for word in value.to_str()?.split('-') {
+        match word {
+            "auto" => {}
+            "frat" if format.dialect.is_none() => format.dialect = Some(Dialect::Frat),
+            "drat" if format.dialect.is_none() => format.dialect = Some(Dialect::Drat),
+            "dpr" if format.dialect.is_none() => format.dialect = Some(Dialect::Dpr),
+            "text" if format.encoding.is_none() => format.encoding = Some(Encoding::Text),
+            "binary" if format.encoding.is_none() => format.encoding = Some(Encoding::Binary),
+            _ => return None,
+        }
+    }
+    Some(format)
+}
+
+pub(super) fn compression(value: &OsStr) -> Option<Compression> {
+    if value.eq_ignore_ascii_case("auto") {
+        return Some(Compression::ByName);
+    }
+    let numbered = number(value).filter(|&level| level <= 19).map(|level| level as i32);
+    let named = choice(value, &[("none", 0), ("zstd", DEFAULT_LEVEL)]);
+    let switched = flag(value).map(|is_on| if is_on { DEFAULT_LEVEL } else { 0 });
+    numbered.or(named).or(switched).map(Compression::Level)
+}
+
+pub(super) fn strictness(value: &OsStr) -> Option<Strictness> {
+    let by_flag = flag(value).map(|on| if on { Strictness::RightHints } else { Strictness::Lenient });
+    by_flag.or((value == "2").then_some(Strictness::NoSearch))
+}
+
+pub(super) fn size(value: &OsStr) -> Option<u64> {
+    let text = value.to_str()?.to_ascii_uppercase();
+    let (digits, unit) = text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let shift = match unit.trim() {
+        "" | "B" => 0,
+        "K" | "KB" | "KIB" => 10,
+        "M" | "MB" | "MIB" => 20,
+        "G" | "GB" | "GIB" => 30,
+        _ => return None,
+    };
+    digits.parse::<u64>().ok()?.checked_mul(1 << shift)
+}
+
+pub(super) fn assumptions(value: &OsStr) -> Option<Vec<i32>> {
+    let words = value.to_str()?.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
+    let mut lits = words.map(|word| word.parse::<i32>().ok()).collect::<Option<Vec<_>>>()?;
+    lits.pop_if(|last| *last == 0);
+    let mut seen = std::collections::BTreeSet::new();
+    lits.retain(|&lit| seen.insert(lit));
+    // This also refuses 0 and `i32::MIN`, which are their own negations.
+    lits.iter().all(|lit| !seen.contains(&lit.wrapping_neg())).then_some(lits)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_are_read_or_refused() {
+        assert_eq!(size("64M".as_ref()), Some(64 << 20));
+        assert_eq!(size("99999999999G".as_ref()), None);
+        assert_eq!(assumptions("1, -2 1 0".as_ref()), Some(vec![1, -2]));
+        for bad in ["1 -1", "1 0 2", "-2147483648", "2147483648", "x"] {
+            assert_eq!(assumptions(bad.as_ref()), None, "{bad}");
+        }
+        assert!(format("text-binary".as_ref()).is_none());
+    }
+}

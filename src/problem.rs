@@ -1,0 +1,25 @@
+//! What a proof is to refute.
+
+use std::sync::Arc;
+
+use crate::cnf::Cnf;
+
+/// A formula under assumptions. It is fixed before any step is checked, and every pass of a job shares it.
+///
+/// A proof refutes it by deriving a *conclusion*: a clause of negated assumptions only, which without
+/// assumptions is the empty clause.
+#[derive(Clone, Default)]
+pub(crate) struct Problem {
+    /// `None` if the proof's own originals are the formula.
+    pub cnf: Option<Arc<Cnf>>,
+    /// Literals of distinct variables.
+    pub assumptions: Vec<i32>,
+}
+
+impl Problem {
+    /// Whether the LRAT must keep every clause of the CNF live. Under assumptions it must, so that the
+    /// derivations of several cubes can be merged.
+    pub fn keeps_originals(&self) -> bool {
+        self.cnf.is_some() && !self.assumptions.is_empty()
+    }
+}
