@@ -14,7 +14,7 @@ VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 VENV := .venv/bin
 export CARGO_TARGET_DIR
 
-.PHONY: all demo test lint bench install header cargo packages
+.PHONY: all demo test lint bench install header cargo packages mutants tsan
 .DELETE_ON_ERROR:
 
 all: $(STATIC)
@@ -84,5 +84,21 @@ lint: $(VENV)/ready
 bench: $(VENV)/ready cadical minisat
 	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
 	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ARGS)
+
+# Slow checks, which are run by hand. docs/trust.md says what they need.
+RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
+	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/forward/late_originals.rs
+MUTANTS = cargo mutants --profile mutants --output $(BUILD) $(addprefix -f ,$(wildcard $(RULES))) $(ARGS) \
+	--cargo-arg=--test=suite
+
+# The quick tests catch most mutants, and only the others meet the random proofs.
+mutants:
+	mkdir -p $(BUILD)
+	-$(MUTANTS) --timeout 20 -- -- rules:: refusals::
+	$(MUTANTS) --timeout 200 --iterate -- -- soundness:: conversions:: merging::
+
+tsan:
+	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
+		--target $$(rustc --print host-tuple) --test suite -- threads:: writer faults::a_job faults::a_pipe faults::a_slow
 
 include tests/solvers/solvers.mk

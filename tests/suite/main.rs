@@ -14,6 +14,7 @@ mod layout;
 mod merging;
 mod outputs;
 mod refusals;
+mod rules;
 mod search;
 mod soundness;
 mod subject;
