@@ -1,4 +1,6 @@
 //! A formula as it was read, clause by clause.
+//!
+//! Invariant: the clauses keep their order, their literals and their repeats, since LRAT names them by position.
 
 use crate::memory::{Buf, Exhausted, exhausted};
 

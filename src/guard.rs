@@ -1,4 +1,6 @@
 //! The boundary at which unwinding stops: every job, writer call and thread of ours runs inside it.
+//!
+//! Invariant: no panic and no failed allocation of ours reaches the host, or its panic hook.
 
 use std::any::Any;
 use std::cell::Cell;

@@ -1,4 +1,6 @@
 //! Progress and cancellation.
+//!
+//! Progress is reported on the thread that called the job, and on no other. The cancel flag is shared by all.
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;

@@ -1,4 +1,6 @@
 //! The checker's live clauses, over densely renumbered variables.
+//!
+//! Invariants: no clause repeats a literal, and between two calls no literal is `seen`.
 
 use crate::clause_id::ClauseId;
 use crate::id_map::IdMap;

@@ -1,4 +1,7 @@
 //! The writer's steps, and the validation of their arguments.
+//!
+//! Invariant: a step that reaches the block has valid ids, literals and hints, and fits the limits. A proof has
+//! ids in all its steps, or in none.
 
 use super::Writer;
 use crate::batch::{Batch, Kind};

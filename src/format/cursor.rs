@@ -1,4 +1,7 @@
 //! Numbers and letters, read from a window of text or binary input.
+//!
+//! The fast paths read eight bytes at once. They give up on anything unusual, and the plain path then reads
+//! that number. So what is accepted, and each message, comes from the plain path alone.
 
 use crate::batch::Batch;
 use crate::clause_id::ClauseId;

@@ -1,4 +1,6 @@
 //! DRAT and DPR: additions and deletions, without ids or hints.
+//!
+//! DRAT is by Wetzler, Heule and Hunt (SAT 2014). DPR adds a witness, which begins where the first literal comes again.
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;

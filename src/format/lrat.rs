@@ -1,4 +1,7 @@
 //! LRAT and LPR. In binary every number is signed, ids too, and a deletion carries no id of its own.
+//!
+//! LRAT is by Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp (CADE 2017), and LPR by Tan, Heule and
+//! Myreen (TACAS 2021).
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::drat::end_witnessed_lemma;

@@ -1,4 +1,6 @@
 //! Reading a proof forward, into batches of steps.
+//!
+//! Invariant: every step before a fault is delivered before the fault is.
 
 use std::sync::{Arc, OnceLock};
 

@@ -3,10 +3,11 @@
 //! Memory must not follow the length of the proof, so the oldest are dropped. Whoever can read the
 //! proof again does so with more room, if a refusal was not explained by the ones that are kept.
 
+use bytemuck::cast_slice;
+
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
-use crate::engine::{Candidates, Engine, LitSet, Policy};
-use crate::error::list;
+use crate::engine::{Candidates, Engine, Lit, Policy};
 use crate::guard::catch;
 use crate::id_map::IdMap;
 use crate::memory::Budget;
@@ -14,7 +15,8 @@ use crate::place::Place;
 use crate::step::Lemma;
 
 pub(super) struct DeletedClauses {
-    /// The newer deletions, and those before them. When the first is full it replaces the second.
+    /// The newer deletions, and those before them. When the first is full it replaces the second. The
+    /// literals are the engine's and not DIMACS numbers, which saves translating each deletion.
     generations: [Batch; 2],
     generation_bytes: usize,
     has_dropped_some: bool,
@@ -42,7 +44,7 @@ impl DeletedClauses {
     }
 
     #[inline]
-    pub fn record(&mut self, id: ClauseId, lits: impl ExactSizeIterator<Item = i32>, place: Place) {
+    pub fn record(&mut self, id: ClauseId, lits: &[Lit], place: Place) {
         if self.generations[0].bytes() >= self.generation_bytes {
             self.has_dropped_some |= !self.generations[1].is_empty();
             self.generations.swap(0, 1);
@@ -50,7 +52,7 @@ impl DeletedClauses {
         }
         let newer = &mut self.generations[0];
         newer.place_kind = place;
-        newer.lits.extend(lits);
+        newer.lits.extend_from_slice(cast_slice(lits));
         newer.end_step(Kind::Delete, id.0, 0, place.number());
     }
 
@@ -79,7 +81,8 @@ impl DeletedClauses {
         let mut needed = proof.chain().iter().filter_map(|&clause| restored.get(engine.db().id(clause).0));
         let (generation, index) = needed.next()?;
         let batch = &self.generations[generation];
-        let (id, lits, place) = (batch.step(index).clause_id()?, list(batch.clause(index)), batch.place(index).at());
+        let (id, place) = (batch.step(index).clause_id()?, batch.place(index).at());
+        let lits = engine.db().show(cast_slice(batch.clause(index)));
         let others = match needed.count() {
             0 => String::new(),
             more => format!(", and from {more} more deleted clauses"),
@@ -91,12 +94,11 @@ impl DeletedClauses {
 
     /// Adds the deleted clauses under spare ids. Returns the generation and the index for each of those.
     fn restore_all<Data>(&self, engine: &mut Engine<Data>) -> IdMap<(usize, usize)> {
-        let (mut restored, mut lits, mut spare) = (IdMap::default(), LitSet::default(), ClauseId::MAX);
+        let (mut restored, mut spare) = (IdMap::default(), ClauseId::MAX);
         for (generation, batch) in self.generations.iter().enumerate() {
             for index in 0..batch.len() {
-                engine.db_mut().load(batch.clause(index), &mut lits);
                 spare = engine.db().spare_id(spare);
-                if engine.add(spare, &lits).is_ok() {
+                if engine.add(spare, cast_slice(batch.clause(index))).is_ok() {
                     restored.insert(spare.0, (generation, index));
                 }
             }

@@ -238,7 +238,7 @@ impl ForwardChecker {
         let outcome = self.explained(compared);
         let record = self.records.remove(self.engine.db(), clause, exit, place);
         if exit == Exit::Deleted && self.proved_lemmas != Lemmas::None {
-            self.deleted.record(id, self.engine.db().numbers(clause), place);
+            self.deleted.record(id, self.engine.db().lits(clause), place);
         }
         self.engine.remove(clause);
         match (record.cnf_index, &mut self.lrat) {

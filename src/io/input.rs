@@ -1,4 +1,6 @@
 //! Reading forward, from a file, a pipe or `-`, through whatever compression the content shows.
+//!
+//! Invariant: `offset` is the position of the window in the decompressed bytes, and nothing before it is kept.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};

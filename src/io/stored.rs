@@ -1,4 +1,6 @@
 //! Input that can be read from its end, and again from its start.
+//!
+//! The backward pass needs this. A plain file or one of our own zstd files is read where it lies.
 
 use std::sync::Arc;
 

@@ -1,4 +1,7 @@
 //! Whole jobs, from paths to a report: the Rust API, which the C ABI and the program both call.
+//!
+//! A job first refuses outputs that would overwrite something, then opens its inputs, and gives its outputs their
+//! names last. Only a job that has checked a conclusion sets the count `verified`.
 
 mod check;
 mod close;
