@@ -334,6 +334,52 @@ frat_status frat_merge(const char *cnf,
                        frat_report **report);
 
 /**
+ * For an incremental solver: opens a query under these assumptions. It is about all originals that are
+ * logged before its conclusion, deleted or not. One of the three `frat_conclude_` calls must follow.
+ *
+ * A wrong answer is `FRAT_INVALID_PROOF`: with `check=sync` from its own call, and with `check=background` from
+ * `frat_wait` or the close at the latest. Without `check` it is only written, for `frat_check_queries`.
+ */
+frat_status frat_query(frat_writer *writer, const int32_t *assumptions, size_t n);
+
+/**
+ * Answers that the query is unsatisfiable, already under `failed`, which is a subset of its assumptions. The
+ * hints are optional: the ids of the clauses that become unit once those are true, and then of the conflict.
+ */
+frat_status frat_conclude_unsat(frat_writer *writer,
+                                const int32_t *failed,
+                                size_t n,
+                                const int64_t *hints,
+                                size_t n_hints);
+
+/**
+ * Answers with a model: literals among which are each assumption, and a literal of each original.
+ */
+frat_status frat_conclude_sat(frat_writer *writer, const int32_t *model, size_t n);
+
+/**
+ * Closes the query without an answer.
+ */
+frat_status frat_conclude_unknown(frat_writer *writer);
+
+/**
+ * Waits until all that was logged is checked, and gives the counts so far. The writer stays open. `FRAT_OK`
+ * says that every answer is right. Without the option `check` it is `FRAT_MISUSE`, which is not sticky.
+ */
+frat_status frat_wait(frat_writer *writer, frat_report **report);
+
+/**
+ * Checks every answer in `log`, which is a writer's FRAT, or LIDRUP or IDRUP. `FRAT_OK` says that all are right,
+ * and not that anything is unsatisfiable. `icnf` may be NULL; the log must have just its clauses and queries.
+ */
+frat_status frat_check_queries(const char *log, const char *icnf, const frat_options *options, frat_report **report);
+
+/**
+ * Checks that `solution` satisfies `cnf`. It holds a solver's `v` lines, MiniSat's result file, or bare literals.
+ */
+frat_status frat_check_model(const char *cnf, const char *solution, const frat_options *options, frat_report **report);
+
+/**
  * Every option at its default. Free it with `frat_options_free`.
  */
 frat_options *frat_options_new(void);

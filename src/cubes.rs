@@ -99,7 +99,11 @@ impl<'a, S: Sink> Merger<'a, S> {
             | Step::Relocate(_)
             | Step::Replace(_)
             | Step::Comment(_)
-            | Step::Tag(_) => unreachable!("LRAT has no such step"),
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => unreachable!("LRAT has no such step"),
         })?;
         let rest: Buf<_> = ids.iter().map(|entry| entry.1.hint()).collect();
         self.tracker.take(Step::DeleteIds(&rest), Place::NOWHERE, &mut self.sink)?;

@@ -143,7 +143,15 @@ impl Error {
     }
 
     pub(crate) fn about(mut self, clause: ClauseId) -> Self {
-        self.0.clause = Some(clause.0);
+        self.0.clause = (clause != ClauseId::NONE).then_some(clause.0);
+        self
+    }
+
+    /// Says that the answer to this query is wrong, if that is what the error means.
+    pub(crate) fn in_query(mut self, number: u64) -> Self {
+        if self.0.status == Status::InvalidProof {
+            self.0.cause = format!("query {number}: {}", self.0.cause);
+        }
         self
     }
 

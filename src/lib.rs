@@ -34,6 +34,7 @@ mod format;
 mod forward;
 mod guard;
 mod id_map;
+mod interactions;
 mod io;
 mod jobs;
 mod memory;
@@ -47,7 +48,9 @@ mod step;
 
 pub use emit::Writer;
 pub use error::{Error, Result, Status};
-pub use jobs::{cat, check, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf};
+pub use jobs::{
+    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf,
+};
 pub use monitor::{Cancel, Progress};
 pub use options::{OptionInfo, Options};
 pub use place::Place;

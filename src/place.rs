@@ -28,6 +28,26 @@ impl Place {
         if self == Self::NOWHERE { String::new() } else { format!(" at {self}") }
     }
 
+    /// The place in eight bytes, with its kind in the two low bits.
+    #[inline]
+    pub(crate) fn pack(self) -> u64 {
+        let kind = match self {
+            Self::Line(_) => 0,
+            Self::Byte(_) => 1,
+            Self::Step(_) => 2,
+        };
+        self.number() << 2 | kind
+    }
+
+    #[inline]
+    pub(crate) fn unpack(packed: u64) -> Self {
+        match packed & 3 {
+            0 => Self::Line(packed >> 2),
+            1 => Self::Byte(packed >> 2),
+            _ => Self::Step(packed >> 2),
+        }
+    }
+
     /// The line, byte or step with this number, whichever this place is.
     pub(crate) fn with(self, number: u64) -> Self {
         match self {

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::error::{Attachment, Error};
-use crate::step::Step;
+use crate::step::{Answer, Step};
 
 macro_rules! counts {
     ($($(#[doc = $doc:literal])+ $field:ident,)+) => {
@@ -82,6 +82,14 @@ counts! {
     ignored_deletions,
     /// Hints of the lemmas that the refutation uses.
     core_hints,
+    /// Queries of an incremental solver.
+    queries,
+    /// Answers that a query is satisfiable.
+    sat_answers,
+    /// Answers that a query is unsatisfiable.
+    unsat_answers,
+    /// Queries that the solver gave up.
+    unknown_answers,
 }
 
 /// What the lemmas under one `t` step or comment cost.
@@ -148,6 +156,11 @@ impl Report {
             Step::Relocate(_) => self.relocations += 1,
             Step::Comment(_) => self.comments += 1,
             Step::Tag(_) => self.tags += 1,
+            Step::Query(_) => self.queries += 1,
+            Step::Answer(Answer::Satisfiable { .. }) => self.sat_answers += 1,
+            Step::Answer(Answer::Unsatisfiable { .. }) => self.unsat_answers += 1,
+            Step::Answer(Answer::Unknown) => self.unknown_answers += 1,
+            Step::Weaken(_) | Step::Restore(_) => {}
         }
     }
 }

@@ -20,6 +20,10 @@ pub(crate) enum Dialect {
     Drat,
     /// A repeated first literal starts a witness.
     Dpr,
+    /// The log of an incremental solver, with ids and hints.
+    Lidrup,
+    /// The same without them.
+    Idrup,
 }
 
 /// What the caller said of a format; the rest is guessed or has a default.
@@ -33,6 +37,10 @@ impl Format {
     /// For an output, where FRAT is the default.
     pub fn is_frat(self) -> bool {
         self.dialect.is_none_or(|dialect| dialect == Dialect::Frat)
+    }
+
+    pub fn is_lidrup(self) -> bool {
+        self.dialect == Some(Dialect::Lidrup)
     }
 }
 
@@ -127,6 +135,7 @@ pub(crate) struct JobSettings {
     pub max_faults: usize,
     pub core_path: Option<PathBuf>,
     pub lemmas_path: Option<PathBuf>,
+    pub certificates_path: Option<PathBuf>,
 }
 
 #[derive(Clone)]

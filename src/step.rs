@@ -53,6 +53,20 @@ impl<'a> Lemma<'a> {
     }
 }
 
+/// What a solver says of its open query.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Answer<'a> {
+    Satisfiable {
+        model: &'a [i32],
+    },
+    /// These of the assumptions propagate to a conflict, by these hints if there are any.
+    Unsatisfiable {
+        failed: &'a [i32],
+        hints: &'a [i64],
+    },
+    Unknown,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Step<'a> {
     /// A clause of the formula.
@@ -70,6 +84,12 @@ pub(crate) enum Step<'a> {
     DeleteIds(&'a [i64]),
     /// A lemma that takes over the id of the live clause it replaces. FRAT has no such step either.
     Replace(Lemma<'a>),
+    /// Opens a query under these assumptions. It is about all originals that come before its answer.
+    Query(&'a [i32]),
+    Answer(Answer<'a>),
+    /// LIDRUP's steps that set clauses aside, so that no hint may name them, and bring them back.
+    Weaken(&'a [i64]),
+    Restore(&'a [i64]),
 }
 
 impl<'a> Step<'a> {
@@ -79,7 +99,14 @@ impl<'a> Step<'a> {
         match *self {
             Self::Original(id, _) | Self::Delete(id, _) | Self::Finalize(id, _) => Some(id),
             Self::Add(lemma) | Self::Replace(lemma) => Some(lemma.id),
-            Self::Relocate(_) | Self::Comment(_) | Self::Tag(_) | Self::DeleteIds(_) => None,
+            Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::DeleteIds(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => None,
         }
     }
 
@@ -95,8 +122,38 @@ impl<'a> Step<'a> {
             | Self::Relocate(_)
             | Self::Comment(_)
             | Self::Tag(_)
-            | Self::DeleteIds(_) => None,
+            | Self::DeleteIds(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => None,
         }
+    }
+
+    #[inline]
+    pub fn answer(&self) -> Option<Answer<'a>> {
+        match *self {
+            Self::Answer(answer) => Some(answer),
+            Self::Original(..)
+            | Self::Add(_)
+            | Self::Replace(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::DeleteIds(_)
+            | Self::Query(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => None,
+        }
+    }
+
+    pub fn without_hints(self) -> Self {
+        if let Some(Answer::Unsatisfiable { failed, .. }) = self.answer() {
+            return Self::Answer(Answer::Unsatisfiable { failed, hints: &[] });
+        }
+        self.map_lemma(|lemma| Lemma { hints: &[], ..lemma })
     }
 
     /// The same step, with its lemma changed if it has one.
@@ -111,7 +168,11 @@ impl<'a> Step<'a> {
             | Self::Relocate(_)
             | Self::Comment(_)
             | Self::Tag(_)
-            | Self::DeleteIds(_) => self,
+            | Self::DeleteIds(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => self,
         }
     }
 }

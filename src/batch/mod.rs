@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::guard::catch;
 use crate::memory::Buf;
 use crate::place::Place;
-use crate::step::{Justification, Lemma, Sink, Step};
+use crate::step::{Answer, Justification, Lemma, Sink, Step};
 
 /// The variants of [`Step`], without their data.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -26,6 +26,12 @@ pub(crate) enum Kind {
     Tag,
     DeleteIds,
     Replace,
+    Query,
+    Satisfiable,
+    Unsatisfiable,
+    Unknown,
+    Weaken,
+    Restore,
 }
 
 /// All of a step but its lists.
@@ -166,6 +172,12 @@ impl Batch {
             Step::Tag(tag) => (Kind::Tag, tag, NO_LITS, NO_LITS, NO_NUMBERS),
             Step::DeleteIds(ids) => (Kind::DeleteIds, 0, NO_LITS, NO_LITS, ids),
             Step::Replace(lemma) => (Kind::Replace, lemma.id.0, lemma.lits, witness_of(&lemma), lemma.hints),
+            Step::Query(assumptions) => (Kind::Query, 0, assumptions, NO_LITS, NO_NUMBERS),
+            Step::Answer(Answer::Satisfiable { model }) => (Kind::Satisfiable, 0, model, NO_LITS, NO_NUMBERS),
+            Step::Answer(Answer::Unsatisfiable { failed, hints }) => (Kind::Unsatisfiable, 0, failed, NO_LITS, hints),
+            Step::Answer(Answer::Unknown) => (Kind::Unknown, 0, NO_LITS, NO_LITS, NO_NUMBERS),
+            Step::Weaken(ids) => (Kind::Weaken, 0, NO_LITS, NO_LITS, ids),
+            Step::Restore(ids) => (Kind::Restore, 0, NO_LITS, NO_LITS, ids),
         };
         self.lits.extend_from_slice(lits);
         if !witness.is_empty() || !numbers.is_empty() {
@@ -195,6 +207,12 @@ impl Batch {
             Kind::Tag => Step::Tag(head.id),
             Kind::DeleteIds => Step::DeleteIds(numbers),
             Kind::Replace => Step::Replace(lemma()),
+            Kind::Query => Step::Query(lits),
+            Kind::Satisfiable => Step::Answer(Answer::Satisfiable { model: lits }),
+            Kind::Unsatisfiable => Step::Answer(Answer::Unsatisfiable { failed: lits, hints: numbers }),
+            Kind::Unknown => Step::Answer(Answer::Unknown),
+            Kind::Weaken => Step::Weaken(numbers),
+            Kind::Restore => Step::Restore(numbers),
         }
     }
 

@@ -17,7 +17,24 @@ impl Head {
     #[inline]
     fn from_fields([kind, tail, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
         use Kind::*;
-        let kind = [Original, Add, Delete, Finalize, Relocate, Comment, Tag, DeleteIds, Replace][kind as usize];
+        const KINDS: [Kind; 15] = [
+            Original,
+            Add,
+            Delete,
+            Finalize,
+            Relocate,
+            Comment,
+            Tag,
+            DeleteIds,
+            Replace,
+            Query,
+            Satisfiable,
+            Unsatisfiable,
+            Unknown,
+            Weaken,
+            Restore,
+        ];
+        let kind = KINDS[kind as usize];
         Self { kind, tail: tail as u32, id, place, lits_end: lits_end as u32, numbers_end: numbers_end as u32 }
     }
 }
@@ -91,7 +108,7 @@ fn get<N>(bytes: &mut &[u8], numbers: &mut Buf<N>, convert: impl Fn(i64) -> N) {
 mod tests {
     use super::*;
     use crate::clause_id::ClauseId;
-    use crate::step::{Justification, Lemma, Step};
+    use crate::step::{Answer, Justification, Lemma, Step};
 
     #[test]
     fn every_step_comes_back_at_the_edge_of_each_width() {
@@ -109,6 +126,12 @@ mod tests {
                     Step::Tag(number as u64),
                     Step::DeleteIds(&hints),
                     Step::Replace(lemma),
+                    Step::Query(&lits),
+                    Step::Answer(Answer::Satisfiable { model: &lits }),
+                    Step::Answer(Answer::Unsatisfiable { failed: &lits, hints: &hints }),
+                    Step::Answer(Answer::Unknown),
+                    Step::Weaken(&hints),
+                    Step::Restore(&hints),
                 ];
                 let (mut batch, mut bytes) = (Batch::default(), Buf::new());
                 steps.iter().for_each(|&step| batch.push(step, edge as u64));

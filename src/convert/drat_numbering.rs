@@ -96,8 +96,13 @@ impl DratNumbering {
                 Some(id) => sink.take(Step::Delete(id, self.without_repeats(numbers)), place),
                 None => Ok(()),
             },
-            Step::Comment(_) | Step::Tag(_) => sink.take(step, place),
-            Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) | Step::Replace(_) => {
+            Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) => sink.take(step, place),
+            Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::DeleteIds(_)
+            | Step::Replace(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => {
                 unreachable!("a proof without ids has no such step")
             }
         }

@@ -58,7 +58,8 @@ impl PostponedDeletions {
             Step::Relocate(pairs) => {
                 pairs.as_flattened().iter().try_for_each(|&id| self.free(ClauseId::of_hint(id), place, sink))?;
             }
-            Step::Comment(_) | Step::Tag(_) => {}
+            Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) | Step::Weaken(_) | Step::Restore(_) => {
+            }
         }
         sink.take(step, place)
     }

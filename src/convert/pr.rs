@@ -81,7 +81,13 @@ impl PrToRat {
                 sink.take(step, place)
             }
             Step::Finalize(..) | Step::Comment(_) | Step::Tag(_) => sink.take(step, place),
-            Step::Relocate(_) | Step::DeleteIds(_) | Step::Replace(_) => unreachable!("numbered DRAT has no such step"),
+            Step::Relocate(_)
+            | Step::DeleteIds(_)
+            | Step::Replace(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => unreachable!("numbered DRAT has no such step"),
         }
     }
 

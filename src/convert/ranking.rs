@@ -66,7 +66,15 @@ impl Ranking {
                 self.credit(before, run);
                 self.tag = None;
             }
-            Step::Original(..) | Step::Delete(..) | Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) => {}
+            Step::Original(..)
+            | Step::Delete(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::DeleteIds(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => {}
         }
     }
 
@@ -84,9 +92,15 @@ impl Ranking {
                 run.add(last);
                 self.credit(Some(label(text)), run);
             }
-            Step::Original(..) | Step::Delete(..) | Step::Finalize(..) | Step::Relocate(_) | Step::DeleteIds(_) => {
-                self.last = last
-            }
+            Step::Original(..)
+            | Step::Delete(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::DeleteIds(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => self.last = last,
         }
     }
 

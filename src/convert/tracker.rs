@@ -30,7 +30,9 @@ impl Tracker {
             Step::Relocate(pairs) => {
                 self.engine.db_mut().relocate(pairs.iter().map(|pair| pair.map(ClauseId::of_hint)))
             }
-            Step::Comment(_) | Step::Tag(_) => Ok(()),
+            Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
+            // FRAT has no such steps. A clause that is set aside just stays live.
+            Step::Weaken(_) | Step::Restore(_) => return Ok(()),
             Step::DeleteIds(ids) => {
                 return ids.iter().try_for_each(|&id| self.delete_by_id(ClauseId::of_hint(id), place, sink));
             }
@@ -67,8 +69,13 @@ impl Tracker {
         self.take(Step::Relocate(&[[spare.hint(), lemma.id.hint()]]), place, sink)
     }
 
+    /// The largest id up to `most` that no live clause has.
+    pub fn spare_id(&self, most: ClauseId) -> ClauseId {
+        self.engine.db().spare_id(most)
+    }
+
     /// Finalizes the live clauses.
-    pub fn finish(self, sink: &mut impl Sink) -> Result<()> {
+    pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
         self.engine.db().finalize(sink)
     }
 }

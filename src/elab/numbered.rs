@@ -58,8 +58,11 @@ impl NumberedProof {
                 absent_deletions: None,
             });
         }
-        let (name, mut postponed, mut steps) =
-            (file.name(), PostponedDeletions::default(), StepFileWriter::new(settings)?);
+        let (name, mut postponed, mut steps) = (
+            file.name(),
+            PostponedDeletions::default(),
+            StepFileWriter::new(&settings.temporary, settings.overlaps_io)?,
+        );
         read_counting(file, settings, monitor, report, |batch| postponed.take_all(batch, &mut steps))?;
         report.ignored_deletions = postponed.len();
         postponed.finish(&mut steps)?;
@@ -74,8 +77,11 @@ impl NumberedProof {
         monitor: &Monitor,
         report: &mut Report,
     ) -> Result<Self> {
-        let (name, mut numbering, mut steps) =
-            (file.name(), DratNumbering::new(settings.rules), StepFileWriter::new(settings)?);
+        let (name, mut numbering, mut steps) = (
+            file.name(),
+            DratNumbering::new(settings.rules),
+            StepFileWriter::new(&settings.temporary, settings.overlaps_io)?,
+        );
         numbering.begin(cnf, assumptions, &mut steps)?;
         let read = read_counting(file, settings, monitor, report, |batch| numbering.take_all(batch, &mut steps));
         numbering.report(report);

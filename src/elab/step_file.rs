@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::io::{Consumer, Fill, Scratch, Stored, WriteBehind};
 use crate::memory::Buf;
 use crate::place::Place;
-use crate::settings::JobSettings;
+use crate::settings::Temporary;
 use crate::step::{Sink, Step};
 
 const SIZE_BYTES: usize = size_of::<u64>();
@@ -40,10 +40,35 @@ pub(crate) struct StepFileWriter {
 impl StepFileWriter {
     const BATCH_BYTES: usize = 96 << 10;
 
-    pub fn new(settings: &JobSettings) -> Result<Self> {
-        let writer = BatchWriter { scratch: Scratch::new(&settings.temporary)?, bytes: Buf::new() };
-        let depth = if settings.overlaps_io { 3 } else { 0 };
+    pub fn new(temporary: &Temporary, has_thread: bool) -> Result<Self> {
+        let writer = BatchWriter { scratch: Scratch::new(temporary)?, bytes: Buf::new() };
+        let depth = if has_thread { 3 } else { 0 };
         Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)? })
+    }
+
+    /// Lends `use_proof` the steps so far, followed by those that `end_proof` adds. Then those are dropped
+    /// again, and writing can go on. The writer must have been made without a thread.
+    pub fn with_ending<T>(
+        &mut self,
+        name: &str,
+        end_proof: impl FnOnce(&mut Self) -> Result<()>,
+        use_proof: impl FnOnce(StepFile) -> Result<T>,
+    ) -> Result<T> {
+        self.writer.send(&mut self.batch)?;
+        let len = self.scratch().len();
+        end_proof(self)?;
+        self.writer.send(&mut self.batch)?;
+        let stored = Stored::plain(std::mem::replace(self.scratch(), Scratch::new(&Temporary::InMemory)?), name);
+        let result = use_proof(StepFile(stored.clone()))?;
+        *self.scratch() = stored.into_scratch();
+        self.scratch().truncate(len).map(|()| result)
+    }
+
+    fn scratch(&mut self) -> &mut Scratch {
+        match &mut self.writer {
+            WriteBehind::Inline(writer) => &mut writer.scratch,
+            WriteBehind::Threaded(_) => unreachable!("the storage is with the thread"),
+        }
     }
 
     /// `name` is what messages call the proof.
@@ -54,16 +79,10 @@ impl StepFileWriter {
 }
 
 impl Sink for StepFileWriter {
-    /// A batch has one kind of place, but these steps may come from text and from binary files. So the
-    /// kind goes into the two low bits of the number.
+    /// A batch has one kind of place, but these steps may come from text and from binary files. So each is packed.
     #[inline(always)]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
-        let kind = match place {
-            Place::Line(_) => 0,
-            Place::Byte(_) => 1,
-            Place::Step(_) => 2,
-        };
-        self.batch.push(step, place.number() << 2 | kind);
+        self.batch.push(step, place.pack());
         if self.batch.bytes() >= Self::BATCH_BYTES { self.writer.send(&mut self.batch) } else { Ok(()) }
     }
 }
@@ -84,8 +103,7 @@ impl StepFile {
 
     /// The place in the user's file of a step that was read from here.
     pub(super) fn place(batch: &Batch, index: usize) -> Place {
-        let code = batch.place(index).number();
-        [Place::Line, Place::Byte, Place::Step][code as usize & 3](code >> 2)
+        Place::unpack(batch.place(index).number())
     }
 
     /// Reads the batches in this direction, leaving out the first `done` bytes.

@@ -150,8 +150,11 @@ impl Walker {
                 self.explained(moved)
             }
             Step::Comment(text) => visitor.comment(text),
-            Step::Tag(_) => Ok(()),
-            Step::DeleteIds(_) | Step::Replace(_) => unreachable!("tracking turns these into FRAT steps"),
+            // A refutation rests on no answer.
+            Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
+            Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
+                unreachable!("tracking turns these into FRAT steps")
+            }
         }
     }
 

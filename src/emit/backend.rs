@@ -4,10 +4,11 @@
 //!
 //! ```text
 //! Repeats -> DratNumbering -+-> Tracker -> ProofWriter
-//!                           +-> PostponedDeletions -> ForwardChecker -> LratStream
+//!                           +-> PostponedDeletions -> ForwardChecker -> LratStream or LidrupStream
 //! ```
 
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::formula::OwnFormula;
 use crate::batch::Batch;
@@ -16,7 +17,7 @@ use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions, Repeats
 use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter};
-use crate::forward::{ForwardChecker, Lemmas, LratStream, WantedHistory};
+use crate::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, WantedHistory};
 use crate::io::{Consumer, Output, Written};
 use crate::memory::check_budget;
 use crate::monitor::Monitor;
@@ -78,6 +79,20 @@ pub(crate) struct Ended {
     pub absent: AbsentDeletions,
 }
 
+/// The checker's report as of the last flush, for the solver's thread to read.
+#[derive(Clone, Default)]
+pub(super) struct FlushedReport(Arc<Mutex<Report>>);
+
+impl FlushedReport {
+    pub fn get(&self) -> Report {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+
+    fn set(&self, report: Report) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = report;
+    }
+}
+
 pub(super) struct Backend {
     settings: WriterSettings,
     formula: Option<OwnFormula>,
@@ -87,6 +102,8 @@ pub(super) struct Backend {
     numbering: Option<DratNumbering>,
     destinations: Destinations,
     noticed: Report,
+    has_steps_with_ids: bool,
+    flushed_report: FlushedReport,
 }
 
 impl Backend {
@@ -94,11 +111,16 @@ impl Backend {
     pub fn new(settings: &WriterSettings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
         let mut formula = settings.cnf_path.as_deref().map(OwnFormula::new);
         let checks = settings.check != Check::Off;
-        let checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
-        let file = settings
+        let mut checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
+        let mut file = settings
             .writes_proof
             .then(|| ProofWriter::new(open()?, settings.writing.proof_format, false))
             .transpose()?;
+        if let Some(checker) = &mut checker
+            && let Some(file) = file.take_if(|_| settings.writing.proof_format.is_lidrup())
+        {
+            checker.log_to(LidrupStream::new(file));
+        }
         let destinations = Destinations {
             tracker: (settings.tracks && file.is_some()).then(Tracker::default),
             file,
@@ -111,6 +133,8 @@ impl Backend {
             formula,
             repeats: Repeats::default(),
             has_steps_without_ids: false,
+            has_steps_with_ids: false,
+            flushed_report: FlushedReport::default(),
             numbering: None,
             destinations,
             noticed: Report { warnings: monitor.take_warnings(), ..Report::default() },
@@ -122,7 +146,10 @@ impl Backend {
         #[cfg(test)]
         assert!(step != Step::Comment(super::PLANTED_PANIC.to_bytes()), "planted");
         let lacks_id = step.clause_id() == Some(ClauseId::NONE);
-        if lacks_id && !std::mem::replace(&mut self.has_steps_without_ids, true) {
+        self.has_steps_with_ids |= step.clause_id().is_some() && !lacks_id;
+        // A solver that has logged no clause by its first answer has left its formula to the option `cnf`.
+        let needs_formula = step.answer().is_some() && self.formula.is_some() && !self.has_steps_with_ids;
+        if (lacks_id || needs_formula) && !std::mem::replace(&mut self.has_steps_without_ids, true) {
             self.start_numbering(step)?;
         }
         let step = step.map_lemma(|lemma| self.repeats.clean(lemma));
@@ -160,6 +187,21 @@ impl Backend {
         numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)
     }
 
+    pub fn flushed_report(&self) -> FlushedReport {
+        self.flushed_report.clone()
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let Destinations { file, checker, .. } = &mut self.destinations;
+        if let Some(checker) = checker {
+            let mut report = Report { verified: u64::from(checker.has_conclusion()), ..checker.report().clone() };
+            self.numbering.iter().for_each(|numbering| numbering.report(&mut report));
+            self.flushed_report.set(report);
+        }
+        let lidrup = checker.as_mut().and_then(|checker| checker.lidrup().as_mut());
+        file.as_mut().or(lidrup.map(LidrupStream::writer)).map_or(Ok(()), ProofWriter::flush)
+    }
+
     /// Ends the proof. It has a verdict only if it `is_whole`, which it is not after a refused call.
     pub fn finish(mut self, is_whole: bool) -> Result<Ended> {
         let (mut absent, mut numbered) = (AbsentDeletions::default(), Ok(()));
@@ -168,11 +210,14 @@ impl Backend {
             numbering.report(&mut self.noticed);
             absent = numbering.absent_deletions().clone();
         }
-        let Destinations { tracker, mut file, postponed, checker, .. } = self.destinations;
+        let Destinations { tracker, mut file, postponed, mut checker, .. } = self.destinations;
         if let (Some(tracker), Some(file)) = (tracker, &mut file) {
             tracker.finish(file)?;
         }
         let proof = file.map(|file| file.finish()?.into_written()).transpose()?.flatten();
+        if let Some(lidrup) = checker.as_mut().and_then(|checker| checker.lidrup().take()) {
+            lidrup.into_writer().finish()?;
+        }
         numbered?;
         let finish = |checker| finish_checker(checker, postponed, &self.settings);
         let checked = checker.filter(|_| is_whole).map(finish).transpose()?;
@@ -205,7 +250,7 @@ fn finish_checker(
 ) -> Result<Report> {
     let ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
     postponed.map_or(Ok(()), |postponed| postponed.finish(&mut checker))?;
-    if !settings.tracks {
+    if !settings.tracks && !settings.writing.proof_format.is_lidrup() {
         checker.expect_finalized()?;
     }
     let is_verified = checker.has_conclusion();
@@ -227,7 +272,7 @@ impl Consumer for Backend {
             Ok(()) => std::mem::take(&mut block.flush),
             Err(error) => error.blames_input() || error.status() == Status::Misuse,
         };
-        let flushed = self.destinations.file.as_mut().filter(|_| is_flush_due).map_or(Ok(()), ProofWriter::flush);
+        let flushed = if is_flush_due { self.flush() } else { Ok(()) };
         outcome.and(flushed).and_then(|()| check_budget())
     }
 }

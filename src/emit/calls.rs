@@ -15,6 +15,7 @@ macro_rules! any_zero_or_min {
         $numbers.iter().fold(0, |signs, &number| signs | (number << 1).wrapping_sub(1) & !(number << 1)) < 0
     };
 }
+pub(super) use any_zero_or_min;
 
 fn is_id(id: u64) -> bool {
     (1..=ClauseId::MAX.0).contains(&id)

@@ -5,11 +5,12 @@
 mod backend;
 mod calls;
 mod formula;
+mod queries;
 
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 
-use backend::{Backend, Block, Ended};
+use backend::{Backend, Block, Ended, FlushedReport};
 pub(crate) use formula::OwnFormula;
 
 use crate::batch::Batch;
@@ -50,6 +51,8 @@ pub struct Writer {
     /// Whether the steps so far had ids.
     has_ids: Option<bool>,
     tracks: bool,
+    /// It is there if the writer checks.
+    flushed_report: Option<FlushedReport>,
     process: Process,
     failure: Option<Error>,
     backend: Option<WriteBehind<Backend>>,
@@ -110,6 +113,7 @@ impl Writer {
             steps: 0,
             has_ids: None,
             tracks: false,
+            flushed_report: None,
             process: Process::current(),
             failure: None,
             backend: None,
@@ -127,6 +131,7 @@ impl Writer {
                 [(path.filter(|_| settings.writes_proof), Holds::Proof), (settings.lrat_path.as_deref(), Holds::Lrat)];
             outputs::protect(&[settings.cnf_path.as_deref()], &outputs)?;
             let backend = Backend::new(&settings, &options.monitor(), || open(&settings))?;
+            writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report());
             writer.backend =
                 Some(WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?);
             writer.limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };

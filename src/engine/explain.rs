@@ -28,7 +28,14 @@ impl<Data> Engine<Data> {
     #[cold]
     pub fn explain(&mut self, lemma: &Lemma, refusal: Refusal, policy: Policy, history: &impl History<Data>) -> Error {
         let Refusal { hint_fault, mut obstacle } = refusal;
-        let subject = format!("clause {} {}", lemma.id, list(lemma.lits));
+        // Only the clause that an unsatisfiable answer claims has no id.
+        let is_answer = lemma.id == ClauseId::NONE;
+        let name = if is_answer {
+            "the clause of its negated failed assumptions".to_owned()
+        } else {
+            format!("clause {}", lemma.id)
+        };
+        let subject = format!("{name} {}", list(lemma.lits));
         let mut right_chain = None;
         if matches!(obstacle, Obstacle::RepairForbidden | Obstacle::SearchForbidden) {
             match self.prove_afresh(lemma, policy) {
@@ -37,6 +44,7 @@ impl<Data> Engine<Data> {
             }
         }
         if policy.rup_only
+            && !is_answer
             && matches!(obstacle, Obstacle::NotRup)
             && let Ok(proof) = self.prove_afresh(lemma, Policy { rup_only: false, may_try_rat_first: false, ..policy })
         {

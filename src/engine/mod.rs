@@ -9,6 +9,7 @@
 //! | `hints/` | Following hints, and cheap ways to find some |
 //! | `search/` | Unit propagation with watches |
 //! | `redundancy/` | The witness and the candidates of a RAT or PR step |
+//! | `model.rs` | Checking a satisfiable answer |
 //!
 //! The engine serves both directions of time. It starts as little more than a map from ids to clauses,
 //! and builds watches and occurrence lists when a lemma first needs them.
@@ -24,6 +25,7 @@ mod hints;
 mod lit;
 mod lit_set;
 mod lrat_lemma;
+mod model;
 mod originals;
 mod proof;
 mod prove;
@@ -42,6 +44,7 @@ use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
 pub(crate) use lrat_lemma::{LratLemma, is_tautology, needs_clean_copy};
+pub(crate) use model::ModelChecker;
 pub(crate) use originals::Originals;
 pub(crate) use proof::{Policy, Proof, Rule};
 pub(crate) use redundancy::Candidates;

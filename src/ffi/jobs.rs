@@ -15,7 +15,7 @@ use crate::{Error, Options, Report, Result};
 ///
 /// # Safety
 /// `options` is NULL or an object, and `report` is NULL or an out-parameter.
-unsafe fn job(
+pub(super) unsafe fn job(
     options: *const frat_options,
     report: *mut *mut frat_report,
     work: impl FnOnce(&Options) -> Result<Report>,

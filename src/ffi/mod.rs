@@ -21,6 +21,7 @@ mod pointers;
 mod jobs;
 mod library;
 mod options;
+mod queries;
 mod report;
 mod status;
 mod writer;

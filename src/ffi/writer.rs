@@ -47,6 +47,20 @@ pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> 
     unsafe { writer.cast::<Handle>().as_ref() }
 }
 
+/// Runs `work` on the writer, unless that is NULL or in use.
+///
+/// # Safety
+/// `writer` is NULL or an object.
+#[inline]
+pub(super) unsafe fn with_writer(
+    writer: *mut frat_writer,
+    work: impl FnOnce(&mut Writer) -> Result<()>,
+) -> frat_status {
+    // SAFETY: `writer` is an object.
+    let Some(handle) = (unsafe { handle(writer) }) else { return FRAT_OK };
+    handle.with(|writer| quick_call(|| work(writer))).unwrap_or_else(refuse)
+}
+
 /// Runs a step. A bad pointer is the writer's failure too.
 ///
 /// # Safety
@@ -54,8 +68,7 @@ pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> 
 #[inline]
 pub(super) unsafe fn step(writer: *mut frat_writer, work: impl FnOnce(&mut Writer) -> Result<()>) -> frat_status {
     // SAFETY: `writer` is an object.
-    let Some(handle) = (unsafe { handle(writer) }) else { return FRAT_OK };
-    handle.with(|writer| quick_call(|| work(writer).or_else(|error| writer.refuse(error)))).unwrap_or_else(refuse)
+    unsafe { with_writer(writer, |writer| work(writer).or_else(|error| writer.refuse(error))) }
 }
 
 /// Starts a proof that streams into `path`, compressed if that ends in ".zst". A NULL `path` means

@@ -110,6 +110,15 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
+    /// In text: whether anything but blanks follows on this line.
+    pub fn line_goes_on(&mut self) -> Parsed<bool> {
+        let line = self.line;
+        match self.peek() {
+            None if !self.last && self.line == line => Err(Stop::Short),
+            next => Ok(next.is_some() && self.line == line),
+        }
+    }
+
     /// The rest of a text line, or of a binary segment. Only a line feed ends a line.
     pub fn rest(&mut self) -> Parsed<&'a [u8]> {
         let rest = &self.bytes[self.at..];

@@ -71,7 +71,15 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
             out.end();
         }
         Step::Comment(text) if out.text => out.comment(text, b"\n"),
-        Step::Comment(_) | Step::Original(..) | Step::Finalize(..) | Step::Relocate(_) | Step::Tag(_) => {}
+        Step::Comment(_)
+        | Step::Original(..)
+        | Step::Finalize(..)
+        | Step::Relocate(_)
+        | Step::Tag(_)
+        | Step::Query(_)
+        | Step::Answer(_)
+        | Step::Weaken(_)
+        | Step::Restore(_) => {}
         Step::DeleteIds(_) | Step::Replace(_) => unreachable!("tracking turns these into additions and deletions"),
     }
 }

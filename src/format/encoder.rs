@@ -97,6 +97,12 @@ impl<'a> Encoder<'a> {
         }
     }
 
+    #[inline]
+    pub fn lettered<N: Copy + Into<i64>>(&mut self, letter: u8, values: &[N]) {
+        self.letter(letter);
+        self.signed(values);
+    }
+
     /// Writes `table[index]` for each index.
     #[inline]
     pub fn tokens(&mut self, table: &[Token], indices: &[u32]) {

@@ -13,9 +13,11 @@ use crate::io::{Input, Past, Source};
 use crate::monitor::{Cancel, Monitor};
 use crate::settings::{Dialect, Encoding, Reading, Temporary};
 
-fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
+pub(super) fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
     let cause = if let Content::Foreign(format) = found {
         format!("this is {format}, which is not supported; {wanted} belongs here")
+    } else if let Content::Log(_) = found {
+        format!("this is {}, but {wanted} belongs here; `frat queries` is the job for it", found.name())
     } else {
         format!("this looks like {}, but {wanted} belongs here; are the arguments swapped?", found.name())
     };
@@ -36,7 +38,12 @@ impl ProofFile {
         let mut input = Input::new(source, cancel)?;
         let (content, encoding) = sniff(&mut input, reading.format.encoding)?;
         let dialect = match (content, reading.format.dialect) {
-            (Content::Cnf | Content::Foreign(_), _) => return Err(misplaced(content, "a proof", &input.name)),
+            (Content::Cnf | Content::Log(_) | Content::Foreign(_), _) => {
+                return Err(misplaced(content, "a proof", &input.name));
+            }
+            (_, given @ Some(Dialect::Lidrup | Dialect::Idrup)) => {
+                return Err(misplaced(Content::Log(given), "a proof", &input.name));
+            }
             (_, Some(given)) => given,
             (Content::Frat, None) => Dialect::Frat,
             (Content::Drat | Content::LratOrDrat, None) => Dialect::Dpr,
@@ -101,7 +108,7 @@ pub(crate) fn open_lrat(source: Source, reading: Reading, cancel: &Cancel) -> Re
     if is_frat {
         let cause = "this looks like FRAT, not LRAT; `frat elab` checks it and can write LRAT";
         return Err(Error::misuse(cause).in_file(&input.name));
-    } else if let Content::Cnf | Content::Foreign(_) = content {
+    } else if let Content::Cnf | Content::Log(_) | Content::Foreign(_) = content {
         return Err(misplaced(content, "an LRAT proof", &input.name));
     }
     let reader = Reader::new(input, Syntax::Lrat, encoding, reading.salvage);
@@ -135,7 +142,7 @@ pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Resu
     let past = source.past();
     let mut input = Input::new(source, &monitor.cancel)?;
     let (content, encoding) = sniff(&mut input, None)?;
-    if matches!(content, Content::Frat | Content::Foreign(_)) || encoding == Encoding::Binary {
+    if matches!(content, Content::Frat | Content::Log(_) | Content::Foreign(_)) || encoding == Encoding::Binary {
         return Err(misplaced(content, "a CNF", &input.name));
     }
     let name = input.name.clone();

@@ -1,17 +1,20 @@
 //! FRAT (Baek, Carneiro and Heule, LMCS 18(2), 2022).
 //!
 //! In binary, the ids of steps and the numbers of `r` and `t` are unsigned; literals and hints are signed.
+//!
+//! Four steps are ours, for incremental solvers: `q` opens a query, and `m` (a model), `u` (failed assumptions,
+//! with an optional `l`) or `n` (no answer) closes it. Each is its letter and a list of literals.
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
-use crate::step::Step;
+use crate::step::{Answer, Step};
 
 const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
 
 pub(super) fn starts_step(letter: u8) -> bool {
-    b"oadfrtc".contains(&letter)
+    b"oadfrtcqmun".contains(&letter)
 }
 
 #[inline]
@@ -22,9 +25,9 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         b'o' if TEXT && cursor.bytes[cursor.at..].starts_with(b"o p") && cursor.skip_solver_line()? => return Ok(()),
         _ if starts_step(letter) => cursor.at += 1,
         _ if cursor.skip_solver_line()? => return Ok(()),
-        b'l' => return bad("a hint list `l` must come right after an `a` step"),
+        b'l' => return bad("a hint list `l` must come right after an `a` or `u` step"),
         b'i' | b'x' if TEXT => return bad(XOR),
-        _ => return cursor.unexpected("a step (o, a, d, f, r, t or c)"),
+        _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, q, m, u or n)"),
     }
     if letter == b'c' {
         let mut text = cursor.rest()?;
@@ -39,6 +42,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         return bad(XOR);
     }
     match letter {
+        b'q' | b'm' | b'u' | b'n' => query_step(letter, cursor, batch, place),
         b'r' => relocation(cursor, batch, place),
         b't' => {
             let tag = cursor.unsigned("a tag", u64::MAX)?;
@@ -73,6 +77,23 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
     Ok(())
 }
 
+fn query_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    let lits_before = batch.lits.len();
+    cursor.list(&mut batch.lits)?;
+    let kind = match letter {
+        b'q' => Kind::Query,
+        b'm' => Kind::Satisfiable,
+        b'u' => Kind::Unsatisfiable,
+        _ if batch.lits.len() > lits_before => return bad("an `n` step holds no literals"),
+        _ => Kind::Unknown,
+    };
+    if kind == Kind::Unsatisfiable && cursor.accept(b'l')? {
+        cursor.list(&mut batch.numbers)?;
+    }
+    batch.end_step(kind, 0, 0, place);
+    Ok(())
+}
+
 fn relocation<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
     cursor.expect_short_list::<i64>(|cursor| Ok(cursor.unsigned("a clause id", ClauseId::MAX.0)? != 0))?;
     while let from @ 1.. = cursor.unsigned("a clause id", ClauseId::MAX.0)? {
@@ -100,12 +121,16 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::Add(lemma) => {
             clause(b'a', lemma.id, lemma.lits);
             out.signed(lemma.justification.written_lits());
-            if !lemma.hints.is_empty() {
-                out.zero();
-                out.letter(b'l');
-                out.signed(lemma.hints);
-            }
+            encode_hints(out, lemma.hints);
         }
+        Step::Query(assumptions) => out.lettered(b'q', assumptions),
+        Step::Answer(Answer::Satisfiable { model }) => out.lettered(b'm', model),
+        Step::Answer(Answer::Unsatisfiable { failed, hints }) => {
+            out.lettered(b'u', failed);
+            encode_hints(out, hints);
+        }
+        Step::Answer(Answer::Unknown) => out.letter(b'n'),
+        Step::Weaken(_) | Step::Restore(_) => unreachable!("no job converts LIDRUP"),
         Step::Relocate(pairs) => {
             out.letter(b'r');
             pairs.as_flattened().iter().for_each(|&id| out.unsigned(id as u64));
@@ -114,4 +139,12 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::DeleteIds(_) | Step::Replace(_) => unreachable!("the tracker turns these into FRAT steps"),
     }
     out.end();
+}
+
+#[inline]
+fn encode_hints(out: &mut Encoder, hints: &[i64]) {
+    if !hints.is_empty() {
+        out.zero();
+        out.lettered(b'l', hints);
+    }
 }

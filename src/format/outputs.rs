@@ -57,7 +57,7 @@ pub(crate) fn protect(inputs: &[Option<&Path>], outputs: &[(Option<&Path>, Holds
 fn may_replace(holds: Holds, existing: Content) -> bool {
     match existing {
         Content::Cnf => holds == Holds::Cnf,
-        Content::Frat | Content::Drat => holds == Holds::Proof,
+        Content::Frat | Content::Drat | Content::Log(_) => holds == Holds::Proof,
         Content::Lrat | Content::LratOrDrat => true,
         Content::Foreign(_) => false,
     }
@@ -73,7 +73,9 @@ fn precious_content(output: &Path) -> Option<Content> {
     let dialect = match content {
         Content::Frat => Dialect::Frat,
         Content::Drat => Dialect::Drat,
-        Content::Cnf | Content::Lrat | Content::LratOrDrat | Content::Foreign(_) => return Some(content),
+        Content::Cnf | Content::Lrat | Content::LratOrDrat | Content::Log(_) | Content::Foreign(_) => {
+            return Some(content);
+        }
     };
     // The guess is FRAT or DRAT for nearly any file, so its start must also parse as that.
     let mut window = Window { bytes: input.window(), offset: 0, line: 1, last: input.ended };

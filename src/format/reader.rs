@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::cursor::{Comments, Cursor, Parsed};
 use super::window::{Fault, Window, Windows};
-use super::{drat, frat, lrat};
+use super::{drat, frat, lidrup, lrat};
 use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::io::{Input, ReadAhead};
@@ -19,6 +19,8 @@ use crate::step::Sink;
 pub(crate) enum Syntax {
     Lrat,
     Proof(Dialect),
+    /// Binary LIDRUP as CaDiCaL 2 writes it.
+    LidrupWithUnsignedIds,
 }
 
 impl Syntax {
@@ -34,6 +36,9 @@ impl Syntax {
         match self {
             Self::Lrat => fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse),
             Self::Proof(Dialect::Frat) => fill::<TEXT>(window, Comments::BetweenSteps, batch, frat::parse),
+            Self::Proof(Dialect::Lidrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::Signed),
+            Self::Proof(Dialect::Idrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::None),
+            Self::LidrupWithUnsignedIds => fill_log::<TEXT>(window, batch, lidrup::Ids::Unsigned),
             Self::Proof(dialect @ (Dialect::Drat | Dialect::Dpr)) => {
                 fill::<TEXT>(window, Comments::Anywhere, batch, |cursor, batch, place| {
                     drat::parse(cursor, batch, place, dialect)
@@ -41,6 +46,10 @@ impl Syntax {
             }
         }
     }
+}
+
+fn fill_log<const TEXT: bool>(window: &mut Window, batch: &mut Batch, ids: lidrup::Ids) -> Result<(), Fault> {
+    fill::<TEXT>(window, Comments::BetweenSteps, batch, |cursor, batch, place| lidrup::parse(cursor, batch, place, ids))
 }
 
 #[inline(never)]

@@ -24,15 +24,26 @@ fn number(bits: u32) -> impl Strategy<Value = i64> {
 type Parts = (usize, i64, Vec<i64>, Vec<i64>, String);
 
 fn parts() -> impl Strategy<Value = Vec<Parts>> {
-    vec((0..7usize, number(63), vec(number(31), 0..12), vec(number(63), 0..12), "[ -~é]{0,20}"), 0..40)
+    vec((0..11usize, number(63), vec(number(31), 0..12), vec(number(63), 0..12), "[ -~é]{0,20}"), 0..40)
 }
 
 fn batch_of(parts: &[Parts]) -> Batch {
     let mut batch = Batch::default();
     for (kind, id, lits, numbers, text) in parts {
-        let kind =
-            [Kind::Original, Kind::Delete, Kind::Finalize, Kind::Add, Kind::Relocate, Kind::Tag, Kind::Comment][*kind];
-        if matches!(kind, Kind::Original | Kind::Delete | Kind::Finalize | Kind::Add) {
+        let kind = [
+            Kind::Original,
+            Kind::Delete,
+            Kind::Finalize,
+            Kind::Add,
+            Kind::Relocate,
+            Kind::Tag,
+            Kind::Comment,
+            Kind::Query,
+            Kind::Satisfiable,
+            Kind::Unsatisfiable,
+            Kind::Unknown,
+        ][*kind];
+        if !matches!(kind, Kind::Relocate | Kind::Tag | Kind::Comment | Kind::Unknown) {
             batch.lits.extend(lits.iter().map(|&lit| lit as i32));
         }
         match kind {
@@ -44,10 +55,22 @@ fn batch_of(parts: &[Parts]) -> Batch {
                 batch.numbers.extend(numbers[..numbers.len() & !1].iter().map(|id| id.abs()));
                 batch.end_step(kind, 0, 0, 0);
             }
-            Kind::Comment => batch.push_comment(text.as_bytes(), 0),
-            Kind::Original | Kind::Delete | Kind::Finalize | Kind::Tag | Kind::DeleteIds | Kind::Replace => {
-                batch.end_step(kind, id.unsigned_abs(), 0, 0)
+            Kind::Unsatisfiable => {
+                batch.numbers.extend_from_slice(numbers);
+                batch.end_step(kind, 0, 0, 0);
             }
+            Kind::Comment => batch.push_comment(text.as_bytes(), 0),
+            Kind::Original
+            | Kind::Delete
+            | Kind::Finalize
+            | Kind::Tag
+            | Kind::DeleteIds
+            | Kind::Replace
+            | Kind::Query
+            | Kind::Satisfiable
+            | Kind::Unknown
+            | Kind::Weaken
+            | Kind::Restore => batch.end_step(kind, id.unsigned_abs(), 0, 0),
         }
     }
     batch

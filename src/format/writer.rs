@@ -1,33 +1,37 @@
-//! Writing a stream of steps as FRAT or DRAT.
+//! Writing a stream of steps as FRAT, DRAT or LIDRUP.
 
 use super::encoder::Encoder;
-use super::{drat, frat};
+use super::{drat, frat, lidrup};
 use crate::error::Result;
 use crate::io::{Output, Stream};
 use crate::place::Place;
-use crate::settings::{Encoding, Format};
+use crate::settings::{Dialect, Encoding, Format};
 use crate::step::{Sink, Step};
 
 pub(crate) struct ProofWriter {
     stream: Stream,
-    frat: bool,
+    dialect: Dialect,
     encoding: Encoding,
 }
 
 impl ProofWriter {
     /// What `format` leaves open is binary FRAT.
     pub fn new(output: Output, format: Format, threaded: bool) -> Result<Self> {
-        let frat = format.is_frat();
-        Ok(Self { stream: Stream::new(output, threaded)?, frat, encoding: format.encoding.unwrap_or(Encoding::Binary) })
+        let (dialect, mut stream) = (format.dialect.unwrap_or(Dialect::Frat), Stream::new(output, threaded)?);
+        if format.is_lidrup() {
+            stream.bytes.put(lidrup::HEADER);
+        }
+        Ok(Self { stream, dialect, encoding: format.encoding.unwrap_or(Encoding::Binary) })
     }
 
     #[inline]
     pub fn write(&mut self, step: Step) -> Result<()> {
         let out = &mut Encoder::new(&mut self.stream.bytes, self.encoding);
-        if self.frat {
-            frat::encode(out, step)
-        } else {
-            drat::encode(out, step)
+        match self.dialect {
+            Dialect::Frat => frat::encode(out, step),
+            Dialect::Drat | Dialect::Dpr => drat::encode(out, step),
+            Dialect::Lidrup => lidrup::encode(out, step),
+            Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }
         self.stream.flush_if_full()
     }

@@ -67,7 +67,9 @@ impl DeletedClauses {
     }
 
     fn explain_in_copy<Data>(&mut self, mut engine: Engine<Data>, lemma: &Lemma) -> Option<String> {
-        if engine.prove_afresh(lemma, Policy { candidates: Candidates::All, ..Policy::default() }).is_ok() {
+        // The clause of an unsatisfiable answer, which has no id, must be RUP.
+        let rup_only = lemma.id == ClauseId::NONE;
+        if engine.prove_afresh(lemma, Policy { candidates: Candidates::All, rup_only, ..Policy::default() }).is_ok() {
             return None;
         }
         // The chain should use as few deleted clauses as it can.

@@ -6,6 +6,8 @@
 //! - With the CNF, each of its clauses that is not live is a candidate all the same. If a step fails
 //!   only on such a clause, it is accepted, and that clause is barred from the rest of the proof.
 //! - Without the CNF, an original is barred if it holds a literal that a witness has falsified.
+//!
+//! A failed assumption is like a late unit clause that no CNF announces, so the second rule holds for it always.
 
 use crate::clause_id::ClauseId;
 use crate::engine::{Engine, Originals};
@@ -15,18 +17,19 @@ use crate::memory::Buf;
 use crate::place::Place;
 use crate::problem::Problem;
 
-pub(super) enum LateOriginals {
-    WithCnf {
-        originals: Originals,
-        /// By index in the CNF: how many live clauses stand for it.
-        live_copies: Buf<u32>,
-        /// By index in the CNF: the step that barred it.
-        barred: IdMap<Option<Place>>,
-    },
-    WithoutCnf {
-        /// By literal: the first step whose witness falsified it.
-        falsified: IdMap<Option<Place>>,
-    },
+struct KnownOriginals {
+    originals: Originals,
+    /// By index in the CNF: how many live clauses stand for it.
+    live_copies: Buf<u32>,
+    /// By index in the CNF: the step that barred it.
+    barred: IdMap<Option<Place>>,
+}
+
+pub(super) struct LateOriginals {
+    /// It is there if the CNF is.
+    known: Option<KnownOriginals>,
+    /// By literal: the first step whose witness falsified it.
+    falsified: IdMap<Option<Place>>,
 }
 
 fn lit_key(lit: i32) -> u64 {
@@ -35,9 +38,20 @@ fn lit_key(lit: i32) -> u64 {
 
 impl LateOriginals {
     pub fn new(problem: &Problem) -> Self {
-        let Some(cnf) = problem.cnf.clone() else { return Self::WithoutCnf { falsified: IdMap::default() } };
-        let live_copies = cnf.clauses().map(|_| 0).collect();
-        Self::WithCnf { originals: Originals::new(cnf, &problem.assumptions), live_copies, barred: IdMap::default() }
+        let known = problem.cnf.clone().map(|cnf| KnownOriginals {
+            live_copies: cnf.clauses().map(|_| 0).collect(),
+            originals: Originals::new(cnf, &problem.assumptions),
+            barred: IdMap::default(),
+        });
+        Self { known, falsified: IdMap::default() }
+    }
+
+    /// The first of these literals that a witness has falsified, and the place of that step.
+    #[inline]
+    pub fn first_falsified(&self, lits: &[i32]) -> Option<(i32, Place)> {
+        lits.iter()
+            .take_while(|_| self.falsified.len() > 0)
+            .find_map(|&lit| Some((lit, self.falsified.get(lit_key(lit))??)))
     }
 
     /// Refuses an original that is barred or not in the CNF. Otherwise it returns the clause's index in
@@ -52,27 +66,21 @@ impl LateOriginals {
             let clause = format!("the original clause {id} {}", list(numbers));
             Err(Error::invalid(format!("{clause} comes too late: the RAT or PR step{} {why}", step.at())).about(id))
         };
-        match self {
-            Self::WithCnf { originals, barred, .. } => {
-                let Some(index) = originals.find(engine.db_mut(), id, numbers)? else { return Ok(None) };
-                match barred.get(index as u64).flatten() {
-                    Some(step) => too_late(step, "fails on it".to_owned()),
-                    None => Ok(Some((index, originals.cnf().clause(index)))),
-                }
-            }
-            Self::WithoutCnf { falsified } => {
-                match numbers.iter().find_map(|&lit| Some((falsified.get(lit_key(lit))??, lit))) {
-                    Some((step, lit)) => too_late(step, format!("falsifies its literal {lit}")),
-                    None => Ok(None),
-                }
-            }
+        if let Some((lit, step)) = self.known.is_none().then(|| self.first_falsified(numbers)).flatten() {
+            return too_late(step, format!("falsifies its literal {lit}"));
+        }
+        let Some(KnownOriginals { originals, barred, .. }) = &mut self.known else { return Ok(None) };
+        let Some(index) = originals.find(engine.db_mut(), id, numbers)? else { return Ok(None) };
+        match barred.get(index as u64).flatten() {
+            Some(step) => too_late(step, "fails on it".to_owned()),
+            None => Ok(Some((index, originals.cnf().clause(index)))),
         }
     }
 
     /// Takes note that one more, or one fewer, live clause stands for the clause of the CNF at `index`.
     /// While there is none, the engine's own copy of it is the candidate.
     pub fn change_live_copies<Data>(&mut self, engine: &mut Engine<Data>, index: usize, change: i32) {
-        if let Self::WithCnf { live_copies, .. } = self {
+        if let Some(KnownOriginals { live_copies, .. }) = &mut self.known {
             debug_assert!(live_copies[index].checked_add_signed(change).is_some());
             live_copies[index] = live_copies[index].wrapping_add_signed(change);
             engine.set_cnf_clause_counts(index, live_copies[index] == 0);
@@ -82,11 +90,9 @@ impl LateOriginals {
     /// Takes a step that was accepted: its witness, and the indices of the CNF's clauses on which it failed.
     #[inline]
     pub fn record_step(&mut self, witness: impl Iterator<Item = i32>, failed_on: &[usize], step: Place) {
-        match self {
-            Self::WithCnf { barred, .. } => {
-                failed_on.iter().for_each(|&index| _ = barred.insert(index as u64, Some(step)))
-            }
-            Self::WithoutCnf { falsified } => witness.for_each(|lit| _ = falsified.insert(lit_key(-lit), Some(step))),
+        witness.for_each(|lit| _ = self.falsified.insert(lit_key(-lit), Some(step)));
+        if let Some(known) = &mut self.known {
+            failed_on.iter().for_each(|&index| _ = known.barred.insert(index as u64, Some(step)));
         }
     }
 }

@@ -8,13 +8,19 @@
 
 mod deleted;
 mod late_originals;
+mod lidrup_stream;
 mod lrat_stream;
+mod queries;
 mod records;
+mod weakened;
 
 use deleted::DeletedClauses;
 use late_originals::LateOriginals;
+pub(crate) use lidrup_stream::LidrupStream;
 pub(crate) use lrat_stream::LratStream;
+use queries::Queries;
 use records::{ClauseRecords, Record, RecordIndex};
+use weakened::Weakened;
 
 use crate::clause_id::ClauseId;
 use crate::engine::{Candidates, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, needs_clean_copy};
@@ -58,9 +64,17 @@ pub(crate) struct ForwardChecker {
     records: ClauseRecords,
     deleted: DeletedClauses,
     late_originals: LateOriginals,
+    weakened: Weakened,
+    /// It is there if answers are checked. They are not if lemmas are left out, or if the problem has
+    /// assumptions of its own, on which every lemma may rest.
+    queries: Option<Queries>,
+    /// At most one of these two is there.
     lrat: Option<LratStream>,
+    lidrup: Option<LidrupStream>,
     report: Report,
     has_conclusion: bool,
+    /// Whether queries are expected, so that even a fault before the first is placed among them.
+    is_incremental: bool,
 }
 
 impl ForwardChecker {
@@ -84,15 +98,33 @@ impl ForwardChecker {
             records: ClauseRecords::new(&wanted.ids),
             deleted: DeletedClauses::new(wanted.more_deleted_clauses),
             late_originals: LateOriginals::new(problem),
+            weakened: Weakened::default(),
+            queries: (proved_lemmas == Lemmas::All && problem.assumptions.is_empty()).then(Queries::default),
             lrat: None,
+            lidrup: None,
             report: Report::default(),
             has_conclusion: false,
+            is_incremental: false,
         }
+    }
+
+    pub fn expect_queries(&mut self) {
+        self.is_incremental = true;
     }
 
     /// Has every lemma written to `lrat` once it is proved.
     pub fn stream_to(&mut self, lrat: LratStream) {
         self.lrat = Some(lrat);
+    }
+
+    /// Has every step written to `lidrup` once it is checked. The rules must allow RUP only.
+    pub fn log_to(&mut self, lidrup: LidrupStream) {
+        debug_assert!(self.policy.rup_only && self.lrat.is_none());
+        self.lidrup = Some(lidrup);
+    }
+
+    pub fn lidrup(&mut self) -> &mut Option<LidrupStream> {
+        &mut self.lidrup
     }
 
     pub fn report(&self) -> &Report {
@@ -135,7 +167,8 @@ impl ForwardChecker {
     }
 
     /// The report, in which `verified` is not set, and the LRAT if that was streamed.
-    pub fn finish(self) -> (Report, Option<LratStream>) {
+    pub fn finish(mut self) -> (Report, Option<LratStream>) {
+        self.report.warnings.extend(self.open_query().map(|number| format!("query {number} has no answer")));
         (self.report, self.lrat)
     }
 
@@ -146,21 +179,29 @@ impl ForwardChecker {
 
     fn original(&mut self, id: ClauseId, numbers: &[i32], place: Place) -> Result<()> {
         self.explained(self.engine.db().expect_free(id))?;
+        self.weakened.expect_other_id(id)?;
         let admitted = self.late_originals.admit(&mut self.engine, id, numbers);
         self.engine.db_mut().load(numbers, &mut self.lits);
         let mut record = Record::new(place);
         if let Ok(Some((index, in_cnf))) = admitted {
-            (record.cnf_index, record.lrat_id) = (Some(index as u32), ClauseId::of_cnf_index(index).hint());
+            (record.cnf_index, record.streamed_id) = (Some(index as u32), ClauseId::of_cnf_index(index).hint());
             if let Some(lrat) = &mut self.lrat {
                 let without_repeats: Buf<i32> = self.engine.db().variables().numbers(&self.lits).collect();
                 let is_unusable = needs_clean_copy(in_cnf, &without_repeats) && !self.engine.is_trivial(&self.lits);
                 // LRAT must also end in a lemma, even if the CNF has the conclusion already.
                 if is_unusable || self.engine.is_conclusion(&self.lits) {
-                    (record.cnf_index, record.lrat_id) = (None, lrat.copy(&self.engine, &self.lits, record.lrat_id)?);
+                    (record.cnf_index, record.streamed_id) =
+                        (None, lrat.copy(&self.engine, &self.lits, record.streamed_id)?);
                 }
             }
         }
         let outcome = admitted.map(drop);
+        if let Some(lidrup) = self.lidrup.as_mut().filter(|_| outcome.is_ok()) {
+            record.streamed_id = lidrup.original(numbers)?;
+        }
+        if let Some(queries) = &mut self.queries {
+            queries.models.add(&self.lits);
+        }
         self.add(id, record, false)?;
         outcome
     }
@@ -187,18 +228,19 @@ impl ForwardChecker {
         } else {
             db.expect_free(lemma.id)
         })?;
+        self.weakened.expect_other_id(lemma.id)?;
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
         let is_due = self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps);
-        let lrat_id = if is_due { self.prove(lemma, place) } else { Ok(0) };
+        let streamed_id = if is_due { self.prove(lemma, place) } else { Ok(0) };
         if is_replacement {
             self.remove(lemma.id, None, Exit::Replaced, place)?;
         }
-        let record = Record { lrat_id: *lrat_id.as_ref().unwrap_or(&0), ..Record::new(place) };
-        self.add(lemma.id, record, is_due && lrat_id.is_ok())?;
-        lrat_id.map(drop)
+        let record = Record { streamed_id: *streamed_id.as_ref().unwrap_or(&0), ..Record::new(place) };
+        self.add(lemma.id, record, is_due && streamed_id.is_ok())?;
+        streamed_id.map(drop)
     }
 
-    /// Proves the current lemma. Returns its id in the streamed LRAT, or 0.
+    /// Proves the current lemma. Returns its id in the streamed output, or 0.
     fn prove(&mut self, lemma: &Lemma, place: Place) -> Result<i64> {
         self.cancel.check()?;
         // The clauses of the CNF that are not live and on which the step fails. It is tried again without each.
@@ -212,22 +254,34 @@ impl ForwardChecker {
             }
             let error = self.engine.explain(lemma, refusal, self.policy, &self.records);
             barred.iter().for_each(|&index| self.engine.set_cnf_clause_counts(index, true));
+            let error = if self.lidrup.is_some() { error.note("LIDRUP has RUP lemmas only") } else { error };
             return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
         self.proof.count(&mut self.report);
         self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
 
-        let Some(lrat) = &mut self.lrat else { return Ok(0) };
-        barred.iter().for_each(|&index| lrat.delete(ClauseId::of_cnf_index(index).hint()));
+        if self.lrat.is_none() && self.lidrup.is_none() { Ok(0) } else { self.stream_lemma(lemma, &barred) }
+    }
+
+    /// Writes the lemma that has just been proved, after deleting the clauses of the CNF that it has `barred`.
+    fn stream_lemma(&mut self, lemma: &Lemma, barred: &[usize]) -> Result<i64> {
+        if let Some(lrat) = &mut self.lrat {
+            barred.iter().for_each(|&index| lrat.delete(ClauseId::of_cnf_index(index).hint()));
+        }
         if self.engine.is_trivial(self.proof.lits()) {
             return Ok(0);
         }
         self.engine.expand_derived_units(lemma, self.policy, &mut self.proof);
         let db = self.engine.db();
-        lrat.add(&self.engine, &self.proof, |clause| match db.index_in_cnf(clause) {
+        let id_of = |clause| match db.index_in_cnf(clause) {
             Some(index) => ClauseId::of_cnf_index(index).hint(),
-            None => self.records.get(db, clause).lrat_id,
-        })
+            None => self.records.get(db, clause).streamed_id,
+        };
+        match (&mut self.lrat, &mut self.lidrup) {
+            (Some(lrat), _) => lrat.add(&self.engine, &self.proof, id_of),
+            (None, Some(lidrup)) => lidrup.lemma(db.variables(), &self.proof, id_of),
+            (None, None) => Ok(0),
+        }
     }
 
     /// `numbers` are the literals that the step gives, if any. If they differ, the clause goes all the same.
@@ -244,8 +298,11 @@ impl ForwardChecker {
         match (record.cnf_index, &mut self.lrat) {
             // A clause of the CNF may be introduced again, so it stays in the LRAT.
             (Some(index), _) => self.late_originals.change_live_copies(&mut self.engine, index as usize, -1),
-            (None, Some(lrat)) => lrat.delete(record.lrat_id),
+            (None, Some(lrat)) => lrat.delete(record.streamed_id),
             (None, None) => {}
+        }
+        if let Some(lidrup) = self.lidrup.as_mut().filter(|_| exit != Exit::Finalized) {
+            lidrup.delete(record.streamed_id)?;
         }
         outcome
     }
@@ -266,7 +323,9 @@ impl ForwardChecker {
 impl Sink for ForwardChecker {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.report.count(&step);
-        match step {
+        let outcome = match step {
+            Step::Query(assumptions) => return self.query(assumptions),
+            Step::Answer(answer) => return self.answer(answer),
             Step::Original(id, numbers) => self.original(id, numbers, place),
             Step::Add(lemma) => self.lemma(&lemma, false, place),
             Step::Replace(lemma) => self.lemma(&lemma, true, place),
@@ -276,7 +335,13 @@ impl Sink for ForwardChecker {
                 ids.iter().try_for_each(|&id| self.remove(ClauseId::of_hint(id), None, Exit::Deleted, place))
             }
             Step::Relocate(pairs) => self.relocate(pairs, place),
-            Step::Comment(_) | Step::Tag(_) => Ok(()),
-        }
+            Step::Weaken(ids) => ids.iter().try_for_each(|&id| self.weaken(ClauseId::of_hint(id), place)),
+            Step::Restore(ids) => ids.iter().try_for_each(|&id| self.restore(ClauseId::of_hint(id))),
+            Step::Comment(_) => self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(step)),
+            Step::Tag(_) => Ok(()),
+        };
+        outcome.map_err(|error| {
+            if self.is_incremental || self.report.queries > 0 { self.locate_among_queries(error) } else { error }
+        })
     }
 }

@@ -23,27 +23,39 @@ pub(crate) struct RecordIndex(u32);
 #[derive(Clone, Copy)]
 pub(super) struct Record {
     pub added: Place,
-    /// Its id in the LRAT that is streamed, or 0 if that lacks it.
-    pub lrat_id: i64,
+    /// Its id in the LRAT or LIDRUP that is streamed, or 0 if that lacks it.
+    pub streamed_id: i64,
     /// The index of the clause of the CNF that it stands for.
     pub cnf_index: Option<u32>,
 }
 
 impl Record {
     pub fn new(added: Place) -> Self {
-        Self { added, lrat_id: 0, cnf_index: None }
+        Self { added, streamed_id: 0, cnf_index: None }
     }
 }
 
 #[derive(Default)]
 pub(super) struct ClauseRecords {
-    records: Buf<Record>,
+    /// The fields of the records. The last two stay empty as long as no clause has one.
+    packed_places: Buf<u64>,
+    streamed_ids: Buf<i64>,
+    cnf_indices: Buf<Option<u32>>,
     free: Buf<RecordIndex>,
     /// The last departure for each value of an id's low bits.
     recent_departures: Buf<Option<Departure>>,
     pinned_departures: IdMap<Option<Departure>>,
     /// The ids whose departure a message wanted, and which may have been overwritten.
     missed_ids: RefCell<Vec<ClauseId>>,
+}
+
+/// Sets an entry of a table whose missing entries are the default.
+#[inline]
+fn set_sparse<T: Copy + Default + PartialEq>(table: &mut Buf<T>, RecordIndex(index): RecordIndex, value: T) {
+    if (index as usize) < table.len() || value != T::default() {
+        table.pad(index as usize + 1, T::default());
+        table[index as usize] = value;
+    }
 }
 
 impl ClauseRecords {
@@ -62,16 +74,23 @@ impl ClauseRecords {
 
     #[inline]
     pub fn insert(&mut self, db: &mut ClauseDb<RecordIndex>, clause: ClauseRef, record: Record) {
-        let index = self.free.pop().unwrap_or(RecordIndex(self.records.len() as u32));
-        self.records.pad(index.0 as usize + 1, record);
-        self.records[index.0 as usize] = record;
+        let index = self.free.pop().unwrap_or(RecordIndex(self.packed_places.len() as u32));
+        self.packed_places.pad(index.0 as usize + 1, 0);
+        self.packed_places[index.0 as usize] = record.added.pack();
+        set_sparse(&mut self.streamed_ids, index, record.streamed_id);
+        set_sparse(&mut self.cnf_indices, index, record.cnf_index);
         db.set_data(clause, index);
-        debug_assert_eq!(self.records.len() - self.free.len(), db.len(), "a live clause has no record");
+        debug_assert_eq!(self.packed_places.len() - self.free.len(), db.len(), "a live clause has no record");
     }
 
     #[inline]
     pub fn get(&self, db: &ClauseDb<RecordIndex>, clause: ClauseRef) -> Record {
-        self.records[db.data(clause).0 as usize]
+        let index = db.data(clause).0 as usize;
+        Record {
+            added: Place::unpack(self.packed_places[index]),
+            streamed_id: self.streamed_ids.get(index).copied().unwrap_or_default(),
+            cnf_index: self.cnf_indices.get(index).copied().flatten(),
+        }
     }
 
     /// Takes the record of a clause that is about to be removed.

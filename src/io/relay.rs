@@ -101,6 +101,8 @@ pub(crate) struct ConsumerThread<C: Consumer> {
     /// The most blocks that may be with the thread or in a channel, and how many are.
     depth: usize,
     lent: usize,
+    /// Blocks that came back in a drain. They keep their memory for the next send.
+    idle: Vec<C::Block>,
     backlog: Backlog,
     thread: Thread<C>,
 }
@@ -120,7 +122,7 @@ impl<C: Consumer> ConsumerThread<C> {
             }
             Ok(consumer)
         })?;
-        Ok(Self { full, spare, depth, lent: 0, backlog, thread })
+        Ok(Self { full, spare, depth, lent: 0, idle: Vec::new(), backlog, thread })
     }
 
     /// A channel is closed only when the thread has failed, so this is its error.
@@ -131,7 +133,7 @@ impl<C: Consumer> ConsumerThread<C> {
     fn send(&mut self, block: &mut C::Block) -> Result<()> {
         let empty = if self.lent < self.depth && self.spare.is_empty() {
             self.lent += 1;
-            C::Block::default()
+            self.idle.pop().unwrap_or_default()
         } else {
             let Ok(empty) = self.spare.recv() else { return self.failure() };
             empty
@@ -145,9 +147,8 @@ impl<C: Consumer> ConsumerThread<C> {
 
     fn drain(&mut self) -> Result<()> {
         for _ in 0..std::mem::take(&mut self.lent) {
-            if self.spare.recv().is_err() {
-                return self.failure();
-            }
+            let Ok(block) = self.spare.recv() else { return self.failure() };
+            self.idle.push(block);
         }
         Ok(())
     }

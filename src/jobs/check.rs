@@ -54,7 +54,11 @@ impl Job {
                 | Step::Relocate(_)
                 | Step::Replace(_)
                 | Step::Comment(_)
-                | Step::Tag(_) => unreachable!("LRAT has no such step"),
+                | Step::Tag(_)
+                | Step::Query(_)
+                | Step::Answer(_)
+                | Step::Weaken(_)
+                | Step::Restore(_) => unreachable!("LRAT has no such step"),
             }
             Ok(())
         };

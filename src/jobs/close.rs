@@ -57,7 +57,7 @@ impl Job {
 
         let own_cnf = ended.formula.map(|formula| formula.path());
         self.protect_outputs(&[path.as_deref(), named_cnf, own_cnf.as_deref()], lrat)?;
-        let no_proof = || Error::misuse("there is no proof to read back: it went to a pipe, or nowhere");
+        let no_proof = || Error::misuse("there is no proof to read back: it went to a pipe or nowhere, or is LIDRUP");
         let written = ended.proof.ok_or_else(no_proof)?;
         // Against a CNF any bytes prove what they prove. Without one, they also say what the formula is.
         if problem.cnf.is_none() {

@@ -14,7 +14,7 @@ use crate::options::Options;
 use crate::place::Place;
 use crate::report::Report;
 use crate::settings::Format;
-use crate::step::{Lemma, Sink, Step};
+use crate::step::{Sink, Step};
 
 /// Turns DRAT or DPR into FRAT without hints.
 pub fn from_drat(cnf: &Path, drat: &Path, frat: &Path, options: &Options) -> Result<Report> {
@@ -33,7 +33,7 @@ pub fn from_pr(cnf: &Path, dpr: &Path, frat: &Path, options: &Options) -> Result
 
 /// Copies a FRAT proof without its hints.
 pub fn strip(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
-    Job::run(options, |job| job.copy(frat, output, |step| step.map_lemma(|lemma| Lemma { hints: &[], ..lemma })))
+    Job::run(options, |job| job.copy(frat, output, |step| step.without_hints()))
 }
 
 /// Copies a proof in the format that the option `proof-format` names. DRAT stays DRAT.
@@ -69,7 +69,14 @@ pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
                 Step::Original(..) | Step::Add(_) => live += 1,
                 Step::Delete(..) | Step::Finalize(..) => live = live.saturating_sub(1),
                 Step::DeleteIds(ids) => live = live.saturating_sub(ids.len() as u64),
-                Step::Replace(_) | Step::Relocate(_) | Step::Comment(_) | Step::Tag(_) => {}
+                Step::Replace(_)
+                | Step::Relocate(_)
+                | Step::Comment(_)
+                | Step::Tag(_)
+                | Step::Query(_)
+                | Step::Answer(_)
+                | Step::Weaken(_)
+                | Step::Restore(_) => {}
             }
             peak = peak.max(live);
             ranking.forward(step);
@@ -95,7 +102,7 @@ impl Job {
 
     fn copy(&mut self, proof: &Path, output: &Path, change: fn(Step) -> Step) -> Result<()> {
         outputs::protect(&[Some(proof)], &[(Some(output), Holds::Proof)])?;
-        let (file, wanted) = (self.open_proof(Source::open(proof)?)?, self.settings.writing.proof_format);
+        let (file, wanted) = (self.open_proof(Source::open(proof)?)?, self.converted_format()?);
         let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect), ..wanted } };
         let mut writer = ProofWriter::new(self.create(output, Holds::Proof)?, format, false)?;
         self.read(file, |step, _| writer.write(change(step)))?;
@@ -116,7 +123,7 @@ impl Job {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
         }
         let (cnf, mut numbering) = (self.read_cnf(cnf)?, DratNumbering::new(self.settings.rules));
-        let mut writer = ProofWriter::new(self.create(frat, Holds::Proof)?, self.settings.writing.proof_format, false)?;
+        let mut writer = ProofWriter::new(self.create(frat, Holds::Proof)?, self.converted_format()?, false)?;
         let sink = &mut |step: Step, place| emit(step, place, &mut writer);
         numbering.begin(&cnf, assumptions, sink)?;
         self.read(file, |step, place| numbering.take(step, place, sink))?;

@@ -80,11 +80,7 @@ impl Job {
 
     /// Writes every output, and only then gives them their names.
     pub(super) fn publish(&mut self, trimmed: &TrimmedProof, outputs: Outputs) -> Result<()> {
-        let lrat = if self.settings.checks_own_lrat {
-            self.write_checked_lrat(trimmed, outputs.lrat)?
-        } else {
-            outputs.lrat.map(|output| self.write_lrat(trimmed, output)).transpose()?
-        };
+        let lrat = self.write_final_lrat(trimmed, outputs.lrat)?;
         let core_clauses = trimmed.core().map(|index| trimmed.cnf().clause(index));
         let core =
             outputs.core.map(|output| dimacs::write(output, trimmed.cnf().variables, core_clauses)).transpose()?;
@@ -93,6 +89,14 @@ impl Job {
         [lrat, core, lemmas].into_iter().flatten().try_for_each(Output::publish)?;
         self.report.verified = 1;
         Ok(())
+    }
+
+    /// Writes the LRAT if there is an `output`, and checks it first if the settings say so.
+    pub(super) fn write_final_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
+        if self.settings.checks_own_lrat {
+            return self.write_checked_lrat(trimmed, output);
+        }
+        output.map(|output| self.write_lrat(trimmed, output)).transpose()
     }
 
     fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
@@ -126,7 +130,7 @@ impl Job {
     }
 
     fn write_lemmas(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
-        let format = self.settings.writing.proof_format;
+        let format = self.converted_format()?;
         let (mut writer, mut tracker) = (ProofWriter::new(output, format, false)?, Tracker::default());
         // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
         if !format.is_frat() && self.report.rat_lemmas + self.report.pr_lemmas > 0 {

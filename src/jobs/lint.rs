@@ -32,6 +32,9 @@ pub fn lint(proof: &Path, cnf: Option<&Path>, options: &Options) -> Result<Repor
                 Err(error) => return Err(error),
             }
         }
+        if report.queries > 0 && !options.assumptions().is_empty() {
+            job.monitor.warn("the answers to queries are not checked under the option `assumptions`");
+        }
         job.report.absorb(report);
         job.report.faults.first().cloned().map_or(Ok(()), Err)
     })

@@ -34,7 +34,8 @@ pub fn merge(
             let cause = format!("it negates {} cubes, but there are {} parts", cover.len(), parts.len());
             return Err(Error::misuse(cause).in_file(&cover_cnf.display().to_string()));
         }
-        let mut merger = Merger::new(&cnf, StepFileWriter::new(&job.settings)?, &job.monitor)?;
+        let mut merger =
+            Merger::new(&cnf, StepFileWriter::new(&job.settings.temporary, job.settings.overlaps_io)?, &job.monitor)?;
         for (part, conclusion) in parts.iter().zip(cover.clauses()) {
             merger.part(job.open_lrat(part.as_ref())?, conclusion)?;
         }

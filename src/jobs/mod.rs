@@ -3,12 +3,15 @@
 //! A job first refuses outputs that would overwrite something, then opens its inputs, and gives its outputs their
 //! names last. Only a job that has checked a conclusion sets the count `verified`.
 
+mod certificates;
 mod check;
 mod close;
 mod convert;
 mod elaborate;
 mod lint;
 mod merge;
+mod model;
+mod queries;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -18,9 +21,11 @@ pub use convert::{cat, from_drat, from_pr, stat, strip, to_cnf};
 pub use elaborate::{elaborate, refrat};
 pub use lint::lint;
 pub use merge::merge;
+pub use model::check_model;
+pub use queries::check_queries;
 
 use crate::cnf::Cnf;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::format::Reader;
 use crate::format::files::{self, ProofFile, Readers};
 use crate::format::outputs::{self, Holds};
@@ -30,7 +35,7 @@ use crate::monitor::Monitor;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::report::Report;
-use crate::settings::JobSettings;
+use crate::settings::{Format, JobSettings};
 
 /// What a verdict is about: a formula under assumptions, and the bytes that are to refute it. The file
 /// is open and the formula is read, so neither can change its meaning while the job runs.
@@ -85,6 +90,12 @@ impl Job {
         let proof = self.open_proof(Source::open(proof)?)?;
         let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
         Goal::new(Problem { cnf, assumptions: assumptions.to_vec() }, proof)
+    }
+
+    /// The format of a proof that a job writes.
+    fn converted_format(&self) -> Result<Format> {
+        let format = self.settings.writing.proof_format;
+        if format.is_lidrup() { Err(Error::misuse("no job writes LIDRUP; only a writer does")) } else { Ok(format) }
     }
 
     fn create(&self, path: &Path, holds: Holds) -> Result<Output> {

@@ -8,7 +8,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use values::{assumptions, choice, compression, flag, format, number, path, size, strictness};
+use values::{assumptions, choice, compression, flag, format, number, output_format, path, size, strictness};
 
 use crate::error::{Error, Result};
 use crate::memory::Budget;
@@ -42,6 +42,7 @@ pub struct Options {
     rank: bool,
     core: Option<PathBuf>,
     lemmas: Option<PathBuf>,
+    certificates: Option<PathBuf>,
     assumptions: Vec<i32>,
     max_faults: Option<usize>,
     in_memory: bool,
@@ -79,10 +80,10 @@ const BOOL: &str = "true or false";
 const PATH: &str = "a path";
 
 const TABLE: &[OptionInfo] = table! {
-    "proof-format", "binary, text, drat, drat-text or none", "binary",
-        "What the writer and the conversions write: FRAT, DRAT, or (a checking writer) no file at all.",
-        |o, v| (o.no_proof, o.proof_format) = if v == "none" { (true, Format::default()) } else { (false, format(v)?) };
-    "input-format", "auto, text, binary, or frat, drat or dpr with an optional -text or -binary", "auto",
+    "proof-format", "binary, text, drat, drat-text, lidrup or none", "binary",
+        "What the writer and the conversions write: FRAT or DRAT. A writer may also log LIDRUP, or if it checks, no file at all.",
+        |o, v| (o.no_proof, o.proof_format) = if v == "none" { (true, Format::default()) } else { (false, output_format(v)?) };
+    "input-format", "auto, text, binary, or frat, drat, dpr, lidrup or idrup with an optional -text or -binary", "auto",
         "Overrides the guess from the content. Under drat, a repeated first literal starts no witness.",
         |o, v| o.reading.format = format(v)?;
     "lrat-format", "text or binary", "text", "The encoding of the LRAT that is written.",
@@ -126,6 +127,8 @@ const TABLE: &[OptionInfo] = table! {
         |o, v| o.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
     "salvage", BOOL, "false", "A proof that is cut is read up to its last whole step, with a warning.",
         |o, v| o.reading.salvage = flag(v)?;
+    "certificates", PATH, "", "The folder where queries writes N.cnf and N.lrat for each unsatisfiable query N.",
+        |o, v| o.certificates = path(v);
 };
 
 impl Options {
@@ -200,26 +203,34 @@ impl Options {
             max_faults: self.max_faults.unwrap_or(20),
             core_path: self.core.clone(),
             lemmas_path: self.lemmas.clone(),
+            certificates_path: self.certificates.clone(),
         }
     }
 
     /// Refuses options that make no sense together.
     pub(crate) fn writer_settings(&self) -> Result<WriterSettings> {
-        let checks = self.check != Check::Off;
-        if self.lrat.is_some() && !(checks && self.cnf.is_some()) {
+        // LIDRUP has only RUP lemmas, and each needs right hints. So such a writer checks, and logs what it finds.
+        let is_lidrup = self.proof_format.is_lidrup();
+        let check = if is_lidrup && self.check == Check::Off { Check::Background } else { self.check };
+        let checks = check != Check::Off;
+        if is_lidrup && (self.lrat.is_some() || !self.assumptions.is_empty()) {
+            return Err(Error::misuse(
+                "the proof-format `lidrup` does not go with the options `lrat` and `assumptions`",
+            ));
+        } else if self.lrat.is_some() && !(checks && self.cnf.is_some()) {
             return Err(Error::misuse("the option `lrat` needs the options `check` and `cnf`"));
         } else if self.no_proof && !checks {
             return Err(Error::misuse("the proof-format `none` needs the option `check`"));
         }
         Ok(WriterSettings {
-            rules: self.rules,
+            rules: Rules { rup_only: self.rules.rup_only || is_lidrup, ..self.rules },
             writing: self.writing(),
             temporary: self.temporary(),
             cancel: self.cancel.clone(),
-            check: self.check,
+            check,
             writes_proof: !self.no_proof,
             tracks: self.track,
-            has_thread: !self.no_thread && self.check != Check::Sync,
+            has_thread: !self.no_thread && check != Check::Sync,
             cnf_path: self.cnf.clone(),
             assumptions: self.assumptions.clone(),
             lrat_path: self.lrat.clone(),

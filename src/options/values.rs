@@ -30,12 +30,26 @@ pub(super) fn format(value: &OsStr) -> Option<Format> {
             "frat" if format.dialect.is_none() => format.dialect = Some(Dialect::Frat),
             "drat" if format.dialect.is_none() => format.dialect = Some(Dialect::Drat),
             "dpr" if format.dialect.is_none() => format.dialect = Some(Dialect::Dpr),
+            "lidrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Lidrup),
+            "idrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Idrup),
             "text" if format.encoding.is_none() => format.encoding = Some(Encoding::Text),
             "binary" if format.encoding.is_none() => format.encoding = Some(Encoding::Binary),
             _ => return None,
         }
     }
     Some(format)
+}
+
+/// LIDRUP is written as text only, since that is what its checker reads, and IDRUP not at all.
+pub(super) fn output_format(value: &OsStr) -> Option<Format> {
+    match format(value)? {
+        Format { dialect: Some(Dialect::Idrup), .. } => None,
+        Format { dialect: Some(Dialect::Lidrup), encoding: Some(Encoding::Binary) } => None,
+        lidrup @ Format { dialect: Some(Dialect::Lidrup), .. } => {
+            Some(Format { encoding: Some(Encoding::Text), ..lidrup })
+        }
+        other => Some(other),
+    }
 }
 
 pub(super) fn compression(value: &OsStr) -> Option<Compression> {

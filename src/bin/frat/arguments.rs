@@ -13,11 +13,12 @@ Examples:
   frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or DPR proof, and write LRAT
   frat check f.cnf p.lrat              check that LRAT
   frat lint p.frat f.cnf -s            find the wrong steps and hints of a solver
+  frat queries log.lidrup log.icnf     check every answer of an incremental solver
   cadical -q f.cnf p.drat; frat drat-trim f.cnf p.drat -c core.cnf
 
 Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outputs may be `-` or end in .zst.
 
-Exit status: 0 verified or done; 1 a wrong proof, or no refutation; 2 malformed input, misuse or a limit;
+Exit status: 0 verified or done; 1 a wrong proof or answer, or no refutation; 2 malformed input, misuse or a limit;
 3 a failed read or write; 4 an internal error; 130 interrupted.";
 
 const ELABORATION: &str = "full rup-only verify core assumptions in-memory tmpdir deletions salvage";
@@ -100,6 +101,21 @@ pub fn command() -> Command {
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
             &["strict cnf rup-only assumptions max-faults deletions salvage"],
+        ),
+        job(
+            "queries",
+            "Check every answer of an incremental solver",
+            [
+                file("LOG", "FRAT with queries, LIDRUP or IDRUP"),
+                file("ICNF", "What the solver was given and asked").required(false),
+            ],
+            &["certificates strict rup-only verify lrat-format in-memory tmpdir deletions salvage"],
+        ),
+        job(
+            "model",
+            "Check a satisfiable answer",
+            [cnf(), file("SOLUTION", "The `v` lines, MiniSat's result file, or literals")],
+            &["assumptions"],
         ),
         job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions deletions"]),
         job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing, "deletions"])

@@ -65,6 +65,8 @@ fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Repo
         "elab" => frat::elaborate(proof, optional("CNF"), optional("LRAT"), options),
         "check" => frat::check(cnf, lrat, options),
         "lint" => frat::lint(proof, optional("CNF"), options),
+        "queries" => frat::check_queries(optional("LOG").unwrap_or(proof), optional("ICNF"), options),
+        "model" => frat::check_model(cnf, optional("SOLUTION").unwrap_or(proof), options),
         "from-drat" => frat::from_drat(cnf, proof, out, options),
         "from-pr" => frat::from_pr(cnf, proof, out, options),
         "strip-frat" => frat::strip(proof, out, options),

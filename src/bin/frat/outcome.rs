@@ -52,7 +52,9 @@ impl Outcome<'_> {
     pub fn verdict(&self) -> &'static str {
         match (self.job, self.report().verified) {
             ("elab" | "check" | "merge" | "lint", 1) => "s VERIFIED\n",
-            ("elab" | "check" | "merge", _) => "s NOT VERIFIED\n",
+            ("queries", _) if self.result.is_ok() => "s QUERIES VERIFIED\n",
+            ("model", _) if self.result.is_ok() => "s MODEL VERIFIED\n",
+            ("elab" | "check" | "merge" | "queries" | "model", _) => "s NOT VERIFIED\n",
             _ => "",
         }
     }
@@ -61,6 +63,8 @@ impl Outcome<'_> {
         let (report, mut lines) = (self.report(), Vec::new());
         if self.job == "stat" && self.result.is_ok() {
             let counts = report.counts().skip(1).take_while(|count| count.0 != "core_clauses");
+            let counts =
+                counts.chain(report.counts().skip_while(|count| count.0 != "queries").filter(|_| report.queries > 0));
             let counts = counts.map(|(name, count)| format!("{:16}{count:>12}\n", name.replace('_', " ")));
             return counts.chain(ranking(report).into_iter().map(|line| line + "\n")).collect();
         }
@@ -96,6 +100,13 @@ impl Outcome<'_> {
                 ]);
                 lines.extend(ranking(report));
             }
+            "queries" => {
+                let Report { queries, sat_answers, unsat_answers, unknown_answers, .. } = report;
+                let answers =
+                    format!("{sat_answers} satisfiable, {unsat_answers} unsatisfiable, {unknown_answers} unknown");
+                lines.extend([format!("{queries} queries: {answers}; {originals} clauses, {lemmas} lemmas"), checked]);
+            }
+            "model" => lines.push(format!("{originals} clauses")),
             "check" => lines.push(format!("{originals} clauses, {lemmas} lemmas")),
             _ => lines.push(format!("{steps} steps read, {lemmas} of them lemmas")),
         }

@@ -22,6 +22,8 @@ pub(crate) enum Exit {
     Deleted,
     Finalized,
     Replaced,
+    /// It is set aside until it is restored.
+    Weakened,
     /// To this other id.
     Moved(ClauseId),
 }
@@ -32,6 +34,7 @@ impl Exit {
             Self::Deleted => "deleted",
             Self::Finalized => "finalized",
             Self::Replaced => "replaced",
+            Self::Weakened => "weakened",
             Self::Moved(_) => "moved",
         }
     }

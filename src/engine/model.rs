@@ -1,0 +1,115 @@
+//! Checking models against all originals so far, deleted or not.
+//!
+//! An incremental solver gives one model after another, and most literals keep their value. So each
+//! clause *watches* the literal that satisfied it last, and only the watchers of a literal that is no
+//! longer true are looked at again.
+//!
+//! Invariant: each clause that is no tautology is in exactly one list: that of one of its literals, or `unwatched`.
+
+use bytemuck::cast_slice;
+
+use super::db::ClauseDb;
+use super::lit::{ByLit, Lit};
+use super::lit_set::LitSet;
+use crate::clause_id::ClauseId;
+use crate::error::{Error, Result, list};
+use crate::memory::{Buf, Exhausted, exhausted};
+
+/// A clause is these two words and then its literals. It is named by the index after them, which is never 0.
+const NEXT_IN_LIST: usize = 2;
+const LENGTH: usize = 1;
+const NO_CLAUSE: u32 = 0;
+
+#[derive(Default)]
+pub(crate) struct ModelChecker {
+    words: Buf<u32>,
+    /// The first clause of each linked list.
+    watchers: ByLit<u32>,
+    unwatched: u32,
+    model: LitSet,
+}
+
+impl ModelChecker {
+    /// Adds an original, whose literals must not repeat.
+    #[inline]
+    pub fn add(&mut self, lits: &[Lit]) {
+        if self.words.len() + NEXT_IN_LIST + lits.len() > u32::MAX as usize {
+            exhausted(Exhausted::Size("2^32 literals in the originals that models are checked against"));
+        }
+        self.words.extend_from_slice(&[self.unwatched, lits.len() as u32]);
+        self.unwatched = self.words.len() as u32;
+        self.words.extend_from_slice(cast_slice(lits));
+    }
+
+    fn lits(&self, clause: u32) -> &[Lit] {
+        let start = clause as usize;
+        cast_slice(&self.words[start..][..self.words[start - LENGTH] as usize])
+    }
+
+    /// Checks that the model, which may be partial, makes each assumption and a literal of each original true.
+    pub fn check<Data>(&mut self, db: &mut ClauseDb<Data>, model: &[i32], assumptions: &[i32]) -> Result<()> {
+        db.load(model, &mut self.model);
+        if let Some(&lit) = self.model.iter().find(|&&lit| self.model.has(!lit)) {
+            let number = db.variables.number(lit);
+            return Err(Error::invalid(format!("the model holds both {number} and {}", -number)));
+        }
+        if let Some(number) = assumptions.iter().find(|&&number| !self.model.has(db.variables.lit(number))) {
+            return Err(Error::invalid(format!("the model does not make the assumption {number} true")));
+        }
+        self.watchers.fit(&db.variables);
+        let new_clauses = std::mem::take(&mut self.unwatched);
+        self.rewatch(new_clauses);
+        for lit in db.variables.lits() {
+            if self.watchers[lit] != NO_CLAUSE && !self.model.has(lit) {
+                let watchers = std::mem::take(&mut self.watchers[lit]);
+                self.rewatch(watchers);
+            }
+        }
+        if self.unwatched == NO_CLAUSE { Ok(()) } else { Err(self.first_fault(db)) }
+    }
+
+    /// Moves each clause of a list to that of a true literal, or else to `unwatched`.
+    fn rewatch(&mut self, mut clause: u32) {
+        while clause != NO_CLAUSE {
+            let link = clause as usize - NEXT_IN_LIST;
+            let (next, lits) = (self.words[link], self.lits(clause));
+            match lits.iter().copied().find(|&lit| self.model.has(lit)) {
+                Some(lit) => self.words[link] = std::mem::replace(&mut self.watchers[lit], clause),
+                // It holds in every model, and leaves the lists for good.
+                None if is_tautology(lits) => {}
+                None => self.words[link] = std::mem::replace(&mut self.unwatched, clause),
+            }
+            clause = next;
+        }
+    }
+
+    /// Names the first clause that the model falsifies, or if there is none, the first that it leaves open.
+    #[cold]
+    fn first_fault<Data>(&self, db: &ClauseDb<Data>) -> Error {
+        let next_clause = |&clause: &u32| {
+            Some(clause + (self.lits(clause).len() + NEXT_IN_LIST) as u32)
+                .filter(|&next| next as usize <= self.words.len())
+        };
+        let clauses =
+            || (1..).zip(std::iter::successors(Some(NEXT_IN_LIST as u32), next_clause).map(|clause| self.lits(clause)));
+        let is_false = |lits: &[Lit]| lits.iter().all(|&lit| self.model.has(!lit));
+        let is_open = |lits: &[Lit]| !lits.iter().any(|&lit| self.model.has(lit)) && !is_tautology(lits);
+        let found = clauses().find(|(_, lits)| is_false(lits)).or_else(|| clauses().find(|(_, lits)| is_open(lits)));
+        let (number, lits) = found.expect("a clause has no true literal");
+        let clause = format!("clause {number} {} of the formula", list(db.variables.numbers(lits)));
+        let cause = match lits.iter().find(|&&lit| !self.model.has(!lit)) {
+            None => format!("the model falsifies {clause}"),
+            Some(&lit) => {
+                format!("the model leaves {clause} open: it has no value for {}", db.variables.number(lit).abs())
+            }
+        };
+        Error::invalid(cause).about(ClauseId(number))
+    }
+}
+
+#[cold]
+fn is_tautology(lits: &[Lit]) -> bool {
+    let mut variables: Buf<usize> = lits.iter().map(|lit| lit.variable()).collect();
+    variables.sort_and_dedup();
+    variables.len() < lits.len()
+}

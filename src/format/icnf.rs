@@ -1,0 +1,131 @@
+//! ICNF: what a user gave an incremental solver, asked it, and perhaps heard from it.
+//!
+//! Under `p icnf` there are the `i`, `q` and `s` lines of IDRUP. A clause may lack its `i`. After an `s`
+//! line may come `m` (a model), `v` (some values), `u` (the failed assumptions) or `f` (assumptions, negated
+//! where they have not failed). The older `p inccnf` has clauses, and an `a` line for each cube.
+
+use super::cursor::{Comments, Cursor, Parsed};
+use super::files::misplaced;
+use super::lidrup::status;
+use super::sniff::{Content, sniff};
+use super::window::{Fault, Windows};
+use crate::batch::Kind;
+use crate::error::Result;
+use crate::io::{Input, Source};
+use crate::memory::Buf;
+use crate::monitor::Cancel;
+use crate::place::Place;
+use crate::settings::Encoding;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum IcnfKind {
+    Clause,
+    Query,
+    Satisfiable,
+    Unsatisfiable,
+    Unknown,
+    Model,
+    Values,
+    Core,
+    Failed,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct IcnfLine<'a> {
+    pub kind: IcnfKind,
+    pub place: Place,
+    pub lits: &'a [i32],
+}
+
+/// The lines of one window.
+#[derive(Default)]
+struct Lines {
+    /// The kind, the line number, and the end of the literals.
+    heads: Buf<(IcnfKind, u64, usize)>,
+    lits: Buf<i32>,
+    has_cubes_header: bool,
+}
+
+impl Lines {
+    fn parse(&mut self, cursor: &mut Cursor<true>, line: u64) -> Parsed<()> {
+        let letter = cursor.bytes[cursor.at];
+        let kind = match letter {
+            b'c' => return cursor.rest().map(drop),
+            b'p' => return cursor.rest().map(|header| self.has_cubes_header = !header.trim_ascii().ends_with(b"icnf")),
+            b'i' | b'-' | b'0'..=b'9' => IcnfKind::Clause,
+            b'q' | b'a' => IcnfKind::Query,
+            b'm' => IcnfKind::Model,
+            b'v' => IcnfKind::Values,
+            b'u' => IcnfKind::Core,
+            b'f' => IcnfKind::Failed,
+            b's' => {
+                cursor.at += 1;
+                let said = status(cursor)?;
+                let kind = if said == Kind::Satisfiable {
+                    IcnfKind::Satisfiable
+                } else if said == Kind::Unsatisfiable {
+                    IcnfKind::Unsatisfiable
+                } else {
+                    IcnfKind::Unknown
+                };
+                self.heads.push((kind, line, self.lits.len()));
+                return Ok(());
+            }
+            _ => return cursor.unexpected("a line of an ICNF (i, q, s, m, v, u or f)"),
+        };
+        cursor.at += usize::from(letter.is_ascii_alphabetic());
+        cursor.list(&mut self.lits)?;
+        self.heads.push((kind, line, self.lits.len()));
+        Ok(())
+    }
+}
+
+pub(crate) struct IcnfReader {
+    windows: Windows,
+    lines: Lines,
+    next: usize,
+}
+
+impl IcnfReader {
+    pub fn new(source: Source, cancel: &Cancel) -> Result<Self> {
+        let mut input = Input::new(source, cancel)?;
+        let (content, encoding) = sniff(&mut input, None)?;
+        if encoding == Encoding::Binary || matches!(content, Content::Log(Some(_))) {
+            return Err(misplaced(content, "an ICNF", &input.name));
+        }
+        Ok(Self { windows: Windows::new(input), lines: Lines::default(), next: 0 })
+    }
+
+    pub fn name(&self) -> &str {
+        &self.windows.input.name
+    }
+
+    /// Whether it is `p inccnf` or plain `p cnf`, of which a solver decides how many cubes it solves.
+    pub fn has_cubes(&self) -> bool {
+        self.lines.has_cubes_header
+    }
+
+    /// The next line, which stays the next until [`Self::advance`].
+    pub fn peek(&mut self) -> Result<Option<IcnfLine<'_>>> {
+        while self.next == self.lines.heads.len() {
+            self.next = 0;
+            self.lines.heads.clear();
+            self.lines.lits.clear();
+            let lines = &mut self.lines;
+            let read = self
+                .windows
+                .advance(|window| window.steps(Comments::BetweenNumbers, |cursor, line| lines.parse(cursor, line)));
+            if !read.map_err(Fault::into_error)? {
+                return Ok(None);
+            }
+        }
+        let (kind, line, end) = self.lines.heads[self.next];
+        let start = self.next.checked_sub(1).map_or(0, |before| self.lines.heads[before].2);
+        Ok(Some(IcnfLine { kind, place: Place::Line(line), lits: &self.lines.lits[start..end] }))
+    }
+
+    pub fn advance(&mut self) {
+        debug_assert!(self.next < self.lines.heads.len());
+        self.next += 1;
+    }
+}

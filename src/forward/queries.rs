@@ -1,0 +1,110 @@
+//! The answers of an incremental solver.
+//!
+//! - A model must satisfy the query's assumptions, and every original so far, deleted or not.
+//! - The failed assumptions must be among the query's, and the clause of their negations must be RUP.
+//!
+//! The second proves the answer if the live clauses are satisfiable whenever the originals and the failed
+//! assumptions are. Deletions and RUP lemmas keep that. A RAT or PR lemma keeps it by making its witness
+//! true in the model, so no failed assumption may be a literal that a witness has falsified.
+
+use super::ForwardChecker;
+use crate::clause_id::ClauseId;
+use crate::engine::{ModelChecker, Policy};
+use crate::error::{Error, Result};
+use crate::memory::Buf;
+use crate::step::{Answer, Lemma, Step};
+
+#[derive(Default)]
+pub(super) struct Queries {
+    /// How many have been opened. That is the number of the last.
+    count: u64,
+    is_open: bool,
+    /// Those of the last query, sorted.
+    assumptions: Buf<i32>,
+    pub models: ModelChecker,
+}
+
+impl ForwardChecker {
+    /// The number of the query that has no answer yet, if there is one.
+    pub fn open_query(&self) -> Option<u64> {
+        self.queries.as_ref().filter(|queries| queries.is_open).map(|queries| queries.count)
+    }
+
+    /// Adds to a fault of some other step which query it lies in or before.
+    pub fn locate_among_queries(&self, error: Error) -> Error {
+        match &self.queries {
+            Some(queries) if error.blames_input() && queries.is_open => {
+                error.note(format!("this is in query {}", queries.count))
+            }
+            Some(queries) if error.blames_input() => error.note(format!("this is before query {}", queries.count + 1)),
+            Some(_) | None => error,
+        }
+    }
+
+    pub(super) fn query(&mut self, assumptions: &[i32]) -> Result<()> {
+        let Some(queries) = &mut self.queries else { return Ok(()) };
+        // From now on a needless RAT step could make a later assumption fail.
+        self.policy.may_try_rat_first = false;
+        let lacks_answer = std::mem::replace(&mut queries.is_open, true);
+        queries.count += 1;
+        queries.assumptions.assign(assumptions);
+        queries.assumptions.sort_unstable();
+        if lacks_answer {
+            return Err(Error::invalid(format!("query {} has no answer, but the next begins", queries.count - 1)));
+        }
+        self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Query(assumptions)))
+    }
+
+    pub(super) fn answer(&mut self, answer: Answer) -> Result<()> {
+        let Some(queries) = &mut self.queries else { return Ok(()) };
+        let number = queries.count;
+        if !std::mem::take(&mut queries.is_open) {
+            return Err(Error::invalid(format!("an answer without a query: query {} has not begun", number + 1)));
+        }
+        let outcome = match answer {
+            Answer::Unsatisfiable { failed, hints } => {
+                return self.check_failed(failed, hints).map_err(|error| error.in_query(number));
+            }
+            Answer::Satisfiable { model } => self.check_model(model),
+            Answer::Unknown => Ok(()),
+        };
+        outcome.map_err(|error| error.in_query(number))?;
+        self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Answer(answer)))
+    }
+
+    /// Checks a model for the last query.
+    pub fn check_model(&mut self, model: &[i32]) -> Result<()> {
+        let Some(queries) = &mut self.queries else { return Ok(()) };
+        queries.models.check(self.engine.db_mut(), model, &queries.assumptions)
+    }
+
+    fn check_failed(&mut self, failed: &[i32], hints: &[i64]) -> Result<()> {
+        let assumptions = self.queries.as_ref().map_or(&[][..], |queries| &queries.assumptions);
+        if let Some(lit) = failed.iter().find(|lit| assumptions.binary_search(lit).is_err()) {
+            return Err(Error::invalid(format!("the failed literal {lit} was never assumed")));
+        }
+        // With an empty clause the originals are unsatisfiable on their own.
+        if !self.has_conclusion {
+            if let Some((lit, step)) = self.late_originals.first_falsified(failed) {
+                let cause = format!(
+                    "the failed assumption {lit} cannot be refuted, since the RAT or PR step{} falsifies it",
+                    step.at()
+                );
+                return Err(Error::invalid(cause));
+            }
+            let negated: Buf<i32> = failed.iter().map(|lit| -lit).collect();
+            let (lemma, policy) =
+                (Lemma::new(ClauseId::NONE, &negated, hints), Policy { rup_only: true, ..self.policy });
+            self.engine.db_mut().load(&negated, &mut self.lits);
+            if let Err(refusal) = self.engine.prove(&lemma, &self.lits, &[], policy, &mut self.proof) {
+                let error = self.engine.explain(&lemma, refusal, policy, &self.records);
+                return Err(self.deleted.explain(&self.engine, &lemma).into_iter().fold(error, Error::note));
+            }
+            if self.lidrup.is_some() {
+                self.engine.expand_derived_units(&lemma, policy, &mut self.proof);
+            }
+        }
+        let id_of = |clause| self.records.get(self.engine.db(), clause).streamed_id;
+        self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.unsatisfiable(failed, self.proof.chain(), id_of))
+    }
+}

@@ -1,0 +1,32 @@
+//! Checking a satisfiable answer.
+
+use std::path::Path;
+
+use super::Job;
+use crate::engine::{ClauseDb, LitSet, ModelChecker};
+use crate::error::Result;
+use crate::format::{outputs, solution};
+use crate::io::Source;
+use crate::options::Options;
+use crate::report::Report;
+
+/// Checks that `solution` satisfies `cnf`, and the option `assumptions`.
+///
+/// It may hold the `v` lines of a solver, MiniSat's result file, or bare literals. A variable may be left
+/// out if every clause has a true literal without it.
+pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Report> {
+    Job::run(options, |job| {
+        outputs::protect(&[Some(cnf), Some(solution)], &[])?;
+        let (model, name) = solution::read(Source::open(solution)?, &job.monitor)?;
+        let cnf = job.read_cnf(cnf)?;
+        job.report.originals = cnf.len() as u64;
+        let (mut db, mut lits, mut checker) = (ClauseDb::<()>::default(), LitSet::default(), ModelChecker::default());
+        for clause in cnf.clauses() {
+            db.load(clause, &mut lits);
+            checker.add(&lits);
+        }
+        checker.check(&mut db, &model, options.assumptions()).map_err(|error| error.in_file(&name))?;
+        job.report.sat_answers = 1;
+        Ok(())
+    })
+}

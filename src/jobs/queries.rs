@@ -1,0 +1,147 @@
+//! Checking every answer in the log of an incremental solver.
+
+use std::path::Path;
+
+use super::Job;
+use super::certificates::Certificates;
+use crate::convert::{DratNumbering, PostponedDeletions};
+use crate::error::{Error, Result};
+use crate::format::{IcnfReader, LogFile, outputs};
+use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
+use crate::interactions::Interactions;
+use crate::io::Source;
+use crate::options::Options;
+use crate::place::Place;
+use crate::problem::Problem;
+use crate::report::Report;
+use crate::settings::{Dialect, Strictness};
+use crate::step::{Sink, Step};
+
+/// Checks every answer in `log`, which is FRAT with queries, LIDRUP or IDRUP.
+///
+/// With `icnf`, the log must also have just the clauses and queries of that file. With the option
+/// `certificates`, each unsatisfiable answer gets a CNF and an LRAT file. Success does not mean
+/// "unsatisfiable", so the count `verified` stays 0.
+pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Result<Report> {
+    Job::run(options, |job| {
+        outputs::protect(&[Some(log), icnf], &[])?;
+        let mut file = LogFile::new(Source::open(log)?, job.settings.reading, &job.monitor.cancel)?;
+        let icnf_source = icnf.map(Source::open).transpose()?;
+        let can_read_again = !matches!(icnf_source, Some(Source::Pipe { .. }));
+        let as_idrup = file.as_idrup.take().filter(|_| can_read_again);
+        let (mut outcome, mut report) = job.check_log(file, icnf_source.clone(), [Some(log), icnf])?;
+        // The start of the file did not tell the two formats apart. If the other reading holds, that was meant.
+        if let Some(source) = as_idrup.filter(|_| outcome.as_ref().is_err_and(Error::blames_input)) {
+            job.settings.reading.format.dialect = Some(Dialect::Idrup);
+            let file = LogFile::new(source, job.settings.reading, &job.monitor.cancel)?;
+            let (other_outcome, other_report) = job.check_log(file, icnf_source, [Some(log), icnf])?;
+            if other_outcome.is_ok() {
+                (outcome, report) = (other_outcome, other_report);
+            }
+        }
+        job.report = report;
+        outcome
+    })
+}
+
+/// The checker, and what follows it with the steps that it has accepted.
+struct AnswerChecker<'a> {
+    checker: ForwardChecker,
+    certificates: Option<Certificates<'a>>,
+    interactions: Option<Interactions>,
+    /// Whether an error has come from here, and so says already which query it is about.
+    has_failed: bool,
+}
+
+impl AnswerChecker<'_> {
+    #[inline]
+    fn check(&mut self, step: Step, place: Place) -> Result<()> {
+        self.checker.take(step, place)?;
+        let query = self.checker.report().queries;
+        if let Some(interactions) = &mut self.interactions {
+            interactions.take(step, query, &mut self.checker)?;
+        }
+        self.certificates.as_mut().map_or(Ok(()), |certificates| certificates.take(step, place, query))
+    }
+}
+
+impl Sink for AnswerChecker<'_> {
+    #[inline]
+    fn take(&mut self, step: Step, place: Place) -> Result<()> {
+        self.check(step, place).inspect_err(|_| self.has_failed = true)
+    }
+}
+
+impl Job {
+    /// Returns the verdict and the counts. Its own error is one that came before any step.
+    fn check_log(
+        &self,
+        log: LogFile,
+        icnf: Option<Source>,
+        inputs: [Option<&Path>; 2],
+    ) -> Result<(Result<()>, Report)> {
+        let mut rules = self.settings.rules;
+        if log.dialect == Dialect::Lidrup {
+            // Its hints are a part of the format, and its own checker repairs none.
+            rules.strictness = rules.strictness.max(Strictness::RightHints);
+        }
+        let mut checker = ForwardChecker::new(
+            &Problem::default(),
+            rules,
+            Lemmas::All,
+            &WantedHistory::default(),
+            &self.monitor.cancel,
+        );
+        checker.expect_queries();
+        let folder = self.settings.certificates_path.as_deref();
+        let mut sink = AnswerChecker {
+            checker,
+            certificates: folder.map(|folder| Certificates::new(self, folder, inputs)).transpose()?,
+            interactions: icnf
+                .map(|source| IcnfReader::new(source, &self.monitor.cancel))
+                .transpose()?
+                .map(Interactions::new),
+            has_failed: false,
+        };
+        let mut numbering = (log.dialect == Dialect::Idrup).then(|| DratNumbering::new(rules));
+        let mut postponed = rules.ignores_deletions.then(PostponedDeletions::default);
+
+        let name = log.reader.name().to_owned();
+        let read = log.reader.batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
+            match (&mut numbering, &mut postponed) {
+                (Some(numbering), _) => numbering.take_all(batch, &mut sink)?,
+                (None, Some(postponed)) => postponed.take_all(batch, &mut sink)?,
+                (None, None) => batch.feed(&mut sink)?,
+            }
+            Ok(true)
+        });
+        let AnswerChecker { checker, interactions, has_failed, .. } = sink;
+        let outcome = match read {
+            Ok(()) => self.expect_whole_log(&checker, interactions).map_err(|error| error.in_file(&name)),
+            Err(error) if has_failed => Err(error),
+            Err(error) => Err(checker.locate_among_queries(error)),
+        };
+        let (mut report, _) = checker.finish();
+        if outcome.is_err() {
+            report.warnings.clear();
+        } else if report.queries == 0 {
+            report.warnings.push(format!("{name}: the log has no queries"));
+        }
+        report.ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
+        numbering.inspect(|numbering| numbering.report(&mut report));
+        Ok((outcome, report))
+    }
+
+    /// Under `salvage` a log may stop anywhere.
+    fn expect_whole_log(&self, checker: &ForwardChecker, interactions: Option<Interactions>) -> Result<()> {
+        let queries = checker.report().queries;
+        match checker.open_query() {
+            _ if self.settings.reading.salvage => Ok(()),
+            Some(number) => {
+                Err(Error::invalid(format!("query {number} has no answer: the log is cut, or the solver was stopped"))
+                    .note("the option `salvage` checks the answers before it"))
+            }
+            None => interactions.map_or(Ok(()), |interactions| interactions.finish(queries)),
+        }
+    }
+}
