@@ -1,7 +1,7 @@
 # make demo       solve a formula with the example solver, and check its LRAT
 # make test       run every test          make lint      run the linters
 # make install    into PREFIX             make bench     run the benchmark
-# make cadical, make minisat              build those solvers with proofs, in build/solvers
+# make cadical, make minisat, make ipasir   build those solvers with proofs, in build/solvers
 
 PREFIX ?= /usr/local
 BUILD ?= build

@@ -11,6 +11,7 @@
 #define FRAT_HPP
 
 #include <initializer_list>
+#include <map>
 #include <memory>
 #include <string>
 #include <type_traits>
@@ -68,6 +69,13 @@ public:
   Result(frat_status status, frat_report *report)
       : status_(status), message_(status == FRAT_OK ? "" : frat_last_error()), report_(report, frat_report_free) {}
 
+  // The same, with another message.
+  Result saying(std::string message) const {
+    Result result(*this);
+    result.message_ = std::move(message);
+    return result;
+  }
+
   explicit operator bool() const { return status_ == FRAT_OK; }
   frat_status status() const { return status_; }
   const std::string &message() const { return message_; }
@@ -90,14 +98,17 @@ private:
 class Options {
 public:
   Options() {}
-  Options(const Options &other) : handle_(other.handle_ ? frat_options_copy(other.get()) : nullptr) {}
+  Options(const Options &other)
+      : handle_(other.handle_ ? frat_options_copy(other.get()) : nullptr), values_(other.values_) {}
   Options &operator=(Options other) {
     handle_.swap(other.handle_);
+    values_.swap(other.values_);
     return *this;
   }
 
   Options &set(Text name, Text value) {
     frat_options_require(writable(), name, value);
+    if (name && value) values_[spelled(name)] = value;
     return *this;
   }
 
@@ -126,6 +137,14 @@ public:
   const frat_options *get() const { return handle_.get(); }
 
 private:
+  friend class CadicalProof;
+
+  static std::string spelled(Text name) {
+    std::string text(name);
+    for (char &letter : text) letter = letter == '_' ? '-' : letter;
+    return text;
+  }
+
   struct Free {
     void operator()(frat_options *options) const { frat_options_free(options); }
   };
@@ -136,6 +155,7 @@ private:
   }
 
   std::unique_ptr<frat_options, Free> handle_;
+  std::map<std::string, std::string> values_;
 };
 
 // A writer that is default-constructed, moved from or closed does nothing, as when proofs are off.
@@ -174,6 +194,18 @@ public:
   frat_status original_lits(Lits lits) { return frat_original_lits(get(), lits.data(), lits.size()); }
   frat_status add_lits(Lits lits) { return frat_add_lits(get(), lits.data(), lits.size()); }
   frat_status remove_lits(Lits lits) { return frat_delete_lits(get(), lits.data(), lits.size()); }
+
+  frat_status query(Lits assumptions = Lits()) { return frat_query(get(), assumptions.data(), assumptions.size()); }
+  frat_status conclude_unsat(Lits failed = Lits(), Hints hints = Hints()) {
+    return frat_conclude_unsat(get(), failed.data(), failed.size(), hints.data(), hints.size());
+  }
+  frat_status conclude_sat(Lits model) { return frat_conclude_sat(get(), model.data(), model.size()); }
+  frat_status conclude_unknown() { return frat_conclude_unknown(get()); }
+  Result wait() {
+    frat_report *report = nullptr;
+    frat_status status = frat_wait(get(), &report);
+    return Result(status, report);
+  }
 
   frat_status comment(Text text) { return frat_comment(get(), text); }
   frat_status tag(uint64_t tag) { return frat_tag(get(), tag); }
@@ -224,6 +256,14 @@ inline Result check(Text cnf, Text lrat, const Options &options = Options()) {
 
 inline Result lint(Text proof, Text cnf = nullptr, const Options &options = Options()) {
   return run(frat_lint, options, proof, cnf);
+}
+
+inline Result check_queries(Text log, Text icnf = nullptr, const Options &options = Options()) {
+  return run(frat_check_queries, options, log, icnf);
+}
+
+inline Result check_model(Text cnf, Text solution, const Options &options = Options()) {
+  return run(frat_check_model, options, cnf, solution);
 }
 
 } // namespace frat

@@ -5,14 +5,14 @@
 //     ...
 //     if (solver.solve() == 20 && proof.close_and_elaborate("f.cnf", "p.lrat")) puts("verified");
 //
-// The solver and the proof may be destroyed in either order. To certify a result under assumptions,
-// call solver.conclude() after that solve(), and elaborate with frat::Options().assume(lits).
+// Every solve() is logged as a query with its answer. With the option `check`, proof.wait() says whether
+// all answers so far are right. The solver and the proof may be destroyed in either order.
 
 #ifndef FRAT_CADICAL_HPP
 #define FRAT_CADICAL_HPP
 
 #include <algorithm>
-#include <unordered_set>
+#include <unordered_map>
 #include <vector>
 
 #include "cadical.hpp"
@@ -25,22 +25,35 @@ class CadicalProof {
 public:
   // A null path means a private temporary file. The option `track` is always on.
   explicit CadicalProof(CaDiCaL::Solver &solver, Text path = nullptr, Options options = Options())
-      : writer_(std::make_shared<Writer>(path, options.set("track", "true"))) {
+      : log_(std::make_shared<Log>()) {
+    if (solver.state() != CaDiCaL::CONFIGURING) {
+      log_->refuse("the solver has clauses already, from add() or copy(); connect the proof before the first");
+      return;
+    }
+    log_->writer = Writer(path, options.set("track", "true"));
+    log_->takes_queries = options.values_["assumptions"].find_first_of("123456789") == std::string::npos;
+    log_->is_incremental = options.values_["proof-format"] == "lidrup";
     // The solver deletes its tracers. It is not asked to finalize, which it would do after every solve().
-    solver.connect_proof_tracer(new Tracer(writer_), true, false);
+    solver.connect_proof_tracer(new Tracer(log_), true, false);
   }
   CadicalProof(const CadicalProof &) = delete;
   CadicalProof &operator=(const CadicalProof &) = delete;
   ~CadicalProof() { close(); }
 
+  // Waits until every answer so far is checked. It needs the option `check`.
+  Result wait() {
+    log_->become_incremental();
+    return explained(log_->writer.wait());
+  }
+
   // After either of these the solver may go on, without a proof.
-  Result close() { return writer_->close(); }
+  Result close() { return explained(log_->writer.close()); }
   Result close_and_elaborate(Text cnf = nullptr, Text lrat = nullptr, const Options &options = Options()) {
-    return writer_->close_and_elaborate(cnf, lrat, options);
+    return explained(log_->writer.close_and_elaborate(cnf, lrat, options));
   }
 
   // For comments, tags and flushing.
-  Writer &writer() { return *writer_; }
+  Writer &writer() { return log_->writer; }
 
 private:
 #ifdef CADICAL_MAJOR
@@ -51,44 +64,214 @@ private:
   using Clause = std::vector<int>;
   using Chain = std::vector<Id>;
 
+  // What this class shares with its tracer, which the solver owns.
+  //
+  // A solver that is run once, without assumptions, leaves plain FRAT that other tools read too. So such answers
+  // are only counted, until a model, an assumption or a later clause shows that the use is incremental.
+  struct Log {
+    Writer writer;
+    std::string refusal;
+    // A writer with the option `assumptions` takes no queries.
+    bool takes_queries = false;
+    bool is_incremental = false;
+    size_t held_unknown_answers = 0;
+    bool holds_refutation = false;
+
+    bool holds_answers() const { return held_unknown_answers || holds_refutation; }
+
+    void become_incremental() {
+      is_incremental = true;
+      for (; held_unknown_answers; held_unknown_answers--) {
+        writer.query();
+        writer.conclude_unknown();
+      }
+      if (holds_refutation) {
+        writer.query();
+        writer.conclude_unsat();
+      }
+      holds_refutation = false;
+    }
+
+    void refuse(const char *cause) {
+      if (refusal.empty()) refusal = cause;
+      writer.close();
+    }
+  };
+
+  Result explained(const Result &result) const {
+    if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
+    const bool lacks_original = result.message().find("is not in the CNF") != std::string::npos;
+    return lacks_original ? result.saying(result.message() + "; a solver that copy() has filled holds simplified "
+                                                             "clauses, and cannot be held against their source")
+                          : result;
+  }
+
+  // A query is logged when its answer comes, since only that tells what a constraint has added to it.
   class Tracer final : public CaDiCaL::Tracer {
   public:
-    explicit Tracer(std::shared_ptr<Writer> writer) : writer_(std::move(writer)) {}
+    explicit Tracer(std::shared_ptr<Log> log) : log_(std::move(log)), writer_(log_->writer) {}
 
     // Incremental solving may restore a clause that was weakened and deleted. In the proof it never left.
-    void weaken_minus(Id id, const Clause &) override {
-      if (writer_->get()) weakened_.insert(id);
+    void weaken_minus(Id id, const Clause &clause) override {
+      if (writer_.get()) weakened_[id] = set_hash(clause);
     }
     void delete_clause(Id id, bool, const Clause &) override {
-      if (weakened_.empty() || !weakened_.erase(id)) writer_->remove(id);
+      if (!weakened_.count(id)) writer_.remove(id);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
-      if (!restored) writer_->original(id, clause);
+      if (restored) return restore(id, clause);
+      if (log_->holds_answers()) log_->become_incremental();
+      writer_.original(id, clause);
     }
 
 #ifdef CADICAL_MAJOR
     void add_derived_clause(Id id, bool, int pivot, const Clause &clause, const Chain &chain) override {
-      if (!pivot) return (void)writer_->add(id, clause, chain);
+      if (!pivot) return (void)writer_.add(id, clause, chain);
       Clause ordered(clause);
       std::stable_partition(ordered.begin(), ordered.end(), [pivot](int lit) { return lit == pivot; });
-      writer_->add(id, ordered, chain);
+      writer_.add(id, ordered, chain);
     }
 #else
     void add_derived_clause(Id id, bool, const Clause &clause, const Chain &chain) override {
-      writer_->add(id, clause, chain);
+      writer_.add(id, clause, chain);
     }
 #endif
 
+    void add_assumption(int lit) override { asked_.assumptions.push_back(lit); }
+    void add_constraint(const Clause &clause) override {
+      asked_.constraint = clause;
+      asked_.has_constraint = true;
+    }
+
+    // Before an answer, this comes from the user's reset_assumptions() or reset_constraint(), and does not say
+    // from which. Then the answer shows what was still in force.
+    void reset_assumptions() override {
+      if (asked_.is_answered) {
+        asked_ = Question();
+      } else {
+        asked_.perhaps_reset.insert(asked_.perhaps_reset.end(), asked_.assumptions.begin(), asked_.assumptions.end());
+        asked_.assumptions.clear();
+        asked_.has_constraint = false;
+      }
+    }
+
+    // The clause of the negated failed assumptions. Under a constraint there is one for each of its literals.
     void add_assumption_clause(Id id, const Clause &clause, const Chain &chain) override {
-      writer_->add(id, clause, chain);
+      writer_.add(id, clause, chain);
+      Clause failed(clause);
+      for (int &lit : failed) lit = -lit;
+      asked_.refutations.push_back({id, std::move(failed)});
+    }
+
+    void report_status(int status, Id) override {
+      if (status != 0 || !takes_answer()) return;
+      if (may_hold_answer()) return (void)log_->held_unknown_answers++;
+      query(asked_.assumptions);
+      writer_.conclude_unknown();
+    }
+
+    // A true literal of the constraint joins the assumptions. If there is none, the check of the model fails.
+    void conclude_sat(const Clause &model) override {
+      if (!takes_answer()) return;
+      Clause assumptions(asked_.assumptions);
+      if (asked_.has_constraint) {
+        const Clause &constraint = asked_.constraint;
+        const auto lit = std::find_first_of(constraint.begin(), constraint.end(), model.begin(), model.end());
+        const Clause more = lit != constraint.end() ? Clause{*lit} : Clause{1, -1};
+        assumptions.insert(assumptions.end(), more.begin(), more.end());
+      }
+      query(assumptions);
+      writer_.conclude_sat(model);
+    }
+
+    void conclude_unsat(CaDiCaL::ConclusionType type, const Chain &) override {
+      if (!takes_answer()) return;
+      if (type == CaDiCaL::CONFLICT) {
+        if (may_hold_answer()) return (void)(log_->holds_refutation = true);
+        query(asked_.assumptions);
+        writer_.conclude_unsat();
+        return;
+      }
+      Clause assumptions(asked_.assumptions);
+      for (int lit : asked_.perhaps_reset) {
+        auto has_failed = [lit](const Refutation &refutation) { return contains(refutation.failed, lit); };
+        if (std::any_of(asked_.refutations.begin(), asked_.refutations.end(), has_failed)) assumptions.push_back(lit);
+      }
+      if (type == CaDiCaL::ASSUMPTIONS) return refute(assumptions);
+      // The constraint is refuted if each of its literals is, so each gets a query of its own.
+      for (int lit : asked_.constraint) {
+        assumptions.push_back(lit);
+        refute(assumptions);
+        assumptions.pop_back();
+      }
     }
 
   private:
-    std::shared_ptr<Writer> writer_;
-    std::unordered_set<Id> weakened_;
+    struct Refutation {
+      Id id;
+      Clause failed;
+    };
+
+    // What the user has asked since the last answer.
+    struct Question {
+      Clause assumptions, perhaps_reset, constraint;
+      bool has_constraint = false, is_answered = false;
+      std::vector<Refutation> refutations;
+    };
+
+    static bool contains(const Clause &clause, int lit) {
+      return std::find(clause.begin(), clause.end(), lit) != clause.end();
+    }
+
+    static uint64_t set_hash(const Clause &clause) {
+      uint64_t hash = 0;
+      for (int lit : clause) hash += uint64_t(int64_t(lit) * lit) * 0x9e3779b97f4a7c15u + uint64_t(lit);
+      return hash;
+    }
+
+    void restore(Id id, const Clause &clause) {
+      const auto found = weakened_.find(id);
+      if (found != weakened_.end() && found->second == set_hash(clause)) return (void)weakened_.erase(found);
+      if (!writer_.get()) return;
+      log_->refuse("the solver restores a clause that it was never given, as after copy(); add the clauses instead");
+    }
+
+    bool takes_answer() {
+      asked_.is_answered = true;
+      return log_->takes_queries && writer_.get();
+    }
+
+    bool may_hold_answer() const {
+      return !log_->is_incremental && !log_->holds_refutation && asked_.assumptions.empty();
+    }
+
+    void query(const Clause &assumptions) {
+      log_->become_incremental();
+      writer_.query(assumptions);
+    }
+
+    // If the solver has no clause of just these assumptions, the checker is left to search for a conflict.
+    void refute(const Clause &assumptions) {
+      query(assumptions);
+      Clause sorted(assumptions);
+      std::sort(sorted.begin(), sorted.end());
+      auto is_assumed = [&sorted](int lit) { return std::binary_search(sorted.begin(), sorted.end(), lit); };
+      for (const Refutation &refutation : asked_.refutations) {
+        if (std::all_of(refutation.failed.begin(), refutation.failed.end(), is_assumed)) {
+          return (void)writer_.conclude_unsat(refutation.failed, Hints(&refutation.id, 1));
+        }
+      }
+      writer_.conclude_unsat(assumptions);
+    }
+
+    std::shared_ptr<Log> log_;
+    Writer &writer_;
+    // The clauses that may be restored, each with a hash of its literals.
+    std::unordered_map<Id, uint64_t> weakened_;
+    Question asked_;
   };
 
-  std::shared_ptr<Writer> writer_;
+  std::shared_ptr<Log> log_;
 };
 
 } // namespace frat

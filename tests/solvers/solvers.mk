@@ -8,10 +8,12 @@ CORES := $(shell getconf _NPROCESSORS_ONLN)
 HEADERS := $(wildcard include/*)
 MINISAT := $(SOLVERS)/minisat-source
 
-.PHONY: cadical minisat solvers
+.PHONY: cadical minisat ipasir solvers
 cadical: $(SOLVERS)/cadical-frat-3.0 $(SOLVERS)/cadical
 minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
-solvers: cadical minisat $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/incremental-2.1 $(SOLVERS)/incremental-3.0
+ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
+solvers: cadical minisat ipasir $(SOLVERS)/cadical-frat-2.1
+solvers: $(foreach version,2.1 3.0,$(SOLVERS)/incremental-$(version) $(SOLVERS)/queries-$(version))
 
 # 2.1 is only tested, never timed.
 $(SOLVERS)/2.1/libcadical.a: CADICAL_FLAGS += -O0
@@ -34,6 +36,18 @@ $(SOLVERS)/cadical-frat-%: c-examples/cadical.cpp $(SOLVERS)/%/libcadical.a $(HE
 
 $(SOLVERS)/incremental-%: tests/solvers/incremental.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL) -fsanitize=address
+
+$(SOLVERS)/queries-%: tests/solvers/queries.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL) -fsanitize=address
+
+# One archive with CaDiCaL and this library, in which our ipasir.o replaces CaDiCaL's own.
+$(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $(HEADERS) $(STATIC)
+	$(CXX) -std=c++11 $(WARNINGS) -O2 -Iinclude -isystem $(SOLVERS)/3.0 -c $< -o $(SOLVERS)/ipasir.o
+	cp $(SOLVERS)/3.0/libcadical.a $@
+	$(AR) rs $@ $(SOLVERS)/ipasir.o $(BUILD)/frat.o
+
+$(SOLVERS)/bmc: c-examples/bmc.c $(SOLVERS)/libipasir-frat.a
+	$(CC) -std=c99 $(WARNINGS) -O2 -isystem $(SOLVERS)/3.0 $^ -lstdc++ $(SYSTEM_LIBS) -o $@
 
 $(MINISAT)/libminisat.a: $(wildcard c-examples/minisat/*) $(HEADERS)
 	rm -rf $(@D) && mkdir -p $(@D)
