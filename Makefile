@@ -81,7 +81,7 @@ lint: $(VENV)/ready
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 
-bench: $(VENV)/ready cadical minisat
+bench: $(VENV)/ready cadical minisat ipasir
 	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
 	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ARGS)
 

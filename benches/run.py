@@ -19,9 +19,10 @@ def main() -> None:
     from conquering import cubes
     from elaboration import check, gaps, hinted, minisat, pr, unhinted
     from emission import calls, python, tracer
+    from querying import queries
     from scaling import corners, length
 
-    every = [hinted, unhinted, gaps, minisat, check, pr, length, corners, calls, tracer, python, cubes]
+    every = [hinted, unhinted, gaps, minisat, check, pr, length, corners, calls, tracer, python, queries, cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(parts)}")

@@ -30,7 +30,7 @@ impl Choices<'_> {
 }
 
 fn call(writer: &mut Writer, choices: &mut Choices, originals: &mut Vec<Vec<i32>>) -> frat::Result<()> {
-    let (kind, id, lits) = (choices.below(14), choices.id(), choices.numbers(VARIABLES as i8));
+    let (kind, id, lits) = (choices.below(18), choices.id(), choices.numbers(VARIABLES as i8));
     match kind {
         0 => writer.original(id, &lits).map(|()| originals.push(lits)),
         1 => writer.add(id, &lits, &choices.numbers(15)),
@@ -45,6 +45,10 @@ fn call(writer: &mut Writer, choices: &mut Choices, originals: &mut Vec<Vec<i32>
         10 => writer.delete_lits(&lits),
         11 => writer.comment(lits.iter().map(|_| choices.below(255)).collect::<Vec<_>>()),
         12 => writer.tag(id),
+        13 => writer.query(&lits),
+        14 => writer.conclude_sat(&lits),
+        15 => writer.conclude_unsat(&lits, &choices.numbers(15)),
+        16 => writer.conclude_unknown(),
         _ => writer.flush(),
     }
 }

@@ -20,15 +20,31 @@ from ._errors import (
     NoRefutation,
     OutOfRange,
 )
-from ._jobs import cat, check, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf
+from ._jobs import (
+    cat,
+    check,
+    check_model,
+    check_queries,
+    elaborate,
+    from_drat,
+    from_pr,
+    lint,
+    merge,
+    refrat,
+    stat,
+    strip,
+    to_cnf,
+)
 from ._options import OptionInfo, options
 from ._report import Report, TagCost
 from ._runner import Progress
+from ._session import Answer, Session
 from ._writer import Writer
 
 __version__ = version()
 
 __all__ = [
+    "Answer",
     "Cancelled",
     "Certificate",
     "Error",
@@ -43,11 +59,14 @@ __all__ = [
     "OutOfRange",
     "Progress",
     "Report",
+    "Session",
     "TagCost",
     "Writer",
     "cat",
     "certify",
     "check",
+    "check_model",
+    "check_queries",
     "elaborate",
     "from_drat",
     "from_pr",

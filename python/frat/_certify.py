@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any
 
 from ._errors import InvalidProof, Misuse, NoRefutation
 from ._formula import check_model, literals, read_formula
 from ._inputs import Path
 from ._jobs import elaborate
+from ._pysat import Solver, beyond_clauses, expect_solver, whole_proof
 from ._report import Report
 from ._runner import OnProgress
-
-
-class Solver(Protocol):
-    """What is needed of a `pysat.solvers.Solver`."""
-
-    def solve(self, assumptions: list[int]) -> bool | None: ...
-    def get_model(self) -> list[int] | None: ...
-    def get_proof(self) -> list[str] | None: ...
 
 
 @dataclass(frozen=True)
@@ -49,8 +41,7 @@ def certify(
     It raises a `frat.Error` unless the model satisfies the formula, or the proof refutes it. A model must
     also satisfy the `atmosts` of a CNFPlus. A proof cannot use those, and must refute the clauses alone.
     """
-    if isinstance(formula, (str, bytes, os.PathLike)) or not hasattr(solver, "solve"):
-        raise TypeError("certify takes a PySAT solver, and then its clauses or a pysat.formula.CNF")
+    expect_solver("certify", solver, formula)
     if options.get("cnf") is not None:
         raise Misuse("certify checks the answer against `formula`, and so does not take the option `cnf`")
     (clauses, atmosts), assumed = read_formula(formula), literals(assumptions)
@@ -63,15 +54,23 @@ def certify(
     except (InvalidProof, NoRefutation, NotImplementedError) as error:
         if not atmosts:
             raise
-        raise Misuse(
-            "the answer cannot be certified: a DRAT proof cannot speak of the `atmosts` of a CNFPlus, and there is "
-            f"none of the clauses alone ({error}); encode them as clauses, with pysat.card or pysat.pb"
-        ) from error
+        raise beyond_clauses(error) from error
 
 
 def _refutation(solver: Solver, lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
-    if (proof := solver.get_proof()) is None:
-        raise Misuse("the solver has no proof: make it with `with_proof=True`")
+    lines = list(whole_proof(solver))
+    # Glucose and its kin write an empty clause after each earlier refutation, even one that needed assumptions.
+    proof = [line for line in lines[:-1] if line.strip() != "0"] + lines[-1:]
+    try:
+        return _elaborated(proof, lrat, progress, options)
+    except (InvalidProof, NoRefutation):
+        if options.get("deletions") is not None:
+            raise
+    # CaDiCaL, when it is used again, brings back deleted clauses without a word in its DRAT.
+    return _elaborated(proof, lrat, progress, {**options, "deletions": "ignore"})
+
+
+def _elaborated(proof: list[str], lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
     with tempfile.TemporaryFile(dir=options.get("tmpdir")) as core:
         settings = {"input_format": "drat-text", **options, "core": f"/dev/fd/{core.fileno()}"}
         report = elaborate(proof, lrat=lrat, progress=progress, **settings)

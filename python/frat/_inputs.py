@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import io
 import os
+import re
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from typing import IO, Any, cast
 
 from ._errors import Error, Misuse
-from ._formula import read_formula
+from ._formula import literals, read_formula
 from ._options import c_string
 
 Path = str | os.PathLike[str]
@@ -90,16 +91,24 @@ class Inputs(ExitStack):
             return output(cnf)
         return self._spool("<cnf>", _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
 
-    def proof(self, proof: Proof) -> bytes:
+    def proof(self, proof: Proof, label: str = "<proof>") -> bytes:
         if isinstance(proof, (str, os.PathLike)):
             return c_string(proof)
-        return self._spool("<proof>", _content(proof, _blocks) or map(_line, cast("Iterable[object]", proof)))
+        return self._spool(label, _content(proof, _blocks) or map(_line, cast("Iterable[object]", proof)))
+
+    def solution(self, solution: Proof | Iterable[int]) -> bytes:
+        is_file = isinstance(solution, (str, bytes, bytearray, memoryview)) or hasattr(solution, "read")
+        if isinstance(solution, Iterable) and not is_file:
+            items = list(solution)
+            is_text = bool(items) and isinstance(items[0], (str, bytes))
+            solution = cast("Proof", items) if is_text else [" ".join(map(str, [*literals(cast("Any", items)), 0]))]
+        return self.proof(cast("Proof", solution), "<solution>")
 
     def relabel(self, error: Error) -> Error:
         """Has the error name the data, and not its temporary file."""
-        if error.file in self._labels:
-            error.args = (str(error).replace(error.file, self._labels[error.file], 1),)
-            error.file = self._labels[error.file]
+        if self._labels:
+            error.args = (re.sub(r"/dev/fd/\d+", lambda path: self._labels.get(path[0], path[0]), str(error)),)
+            error.file = error.file and self._labels.get(error.file, error.file)
         return error
 
 

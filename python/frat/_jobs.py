@@ -41,6 +41,22 @@ def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: 
     return call(lib.frat_check, lambda it: (it.formula(cnf), it.proof(lrat)), progress, options)
 
 
+def check_queries(log: Proof, icnf: Proof | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Check every answer in a writer's log, LIDRUP or IDRUP. With `icnf`, also that it is about that input."""
+
+    def paths(inputs: Inputs) -> tuple[object, ...]:
+        return inputs.proof(log, "<log>"), None if icnf is None else inputs.proof(icnf, "<icnf>")
+
+    return call(lib.frat_check_queries, paths, progress, options)
+
+
+def check_model(
+    cnf: Formula, solution: Proof | Iterable[int], *, progress: OnProgress = None, **options: Any
+) -> Report:
+    """Check that a solver's `v` lines, MiniSat's result file or a list of literals satisfies the formula."""
+    return call(lib.frat_check_model, lambda it: (it.formula(cnf), it.solution(solution)), progress, options)
+
+
 def lint(proof: Proof, cnf: Formula | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
     """Check every step forward. It raises the first fault, whose `report.faults` lists more."""
     return call(lib.frat_lint, lambda it: (it.proof(proof), it.formula(cnf)), progress, options)

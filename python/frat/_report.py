@@ -46,6 +46,10 @@ class Report:
     faults: tuple[str, ...] = ()
     ranking: tuple[TagCost, ...] = ()
     core_hints: int = 0
+    queries: int = 0
+    sat_answers: int = 0
+    unsat_answers: int = 0
+    unknown_answers: int = 0
 
 
 def count(handle: int, name: str) -> int:

@@ -25,7 +25,7 @@ from ._errors import Error, Misuse, last_error
 from ._inputs import Formula, Inputs, Path, output
 from ._jobs import call
 from ._options import c_options, c_string, spelled
-from ._report import Report
+from ._report import Report, read_report
 from ._runner import OnProgress
 
 # Lists of numbers; a two-dimensional NumPy array; or a flat array in which each list ends in 0.
@@ -143,6 +143,32 @@ class Writer:
     def finalize_batch(self, ids: Numbers, clauses: Lists) -> None:
         """`finalize` for many clauses in one call."""
         self._batch(lib.frat_finalize_batch, ids, clauses)
+
+    def query(self, assumptions: Numbers = ()) -> None:
+        """Open a query of an incremental solver. One of the three `conclude_` methods must follow."""
+        self._call(lib.frat_query, data := LITS.pack(assumptions), len(data) >> 2)
+
+    def conclude_unsat(self, failed: Numbers = (), hints: Numbers | None = None) -> None:
+        """Answer that the query is unsatisfiable, already under these of its assumptions."""
+        data, cited = LITS.pack(failed), b"" if hints is None else HINTS.pack(hints)
+        self._call(lib.frat_conclude_unsat, data, len(data) >> 2, cited, len(cited) >> 3)
+
+    def conclude_sat(self, model: Numbers) -> None:
+        """Answer the query with a model."""
+        self._call(lib.frat_conclude_sat, data := LITS.pack(model), len(data) >> 2)
+
+    def conclude_unknown(self) -> None:
+        """Close the query without an answer."""
+        self._call(lib.frat_conclude_unknown)
+
+    def wait(self) -> Report:
+        """Wait until all that was logged is checked, and return the counts so far. Needs `check`."""
+        report = c_void_p()
+        try:
+            self._call(lib.frat_wait, report)
+            return read_report(report.value or 0)
+        finally:
+            lib.frat_report_free(report)
 
     def comment(self, text: str) -> None:
         """Write a comment of one line. It also tags the lemmas up to the next comment."""

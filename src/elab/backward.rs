@@ -2,6 +2,8 @@
 //!
 //! A proof may have several clauses that would each end it. The earliest is its *conclusion*, since the
 //! least depends on that one. It is needed in any case, and each needed lemma marks the clauses of its chain.
+//! Take `a 7 0`, `d 7 0`, `a 9 0`, `f 9 0`. Backward, clause 9 is met first and passes for the conclusion. Then
+//! `d 7 0` brings in an earlier empty clause, and all that was marked for clause 9 is dropped.
 //!
 //! A broken rule for ids is only noticed here. Reading forward then puts it into words.
 
@@ -70,8 +72,8 @@ impl<'a> BackwardPass<'a> {
         monitor: &'a Monitor,
         threads: usize,
     ) -> Result<Self> {
-        let kept_originals = problem.cnf.clone().filter(|_| problem.keeps_originals());
-        let engine = Engine::new(&problem.assumptions, kept_originals);
+        let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
+        let engine = Engine::new(&problem.assumptions, cnf_in_output);
         let allows_unfinalized = settings.rules.strictness == Strictness::Lenient;
         let trimmer = Trimmer {
             problem,

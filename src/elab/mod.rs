@@ -3,9 +3,9 @@
 //! The backward pass (`backward.rs`) proves the lemmas that the conclusion depends on, and pushes them
 //! on a stack. The replay (`replay.rs`) pops and writes them.
 //!
-//! This file decides what happens when the backward pass is not sure. The proof is then read forward,
-//! for one of two ends: to find the clauses that lack their `f` step and start again with them, or to
-//! tell the fault in the solver's order of time.
+//! This file decides what happens when the backward pass fails, or meets a clause without a `d` or `f` step.
+//! The proof is then read forward, for one of two ends: to find the clauses that lack their `f` step and
+//! start again with them, or to tell the fault in the solver's order of time.
 
 mod backward;
 mod lemma_stack;

@@ -158,7 +158,8 @@ impl Walker {
         }
     }
 
-    /// Backward these words have the order of time wrong. They stand only if reading forward finds no fault.
+    /// The rules for ids are worded for a forward reading, so here a message may say "added" of a `d` step. The
+    /// user sees it only if the forward reading that follows finds no fault to tell instead.
     #[inline]
     fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
         outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
@@ -202,6 +203,7 @@ impl Walker {
     /// Proves the lemma that is being visited, see [`Engine::prove`].
     #[inline]
     pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
+        // Comparing the literals has left them in `self.lits`.
         if !self.compares_lits {
             self.load(lemma.lits);
         }

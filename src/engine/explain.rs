@@ -94,18 +94,18 @@ impl<Data, H: History<Data>> Wording<'_, Data, H> {
 
     fn obstacle(&self, obstacle: &Obstacle) -> String {
         let number = |lit| self.db.variables.number(lit);
+        let fails_on = |clause, pivot| match pivot {
+            Some(pivot) => format!(", and RAT on {} fails on {}", number(pivot), self.clause(clause)),
+            None => format!(", and its witness fails on {}", self.clause(clause)),
+        };
         let besides = match *obstacle {
             Obstacle::RepairForbidden => return "follows, but strict mode refuses its hints".to_owned(),
             Obstacle::SearchForbidden => {
                 return "follows, but has no hints, and strict mode refuses to search".to_owned();
             }
             Obstacle::NotRup => String::new(),
-            Obstacle::Candidate { clause, pivot: None } => {
-                format!(", and its witness fails on {}", self.clause(clause))
-            }
-            Obstacle::Candidate { clause, pivot: Some(pivot) } => {
-                format!(", and RAT on {} fails on {}", number(pivot), self.clause(clause))
-            }
+            Obstacle::Candidate { clause, pivot } => fails_on(clause, pivot),
+            Obstacle::CnfCandidates { ref clauses, pivot } => fails_on(clauses[0], pivot),
             Obstacle::AgainstRoot(lit) => {
                 format!(", and it cannot make {} true, as units imply {}", number(lit), number(!lit))
             }

@@ -71,7 +71,8 @@ pub(crate) struct Engine<Data> {
     occurrences: Occurrences,
     redundancy: Redundancy,
 
-    /// The hints of the current lemma, as clauses.
+    /// The chain that is being tried for the current lemma, as clauses: the solver's hints, a worker's advice, or
+    /// a chain whose derived units are expanded. If it fails, the search still visits these clauses first.
     hints: Buf<ClauseRef>,
     /// For how many more lemmas a RAT step is likely.
     rat_run: u32,
@@ -163,7 +164,7 @@ impl<Data> Engine<Data> {
         clause: ClauseRef,
         on_marked_unit: impl FnMut(&mut ClauseDb<Data>, ClauseRef, &[ClauseRef]) -> Result<(), E>,
     ) -> Result<(), E> {
-        self.db.unlist(clause);
+        self.db.withdraw(clause);
         match &mut self.search {
             Some(search) if self.db.arena.has(clause, Flag::Watched) => {
                 search.retract(&mut self.db, clause, on_marked_unit)

@@ -9,7 +9,7 @@
 //! Each way ends in a chain that either the hint checker has followed or the search has propagated.
 
 use super::Engine;
-use super::db::{Arena, ClauseRef};
+use super::db::{Arena, ClauseRef, Flag};
 use super::hints::{Followed, HintChecker};
 use super::lit::Lit;
 use super::proof::{Hints, Policy, Proof, Rule};
@@ -51,15 +51,15 @@ impl<Data> Engine<Data> {
         proof.hints = if has_hints { Hints::Used } else { Hints::Missing };
         proof.has_repaired_witness = false;
 
-        let may_fall_back = match policy.strictness {
+        let may_search = match policy.strictness {
             Strictness::Lenient => true,
             Strictness::RightHints => !has_hints,
             Strictness::NoSearch => false,
         };
-        // RAT steps come in runs, and a blocked clause is far cheaper to recognise than to search for.
-        let is_rat_likely = policy.may_try_rat_first && self.rat_run > 0;
+        // A blocked clause needs no hints, and is far cheaper to recognise than to search for. The test is made
+        // if the search is forbidden, or if a RAT step is likely because they come in runs.
+        let tries_rat = !may_search || (policy.may_try_rat_first && self.rat_run > 0);
         self.rat_run = self.rat_run.saturating_sub(1);
-        let tries_rat = is_rat_likely || !may_fall_back;
 
         let mut hint_fault = None;
         if has_hints || tries_rat {
@@ -69,8 +69,9 @@ impl<Data> Engine<Data> {
                     trace!("lemma {} is {:?} by its {} hints", lemma.id, proof.rule(), lemma.hints.len());
                     return Ok(());
                 }
+                // The solver could not have given the group that is missing, so even strict mode searches for it.
                 Err(HintFault::CandidateUnknownToSolver) => {}
-                Err(fault) if may_fall_back => hint_fault = has_hints.then_some(fault),
+                Err(fault) if may_search => hint_fault = has_hints.then_some(fault),
                 Err(fault) => {
                     let obstacle = if has_hints { Obstacle::RepairForbidden } else { Obstacle::SearchForbidden };
                     return Err(Refusal { hint_fault: has_hints.then_some(fault), obstacle });
@@ -173,6 +174,7 @@ impl<Data> Engine<Data> {
             if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
         })?;
         checker.fit(&db.variables);
+        // Derived units are in no occurrence list, so they are not found among the candidates below.
         if let Some(search) = search
             && redundancy.witness().iter().any(|&lit| search.has_marked_unit_against(&db.arena, lit))
         {
@@ -258,8 +260,10 @@ impl<Data> Engine<Data> {
         outcome
     }
 
-    /// For a lemma that is not RUP: tries its `given` witness, and then each literal as the pivot. The
-    /// obstacle that is returned is that of the first attempt, which is what the solver meant.
+    /// For a lemma that is not RUP: tries its `given` witness, and then each literal as the pivot.
+    ///
+    /// If all fail, the obstacle is that of the first attempt, which is what the solver meant. But one that
+    /// consists only of clauses of the CNF takes precedence, since the caller may be able to do without those.
     fn try_witnesses(
         &mut self,
         search: &mut Search,
@@ -269,17 +273,18 @@ impl<Data> Engine<Data> {
     ) -> Result<(), Obstacle> {
         // A witness that fails is like a wrong hint. The lemma may still be RAT, but strict mode does not look.
         let may_try_pivots = given.is_none() || policy.strictness == Strictness::Lenient;
-        let pivot_indices = 0..if may_try_pivots { proof.lits.len() } else { 0 };
-        let mut first_obstacle = None;
-        for pivot_index in given.map(|_| None).into_iter().chain(pivot_indices.map(Some)) {
-            let Some(witness) = pivot_index.map(|index| Witness::Pivot(proof.lits[index])).or(given) else { break };
-            match self.search_groups(search, witness, policy, proof) {
-                Ok(()) => {
-                    proof.has_repaired_witness = given.is_some() && pivot_index.is_some();
-                    proof.lits.swap(0, pivot_index.unwrap_or(0));
+        let pivots: Buf<Lit> = proof.lits.iter().copied().filter(|_| may_try_pivots).collect();
+        let mut obstacle = Obstacle::NotRup;
+        for witness in given.into_iter().chain(pivots.iter().copied().map(Witness::Pivot)) {
+            match (self.search_groups(search, witness, policy, proof), witness) {
+                (Ok(()), Witness::Given(_)) => return Ok(()),
+                (Ok(()), Witness::Pivot(pivot)) => {
+                    proof.has_repaired_witness = given.is_some();
+                    let index = proof.lits.iter().position(|&lit| lit == pivot);
+                    proof.lits.swap(0, index.expect("a pivot is a literal of the lemma"));
                     return Ok(());
                 }
-                Err(obstacle) => _ = first_obstacle.get_or_insert(obstacle),
+                (Err(found), _) => obstacle = obstacle.or_later(found),
             }
             // The failed attempt has left shared hints, which the next one must not inherit.
             if !proof.chain.is_empty() {
@@ -288,7 +293,7 @@ impl<Data> Engine<Data> {
                 search.refute(&mut self.db.arena, &proof.lits, &self.hints, &mut proof.chain);
             }
         }
-        Err(first_obstacle.unwrap_or(Obstacle::NotRup))
+        Err(obstacle)
     }
 
     /// Searches for the groups of one witness. The negated lemma has been propagated without a conflict.
@@ -303,16 +308,26 @@ impl<Data> Engine<Data> {
         occurrences.start(db);
         redundancy.choose_witness(db, assumptions, witness)?;
         search.fit(&db.variables);
-        // Of the root literals that such a witness falsifies, the earliest has a reason whose other literals
-        // stay false. That candidate cannot be refuted, whether it is marked or not.
+        // A witness that falsifies a root literal always fails. Take the earliest such literal: the other literals
+        // of its reason stay false, so that reason is a candidate which cannot be refuted. Refusing here also covers
+        // the derived units, which are in no occurrence list, and the reasons that are not marked yet.
         if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {
             return Err(Obstacle::AgainstRoot(lit));
         }
         let pivot = if let &[pivot] = redundancy.witness() { Some(pivot) } else { None };
+        let mut failed_cnf_clauses = Buf::new();
         redundancy.cover_candidates(db, occurrences, policy.candidates, &mut proof.chain, |arena, group| {
-            let is_refuted = search.refute_candidate(arena, group.rest, group.shared_hints, group.hints);
-            if is_refuted { Ok(()) } else { Err(Obstacle::Candidate { clause: group.candidate, pivot }) }
+            if !search.refute_candidate(arena, group.rest, group.shared_hints, group.hints) {
+                if !arena.has(group.candidate, Flag::FromCnf) {
+                    return Err(Obstacle::Candidate { clause: group.candidate, pivot });
+                }
+                failed_cnf_clauses.push(group.candidate);
+            }
+            Ok(())
         })?;
+        if !failed_cnf_clauses.is_empty() {
+            return Err(Obstacle::CnfCandidates { clauses: failed_cnf_clauses, pivot });
+        }
         proof.witness.assign(redundancy.witness());
         self.rat_run = RAT_RUN;
         Ok(())
@@ -339,7 +354,8 @@ impl<Data> Engine<Data> {
                 stack[start..].reverse();
             }
         }
-        // Following the longer chain drops the hints that the lemma's own literals make needless.
+        // The longer chain holds, since each derived unit has given way to the clauses that imply its literal.
+        // Following it drops the hints that the lemma's own literals make needless.
         let witness = given_witness(lemma.justification).filter(|_| proof.rule() == Rule::Pr);
         let outcome = self.prove_by_hints(witness, true, policy, proof);
         assert!(outcome.is_ok(), "an expanded chain must hold");

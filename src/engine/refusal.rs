@@ -34,6 +34,8 @@ pub(super) enum Obstacle {
     NotRup,
     /// Propagation finds no conflict for this candidate. `pivot` is set for a RAT step.
     Candidate { clause: ClauseRef, pivot: Option<Lit> },
+    /// The same for these clauses of the CNF, none of which is live. Every other candidate has its group.
+    CnfCandidates { clauses: Buf<ClauseRef>, pivot: Option<Lit> },
     /// The witness holds this literal, which is false at the root.
     AgainstRoot(Lit),
     /// The witness holds this literal and its negation.
@@ -42,14 +44,22 @@ pub(super) enum Obstacle {
     TouchesAssumption(Lit),
 }
 
+impl Obstacle {
+    /// Of this obstacle and that of a later attempt on the same lemma, the one to report.
+    pub fn or_later(self, later: Self) -> Self {
+        let is_only_cnf = |obstacle: &Self| matches!(obstacle, Self::CnfCandidates { .. });
+        if matches!(self, Self::NotRup) || (is_only_cnf(&later) && !is_only_cnf(&self)) { later } else { self }
+    }
+}
+
 pub(crate) struct Refusal {
     pub(super) hint_fault: Option<HintFault>,
     pub(super) obstacle: Obstacle,
 }
 
 impl Refusal {
-    /// The candidate on which the lemma's witness failed, if that is why it was refused.
-    pub fn failed_candidate(&self) -> Option<ClauseRef> {
-        if let Obstacle::Candidate { clause, .. } = self.obstacle { Some(clause) } else { None }
+    /// The clauses of the CNF, none of them live, without which the lemma would hold. There may be no such set.
+    pub fn cnf_clauses_in_the_way(&self) -> &[ClauseRef] {
+        if let Obstacle::CnfCandidates { clauses, .. } = &self.obstacle { clauses } else { &[] }
     }
 }

@@ -243,13 +243,16 @@ impl ForwardChecker {
     /// Proves the current lemma. Returns its id in the streamed output, or 0.
     fn prove(&mut self, lemma: &Lemma, place: Place) -> Result<i64> {
         self.cancel.check()?;
-        // The clauses of the CNF that are not live and on which the step fails. It is tried again without each.
+        // The indices of the CNF's clauses that are not live and on which the step fails. It is tried again without.
         let mut barred = Buf::new();
         while let Err(refusal) = self.engine.prove(lemma, &self.lits, &[], self.policy, &mut self.proof) {
-            let cnf_index = refusal.failed_candidate().and_then(|clause| self.engine.db().index_in_cnf(clause));
-            if let Some(index) = cnf_index.filter(|_| self.may_bar_originals) {
-                self.engine.set_cnf_clause_counts(index, false);
-                barred.push(index);
+            let in_the_way = refusal.cnf_clauses_in_the_way();
+            if self.may_bar_originals && !in_the_way.is_empty() {
+                for &clause in in_the_way {
+                    let index = self.engine.db().index_in_cnf(clause).expect("it is a copy from the CNF");
+                    self.engine.set_cnf_clause_counts(index, false);
+                    barred.push(index);
+                }
                 continue;
             }
             let error = self.engine.explain(lemma, refusal, self.policy, &self.records);

@@ -35,6 +35,16 @@ int main() {
   frat::Writer(std::string("closed.frat")).original(1, {1});
   CHECK(frat::run(frat_stat, frat::Options(), "closed.frat").get("originals") == 1);
 
+  frat::Writer log("log.frat", frat::Options().set("check", "sync").set("track", true));
+  log.original(1, {1, 2});
+  CHECK(log.query({-1}) == FRAT_OK && log.conclude_sat({-1, 2}) == FRAT_OK);
+  CHECK(log.query({-1, -2}) == FRAT_OK && log.conclude_unsat({-1, -2}, {1}) == FRAT_OK);
+  CHECK(log.query() == FRAT_OK && log.conclude_unknown() == FRAT_OK && log.wait().get("queries") == 3);
+  CHECK(log.query({-1}) == FRAT_OK && log.conclude_unsat({-1}) == FRAT_INVALID_PROOF && !log.wait() && !log.close());
+  CHECK(frat::check_queries("log.frat").message().find("query 4") != std::string::npos);
+  CHECK(frat::Writer().wait() && frat::Writer(nullptr).wait().status() == FRAT_MISUSE);
+  CHECK(frat::check_model("f.cnf", "missing").status() == FRAT_IO);
+
   frat::Options assuming = frat::Options().assume({1, -2});
   CHECK(frat::elaborate("p.drat", "f.cnf", "p.lrat", assuming) && frat::check("f.cnf", "p.lrat", assuming));
   CHECK(frat::check("f.cnf", "p.lrat").status() == FRAT_NO_REFUTATION && frat::lint("p.drat", "f.cnf"));

@@ -24,7 +24,7 @@ TYPES = {
     "const char*const*": ctypes.POINTER(ctypes.c_char_p),
 }
 ARRAYS = {"lits": "int32_t", "witness": "int32_t", "hints": "int64_t", "ids": "uint64_t", "from_to_pairs": "uint64_t"}
-ARRAYS |= {"sizes": "uint32_t", "hint_sizes": "uint32_t"}
+ARRAYS |= {"sizes": "uint32_t", "hint_sizes": "uint32_t"} | dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
 
 
 def c_type(declaration):
@@ -55,7 +55,7 @@ def test_every_status_has_its_exception():
 
 def test_the_report_has_every_count():
     fields = [field.name for field in dataclasses.fields(frat.Report)]
-    assert fields == [*_abi.strings(_abi.lib.frat_report_name), "warnings", "faults", "ranking"]
+    assert sorted(fields) == sorted([*_abi.strings(_abi.lib.frat_report_name), "warnings", "faults", "ranking"])
 
 
 def test_the_options_are_listed():

@@ -43,3 +43,19 @@ def test_a_tampered_proof_or_formula_is_refused():
         frat.certify(Solver("glucose4", formula, with_proof=True), formula[1:])
     with pytest.raises(frat.Misuse, match="with_proof"):
         frat.certify(Solver("glucose4", formula), formula)
+
+
+@pytest.mark.parametrize("name", SOLVERS)
+def test_a_solver_that_was_used_before_is_certified(name):
+    first, more = [[1, 2], [1, -2], [3, 4], [3, -4]], [[5, 6], [5, -6], [-5, 6], [-5, -6]]
+    solver = Solver(name, first, with_proof=True)
+    assert not solver.solve(assumptions=[-1])
+    solver.append_formula(more)
+    assert frat.certify(solver, first + more).core == more
+    for seed in range(4):
+        formula = random_formula(seed, 150, 5)
+        solver = Solver(name, formula[:500], with_proof=True)
+        for count in range(500, 750, 25):
+            solver.solve(assumptions=[lit for clause in formula[count : count + 2] for lit in clause])
+            solver.append_formula(formula[count : count + 25])
+        assert not frat.certify(solver, formula, "p.lrat").satisfiable and frat.check(formula, "p.lrat").verified

@@ -55,6 +55,70 @@ def test_incremental_runs_are_verified(version):
     assert restored > 0
 
 
+def ask(version, way, seed, option="", status=0):
+    """The solver's counts of unknown, satisfiable and unsatisfiable answers, the checker's, and its message."""
+    words = run(f"queries-{version} {way} {seed} log {option}", status).split()
+    return list(map(int, words[:3])), list(map(int, words[3:6])), " ".join(words[6:])
+
+
+@pytest.mark.parametrize("version", ["2.1", "3.0"])
+@pytest.mark.parametrize("way", ["plain", "factor", "ilb", "constrain", "reset", "propagator"])
+def test_every_answer_of_cadical_is_checked(version, way):
+    for seed in range(6):
+        given, checked, _ = ask(version, way, seed)
+        # A refuted constraint is one query for each of its literals.
+        assert given[:2] == checked[:2] and (given[2] == checked[2] or way in ("constrain", "reset"))
+        assert 0 < given[2] <= checked[2] and given[1] > 0
+        report = frat.check_queries("log", strict=1)
+        assert [report.unknown_answers, report.sat_answers, report.unsat_answers] == checked
+
+
+@pytest.mark.parametrize("version", ["2.1", "3.0"])
+@pytest.mark.parametrize("way", ["copy", "copy-first"])
+def test_a_copied_solver_is_refused_by_name(version, way):
+    assert "copy()" in ask(version, way, 1, status=5)[2]
+
+
+def needs(program):
+    return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not on PATH")
+
+
+@needs("lidrup-check")
+@pytest.mark.parametrize("way", ["plain", "ilb", "constrain", "propagator"])
+def test_lidrup_check_accepts_our_lidrup(way):
+    ask("3.0", way, 1, "proof-format lidrup")
+    assert "s VERIFIED" in run("lidrup-check log")
+
+
+@needs("cake_lpr")
+@pytest.mark.parametrize("way", ["plain", "factor", "constrain"])
+def test_cake_lpr_accepts_the_certificates(way):
+    ask("3.0", way, 2)
+    report = frat.check_queries("log", certificates="answers")
+    assert len(formulas := list(Path("answers").glob("*.cnf"))) == report.unsat_answers
+    for cnf in formulas[::4]:
+        assert (
+            run(f"CML_HEAP_SIZE=64 CML_STACK_SIZE=16 cake_lpr {cnf} {cnf.with_suffix('.lrat')}") == "s VERIFIED UNSAT\n"
+        )
+
+
+@pytest.mark.parametrize("flags", ["--lidrup", "--lidrup --no-binary", "--idrup", "--idrup --no-binary"])
+def test_the_logs_that_cadical_writes_itself_are_checked(flags):
+    cubes = "".join(f"a {one} {other} 0\n" for one in (1, -1) for other in (9, -9))
+    Path("f.icnf").write_text("p inccnf\n" + Path(write_cnf(pigeons(7))).read_text().split("\n", 1)[1] + cubes)
+    run(f"cadical -q {flags} f.icnf log", 20)
+    assert frat.check_queries("log", "f.icnf").unsat_answers >= 3
+    run(f"cadical -q {flags} {write_cnf(random_formula(1, 150, 4))} log >solution", 10)
+    assert frat.check_queries("log").sat_answers == frat.check_model("f.cnf", "solution").sat_answers == 1
+
+
+def test_the_model_checker_has_its_answers_checked_by_relinking():
+    assert "agree for 12 steps" in run("FRAT_IPASIR_LOG=log bmc 4 12", 20)
+    assert frat.check_queries("log.1").unsat_answers == 12
+    assert "differ after 5 steps" in run("FRAT_IPASIR_LOG=log bmc 4 12 bug", 10)
+    assert frat.check_queries("log.1").sat_answers == 1
+
+
 def test_factoring_gives_rat_steps_that_are_verified():
     write_cnf(pigeons(8))
     run(COMMANDS["cadical-3.0"] + " --factor=1 --frat-check=background", 20)
@@ -67,7 +131,7 @@ def test_the_proofs_that_cadical_writes_itself_are_verified(flags):
     assert frat.elaborate("proof", "f.cnf", verify=True).verified
 
 
-@pytest.mark.skipif(not shutil.which("cake_lpr"), reason="cake_lpr is not on PATH")
+@needs("cake_lpr")
 @pytest.mark.parametrize("command", [*COMMANDS.values(), COMMANDS["cadical-3.0"] + " --factor=1"])
 def test_cake_lpr_accepts_the_lrat(command):
     write_cnf(pigeons(8))

@@ -111,6 +111,7 @@ fn no_checker_accepts_these_wrong_refutations() {
         // A pivot or witness touches an assumed variable.
         ("1 2 0", "-1", &["2 1 0"]),
         ("1 2 0", "3,-1", &["2 1 0"]),
+        ("-1 2 0", "1", &["2 -2 -2 -1 0", "3 -1 0 2 1"]),
         ("-1 2 0", "-2", &["2 1 1 2 0", "3 2 0 2 1"]),
         // A clause of true assumptions is no conclusion.
         ("1 0", "1", &["2 1 0 1"]),
@@ -148,6 +149,28 @@ fn an_original_that_comes_after_a_rat_step_must_have_been_its_candidate() {
             for result in [frat::lint(&proof, cnf, &options("")), frat::elaborate(&proof, cnf, None, &options(""))] {
                 assert_eq!(result.unwrap_err().status(), InvalidProof);
             }
+        }
+    }
+}
+
+#[test]
+fn a_deleted_original_stands_in_the_way_of_no_pivot() {
+    let folder = Folder::in_memory();
+    let cnf = folder.write("f.cnf", "-1 3 0\n-2 4 0\n5 6 0\n5 -6 0\n-5 6 0\n-5 -6 0\n");
+    let proof = folder.write("p.drat", "d -2 4 0\n1 2 0\n5 0\n0\n");
+    let report = frat::lint(&proof, Some(&cnf), &options("")).unwrap();
+    assert_eq!((report.verified, report.rat_lemmas), (1, 1));
+}
+
+#[test]
+fn rup_only_refuses_a_right_rat_step_in_every_checker() {
+    let folder = Folder::in_memory();
+    let cnf = folder.write("f.cnf", "1 2 0\n");
+    for (lrat, frat) in [("2 1 0 0", "a 2 1 0"), ("2 1 1 2 0 0", "a 2 1 1 2 0")] {
+        let (lrat, frat) = (folder.write("p.lrat", lrat), folder.write("p.frat", format!("o 1 1 2 0\n{frat}\n")));
+        for (settings, is_refused) in [("", false), ("rup-only", true)] {
+            assert_eq!(failure(frat::check(&cnf, &lrat, &options(settings))).is_some(), is_refused);
+            assert_eq!(failure(frat::lint(&frat, None, &options(settings))).is_some(), is_refused);
         }
     }
 }

@@ -11,7 +11,7 @@
 //! Invariants:
 //! - The literals are padded with [`Lit::FALSE`] to whole quads, and to at least one. So a scan needs
 //!   no loop for the tail, and a unit clause has two literals to watch like any other.
-//! - A clause longer than [`LONG`] has one more quad, for the position at which the last search for a
+//! - A clause longer than [`MAX_SCANNED`] has one more quad, for the position at which the last search for a
 //!   new watch stopped.
 //! - A free block has a zero state, and is on the free list of its size class. Blocks are never split
 //!   or moved, so an outdated [`ClauseRef`] still points to a header: a free one, or another clause's.
@@ -28,6 +28,7 @@ use crate::memory::{Buf, Exhausted, exhausted, prefetch};
 pub(crate) struct ClauseRef(u32);
 
 impl ClauseRef {
+    /// No clause. It never stands in a chain, so `GROUP` can have the same value.
     pub const NONE: Self = Self(0);
     /// In a chain: the next clause is a candidate of a RAT or PR step, and the hints of its group follow.
     pub const GROUP: Self = Self(0);
@@ -52,8 +53,8 @@ impl ClauseRef {
 pub(in crate::engine) enum Flag {
     /// It is part of the formula: it has an id, propagates, and is a candidate of RAT and PR steps.
     Live = 1 << 25,
-    /// It is a candidate of RAT and PR steps though it is not live: an original that the proof
-    /// introduces later, but that LRAT has from its start.
+    /// It is a candidate of RAT and PR steps though it is not live. It is an original that the proof introduces
+    /// later or may introduce again, or that the output keeps though the proof has deleted it.
     LateOriginal = 1 << 26,
     /// It was copied from the CNF and not from a step of the proof. Its id is its number in the CNF.
     FromCnf = 1 << 27,
@@ -61,7 +62,8 @@ pub(in crate::engine) enum Flag {
     Watched = 1 << 28,
     /// It has at most three literals, and each of them has a watch that holds the other two.
     FullyWatched = 1 << 29,
-    /// The search propagates it before the clauses that lack this flag.
+    /// The search propagates it before the clauses that lack this flag, to keep the core small. Marked clauses
+    /// get it, but it is only a priority: what the output holds is decided by the mark.
     Core = 1 << 30,
     /// It is a candidate of the RAT or PR step being checked, but no hint of that step has used it, so
     /// it needs no group so far. Set when the candidates are collected, and clear when the step ends.
@@ -92,8 +94,8 @@ impl State {
     }
 }
 
-/// A clause with more literals than this remembers where the last search for a new watch stopped.
-pub(in crate::engine) const LONG: usize = 64;
+/// Up to this length a clause is scanned from its start for a new watch. A longer one remembers where that stopped.
+pub(in crate::engine) const MAX_SCANNED: usize = 64;
 
 /// The bit of a header's last word that says whether the clause is marked.
 const MARKED: u32 = 1 << 31;
@@ -115,7 +117,7 @@ pub(in crate::engine) struct Arena {
 /// there on each doubling has eight, so at most an eighth of a block is wasted.
 #[inline]
 fn size_class(len: usize) -> usize {
-    let quads = 1 + len.div_ceil(4).max(1) + usize::from(len > LONG);
+    let quads = 1 + len.div_ceil(4).max(1) + usize::from(len > MAX_SCANNED);
     if quads <= 16 {
         return quads;
     }
@@ -157,7 +159,7 @@ impl Arena {
         block[0] = [state, 0, id.0 as u32, (id.0 >> 32) as u32];
         block[lit_quads] = [Lit::FALSE.0; 4];
         cast_slice_mut(&mut block[1..])[..lits.len()].copy_from_slice(lits);
-        if lits.len() > LONG {
+        if lits.len() > MAX_SCANNED {
             // The first search for a new watch begins after the two watched literals.
             block[1 + lit_quads][0] = 2;
         }
@@ -378,7 +380,7 @@ mod tests {
     #[test]
     fn a_block_is_large_enough_and_wastes_at_most_an_eighth() {
         for len in 0..50_000usize {
-            let needed = 1 + len.max(2).div_ceil(4) + usize::from(len > LONG);
+            let needed = 1 + len.max(2).div_ceil(4) + usize::from(len > MAX_SCANNED);
             assert!((needed..=needed + needed / 8).contains(&block_size(size_class(len))), "{len}");
         }
     }

@@ -16,7 +16,7 @@ mod id_rules;
 use std::marker::PhantomData;
 
 pub(crate) use arena::ClauseRef;
-pub(super) use arena::{Arena, ClauseSet, Flag, LONG};
+pub(super) use arena::{Arena, ClauseSet, Flag, MAX_SCANNED};
 pub(crate) use by_content::{ByContent, OlderCopy};
 use bytemuck::Pod;
 pub(crate) use id_rules::{Departure, Exit, History, IdFault, NoHistory};
@@ -174,7 +174,7 @@ impl<Data> ClauseDb<Data> {
 
     /// Ends a clause's life, and frees its id. Its memory stays until it is released.
     #[inline]
-    pub(super) fn unlist(&mut self, clause: ClauseRef) {
+    pub(super) fn withdraw(&mut self, clause: ClauseRef) {
         let listed = self.ids.remove(self.id(clause).0);
         debug_assert_eq!(listed, Some(clause));
         self.arena.set_flag(clause, Flag::Live, false);

@@ -2,8 +2,8 @@
 //!
 //! Besides the live clauses these are the *late originals*. LRAT has all of the CNF from its start,
 //! but FRAT may introduce an original after a RAT or PR step, which must then hold for it too.
-//! Going backward such a clause has been met already, and is kept. Going forward it is known only from
-//! the CNF, whose clauses are then copied in.
+//! Going backward such a clause has been met already, and is kept. The clauses of the CNF are copied in when
+//! going forward, which has not met it yet, and when the output keeps every original, as under assumptions.
 //!
 //! Nothing is built until the first RAT or PR step. From then on these hold:
 //! - Every clause that is live, a late original or a copy from the CNF is in `unlisted`, or in the
@@ -32,7 +32,7 @@ pub(in crate::engine) struct Occurrences {
     kept_originals: Buf<ClauseRef>,
 }
 
-/// Whether a RAT or PR step must consider the clause.
+/// Whether the clause *counts*: a RAT or PR step must consider it.
 #[inline]
 pub(super) fn counts(arena: &Arena, clause: ClauseRef) -> bool {
     arena.is_live(clause) || arena.has(clause, Flag::LateOriginal)

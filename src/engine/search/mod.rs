@@ -5,9 +5,9 @@
 //! negated literals, and what follows from them (`propagate.rs`). From a conflict, `analyze.rs`
 //! collects the reasons.
 //!
-//! A chain never looks below the root. It cites a unit clause for each root literal, and where the
-//! proof has none the search makes a *derived unit*. So a long implication chain is written once, and
-//! not once for each lemma that rests on it.
+//! A chain cites a unit clause for each root literal that it needs, and where the proof has none the search
+//! makes a *derived unit*. So a long implication chain is written once, and not once for each lemma that rests
+//! on it. Only a lemma that itself holds a true root literal may cite that literal's reason instead.
 //!
 //! `invariants.rs` states and checks what holds of the watches, the root and the trail.
 

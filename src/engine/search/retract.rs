@@ -7,8 +7,10 @@
 //! chain that cites it until its literal is retracted. That is the point of the output at which it
 //! must be added, so retraction hands it to the owner with its own chain.
 //!
-//! Invariant: for each root literal and each other variable of its reason, that variable's list of
-//! dependents has an entry for the literal with the literal's current epoch.
+//! Invariants:
+//! - A long reason has the literal that it implies among its first two, which stay put while that literal is true.
+//! - For each root literal and each other variable of its reason, that variable's list of dependents has an
+//!   entry for the literal with the literal's current epoch.
 
 use super::{Search, UNASSIGNED};
 use crate::clause_id::ClauseId;

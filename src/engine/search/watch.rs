@@ -1,7 +1,8 @@
 //! Watched literals (Moskewicz et al., DAC 2001), with two blocking literals in each watch.
 //!
-//! A *short* clause, of at most three literals, is watched by all of them, and its watches hold the
-//! whole clause. A *long* one is watched by its first two literals.
+//! A *short* clause has at most three literals and is watched by all of them, with watches that hold the
+//! whole clause. Any other is *long*, and is watched by its first two literals. So is a ternary clause
+//! whose lists are [`CROWDED`]. Each literal has two lists, the *tiers*: for core clauses, and for the rest.
 //!
 //! Watches are dropped lazily. One is *current* only if its clause is live, belongs to the tier of
 //! the list, and is still watched by the list's literal. So neither removing a clause nor moving it
@@ -10,7 +11,7 @@
 use std::ops::Index;
 
 use super::{FALSE, Search, Value};
-use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag, LONG};
+use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag, MAX_SCANNED};
 use crate::engine::lit::Lit;
 
 /// The values of the literals, with or without bounds checks.
@@ -116,9 +117,9 @@ impl Search {
 /// `lits` reaches past its end.
 #[inline(always)]
 pub(super) fn find_replacement(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
-    // The best of up to eight literals is found as the maximum of their scores, without a branch. A score
-    // is negative for a false literal and has the index in its low three bits. It prefers a true literal,
-    // which saves the clause another visit, and then an early one.
+    // The best of up to eight literals is found as the maximum of their scores, without a branch. A literal at
+    // index i scores 15 - i if it is true, 7 - i if it is unassigned, and less than 0 if it is false. So a true
+    // literal wins, which saves the clause another visit, and the low three bits give the index back.
     let score = |lit: Lit, index: i32| i32::from(values[lit]) * 8 + (7 - index);
     let best_of = |&[a, b, c, d]: &[Lit; 4]| score(a, 0).max(score(b, 1)).max(score(c, 2).max(score(d, 3)));
     let index_of = |quad: usize, score: i32| (score >= 0).then_some(4 * quad + 7 - (score & 7) as usize);
@@ -128,7 +129,7 @@ pub(super) fn find_replacement(values: &impl Values, lits: &mut [Lit], len: usiz
     let found = index_of(0, score(quads[0][2], 2).max(score(quads[0][3], 3)).max(best_of_second_quad));
     if found.is_some() {
         return found;
-    } else if len <= LONG {
+    } else if len <= MAX_SCANNED {
         for (quad, lits) in quads.iter().enumerate().skip(2) {
             if let found @ Some(_) = index_of(quad, best_of(lits)) {
                 return found;
@@ -136,12 +137,12 @@ pub(super) fn find_replacement(values: &impl Values, lits: &mut [Lit], len: usiz
         }
         return None;
     }
-    find_replacement_in_long(values, lits, len)
+    resume_scan(values, lits, len)
 }
 
 /// Goes round from where the last search stopped, which keeps a long clause linear (Gent, JAIR 48, 2013).
 #[inline(never)]
-fn find_replacement_in_long(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
+fn resume_scan(values: &impl Values, lits: &mut [Lit], len: usize) -> Option<usize> {
     // The position is kept in the word after the padding.
     let saved_at = len.next_multiple_of(4);
     let start = lits[saved_at].0 as usize;

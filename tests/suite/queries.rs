@@ -1,0 +1,142 @@
+//! Logs of incremental solvers: each format, and each way to refuse an answer.
+
+use frat::Status::{InvalidProof, Malformed, Misuse};
+use frat::{Report, Status, Writer};
+
+use crate::support::{Folder, options};
+
+/// `/` ends a line.
+fn check(log: &str, icnf: Option<&str>, settings: &str) -> frat::Result<Report> {
+    let folder = Folder::in_memory();
+    let file = |name, text: &str| folder.write(name, text.replace('/', "\n") + "\n");
+    frat::check_queries(&file("log", log), icnf.map(|icnf| file("f.icnf", icnf)).as_deref(), &options(settings))
+}
+
+#[track_caller]
+fn assert_refused(result: frat::Result<Report>, status: Status, words: &[&str]) {
+    let error = result.unwrap_err();
+    assert!(error.status() == status && words.iter().all(|word| error.to_string().contains(word)), "{error}");
+}
+
+const FRAT: &str = "o 1 1 2 0/o 2 -1 2 0/q -2 3 0/a 3 2 0 l 1 2 0/u -2 0 l 3 0/d 1 1 2 0/q 1 0/m 1 2 0/q 0/n 0";
+const LIDRUP: &str = "i 1 1 2 0/i 2 -1 2 0/w 1 0/q -2 3 0/r 1 0/l 3 2 0 1 2 0/s UNSATISFIABLE/u -2 0 3 0/d 1 0/\
+                      q 1 0/s SATISFIABLE/m 1 2 0/q 0/s UNKNOWN";
+const IDRUP: &str = "i 1 2 0/i -1 2 0/w 1 2 0/q -2 3 0/r 1 2 0/l 2 0/s UNSATISFIABLE/u -2 0/d 1 2 0/\
+                     q 1 0/s SATISFIABLE/m 1 2 0/q 0/s UNKNOWN";
+const ICNF: &str = "p icnf/i 2 1 0/i -1 2 0/q 3 -2 0/s UNSATISFIABLE/u -2 0/q 1 0/s SATISFIABLE/v 2 0/q 0";
+
+#[test]
+fn one_session_reads_the_same_in_each_format() {
+    for log in [FRAT, LIDRUP, IDRUP, &format!("p lidrup/{LIDRUP}"), &format!("c first/p idrup/{IDRUP}")] {
+        for icnf in [None, Some(ICNF)] {
+            let report = check(log, icnf, "").unwrap();
+            let counts = [report.queries, report.sat_answers, report.unsat_answers, report.unknown_answers];
+            assert_eq!((counts, report.verified), ([3, 1, 1, 1], 0), "{log}");
+        }
+    }
+}
+
+#[test]
+fn each_forged_answer_is_refused_with_its_number_and_cause() {
+    for (rest, cause) in [
+        ("q 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
+        ("q 0/m -1 0", "leaves clause 1 (1 2) of the formula open"),
+        ("q 0/m 1 -1 0", "holds both"),
+        ("q 3 0/m 1 0", "assumption 3"),
+        ("d 1 1 2 0/q 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
+        ("q 0/o 2 -1 0/m 1 0", "falsifies clause 2 (-1)"),
+        ("q -1 0/u -1 -2 0", "-2 was never assumed"),
+        ("q -1 0/u -1 0 l 1 0", "does not follow"),
+        ("d 1 1 2 0/q -1 -2 0/u -1 -2 0", "which was deleted at line 4"),
+        ("u 0", "without a query"),
+        ("q 0/q 0/n 0", "has no answer"),
+        ("q -1 -2 0", "the log is cut"),
+        ("q 0/a 2 0/u 0", "does not follow"),
+        // The lemma (1) is RAT, yet the formula is satisfiable with -1.
+        ("a 2 1 0/q -1 0/u -1 0 l 2 0", "RAT or PR step at line 4 falsifies it"),
+        ("q -1 0/a 2 1 0/a 3 1 0 l 2 0/d 2 1 0/u -1 0", "RAT or PR step at line 5 falsifies it"),
+        ("a 2 1 0/o 3 -1 0/q 0/u 0", "comes too late"),
+        ("a 2 3 3 1 0/a 3 -3 1 0/q -1 0/u -1 0", "RAT or PR step"),
+    ] {
+        assert_refused(check(&format!("o 1 1 2 0/q 0/m 1 0/{rest}"), None, ""), InvalidProof, &["query 2", cause]);
+    }
+}
+
+#[test]
+fn an_extension_variable_leaves_the_others_free() {
+    let definition = "a 2 9 -1 0/a 3 9 -2 0/a 4 -9 1 2 0/a 5 9 0";
+    let report = check(&format!("o 1 1 2 0/{definition}/d 1 1 2 0/o 6 -1 0/q -2 0/u -2 0"), None, "").unwrap();
+    assert_eq!((report.unsat_answers, report.rat_lemmas), (1, 2));
+}
+
+#[test]
+fn lidrup_has_its_own_rules() {
+    for (old, new, status, cause) in [
+        ("r 1 0/", "", InvalidProof, "weakened"),
+        ("w 1 0/", "", Malformed, "is not weakened"),
+        ("0 1 2 0", "0 9 1 2 0", InvalidProof, "hint 9"),
+        ("r 1 0/", "i 1 5 0/", Malformed, "in use"),
+        ("u -2 0 3 0/", "", Malformed, "`u` line"),
+        ("u -2 0 3 0", "U 3 0", Malformed, "constrain"),
+    ] {
+        assert_refused(check(&format!("p lidrup/{}", LIDRUP.replace(old, new)), None, ""), status, &["query 1", cause]);
+    }
+}
+
+#[test]
+fn a_log_must_be_about_what_the_user_asked() {
+    for (old, new, number) in [
+        ("i -1 2 0", "i -1 2 3 0", "query 1"),
+        ("i -1 2 0/", "", "query 1"),
+        ("q 3 -2 0", "q 3 0", "query 1"),
+        ("u -2 0", "u 3 0", "query 1"),
+        ("s UNSATISFIABLE/u -2 0", "s SATISFIABLE", "query 1"),
+        ("v 2 0", "v -2 0", "query 2"),
+        ("v 2 0", "m 1 0", "query 2"),
+        ("/q 0", "", "query 3"),
+        ("/q 0", "/q 0/q 1 0", "after 3 queries"),
+    ] {
+        assert_refused(check(LIDRUP, Some(&ICNF.replace(old, new)), ""), InvalidProof, &[number, "f.icnf"]);
+    }
+}
+
+#[test]
+fn a_log_that_is_cut_anywhere_claims_no_answer_that_it_lacks() {
+    let folder = Folder::in_memory();
+    let icnf = folder.write("f.icnf", ICNF.replace('/', "\n"));
+    for log in [FRAT, LIDRUP, IDRUP].map(|log| log.replace('/', "\n")) {
+        for len in 0..log.len() {
+            let cut = folder.write("log", &log[..len]);
+            assert!(frat::check_queries(&cut, Some(&icnf), &options("")).is_err(), "{}", &log[..len]);
+        }
+        let cut = folder.write("log", &log[..log.len() - 2]);
+        assert_eq!(frat::check_queries(&cut, Some(&icnf), &options("salvage")).unwrap().sat_answers, 1);
+    }
+}
+
+#[test]
+fn a_verdict_comes_from_its_own_call_or_from_waiting() {
+    for check in ["sync", "background", "off"] {
+        let mut log = Writer::open(None, &options(&format!("check={check}"))).unwrap();
+        log.original_lits(&[1, 2]).unwrap();
+        log.query(&[-1]).unwrap();
+        assert_eq!(log.conclude_unsat(&[-1], &[]).is_err(), check == "sync");
+        assert_eq!(log.wait().unwrap_err().status(), if check == "off" { Misuse } else { InvalidProof });
+        assert_eq!(log.close().is_ok(), check == "off");
+    }
+    let mut log = Writer::open(None, &options("check=sync assumptions=1")).unwrap();
+    assert_eq!(log.query(&[]).unwrap_err().status(), Misuse);
+}
+
+#[test]
+fn an_answer_under_assumptions_is_no_refutation() {
+    let folder = Folder::new();
+    folder.write("log", FRAT.replace('/', "\n"));
+    assert!(folder.run("frat queries log --certificates out").succeeds().ends_with("s QUERIES VERIFIED\n"));
+    folder.run("frat check out/1.cnf out/1.lrat").verifies();
+    folder.run("frat elab log").fails(1, "empty clause");
+    folder.run("frat cat --binary log - | frat cat - | cmp - <(frat cat log)").succeeds();
+    let run = folder.run("sed 's/m 1 2/m 1 -2/' log | frat queries -");
+    assert!(run.stdout.ends_with("s NOT VERIFIED\n"));
+    run.fails(1, "query 2");
+}
