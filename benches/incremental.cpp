@@ -1,5 +1,5 @@
 // Has CaDiCaL answer the queries of an ICNF, and prints a line when it has read them and another when it is done.
-// Usage: incremental ICNF alone|checked     or     incremental ICNF lidrup LOG
+// Usage: incremental ICNF alone|hints|checked     or     incremental ICNF lidrup LOG
 
 #include <fstream>
 #include <iostream>
@@ -11,6 +11,9 @@ struct Line {
   char letter;
   std::vector<int> lits;
 };
+
+// It drops all that it hears, which shows what CaDiCaL itself spends on collecting hints and models.
+struct IdleTracer : CaDiCaL::Tracer {};
 
 int main(int argc, char **argv) {
   if (argc < 3) return 1;
@@ -31,6 +34,8 @@ int main(int argc, char **argv) {
   if (mode == "checked") {
     const frat::Options options = frat::Options().set("check", "background").set("proof-format", "none");
     proof.reset(new frat::CadicalProof(solver, nullptr, options));
+  } else if (mode == "hints") {
+    solver.connect_proof_tracer(new IdleTracer, true, false);
   } else if (mode == "lidrup" && !(solver.set("lidrup", 1) && solver.set("binary", 0) && solver.trace_proof(argv[3]))) {
     return 1;
   }

@@ -14,13 +14,13 @@ Clauses = list[list[int]]
 
 
 def short_queries(count: int) -> tuple[Clauses, Clauses]:
-    """A random formula, and assumptions of which about half are satisfiable."""
+    """A random formula, and sets of assumptions, of which two thirds are satisfiable and a tenth lead to a conflict."""
     rng, variables = random.Random(1), range(1, 301)
 
     def lits(size: int) -> list[int]:
         return [variable * rng.choice([1, -1]) for variable in rng.sample(variables, size)]
 
-    return [lits(3) for _ in range(900)], [lits(32) for _ in range(count)]
+    return [lits(3) for _ in range(600)], [lits(45) for _ in range(count)]
 
 
 def write_short_queries(name: str, count: int) -> None:
@@ -36,8 +36,8 @@ def write_model_check(name: str, places: int, steps: int) -> None:
 
 
 def solving_seconds(bench: Bench, program: str, name: str) -> list[float]:
-    """Alone, and with every answer checked."""
-    commands = [[program, f"{name}.icnf", mode] for mode in ("alone", "checked")]
+    """Alone, with hints that nobody reads, and with every answer checked."""
+    commands = [[program, f"{name}.icnf", mode] for mode in ("alone", "hints", "checked")]
     runs = [[done - read for read, done in laps(commands)] for _ in range(bench.repeats)]
     return list(map(min, zip(*runs, strict=True)))
 
@@ -56,24 +56,26 @@ def session_seconds(count: int, is_checked: bool) -> float:
 
 def queries(bench: Bench) -> None:
     program = build("incremental.cpp")
-    write_model_check("bmc", 6, 24)
-    write_short_queries("short1000", 1000)
-    write_short_queries("short10000", 10_000)
-    times = {name: solving_seconds(bench, program, name) for name in ("bmc", "short1000", "short10000")}
+    write_model_check("bmc-hard", 6, 24)
+    write_model_check("bmc-deep", 1, 3000)
     for count in 1000, 10_000:
-        runs = [[session_seconds(count, is_checked) for is_checked in (False, True)] for _ in range(bench.repeats)]
-        times[f"short{count}, PySAT"] = list(map(min, zip(*runs, strict=True)))
-    rows = [[name, alone, checked, checked / alone] for name, (alone, checked) in times.items()]
-    bench.table("Every answer checked, in seconds", ["", "alone", "checked", "ratio"], rows)
-    bench.say("")
-    for language, suffix in ("C", ""), ("Python", ", PySAT"):
-        growth = times[f"short10000{suffix}"][1] / times[f"short1000{suffix}"][1]
-        bench.say(f"- {language}: ten times the queries take {growth:.1f} times as long")
+        write_short_queries(f"short{count}", count)
+    names = ["bmc-hard", "bmc-deep", "short10000"]
+    times = {name: solving_seconds(bench, program, name) for name in [*names, "short1000"]}
+    rows = [[name, alone, hints / alone, checked / alone] for name, (alone, hints, checked) in times.items()]
+    bench.table("CaDiCaL with every answer checked", ["", "alone, seconds", "hints / alone", "checked / alone"], rows)
 
-    names = ["bmc", "short10000"]
+    def in_python(count: int) -> list[float]:
+        runs = [[session_seconds(count, is_checked) for is_checked in (False, True)] for _ in range(bench.repeats)]
+        return list(map(min, zip(*runs, strict=True)))
+
+    pairs = {"C": (times["short1000"], times["short10000"]), "Python": (in_python(1000), in_python(10_000))}
+    rows = [[name, many[-1], many[0], many[-1] / few[-1], many[0] / few[0]] for name, (few, many) in pairs.items()]
+    head = ["", "checked, seconds", "alone, seconds", "checked, times 1,000 queries", "alone, times 1,000 queries"]
+    bench.table("10,000 short queries", head, rows)
+
     for name in names:
         shell(f"{program} {name}.icnf lidrup {name}.lidrup")
     commands = {"lidrup-check": "lidrup-check -q {}.lidrup", "frat": "frat queries -q {}.lidrup"}
     commands["1 thread"] = commands["frat"] + " --threads 1"
-    pairs = [("frat", "lidrup-check"), ("1 thread", "lidrup-check")]
-    bench.costs("CaDiCaL's LIDRUP", bench.race(names, commands, cnf=""), pairs)
+    bench.costs("CaDiCaL's LIDRUP", bench.race(names, commands, cnf=""), [("frat", "lidrup-check")])

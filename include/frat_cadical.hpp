@@ -115,8 +115,8 @@ private:
     void weaken_minus(Id id, const Clause &clause) override {
       if (writer_.get()) weakened_[id] = set_hash(clause);
     }
-    void delete_clause(Id id, bool, const Clause &) override {
-      if (!weakened_.count(id)) writer_.remove(id);
+    void delete_clause(Id id, bool is_redundant, const Clause &) override {
+      if (is_redundant || !weakened_.count(id)) writer_.remove(id);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
       if (restored) return restore(id, clause);

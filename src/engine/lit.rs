@@ -132,7 +132,7 @@ impl Variables {
     }
 
     /// Every literal, in the order of [`Lit::index`].
-    pub fn lits(&self) -> impl Iterator<Item = Lit> {
+    pub fn lits(&self) -> impl ExactSizeIterator<Item = Lit> {
         (0..2 * self.len() as u32).map(Lit)
     }
 

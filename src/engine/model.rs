@@ -27,6 +27,8 @@ pub(crate) struct ModelChecker {
     watchers: ByLit<u32>,
     unwatched: u32,
     model: LitSet,
+    /// The watched literals that the current model does not hold.
+    lost: Buf<Lit>,
 }
 
 impl ModelChecker {
@@ -59,12 +61,16 @@ impl ModelChecker {
         self.watchers.fit(&db.variables);
         let new_clauses = std::mem::take(&mut self.unwatched);
         self.rewatch(new_clauses);
-        for lit in db.variables.lits() {
-            if self.watchers[lit] != NO_CLAUSE && !self.model.has(lit) {
-                let watchers = std::mem::take(&mut self.watchers[lit]);
-                self.rewatch(watchers);
-            }
+        // Which literals have changed cannot be predicted, so they are collected without a branch.
+        let mut lost = std::mem::take(&mut self.lost);
+        lost.clear();
+        lost.extend(db.variables.lits());
+        lost.retain_without_branch(|lit| (self.watchers[lit] != NO_CLAUSE) & !self.model.has(lit));
+        for &lit in lost.iter() {
+            let watchers = std::mem::take(&mut self.watchers[lit]);
+            self.rewatch(watchers);
         }
+        self.lost = lost;
         if self.unwatched == NO_CLAUSE { Ok(()) } else { Err(self.first_fault(db)) }
     }
 
@@ -73,7 +79,7 @@ impl ModelChecker {
         while clause != NO_CLAUSE {
             let link = clause as usize - NEXT_IN_LIST;
             let (next, lits) = (self.words[link], self.lits(clause));
-            match lits.iter().copied().find(|&lit| self.model.has(lit)) {
+            match lits.chunks(4).find_map(|few| self.true_lit(few)) {
                 Some(lit) => self.words[link] = std::mem::replace(&mut self.watchers[lit], clause),
                 // It holds in every model, and leaves the lists for good.
                 None if is_tautology(lits) => {}
@@ -81,6 +87,13 @@ impl ModelChecker {
             }
             clause = next;
         }
+    }
+
+    /// The first of a few literals that is true, found without a branch on each.
+    #[inline]
+    fn true_lit(&self, lits: &[Lit]) -> Option<Lit> {
+        let choose = |found, &lit| std::hint::select_unpredictable(self.model.has(lit), lit, found);
+        Some(lits.iter().rev().fold(Lit::FALSE, choose)).filter(|&lit| lit != Lit::FALSE)
     }
 
     /// Names the first clause that the model falsifies, or if there is none, the first that it leaves open.
