@@ -17,20 +17,13 @@ pub(crate) struct IdMap<V> {
     bits: u32,
     overflow: Table<(u64, V)>,
     len: usize,
-    /// How many keys of the overflow are [`is_oversized`].
-    oversized: usize,
-}
-
-/// Whether a key's tag would not fit even with 2^30 cells. The spare ids of this library are such keys.
-fn is_oversized(key: u64) -> bool {
-    key >> 62 != 0
 }
 
 impl<V: Copy + Default> IdMap<V> {
     fn with_bits(bits: u32) -> Self {
         let mut cells = Buf::new();
         cells.pad(1 << bits, Cell::default());
-        Self { cells, bits, overflow: Table::default(), len: 0, oversized: 0 }
+        Self { cells, bits, overflow: Table::default(), len: 0 }
     }
 
     pub fn len(&self) -> usize {
@@ -74,19 +67,15 @@ impl<V: Copy + Default> IdMap<V> {
         let (index, tag) = self.locate(key);
         match u32::try_from(tag) {
             Ok(tag) if self.cells[index].tag == 0 => self.cells[index] = Cell { tag, value },
-            _ => {
-                self.overflow.insert(mix(key), (key, value), |entry| mix(entry.0));
-                self.oversized += usize::from(is_oversized(key));
-            }
+            _ => self.overflow.insert(mix(key), (key, value), |entry| mix(entry.0)),
         }
         self.len += 1;
     }
 
-    /// A small table may be sparse, since collisions cost more than its memory does. Keys that are too large
-    /// for a cell do not count, since a larger table would not take them either.
+    /// A small table may be sparse, since collisions cost more than its memory does.
     fn is_crowded(&self) -> bool {
         let cells_per_entry = if self.bits < 18 { 16 } else { 2 };
-        (self.overflow.len() - self.oversized) * 64 > self.len && self.cells.len() < self.len * cells_per_entry
+        self.overflow.len() * 64 > self.len && self.cells.len() < self.len * cells_per_entry
     }
 
     #[cold]
@@ -108,9 +97,7 @@ impl<V: Copy + Default> IdMap<V> {
             cell.tag = 0;
             cell.value
         } else {
-            let (_, value) = self.overflow.remove(mix(key), |entry| entry.0 == key)?;
-            self.oversized -= usize::from(is_oversized(key));
-            value
+            self.overflow.remove(mix(key), |entry| entry.0 == key)?.1
         };
         self.len -= 1;
         Some(value)
@@ -158,7 +145,7 @@ mod tests {
         fn behaves_like_a_map(calls in prop::collection::vec((0..3u8, 0..300u64, 0..4usize), 0..2000)) {
             let (mut map, mut model) = (IdMap::default(), BTreeMap::new());
             for (value, (call, low, scale)) in calls.into_iter().enumerate() {
-                let key = low << [0, 7, 32, 55][scale];
+                let key = low << [0, 7, 32, 54][scale];
                 if call == 0 {
                     prop_assert_eq!(map.remove(key), model.remove(&key));
                 } else {

@@ -20,7 +20,6 @@ pub(crate) use lidrup_stream::LidrupStream;
 pub(crate) use lrat_stream::LratStream;
 use queries::Queries;
 use records::{ClauseRecords, Record, RecordIndex};
-use weakened::Weakened;
 
 use crate::clause_id::ClauseId;
 use crate::engine::{Candidates, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, needs_clean_copy};
@@ -64,7 +63,8 @@ pub(crate) struct ForwardChecker {
     records: ClauseRecords,
     deleted: DeletedClauses,
     late_originals: LateOriginals,
-    weakened: Weakened,
+    /// Whether any clause has been set aside.
+    has_weakened: bool,
     /// It is there if answers are checked. They are not if lemmas are left out, or if the problem has
     /// assumptions of its own, on which every lemma may rest.
     queries: Option<Queries>,
@@ -98,7 +98,7 @@ impl ForwardChecker {
             records: ClauseRecords::new(&wanted.ids),
             deleted: DeletedClauses::new(wanted.more_deleted_clauses),
             late_originals: LateOriginals::new(problem),
-            weakened: Weakened::default(),
+            has_weakened: false,
             queries: (proved_lemmas == Lemmas::All && problem.assumptions.is_empty()).then(Queries::default),
             lrat: None,
             lidrup: None,
@@ -179,7 +179,6 @@ impl ForwardChecker {
 
     fn original(&mut self, id: ClauseId, numbers: &[i32], place: Place) -> Result<()> {
         self.explained(self.engine.db().expect_free(id))?;
-        self.weakened.expect_other_id(id)?;
         let admitted = self.late_originals.admit(&mut self.engine, id, numbers);
         self.engine.db_mut().load(numbers, &mut self.lits);
         let mut record = Record::new(place);
@@ -228,7 +227,6 @@ impl ForwardChecker {
         } else {
             db.expect_free(lemma.id)
         })?;
-        self.weakened.expect_other_id(lemma.id)?;
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
         let is_due = self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps);
         let streamed_id = if is_due { self.prove(lemma, place) } else { Ok(0) };
@@ -260,6 +258,7 @@ impl ForwardChecker {
             let error = if self.lidrup.is_some() { error.note("LIDRUP has RUP lemmas only") } else { error };
             return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
+        self.expect_no_weakened_hint(lemma)?;
         self.proof.count(&mut self.report);
         self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
 
@@ -290,6 +289,7 @@ impl ForwardChecker {
     /// `numbers` are the literals that the step gives, if any. If they differ, the clause goes all the same.
     fn remove(&mut self, id: ClauseId, numbers: Option<&[i32]>, exit: Exit, place: Place) -> Result<()> {
         let clause = self.explained(self.engine.db().expect_live(id, exit))?;
+        self.expect_not_weakened(clause, exit)?;
         let compared =
             numbers.map_or(Ok(()), |numbers| self.engine.db_mut().expect_lits(clause, numbers, &mut self.lits, exit));
         let outcome = self.explained(compared);
@@ -338,7 +338,7 @@ impl Sink for ForwardChecker {
                 ids.iter().try_for_each(|&id| self.remove(ClauseId::of_hint(id), None, Exit::Deleted, place))
             }
             Step::Relocate(pairs) => self.relocate(pairs, place),
-            Step::Weaken(ids) => ids.iter().try_for_each(|&id| self.weaken(ClauseId::of_hint(id), place)),
+            Step::Weaken(ids) => ids.iter().try_for_each(|&id| self.weaken(ClauseId::of_hint(id))),
             Step::Restore(ids) => ids.iter().try_for_each(|&id| self.restore(ClauseId::of_hint(id))),
             Step::Comment(_) => self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(step)),
             Step::Tag(_) => Ok(()),

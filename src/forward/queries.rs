@@ -100,6 +100,7 @@ impl ForwardChecker {
                 let error = self.engine.explain(&lemma, refusal, policy, &self.records);
                 return Err(self.deleted.explain(&self.engine, &lemma).into_iter().fold(error, Error::note));
             }
+            self.expect_no_weakened_hint(&lemma)?;
             if self.lidrup.is_some() {
                 self.engine.expand_derived_units(&lemma, policy, &mut self.proof);
             }

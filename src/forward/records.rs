@@ -15,10 +15,25 @@ use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::place::Place;
 
-/// The forward checker's data in each clause.
+/// The forward checker's data in each clause: the index of its record, and in the last bit whether it is
+/// weakened. The arena has room for fewer than 2^31 clauses.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct RecordIndex(u32);
+
+impl RecordIndex {
+    const WEAKENED: u32 = 1 << 31;
+
+    #[inline]
+    pub(super) fn is_weakened(self) -> bool {
+        self.0 & Self::WEAKENED != 0
+    }
+
+    #[inline]
+    pub(super) fn with_weakened(self, is_weakened: bool) -> Self {
+        Self(self.0 & !Self::WEAKENED | if is_weakened { Self::WEAKENED } else { 0 })
+    }
+}
 
 #[derive(Clone, Copy)]
 pub(super) struct Record {
@@ -85,7 +100,7 @@ impl ClauseRecords {
 
     #[inline]
     pub fn get(&self, db: &ClauseDb<RecordIndex>, clause: ClauseRef) -> Record {
-        let index = db.data(clause).0 as usize;
+        let index = db.data(clause).with_weakened(false).0 as usize;
         Record {
             added: Place::unpack(self.packed_places[index]),
             streamed_id: self.streamed_ids.get(index).copied().unwrap_or_default(),

@@ -1,58 +1,55 @@
 //! Clauses that a LIDRUP log has set aside.
 //!
-//! Such a clause still follows from the originals, so it stays live, and a candidate of RAT steps. It only
-//! moves to a spare id, so that a hint or a deletion which names it is refused.
+//! Such a clause still follows from the originals, so it stays live, and a candidate of RAT steps. No verdict
+//! rests on the rules here. They only hold a log to its format: until it is restored, no step may name the clause.
 
 use super::ForwardChecker;
 use crate::clause_id::ClauseId;
-use crate::engine::{Departure, Exit};
+use crate::engine::{ClauseRef, Exit};
 use crate::error::{Error, Result};
-use crate::memory::{Table, mix};
-use crate::place::Place;
-
-pub(super) struct Weakened {
-    /// The id of each such clause, and the spare id that it has meanwhile.
-    spare_ids: Table<(ClauseId, ClauseId)>,
-    /// No id above this one is in the table. New ids mostly are above it, and so need no lookup.
-    largest: ClauseId,
-    /// They count down from the largest, far from those that solvers use.
-    next_spare: ClauseId,
-}
-
-impl Default for Weakened {
-    fn default() -> Self {
-        Self { spare_ids: Table::default(), largest: ClauseId::NONE, next_spare: ClauseId::MAX }
-    }
-}
-
-impl Weakened {
-    /// A clause that is set aside keeps its id from being used again.
-    #[inline]
-    pub fn expect_other_id(&self, id: ClauseId) -> Result<()> {
-        if id > self.largest || self.spare_ids.find(mix(id.0), |entry| entry.0 == id).is_none() {
-            return Ok(());
-        }
-        Err(Error::malformed(format!("clause {id} is added, but its id is in use by a weakened clause")).about(id))
-    }
-}
+use crate::step::Lemma;
 
 impl ForwardChecker {
-    pub(super) fn weaken(&mut self, id: ClauseId, place: Place) -> Result<()> {
+    pub(super) fn weaken(&mut self, id: ClauseId) -> Result<()> {
         let clause = self.explained(self.engine.db().expect_live(id, Exit::Weakened))?;
-        let spare = self.engine.db().spare_id(self.weakened.next_spare);
-        self.weakened.next_spare = ClauseId(spare.0 - 1);
-        self.weakened.spare_ids.insert(mix(id.0), (id, spare), |entry| mix(entry.0.0));
-        self.weakened.largest = self.weakened.largest.max(id);
-        let added = self.records.get(self.engine.db(), clause).added;
-        self.records.remember(Departure { id, added, exit: Exit::Weakened, left: place });
-        let moved = self.engine.db_mut().relocate([[id, spare]].into_iter());
-        self.explained(moved)
+        self.expect_not_weakened(clause, Exit::Weakened)?;
+        self.set_weakened(clause, true);
+        self.has_weakened = true;
+        Ok(())
     }
 
     pub(super) fn restore(&mut self, id: ClauseId) -> Result<()> {
-        let not_weakened = || Error::malformed(format!("clause {id} is restored, but is not weakened")).about(id);
-        let (_, spare) = self.weakened.spare_ids.remove(mix(id.0), |entry| entry.0 == id).ok_or_else(not_weakened)?;
-        let moved = self.engine.db_mut().relocate([[spare, id]].into_iter());
-        self.explained(moved)
+        let db = self.engine.db();
+        let Some(clause) = db.get(id).filter(|&clause| db.data(clause).is_weakened()) else {
+            return Err(Error::malformed(format!("clause {id} is restored, but is not weakened")).about(id));
+        };
+        self.set_weakened(clause, false);
+        Ok(())
+    }
+
+    fn set_weakened(&mut self, clause: ClauseRef, is_weakened: bool) {
+        let data = self.engine.db().data(clause).with_weakened(is_weakened);
+        self.engine.db_mut().set_data(clause, data);
+    }
+
+    #[inline]
+    pub(super) fn expect_not_weakened(&self, clause: ClauseRef, exit: Exit) -> Result<()> {
+        if !self.engine.db().data(clause).is_weakened() {
+            return Ok(());
+        }
+        let id = self.engine.db().id(clause);
+        Err(Error::malformed(format!("clause {id} is {}, but is weakened and not restored", exit.verb())).about(id))
+    }
+
+    /// For the lemma or the answer that has just been proved. Without hints, it may rest on any clause.
+    #[inline]
+    pub(super) fn expect_no_weakened_hint(&self, lemma: &Lemma) -> Result<()> {
+        if !self.has_weakened || lemma.hints.is_empty() {
+            return Ok(());
+        }
+        let db = self.engine.db();
+        let is_cited = |&&hint: &&ClauseRef| db.data(hint).is_weakened() && lemma.hints.contains(&db.id(hint).hint());
+        let Some(&hint) = self.proof.chain().iter().find(is_cited) else { return Ok(()) };
+        Err(Error::invalid(format!("the hint {} is weakened and not restored", db.id(hint))).about(lemma.id))
     }
 }

@@ -29,7 +29,7 @@ pub(crate) enum Exit {
 }
 
 impl Exit {
-    fn verb(self) -> &'static str {
+    pub fn verb(self) -> &'static str {
         match self {
             Self::Deleted => "deleted",
             Self::Finalized => "finalized",
