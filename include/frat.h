@@ -205,7 +205,7 @@ frat_status frat_finalize(frat_writer *writer, uint64_t id, const int32_t *lits,
 
 /**
  * For a solver without ids: introduces a clause of the formula. The option `cnf` does so for a
- * whole file. The three `_lits` calls cannot be mixed with calls that take ids.
+ * whole file. The `_lits` calls cannot be mixed with calls that take ids.
  */
 frat_status frat_original_lits(frat_writer *writer, const int32_t *lits, size_t n);
 
@@ -213,6 +213,23 @@ frat_status frat_original_lits(frat_writer *writer, const int32_t *lits, size_t 
  * For a solver without ids: adds a lemma.
  */
 frat_status frat_add_lits(frat_writer *writer, const int32_t *lits, size_t n);
+
+/**
+ * For a solver without ids: adds a lemma with hints, in the order of `frat_add`. Each is the `frat_clause_key` of
+ * a live clause, which the writer's thread turns into its id. A key that names none is dropped.
+ */
+frat_status frat_add_lits_hinted(frat_writer *writer,
+                                 const int32_t *lits,
+                                 size_t n,
+                                 const uint32_t *keys,
+                                 size_t n_keys);
+
+/**
+ * The key of the clause with these literals, in any order and without repeats. It is the sum, modulo 2^32, of the
+ * keys of the single literals, so a solver can keep those in a table. Keys may differ between releases. It cannot
+ * fail: a bad array has the key 0.
+ */
+uint32_t frat_clause_key(const int32_t *lits, size_t n);
 
 /**
  * For a solver without ids: deletes a clause. As in DRAT, units, reasons and absent clauses are ignored.

@@ -193,6 +193,9 @@ public:
 
   frat_status original_lits(Lits lits) { return frat_original_lits(get(), lits.data(), lits.size()); }
   frat_status add_lits(Lits lits) { return frat_add_lits(get(), lits.data(), lits.size()); }
+  frat_status add_lits(Lits lits, Span<uint32_t> keys) {
+    return frat_add_lits_hinted(get(), lits.data(), lits.size(), keys.data(), keys.size());
+  }
   frat_status remove_lits(Lits lits) { return frat_delete_lits(get(), lits.data(), lits.size()); }
 
   frat_status query(Lits assumptions = Lits()) { return frat_query(get(), assumptions.data(), assumptions.size()); }
@@ -238,6 +241,8 @@ private:
 
   std::unique_ptr<frat_writer, Close> handle_;
 };
+
+inline uint32_t clause_key(Lits lits) { return frat_clause_key(lits.data(), lits.size()); }
 
 // Runs any job of frat.h: frat::run(frat_from_drat, options, "f.cnf", "p.drat", "p.frat").
 template <typename Job, typename... Paths> Result run(Job job, const Options &options, const Paths &...paths) {

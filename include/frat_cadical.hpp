@@ -43,7 +43,9 @@ public:
   // Waits until every answer so far is checked. It needs the option `check`.
   Result wait() {
     log_->become_incremental();
-    return explained(log_->writer.wait());
+    const Result result = explained(log_->writer.wait());
+    if (!result || !log_->writer.get() || (!log_->models_owed && !log_->refutations_owed)) return result;
+    return Result(FRAT_INVALID_PROOF, nullptr).saying("the solver has given an answer without its model or refutation");
   }
 
   // After either of these the solver may go on, without a proof.
@@ -76,6 +78,8 @@ private:
     bool is_incremental = false;
     size_t held_unknown_answers = 0;
     bool holds_refutation = false;
+    // The answers that the solver has reported, less those that it has concluded.
+    long models_owed = 0, refutations_owed = 0;
 
     bool holds_answers() const { return held_unknown_answers || holds_refutation; }
 
@@ -140,11 +144,11 @@ private:
     void add_assumption(int lit) override { asked_.assumptions.push_back(lit); }
     void add_constraint(const Clause &clause) override {
       asked_.constraint = clause;
-      asked_.has_constraint = true;
+      asked_.has_constraint = asked_.was_constrained = true;
     }
 
     // Before an answer, this comes from the user's reset_assumptions() or reset_constraint(), and does not say
-    // from which. Then the answer shows what was still in force.
+    // from which. The solver is then trusted on what was still in force.
     void reset_assumptions() override {
       if (asked_.is_answered) {
         asked_ = Question();
@@ -164,20 +168,24 @@ private:
     }
 
     void report_status(int status, Id) override {
+      log_->models_owed += status == 10;
+      log_->refutations_owed += status == 20;
       if (status != 0 || !takes_answer()) return;
       if (may_hold_answer()) return (void)log_->held_unknown_answers++;
       query(asked_.assumptions);
       writer_.conclude_unknown();
     }
 
-    // A true literal of the constraint joins the assumptions. If there is none, the check of the model fails.
+    // A true literal of the constraint joins the assumptions. If there is none, the model is refused for
+    // lack of the first, or for an empty constraint for lack of both 1 and -1.
     void conclude_sat(const Clause &model) override {
+      log_->models_owed--;
       if (!takes_answer()) return;
       Clause assumptions(asked_.assumptions);
       if (asked_.has_constraint) {
         const Clause &constraint = asked_.constraint;
         const auto lit = std::find_first_of(constraint.begin(), constraint.end(), model.begin(), model.end());
-        const Clause more = lit != constraint.end() ? Clause{*lit} : Clause{1, -1};
+        const Clause more = lit != constraint.end() ? Clause{*lit} : constraint.empty() ? Clause{1, -1} : Clause{constraint[0]};
         assumptions.insert(assumptions.end(), more.begin(), more.end());
       }
       query(assumptions);
@@ -185,6 +193,7 @@ private:
     }
 
     void conclude_unsat(CaDiCaL::ConclusionType type, const Chain &) override {
+      log_->refutations_owed--;
       if (!takes_answer()) return;
       if (type == CaDiCaL::CONFLICT) {
         if (may_hold_answer()) return (void)(log_->holds_refutation = true);
@@ -197,7 +206,7 @@ private:
         auto has_failed = [lit](const Refutation &refutation) { return contains(refutation.failed, lit); };
         if (std::any_of(asked_.refutations.begin(), asked_.refutations.end(), has_failed)) assumptions.push_back(lit);
       }
-      if (type == CaDiCaL::ASSUMPTIONS) return refute(assumptions);
+      if (type == CaDiCaL::ASSUMPTIONS || !asked_.was_constrained) return refute(assumptions);
       // The constraint is refuted if each of its literals is, so each gets a query of its own.
       for (int lit : asked_.constraint) {
         assumptions.push_back(lit);
@@ -215,7 +224,7 @@ private:
     // What the user has asked since the last answer.
     struct Question {
       Clause assumptions, perhaps_reset, constraint;
-      bool has_constraint = false, is_answered = false;
+      bool has_constraint = false, was_constrained = false, is_answered = false;
       std::vector<Refutation> refutations;
     };
 

@@ -19,6 +19,8 @@ pub(crate) struct Interactions {
     last_refuted: Option<Buf<i32>>,
     /// Whether the last answer was a model, or a refutation without assumptions.
     is_decided: bool,
+    /// Whether the log has had an original since its last query began.
+    has_grown: bool,
 }
 
 fn sorted(lits: impl IntoIterator<Item = i32>) -> Buf<i32> {
@@ -51,7 +53,7 @@ fn describe(kind: IcnfKind, lits: &[i32]) -> String {
 
 impl Interactions {
     pub fn new(icnf: IcnfReader) -> Self {
-        Self { icnf, last_refuted: None, is_decided: false }
+        Self { icnf, last_refuted: None, is_decided: false, has_grown: false }
     }
 
     /// Takes a step of the log that `checker` has accepted. `query` is the number of the last query so far.
@@ -59,6 +61,7 @@ impl Interactions {
         match step {
             Step::Original(_, lits) => self.original(lits).map_err(|error| checker.locate_among_queries(error)),
             Step::Query(assumptions) => {
+                self.has_grown = false;
                 let is_only_solve =
                     query == 1 && assumptions.is_empty() && self.icnf.peek()?.is_none() && self.icnf.has_cubes();
                 if is_only_solve {
@@ -111,11 +114,13 @@ impl Interactions {
     }
 
     fn original(&mut self, lits: &[i32]) -> Result<()> {
+        self.has_grown = true;
         let refuted = self.last_refuted.take();
         self.expect(IcnfKind::Clause, lits).or_else(|error| {
             // A clause that includes the last answer's clause follows from the originals, and so changes nothing.
             let clause = sorted(lits.iter().copied());
             let follows = refuted.is_some_and(|refuted| refuted.iter().all(|lit| clause.binary_search(lit).is_ok()));
+            // A fault in the ICNF's own syntax names that file, and a mere mismatch names none yet.
             if follows && self.icnf.has_cubes() && error.file().is_none() { Ok(()) } else { Err(error) }
         })
     }
@@ -129,6 +134,13 @@ impl Interactions {
         self.last_refuted = (status == IcnfKind::Unsatisfiable).then(|| sorted(lits.iter().map(|lit| -lit)));
         self.is_decided = status == IcnfKind::Satisfiable || (status == IcnfKind::Unsatisfiable && lits.is_empty());
         if self.icnf.peek()?.is_none_or(|line| matches!(line.kind, IcnfKind::Clause | IcnfKind::Query)) {
+            // Only an `s` line shows that the user gave a clause during the query, and not after it.
+            if self.has_grown && status == IcnfKind::Unsatisfiable {
+                let name = self.icnf.name();
+                return Err(Error::invalid(format!(
+                    "the answer may rest on a clause that {name} has after this query"
+                )));
+            }
             return Ok(());
         }
         self.expect(status, &[])?;

@@ -46,7 +46,7 @@ mod report;
 mod settings;
 mod step;
 
-pub use emit::Writer;
+pub use emit::{Writer, clause_key};
 pub use error::{Error, Result, Status};
 pub use jobs::{
     cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf,

@@ -39,7 +39,7 @@ from ._options import OptionInfo, options
 from ._report import Report, TagCost
 from ._runner import Progress
 from ._session import Answer, Session
-from ._writer import Writer
+from ._writer import Writer, clause_key
 
 __version__ = version()
 
@@ -67,6 +67,7 @@ __all__ = [
     "check",
     "check_model",
     "check_queries",
+    "clause_key",
     "elaborate",
     "from_drat",
     "from_pr",

@@ -3,7 +3,7 @@
 import ctypes
 import os
 from collections.abc import Callable, Iterator
-from ctypes import POINTER, c_char_p, c_int, c_int32, c_size_t, c_uint64, c_void_p
+from ctypes import POINTER, c_char_p, c_int, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -51,6 +51,8 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "frat_finalize": _CLAUSE,
     "frat_original_lits": (_STATUS, _HANDLE, *_LIST),
     "frat_add_lits": (_STATUS, _HANDLE, *_LIST),
+    "frat_add_lits_hinted": (_STATUS, _HANDLE, *_LIST, *_LIST),
+    "frat_clause_key": (c_uint32, *_LIST),
     "frat_delete_lits": (_STATUS, _HANDLE, *_LIST),
     "frat_comment": (_STATUS, _HANDLE, _TEXT),
     "frat_tag": (_STATUS, _HANDLE, c_uint64),

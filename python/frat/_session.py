@@ -38,12 +38,14 @@ class Session:
         self._clauses, self._atmosts = read_formula(formula)
         self._queries = 0
         self._failure: Exception | None = None
-        self._start_checker(ignores_deletions=options.get("deletions") == "ignore")
+        self._start_checker(is_last_try="deletions" in options)
 
-    def _start_checker(self, ignores_deletions: bool) -> None:
-        self._ignores_deletions = ignores_deletions
+    def _start_checker(self, is_last_try: bool) -> None:
+        """The first try honours deletions and takes no RAT step, which a lemma might be only for lack of a clause."""
+        self._is_last_try = is_last_try
         self._proof = ProofReader(self._solver)
-        self._writer = Writer(**{**self._options, "check": "sync", "proof_format": "none"})
+        options = {"deletions": "ignore", **self._options} if is_last_try else {**self._options, "rup_only": True}
+        self._writer = Writer(**{**options, "check": "sync", "proof_format": "none"})
         # A writer without ids must begin with an original, and the formula may be empty.
         self._writer.original_batch(None, self._clauses or [[1, -1]])
         for _ in range(self._queries):
@@ -96,11 +98,11 @@ class Session:
             try:
                 self._log_refutation(assumed, failed)
             except InvalidProof:
-                if self._ignores_deletions or "deletions" in self._options:
+                if self._is_last_try:
                     raise
                 # CaDiCaL brings back deleted clauses without a word in its DRAT. The check starts again, once.
                 self._close_writer()
-                self._start_checker(ignores_deletions=True)
+                self._start_checker(is_last_try=True)
                 self._log_refutation(assumed, failed)
         except (InvalidProof, NotImplementedError) as error:
             if self._atmosts:
@@ -111,7 +113,7 @@ class Session:
     def _log_refutation(self, assumed: list[int], failed: list[int]) -> None:
         self._writer.query(assumed)
         # Glucose and its kin write an empty clause after each refutation, even one that needs its assumptions.
-        steps = (step for step in self._proof.new_steps() if step[1] and not (step[0] and self._ignores_deletions))
+        steps = (step for step in self._proof.new_steps() if step[1])
         for is_deletion, run in groupby(steps, key=lambda step: step[0]):
             log = self._writer.delete_batch if is_deletion else self._writer.add_batch
             while clauses := [clause for _, clause in islice(run, 4096)]:  # noqa: B031

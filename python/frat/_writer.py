@@ -32,6 +32,12 @@ from ._runner import OnProgress
 Lists = Iterable[Numbers] | Numbers
 
 _DESCRIPTORS = Integers("i", "file descriptor")
+_KEYS = Integers("I", "key")
+
+
+def clause_key(lits: Numbers) -> int:
+    """The number by which `Writer.add_lits` cites the clause with these literals, which must not repeat."""
+    return int(lib.frat_clause_key(data := LITS.pack(lits), len(data) >> 2))
 
 
 class Writer:
@@ -109,9 +115,10 @@ class Writer:
         """Introduce a clause of the formula, for a solver without ids."""
         self._call(lib.frat_original_lits, data := LITS.pack(lits), len(data) >> 2)
 
-    def add_lits(self, lits: Numbers) -> None:
-        """Add a lemma, for a solver without ids."""
-        self._call(lib.frat_add_lits, data := LITS.pack(lits), len(data) >> 2)
+    def add_lits(self, lits: Numbers, keys: Numbers | None = None) -> None:
+        """Add a lemma, for a solver without ids. Its hints are the `frat.clause_key` of each clause."""
+        data, cited = LITS.pack(lits), b"" if keys is None else _KEYS.pack(keys)
+        self._call(lib.frat_add_lits_hinted, data, len(data) >> 2, cited, len(cited) >> 2)
 
     def delete_lits(self, lits: Numbers) -> None:
         """Delete a clause as DRAT does, for a solver without ids."""

@@ -4,6 +4,8 @@
 //! Heule and Hunt, SAT 2014), the clauses are propagated at the root, and the deletion of one that is
 //! unit there is ignored. The first conflict at the root becomes the empty clause, and ends the proof.
 //!
+//! A lemma may come with hints, which name clauses by the hash of their literals. They are handed on as ids.
+//!
 //! Invariants of the steps that are handed on: ids count up from 1 and are never used again. No lemma,
 //! deletion or finalization repeats a literal. Each clause is deleted or finalized once, with its own literals.
 
@@ -32,6 +34,8 @@ pub(crate) struct DratNumbering {
     /// The clause of the current step, and if that had repeats, its numbers without them.
     lits: LitSet,
     distinct_numbers: Buf<i32>,
+    /// The hints of the current lemma, as ids.
+    hints: Buf<i64>,
     /// For each step of the current batch, the hash of its numbers.
     hashes: Buf<u32>,
 
@@ -88,9 +92,16 @@ impl DratNumbering {
             Step::Original(_, numbers) => sink.take(Step::Original(self.add(numbers, hash)?, numbers), place),
             Step::Add(_) | Step::Delete(..) if self.end_if_refuted(place, sink)? => Ok(()),
             Step::Add(lemma) => {
+                self.hints.clear();
+                if !lemma.hints.is_empty() {
+                    self.by_content.append_ids(self.engine.db(), lemma.hints, &mut self.hints);
+                }
                 let id = self.add(lemma.lits, hash)?;
                 self.is_refuted = self.lits.is_empty();
-                sink.take(Step::Add(Lemma { id, lits: self.without_repeats(lemma.lits), ..lemma }), place)
+                sink.take(
+                    Step::Add(Lemma { id, lits: self.without_repeats(lemma.lits), hints: &self.hints, ..lemma }),
+                    place,
+                )
             }
             Step::Delete(_, numbers) => match self.delete(numbers, hash, place)? {
                 Some(id) => sink.take(Step::Delete(id, self.without_repeats(numbers)), place),

@@ -6,6 +6,7 @@
 use super::Writer;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
+use crate::engine::set_hash;
 use crate::error::{Error, Result};
 
 /// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
@@ -16,6 +17,15 @@ macro_rules! any_zero_or_min {
     };
 }
 pub(super) use any_zero_or_min;
+
+/// The key by which a solver without ids cites a clause, see [`Writer::add_lits_hinted`].
+///
+/// The literals must not repeat, and may be in any order. The key is the wrapping sum of the keys of the single
+/// literals, so a solver can keep those in a table. Keys may differ between releases, and must not be stored.
+#[inline]
+pub fn clause_key(lits: &[i32]) -> u32 {
+    set_hash(lits)
+}
 
 fn is_id(id: u64) -> bool {
     (1..=ClauseId::MAX.0).contains(&id)
@@ -37,18 +47,20 @@ struct Clause<'a> {
     lits: &'a [i32],
     witness: &'a [i32],
     hints: &'a [i64],
+    /// The hints of a lemma without an id.
+    keys: &'a [u32],
 }
 
 impl<'a> Clause<'a> {
     fn new(kind: Kind, id: Option<u64>, lits: &'a [i32]) -> Self {
-        Self { kind, id, lits, witness: &[], hints: &[] }
+        Self { kind, id, lits, witness: &[], hints: &[], keys: &[] }
     }
 
     #[inline]
     fn is_valid(&self) -> bool {
         self.id.is_none_or(is_id)
             && self.lits.len() + self.witness.len() <= Batch::MAX_LITS
-            && self.hints.len() < Batch::MAX_STEP
+            && self.hints.len() + self.keys.len() < Batch::MAX_STEP
             && !(any_zero_or_min!(self.lits) | any_zero_or_min!(self.witness) | any_zero_or_min!(self.hints))
     }
 
@@ -59,7 +71,7 @@ impl<'a> Clause<'a> {
             return bad_id(id);
         } else if self.lits.len() + self.witness.len() > Batch::MAX_LITS {
             Error::limit(format!("{clause} is past the limit of 2^25-1 literals"))
-        } else if self.hints.len() >= Batch::MAX_STEP {
+        } else if self.hints.len() + self.keys.len() >= Batch::MAX_STEP {
             too_long()
         } else if let Some(lit) = self.lits.iter().chain(self.witness).find(|&lit| lit << 1 == 0) {
             Error::misuse(format!("{clause} has the literal {lit}, which names no variable"))
@@ -78,10 +90,11 @@ impl Writer {
         if !clause.is_valid() || *self.has_ids.get_or_insert(clause.id.is_some()) != clause.id.is_some() {
             return self.refuse(clause.fault());
         }
-        self.append(clause.lits.len() + clause.witness.len(), clause.hints.len(), |batch, step| {
+        self.append(clause.lits.len() + clause.witness.len(), clause.hints.len() + clause.keys.len(), |batch, step| {
             batch.lits.extend_from_slice(clause.lits);
             batch.lits.extend_from_slice(clause.witness);
             batch.numbers.extend_from_slice(clause.hints);
+            batch.numbers.extend(clause.keys.iter().map(|&key| key.into()));
             batch.end_step(clause.kind, clause.id.unwrap_or(0), clause.witness.len(), step);
         })
     }
@@ -123,7 +136,7 @@ impl Writer {
             let cause = format!("the witness of clause {id} must hold the clause's first literal");
             return self.refuse(Error::misuse(cause).about(ClauseId(id)));
         }
-        self.clause(Clause { kind: Kind::Add, id: Some(id), lits, witness, hints })
+        self.clause(Clause { witness, hints, ..Clause::new(Kind::Add, Some(id), lits) })
     }
 
     /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.
@@ -165,6 +178,23 @@ impl Writer {
     #[inline]
     pub fn add_lits(&mut self, lits: &[i32]) -> Result<()> {
         self.clause(Clause::new(Kind::Add, None, lits))
+    }
+
+    /// Adds a lemma with hints, for a solver without ids. Each hint is the [`clause_key`] of a live clause. A key
+    /// that names none is dropped, and hints that do not hold are repaired like any others.
+    ///
+    /// ```
+    /// let mut proof = frat::Writer::open(None, &frat::Options::new())?;
+    /// for clause in [[1, 2], [1, -2], [-1, 2], [-1, -2]] {
+    ///     proof.original_lits(&clause)?;
+    /// }
+    /// proof.add_lits_hinted(&[1], &[frat::clause_key(&[2, 1]), frat::clause_key(&[1, -2])])?;
+    /// assert_eq!(proof.close_and_elaborate(None, None, None)?.hints_used, 1);
+    /// # Ok::<(), frat::Error>(())
+    /// ```
+    #[inline]
+    pub fn add_lits_hinted(&mut self, lits: &[i32], keys: &[u32]) -> Result<()> {
+        self.clause(Clause { keys, ..Clause::new(Kind::Add, None, lits) })
     }
 
     /// Deletes a clause as DRAT does, for a solver without ids.

@@ -11,6 +11,7 @@ use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 
 use backend::{Backend, Block, Ended, FlushedReport};
+pub use calls::clause_key;
 pub(crate) use formula::OwnFormula;
 
 use crate::batch::Batch;

@@ -286,7 +286,8 @@ impl<Data> Engine<Data> {
                 }
                 (Err(found), _) => obstacle = obstacle.or_later(found),
             }
-            // The failed attempt has left shared hints, which the next one must not inherit.
+            // The failed attempt has left shared hints, which the next one must not inherit. So the lemma's
+            // negation is propagated again, which as before finds no conflict.
             if !proof.chain.is_empty() {
                 search.reset();
                 proof.restart();
@@ -308,9 +309,9 @@ impl<Data> Engine<Data> {
         occurrences.start(db);
         redundancy.choose_witness(db, assumptions, witness)?;
         search.fit(&db.variables);
-        // A witness that falsifies a root literal always fails. Take the earliest such literal: the other literals
-        // of its reason stay false, so that reason is a candidate which cannot be refuted. Refusing here also covers
-        // the derived units, which are in no occurrence list, and the reasons that are not marked yet.
+        // A witness that falsifies any root literal fails: the other literals in the reason of the earliest such
+        // literal stay false, so that reason is a candidate which cannot be refuted. The loop below could miss it,
+        // since it passes over unmarked candidates, and over derived units, which are in no occurrence list.
         if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {
             return Err(Obstacle::AgainstRoot(lit));
         }

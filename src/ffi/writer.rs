@@ -195,7 +195,7 @@ pub unsafe extern "C" fn frat_finalize(writer: *mut frat_writer, id: u64, lits: 
 }
 
 /// For a solver without ids: introduces a clause of the formula. The option `cnf` does so for a
-/// whole file. The three `_lits` calls cannot be mixed with calls that take ids.
+/// whole file. The `_lits` calls cannot be mixed with calls that take ids.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
@@ -207,6 +207,29 @@ pub unsafe extern "C" fn frat_original_lits(writer: *mut frat_writer, lits: *con
 pub unsafe extern "C" fn frat_add_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.add_lits(array("lits", lits, n)?)) }
+}
+
+/// For a solver without ids: adds a lemma with hints, in the order of `frat_add`. Each is the `frat_clause_key` of
+/// a live clause, which the writer's thread turns into its id. A key that names none is dropped.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_add_lits_hinted(
+    writer: *mut frat_writer,
+    lits: *const i32,
+    n: usize,
+    keys: *const u32,
+    n_keys: usize,
+) -> frat_status {
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `keys` is an array of `n_keys`.
+    unsafe { step(writer, |writer| writer.add_lits_hinted(array("lits", lits, n)?, array("keys", keys, n_keys)?)) }
+}
+
+/// The key of the clause with these literals, in any order and without repeats. It is the sum, modulo 2^32, of the
+/// keys of the single literals, so a solver can keep those in a table. Keys may differ between releases. It cannot
+/// fail: a bad array has the key 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_clause_key(lits: *const i32, n: usize) -> u32 {
+    // SAFETY: `lits` is an array of `n`.
+    unsafe { array("lits", lits, n) }.map_or(0, crate::clause_key)
 }
 
 /// For a solver without ids: deletes a clause. As in DRAT, units, reasons and absent clauses are ignored.

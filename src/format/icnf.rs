@@ -4,7 +4,7 @@
 //! line may come `m` (a model), `v` (some values), `u` (the failed assumptions) or `f` (assumptions, negated
 //! where they have not failed). The older `p inccnf` has clauses, and an `a` line for each cube.
 
-use super::cursor::{Comments, Cursor, Parsed};
+use super::cursor::{Comments, Cursor, Parsed, bad};
 use super::files::misplaced;
 use super::lidrup::status;
 use super::sniff::{Content, sniff};
@@ -43,7 +43,8 @@ struct Lines {
     /// The kind, the line number, and the end of the literals.
     heads: Buf<(IcnfKind, u64, usize)>,
     lits: Buf<i32>,
-    has_cubes_header: bool,
+    /// It is set by the header.
+    has_cubes_header: Option<bool>,
 }
 
 impl Lines {
@@ -51,7 +52,12 @@ impl Lines {
         let letter = cursor.bytes[cursor.at];
         let kind = match letter {
             b'c' => return cursor.rest().map(drop),
-            b'p' => return cursor.rest().map(|header| self.has_cubes_header = !header.trim_ascii().ends_with(b"icnf")),
+            b'p' => {
+                let format = cursor.rest()?[1..].trim_ascii().split(u8::is_ascii_whitespace).next();
+                let has_cubes = matches!(format, Some(b"inccnf" | b"cnf"));
+                let is_second = self.has_cubes_header.replace(has_cubes).is_some();
+                return if is_second { bad("this is a second `p` line") } else { Ok(()) };
+            }
             b'i' | b'-' | b'0'..=b'9' => IcnfKind::Clause,
             b'q' | b'a' => IcnfKind::Query,
             b'm' => IcnfKind::Model,
@@ -102,7 +108,7 @@ impl IcnfReader {
 
     /// Whether it is `p inccnf` or plain `p cnf`, of which a solver decides how many cubes it solves.
     pub fn has_cubes(&self) -> bool {
-        self.lines.has_cubes_header
+        self.lines.has_cubes_header == Some(true)
     }
 
     /// The next line, which stays the next until [`Self::advance`].

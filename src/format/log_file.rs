@@ -1,17 +1,18 @@
 //! Opening the log of an incremental solver: FRAT with queries, LIDRUP or IDRUP.
 //!
 //! CaDiCaL writes no header, and `i 1 2 0` is a step of both LIDRUP and IDRUP. So the start of the file
-//! is parsed in each way, and the one that gets furthest is taken.
+//! is parsed in each way, and the one that gets furthest is taken. A short log without lemmas may read in both.
 
 use super::files::misplaced;
 use super::reader::{Reader, Syntax};
 use super::sniff::{Content, sniff};
 use super::window::Window;
 use crate::batch::Batch;
-use crate::error::Result;
-use crate::io::{Input, Source};
+use crate::error::{Error, Result};
+use crate::id_map::IdMap;
+use crate::io::{Input, Scratch, Source};
 use crate::monitor::Cancel;
-use crate::settings::{Dialect, Encoding, Reading};
+use crate::settings::{Dialect, Encoding, Reading, Temporary};
 
 const LIDRUP: Syntax = Syntax::Proof(Dialect::Lidrup);
 const IDRUP: Syntax = Syntax::Proof(Dialect::Idrup);
@@ -20,7 +21,7 @@ pub(crate) struct LogFile {
     pub reader: Reader,
     /// It is `Frat`, `Lidrup` or `Idrup`.
     pub dialect: Dialect,
-    /// The file again, if it was taken for LIDRUP though its start reads as IDRUP just as well.
+    /// The log again, if it was taken for LIDRUP though all of it reads as IDRUP just as well.
     pub as_idrup: Option<Source>,
 }
 
@@ -28,6 +29,9 @@ impl LogFile {
     pub fn new(source: Source, reading: Reading, cancel: &Cancel) -> Result<Self> {
         let mut input = Input::new(source, cancel)?;
         let (content, encoding) = sniff(&mut input, reading.format.encoding)?;
+        if input.ended && input.window().is_empty() {
+            return Err(Error::malformed("the file is empty, but a log of queries belongs here").in_file(&input.name));
+        }
         let named = match (content, reading.format.dialect) {
             (Content::Cnf | Content::Foreign(_), _) | (_, Some(Dialect::Drat | Dialect::Dpr)) => {
                 return Err(misplaced(content, "a log of queries", &input.name));
@@ -52,13 +56,19 @@ impl LogFile {
             Some(dialect) => (dialect, false),
             None => match (Trial::new(&input, lidrup, encoding), Trial::new(&input, IDRUP, encoding)) {
                 (with_ids, without) if with_ids.reach > without.reach => (Dialect::Lidrup, false),
-                (with_ids, without) if with_ids.reach == without.reach && with_ids.has_ascending_ids => {
-                    (Dialect::Lidrup, true)
+                (with_ids, without) if with_ids.reach == without.reach && with_ids.has_distinct_ids => {
+                    (Dialect::Lidrup, input.ended)
                 }
                 _ => (Dialect::Idrup, false),
             },
         };
-        let as_idrup = input.seekable().filter(|_| is_ambiguous).cloned().map(Source::Seekable);
+        let mut as_idrup = None;
+        if is_ambiguous {
+            let mut copy = Scratch::new(&Temporary::InMemory)?;
+            copy.append(input.window())?;
+            copy.name.clone_from(&input.name);
+            as_idrup = Some(copy.into());
+        }
         let syntax = if dialect == Dialect::Lidrup { lidrup } else { Syntax::Proof(dialect) };
         Ok(Self { reader: Reader::new(input, syntax, encoding, reading.salvage), dialect, as_idrup })
     }
@@ -81,7 +91,7 @@ fn has_odd_first_id(sample: &[u8]) -> bool {
 struct Trial {
     /// How many bytes parse.
     reach: u64,
-    has_ascending_ids: bool,
+    has_distinct_ids: bool,
 }
 
 impl Trial {
@@ -91,7 +101,8 @@ impl Trial {
         // A fault only ends the trial. It is reported when the file is read.
         let _ = syntax.parse(encoding, &mut window, &mut batch);
         let steps = (0..batch.len()).map(|index| batch.step(index));
-        let original_ids = steps.filter(|step| step.original().is_some()).filter_map(|step| step.clause_id());
-        Self { reach: window.offset, has_ascending_ids: original_ids.is_sorted_by(|one, next| one < next) }
+        let mut original_ids = steps.filter(|step| step.original().is_some()).filter_map(|step| step.clause_id());
+        let mut seen = IdMap::default();
+        Self { reach: window.offset, has_distinct_ids: original_ids.all(|id| seen.insert(id.0, ())) }
     }
 }

@@ -43,7 +43,8 @@ impl ForwardChecker {
 
     pub(super) fn query(&mut self, assumptions: &[i32]) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
-        // From now on a needless RAT step could make a later assumption fail.
+        // A RAT step that could have been RUP may make a right answer be refused. With a CNF such steps may have
+        // been taken before the first query, which costs no soundness.
         self.policy.may_try_rat_first = false;
         let lacks_answer = std::mem::replace(&mut queries.is_open, true);
         queries.count += 1;

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::Job;
 use super::certificates::Certificates;
 use crate::convert::{DratNumbering, PostponedDeletions};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, Status};
 use crate::format::{IcnfReader, LogFile, outputs};
 use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::interactions::Interactions;
@@ -24,20 +24,31 @@ use crate::step::{Sink, Step};
 /// "unsatisfiable", so the count `verified` stays 0.
 pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
+        if options.cnf_path().is_some() {
+            return Err(Error::misuse("a log of queries is held against an ICNF, and not against the option `cnf`"));
+        }
         outputs::protect(&[Some(log), icnf], &[])?;
         let mut file = LogFile::new(Source::open(log)?, job.settings.reading, &job.monitor.cancel)?;
         let icnf_source = icnf.map(Source::open).transpose()?;
-        let can_read_again = !matches!(icnf_source, Some(Source::Pipe { .. }));
-        let as_idrup = file.as_idrup.take().filter(|_| can_read_again);
+        let as_idrup = file.as_idrup.take();
         let (mut outcome, mut report) = job.check_log(file, icnf_source.clone(), [Some(log), icnf])?;
-        // The start of the file did not tell the two formats apart. If the other reading holds, that was meant.
-        if let Some(source) = as_idrup.filter(|_| outcome.as_ref().is_err_and(Error::blames_input)) {
-            job.settings.reading.format.dialect = Some(Dialect::Idrup);
-            let file = LogFile::new(source, job.settings.reading, &job.monitor.cancel)?;
-            let (other_outcome, other_report) = job.check_log(file, icnf_source, [Some(log), icnf])?;
-            if other_outcome.is_ok() {
-                (outcome, report) = (other_outcome, other_report);
+        // The log reads as LIDRUP and as IDRUP. An ICNF tells which is meant, and without one both must hold.
+        if let Some(source) = as_idrup {
+            let is_open = match icnf_source {
+                None => outcome.is_ok(),
+                Some(Source::Seekable(_)) => outcome.as_ref().is_err_and(Error::blames_input),
+                Some(Source::Pipe { .. }) => false,
+            };
+            if is_open {
+                job.settings.reading.format.dialect = Some(Dialect::Idrup);
+                let file = LogFile::new(source, job.settings.reading, &job.monitor.cancel)?;
+                let (as_idrup, idrup_report) = job.check_log(file, icnf_source, [Some(log), icnf])?;
+                if as_idrup.is_ok() != outcome.is_ok() {
+                    (outcome, report) = (as_idrup, idrup_report);
+                }
             }
+            let advice = "the log has no header, and reads both as LIDRUP and as IDRUP; set the option `input-format`";
+            outcome = outcome.map_err(|error| if error.blames_input() { error.note(advice) } else { error });
         }
         job.report = report;
         outcome
@@ -135,13 +146,22 @@ impl Job {
     /// Under `salvage` a log may stop anywhere.
     fn expect_whole_log(&self, checker: &ForwardChecker, interactions: Option<Interactions>) -> Result<()> {
         let queries = checker.report().queries;
-        match checker.open_query() {
-            _ if self.settings.reading.salvage => Ok(()),
+        let outcome = match checker.open_query() {
             Some(number) => {
                 Err(Error::invalid(format!("query {number} has no answer: the log is cut, or the solver was stopped"))
                     .note("the option `salvage` checks the answers before it"))
             }
             None => interactions.map_or(Ok(()), |interactions| interactions.finish(queries)),
+        };
+        match outcome {
+            Err(error) if self.settings.reading.salvage && error.status() == Status::InvalidProof => {
+                // The checker warns of an open query itself.
+                if checker.open_query().is_none() {
+                    self.monitor.warn(error);
+                }
+                Ok(())
+            }
+            outcome => outcome,
         }
     }
 }

@@ -15,6 +15,7 @@ TYPES = {
     "int": ctypes.c_int,
     "frat_status": ctypes.c_int32,
     "size_t": ctypes.c_size_t,
+    "uint32_t": ctypes.c_uint32,
     "uint64_t": ctypes.c_uint64,
     "uint64_t*": ctypes.POINTER(ctypes.c_uint64),
     "frat_progress": _abi.PROGRESS,
@@ -24,7 +25,7 @@ TYPES = {
     "const char*const*": ctypes.POINTER(ctypes.c_char_p),
 }
 ARRAYS = {"lits": "int32_t", "witness": "int32_t", "hints": "int64_t", "ids": "uint64_t", "from_to_pairs": "uint64_t"}
-ARRAYS |= {"sizes": "uint32_t", "hint_sizes": "uint32_t"} | dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
+ARRAYS |= {"keys": "uint32_t", "sizes": "uint32_t", "hint_sizes": "uint32_t"} | dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
 
 
 def c_type(declaration):

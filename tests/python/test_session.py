@@ -86,6 +86,13 @@ def test_deleted_clauses_may_come_back():
         assert session.solve([-1]).failed == [-1] and session.solve([-2, 7]).failed == [-2]
 
 
+def test_a_lemma_is_not_taken_for_rat_for_lack_of_a_deleted_clause():
+    with frat.Session(Scripted((False, [-3]), (True, [1, 3, 4]), proof=["d 1 2 0", "1 0"]), [[1, 2], [1, -2], [3]]) as it:
+        assert not it.solve([-3]).satisfiable
+        it.add_clause([-1, 4])
+        assert it.solve().satisfiable
+
+
 def test_a_session_refuses_misuse_and_goes_on():
     with frat.Session(Solver("glucose4", with_proof=True), []) as session:
         with pytest.raises(frat.Misuse, match="name no variable"):

@@ -4,15 +4,17 @@
 SOLVERS := $(BUILD)/solvers
 SOURCE = $$(python3 tests/solvers/source.py tests/solvers/$(1) $(2))
 CADICAL_FLAGS = -O2 -w -DNBUILD -DNDEBUG -DNCLOSEFROM
+KISSAT_FLAGS = -O3 -w -DNDEBUG
 CORES := $(shell getconf _NPROCESSORS_ONLN)
 HEADERS := $(wildcard include/*)
 MINISAT := $(SOLVERS)/minisat-source
 
-.PHONY: cadical minisat ipasir solvers
+.PHONY: cadical kissat minisat ipasir solvers
 cadical: $(SOLVERS)/cadical-frat-3.0 $(SOLVERS)/cadical
 minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
 ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
-solvers: cadical minisat ipasir $(SOLVERS)/cadical-frat-2.1
+kissat: $(SOLVERS)/kissat $(SOLVERS)/kissat-frat
+solvers: cadical minisat kissat ipasir $(SOLVERS)/cadical-frat-2.1
 solvers: $(foreach version,2.1 3.0,$(SOLVERS)/incremental-$(version) $(SOLVERS)/queries-$(version))
 
 # 2.1 is only tested, never timed.
@@ -60,3 +62,19 @@ $(MINISAT)/libminisat.a: $(wildcard c-examples/minisat/*) $(HEADERS)
 
 $(SOLVERS)/minisat-%: $(MINISAT)/libminisat.a $(STATIC)
 	$(CXX) -w -O2 -DNDEBUG -Iinclude -I$(MINISAT) $(MINISAT)/minisat/$*/Main.cc $^ -lz $(SYSTEM_LIBS) -o $@
+
+$(SOLVERS)/kissat-frat-source/libkissat.a: $(wildcard c-examples/kissat/*) include/frat.h
+$(SOLVERS)/kissat-source/libkissat.a $(SOLVERS)/kissat-frat-source/libkissat.a: $(SOLVERS)/%-source/libkissat.a:
+	rm -rf $(@D) && mkdir -p $(@D)
+	source=$(call SOURCE,Cargo.toml,rustsat-kissat) && cp "$$source"/csrc/src/*.[ch] $(@D) && \
+		printf '#define %s "%s"\n' VERSION "$$(cat "$$source"/csrc/VERSION)" COMPILER "$(CC)" ID "" BUILD "" DIR "" >$(@D)/build.h
+	$(if $(findstring frat,$*),patch -s -d $(@D) -p1 <c-examples/kissat/hooks.patch && cp c-examples/kissat/*.h $(@D))
+	cd $(@D) && ls *.c | xargs -P $(CORES) -n 8 $(CC) $(KISSAT_FLAGS) -I"$(CURDIR)/include" -c
+	$(if $(findstring frat,$*),cd $(@D) && $(CC) -std=c99 $(WARNINGS) -O3 -DNDEBUG -I"$(CURDIR)/include" -isystem . -c "$(CURDIR)"/c-examples/kissat/*.c)
+	$(AR) rcs $@ $(@D)/*.o
+
+$(SOLVERS)/kissat: $(SOLVERS)/kissat-source/libkissat.a
+	$(CC) $^ -lm -o $@
+
+$(SOLVERS)/kissat-frat: $(SOLVERS)/kissat-frat-source/libkissat.a $(STATIC)
+	$(CC) $^ $(SYSTEM_LIBS) -o $@

@@ -101,6 +101,28 @@ fn a_log_must_be_about_what_the_user_asked() {
 }
 
 #[test]
+fn a_clause_that_the_user_gave_after_a_query_cannot_refute_it() {
+    let log = "i 1 1 0/q 0/i 2 -1 0/s UNSATISFIABLE/u 0 1 2 0";
+    assert_refused(check(log, Some("p icnf/i 1 0/q 0/i -1 0"), ""), InvalidProof, &["query 1", "after this query"]);
+    check(log, Some("p icnf/i 1 0/q 0/i -1 0/s UNSATISFIABLE"), "").unwrap();
+    let early_end = check("o 1 1 0/q 0/m 1 0", Some("p icnf 1 1/i 1 0/q 0/q -1 0"), "");
+    assert_refused(early_end, InvalidProof, &["after 1 queries"]);
+    assert_refused(check(FRAT, None, "cnf=f.cnf"), Misuse, &["ICNF"]);
+}
+
+#[test]
+fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
+    let log = "i 1 -1 2 0/i 2 -2 3 0/q 0/s SATISFIABLE/m 1 2 -3 0";
+    assert_refused(check(log, None, ""), InvalidProof, &["falsifies", "input-format"]);
+    check(log, None, "input-format=idrup").unwrap();
+    check(log, Some("i 1 -1 2 0/i 2 -2 3 0/q 0"), "").unwrap();
+    check(&log.replace("-3", "3"), None, "").unwrap();
+    let folder = Folder::in_memory();
+    let binary = folder.write("log", b"i\x02\0q\0sUNSATISFIABLEu\0i\x04\x06\0");
+    assert_refused(frat::check_queries(&binary, None, &options("")), InvalidProof, &["query 1", "input-format"]);
+}
+
+#[test]
 fn a_log_that_is_cut_anywhere_claims_no_answer_that_it_lacks() {
     let folder = Folder::in_memory();
     let icnf = folder.write("f.icnf", ICNF.replace('/', "\n"));

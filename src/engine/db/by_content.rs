@@ -80,6 +80,22 @@ impl ByContent {
         db.arena.prefetch(select_unpredictable(first.hash == soon, first.clause, second.clause));
     }
 
+    /// Appends the id of a clause for each hash that one has. If several have it, that is any of them.
+    #[inline]
+    pub fn append_ids(&self, db: &ClauseDb<OlderCopy>, hashes: &[i64], ids: &mut Buf<i64>) {
+        // Three loops, so that the cache misses of each overlap.
+        hashes.iter().for_each(|&hash| prefetch(&self.slots[self.home(hash as u32)..]));
+        let mut clauses = [ClauseRef::NONE; 32];
+        for hashes in hashes.chunks(clauses.len()) {
+            for (clause, &hash) in clauses.iter_mut().zip(hashes) {
+                *clause = self.slots[self.probe(hash as u32, |_| true)].clause;
+                db.arena.prefetch(*clause);
+            }
+            let found = clauses[..hashes.len()].iter().filter(|&&clause| clause != ClauseRef::NONE);
+            found.for_each(|&clause| ids.push(db.id(clause).hint()));
+        }
+    }
+
     /// Enters `clause`, whose literals are `lits`.
     #[inline]
     pub fn insert(&mut self, db: &mut ClauseDb<OlderCopy>, clause: ClauseRef, lits: &LitSet, hash: u32) {
