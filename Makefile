@@ -88,14 +88,11 @@ bench: $(VENV)/ready cadical kissat minisat ipasir
 # Slow checks, which are run by hand. docs/trust.md says what they need.
 RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
 	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/forward/late_originals.rs
-MUTANTS = cargo mutants --profile mutants --output $(BUILD) $(addprefix -f ,$(wildcard $(RULES))) $(ARGS) \
-	--cargo-arg=--test=suite
 
-# The quick tests catch most mutants, and only the others meet the random proofs.
 mutants:
 	mkdir -p $(BUILD)
-	-$(MUTANTS) --timeout 20 -- -- rules:: refusals::
-	$(MUTANTS) --timeout 200 --iterate -- -- soundness:: conversions:: merging::
+	cargo mutants --profile mutants --output $(BUILD) $(addprefix -f ,$(wildcard $(RULES))) $(ARGS) \
+		--cargo-arg=--test=suite --timeout 20 -- -- rules:: refusals:: queries::
 
 tsan:
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \

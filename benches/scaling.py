@@ -58,6 +58,41 @@ def root_chain(n: int) -> tuple[Lines, Lines]:
     return [*cnf, words(-i for i in facts)], [*map(str, facts), ""]
 
 
+def chain_and_switch(n: int) -> Lines:
+    """1 implies 2, and so on up to n, which switches on the four clauses over two more variables."""
+    core = [f"-{n} {one * (n + 1)} {other * (n + 2)}" for one in (1, -1) for other in (1, -1)]
+    return ["1", *(f"-{i} {i + 1}" for i in range(1, n)), *core]
+
+
+def chain_proof(n: int, steps: Iterable[str]) -> tuple[Lines, Lines]:
+    """As FRAT, since DRAT ignores the deletion of a reason. Unit i has the id `n + 4 + i`."""
+    cnf = chain_and_switch(n)
+    proof = [*(f"o {id} {clause}" for id, clause in enumerate(cnf, 1)), *steps, f"a {3 * n} {n + 1}", f"a {3 * n + 1}"]
+    live = {step.split()[1]: step[2:] for step in proof if step[0] != "d"}
+    for step in proof:
+        if step[0] == "d":
+            live.pop(step.split()[1], None)
+    return cnf, [*proof, *(f"f {clause}" for clause in live.values())]
+
+
+def units_and_reasons(n: int) -> tuple[list[str], list[str]]:
+    return [f"a {n + 4 + i} {i}" for i in range(2, n + 1)], [f"d {i} -{i - 1} {i}" for i in range(2, n + 1)]
+
+
+def units_replace_reasons(n: int) -> tuple[Lines, Lines]:
+    return chain_proof(n, chain(*zip(*units_and_reasons(n), strict=True)))
+
+
+def units_before_deletions(n: int) -> tuple[Lines, Lines]:
+    return chain_proof(n, chain(*units_and_reasons(n)))
+
+
+def one_unit_again(n: int) -> tuple[Lines, Lines]:
+    """Each copy of the unit takes over from the one before."""
+    copies = ((f"a {n + 6 + i} 1", f"d {n + 5 + i if i else 1} 1") for i in range(n))
+    return chain_proof(n, chain(*copies))
+
+
 def corners(bench: Bench) -> None:
     makers: dict[str, Callable[[int], tuple[Lines, Lines]]] = {
         "literals in one clause": wide_clause,
@@ -65,6 +100,9 @@ def corners(bench: Bench) -> None:
         "hints in reverse order": reversed_hints,
         "pairs of RAT steps": rat_steps,
         "implications at the root": root_chain,
+        "units, each followed by deleting its reason": units_replace_reasons,
+        "units, and then all those deletions": units_before_deletions,
+        "copies of one unit that a chain rests on": one_unit_again,
     }
     rows, sizes = [], {"small": 10**5, "large": 10**6}
     for title, make in makers.items():

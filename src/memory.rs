@@ -13,6 +13,8 @@ use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
 
+use bytemuck::Zeroable;
+
 use crate::error::{Error, Result};
 
 /// The payload of the unwinding that a failed growth starts.
@@ -164,11 +166,6 @@ impl<T> Buf<T> {
     }
 
     #[inline]
-    pub fn swap_remove(&mut self, index: usize) -> T {
-        self.0.swap_remove(index)
-    }
-
-    #[inline]
     pub fn truncate(&mut self, len: usize) {
         self.0.truncate(len);
     }
@@ -229,6 +226,21 @@ impl<T: Copy> Buf<T> {
             self.reserve(len - self.0.len());
             self.0.resize(len, item);
         }
+    }
+}
+
+impl<T: Copy + Zeroable> Buf<T> {
+    /// Lengthens with zeros to at least `len`. Of a first, large allocation the system backs only the pages that
+    /// are written to, which for a table by variable is often a small part.
+    pub fn pad_zeroed(&mut self, len: usize) {
+        if self.0.capacity() > 0 || len == 0 {
+            return self.pad(len, T::zeroed());
+        }
+        charge(len * size_of::<T>());
+        self.0 = bytemuck::try_zeroed_vec(len).unwrap_or_else(|()| {
+            refund(len * size_of::<T>());
+            exhausted(Exhausted::Allocator)
+        });
     }
 }
 

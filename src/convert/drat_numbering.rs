@@ -13,7 +13,7 @@ use super::absent::AbsentDeletions;
 use crate::batch::Batch;
 use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
-use crate::engine::{ByContent, Engine, LitSet, NoHistory, OlderCopy, set_hash};
+use crate::engine::{ByContent, ClauseDb, GrowingRoot, LitSet, NoHistory, OlderCopy, set_hash};
 use crate::error::{Error, Result, list};
 use crate::memory::Buf;
 use crate::place::Place;
@@ -26,7 +26,8 @@ const PREFETCH_DISTANCE: usize = 6;
 
 #[derive(Default)]
 pub(crate) struct DratNumbering {
-    engine: Engine<OlderCopy>,
+    db: ClauseDb<OlderCopy>,
+    root: GrowingRoot,
     by_content: ByContent,
     last_id: ClauseId,
     is_refuted: bool,
@@ -77,7 +78,7 @@ impl DratNumbering {
         self.hashes.pad(batch.len() + 2 * PREFETCH_DISTANCE, 0);
         batch.each(|index| {
             let [hash, soon, later] = [0, 1, 2].map(|stage| self.hashes[index + stage * PREFETCH_DISTANCE]);
-            self.by_content.prefetch(self.engine.db(), soon, later);
+            self.by_content.prefetch(&self.db, soon, later);
             self.take_hashed(batch.step(index), Some(hash), batch.place(index), sink)
         })
     }
@@ -94,7 +95,7 @@ impl DratNumbering {
             Step::Add(lemma) => {
                 self.hints.clear();
                 if !lemma.hints.is_empty() {
-                    self.by_content.append_ids(self.engine.db(), lemma.hints, &mut self.hints);
+                    self.by_content.append_ids(&self.db, lemma.hints, &mut self.hints);
                 }
                 let id = self.add(lemma.lits, hash)?;
                 self.is_refuted = self.lits.is_empty();
@@ -122,12 +123,12 @@ impl DratNumbering {
     /// Loads a clause into `self.lits`, and returns its hash. That of its `numbers` serves unless they repeat.
     #[inline]
     fn load(&mut self, numbers: &[i32], hash: Option<u32>) -> u32 {
-        self.engine.db_mut().load(numbers, &mut self.lits);
+        self.db.load(numbers, &mut self.lits);
         if self.lits.len() == numbers.len() {
             return hash.unwrap_or_else(|| set_hash(numbers));
         }
         self.distinct_numbers.clear();
-        self.distinct_numbers.extend(self.engine.db().variables().numbers(&self.lits));
+        self.distinct_numbers.extend(self.db.variables().numbers(&self.lits));
         set_hash(&self.distinct_numbers)
     }
 
@@ -142,16 +143,17 @@ impl DratNumbering {
     fn add(&mut self, numbers: &[i32], hash: Option<u32>) -> Result<ClauseId> {
         self.last_id.0 += 1;
         let hash = self.load(numbers, hash);
-        let added = self.engine.add(self.last_id, &self.lits);
-        let clause = added.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))?;
-        self.by_content.insert(self.engine.db_mut(), clause, &self.lits, hash);
+        let added = self.db.insert(self.last_id, &self.lits);
+        let clause = added.map_err(|fault| fault.explain(&self.db, &NoHistory))?;
+        self.by_content.insert(&mut self.db, clause, &self.lits, hash);
+        self.root.add(&self.db, clause);
         Ok(self.last_id)
     }
 
     /// Hands on the empty clause when the root first has a conflict. Returns whether the proof has ended.
     #[inline]
     fn end_if_refuted(&mut self, place: Place, sink: &mut impl Sink) -> Result<bool> {
-        if !self.is_refuted && self.engine.propagate_root() {
+        if !self.is_refuted && self.root.propagate(&mut self.db) {
             self.is_refuted = true;
             sink.take(Step::Add(Lemma::new(self.add(&[], None)?, &[], &[])), place)?;
         }
@@ -162,11 +164,11 @@ impl DratNumbering {
     #[inline]
     fn delete(&mut self, numbers: &[i32], hash: Option<u32>, place: Place) -> Result<Option<ClauseId>> {
         let hash = self.load(numbers, hash);
-        if self.ignores_deletions || self.engine.is_unit_at_root(&self.lits) {
+        if self.ignores_deletions || self.root.is_unit(&self.lits) {
             self.ignored_deletions += 1;
-        } else if let Some(clause) = self.by_content.remove(self.engine.db(), &self.lits, hash) {
-            let id = self.engine.db().id(clause);
-            self.engine.remove(clause);
+        } else if let Some(clause) = self.by_content.remove(&self.db, &self.lits, hash) {
+            let id = self.db.id(clause);
+            self.db.remove(clause);
             return Ok(Some(id));
         } else if self.refuses_absent_deletions {
             let cause = format!("the clause {} is deleted, but no live clause has these literals", list(numbers));
@@ -180,7 +182,7 @@ impl DratNumbering {
     /// Adds the empty clause if the proof has left it out, and finalizes the live clauses.
     pub fn finish(&mut self, sink: &mut impl Sink) -> Result<()> {
         self.end_if_refuted(Place::NOWHERE, sink)?;
-        self.engine.db().finalize(sink)
+        self.db.finalize(sink)
     }
 
     pub fn absent_deletions(&self) -> &AbsentDeletions {

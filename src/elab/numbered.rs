@@ -132,11 +132,7 @@ impl NumberedProof {
     }
 
     /// Hands `take` each step from the first on, with its place in the user's file, until it returns false.
-    pub(super) fn read_forward(
-        &self,
-        monitor: &Monitor,
-        mut take: impl FnMut(Step, Place) -> Result<bool>,
-    ) -> Result<()> {
+    pub fn read_forward(&self, monitor: &Monitor, mut take: impl FnMut(Step, Place) -> Result<bool>) -> Result<()> {
         let mut take_batch = |batch: &Batch, place_of: fn(&Batch, usize) -> Place| {
             for index in 0..batch.len() {
                 let place = place_of(batch, index);

@@ -109,18 +109,18 @@ impl<T> IndexMut<Lit> for Unchecked<'_, T> {
 /// The translation between DIMACS numbers and literals.
 #[derive(Clone)]
 pub(crate) struct Variables {
-    /// The positive literal of every DIMACS variable that has been met.
-    all: IdMap<Lit>,
-    /// The same as a plain array, for the DIMACS variables that are small beside the number of
-    /// variables. It holds [`Lit::FALSE`] where it does not know.
+    /// The positive literal of each DIMACS variable that is small beside the number of variables. It holds
+    /// [`Lit::FALSE`] where it does not know.
     small: Buf<Lit>,
+    /// The same for those that were not small when they were first met.
+    large: IdMap<Lit>,
     /// The DIMACS number of each variable.
     numbers: Buf<i32>,
 }
 
 impl Default for Variables {
     fn default() -> Self {
-        Self { all: IdMap::default(), small: Buf::new(), numbers: [0].into_iter().collect() }
+        Self { small: Buf::new(), large: IdMap::default(), numbers: [0].into_iter().collect() }
     }
 }
 
@@ -137,7 +137,13 @@ impl Variables {
     }
 
     pub fn contains(&self, dimacs_variable: i32) -> bool {
-        self.all.get(dimacs_variable as u64).is_some()
+        self.positive(dimacs_variable as usize).is_some()
+    }
+
+    #[inline]
+    fn positive(&self, dimacs_variable: usize) -> Option<Lit> {
+        let small = self.small.get(dimacs_variable).copied().filter(|&lit| lit != Lit::FALSE);
+        small.or_else(|| self.large.get(dimacs_variable as u64))
     }
 
     /// Returns a function that translates without a branch. A number that it does not know becomes a
@@ -154,16 +160,19 @@ impl Variables {
     /// Translates a DIMACS literal, and numbers its variable if that is new.
     pub(super) fn lit(&mut self, number: i32) -> Lit {
         let variable = number.unsigned_abs() as usize;
-        let positive = self.all.get(variable as u64).unwrap_or_else(|| {
+        let is_small = variable < 16 * self.len() + 4096;
+        let positive = self.positive(variable).unwrap_or_else(|| {
             if self.len() == 1 << 30 {
                 exhausted(Exhausted::Size("2^30 distinct variables"));
             }
             let fresh = Lit::positive(self.len());
             self.numbers.push(number.abs());
-            self.all.insert(variable as u64, fresh);
+            if !is_small {
+                self.large.insert(variable as u64, fresh);
+            }
             fresh
         });
-        if variable < 16 * self.len() + 4096 {
+        if is_small {
             self.small.pad(variable + 1, Lit::FALSE);
             self.small[variable] = positive;
         }

@@ -9,6 +9,7 @@
 //! | `hints/` | Following hints, and cheap ways to find some |
 //! | `search/` | Unit propagation with watches |
 //! | `redundancy/` | The witness and the candidates of a RAT or PR step |
+//! | `growing_root.rs` | The root alone, for numbering DRAT |
 //! | `model.rs` | Checking a satisfiable answer |
 //!
 //! The engine serves both directions of time. It starts as little more than a map from ids to clauses,
@@ -21,6 +22,7 @@ mod assumptions;
 mod backoff;
 mod db;
 mod explain;
+mod growing_root;
 mod hints;
 mod lit;
 mod lit_set;
@@ -40,6 +42,7 @@ use assumptions::Assumptions;
 use backoff::Backoff;
 use db::Flag;
 pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
+pub(crate) use growing_root::GrowingRoot;
 use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
@@ -117,7 +120,7 @@ impl<Data> Engine<Data> {
         &self.db
     }
 
-    /// Clauses cannot be added or removed through this, since the other parts must hear of that.
+    /// Clauses must not be added or removed through this, since the other parts must hear of that.
     #[inline]
     pub fn db_mut(&mut self) -> &mut ClauseDb<Data> {
         &mut self.db
@@ -265,23 +268,5 @@ impl<Data> Engine<Data> {
         // The last that is added is watched first, and old clauses make the best reasons.
         self.db.live().iter().rev().for_each(|&clause| search.add(clause));
         search
-    }
-
-    /// Propagates at the root, and returns whether that refutes the formula. It is for an owner that
-    /// proves no lemma, and removes no clause for which [`Self::is_unit_at_root`] holds.
-    #[inline]
-    pub fn propagate_root(&mut self) -> bool {
-        let mut search = self.take_search();
-        let conflict = search.propagate_root_lazily(&mut self.db.arena);
-        search.check_invariants(&self.db);
-        self.search = Some(search);
-        conflict.is_some()
-    }
-
-    /// After [`Self::propagate_root`]: whether one literal is true at the root, and the others are false.
-    pub fn is_unit_at_root(&self, lits: &[Lit]) -> bool {
-        let Some(search) = &self.search else { return false };
-        let mut not_false = lits.iter().filter(|&&lit| !search.is_true(!lit));
-        not_false.next().is_some_and(|&lit| search.is_true(lit)) && not_false.next().is_none()
     }
 }

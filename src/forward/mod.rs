@@ -112,6 +112,11 @@ impl ForwardChecker {
         self.is_incremental = true;
     }
 
+    /// For steps among which no query can be. The originals then need not be kept for models.
+    pub fn expect_no_queries(&mut self) {
+        self.queries = None;
+    }
+
     /// Has every lemma written to `lrat` once it is proved.
     pub fn stream_to(&mut self, lrat: LratStream) {
         self.lrat = Some(lrat);

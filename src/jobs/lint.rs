@@ -1,10 +1,14 @@
 //! Checking every step of a file, forward.
 
+use std::cell::Cell;
 use std::path::Path;
 
 use super::{Goal, Job};
-use crate::convert::{DratNumbering, PostponedDeletions};
+use crate::cnf::Cnf;
+use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions};
+use crate::elab::{NumberedProof, StepFileWriter};
 use crate::error::{Error, Result};
+use crate::format::files::ProofFile;
 use crate::format::outputs;
 use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::guard::catch;
@@ -81,37 +85,74 @@ impl Job {
         let checker = ForwardChecker::new(&problem, rules, Lemmas::All, wanted, &self.monitor.cancel);
         let mut linter =
             Linter { checker, file_name: proof.name(), faults: Vec::new(), max_faults: self.settings.max_faults };
-        let mut numbering = None;
-        if let Some(cnf) = problem.cnf.as_deref().filter(|_| !proof.is_frat()) {
-            numbering.insert(DratNumbering::new(rules)).begin(cnf, &problem.assumptions, &mut linter)?;
-        }
-        let mut postponed = rules.ignores_deletions.then(PostponedDeletions::default);
-        let read = proof.reader().batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
-            match (&mut numbering, &mut postponed) {
-                (Some(numbering), _) => numbering.take_all(batch, &mut linter)?,
-                (None, Some(postponed)) => postponed.take_all(batch, &mut linter)?,
-                (None, None) => batch.feed(&mut linter)?,
+        let mut report = Report::default();
+        let mut absent = AbsentDeletions::default();
+        let read = match problem.cnf.as_deref().filter(|_| !proof.is_frat()) {
+            Some(cnf) => {
+                linter.checker.expect_no_queries();
+                self.lint_drat(proof, (cnf, &problem.assumptions), &mut linter, (&mut report, &mut absent))
             }
-            Ok(!linter.is_full())
-        });
+            None => self.lint_frat(proof, &mut linter, &mut report),
+        };
         let has_reached_end = read.is_ok() && !linter.is_full();
         linter.collect(read)?;
-        let mut report =
-            Report { ignored_deletions: postponed.as_ref().map_or(0, PostponedDeletions::len), ..Report::default() };
         if has_reached_end {
-            numbering.as_mut().map_or(Ok(()), |numbering| numbering.finish(&mut linter))?;
-            postponed.map_or(Ok(()), |postponed| postponed.finish(&mut linter))?;
             let finalized = linter.checker.expect_finalized();
             linter.collect(finalized)?;
         }
 
-        let Linter { checker, mut faults, .. } = linter;
-        if let Some(numbering) = &numbering {
-            numbering.report(&mut report);
-            faults = faults.into_iter().map(|fault| numbering.absent_deletions().explain(fault)).collect();
-        }
+        let Linter { checker, faults, .. } = linter;
+        let faults: Vec<Error> = faults.into_iter().map(|fault| absent.explain(fault)).collect();
         let (wanted, is_verified) = (checker.wanted_history(), checker.has_conclusion() && faults.is_empty());
         report.absorb(checker.finish().0);
         Ok((Report { verified: u64::from(is_verified), faults, ..report }, wanted))
+    }
+
+    fn lint_frat(&self, proof: ProofFile, linter: &mut Linter, report: &mut Report) -> Result<()> {
+        let mut postponed = self.settings.rules.ignores_deletions.then(PostponedDeletions::default);
+        let read = proof.reader().batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
+            match &mut postponed {
+                Some(postponed) => postponed.take_all(batch, linter)?,
+                None => batch.feed(linter)?,
+            }
+            Ok(!linter.is_full())
+        });
+        report.ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
+        read.and_then(|()| postponed.map_or(Ok(()), |postponed| postponed.finish(linter)))
+    }
+
+    /// The numbering and the checker each hold all live clauses. So a file is numbered first and then checked,
+    /// which halves the memory. The steps from a pipe are checked as they come.
+    fn lint_drat(
+        &self,
+        proof: ProofFile,
+        (cnf, assumptions): (&Cnf, &[i32]),
+        linter: &mut Linter,
+        (report, absent): (&mut Report, &mut AbsentDeletions),
+    ) -> Result<()> {
+        let Self { settings, monitor, .. } = self;
+        let is_file = proof.again().is_some();
+        let mut stored = is_file.then(|| StepFileWriter::new(&settings.temporary, settings.overlaps_io)).transpose()?;
+        let is_full = Cell::new(false);
+        let mut sink = |step: Step, place| match &mut stored {
+            Some(stored) => stored.take(step, place),
+            None => linter.take(step, place).map(|()| is_full.set(linter.is_full())),
+        };
+        let mut numbering = DratNumbering::new(settings.rules);
+        numbering.begin(cnf, assumptions, &mut sink)?;
+        let phase = if is_file { "reading" } else { "checking" };
+        let read = proof.reader().batches(settings.overlaps_io, (monitor, phase), |batch| {
+            numbering.take_all(batch, &mut sink).map(|()| !is_full.get())
+        });
+        let read = read.and_then(|()| numbering.finish(&mut sink));
+        numbering.report(report);
+        absent.clone_from(numbering.absent_deletions());
+        drop(numbering);
+        // The steps before a fault of syntax may have faults too, which are told first.
+        if let Some(stored) = stored.filter(|_| read.as_ref().err().is_none_or(Error::blames_input)) {
+            let steps = NumberedProof::from(stored.finish(&linter.file_name)?);
+            steps.read_forward(monitor, |step, place| linter.take(step, place).map(|()| !linter.is_full()))?;
+        }
+        read
     }
 }

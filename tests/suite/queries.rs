@@ -53,6 +53,7 @@ fn each_forged_answer_is_refused_with_its_number_and_cause() {
         ("q -1 -2 0", "the log is cut"),
         ("q 0/a 2 0/u 0", "does not follow"),
         // The lemma (1) is RAT, yet the formula is satisfiable with -1.
+        ("q -1 0/u -1 0 l -1 0", "does not follow"),
         ("a 2 1 0/q -1 0/u -1 0 l 2 0", "RAT or PR step at line 4 falsifies it"),
         ("q -1 0/a 2 1 0/a 3 1 0 l 2 0/d 2 1 0/u -1 0", "RAT or PR step at line 5 falsifies it"),
         ("a 2 1 0/o 3 -1 0/q 0/u 0", "comes too late"),
@@ -67,6 +68,12 @@ fn an_extension_variable_leaves_the_others_free() {
     let definition = "a 2 9 -1 0/a 3 9 -2 0/a 4 -9 1 2 0/a 5 9 0";
     let report = check(&format!("o 1 1 2 0/{definition}/d 1 1 2 0/o 6 -1 0/q -2 0/u -2 0"), None, "").unwrap();
     assert_eq!((report.unsat_answers, report.rat_lemmas), (1, 2));
+}
+
+#[test]
+fn a_witness_bars_only_the_literals_that_it_falsifies() {
+    let log = "o 1 1 2 0/o 2 3 4 0/a 3 1 0/a 4 -5 0/o 5 1 -5 -4 0/q -3 -4 0/u -3 -4 0";
+    assert_eq!(check(log, None, "").unwrap().rat_lemmas, 2);
 }
 
 #[test]

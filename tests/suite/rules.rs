@@ -166,12 +166,22 @@ fn a_deleted_original_stands_in_the_way_of_no_pivot() {
 fn rup_only_refuses_a_right_rat_step_in_every_checker() {
     let folder = Folder::in_memory();
     let cnf = folder.write("f.cnf", "1 2 0\n");
-    for (lrat, frat) in [("2 1 0 0", "a 2 1 0"), ("2 1 1 2 0 0", "a 2 1 1 2 0")] {
+    for (lrat, frat) in [("2 1 0 0", "a 2 1 0"), ("2 1 1 2 0 0", "a 2 1 1 2 0 l -1 0")] {
         let (lrat, frat) = (folder.write("p.lrat", lrat), folder.write("p.frat", format!("o 1 1 2 0\n{frat}\n")));
         for (settings, is_refused) in [("", false), ("rup-only", true)] {
             assert_eq!(failure(frat::check(&cnf, &lrat, &options(settings))).is_some(), is_refused);
             assert_eq!(failure(frat::lint(&frat, None, &options(settings))).is_some(), is_refused);
         }
+    }
+}
+
+#[test]
+fn a_witness_must_not_touch_an_assumed_variable_with_either_sign() {
+    let folder = Folder::in_memory();
+    let (cnf, lrat) = (folder.write("f.cnf", "5 6 0\n"), folder.write("p.lrat", "2 2 2 1 0 0\n"));
+    for assumption in ["1", "-1"] {
+        let error = frat::check(&cnf, &lrat, &options(&format!("assumptions={assumption}"))).unwrap_err();
+        assert!(error.to_string().contains("touches the assumed variable 1"), "{error}");
     }
 }
 

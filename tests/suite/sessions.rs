@@ -191,7 +191,10 @@ impl Session {
         let line = |event: &Event| match event {
             Event::Clause(step) if step.letter == 'o' => format!("i {}0\n", words(&step.lits)),
             Event::Query(assumptions) => format!("q {}0\n", words(assumptions)),
-            _ => String::new(),
+            Event::Unsat(..) => "s UNSATISFIABLE\n".to_owned(),
+            Event::Sat(_) => "s SATISFIABLE\n".to_owned(),
+            Event::Unknown => "s UNKNOWN\n".to_owned(),
+            Event::Clause(_) => String::new(),
         };
         format!("p icnf\n{}", self.events.iter().map(line).collect::<String>())
     }

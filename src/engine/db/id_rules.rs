@@ -158,7 +158,7 @@ impl<Data> ClauseDb<Data> {
 
     /// Adds a live clause, whose literals must not repeat.
     #[inline]
-    pub(in crate::engine) fn insert(&mut self, id: ClauseId, lits: &[Lit]) -> Result<ClauseRef, IdFault> {
+    pub fn insert(&mut self, id: ClauseId, lits: &[Lit]) -> Result<ClauseRef, IdFault> {
         let clause = self.arena.allocate(id, lits, &[Flag::Live]);
         if !self.ids.insert(id.0, clause) {
             self.arena.release(clause);

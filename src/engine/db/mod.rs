@@ -180,6 +180,13 @@ impl<Data> ClauseDb<Data> {
         self.arena.set_flag(clause, Flag::Live, false);
     }
 
+    /// For a database outside an engine, which would have to tell its other parts.
+    #[inline]
+    pub fn remove(&mut self, clause: ClauseRef) {
+        self.withdraw(clause);
+        self.arena.release(clause);
+    }
+
     /// Panics if an invariant of this module or of the arena does not hold.
     pub(super) fn check_invariants(&self) {
         self.arena.check_invariants();

@@ -35,6 +35,7 @@ impl Search {
             } else {
                 assert_eq!((self.values[!lit], self.implications[variable].position), (FALSE, 0));
                 self.check_reason(&db.arena, lit);
+                self.dependencies.check_order(variable, db.lits(self.reason(variable)));
             }
         }
         if self.root_work.is_done() {
@@ -48,8 +49,8 @@ impl Search {
         let arena = &db.arena;
         let mut current = BTreeSet::new();
         for (lists, is_core) in self.watches.iter().zip([false, true]) {
-            for (lit, list) in db.variables.lits().zip(lists.0.iter()) {
-                for watch in list.iter().filter(|watch| watch.is_current(arena, lit, is_core)) {
+            for lit in db.variables.lits().take(self.values.0.len()) {
+                for watch in lists[lit].iter().filter(|watch| watch.is_current(arena, lit, is_core)) {
                     let is_own = |lit: Lit| lit == Lit::FALSE || arena.lits(watch.clause).contains(&lit);
                     assert!(is_own(lit) && watch.blockers().into_iter().all(is_own), "a watch names another clause");
                     current.insert((watch.clause, lit.index()));

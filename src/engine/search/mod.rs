@@ -13,14 +13,17 @@
 
 mod analyze;
 mod invariants;
+mod lists;
 mod propagate;
 mod retract;
 mod root;
 mod watch;
 
+use bytemuck::Zeroable;
+use lists::WatchLists;
 use retract::Dependencies;
 use root::RootWork;
-use watch::Watch;
+pub(super) use watch::rewatch;
 
 use super::db::{Arena, ClauseRef};
 use super::hints::{Assignment, Followed, follow, weight_unless_false};
@@ -30,15 +33,15 @@ use crate::memory::Buf;
 
 /// The value of a literal. The three are chosen so that the sum of two values is positive if one is
 /// true, and otherwise counts the false ones. A watch then tests two literals with one branch.
-type Value = i8;
-const TRUE: Value = 2;
-const FALSE: Value = -1;
-const UNASSIGNED: Value = 0;
+pub(super) type Value = i8;
+pub(super) const TRUE: Value = 2;
+pub(super) const FALSE: Value = -1;
+pub(super) const UNASSIGNED: Value = 0;
 
 const NEIGHBOURS: usize = 16;
 
 /// Why and when a variable was assigned.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Zeroable)]
 struct Implication {
     /// [`ClauseRef::NONE`] for an assumption, and for the negation of a literal of the lemma or candidate.
     reason: ClauseRef,
@@ -65,7 +68,7 @@ pub(super) struct Search {
     negated_lemma_len: usize,
 
     /// The watch lists of the two tiers: at index 0 of the clauses outside the core, at 1 of the core.
-    watches: [ByLit<Buf<Watch>>; 2],
+    watches: [WatchLists; 2],
     /// The clauses that joined the core since the last sweep. The other tier may still have watches for them.
     promoted: Buf<ClauseRef>,
     /// Whether a clause has stopped watching this literal at the root and left its watch in the list.
@@ -110,9 +113,9 @@ impl Search {
             self.values.fit(variables);
             self.may_have_duplicates.fit(variables);
             self.watches.iter_mut().for_each(|tier| tier.fit(variables));
-            self.implications.pad(variables.len(), Implication::default());
+            self.implications.pad_zeroed(variables.len());
             self.is_cited.pad(variables.len(), false);
-            self.derived_units.pad(variables.len(), ClauseRef::NONE);
+            self.derived_units.pad_zeroed(variables.len());
             self.dependencies.fit(variables.len());
         }
     }

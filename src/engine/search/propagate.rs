@@ -5,12 +5,12 @@
 //! neighbours, and only then the other clauses. After each new literal it returns to the core.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
 use super::watch::{Watch, find_replacement};
 use super::{Effect, FALSE, Implication, Search, TRUE};
 use crate::engine::db::{Arena, ClauseRef, Flag};
 use crate::engine::lit::Lit;
-use crate::memory::prefetch;
 
 /// A longer neighbour is left to its watches, so that trying the neighbours has a bounded cost.
 const LONGEST_NEIGHBOUR: usize = 256;
@@ -61,25 +61,24 @@ impl Search {
     /// This loop is where a proof without hints spends most of its time.
     #[inline(never)]
     fn propagate_tier<const IS_CORE: bool>(&mut self, arena: &mut Arena, head: &mut usize) -> Option<ClauseRef> {
-        // SAFETY: every index is a literal of the trail, of a watch, or of a watched clause with its
-        // padding. The tables were fitted to those before they were assigned or watched, and a clause
-        // is not released while a watch names it.
-        let (mut values, mut lists) =
-            unsafe { (self.values.unchecked(), self.watches[usize::from(IS_CORE)].unchecked()) };
+        // SAFETY: every index is a literal of a watch, or of a watched clause with its padding. The table was
+        // fitted to those before they were watched, and a clause is not released while a watch names it.
+        let mut values = unsafe { self.values.unchecked() };
+        let lists = &mut self.watches[usize::from(IS_CORE)];
         let (mut next, mut conflict, trail_len_before) = (*head, None, self.trail.len());
         while let Some(false_lit) = self.trail.get(next).map(|&lit| !lit) {
             next += 1;
             if let Some(&upcoming) = self.trail.get(next) {
-                prefetch(&lists[!upcoming]);
+                lists.prefetch(!upcoming);
             }
-            // The list is taken out, so that the other lists can grow while it is gone through.
-            let mut taken = std::mem::take(&mut lists[false_lit]);
-            let (mut list, mut index) = (&mut taken[..], 0);
-            while let Some(blocked) = list[index..].iter().position(|watch| watch.needs_visit(&values)) {
+            // Other lists grow while this one is gone through. That may move the pool, but not this list within it.
+            let Range { start, mut end } = lists.range(false_lit);
+            let mut index = start;
+            while let Some(blocked) = lists.pool()[index..end].iter().position(|watch| watch.needs_visit(&values)) {
                 index += blocked;
-                let watch = list[index];
+                let watch = lists.pool()[index];
                 let ([first, second], clause) = (watch.blockers(), watch.clause);
-                list.get(index + 1).inspect(|upcoming| arena.prefetch(upcoming.clause));
+                lists.pool().get(index + 1).inspect(|upcoming| arena.prefetch(upcoming.clause));
 
                 // The only literal of the clause that may still be true, or nothing if the watch leaves this list.
                 let last_lit = if !watch.is_long() {
@@ -92,22 +91,21 @@ impl Search {
                         // The watch is outdated.
                         None
                     } else if values[other_watched] == TRUE {
-                        list[index] = Watch::long(clause, [other_watched, first]);
+                        lists.pool()[index] = Watch::long(clause, [other_watched, first]);
                         index += 1;
                         continue;
                     } else if let Some(found) = find_replacement(&values, lits, state.len()) {
                         let replacement = std::mem::replace(&mut lits[found], false_lit);
                         (lits[0], lits[1]) = (other_watched, replacement);
-                        lists[replacement].push(Watch::long(clause, [other_watched, false_lit]));
+                        lists.push(replacement, Watch::long(clause, [other_watched, false_lit]));
                         None
                     } else {
                         Some(other_watched)
                     }
                 };
                 let Some(implied) = last_lit else {
-                    let last = list.len() - 1;
-                    list[index] = list[last];
-                    list = &mut list[..last];
+                    end -= 1;
+                    lists.pool()[index] = lists.pool()[end];
                     continue;
                 };
 
@@ -121,9 +119,7 @@ impl Search {
                 self.implications[implied.variable()] =
                     Implication { reason: clause, position: self.trail.len() as u32 };
             }
-            let kept = list.len();
-            taken.truncate(kept);
-            std::mem::swap(&mut lists[false_lit], &mut taken);
+            lists.truncate(false_lit, end - start);
             if conflict.is_some() || !IS_CORE && self.trail.len() > trail_len_before {
                 break;
             }

@@ -1,7 +1,8 @@
 //! Derived units, and retracting root literals when their reason is removed.
 //!
 //! Only the literals that depend on the removed clause are retracted, so the cost does not grow with
-//! the rest of the root.
+//! the rest of the root. And if another clause can take over as the reason, nothing is. Solvers log each root
+//! literal as a unit and then delete its reason, which would otherwise retract the rest of a chain at every link.
 //!
 //! A derived unit is a lemma that the proof does not have. Going backward, it lives from the first
 //! chain that cites it until its literal is retracted. That is the point of the output at which it
@@ -9,22 +10,27 @@
 //!
 //! Invariants:
 //! - A long reason has the literal that it implies among its first two, which stay put while that literal is true.
+//! - No root literal comes before a literal of its reason in the `order`, so the reasons have no cycle.
 //! - For each root literal and each other variable of its reason, that variable's list of dependents has an
 //!   entry for the literal with the literal's current epoch.
 
-use super::{Search, UNASSIGNED};
+use bytemuck::Zeroable;
+
+use super::{FALSE, Search, UNASSIGNED};
 use crate::clause_id::ClauseId;
 use crate::debug::trace;
 use crate::engine::db::{Arena, ClauseDb, ClauseRef};
 use crate::engine::lit::Lit;
 use crate::memory::Buf;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Zeroable)]
 struct VariableEntry {
     /// The start of its linked list in `dependents`, counted from 1, or 0.
     first_dependent: u32,
     /// How often it has been retracted. A dependent with an older epoch is outdated.
     epoch: u32,
+    /// Its place among the root variables. At the ends of the range places are shared, which only costs time.
+    order: i32,
 }
 
 #[derive(Clone, Copy)]
@@ -41,15 +47,39 @@ pub(super) struct Dependencies {
     dependents: Buf<Dependent>,
     /// How many dependents there were when the outdated ones were last dropped.
     len_when_compacted: usize,
+    /// No variable has a place outside these two.
+    first_order: i32,
+    last_order: i32,
 }
 
 impl Dependencies {
     pub fn fit(&mut self, variables: usize) {
-        self.variables.pad(variables, VariableEntry::default());
+        self.variables.pad_zeroed(variables);
+    }
+
+    /// Takes a new root variable.
+    pub fn add_last(&mut self, variable: usize, reason: &[Lit]) {
+        self.last_order = self.last_order.saturating_add(1);
+        self.variables[variable].order = self.last_order;
+        self.add(variable, reason);
+    }
+
+    /// For a variable that depends on no other.
+    fn move_first(&mut self, variable: usize) {
+        self.first_order = self.first_order.saturating_sub(1);
+        self.variables[variable].order = self.first_order;
+    }
+
+    fn is_before(&self, one: usize, other: usize) -> bool {
+        self.variables[one].order < self.variables[other].order
+    }
+
+    pub fn check_order(&self, variable: usize, reason: &[Lit]) {
+        assert!(!reason.iter().any(|lit| self.is_before(variable, lit.variable())), "a reason is out of order");
     }
 
     /// Records that `variable` is implied by the clause `reason`.
-    pub fn add(&mut self, variable: usize, reason: &[Lit]) {
+    fn add(&mut self, variable: usize, reason: &[Lit]) {
         let epoch = self.variables[variable].epoch;
         for premise in reason.iter().filter(|lit| lit.variable() != variable) {
             let first = &mut self.variables[premise.variable()].first_dependent;
@@ -148,6 +178,41 @@ impl Search {
         }
     }
 
+    /// Looks for a live clause that implies `lit` from literals which do not depend on it, and makes that its reason.
+    fn replace_reason(&mut self, arena: &mut Arena, lit: Lit) -> bool {
+        self.watch_all(arena);
+        for is_core in [true, false] {
+            let tier = usize::from(is_core);
+            for index in (0..self.watches[tier][lit].len()).rev() {
+                let watch = self.watches[tier][lit][index];
+                if !watch.is_current(arena, lit, is_core) {
+                    self.watches[tier].swap_remove(lit, index);
+                } else if self.could_be_reason(arena, watch.clause, lit) {
+                    self.dependencies.outdate(lit.variable());
+                    self.implications[lit.variable()].reason = watch.clause;
+                    self.dependencies.add(lit.variable(), arena.lits(watch.clause));
+                    self.compact_dependencies_if_large(arena);
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    fn could_be_reason(&mut self, arena: &Arena, clause: ClauseRef, lit: Lit) -> bool {
+        let mut premises = arena.lits(clause).iter().filter(|&&other| other != lit);
+        let implies_lit = premises.clone().all(|&other| self.values[other] == FALSE);
+        implies_lit
+            && arena.watched_lits(clause).contains(&lit)
+            && premises.all(|premise| {
+                let premise = premise.variable();
+                if arena.len(self.reason(premise)) <= 1 {
+                    self.dependencies.move_first(premise);
+                }
+                self.dependencies.is_before(premise, lit.variable())
+            })
+    }
+
     /// Retracts the root literals that depend on `clause`, which is no longer live. Each marked derived
     /// unit among them goes to `on_marked_unit` with its chain, before the units that this chain cites.
     pub fn retract<Data, E>(
@@ -158,6 +223,13 @@ impl Search {
     ) -> Result<(), E> {
         let is_implied_by_clause = |lit: &Lit| self.is_true(*lit) && self.reason(lit.variable()) == clause;
         let Some(implied) = db.arena.watched_lits(clause).into_iter().find(is_implied_by_clause) else { return Ok(()) };
+
+        let has_dependents = self.dependencies.variables[implied.variable()].first_dependent != 0;
+        self.fit(&db.variables);
+        if has_dependents && self.replace_reason(&mut db.arena, implied) {
+            trace!("the root literal {} outlives its reason {}", db.variables.number(implied), db.id(clause));
+            return Ok(());
+        }
 
         // A depth-first search, which retracts each literal after all that depend on it.
         let mut chain = Buf::new();

@@ -7,10 +7,10 @@
 //! or the clause is among `conflicts`, or the false literal's negation is in `unpropagated`, or the other
 //! watched literal is in `retracted`. `propagate_root` empties those three, unless it meets a conflict.
 
-use super::watch::find_replacement;
-use super::{Effect, FALSE, Implication, Search, TRUE, UNASSIGNED};
+use super::watch::rewatch;
+use super::{FALSE, Implication, Search, TRUE, UNASSIGNED};
 use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag};
-use crate::engine::lit::Lit;
+use crate::engine::lit::{ByLit, Lit};
 use crate::memory::Buf;
 
 /// What is left to do before the root is what the live clauses imply.
@@ -18,8 +18,6 @@ use crate::memory::Buf;
 pub(super) struct RootWork {
     /// Clauses that have no watches yet. An entry may be outdated, see [`needs_watches`].
     unwatched: Buf<ClauseRef>,
-    /// How many at the start of those are known to imply nothing.
-    known_idle: usize,
     /// How many of those the last propagation left behind, when it stopped at a conflict.
     left_at_conflict: usize,
     /// True literals. Those from `next_unpropagated` on have not been propagated.
@@ -72,32 +70,20 @@ impl Search {
     /// Drops the outdated entries among the unwatched clauses, once they are many beside the `live_count`.
     #[inline]
     pub fn limit_unwatched(&mut self, arena: &Arena, live_count: usize) {
-        let RootWork { unwatched, known_idle, .. } = &mut self.root_work;
+        let unwatched = &mut self.root_work.unwatched;
         if unwatched.len() > live_count / 2 * 3 + arena.quads_in_all() / 64 + 64 {
-            let (all_are_idle, mut kept) = (*known_idle == unwatched.len(), ClauseSet::new(arena));
+            let mut kept = ClauseSet::new(arena);
             unwatched.retain_without_branch(|clause| needs_watches(arena, clause) && kept.insert(clause));
-            *known_idle = if all_are_idle { unwatched.len() } else { 0 };
         }
-    }
-
-    /// Like [`Self::propagate_root`], for an owner that never removes a reason and never searches. While
-    /// no new clause implies anything the root stays as it is, and nothing needs to be watched.
-    pub fn propagate_root_lazily(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
-        let queued = self.root_work.unwatched.len();
-        let first_new = std::mem::replace(&mut self.root_work.known_idle, queued);
-        let is_idle = |&clause: &ClauseRef| self.effect(arena.lits(clause)) == Effect::Nothing;
-        if self.root_work.conflicts.is_empty() && self.root_work.unwatched[first_new..].iter().all(is_idle) {
-            return None;
-        }
-        self.root_work.known_idle = 0;
-        self.propagate_root(arena)
     }
 
     /// Does the queued work. Returns a clause that is false at the root, if there is one.
     pub(super) fn propagate_root(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
         debug_assert!(self.trail.is_empty());
         arena.drain_promotions(|arena, clause| self.move_to_core(arena, clause));
-        if self.root_work.unwatched.len() > self.root_work.left_at_conflict + 4 * self.values.0.len() + 1024 {
+        if self.root_work.unwatched.len()
+            > self.root_work.left_at_conflict + self.values.0.len() / 4 + self.watches[0].capacity() / 4 + 1024
+        {
             self.reserve_watches(arena);
         }
         loop {
@@ -115,10 +101,7 @@ impl Search {
             } else if let Some(lit) = work.retracted.pop() {
                 self.examine_watchers(arena, lit);
             } else if let Some(clause) = work.unwatched.pop() {
-                if needs_watches(arena, clause) {
-                    arena.set_flag(clause, Flag::Watched, true);
-                    self.examine(arena, clause, None);
-                }
+                self.watch_new(arena, clause);
             } else {
                 if work.unwatched.room() > 1 << 16 {
                     work.unwatched = Buf::new();
@@ -127,6 +110,22 @@ impl Search {
                 (work.next_unpropagated, work.left_at_conflict) = (0, 0);
                 return None;
             }
+        }
+    }
+
+    #[inline]
+    fn watch_new(&mut self, arena: &mut Arena, clause: ClauseRef) {
+        if needs_watches(arena, clause) {
+            arena.set_flag(clause, Flag::Watched, true);
+            self.examine(arena, clause, None);
+        }
+    }
+
+    /// Watches the queued clauses, and leaves what they imply to be propagated.
+    pub(super) fn watch_all(&mut self, arena: &mut Arena) {
+        self.root_work.left_at_conflict = 0;
+        while let Some(clause) = self.root_work.unwatched.pop() {
+            self.watch_new(arena, clause);
         }
     }
 
@@ -139,36 +138,27 @@ impl Search {
     }
 
     /// Sizes the watch lists for many unwatched clauses at once. Growing them step by step would leave
-    /// a third of their memory unused.
+    /// half of their memory unused.
     #[cold]
     fn reserve_watches(&mut self, arena: &Arena) {
-        let mut counts_by_tier: Buf<[u32; 2]> = self.values.0.iter().map(|_| [0; 2]).collect();
         let new_clauses = &self.root_work.unwatched[self.root_work.left_at_conflict..];
-        for &clause in new_clauses.iter().filter(|&&clause| needs_watches(arena, clause)) {
-            let watched = if arena.len(clause) <= 3 { arena.lits(clause) } else { &arena.first_lits(clause)[..2] };
-            let tier = usize::from(arena.has(clause, Flag::Core));
-            watched.iter().for_each(|lit| counts_by_tier[lit.index()][tier] += 1);
-        }
-        for (tier, lists) in self.watches.iter_mut().enumerate() {
-            for (list, counts) in lists.0.iter_mut().zip(counts_by_tier.iter()) {
-                list.reserve(counts[tier] as usize);
+        for (lists, is_core) in self.watches.iter_mut().zip([false, true]) {
+            let mut counts = ByLit::default();
+            counts.0.pad_zeroed(self.values.0.len());
+            for &clause in new_clauses {
+                if needs_watches(arena, clause) && arena.has(clause, Flag::Core) == is_core {
+                    let lits = arena.lits(clause);
+                    lits[..if lits.len() <= 3 { lits.len() } else { 2 }].iter().for_each(|&lit| counts[lit] += 1);
+                }
             }
+            lists.reserve(&counts);
         }
     }
 
     /// Restores the invariant for one clause: moves its watches off false literals, and assigns what it
     /// implies. Returns whether it is a conflict. `watched_before` is as for [`Self::watch`].
     fn examine(&mut self, arena: &mut Arena, clause: ClauseRef, watched_before: Option<[Lit; 2]>) -> bool {
-        let (state, lits) = arena.state_and_lits_mut(clause);
-        for side in 0..2 {
-            if self.values[lits[side]] == FALSE
-                && self.values[lits[1 - side]] != TRUE
-                && let Some(found) = find_replacement(&self.values, lits, state.len())
-            {
-                lits.swap(side, found);
-            }
-        }
-        let (first, second) = (lits[0], lits[1]);
+        let [first, second] = rewatch(&self.values, arena, clause);
         for lit in watched_before.into_iter().flatten().filter(|&lit| lit != first && lit != second) {
             self.may_have_duplicates[lit] = true;
         }
@@ -188,7 +178,7 @@ impl Search {
     /// Examines the clauses that watch `lit`, until one makes it true. Outdated watches are dropped on the way.
     fn examine_watchers(&mut self, arena: &mut Arena, lit: Lit) {
         if self.may_have_duplicates[lit] && self.values[lit] == FALSE {
-            self.watches.iter_mut().for_each(|tier| tier[lit].sort_and_dedup_by_key(|watch| watch.clause));
+            self.watches.iter_mut().for_each(|tier| tier.dedup(lit));
         }
         for is_core in [true, false] {
             let tier = usize::from(is_core);
@@ -201,7 +191,7 @@ impl Search {
                     self.examine(arena, watch.clause, Some(arena.watched_lits(watch.clause)));
                 }
                 if !watch.is_current(arena, lit, is_core) {
-                    self.watches[tier][lit].swap_remove(index);
+                    self.watches[tier].swap_remove(lit, index);
                 }
             }
         }
@@ -218,6 +208,6 @@ impl Search {
         self.set_true(lit);
         self.implications[lit.variable()] = Implication { reason, position: 0 };
         self.root_work.unpropagated.push(lit);
-        self.dependencies.add(lit.variable(), arena.lits(reason));
+        self.dependencies.add_last(lit.variable(), arena.lits(reason));
     }
 }

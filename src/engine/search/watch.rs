@@ -10,9 +10,9 @@
 
 use std::ops::Index;
 
-use super::{FALSE, Search, Value};
+use super::{FALSE, Search, TRUE, Value};
 use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag, MAX_SCANNED};
-use crate::engine::lit::Lit;
+use crate::engine::lit::{ByLit, Lit};
 
 /// The values of the literals, with or without bounds checks.
 pub(super) trait Values: Index<Lit, Output = Value> {}
@@ -23,7 +23,7 @@ impl<T: Index<Lit, Output = Value>> Values for T {}
 /// visited whenever it is false.
 const CROWDED: usize = 256;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Watch {
     first_blocker: Lit,
     /// Twice the second blocker, plus one if the clause is long.
@@ -83,13 +83,13 @@ impl Search {
         if !arena.has(clause, Flag::FullyWatched) {
             for (lit, blockers) in [(a, [b, c]), (b, [a, d])] {
                 if !watched_before.is_some_and(|before| before.contains(&lit)) {
-                    lists[lit].push(Watch::long(clause, blockers));
+                    lists.push(lit, Watch::long(clause, blockers));
                 }
             }
         } else if watched_before.is_none() {
             for (lit, blockers) in [(a, [b, c]), (b, [a, c]), (c, [a, b])] {
                 if lit != Lit::FALSE {
-                    lists[lit].push(Watch::short(clause, blockers));
+                    lists.push(lit, Watch::short(clause, blockers));
                 }
             }
         }
@@ -102,15 +102,27 @@ impl Search {
         let mut gone = ClauseSet::new(arena);
         for (tier, leaving) in [(core_tier, removed), (other_tier, &self.promoted)] {
             leaving.iter().for_each(|&clause| _ = gone.insert(clause));
-            for list in tier.0.iter_mut() {
-                list.retain_without_branch(|watch| !gone.contains(watch.clause));
-                list.shrink();
-            }
+            tier.retain(|watch| !gone.contains(watch.clause));
         }
         self.promoted.clear();
         self.root_work.drop_removed_conflicts(arena);
         arena.drop_promotions_of_removed();
     }
+}
+
+/// Swaps the false ones among the first two literals of a clause for others, where that helps. Returns the two.
+#[inline]
+pub(in crate::engine) fn rewatch(values: &ByLit<Value>, arena: &mut Arena, clause: ClauseRef) -> [Lit; 2] {
+    let (state, lits) = arena.state_and_lits_mut(clause);
+    for side in 0..2 {
+        if values[lits[side]] == FALSE
+            && values[lits[1 - side]] != TRUE
+            && let Some(found) = find_replacement(values, lits, state.len())
+        {
+            lits.swap(side, found);
+        }
+    }
+    [lits[0], lits[1]]
 }
 
 /// The index of a literal after the first two that is not false. The clause has `len` literals, and
