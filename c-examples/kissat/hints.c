@@ -1,5 +1,5 @@
 /* The hints of a lemma are the reasons between its literals and a conflict. One depth-first walk from the conflict
- * finds them, so conflict analysis, minimisation and shrinking need no change. Each clause is cited after those
+ * finds them, so minimisation, shrinking and vivification need no change. Each clause is cited after those
  * that make it unit, by its key: the sum of the keys of its literals. */
 
 #include "hints.h"
@@ -26,6 +26,8 @@ struct hints {
   STACK(struct jump) jumps;
   STACK(uint64_t) tasks;
   unsigneds keys;
+  /* During conflict analysis: the keys of the clauses that it has resolved, from the conflict backward. */
+  unsigneds resolved;
   uint32_t lemma;
 };
 
@@ -38,6 +40,7 @@ void kissat_stop_hints(kissat *solver) {
   RELEASE_STACK(hints->jumps);
   RELEASE_STACK(hints->tasks);
   RELEASE_STACK(hints->keys);
+  RELEASE_STACK(hints->resolved);
   kissat_free(solver, hints, sizeof *hints);
   solver->hints = NULL;
 }
@@ -75,6 +78,8 @@ static unsigned binary_reason(kissat *solver, unsigned lit) {
 static void begin_lemma(kissat *solver) {
   struct hints *hints = solver->hints;
   CLEAR_STACK(hints->keys);
+  CLEAR_STACK(hints->resolved);
+  CLEAR_STACK(hints->tasks);
   if (!++hints->lemma) {
     hints->lemma = 1;
     CLEAR_STACK(hints->literals);
@@ -137,6 +142,50 @@ static void walk(kissat *solver) {
       else PUSH_STACK(hints->keys, PEEK_STACK(hints->literals, NOT(lit)).key);
     }
   }
+}
+
+/* The first-UIP analysis goes through most of the hints anyway, so those are taken while they are in the cache. */
+void kissat_hint_resolved(kissat *solver, size_t size, const unsigned *lits) {
+  struct hints *hints = solver->hints;
+  const struct literal *literals = BEGIN_STACK(hints->literals);
+  const assigned *assigned = solver->assigned;
+  uint32_t key = 0;
+  bool has_root_literal = false;
+  for (size_t i = 0; i < size; i++) {
+    key += literals[lits[i]].key;
+    has_root_literal |= !assigned[lits[i] / 2].level;
+  }
+  PUSH_STACK(hints->resolved, key);
+  for (size_t i = 0; has_root_literal && i < size; i++)
+    if (!LEVEL(lits[i])) PUSH_STACK(hints->tasks, lits[i]);
+}
+
+void kissat_hint_resolved_binary(kissat *solver, unsigned lit) {
+  struct hints *hints = solver->hints;
+  const struct literal *literals = BEGIN_STACK(hints->literals);
+  for (const unsigned shortcut = REASON(lit);;) {
+    const unsigned other = binary_reason(solver, lit);
+    PUSH_STACK(hints->resolved, literals[lit].key + literals[other].key);
+    if (other == shortcut || !ASSIGNED(other)->binary) return;
+    lit = NOT(other);
+  }
+}
+
+void kissat_hint_analysis(kissat *solver, clause *conflict) {
+  begin_lemma(solver);
+  kissat_hint_resolved(solver, conflict->size, conflict->lits);
+}
+
+void kissat_hint_deduced(kissat *solver, size_t size, const unsigned *lits) {
+  for (size_t i = 0; i < size; i++) PUSH_STACK(solver->hints->tasks, lits[i]);
+}
+
+/* The walk explains the literals that minimisation and shrinking have removed. */
+void kissat_hint_learned(kissat *solver, size_t size, const unsigned *lemma) {
+  struct hints *hints = solver->hints;
+  for (size_t i = 0; i < size; i++) visit(hints, lemma[i]);
+  walk(solver);
+  while (!EMPTY_STACK(hints->resolved)) PUSH_STACK(hints->keys, POP_STACK(hints->resolved));
 }
 
 void kissat_hint_conflict(kissat *solver, clause *conflict, size_t size, const unsigned *lemma) {

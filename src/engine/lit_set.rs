@@ -91,6 +91,12 @@ impl LitSet {
         self.stamps[lit] = self.stamp;
     }
 
+    /// The others keep their order.
+    pub(super) fn remove_all(&mut self, lits: impl Iterator<Item = Lit>) {
+        lits.for_each(|lit| self.stamps[lit] = 0);
+        self.lits.retain(|&lit| self.stamps[lit] == self.stamp);
+    }
+
     #[inline]
     pub fn has(&self, lit: Lit) -> bool {
         debug_assert!(!self.lacks_stamps);

@@ -169,7 +169,7 @@ impl<Data> Engine<Data> {
     ) -> Result<(), HintFault> {
         let Self { db, assumptions, hint_checker: checker, search, occurrences, redundancy, hints, .. } = self;
         occurrences.start(db);
-        redundancy.choose_witness(db, assumptions, witness).map_err(|obstacle| {
+        redundancy.choose_witness(db, assumptions, (&proof.lits, witness)).map_err(|obstacle| {
             let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_));
             if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
         })?;
@@ -307,7 +307,7 @@ impl<Data> Engine<Data> {
     ) -> Result<(), Obstacle> {
         let Self { db, assumptions, occurrences, redundancy, .. } = self;
         occurrences.start(db);
-        redundancy.choose_witness(db, assumptions, witness)?;
+        redundancy.choose_witness(db, assumptions, (&proof.lits, witness))?;
         search.fit(&db.variables);
         // A witness that falsifies any root literal fails: the other literals in the reason of the earliest such
         // literal stay false, so that reason is a candidate which cannot be refuted. The loop below could miss it,

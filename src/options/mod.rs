@@ -120,7 +120,7 @@ const TABLE: &[OptionInfo] = table! {
     "memory-limit", "bytes, with an optional K, M or G; 0 for none", "0",
         "Work that needs more memory stops with the status LIMIT.",
         |o, v| o.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
-    "threads", "1 to 256; 0 for the cores available, at most 4", "0", "How many cores a job uses.",
+    "threads", "1 to 256; 0 for the cores available, at most 8", "0", "How many cores a job uses.",
         |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
     "deletions", "honour or ignore", "honour",
         "With ignore, no clause of a FRAT or DRAT proof is ever deleted, as the proofs of Z3 need.",
@@ -185,7 +185,7 @@ impl Options {
     }
 
     pub(crate) fn job_settings(&self) -> JobSettings {
-        let default_threads = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(4));
+        let default_threads = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
         let threads = self.threads.unwrap_or_else(default_threads);
         JobSettings {
             rules: self.rules,

@@ -1,8 +1,8 @@
 //! What the backward pass and the search workers share.
 //!
 //! Lemmas are known by their number from the end of the proof. Nothing here affects soundness: a chain
-//! that is late, lost or wrong costs the pass a search, and a mark that is late costs a worker one.
-//! So the one atomic needs no ordering.
+//! that is late, lost or wrong costs the pass a search, and a mark that is late or lost costs a worker one.
+//! So the atomics need no ordering.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -29,14 +29,17 @@ struct Claim {
 }
 
 const STOPPED: u64 = u64::MAX;
+const MARKS: usize = 1 << 15;
 
 pub(super) struct Exchange {
     /// The last lemma that the pass has reported, or `STOPPED`.
     pass_position: Padded<AtomicU64>,
     /// A ring, whose length is a power of two and more than any worker is ahead of the pass.
     claims: Buf<Padded<Mutex<Claim>>>,
-    /// For each worker, the ids that the pass and the other workers have marked since it last looked.
-    inboxes: Buf<Padded<Mutex<Buf<ClauseId>>>>,
+    /// A ring with the last ids that anybody has marked. Sending costs the same for any number of workers.
+    marks: Buf<AtomicU64>,
+    marks_sent: Padded<AtomicU64>,
+    workers: u64,
 }
 
 impl Exchange {
@@ -44,12 +47,14 @@ impl Exchange {
         Self {
             pass_position: Padded(AtomicU64::new(pass_position)),
             claims: (0..most_ahead.next_power_of_two()).map(|_| Padded::default()).collect(),
-            inboxes: (0..workers).map(|_| Padded::default()).collect(),
+            marks: (0..MARKS).map(|_| AtomicU64::default()).collect(),
+            marks_sent: Padded::default(),
+            workers: workers as u64,
         }
     }
 
     pub fn workers(&self) -> u64 {
-        self.inboxes.len() as u64
+        self.workers
     }
 
     /// Returns nothing once the workers are to stop.
@@ -105,20 +110,22 @@ impl Exchange {
         prefetch(&self.claims[self.ring_index(lemma)..]);
     }
 
-    /// Moves the ids in `marked` to the inbox of each worker but the `sender`.
-    pub fn send_marks(&self, sender: Option<usize>, marked: &mut Buf<ClauseId>) {
+    /// Moves the ids in `marked` to the log.
+    pub fn send_marks(&self, marked: &mut Buf<ClauseId>) {
         if marked.is_empty() {
             return;
         }
-        for (_, inbox) in self.inboxes.iter().enumerate().filter(|&(worker, _)| Some(worker) != sender) {
-            inbox.lock().extend_from_slice(marked);
+        let start = self.marks_sent.0.fetch_add(marked.len() as u64, Relaxed);
+        for (position, id) in (start..).zip(marked.iter()) {
+            self.marks[position as usize % MARKS].store(id.0, Relaxed);
         }
         marked.clear();
     }
 
-    /// Swaps the worker's inbox with `empty`.
-    pub fn receive_marks(&self, worker: usize, empty: &mut Buf<ClauseId>) {
-        debug_assert!(empty.is_empty());
-        std::mem::swap(&mut *self.inboxes[worker].lock(), empty);
+    /// The ids that were sent since the caller had `received` so many. One that is still being written is lost.
+    pub fn receive_marks(&self, received: &mut u64) -> impl Iterator<Item = ClauseId> {
+        let sent = self.marks_sent.0.load(Relaxed);
+        let first = std::mem::replace(received, sent).max(sent.saturating_sub(MARKS as u64));
+        (first..sent).map(|position| ClauseId(self.marks[position as usize % MARKS].load(Relaxed)))
     }
 }

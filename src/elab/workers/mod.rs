@@ -24,6 +24,8 @@ use crate::memory::Buf;
 
 /// Searching is worth sharing when it propagates more literals than this for each step.
 const WORK_PER_STEP: u64 = 4;
+/// And one more for so many hints, which each worker must read and follow too.
+const HINTS_PER_WORK: usize = 2;
 /// The pass reports its position and its marks once in this many lemmas, since each report moves cache
 /// lines between cores.
 const REPORT_INTERVAL: u64 = 4;
@@ -44,7 +46,7 @@ pub(super) struct SearchWorkers {
     proof: NumberedProof,
     count: usize,
     checks_unused_lemmas: bool,
-    /// The recent work of the search beyond `WORK_PER_STEP`, in propagated literals.
+    /// The recent work of the search beyond the cost of the walk, in propagated literals.
     shareable_work: u64,
     running: Option<Running>,
     chain: Buf<i64>,
@@ -64,7 +66,8 @@ impl SearchWorkers {
     /// for copying the clauses, and stops them when the searching has ceased.
     pub fn start_or_stop(&mut self, walker: &Walker, work: u64, batch: &Batch) {
         let cost_of_copy = walker.engine().db().len() as u64 + 1000;
-        let beyond_usual = (self.shareable_work + work).saturating_sub(WORK_PER_STEP * batch.len() as u64);
+        let cost_of_walk = WORK_PER_STEP * batch.len() as u64 + (batch.numbers.len() / HINTS_PER_WORK) as u64;
+        let beyond_usual = (self.shareable_work + work).saturating_sub(cost_of_walk);
         self.shareable_work = beyond_usual.min(16 * cost_of_copy + (1 << 20));
         let could_start = self.running.is_none() && self.count > 0 && batch.progress < self.proof.len();
         if self.shareable_work == 0 {
@@ -79,11 +82,12 @@ impl SearchWorkers {
         let most_ahead = MOST_AHEAD * self.count as u64 + REPORT_INTERVAL;
         let exchange = Arc::new(Exchange::new(self.count, most_ahead, walker.lemma_number()));
         let running = self.running.insert(Running { exchange, threads: Vec::new() });
-        for index in 0..self.count {
-            let worker = Worker::new(Arc::clone(&running.exchange), index, self.checks_unused_lemmas);
-            let (walker, reader) = (walker.unchecked_copy(), self.proof.backward(progress));
+        // The pass makes one copy, from which each worker makes its own.
+        for snapshot in std::iter::repeat_n(Arc::new(walker.unchecked_copy()), self.count) {
+            let worker = Worker::new(Arc::clone(&running.exchange), self.checks_unused_lemmas);
+            let reader = self.proof.backward(progress);
             // The pass does without a worker whose thread cannot start.
-            running.threads.extend(Thread::spawn("frat-search", move || worker.run(walker, reader)));
+            running.threads.extend(Thread::spawn("frat-search", move || worker.run(snapshot, reader)));
         }
     }
 
@@ -104,7 +108,7 @@ impl SearchWorkers {
         {
             (1..=REPORT_INTERVAL).for_each(|ahead| exchange.prefetch_claim(lemma + ahead));
             exchange.set_pass_position(lemma);
-            exchange.send_marks(None, newly_marked);
+            exchange.send_marks(newly_marked);
         }
     }
 }

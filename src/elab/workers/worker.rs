@@ -28,7 +28,6 @@ pub(super) const MOST_AHEAD: u64 = 500;
 
 pub(super) struct Worker {
     exchange: Arc<Exchange>,
-    index: usize,
     checks_unused_lemmas: bool,
     /// How far the current lemma is ahead of the pass.
     ahead: u64,
@@ -36,26 +35,28 @@ pub(super) struct Worker {
     resume_at: u64,
     proof: Proof,
     chain: Buf<ClauseRef>,
-    /// Ids on their way from or to the others. It is empty in between.
+    /// Ids on their way to the others. It is empty in between.
     marks: Buf<ClauseId>,
+    marks_received: u64,
 }
 
 impl Worker {
-    pub fn new(exchange: Arc<Exchange>, index: usize, checks_unused_lemmas: bool) -> Self {
+    pub fn new(exchange: Arc<Exchange>, checks_unused_lemmas: bool) -> Self {
         Self {
             exchange,
-            index,
             checks_unused_lemmas,
             ahead: 0,
             resume_at: 0,
             proof: Proof::default(),
             chain: Buf::new(),
             marks: Buf::new(),
+            marks_received: 0,
         }
     }
 
     /// Ends at the start of the proof, or with an error if it is stopped or cancelled or memory runs out.
-    pub fn run(mut self, mut walker: Walker, mut fill: Fill<Batch>) -> Result<()> {
+    pub fn run(mut self, snapshot: Arc<Walker>, mut fill: Fill<Batch>) -> Result<()> {
+        let mut walker = Arc::unwrap_or_clone(snapshot);
         let mut batch = Batch::default();
         while self.exchange.pass_position().is_some() && fill(&mut batch)? {
             walker.walk(&batch, &mut self)?;
@@ -83,7 +84,7 @@ impl Worker {
                 self.marks.push(db.id(clause));
             }
         }
-        self.exchange.send_marks(Some(self.index), &mut self.marks);
+        self.exchange.send_marks(&mut self.marks);
     }
 }
 
@@ -107,9 +108,8 @@ impl Visitor for Worker {
             }
             std::thread::sleep(Duration::from_micros(20));
         }
-        self.exchange.receive_marks(self.index, &mut self.marks);
         let db = walker.engine_mut().db_mut();
-        while let Some(id) = self.marks.pop() {
+        for id in self.exchange.receive_marks(&mut self.marks_received) {
             if let Some(clause) = db.get(id) {
                 mark(db, clause);
             }

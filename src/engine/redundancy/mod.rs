@@ -70,11 +70,14 @@ impl Redundancy {
     }
 
     /// Makes `witness` the current one, unless no step can hold by it.
+    ///
+    /// It repairs only models that falsify `lemma`, so its literals that negate one of the lemma change nothing.
+    /// They are left out, which saves the groups of all the clauses that only they would reduce.
     pub fn choose_witness<Data>(
         &mut self,
         db: &mut ClauseDb<Data>,
         assumptions: &Assumptions,
-        witness: Witness,
+        (lemma, witness): (&[Lit], Witness),
     ) -> Result<(), Obstacle> {
         match witness {
             Witness::Given(numbers) => db.load(numbers, &mut self.witness),
@@ -88,6 +91,14 @@ impl Redundancy {
             if assumptions.touch(lit) {
                 return Err(Obstacle::TouchesAssumption(lit));
             }
+        }
+        let needless = || lemma.iter().map(|&lit| !lit);
+        // A PR step keeps two literals, so that it is still counted and written as one.
+        if self.witness.len() > 2 {
+            self.rest.assign(&self.witness);
+            let is_short = needless().filter(|&lit| self.witness.has(lit)).count() + 2 > self.witness.len();
+            self.witness
+                .remove_all(needless().filter(|&lit| lit != self.rest[0] && !(is_short && lit == self.rest[1])));
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 //! Going backward such a clause has been met already, and is kept. The clauses of the CNF are copied in when
 //! going forward, which has not met it yet, and when the output keeps every original, as under assumptions.
 //!
-//! Nothing is built until the first RAT or PR step. From then on these hold:
+//! Nothing is built until a RAT or PR step, and all is dropped again when those cease. In between these hold:
 //! - Every clause that is live, a late original or a copy from the CNF is in `unlisted`, or in the
 //!   list of each of its literals.
 //! - A list may also name removed clauses. They are not released before [`Occurrences::sweep`].
@@ -22,6 +22,8 @@ use crate::memory::Buf;
 #[derive(Clone, Default)]
 pub(in crate::engine) struct Occurrences {
     is_started: bool,
+    /// How many sweeps there have been since a list was last asked for.
+    idle_sweeps: u8,
     lists: ByLit<Buf<ClauseRef>>,
     unlisted: Buf<ClauseRef>,
     /// The CNF until its clauses are copied, and for each whether it counts as a late original.
@@ -103,6 +105,7 @@ impl Occurrences {
     /// The clauses that hold `lit`. Among them are the copies from the CNF that do not count.
     pub fn holding<Data>(&mut self, db: &ClauseDb<Data>, lit: Lit) -> &[ClauseRef] {
         debug_assert!(self.is_started);
+        self.idle_sweeps = 0;
         self.lists.fit(&db.variables);
         for &clause in self.unlisted.iter().filter(|&&clause| stays_listed(&db.arena, clause)) {
             db.lits(clause).iter().for_each(|&lit| self.lists[lit].push(clause));
@@ -114,6 +117,11 @@ impl Occurrences {
 
     /// Drops all removed clauses, so that their memory can be used again.
     pub fn sweep(&mut self, arena: &Arena) {
+        // Building the lists again costs about as much as sweeping them a few times.
+        self.idle_sweeps = self.idle_sweeps.saturating_add(1);
+        if self.idle_sweeps > 3 {
+            (self.is_started, self.lists, self.unlisted) = (false, ByLit::default(), Buf::new());
+        }
         for list in self.lists.0.iter_mut().chain([&mut self.unlisted]) {
             list.retain(|&clause| stays_listed(arena, clause));
             list.shrink();
