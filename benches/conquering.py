@@ -28,7 +28,7 @@ def run(name: str, workers: int) -> tuple[float, float, float]:
 
 def cubes(bench: Bench) -> None:
     rows = []
-    for name in "rand270", "commute9":
+    for name in [name for name in bench.names if name in ("rand270", "commute9")] or bench.names:
         runs = [[run(name, workers) for workers in (1, 2)] for _ in range(bench.repeats)]
         (alone, _, _), (together, merging, stored) = map(min, zip(*runs, strict=True))
         bench.check(f"{name}.cnf")

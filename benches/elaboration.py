@@ -3,7 +3,8 @@
 import subprocess
 from pathlib import Path
 
-from measure import OUT, SUITE, Bench, build, shell
+import proofs
+from measure import OUT, Bench, build, shell
 from plots import cactus
 
 
@@ -16,13 +17,14 @@ def frat_rs(suffix: str) -> str:
 
 
 def hinted(bench: Bench) -> None:
+    proofs.make(bench.names, "frat", "lrat")
     commands = {
         "frat-rs": frat_rs("frat"),
         "1 thread": ours("frat", "--threads 1"),
         "2 threads": ours("frat", "--threads 2"),
     }
     commands |= {"lrat-trim": f"lrat-trim -q {{}}.cnf {{}}.lrat {OUT}", "binary": ours("frat", "--threads 2 --binary")}
-    costs = bench.race(SUITE, commands)
+    costs = bench.race(bench.names, commands)
     bench.costs(
         "Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs"), ("binary", "lrat-trim")]
     )
@@ -30,13 +32,13 @@ def hinted(bench: Bench) -> None:
 
 
 def unhinted(bench: Bench) -> None:
+    proofs.make(bench.names, "drat", "frat0")
     commands = {"drat-trim": f"drat-trim {{}}.cnf {{}}.drat -L {OUT}"}
     commands |= {"1 thread": ours("drat", "--threads 1"), "2 threads": ours("drat", "--threads 2")}
     commands |= {"frat-rs, FRAT": frat_rs("frat0"), "1 thread, FRAT": ours("frat0", "--threads 1")}
-    costs = bench.race(SUITE, commands)
+    costs = bench.race(bench.names, commands)
     pairs = [(label, "drat-trim") for label in ("1 thread", "2 threads", "1 thread, FRAT")]
     bench.costs("DRAT, and FRAT without hints, to LRAT", costs, [*pairs, ("1 thread, FRAT", "frat-rs, FRAT")])
-    cactus("drat", "DRAT to LRAT", costs, ["drat-trim", "1 thread", "2 threads"])
 
 
 def against_frat_rs(bench: Bench, title: str, names: list[str], suffix: str) -> None:
@@ -45,32 +47,36 @@ def against_frat_rs(bench: Bench, title: str, names: list[str], suffix: str) -> 
 
 
 def gaps(bench: Bench) -> None:
+    proofs.make(bench.names, "frat")
     replay = build("replay.c")
     for unit, title in ("lists", "A tenth of the hint lists removed"), ("hints", "A tenth of the single hints removed"):
-        for name in SUITE:
+        for name in bench.names:
             shell(f"{replay} {name}.frat {name}.thin {unit}")
-        against_frat_rs(bench, title, SUITE, "thin")
+        against_frat_rs(bench, title, bench.names, "thin")
 
 
 def minisat(bench: Bench) -> None:
     """Those that it does not solve within a minute leave an empty file, and are not tried again."""
-    for name in SUITE:
+    for name in bench.names:
         if not (proof := Path(f"{name}.minisat")).exists():
             command = ["timeout", "60", "minisat-simp", f"{name}.cnf", "-frat=unfinished"]
             solved = subprocess.run(command, stdout=subprocess.DEVNULL).returncode == 20
             Path("unfinished").rename(proof) if solved else proof.touch()
-    against_frat_rs(bench, "MiniSat's proofs", [n for n in SUITE if Path(f"{n}.minisat").stat().st_size], "minisat")
+    against_frat_rs(
+        bench, "MiniSat's proofs", [n for n in bench.names if Path(f"{n}.minisat").stat().st_size], "minisat"
+    )
 
 
 def check(bench: Bench) -> None:
-    for name in SUITE:
+    proofs.make(bench.names, "frat", "lrat")
+    for name in bench.names:
         shell(f"frat elab -q {name}.frat {name}.cnf {name}.text")
     commands = {}
     for label, suffix in ("binary", "lrat"), ("text", "text"):
         commands[f"lrat-trim, {label}"] = f"lrat-trim -q {{}}.cnf {{}}.{suffix}"
         commands[label] = f"frat check {{}}.cnf {{}}.{suffix} --threads 2"
     pairs = [(label, f"lrat-trim, {label}") for label in ("binary", "text")]
-    bench.costs("Checking CaDiCaL's binary LRAT, and our text LRAT", bench.race(SUITE, commands), pairs)
+    bench.costs("Checking CaDiCaL's binary LRAT, and our text LRAT", bench.race(bench.names, commands), pairs)
 
 
 def pr(bench: Bench) -> None:

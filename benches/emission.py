@@ -10,7 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from measure import SUITE, Bench, build, mean, shell
+import proofs
+from measure import Bench, build, mean, shell
 from turns import laps
 
 import frat
@@ -28,16 +29,19 @@ def fastest(bench: Bench, lines: list[str]) -> list[float]:
 
 
 def calls(bench: Bench) -> None:
+    proofs.make(bench.names, "frat")
     replay = build("replay.c")
-    times = [fastest(bench, [f"{replay} {name}.frat emitted {mode}" for mode in ("putc", "frat")]) for name in SUITE]
-    rows = [[name, putc, ours, ours / putc] for name, (putc, ours) in zip(SUITE, times, strict=True)]
+    times = [
+        fastest(bench, [f"{replay} {name}.frat emitted {mode}" for mode in ("putc", "frat")]) for name in bench.names
+    ]
+    rows = [[name, putc, ours, ours / putc] for name, (putc, ours) in zip(bench.names, times, strict=True)]
     rows.append(["geometric mean", "", "", mean(ours / putc for putc, ours in times)])
     bench.table("CPU time on the solver's thread, in ns a step", ["", "putc_unlocked", "frat", "ratio"], rows)
 
 
 def tracer(bench: Bench) -> None:
     program, ratios, rows = build("tracer.cpp"), [], []
-    for name in SUITE:
+    for name in bench.names:
         with TemporaryDirectory(dir=".") as folder:
             modes = enumerate([["native"], ["check", "off"], ["compress", "zstd"], ["check", "background"]])
             times = laps([[program, f"{name}.cnf", f"{folder}/{index}", *mode] for index, mode in modes])

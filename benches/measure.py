@@ -37,11 +37,13 @@ def mean(ratios: Iterable[float]) -> float:
 
 @dataclass
 class Bench:
-    """The commands run in the current folder, which holds the suite."""
+    """The commands run in the current folder, which holds the formulas with these `names`."""
 
+    names: list[str]
     repeats: int
     pr_proofs: Path | None = None
     lines: list[str] = field(default_factory=list)
+    # The peers that are not on PATH, or were to be left out.
     missing: set[str] = field(default_factory=set)
     checked: int = 0
 
@@ -61,7 +63,7 @@ class Bench:
         start = time.perf_counter()
         done = subprocess.run(["bash", "-c", f"command time -qo peak -f %M {line}"], capture_output=True, text=True)
         seconds = time.perf_counter() - start
-        if done.returncode in (0, 20) and "s NOT VERIFIED" not in done.stdout:
+        if done.returncode in (0, 20) and "s NOT VERIFIED" not in done.stdout and "s ERROR" not in done.stdout:
             return Cost(seconds, int(Path("peak").read_text()) / 1024, OUT.stat().st_size if OUT.exists() else 0)
         if line.startswith("frat "):
             sys.exit(f"`{line}` failed: {done.stderr}")

@@ -7,7 +7,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from measure import ROOT, Bench
+from measure import ROOT, SUITE, Bench
+from proofs import take_formulas
 
 RELEASE = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
 
@@ -16,18 +17,22 @@ def main() -> None:
     os.environ["PATH"] = os.pathsep.join([str(RELEASE), str(ROOT / "build/solvers"), os.environ["PATH"]])
     os.environ["FRAT_LIBRARY"], os.environ["PYTHONPATH"] = str(RELEASE / "libfrat.so"), str(ROOT / "python")
     sys.path.append(str(ROOT / "python"))
+    from certifying import drat, kissat, kissat_ways
     from conquering import cubes
     from elaboration import check, gaps, hinted, minisat, pr, unhinted
     from emission import calls, python, tracer
     from querying import queries
-    from scaling import corners, length
+    from scaling import corners, length, wide
 
-    every = [hinted, unhinted, gaps, minisat, check, pr, length, corners, calls, tracer, python, queries, cubes]
+    every = [kissat, kissat_ways, drat, hinted, unhinted, gaps, minisat, check, pr]
+    every += [length, corners, wide, calls, tracer, python, queries, cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(parts)}")
     parser.add_argument("--repeats", type=int, default=3, help="runs of each command, of which the fastest counts (3)")
     parser.add_argument("--folder", type=Path, default=ROOT / "build/bench", help="for the suite and the results")
+    parser.add_argument("--formulas", type=Path, nargs="+", help="CNFs or folders of them, instead of the generated")
+    parser.add_argument("--without", nargs="+", default=[], metavar="PEER", help="peers to leave out")
     parser.add_argument("--pr-proofs", type=Path, help="a folder with the files of github.com/marijnheule/pr-proofs")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
@@ -35,10 +40,13 @@ def main() -> None:
     if not shutil.which("time"):
         parser.error("peak memory is measured by GNU time, which is not on PATH")
 
-    bench = Bench(arguments.repeats, arguments.pr_proofs and arguments.pr_proofs.resolve())
-    if not (ready := arguments.folder / "ready").exists():
+    arguments.folder.mkdir(parents=True, exist_ok=True)
+    names = take_formulas(arguments.formulas, arguments.folder) if arguments.formulas else SUITE
+    if not arguments.formulas and not (ready := arguments.folder / "ready").exists():
         subprocess.run(["bash", ROOT / "benches/suite.sh", arguments.folder], check=True)
         ready.touch()
+    pr_proofs = arguments.pr_proofs and arguments.pr_proofs.resolve()
+    bench = Bench(names, arguments.repeats, pr_proofs, missing=set(arguments.without))
     os.chdir(arguments.folder)
     for name in arguments.parts or parts:
         parts[name](bench)

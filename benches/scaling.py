@@ -1,5 +1,6 @@
 """How time and memory grow: with the length of a proof, and in the corners that invite quadratic work."""
 
+import random
 from collections.abc import Callable, Iterable
 from itertools import chain
 from pathlib import Path
@@ -116,6 +117,17 @@ def corners(bench: Bench) -> None:
     bench.table(
         "Corners, in seconds", ["", "elab, 100,000", "elab, 1,000,000", "lint, 100,000", "lint, 1,000,000"], rows
     )
+
+
+def wide(bench: Bench) -> None:
+    """As many random ternary clauses as variables, and four more that two lemmas refute."""
+    rng, sizes = random.Random(1), {"200,000": 200_000, "2,000,000": 2_000_000}
+    for name, n in sizes.items():
+        clauses = [words(rng.randint(3, n) * rng.choice([1, -1]) for _ in range(3)) for _ in range(n)]
+        write(name, [*clauses, "1 2", "1 -2", "-1 2", "-1 -2"], ["1", ""])
+    commands = {"drat-trim": f"drat-trim {{}}.cnf {{}}.proof -L {OUT}", "elab": f"frat elab {{}}.proof {{}}.cnf {OUT}"}
+    commands["lint"] = "frat lint {}.proof {}.cnf"
+    bench.costs("So many clauses and variables, and a proof of two lines", bench.race(list(sizes), commands, cnf=""))
 
 
 def length(bench: Bench) -> None:

@@ -29,7 +29,7 @@ class Runner:
         printed = os.read(self.process.stdout.fileno(), 4096) if ready else None
         self.seconds += time.perf_counter() - start
         if printed == b"":
-            if self.process.wait():
+            if self.process.wait() not in (0, 20):
                 raise subprocess.CalledProcessError(self.process.returncode, self.command)
             return False
         self.process.send_signal(signal.SIGSTOP)

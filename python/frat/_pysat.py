@@ -11,7 +11,7 @@ import os
 import re
 import sys
 from collections.abc import Iterator
-from typing import Protocol
+from typing import Any, Protocol
 
 from ._errors import Error, Malformed, Misuse
 
@@ -71,7 +71,7 @@ class ProofReader:
         self._solver, self._literals = solver, _Literals()
         # The bytes of the file, or else the lines of `get_proof`, that have been read.
         self._position = 0
-        self._backend = getattr(solver, "solver", solver)
+        self._backend: Any = getattr(solver, "solver", solver)
         is_pysats_own = getattr(solver.get_proof, "__module__", None) == "pysat.solvers"
         can_flush = hasattr(sys.modules.get("pysolvers"), "flushpr") and getattr(self._backend, "prfp", None)
         self._file = getattr(self._backend, "prfile", None) if is_pysats_own and can_flush else None

@@ -116,7 +116,7 @@ class Session:
         steps = (step for step in self._proof.new_steps() if step[1])
         for is_deletion, run in groupby(steps, key=lambda step: step[0]):
             log = self._writer.delete_batch if is_deletion else self._writer.add_batch
-            while clauses := [clause for _, clause in islice(run, 4096)]:  # noqa: B031
+            while clauses := [clause for _, clause in islice(run, 4096)]:
                 log(None, clauses)
         self._writer.conclude_unsat(failed)
 

@@ -146,6 +146,8 @@ fn binary_content(steps: &[u8]) -> Content {
     match first_other {
         // One lemma whose first hint is 50, which is the byte `d`.
         None if is_lrat && segments().filter(|segment| segment.starts_with(b"a")).count() == 1 => Content::LratOrDrat,
+        // Trimmed LRAT begins by deleting the unused originals, which may fill the sample.
+        None if steps.len() > 1000 && segments().all(is_deletion_of_ids) => Content::LratOrDrat,
         None => Content::Drat,
         // The first hint of an LRAT lemma may happen to be a letter of FRAT.
         Some(letter) if is_frat_letter(letter) && !is_lrat => Content::Frat,
@@ -165,6 +167,11 @@ fn binary_content(steps: &[u8]) -> Content {
 fn binary_segments(steps: &[u8]) -> impl Iterator<Item = &[u8]> {
     let segments = steps.split_inclusive(|&byte| byte == 0).map(|segment| after_solver_lines(segment, true));
     segments.filter(|segment| !segment.is_empty()).map(|segment| segment.strip_suffix(b"\0").unwrap_or(segment))
+}
+
+/// Whether it is a `d` and positive numbers. The sign is the lowest bit of a number's first byte.
+fn is_deletion_of_ids(segment: &[u8]) -> bool {
+    segment.starts_with(b"d") && segment.windows(2).all(|pair| pair[0] >= 0x80 || pair[1] % 2 == 0)
 }
 
 /// Whether each `a` has a positive id and a second segment for its hints, and at least one `a` is there.

@@ -45,6 +45,12 @@ int main() {
   CHECK(frat::Writer().wait() && frat::Writer(nullptr).wait().status() == FRAT_MISUSE);
   CHECK(frat::check_model("f.cnf", "missing").status() == FRAT_IO);
 
+  frat::Writer keyed(nullptr, frat::Options().set("check", "sync").set("strict", 2));
+  keyed.original_lits({1, 2});
+  keyed.original_lits({1, -2});
+  CHECK(keyed.add_lits({1}, {frat::clause_key({2, 1}), frat::clause_key({1, -2})}) == FRAT_OK);
+  CHECK(keyed.wait().get("hints_used") == 1 && frat_clause_key(nullptr, 2) == 0);
+
   frat::Options assuming = frat::Options().assume({1, -2});
   CHECK(frat::elaborate("p.drat", "f.cnf", "p.lrat", assuming) && frat::check("f.cnf", "p.lrat", assuming));
   CHECK(frat::check("f.cnf", "p.lrat").status() == FRAT_NO_REFUTATION && frat::lint("p.drat", "f.cnf"));

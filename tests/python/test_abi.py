@@ -25,7 +25,8 @@ TYPES = {
     "const char*const*": ctypes.POINTER(ctypes.c_char_p),
 }
 ARRAYS = {"lits": "int32_t", "witness": "int32_t", "hints": "int64_t", "ids": "uint64_t", "from_to_pairs": "uint64_t"}
-ARRAYS |= {"keys": "uint32_t", "sizes": "uint32_t", "hint_sizes": "uint32_t"} | dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
+ARRAYS |= {"keys": "uint32_t", "sizes": "uint32_t", "hint_sizes": "uint32_t"}
+ARRAYS |= dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
 
 
 def c_type(declaration):

@@ -87,7 +87,9 @@ def test_deleted_clauses_may_come_back():
 
 
 def test_a_lemma_is_not_taken_for_rat_for_lack_of_a_deleted_clause():
-    with frat.Session(Scripted((False, [-3]), (True, [1, 3, 4]), proof=["d 1 2 0", "1 0"]), [[1, 2], [1, -2], [3]]) as it:
+    with frat.Session(
+        Scripted((False, [-3]), (True, [1, 3, 4]), proof=["d 1 2 0", "1 0"]), [[1, 2], [1, -2], [3]]
+    ) as it:
         assert not it.solve([-3]).satisfiable
         it.add_clause([-1, 4])
         assert it.solve().satisfiable

@@ -1,4 +1,4 @@
-"""Real CaDiCaL with the tracer, and MiniSat with the patch."""
+"""Real CaDiCaL with the tracer, and MiniSat and Kissat with their patches."""
 
 import shutil
 from pathlib import Path
@@ -95,7 +95,8 @@ def test_lidrup_check_accepts_our_lidrup(way):
 def test_cake_lpr_accepts_the_certificates(way):
     ask("3.0", way, 2)
     report = frat.check_queries("log", certificates="answers")
-    assert len(formulas := list(Path("answers").glob("*.cnf"))) == report.unsat_answers
+    formulas = list(Path("answers").glob("*.cnf"))
+    assert len(formulas) == report.unsat_answers
     for cnf in formulas[::4]:
         assert (
             run(f"CML_HEAP_SIZE=64 CML_STACK_SIZE=16 cake_lpr {cnf} {cnf.with_suffix('.lrat')}") == "s VERIFIED UNSAT\n"
@@ -117,6 +118,36 @@ def test_the_model_checker_has_its_answers_checked_by_relinking():
     assert frat.check_queries("log.1").unsat_answers == 12
     assert "differ after 5 steps" in run("FRAT_IPASIR_LOG=log bmc 4 12 bug", 10)
     assert frat.check_queries("log.1").sat_answers == 1
+
+
+@pytest.mark.parametrize("hints", ["", "--no-hints"])
+@pytest.mark.parametrize("formula", REFUTABLE)
+def test_kissat_is_verified_at_exit(hints, formula):
+    write_cnf(REFUTABLE[formula])
+    for source in "f.cnf", "<f.cnf":
+        assert "c frat: verified" in run(f"kissat-frat -q {hints} --frat=p.frat --lrat=p.lrat {source}", 20)
+        assert frat.check("f.cnf", "p.lrat").verified and frat.lint("p.frat", "f.cnf").verified
+        Path("p.lrat").unlink()
+
+
+@pytest.mark.parametrize("flags", ["", "--bigbigfraction=0", "--no-otfs --shrink=0", "--compactlim=0"])
+def test_kissats_hints_are_right_and_leave_its_search_alone(flags):
+    write_cnf(pigeons(8) + [[lit + 100 if lit > 0 else lit - 100 for lit in c] for c in random_formula(5, 200, 4)])
+    run(f"kissat -q {flags} f.cnf plain.drat --no-binary", 20)
+    run(f"kissat-frat -q {flags} f.cnf --frat=p.drat --frat-proof-format=drat-text", 20)
+    assert Path("p.drat").read_text() == Path("plain.drat").read_text()
+    run(f"kissat-frat -q {flags} f.cnf --frat=p.frat", 20)
+    report = frat.lint("p.frat", "f.cnf")
+    assert report.hints_used > 0.6 * report.lemmas and report.hints_repaired < 0.01 * report.lemmas
+
+
+def test_kissat_says_when_it_has_no_verdict():
+    write_cnf(random_formula(1, 150, 4))
+    assert "verified" not in run("kissat-frat -q f.cnf --lrat=p.lrat", 10) and not Path("p.lrat").exists()
+    write_cnf(pigeons(5))
+    assert "missing/p.lrat" in run("kissat-frat -q f.cnf --lrat=missing/p.lrat", 1)
+    assert "trak" in run("kissat-frat -q f.cnf --lrat=p.lrat --frat-trak=1", 1)
+    assert "is also an input" in run("kissat-frat -q f.cnf --frat=f.cnf", 1)
 
 
 def test_factoring_gives_rat_steps_that_are_verified():

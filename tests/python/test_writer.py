@@ -156,3 +156,11 @@ def test_elaborating_works_while_the_interpreter_exits():
     script += "; atexit.register(lambda: print(w.close_and_elaborate().verified))"
     assert run(f'{sys.executable} -c "{script}"') == "True\n"
     assert frat.stat("p").tags == 1
+
+
+def test_a_solver_without_ids_cites_clauses_by_their_keys():
+    with frat.Writer("p.frat", proof_format="text") as proof:
+        proof.original_batch(None, [[1, 2, 3], [1, 2, -3], [1, -2, 4], [1, -2, -4]])
+        proof.add_lits([1, 2], [frat.clause_key([3, 2, 1]), frat.clause_key([9]), frat.clause_key([1, 2, -3])])
+    assert "a 5 1 2 0 l 1 2 0" in Path("p.frat").read_text()
+    assert frat.clause_key([1, -2]) == (frat.clause_key([1]) + frat.clause_key([-2])) % 2**32

@@ -107,3 +107,13 @@ fn a_name_that_promises_another_compressor_is_refused() {
     }
     assert_eq!(folder.names(), ["f.cnf", "p.drat", "p.frat"]);
 }
+
+#[test]
+fn binary_lrat_that_begins_with_many_deletions_is_replaced_like_any_other() {
+    let folder = Folder::new();
+    folder.write("f.cnf", "2 3 0\n".repeat(60_000) + "1 0\n-1 0\n");
+    folder.write("p.drat", "0\n");
+    folder
+        .run("for run in 1 2; do frat elab p.drat f.cnf p.lrat --binary || exit; done; frat check f.cnf p.lrat")
+        .verifies();
+}

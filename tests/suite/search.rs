@@ -130,3 +130,20 @@ fn watches_do_not_pile_up_while_units_come_and_go() {
     let proof = folder.write("p.frat", lines.join("\n"));
     assert_eq!(frat::lint(&proof, None, &options("memory-limit=4M threads=1")).unwrap().verified, 1);
 }
+
+/// Going either way in time, a reason gives way to another clause without the rest of the chain being retracted.
+#[test]
+fn a_root_literal_outlives_a_reason_that_has_a_replacement() {
+    let folder = Folder::new();
+    let links = || (2..=50).map(|lit| format!("{lit} -{} {lit} 0\n", lit - 1));
+    let originals: String = links().map(|link| format!("o {link}")).collect();
+    let steps: String = (2..).zip(links()).map(|(lit, link)| format!("a 10{lit} {lit} 0\nd {link}")).collect();
+    let core = "o 61 -50 51 52 0\no 62 -50 51 -52 0\no 63 -50 -51 52 0\no 64 -50 -51 -52 0\n";
+    folder.write("p.frat", format!("o 1 1 0\n{originals}{core}{steps}a 70 51 0\na 71 0\n"));
+    for job in ["elab -v", "lint"] {
+        let run = folder.run(&format!("FRAT_TRACE=1 frat {job} p.frat"));
+        // Only a debug build has the trace.
+        assert!(!cfg!(debug_assertions) || run.stderr.matches("outlives its reason").count() > 45, "{run:?}");
+        run.verifies();
+    }
+}

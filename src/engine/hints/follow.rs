@@ -11,6 +11,8 @@ use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::Lit;
 
 const ONE_LITERAL: u64 = 1 << 32;
+/// A hint is fetched into the cache this many hints before its turn.
+const PREFETCH_DISTANCE: usize = 12;
 
 /// The weight of a literal that is true or unassigned.
 #[inline]
@@ -69,6 +71,7 @@ pub(in crate::engine) fn follow(
     mut on_needless: impl FnMut(usize),
 ) -> Followed {
     for (index, &hint) in hints.iter().enumerate() {
+        hints.get(index + PREFETCH_DISTANCE).inspect(|&&upcoming| arena.prefetch(upcoming));
         if !hint.is_clause() {
             return if hint == ClauseRef::GROUP { Followed::NoConflict(index) } else { Followed::Stuck(index) };
         }
