@@ -94,6 +94,16 @@ def one_unit_again(n: int) -> tuple[Lines, Lines]:
     return chain_proof(n, chain(*copies))
 
 
+def detours(n: int) -> tuple[Lines, Lines]:
+    """Each link of the chain is deleted after a search, and a path through a fresh variable takes over."""
+    ways_round = [clause for i in range(2, n + 1) for clause in (f"-{i - 1} {n + 2 + i}", f"-{n + 2 + i} {i}")]
+    cnf, proof = chain_proof(
+        n, chain(*((f"a {n + 4 + i} {i} {n + 1}", f"d {i} -{i - 1} {i}") for i in range(2, n + 1)))
+    )
+    originals = [f"{4 * n + index} {clause}" for index, clause in enumerate(ways_round)]
+    return cnf + ways_round, [*(f"o {step}" for step in originals), *proof, *(f"f {step}" for step in originals)]
+
+
 def corners(bench: Bench) -> None:
     makers: dict[str, Callable[[int], tuple[Lines, Lines]]] = {
         "literals in one clause": wide_clause,
@@ -104,6 +114,7 @@ def corners(bench: Bench) -> None:
         "units, each followed by deleting its reason": units_replace_reasons,
         "units, and then all those deletions": units_before_deletions,
         "copies of one unit that a chain rests on": one_unit_again,
+        "links of a chain that give way to detours": detours,
     }
     rows, sizes = [], {"small": 10**5, "large": 10**6}
     for title, make in makers.items():

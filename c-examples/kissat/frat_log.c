@@ -12,7 +12,7 @@ static const char *after(const char *prefix, const char *argument) {
   return strncmp(argument, prefix, strlen(prefix)) ? NULL : argument + strlen(prefix);
 }
 
-/* --frat-NAME=VALUE sets an option of the library. A bad one is reported when the writer is opened. */
+/* --frat-NAME=VALUE sets an option of the library. A bad one is reported when the writer is opened, if it is. */
 bool kissat_parse_frat_flag(struct frat_flags *flags, const char *argument) {
   const char *rest;
   char name[32];

@@ -99,6 +99,7 @@ static void visit(struct hints *hints, unsigned lit) {
 /* Plans to cite a clause, after the reasons of its literals. The loop has no branch on a literal. */
 static inline void plan(kissat *solver, struct hints *hints, size_t size, const unsigned *lits) {
   while (CAPACITY_STACK(hints->tasks) <= SIZE_STACK(hints->tasks) + size) {
+    /* Kissat enlarges only a stack that is full. */
     const size_t used = SIZE_STACK(hints->tasks);
     hints->tasks.end = hints->tasks.allocated;
     ENLARGE_STACK(hints->tasks);

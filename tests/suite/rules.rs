@@ -84,7 +84,7 @@ fn the_first_wrong_lemma_is_the_one_that_is_refused() {
         let searched = failure(frat::lint(&bare, Some(&cnf), &options("strict=1 threads=1")));
         assert_eq!(searched, expected.filter(|_| !has_other_pivot), "seed {seed}");
     }
-    assert!((100..290).contains(&refused), "{refused}");
+    assert!((100..290).contains(&(u64::from(refused) * 300 / seeds(300).end)), "{refused}");
 }
 
 /// Each proof would refute its formula, which is satisfiable under the assumptions, if the rule it breaks were gone.

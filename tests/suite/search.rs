@@ -147,3 +147,14 @@ fn a_root_literal_outlives_a_reason_that_has_a_replacement() {
         run.verifies();
     }
 }
+
+#[test]
+fn literals_that_imply_each_other_do_not_outlive_the_unit_that_they_rest_on() {
+    let folder = Folder::new();
+    for length in [1, 2, 3, 100] {
+        let links = (1..=length).map(|lit| format!("o {lit} -{lit} {} 0\n", lit % length + 1));
+        let steps = "o 199 -1 2 0\no 200 1 0\na 201 2 500 0\nd 201 2 500 0\nd 200 1 0\na 202 2 0\n";
+        folder.write("p.frat", links.collect::<String>() + steps);
+        folder.run("frat lint p.frat --rup-only").fails(1, "clause 202 (2)");
+    }
+}

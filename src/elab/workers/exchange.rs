@@ -110,7 +110,7 @@ impl Exchange {
         prefetch(&self.claims[self.ring_index(lemma)..]);
     }
 
-    /// Moves the ids in `marked` to the log.
+    /// Moves the ids in `marked` to the ring.
     pub fn send_marks(&self, marked: &mut Buf<ClauseId>) {
         if marked.is_empty() {
             return;

@@ -92,13 +92,11 @@ impl Redundancy {
                 return Err(Obstacle::TouchesAssumption(lit));
             }
         }
-        let needless = || lemma.iter().map(|&lit| !lit);
-        // A PR step keeps two literals, so that it is still counted and written as one.
-        if self.witness.len() > 2 {
-            self.rest.assign(&self.witness);
-            let is_short = needless().filter(|&lit| self.witness.has(lit)).count() + 2 > self.witness.len();
-            self.witness
-                .remove_all(needless().filter(|&lit| lit != self.rest[0] && !(is_short && lit == self.rest[1])));
+        // The pivot stays. So does a second literal, so that a PR step is still counted and written as one.
+        if let &[pivot, second, _, ..] = self.witness() {
+            let needless = || lemma.iter().map(|&lit| !lit).filter(|&lit| lit != pivot);
+            let leaves_only_pivot = needless().filter(|&lit| self.witness.has(lit)).count() + 1 == self.witness.len();
+            self.witness.remove_all(needless().filter(|&lit| !(leaves_only_pivot && lit == second)));
         }
         Ok(())
     }

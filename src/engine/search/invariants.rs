@@ -81,6 +81,7 @@ impl Search {
         }
         let lits = arena.lits(implication.reason);
         assert!(arena.is_live(implication.reason) && lits.contains(&lit), "a reason is gone");
+        assert!(!lits.contains(&!lit), "a reason is a tautology");
         for &other in lits.iter().filter(|&&other| other != lit) {
             let is_earlier = self.implications[other.variable()].position <= implication.position;
             assert!(self.values[other] == FALSE && is_earlier, "a reason is not unit");

@@ -23,14 +23,17 @@ use crate::engine::db::{Arena, ClauseDb, ClauseRef};
 use crate::engine::lit::Lit;
 use crate::memory::Buf;
 
+/// How many reasons are looked at to show that a clause does not depend on the literal whose reason it is to be.
+const MOST_ANCESTORS: usize = 64;
+
 #[derive(Clone, Copy, Zeroable)]
 struct VariableEntry {
     /// The start of its linked list in `dependents`, counted from 1, or 0.
     first_dependent: u32,
     /// How often it has been retracted. A dependent with an older epoch is outdated.
     epoch: u32,
-    /// Its place among the root variables. At the ends of the range places are shared, which only costs time.
-    order: i32,
+    /// Its place among the root variables, which others may share. All that depend on it have this or a later one.
+    order: u32,
 }
 
 #[derive(Clone, Copy)]
@@ -47,9 +50,7 @@ pub(super) struct Dependencies {
     dependents: Buf<Dependent>,
     /// How many dependents there were when the outdated ones were last dropped.
     len_when_compacted: usize,
-    /// No variable has a place outside these two.
-    first_order: i32,
-    last_order: i32,
+    last_order: u32,
 }
 
 impl Dependencies {
@@ -62,12 +63,6 @@ impl Dependencies {
         self.last_order = self.last_order.saturating_add(1);
         self.variables[variable].order = self.last_order;
         self.add(variable, reason);
-    }
-
-    /// For a variable that depends on no other.
-    fn move_first(&mut self, variable: usize) {
-        self.first_order = self.first_order.saturating_sub(1);
-        self.variables[variable].order = self.first_order;
     }
 
     fn is_before(&self, one: usize, other: usize) -> bool {
@@ -187,11 +182,11 @@ impl Search {
                 let watch = self.watches[tier][lit][index];
                 if !watch.is_current(arena, lit, is_core) {
                     self.watches[tier].swap_remove(lit, index);
-                } else if self.could_be_reason(arena, watch.clause, lit) {
-                    self.dependencies.outdate(lit.variable());
-                    self.implications[lit.variable()].reason = watch.clause;
-                    self.dependencies.add(lit.variable(), arena.lits(watch.clause));
-                    self.compact_dependencies_if_large(arena);
+                } else if self.adopt_reason(arena, watch.clause, lit) {
+                    // The watches that were passed move behind as many others, so that the next call meets those first.
+                    let list = &mut self.watches[tier][lit];
+                    let passed = list.len() - 1 - index;
+                    list[index.saturating_sub(passed)..].rotate_right(passed);
                     return true;
                 }
             }
@@ -199,18 +194,42 @@ impl Search {
         false
     }
 
-    fn could_be_reason(&mut self, arena: &Arena, clause: ClauseRef, lit: Lit) -> bool {
-        let mut premises = arena.lits(clause).iter().filter(|&&other| other != lit);
-        let implies_lit = premises.clone().all(|&other| self.values[other] == FALSE);
-        implies_lit
-            && arena.watched_lits(clause).contains(&lit)
-            && premises.all(|premise| {
-                let premise = premise.variable();
-                if arena.len(self.reason(premise)) <= 1 {
-                    self.dependencies.move_first(premise);
-                }
-                self.dependencies.is_before(premise, lit.variable())
-            })
+    /// Makes `clause` the reason of `lit`, if it can be. A tautology never can. `retract` looks for `lit` among its first two literals.
+    fn adopt_reason(&mut self, arena: &Arena, clause: ClauseRef, lit: Lit) -> bool {
+        let is_premise = |other: Lit| other != !lit && self.values[other] == FALSE;
+        let implies_lit = arena.lits(clause).iter().all(|&other| other == lit || is_premise(other));
+        if !implies_lit || !arena.watched_lits(clause).contains(&lit) {
+            return false;
+        }
+        let variable = lit.variable();
+        let Some(ancestors) = self.ancestors_not_before(arena, clause, variable) else { return false };
+        let Dependencies { variables, .. } = &mut self.dependencies;
+        ancestors.iter().for_each(|&ancestor| variables[ancestor].order = variables[variable].order);
+        self.dependencies.outdate(variable);
+        self.implications[variable].reason = clause;
+        self.dependencies.add(variable, arena.lits(clause));
+        self.compact_dependencies_if_large(arena);
+        true
+    }
+
+    /// The variables on which the other literals of `clause` depend, and which the order does not put before
+    /// `variable`. It returns nothing if that is among them itself, which would be a cycle, or if they are many.
+    fn ancestors_not_before(&self, arena: &Arena, clause: ClauseRef, variable: usize) -> Option<Buf<usize>> {
+        let premises = |reason, implied: usize| {
+            let others = arena.lits(reason).iter().map(|lit| lit.variable()).filter(move |&other| other != implied);
+            others.filter(|&other| !self.dependencies.is_before(other, variable))
+        };
+        let mut ancestors: Buf<usize> = premises(clause, variable).collect();
+        let mut next = 0;
+        while let Some(&ancestor) = ancestors.get(next) {
+            let reason = self.reason(ancestor);
+            if ancestor == variable || (next >= MOST_ANCESTORS && arena.len(reason) > 1) {
+                return None;
+            }
+            premises(reason, ancestor).for_each(|premise| ancestors.push(premise));
+            next += 1;
+        }
+        Some(ancestors)
     }
 
     /// Retracts the root literals that depend on `clause`, which is no longer live. Each marked derived
