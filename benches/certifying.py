@@ -4,7 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import proofs
-from measure import OUT, Bench, mean
+from measure import OUT, Bench, Costs, mean, shell
 from plots import cactus
 from turns import laps
 
@@ -43,8 +43,7 @@ def kissat_ways(bench: Bench) -> None:
 
 
 def drat(bench: Bench) -> None:
-    """With all cores only the search would shrink. So elaborating the same run with hints bounds the serial time."""
-    proofs.make(bench.names, "kissat", "kissat-frat")
+    proofs.make(bench.names, "kissat")
     commands = {
         "drat-trim": f"drat-trim {{}}.cnf {{}}.kissat -L {OUT}",
         "gratgen": f"gratgen {{}}.cnf {{}}.kissat -b -j 2 -o {OUT} -l lemmas",
@@ -56,14 +55,18 @@ def drat(bench: Bench) -> None:
     bench.costs("Kissat's DRAT to LRAT", costs, pairs)
     cactus("kissat", "Kissat's DRAT to LRAT", costs, ["drat-trim", "gratgen", "2 threads"])
 
+    serial(bench, costs)
+
+
+def serial(bench: Bench, costs: Costs) -> None:
+    """Workers share only the search. What is left is estimated by doing it alone: numbering the steps, walking them
+    backward, for which numbering is counted again, and following and writing the hints of the core."""
+    for name in bench.names:
+        shell(f"frat refrat -q {name}.kissat {name}.trimmed --cnf {name}.cnf")
     commands = {"numbering": "frat from-drat {}.cnf {}.kissat /dev/null --threads 2"}
-    commands["hinted"] = f"frat elab {{}}.kissat-frat {{}}.cnf {OUT} --threads 2"
-    rows = [
-        [
-            name,
-            *(cost.seconds for cost in row.values()),
-            sum(cost.seconds for cost in row.values()) / costs[name]["1 thread"].seconds,
-        ]
-        for name, row in bench.race(bench.names, commands, cnf="").items()
-    ]
-    bench.table("The serial part", ["", "numbering, s", "elaborating with hints, s", "share of 1 thread"], rows)
+    commands["core"] = f"frat elab {{}}.trimmed {{}}.cnf {OUT} --threads 2"
+    rows = []
+    for name, row in bench.race(bench.names, commands, cnf="").items():
+        numbering, core = row["numbering"].seconds, row["core"].seconds
+        rows.append([name, numbering, core, (2 * numbering + core) / costs[name]["1 thread"].seconds])
+    bench.table("The serial part", ["", "numbering, s", "the core with hints, s", "share of 1 thread"], rows)

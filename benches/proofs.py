@@ -11,7 +11,6 @@ SOLVERS = {
     "lrat": "cadical -q -n --lrat {cnf} {proof}",
     "drat": "cadical -q -n {cnf} {proof}",
     "kissat": "kissat -q -n {cnf} {proof}",
-    "kissat-frat": "kissat-frat -q -n {cnf} --frat={proof}",
 }
 UNPACKERS = {".cnf": "cat", ".xz": "xzcat", ".gz": "zcat", ".bz2": "bzcat"}
 

@@ -185,6 +185,21 @@ fn a_witness_must_not_touch_an_assumed_variable_with_either_sign() {
     }
 }
 
+/// The engine drops its occurrence lists while there is no RAT step, and builds them again for the next.
+#[test]
+fn a_rat_step_after_a_long_pause_has_all_its_candidates() {
+    let folder = Folder::in_memory();
+    let pause = "a 20 1 2 3 0\nd 20 1 2 3 0\n".repeat(500);
+    for (pivot, holds) in [(3, true), (4, false), (5, false), (-6, false)] {
+        let steps =
+            format!("o 1 1 2 0\no 2 -4 7 0\na 3 6 0\n{pause}o 4 -5 7 0\n{pause}a 5 {pivot} 0\n{pause}a 6 9 0\n");
+        let proof = folder.write("p.frat", steps);
+        for result in [frat::lint(&proof, None, &options("")), frat::elaborate(&proof, None, None, &options("full"))] {
+            assert_eq!(failure(result).is_none(), holds, "{pivot}");
+        }
+    }
+}
+
 /// The checker moves its clauses and rebuilds its occurrence lists once enough has been deleted.
 #[test]
 fn the_lrat_checker_keeps_its_clauses_through_garbage_collection() {
