@@ -59,7 +59,7 @@ impl ByContent {
 
     /// The slot with this hash whose clause `is_sought`, or else the empty one where it belongs.
     #[inline]
-    fn probe(&self, hash: u32, mut is_sought: impl FnMut(ClauseRef) -> bool) -> usize {
+    fn probe(&self, hash: u32, is_sought: impl Fn(ClauseRef) -> bool) -> usize {
         let mut index = self.home(hash);
         loop {
             let slot = self.slots[index];
@@ -80,21 +80,20 @@ impl ByContent {
         db.arena.prefetch(select_unpredictable(first.hash == soon, first.clause, second.clause));
     }
 
-    /// Appends, for each hash, the id of the newest clause with it. If different clauses share one, each is
-    /// appended. Hints with a needless clause are far cheaper to repair than hints that lack one.
+    /// Appends the id of a clause for each hash that one has. If several have it, that is any of them.
     #[inline]
     pub fn append_ids(&self, db: &ClauseDb<OlderCopy>, hashes: &[i64], ids: &mut Buf<i64>) {
-        // There are three loops, so that the cache misses of each overlap. The second appends arena references.
+        // Three loops, so that the cache misses of each overlap.
         hashes.iter().for_each(|&hash| prefetch(&self.slots[self.home(hash as u32)..]));
-        let start = ids.len();
-        for &hash in hashes {
-            self.probe(hash as u32, |clause| {
-                db.arena.prefetch(clause);
-                ids.push(bytemuck::cast::<_, u32>(clause).into());
-                false
-            });
+        let mut clauses = [ClauseRef::NONE; 32];
+        for hashes in hashes.chunks(clauses.len()) {
+            for (clause, &hash) in clauses.iter_mut().zip(hashes) {
+                *clause = self.slots[self.probe(hash as u32, |_| true)].clause;
+                db.arena.prefetch(*clause);
+            }
+            let found = clauses[..hashes.len()].iter().filter(|&&clause| clause != ClauseRef::NONE);
+            found.for_each(|&clause| ids.push(db.id(clause).hint()));
         }
-        ids[start..].iter_mut().for_each(|entry| *entry = db.id(bytemuck::cast(*entry as u32)).hint());
     }
 
     /// Enters `clause`, whose literals are `lits`.
