@@ -32,7 +32,7 @@ def write_short_queries(name: str, count: int) -> None:
 def write_model_check(name: str, places: int, steps: int) -> None:
     """The clauses and queries of c-examples/bmc.c, taken from its log."""
     shell(f"FRAT_IPASIR_LOG={name} bmc {places} {steps}; test $? = 20")
-    shell(f"(echo p icnf; frat cat {name}.1 | sed -n 's/^o [0-9]*/i/p; /^q/p') >{name}.icnf; rm {name}.1")
+    shell(f"(echo p icnf; frat cat {name}.1 | sed -n 's/^o [0-9]*/i/p; s/^g/q/p') >{name}.icnf; rm {name}.1")
 
 
 def solving_seconds(bench: Bench, program: str, name: str) -> list[float]:

@@ -2,7 +2,7 @@
 //!
 //! In binary, the ids of steps and the numbers of `r` and `t` are unsigned; literals and hints are signed.
 //!
-//! Four steps are ours, for incremental solvers: `q` opens a query, and `m` (a model), `u` (failed assumptions,
+//! Four steps are ours, for incremental solvers: `g` (given) opens a query, and `m` (a model), `u` (failed assumptions,
 //! with an optional `l`) or `n` (no answer) closes it. Each is its letter and a list of literals.
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
@@ -14,7 +14,7 @@ use crate::step::{Answer, Step};
 const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
 
 pub(super) fn starts_step(letter: u8) -> bool {
-    b"oadfrtcqmun".contains(&letter)
+    b"oadfrtcgmun".contains(&letter)
 }
 
 #[inline]
@@ -27,7 +27,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         _ if cursor.skip_solver_line()? => return Ok(()),
         b'l' => return bad("a hint list `l` must come right after an `a` or `u` step"),
         b'i' | b'x' if TEXT => return bad(XOR),
-        _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, q, m, u or n)"),
+        _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, g, m, u or n)"),
     }
     if letter == b'c' {
         let mut text = cursor.rest()?;
@@ -42,7 +42,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         return bad(XOR);
     }
     match letter {
-        b'q' | b'm' | b'u' | b'n' => query_step(letter, cursor, batch, place),
+        b'g' | b'm' | b'u' | b'n' => query_step(letter, cursor, batch, place),
         b'r' => relocation(cursor, batch, place),
         b't' => {
             let tag = cursor.unsigned("a tag", u64::MAX)?;
@@ -81,7 +81,7 @@ fn query_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &m
     let lits_before = batch.lits.len();
     cursor.list(&mut batch.lits)?;
     let kind = match letter {
-        b'q' => Kind::Query,
+        b'g' => Kind::Query,
         b'm' => Kind::Satisfiable,
         b'u' => Kind::Unsatisfiable,
         _ if batch.lits.len() > lits_before => return bad("an `n` step holds no literals"),
@@ -123,7 +123,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
             out.signed(lemma.justification.written_lits());
             encode_hints(out, lemma.hints);
         }
-        Step::Query(assumptions) => out.lettered(b'q', assumptions),
+        Step::Query(assumptions) => out.lettered(b'g', assumptions),
         Step::Answer(Answer::Satisfiable { model }) => out.lettered(b'm', model),
         Step::Answer(Answer::Unsatisfiable { failed, hints }) => {
             out.lettered(b'u', failed);

@@ -81,7 +81,7 @@ pub(super) fn sniff(input: &mut Input, known: Option<Encoding>) -> Result<(Conte
             let lines = || significant_lines(sample, input.ended || is_final && !sample.contains(&b'\n'));
             let first = lines().next();
             if is_final || first.is_some_and(|line| is_whole || is_telling(line)) {
-                return Ok((text_content(sample, lines), Encoding::Text));
+                return Ok((text_content(lines), Encoding::Text));
             }
         }
         if is_whole {
@@ -122,7 +122,7 @@ fn is_telling(line: &[u8]) -> bool {
 /// it has bytes that no text has right after a letter.
 fn is_binary(steps: &[u8]) -> bool {
     match steps {
-        [first, rest @ ..] if starts_step(*first) || *first == b'i' => {
+        [first, rest @ ..] if starts_step(*first) || matches!(first, b'i' | b'q') => {
             let first_line = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
             // A crash can leave text padded with zeros, but not in its first line.
             let is_padded_text = first_line.ends_with(b" 0") && first_line.iter().all(is_text);
@@ -133,10 +133,7 @@ fn is_binary(steps: &[u8]) -> bool {
 }
 
 fn binary_content(steps: &[u8]) -> Content {
-    // FRAT may begin with queries too, but has none of these letters after them.
-    let first_other_than_query =
-        steps.split(|&byte| byte == 0).find_map(|step| step.first().filter(|&&letter| letter != b'q'));
-    if matches!(first_other_than_query, Some(b'i' | b's')) {
+    if matches!(steps.first(), Some(b'i' | b'q')) {
         return Content::Log(None);
     }
     let segments = || binary_segments(steps);
@@ -191,7 +188,7 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
-fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(sample: &[u8], lines: impl Fn() -> Lines) -> Content {
+fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(lines: impl Fn() -> Lines) -> Content {
     const XLRUP: Content = Content::Foreign("an XLRUP proof");
     // A deletion looks the same in FRAT and in DRAT.
     let Some(first) = lines().find(|line| line[0] != b'd') else { return Content::Drat };
@@ -208,8 +205,7 @@ fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(sample: &[u8], lines: impl
         },
         _ if first.starts_with(b"o x ") && lines().any(is_only_in_xlrup) => XLRUP,
         _ if first.starts_with(b"i x ") || first.starts_with(b"i cx ") => XLRUP,
-        [b'i' | b'l', b' ', ..] => Content::Log(None),
-        [b'q', b' ', ..] if is_log_after_query(sample) => Content::Log(None),
+        [b'i' | b'l' | b'q', b' ', ..] => Content::Log(None),
         [b'*', b' ', b'#', ..] => Content::Foreign("an OPB formula"),
         [letter, ..] if starts_step(*letter) => Content::Frat,
         _ => {
@@ -218,12 +214,6 @@ fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(sample: &[u8], lines: impl
             if content == Content::Lrat && lines().any(|line| is_xor_step(&line)) { XLRUP } else { content }
         }
     }
-}
-
-/// FRAT may begin with a query too. It goes on with other letters, and has no `s` line before its answer.
-fn is_log_after_query(sample: &[u8]) -> bool {
-    let mut letters = sample.split(|&byte| byte == b'\n').filter_map(|line| line.trim_ascii().first());
-    matches!(letters.find(|letter| b"isoamun".contains(letter)), Some(b'i' | b's'))
 }
 
 /// Tells LRAT from DRAT, whose lemmas may share a line and so have two zeros in it too.

@@ -18,7 +18,7 @@ fn assert_refused(result: frat::Result<Report>, status: Status, words: &[&str]) 
     assert!(error.status() == status && words.iter().all(|word| error.to_string().contains(word)), "{error}");
 }
 
-const FRAT: &str = "o 1 1 2 0/o 2 -1 2 0/q -2 3 0/a 3 2 0 l 1 2 0/u -2 0 l 3 0/d 1 1 2 0/q 1 0/m 1 2 0/q 0/n 0";
+const FRAT: &str = "o 1 1 2 0/o 2 -1 2 0/g -2 3 0/a 3 2 0 l 1 2 0/u -2 0 l 3 0/d 1 1 2 0/g 1 0/m 1 2 0/g 0/n 0";
 const LIDRUP: &str = "i 1 1 2 0/i 2 -1 2 0/w 1 0/q -2 3 0/r 1 0/l 3 2 0 1 2 0/s UNSATISFIABLE/u -2 0 3 0/d 1 0/\
                       q 1 0/s SATISFIABLE/m 1 2 0/q 0/s UNKNOWN";
 const IDRUP: &str = "i 1 2 0/i -1 2 0/w 1 2 0/q -2 3 0/r 1 2 0/l 2 0/s UNSATISFIABLE/u -2 0/d 1 2 0/\
@@ -39,40 +39,40 @@ fn one_session_reads_the_same_in_each_format() {
 #[test]
 fn each_forged_answer_is_refused_with_its_number_and_cause() {
     for (rest, cause) in [
-        ("q 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
-        ("q 0/m -1 0", "leaves clause 1 (1 2) of the formula open"),
-        ("q 0/m 1 -1 0", "holds both"),
-        ("q 3 0/m 1 0", "assumption 3"),
-        ("d 1 1 2 0/q 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
-        ("q 0/o 2 -1 0/m 1 0", "falsifies clause 2 (-1)"),
-        ("q -1 0/u -1 -2 0", "-2 was never assumed"),
-        ("q -1 0/u -1 0 l 1 0", "does not follow"),
-        ("d 1 1 2 0/q -1 -2 0/u -1 -2 0", "which was deleted at line 4"),
+        ("g 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
+        ("g 0/m -1 0", "leaves clause 1 (1 2) of the formula open"),
+        ("g 0/m 1 -1 0", "holds both"),
+        ("g 3 0/m 1 0", "assumption 3"),
+        ("d 1 1 2 0/g 0/m -1 -2 0", "falsifies clause 1 (1 2)"),
+        ("g 0/o 2 -1 0/m 1 0", "falsifies clause 2 (-1)"),
+        ("g -1 0/u -1 -2 0", "-2 was never assumed"),
+        ("g -1 0/u -1 0 l 1 0", "does not follow"),
+        ("d 1 1 2 0/g -1 -2 0/u -1 -2 0", "which was deleted at line 4"),
         ("u 0", "without a query"),
-        ("q 0/q 0/n 0", "has no answer"),
-        ("q -1 -2 0", "the log is cut"),
-        ("q 0/a 2 0/u 0", "does not follow"),
+        ("g 0/g 0/n 0", "has no answer"),
+        ("g -1 -2 0", "the log is cut"),
+        ("g 0/a 2 0/u 0", "does not follow"),
         // The lemma (1) is RAT, yet the formula is satisfiable with -1.
-        ("q -1 0/u -1 0 l -1 0", "does not follow"),
-        ("a 2 1 0/q -1 0/u -1 0 l 2 0", "RAT or PR step at line 4 falsifies it"),
-        ("q -1 0/a 2 1 0/a 3 1 0 l 2 0/d 2 1 0/u -1 0", "RAT or PR step at line 5 falsifies it"),
-        ("a 2 1 0/o 3 -1 0/q 0/u 0", "comes too late"),
-        ("a 2 3 3 1 0/a 3 -3 1 0/q -1 0/u -1 0", "RAT or PR step"),
+        ("g -1 0/u -1 0 l -1 0", "does not follow"),
+        ("a 2 1 0/g -1 0/u -1 0 l 2 0", "RAT or PR step at line 4 falsifies it"),
+        ("g -1 0/a 2 1 0/a 3 1 0 l 2 0/d 2 1 0/u -1 0", "RAT or PR step at line 5 falsifies it"),
+        ("a 2 1 0/o 3 -1 0/g 0/u 0", "comes too late"),
+        ("a 2 3 3 1 0/a 3 -3 1 0/g -1 0/u -1 0", "RAT or PR step"),
     ] {
-        assert_refused(check(&format!("o 1 1 2 0/q 0/m 1 0/{rest}"), None, ""), InvalidProof, &["query 2", cause]);
+        assert_refused(check(&format!("o 1 1 2 0/g 0/m 1 0/{rest}"), None, ""), InvalidProof, &["query 2", cause]);
     }
 }
 
 #[test]
 fn an_extension_variable_leaves_the_others_free() {
     let definition = "a 2 9 -1 0/a 3 9 -2 0/a 4 -9 1 2 0/a 5 9 0";
-    let report = check(&format!("o 1 1 2 0/{definition}/d 1 1 2 0/o 6 -1 0/q -2 0/u -2 0"), None, "").unwrap();
+    let report = check(&format!("o 1 1 2 0/{definition}/d 1 1 2 0/o 6 -1 0/g -2 0/u -2 0"), None, "").unwrap();
     assert_eq!((report.unsat_answers, report.rat_lemmas), (1, 2));
 }
 
 #[test]
 fn a_witness_bars_only_the_literals_that_it_falsifies() {
-    let log = "o 1 1 2 0/o 2 3 4 0/a 3 1 0/a 4 -5 0/o 5 1 -5 -4 0/q -3 -4 0/u -3 -4 0";
+    let log = "o 1 1 2 0/o 2 3 4 0/a 3 1 0/a 4 -5 0/o 5 1 -5 -4 0/g -3 -4 0/u -3 -4 0";
     assert_eq!(check(log, None, "").unwrap().rat_lemmas, 2);
 }
 
@@ -112,7 +112,7 @@ fn a_clause_that_the_user_gave_after_a_query_cannot_refute_it() {
     let log = "i 1 1 0/q 0/i 2 -1 0/s UNSATISFIABLE/u 0 1 2 0";
     assert_refused(check(log, Some("p icnf/i 1 0/q 0/i -1 0"), ""), InvalidProof, &["query 1", "after this query"]);
     check(log, Some("p icnf/i 1 0/q 0/i -1 0/s UNSATISFIABLE"), "").unwrap();
-    let early_end = check("o 1 1 0/q 0/m 1 0", Some("p icnf 1 1/i 1 0/q 0/q -1 0"), "");
+    let early_end = check("o 1 1 0/g 0/m 1 0", Some("p icnf 1 1/i 1 0/q 0/q -1 0"), "");
     assert_refused(early_end, InvalidProof, &["after 1 queries"]);
     assert_refused(check(FRAT, None, "cnf=f.cnf"), Misuse, &["ICNF"]);
 }
