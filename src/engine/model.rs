@@ -9,8 +9,9 @@
 use bytemuck::cast_slice;
 
 use super::db::ClauseDb;
-use super::lit::{ByLit, Lit};
+use super::lit::{ByLit, Lit, Variables};
 use super::lit_set::LitSet;
+use super::lrat_lemma::is_tautology;
 use crate::clause_id::ClauseId;
 use crate::error::{Error, Result, list};
 use crate::memory::{Buf, Exhausted, exhausted};
@@ -60,7 +61,7 @@ impl ModelChecker {
         }
         self.watchers.fit(&db.variables);
         let new_clauses = std::mem::take(&mut self.unwatched);
-        self.rewatch(new_clauses);
+        self.rewatch(&db.variables, new_clauses);
         // Which literals have changed cannot be predicted, so they are collected without a branch.
         let mut lost = std::mem::take(&mut self.lost);
         lost.clear();
@@ -68,21 +69,21 @@ impl ModelChecker {
         lost.retain_without_branch(|lit| (self.watchers[lit] != NO_CLAUSE) & !self.model.has(lit));
         for &lit in lost.iter() {
             let watchers = std::mem::take(&mut self.watchers[lit]);
-            self.rewatch(watchers);
+            self.rewatch(&db.variables, watchers);
         }
         self.lost = lost;
         if self.unwatched == NO_CLAUSE { Ok(()) } else { Err(self.first_fault(db)) }
     }
 
     /// Moves each clause of a list to that of a true literal, or else to `unwatched`.
-    fn rewatch(&mut self, mut clause: u32) {
+    fn rewatch(&mut self, variables: &Variables, mut clause: u32) {
         while clause != NO_CLAUSE {
             let link = clause as usize - NEXT_IN_LIST;
             let (next, lits) = (self.words[link], self.lits(clause));
             match lits.chunks(4).find_map(|few| self.true_lit(few)) {
                 Some(lit) => self.words[link] = std::mem::replace(&mut self.watchers[lit], clause),
                 // It holds in every model, and leaves the lists for good.
-                None if is_tautology(lits) => {}
+                None if holds_always(variables, lits) => {}
                 None => self.words[link] = std::mem::replace(&mut self.unwatched, clause),
             }
             clause = next;
@@ -106,7 +107,7 @@ impl ModelChecker {
         let clauses =
             || (1..).zip(std::iter::successors(Some(NEXT_IN_LIST as u32), next_clause).map(|clause| self.lits(clause)));
         let is_false = |lits: &[Lit]| lits.iter().all(|&lit| self.model.has(!lit));
-        let is_open = |lits: &[Lit]| !lits.iter().any(|&lit| self.model.has(lit)) && !is_tautology(lits);
+        let is_open = |lits: &[Lit]| !lits.iter().any(|&lit| self.model.has(lit)) && !holds_always(&db.variables, lits);
         let found = clauses().find(|(_, lits)| is_false(lits)).or_else(|| clauses().find(|(_, lits)| is_open(lits)));
         let (number, lits) = found.expect("a clause has no true literal");
         let clause = format!("clause {number} {} of the formula", list(db.variables.numbers(lits)));
@@ -121,8 +122,6 @@ impl ModelChecker {
 }
 
 #[cold]
-fn is_tautology(lits: &[Lit]) -> bool {
-    let mut variables: Buf<usize> = lits.iter().map(|lit| lit.variable()).collect();
-    variables.sort_and_dedup();
-    variables.len() < lits.len()
+fn holds_always(variables: &Variables, lits: &[Lit]) -> bool {
+    is_tautology(&variables.numbers(lits).collect::<Buf<_>>())
 }

@@ -60,13 +60,14 @@ fn run(job: &str, matches: &ArgMatches) -> ExitCode {
 
 fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Report> {
     let optional = |name| path(matches, name);
-    let [proof, cnf, lrat, out] = ["PROOF", "CNF", "LRAT", "OUT"].map(|name| optional(name).unwrap_or(Path::new("")));
+    let required = |name| optional(name).unwrap_or(Path::new(""));
+    let [proof, cnf, lrat, out] = ["PROOF", "CNF", "LRAT", "OUT"].map(required);
     match job {
         "elab" => frat::elaborate(proof, optional("CNF"), optional("LRAT"), options),
         "check" => frat::check(cnf, lrat, options),
         "lint" => frat::lint(proof, optional("CNF"), options),
-        "queries" => frat::check_queries(optional("LOG").unwrap_or(proof), optional("ICNF"), options),
-        "model" => frat::check_model(cnf, optional("SOLUTION").unwrap_or(proof), options),
+        "queries" => frat::check_queries(required("LOG"), optional("ICNF"), options),
+        "model" => frat::check_model(cnf, required("SOLUTION"), options),
         "from-drat" => frat::from_drat(cnf, proof, out, options),
         "from-pr" => frat::from_pr(cnf, proof, out, options),
         "strip-frat" => frat::strip(proof, out, options),
@@ -75,8 +76,7 @@ fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Repo
         "cat" => frat::cat(proof, out, options),
         "merge" => {
             let parts: Vec<&PathBuf> = matches.get_many("PARTS").unwrap_or_default().collect();
-            let [cover_cnf, cover_lrat] =
-                ["COVER_CNF", "COVER_LRAT"].map(|name| optional(name).unwrap_or(Path::new("")));
+            let [cover_cnf, cover_lrat] = ["COVER_CNF", "COVER_LRAT"].map(required);
             frat::merge(cnf, (cover_cnf, cover_lrat), &parts, optional("LRAT"), options)
         }
         _ => frat::stat(proof, options),

@@ -194,7 +194,8 @@ impl Search {
         false
     }
 
-    /// Makes `clause` the reason of `lit`, if it can be. A tautology never can. `retract` looks for `lit` among its first two literals.
+    /// Makes `clause` the reason of `lit`, if it can be. A tautology never can, nor a clause that lacks `lit` where
+    /// `retract` looks for it, among the first two literals.
     fn adopt_reason(&mut self, arena: &Arena, clause: ClauseRef, lit: Lit) -> bool {
         let is_premise = |other: Lit| other != !lit && self.values[other] == FALSE;
         let implies_lit = arena.lits(clause).iter().all(|&other| other == lit || is_premise(other));

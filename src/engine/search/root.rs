@@ -81,9 +81,8 @@ impl Search {
     pub(super) fn propagate_root(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
         debug_assert!(self.trail.is_empty());
         arena.drain_promotions(|arena, clause| self.move_to_core(arena, clause));
-        if self.root_work.unwatched.len()
-            > self.root_work.left_at_conflict + self.values.0.len() / 4 + self.watches[0].capacity() / 4 + 1024
-        {
+        let many_clauses = self.values.0.len() / 4 + self.watches[0].capacity() / 4 + 1024;
+        if self.root_work.unwatched.len() > self.root_work.left_at_conflict + many_clauses {
             self.reserve_watches(arena);
         }
         loop {
