@@ -126,3 +126,10 @@ fn no_name_or_argument_can_print_a_verdict() {
     folder.write("x\ns VERIFIED\n", "p cnf 1 9\n1 0\n");
     assert!(folder.run("echo 0 | frat elab - x*").stderr.starts_with(r"frat: warning: x\ns VERIFIED\n: the header"));
 }
+
+#[test]
+fn lint_is_told_where_to_keep_numbered_drat() {
+    let folder = crate::support::figure();
+    folder.run("frat lint p.drat f.cnf --in-memory").verifies();
+    folder.run("frat lint p.drat f.cnf --tmpdir missing").fails(3, "missing");
+}

@@ -100,7 +100,7 @@ pub fn command() -> Command {
             "lint",
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
-            &["strict cnf rup-only assumptions max-faults deletions salvage"],
+            &["strict cnf rup-only assumptions max-faults in-memory tmpdir deletions salvage"],
         ),
         job(
             "queries",
