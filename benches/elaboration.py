@@ -17,18 +17,25 @@ def frat_rs(suffix: str) -> str:
 
 
 def hinted(bench: Bench) -> None:
-    proofs.make(bench.names, "frat", "lrat")
+    proofs.make(bench.names, "frat")
     commands = {
         "frat-rs": frat_rs("frat"),
         "1 thread": ours("frat", "--threads 1"),
         "2 threads": ours("frat", "--threads 2"),
     }
-    commands |= {"lrat-trim": f"lrat-trim -q {{}}.cnf {{}}.lrat {OUT}", "binary": ours("frat", "--threads 2 --binary")}
     costs = bench.race(bench.names, commands)
     bench.costs(
-        "Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs"), ("binary", "lrat-trim")]
+        "Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs")]
     )
     cactus("hinted", "Hinted FRAT to LRAT", costs, ["frat-rs", "1 thread", "2 threads"])
+
+
+def lrat(bench: Bench) -> None:
+    proofs.make(bench.names, "lrat")
+    commands = {"lrat-trim": f"lrat-trim -q {{}}.cnf {{}}.lrat {OUT}"}
+    commands |= {"1 thread": ours("lrat", "--threads 1 --binary"), "2 threads": ours("lrat", "--threads 2 --binary")}
+    pairs = [(label, "lrat-trim") for label in ("1 thread", "2 threads")]
+    bench.costs("Trimming and checking CaDiCaL's binary LRAT", bench.race(bench.names, commands), pairs)
 
 
 def unhinted(bench: Bench) -> None:

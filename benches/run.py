@@ -19,12 +19,12 @@ def main() -> None:
     sys.path.append(str(ROOT / "python"))
     from certifying import drat, kissat, kissat_ways
     from conquering import cubes
-    from elaboration import check, gaps, hinted, minisat, pr, unhinted
+    from elaboration import check, gaps, hinted, lrat, minisat, pr, unhinted
     from emission import calls, python, tracer
     from querying import queries
     from scaling import corners, length, wide
 
-    every = [kissat, kissat_ways, drat, hinted, unhinted, gaps, minisat, check, pr]
+    every = [kissat, kissat_ways, drat, hinted, lrat, unhinted, gaps, minisat, check, pr]
     every += [length, corners, wide, calls, tracer, python, queries, cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)

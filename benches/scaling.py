@@ -152,10 +152,11 @@ def length(bench: Bench) -> None:
         write(name, cnf, [*steps * rounds, "1", ""])
         shell(f"frat refrat -q {name}.proof {name}.frat --cnf {name}.cnf && frat cat {name}.frat {name}.text")
         shell(f"frat cat --binary {name}.frat {name}.zst && gzip -1 <{name}.proof >{name}.gz")
+        shell(f"frat elab -q {name}.frat {name}.cnf - | grep -v d >{name}.lrat")
         for part, lit in ("a", n + 9), ("b", -n - 9):
             shell(f"frat elab -q {name}.frat {name}.cnf {name}.{part} --binary --assumptions {lit}")
     inputs = {"binary FRAT": "{}.frat", "text FRAT": "{}.text", "zstd FRAT": "{}.zst", "piped FRAT": "<(cat {}.frat)"}
-    inputs |= {"text DRAT": "{}.proof", "piped gzip DRAT": "<(cat {}.gz)"}
+    inputs |= {"text DRAT": "{}.proof", "piped gzip DRAT": "<(cat {}.gz)", "LRAT that deletes nothing": "{}.lrat"}
     commands = {label: f"frat elab {proof} {{}}.cnf {OUT}" for label, proof in inputs.items()}
     commands["merging two cubes"] = f"frat merge {{}}.cnf cover.cnf cover.lrat {{}}.a {{}}.b --lrat {OUT}"
     short, long = bench.race(list(lengths), commands).values()

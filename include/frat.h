@@ -261,8 +261,8 @@ frat_status frat_flush(frat_writer *writer);
 frat_status frat_close(frat_writer *writer);
 
 /**
- * Verifies a FRAT, DRAT or DPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
- * refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf`, and then the proof's originals are the formula.
+ * Verifies a FRAT, DRAT, DPR, LRAT or LPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
+ * refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf` for FRAT, and then its originals are the formula.
  */
 frat_status frat_elaborate(const char *proof,
                            const char *cnf,
@@ -294,7 +294,7 @@ frat_status frat_check(const char *cnf, const char *lrat, const frat_options *op
 frat_status frat_lint(const char *proof, const char *cnf, const frat_options *options, frat_report **report);
 
 /**
- * Turns DRAT or DPR into FRAT without hints.
+ * Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
  */
 frat_status frat_from_drat(const char *cnf,
                            const char *drat,
@@ -312,12 +312,12 @@ frat_status frat_from_pr(const char *cnf,
                          frat_report **report);
 
 /**
- * Copies a FRAT proof without its hints.
+ * Copies a FRAT or LRAT proof without its hints.
  */
 frat_status frat_strip(const char *frat, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT needs the option `cnf`.
+ * Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
  */
 frat_status frat_refrat(const char *proof, const char *out, const frat_options *options, frat_report **report);
 
@@ -332,7 +332,8 @@ frat_status frat_to_cnf(const char *frat, const char *out, const frat_options *o
 frat_status frat_cat(const char *proof, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Counts a proof's steps, and ranks its tags by their lemmas without hints.
+ * Describes a proof and its core, and ranks its tags by their lemmas without hints. It gives no verdict.
+ * The core of DRAT needs the option `cnf`.
  */
 frat_status frat_stat(const char *proof, const frat_options *options, frat_report **report);
 
@@ -489,6 +490,12 @@ const char *frat_report_tag(const frat_report *report,
                             uint64_t *lemmas,
                             uint64_t *unhinted,
                             uint64_t *work);
+
+/**
+ * The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses. `*n`
+ * gets their count unless `n` is NULL. They live until the report is freed. If there are none, this is NULL.
+ */
+const uint64_t *frat_report_core_ids(const frat_report *report, size_t *n);
 
 /**
  * A new report of this thread's last failure, or NULL if it has had none. This gives the place

@@ -16,6 +16,7 @@
 #include <string>
 #include <type_traits>
 #include <utility>
+#include <vector>
 
 #include "frat.h"
 
@@ -86,6 +87,13 @@ public:
     uint64_t value = 0;
     frat_report_get(report(), name, &value);
     return value;
+  }
+
+  // The numbers in the CNF of the clauses that the refutation uses.
+  std::vector<uint64_t> core_ids() const {
+    size_t n = 0;
+    const uint64_t *ids = frat_report_core_ids(report(), &n);
+    return std::vector<uint64_t>(ids, ids + n);
   }
 
 private:

@@ -14,12 +14,18 @@ pub(crate) struct Problem {
     pub cnf: Option<Arc<Cnf>>,
     /// Literals of distinct variables.
     pub assumptions: Vec<i32>,
+    /// Set if the LRAT need not be fit for merging.
+    pub may_delete_originals: bool,
 }
 
 impl Problem {
+    pub fn new(cnf: Option<Arc<Cnf>>, assumptions: &[i32]) -> Self {
+        Self { cnf, assumptions: assumptions.to_vec(), may_delete_originals: false }
+    }
+
     /// Whether the LRAT must keep every clause of the CNF live. Under assumptions it must, so that the
     /// derivations of several cubes can be merged.
     pub fn keeps_originals(&self) -> bool {
-        self.cnf.is_some() && !self.assumptions.is_empty()
+        self.cnf.is_some() && !self.assumptions.is_empty() && !self.may_delete_originals
     }
 }

@@ -19,6 +19,8 @@ macro_rules! counts {
             /// The proof's tags, the costliest first: from [`stat`](crate::stat), and from
             /// [`elaborate`](crate::elaborate) with the option `rank`.
             pub ranking: Vec<TagCost>,
+            /// The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses.
+            pub core_ids: Vec<u64>,
         }
 
         impl Report {
@@ -76,7 +78,7 @@ counts! {
     hints_repaired,
     /// Checked lemmas without hints.
     hints_missing,
-    /// DRAT deletions of a clause that was not there.
+    /// DRAT or LRAT deletions of a clause that was not there.
     absent_deletions,
     /// Deletions that are ignored: in DRAT those of a unit or reason clause, and all under `deletions=ignore`.
     ignored_deletions,
@@ -90,6 +92,18 @@ counts! {
     unsat_answers,
     /// Queries that the solver gave up.
     unknown_answers,
+    /// Literals of all lemmas. This and the next five come from [`stat`](crate::stat).
+    lemma_lits,
+    /// The most literals in one lemma.
+    max_width,
+    /// Hints of all lemmas.
+    hints,
+    /// The most hints of one lemma.
+    max_hints,
+    /// The most literals in a lemma that the refutation uses.
+    core_width,
+    /// The most lemmas on a path from an original to the conclusion, each of which cites the one before.
+    core_depth,
 }
 
 /// What the lemmas under one `t` step or comment cost.
@@ -129,7 +143,7 @@ impl Report {
 
     /// For a pass over steps that were converted from the user's, whose own counts are the ones to report.
     pub(crate) fn without_step_counts(self) -> Self {
-        Self { steps: 0, lemmas: 0, deletions: 0, finalized: 0, tags: 0, ..self }
+        Self { steps: 0, lemmas: 0, hinted_lemmas: 0, relocations: 0, deletions: 0, finalized: 0, tags: 0, ..self }
     }
 
     /// Takes in what another stage of the job has found. Stages see the same steps, so counts are not added.

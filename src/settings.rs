@@ -20,6 +20,8 @@ pub(crate) enum Dialect {
     Drat,
     /// A repeated first literal starts a witness.
     Dpr,
+    /// LRAT and its extensions, in which a deletion gives no literals.
+    Lrat,
     /// The log of an incremental solver, with ids and hints.
     Lidrup,
     /// The same without them.
@@ -132,8 +134,13 @@ pub(crate) struct JobSettings {
     pub checks_own_lrat: bool,
     pub ranks_tags: bool,
     pub lrat_has_comments: bool,
+    /// Whether PR and XOR steps are compiled away.
+    pub writes_plain_lrat: bool,
+    pub shrinks_core: bool,
     pub max_faults: usize,
     pub core_path: Option<PathBuf>,
+    pub core_ids_path: Option<PathBuf>,
+    pub trace_path: Option<PathBuf>,
     pub lemmas_path: Option<PathBuf>,
     pub certificates_path: Option<PathBuf>,
 }

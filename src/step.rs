@@ -149,6 +149,45 @@ impl<'a> Step<'a> {
         }
     }
 
+    /// The clauses that the step deletes by their ids alone, if it does.
+    #[inline]
+    pub fn deleted_ids(&self) -> Option<&'a [i64]> {
+        match *self {
+            Self::DeleteIds(ids) => Some(ids),
+            Self::Original(..)
+            | Self::Add(_)
+            | Self::Replace(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => None,
+        }
+    }
+
+    /// The lemma that the step adds, if it does.
+    #[inline]
+    pub fn lemma(&self) -> Option<Lemma<'a>> {
+        match *self {
+            Self::Add(lemma) | Self::Replace(lemma) => Some(lemma),
+            Self::Original(..)
+            | Self::DeleteIds(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_) => None,
+        }
+    }
+
     pub fn without_hints(self) -> Self {
         if let Some(Answer::Unsatisfiable { failed, .. }) = self.answer() {
             return Self::Answer(Answer::Unsatisfiable { failed, hints: &[] });

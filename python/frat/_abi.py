@@ -96,6 +96,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "frat_report_warning": (_TEXT, _HANDLE, c_size_t),
     "frat_report_fault": (_TEXT, _HANDLE, c_size_t),
     "frat_report_tag": (_TEXT, _HANDLE, c_size_t, *[POINTER(c_uint64)] * 3),
+    "frat_report_core_ids": (POINTER(c_uint64), _HANDLE, POINTER(c_size_t)),
     "frat_last_report": (_HANDLE,),
     "frat_report_free": (None, _HANDLE),
 }

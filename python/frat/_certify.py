@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
@@ -71,9 +70,6 @@ def _refutation(solver: Solver, lrat: Path | None, progress: OnProgress, options
 
 
 def _elaborated(proof: list[str], lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
-    with tempfile.TemporaryFile(dir=options.get("tmpdir")) as core:
-        settings = {"input_format": "drat-text", **options, "core": f"/dev/fd/{core.fileno()}"}
-        report = elaborate(proof, lrat=lrat, progress=progress, **settings)
-        core.seek(0)
-        used = [[int(word) for word in line.split()[:-1]] for line in core.readlines()[1:]]
+    report = elaborate(proof, lrat=lrat, progress=progress, **{"input_format": "drat-text", **options})
+    used = [list(options["cnf"][number - 1]) for number in report.core_ids]
     return Certificate(satisfiable=False, core=used, lrat=lrat, report=report)

@@ -32,7 +32,7 @@ def call(
 def elaborate(
     proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
 ) -> Report:
-    """Verify a FRAT, DRAT or DPR proof, and write trimmed LRAT. Without `cnf`, its originals are the formula."""
+    """Verify FRAT, DRAT, DPR, LRAT or LPR, and write trimmed LRAT. Without `cnf`, FRAT's originals are the formula."""
     return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
 
 
@@ -73,12 +73,12 @@ def from_pr(cnf: Formula, dpr: Proof, frat: Path, *, progress: OnProgress = None
 
 
 def strip(frat: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Copy a FRAT proof without its hints."""
+    """Copy a FRAT or LRAT proof without its hints."""
     return call(lib.frat_strip, lambda it: (it.proof(frat), output(out)), progress, options)
 
 
 def refrat(proof: Proof, out: Path, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Verify a proof, and write it as trimmed FRAT with all hints. DRAT needs `cnf=`."""
+    """Verify a proof, and write it as trimmed FRAT with all hints. DRAT and LRAT need `cnf=`."""
     return call(lib.frat_refrat, lambda it: (it.proof(proof), output(out)), progress, options)
 
 
@@ -93,7 +93,7 @@ def cat(proof: Proof, out: Path, *, progress: OnProgress = None, **options: Any)
 
 
 def stat(proof: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Count a proof's steps, and rank its tags by their lemmas without hints."""
+    """Describe a proof and its core, and rank its tags by their lemmas without hints. DRAT's core needs `cnf=`."""
     return call(lib.frat_stat, lambda it: (it.proof(proof),), progress, options)
 
 

@@ -1,7 +1,7 @@
 """What a job counted and noticed."""
 
-from ctypes import c_uint64
-from dataclasses import dataclass, fields
+from ctypes import c_size_t, c_uint64
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ._abi import lib, strings
@@ -50,6 +50,14 @@ class Report:
     sat_answers: int = 0
     unsat_answers: int = 0
     unknown_answers: int = 0
+    lemma_lits: int = 0
+    max_width: int = 0
+    hints: int = 0
+    max_hints: int = 0
+    core_width: int = 0
+    core_depth: int = 0
+    # The numbers in the CNF, from 1, of the clauses that the refutation uses.
+    core_ids: tuple[int, ...] = field(default=(), repr=False)
 
 
 def count(handle: int, name: str) -> int:
@@ -61,11 +69,13 @@ def count(handle: int, name: str) -> int:
 def read_report(handle: int) -> Report:
     costs = [c_uint64() for _ in range(3)]
     tags = strings(lambda index: lib.frat_report_tag(handle, index, *costs))
-    values: dict[str, Any] = {field.name: count(handle, field.name) for field in fields(Report) if field.type is int}
+    values: dict[str, Any] = {each.name: count(handle, each.name) for each in fields(Report) if each.type is int}
+    core_ids = lib.frat_report_core_ids(handle, size := c_size_t())
     return Report(
         verified=bool(count(handle, "verified")),
         warnings=tuple(strings(lambda index: lib.frat_report_warning(handle, index))),
         faults=tuple(strings(lambda index: lib.frat_report_fault(handle, index))),
         ranking=tuple(TagCost(tag, *(cost.value for cost in costs)) for tag in tags),
+        core_ids=tuple(core_ids[: size.value]),
         **values,
     )

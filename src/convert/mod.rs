@@ -8,6 +8,8 @@ mod postpone;
 mod pr;
 mod ranking;
 mod repeats;
+mod resolution;
+mod to_frat;
 mod tracker;
 
 pub(crate) use absent::AbsentDeletions;
@@ -16,4 +18,6 @@ pub(crate) use postpone::PostponedDeletions;
 pub(crate) use pr::PrToRat;
 pub(crate) use ranking::Ranking;
 pub(crate) use repeats::Repeats;
+pub(crate) use resolution::ResolutionTrace;
+pub(crate) use to_frat::ToFrat;
 pub(crate) use tracker::Tracker;

@@ -69,6 +69,10 @@ impl Tracker {
         self.take(Step::Relocate(&[[spare.hint(), lemma.id.hint()]]), place, sink)
     }
 
+    pub fn is_live(&self, id: ClauseId) -> bool {
+        self.engine.db().get(id).is_some()
+    }
+
     /// The largest id up to `most` that no live clause has.
     pub fn spare_id(&self, most: ClauseId) -> ClauseId {
         self.engine.db().spare_id(most)

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use super::lemma_stack::{LemmaKind, LemmaStack, Slot};
 use super::marking::{Marking, NeededLemma};
 use super::numbered::NumberedProof;
-use super::trimmed::{TrimmedProof, UsedOriginal};
+use super::trimmed::{RuleCounts, TrimmedProof, UsedOriginal};
 use super::walker::{Visitor, Walker};
 use super::workers::SearchWorkers;
 use crate::batch::Batch;
@@ -51,6 +51,7 @@ struct Trimmer<'a> {
     marking: Marking,
     formula: Formula,
     used_originals: Buf<UsedOriginal>,
+    rules: RuleCounts,
     /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
     live_conclusions: u64,
     workers: SearchWorkers,
@@ -88,6 +89,7 @@ impl<'a> BackwardPass<'a> {
                 None => Formula::OwnOriginals(Cnf::default()),
             },
             used_originals: Buf::new(),
+            rules: RuleCounts::default(),
             live_conclusions: 0,
             workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
             report: Report::default(),
@@ -142,7 +144,7 @@ impl<'a> BackwardPass<'a> {
     }
 
     pub fn finish(self) -> Result<(TrimmedProof, Report)> {
-        let Trimmer { problem, marking, formula, mut used_originals, mut report, ranking, .. } = self.trimmer;
+        let Trimmer { problem, marking, formula, mut used_originals, rules, mut report, ranking, .. } = self.trimmer;
         let engine = self.walker.into_engine();
         for &clause in engine.marked_clauses().iter() {
             if let Some(index) = engine.db().index_in_cnf(clause) {
@@ -159,7 +161,16 @@ impl<'a> BackwardPass<'a> {
         used_originals.sort_unstable();
         let (stack, highest_slot) = marking.finish(&mut report)?;
         let variables = engine.into_db().into_variables();
-        let trimmed = TrimmedProof { problem: problem.clone(), cnf, variables, stack, highest_slot, used_originals };
+        let trimmed = TrimmedProof {
+            problem: problem.clone(),
+            cnf,
+            variables,
+            stack,
+            highest_slot,
+            used_originals,
+            rules,
+            needless_hints: Buf::new(),
+        };
         report.core_clauses = trimmed.core().count() as u64;
         report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
         Ok((trimmed, report))
@@ -218,6 +229,7 @@ impl Visitor for Trimmer<'_> {
             if !self.marking.is_empty() {
                 self.marking.restart(engine);
                 self.used_originals.clear();
+                self.rules = RuleCounts::default();
             }
         }
     }
@@ -242,6 +254,8 @@ impl Visitor for Trimmer<'_> {
                 // The output must have groups for the marked candidates only.
                 self.prove(walker, lemma, Candidates::Marked)?;
             }
+            self.rules.rat += u64::from(self.proof.rule() == Rule::Rat);
+            self.rules.pr += u64::from(self.proof.rule() == Rule::Pr);
             let kind = match self.proof.rule() {
                 Rule::Rup if is_conclusion => LemmaKind::Conclusion,
                 Rule::Rup => LemmaKind::Rup,

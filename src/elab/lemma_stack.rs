@@ -31,6 +31,23 @@ impl Slot {
     }
 }
 
+/// Hands out slots. Each from 1 to the highest is in use, or on the free list.
+#[derive(Default)]
+pub(super) struct Slots {
+    pub highest: Slot,
+    pub free: Buf<Slot>,
+}
+
+impl Slots {
+    #[inline]
+    pub fn take(&mut self) -> Slot {
+        self.free.pop().unwrap_or_else(|| {
+            self.highest.0 += 1;
+            self.highest
+        })
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LemmaKind {
     Rup,

@@ -3,10 +3,9 @@
 //! Going backward, the first chain that cites a clause is that clause's last use. The clause is marked
 //! then, and gets a [`Slot`].
 //!
-//! Invariant: a clause is marked exactly if it has a slot. Each slot from 1 to `highest_slot` belongs
-//! to one marked clause, or is on the free list.
+//! Invariant: a clause is marked exactly if it has a slot. No two have the same.
 
-use super::lemma_stack::{FinishedStack, LemmaKind, LemmaStack, Slot, StackedLemma};
+use super::lemma_stack::{FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackedLemma};
 use crate::clause_id::ClauseId;
 use crate::debug::CheckSchedule;
 use crate::engine::{ClauseDb, ClauseRef, Engine, Lit};
@@ -26,8 +25,7 @@ pub(super) struct NeededLemma<'a> {
 
 pub(super) struct Marking {
     stack: LemmaStack,
-    highest_slot: u32,
-    free_slots: Buf<Slot>,
+    slots: Slots,
     lemma_count: u64,
     hint_count: u64,
     /// The ids of the clauses that were marked of late. They are collected only while workers want them.
@@ -42,8 +40,7 @@ impl Marking {
     pub fn new(stack: LemmaStack) -> Self {
         Self {
             stack,
-            highest_slot: 0,
-            free_slots: Buf::new(),
+            slots: Slots::default(),
             lemma_count: 0,
             hint_count: 0,
             newly_marked: None,
@@ -65,8 +62,7 @@ impl Marking {
             engine.db_mut().unmark(clause);
             engine.db_mut().set_data(clause, Slot::NONE);
         }
-        (self.highest_slot, self.lemma_count, self.hint_count) = (0, 0, 0);
-        self.free_slots.clear();
+        (self.slots, self.lemma_count, self.hint_count) = (Slots::default(), 0, 0);
     }
 
     pub fn collect_newly_marked(&mut self, is_wanted: bool) {
@@ -97,7 +93,7 @@ impl Marking {
             next = index + 1;
         }
         if slot != Slot::NONE {
-            self.free_slots.push(slot);
+            self.slots.free.push(slot);
         }
         self.lemma_count += 1;
         self.hint_count += (chain.len() - groups) as u64;
@@ -115,8 +111,7 @@ impl Marking {
     #[inline(never)]
     fn mark(&mut self, db: &mut ClauseDb<Slot>, clause: ClauseRef) -> Slot {
         if !db.is_marked(clause) {
-            let slot = self.free_slots.pop().unwrap_or(Slot(self.highest_slot + 1));
-            self.highest_slot = self.highest_slot.max(slot.0);
+            let slot = self.slots.take();
             db.set_data(clause, slot);
             db.mark(clause);
             self.last_uses.push(slot);
@@ -135,11 +130,11 @@ impl Marking {
     #[inline]
     pub fn check_invariants(&mut self, engine: &Engine<Slot>) {
         let db = engine.db();
-        if self.checks.is_due(db.len() + db.variables().len() / 4 + self.highest_slot as usize) {
+        if self.checks.is_due(db.len() + db.variables().len() / 4 + self.slots.highest.index()) {
             let mut slots: Vec<Slot> = engine.marked_clauses().iter().map(|&clause| db.data(clause)).collect();
-            slots.extend_from_slice(&self.free_slots);
+            slots.extend_from_slice(&self.slots.free);
             slots.sort_unstable();
-            assert!(slots.into_iter().eq((1..=self.highest_slot).map(Slot)), "a slot is lost or shared");
+            assert!(slots.into_iter().eq((1..=self.slots.highest.0).map(Slot)), "a slot is lost or shared");
             assert!(db.live_in_any_order().all(|clause| db.is_marked(clause) == (db.data(clause) != Slot::NONE)));
         }
     }
@@ -147,6 +142,6 @@ impl Marking {
     /// Returns the stack and its highest slot, and puts the size of the core into `report`.
     pub fn finish(self, report: &mut Report) -> Result<(FinishedStack, Slot)> {
         (report.core_lemmas, report.core_hints) = (self.lemma_count, self.hint_count);
-        Ok((self.stack.finish()?, Slot(self.highest_slot)))
+        Ok((self.stack.finish()?, self.slots.highest))
     }
 }

@@ -1,13 +1,15 @@
 //! The elaborator: the two passes of the FRAT paper (Baek, Carneiro and Heule, LMCS 18(2), 2022).
 //!
 //! The backward pass (`backward.rs`) proves the lemmas that the conclusion depends on, and pushes them
-//! on a stack. The replay (`replay.rs`) pops and writes them.
+//! on a stack. The replay (`replay.rs`) pops and writes them. LRAT has a shorter way, in `by_hints.rs`.
 //!
 //! This file decides what happens when the backward pass fails, or meets a clause without a `d` or `f` step.
 //! The proof is then read forward, for one of two ends: to find the clauses that lack their `f` step and
 //! start again with them, or to tell the fault in the solver's order of time.
 
 mod backward;
+mod by_hints;
+mod confirm;
 mod lemma_stack;
 mod marking;
 mod numbered;
@@ -18,7 +20,8 @@ mod walker;
 mod workers;
 
 use backward::BackwardPass;
-pub(crate) use numbered::NumberedProof;
+pub(crate) use by_hints::Unchecked;
+pub(crate) use numbered::{NumberedProof, read_counting};
 pub(crate) use step_file::StepFileWriter;
 pub(crate) use trimmed::TrimmedProof;
 

@@ -5,27 +5,27 @@
 use super::step_file::{Direction, StepFile, StepFileWriter};
 use crate::batch::Batch;
 use crate::cnf::Cnf;
-use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions};
+use crate::convert::{AbsentDeletions, PostponedDeletions, ToFrat};
 use crate::error::Result;
-use crate::format::StoredFrat;
 use crate::format::files::ProofFile;
+use crate::format::{Reader, StoredProof};
 use crate::io::{Fill, Stored};
 use crate::monitor::Monitor;
 use crate::place::Place;
 use crate::report::Report;
-use crate::settings::JobSettings;
+use crate::settings::{Dialect, JobSettings};
 use crate::step::Step;
 
 #[derive(Clone)]
 enum Storage {
-    Frat(StoredFrat),
+    Frat(StoredProof),
     Converted(StepFile),
 }
 
 #[derive(Clone)]
 pub(crate) struct NumberedProof {
     storage: Storage,
-    /// Set if a [`DratNumbering`] gave the ids.
+    /// Set if a `DratNumbering` gave the ids.
     absent_deletions: Option<AbsentDeletions>,
 }
 
@@ -35,15 +35,15 @@ impl From<StepFile> for NumberedProof {
     }
 }
 
-/// Hands each batch of `file` to `convert`, and counts the steps in `report`.
-fn read_counting(
-    file: ProofFile,
+/// Hands each batch to `convert`, and counts the steps in `report`.
+pub(crate) fn read_counting(
+    reader: Reader,
     settings: &JobSettings,
     monitor: &Monitor,
     report: &mut Report,
     mut convert: impl FnMut(&Batch) -> Result<()>,
 ) -> Result<()> {
-    file.reader().batches(settings.overlaps_io, (monitor, "reading"), |batch| {
+    reader.batches(settings.overlaps_io, (monitor, "reading"), |batch| {
         (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
         convert(batch).map(|()| true)
     })
@@ -63,31 +63,28 @@ impl NumberedProof {
             PostponedDeletions::default(),
             StepFileWriter::new(&settings.temporary, settings.overlaps_io)?,
         );
-        read_counting(file, settings, monitor, report, |batch| postponed.take_all(batch, &mut steps))?;
+        read_counting(file.reader(), settings, monitor, report, |batch| postponed.take_all(batch, &mut steps))?;
         report.ignored_deletions = postponed.len();
         postponed.finish(&mut steps)?;
         steps.finish(&name).map(Self::from)
     }
 
-    /// `report` gets the counts of the DRAT's own steps.
-    pub fn of_drat(
-        file: ProofFile,
-        (cnf, assumptions): (&Cnf, &[i32]),
+    /// For DRAT and LRAT. `report` gets the counts of the proof's own steps.
+    pub fn of_other(
+        (reader, dialect): (Reader, Dialect),
+        formula: (&Cnf, &[i32]),
         settings: &JobSettings,
         monitor: &Monitor,
         report: &mut Report,
     ) -> Result<Self> {
-        let (name, mut numbering, mut steps) = (
-            file.name(),
-            DratNumbering::new(settings.rules),
-            StepFileWriter::new(&settings.temporary, settings.overlaps_io)?,
-        );
-        numbering.begin(cnf, assumptions, &mut steps)?;
-        let read = read_counting(file, settings, monitor, report, |batch| numbering.take_all(batch, &mut steps));
-        numbering.report(report);
+        let (name, mut steps) =
+            (reader.name().to_owned(), StepFileWriter::new(&settings.temporary, settings.overlaps_io)?);
+        let mut converter = ToFrat::begin(dialect, settings.rules, formula, &mut steps)?;
+        let read = read_counting(reader, settings, monitor, report, |batch| converter.take_all(batch, &mut steps));
+        converter.report(report);
         read?;
-        numbering.finish(&mut steps)?;
-        Ok(Self { absent_deletions: Some(numbering.absent_deletions().clone()), ..steps.finish(&name)?.into() })
+        converter.finish(&mut steps)?;
+        Ok(Self { absent_deletions: converter.absent_deletions().cloned(), ..steps.finish(&name)?.into() })
     }
 
     fn bytes(&self) -> &Stored {
@@ -111,7 +108,7 @@ impl NumberedProof {
         matches!(self.storage, Storage::Converted(_))
     }
 
-    /// Whether it has the invariants of a [`DratNumbering`], so that the literals of its steps need no checking.
+    /// Whether it has the invariants of a `DratNumbering`, so that the literals of its steps need no checking.
     pub(super) fn is_numbered_drat(&self) -> bool {
         self.absent_deletions.is_some()
     }
@@ -123,10 +120,7 @@ impl NumberedProof {
     /// Reads backward, from before the steps of a batch whose `progress` was `done`, or with 0 from the end.
     pub(super) fn backward(&self, done: u64) -> Fill<Batch> {
         match &self.storage {
-            Storage::Frat(frat) => {
-                let mut reader = frat.backward(done);
-                Box::new(move |batch| reader.fill(batch))
-            }
+            Storage::Frat(frat) => frat.backward(done).into_fill(),
             Storage::Converted(steps) => steps.reader(Direction::Backward, done),
         }
     }

@@ -147,12 +147,9 @@ impl<'a, 'b> Replay<'a, 'b> {
     fn run(mut self, monitor: &Monitor) -> Result<()> {
         self.introduce_originals()?;
         let can_copy_tokens = self.trimmed.assumptions().is_empty() && self.slots_left.len() == 0;
-        let mut has_conclusion = false;
-        let tick = |done, total| monitor.tick("writing", done, total);
-        self.trimmed.stack.read(tick, |entry| match entry {
+        self.trimmed.read((monitor, "writing"), |entry| match entry {
             Entry::Comment(text) => self.target.comment(text),
-            // These were pushed for a later conclusion, before the first pass found an earlier one.
-            Entry::Lemma(_) if has_conclusion => Ok(()),
+
             Entry::Lemma(lemma) => match (lemma.kind, &mut self.target) {
                 (LemmaKind::Rup, Target::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
                     let id = writer
@@ -165,12 +162,12 @@ impl<'a, 'b> Replay<'a, 'b> {
                 // It is written after the comments that are left, so that it is the last line.
                 (LemmaKind::Conclusion, _) => {
                     self.prepare(lemma);
-                    has_conclusion = true;
+
                     Ok(())
                 }
             },
         })?;
-        debug_assert!(has_conclusion);
+
         self.target.add(self.lemma.lemma()).map(drop)
     }
 

@@ -2,17 +2,41 @@
 
 use std::sync::Arc;
 
-use super::lemma_stack::{FinishedStack, Slot};
+use super::lemma_stack::{Entry, FinishedStack, LemmaKind, Slot, StackedLemma};
 use crate::cnf::Cnf;
 use crate::engine::Variables;
+use crate::error::Result;
 use crate::memory::Buf;
+use crate::monitor::Monitor;
 use crate::problem::Problem;
+use crate::report::Report;
 
 /// An `o` step that the trimmed proof cites. Several may stand for one clause of the CNF.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct UsedOriginal {
     pub cnf_index: u32,
     pub slot: Slot,
+}
+
+/// How many of the needed steps have each rule besides RUP.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct RuleCounts {
+    pub rat: u64,
+    pub pr: u64,
+}
+
+impl RuleCounts {
+    /// Whether a step holds only for the clauses that are live, and might not for more.
+    pub fn has_redundancy(self) -> bool {
+        self.rat + self.pr > 0
+    }
+}
+
+/// A hint, by the number of its lemma from the top of the stack and its index there. Both count from 0.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct HintPosition {
+    pub lemma: u64,
+    pub index: usize,
 }
 
 pub(crate) struct TrimmedProof {
@@ -24,11 +48,70 @@ pub(crate) struct TrimmedProof {
     pub(super) highest_slot: Slot,
     /// They are sorted.
     pub(super) used_originals: Buf<UsedOriginal>,
+    pub rules: RuleCounts,
+    /// Hints on the stack that are no part of the proof. They are sorted.
+    pub(super) needless_hints: Buf<HintPosition>,
 }
 
 impl TrimmedProof {
     pub fn cnf(&self) -> &Cnf {
         &self.cnf
+    }
+
+    /// What this proof refutes, with the formula that it is numbered by.
+    pub fn problem(&self) -> Problem {
+        Problem {
+            cnf: Some(Arc::clone(&self.cnf)),
+            may_delete_originals: !self.problem.keeps_originals(),
+            ..self.problem.clone()
+        }
+    }
+
+    /// Hands `take` the comments, and the lemmas up to the conclusion, in the solver's order.
+    #[inline]
+    pub(super) fn read(
+        &self,
+        (monitor, phase): (&Monitor, &'static str),
+        mut take: impl FnMut(Entry) -> Result<()>,
+    ) -> Result<()> {
+        let (mut number, mut has_conclusion) = (0, false);
+        let (mut needless, mut hints) = (self.needless_hints.iter().peekable(), Buf::new());
+        self.stack.read(
+            |done, total| monitor.tick(phase, done, total),
+            |entry| match entry {
+                Entry::Comment(_) => take(entry),
+                // These were pushed for a later conclusion, before the first pass found an earlier one.
+                Entry::Lemma(_) if has_conclusion => Ok(()),
+                Entry::Lemma(lemma) => {
+                    has_conclusion = lemma.kind == LemmaKind::Conclusion;
+                    let mut lemma: StackedLemma = lemma;
+                    if needless.peek().is_some_and(|next| next.lemma == number) {
+                        let kept = (0..lemma.hints.len())
+                            .filter(|&index| needless.next_if_eq(&&HintPosition { lemma: number, index }).is_none());
+                        hints = kept.map(|index| lemma.hints[index]).collect();
+                        lemma.hints = &hints;
+                    }
+                    number += 1;
+                    take(Entry::Lemma(lemma))
+                }
+            },
+        )?;
+        debug_assert!(has_conclusion);
+        Ok(())
+    }
+
+    /// Sets the counts `core_width` and `core_depth`.
+    pub fn measure(&self, report: &mut Report, monitor: &Monitor) -> Result<()> {
+        let mut depths = Buf::new();
+        depths.pad(self.highest_slot.index() + 1, 0);
+        self.read((monitor, "reading"), |entry| {
+            if let Entry::Lemma(lemma) = entry {
+                report.core_depth = 1 + lemma.hints.iter().map(|hint| depths[hint.index()]).max().unwrap_or(0);
+                report.core_width = report.core_width.max(lemma.lits.len() as u64);
+                depths[lemma.slot.index()] = report.core_depth;
+            }
+            Ok(())
+        })
     }
 
     pub fn assumptions(&self) -> &[i32] {

@@ -231,7 +231,7 @@ fn start_checker(
     monitor: &Monitor,
 ) -> Result<ForwardChecker> {
     let cnf = formula.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
-    let problem = Problem { cnf, assumptions: settings.assumptions.clone() };
+    let problem = Problem::new(cnf, &settings.assumptions);
     let mut checker =
         ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &settings.cancel);
     if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {

@@ -158,7 +158,7 @@ impl Variables {
     }
 
     /// Translates a DIMACS literal, and numbers its variable if that is new.
-    pub(super) fn lit(&mut self, number: i32) -> Lit {
+    pub fn lit(&mut self, number: i32) -> Lit {
         let variable = number.unsigned_abs() as usize;
         let is_small = variable < 16 * self.len() + 4096;
         let positive = self.positive(variable).unwrap_or_else(|| {

@@ -41,7 +41,7 @@ impl LitSet {
 
     /// Becomes the set of these DIMACS literals.
     #[inline]
-    pub(super) fn load(&mut self, variables: &mut Variables, numbers: &[i32]) {
+    pub fn load(&mut self, variables: &mut Variables, numbers: &[i32]) {
         self.clear(variables);
         let (stamp, stamps, translate) = (self.stamp, &mut self.stamps.0[..], variables.fast_translation());
         // An unknown number becomes a literal of variable 0. With those stamped it looks like a

@@ -43,6 +43,7 @@ use backoff::Backoff;
 use db::Flag;
 pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
 pub(crate) use growing_root::GrowingRoot;
+pub(crate) use hints::NumberedChains;
 use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};

@@ -88,6 +88,10 @@ impl Proof {
         &self.chain
     }
 
+    pub fn has_repaired_hints(&self) -> bool {
+        self.hints == Hints::Repaired
+    }
+
     /// Adds this lemma to the counts of checked lemmas.
     #[inline]
     pub fn count(&self, report: &mut Report) {

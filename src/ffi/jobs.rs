@@ -29,8 +29,8 @@ pub(super) unsafe fn job(
     })
 }
 
-/// Verifies a FRAT, DRAT or DPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
-/// refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf`, and then the proof's originals are the formula.
+/// Verifies a FRAT, DRAT, DPR, LRAT or LPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
+/// refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf` for FRAT, and then its originals are the formula.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_elaborate(
     proof: *const c_char,
@@ -100,7 +100,7 @@ pub unsafe extern "C" fn frat_lint(
     unsafe { job(options, report, |options| crate::lint(path("proof", proof)?, optional_path(cnf), options)) }
 }
 
-/// Turns DRAT or DPR into FRAT without hints.
+/// Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_from_drat(
     cnf: *const c_char,
@@ -134,7 +134,7 @@ pub unsafe extern "C" fn frat_from_pr(
     }
 }
 
-/// Copies a FRAT proof without its hints.
+/// Copies a FRAT or LRAT proof without its hints.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_strip(
     frat: *const c_char,
@@ -146,7 +146,7 @@ pub unsafe extern "C" fn frat_strip(
     unsafe { job(options, report, |options| crate::strip(path("frat", frat)?, path("out", out)?, options)) }
 }
 
-/// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT needs the option `cnf`.
+/// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_refrat(
     proof: *const c_char,
@@ -182,7 +182,8 @@ pub unsafe extern "C" fn frat_cat(
     unsafe { job(options, report, |options| crate::cat(path("proof", proof)?, path("out", out)?, options)) }
 }
 
-/// Counts a proof's steps, and ranks its tags by their lemmas without hints.
+/// Describes a proof and its core, and ranks its tags by their lemmas without hints. It gives no verdict.
+/// The core of DRAT needs the option `cnf`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_stat(
     proof: *const c_char,

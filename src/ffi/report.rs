@@ -121,6 +121,18 @@ pub unsafe extern "C" fn frat_report_tag(
     }
 }
 
+/// The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses. `*n`
+/// gets their count unless `n` is NULL. They live until the report is freed. If there are none, this is NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_report_core_ids(report: *const frat_report, n: *mut usize) -> *const u64 {
+    // SAFETY: `report` is an object; `n` is an out-parameter.
+    unsafe {
+        let ids = report.as_ref().map_or(&[][..], |report| &report.report.core_ids);
+        give(n, || ids.len());
+        if ids.is_empty() { nothing() } else { ids.as_ptr() }
+    }
+}
+
 /// A new report of this thread's last failure, or NULL if it has had none. This gives the place
 /// of a writer's failure. Free it with `frat_report_free`.
 #[unsafe(no_mangle)]

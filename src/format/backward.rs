@@ -1,48 +1,48 @@
-//! Reading FRAT from its end.
+//! Reading FRAT or LRAT from its end.
 //!
 //! A step's start can be recognised from the bytes around it. So each block is cut at its first
 //! step and parsed forward, and the caller walks the batch from last to first. The piece before
 //! the cut is read again with the next block. Every block must end exactly where a step ends,
 //! which makes the result equal to that of reading forward.
 
-use super::frat::starts_step;
 use super::reader::{Reader, Syntax, accept_cut};
 use super::window::Window;
+use super::{frat, lrat};
 use crate::batch::Batch;
 use crate::error::{Error, Result};
-use crate::io::{Input, Scratch, Stored, StoredReader};
+use crate::io::{Fill, Input, Scratch, Stored, StoredReader};
 use crate::memory::Buf;
 use crate::monitor::{Cancel, Monitor};
 use crate::settings::{Dialect, Encoding, Temporary};
 
-const FRAT: Syntax = Syntax::Proof(Dialect::Frat);
-
 /// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.
 const GIANT_STEP: u64 = 1 << 26;
 
-/// A FRAT proof that can be read in both directions.
+/// A FRAT or LRAT proof that can be read in both directions.
 #[derive(Clone)]
-pub(crate) struct StoredFrat {
+pub(crate) struct StoredProof {
     pub stored: Stored,
+    syntax: Syntax,
     encoding: Encoding,
     salvage: bool,
     cancel: Cancel,
 }
 
-impl StoredFrat {
+impl StoredProof {
     /// Uses the file behind an unconsumed `input` where it lies, or else unpacks it into temporary storage.
     pub(super) fn new(
         input: Input,
-        encoding: Encoding,
+        (syntax, encoding): (Syntax, Encoding),
         salvage: bool,
         temporary: &Temporary,
         monitor: &Monitor,
     ) -> Result<Self> {
+        let name = input.name.clone();
         let stored = match Stored::in_place(&input)? {
             Some(stored) => stored,
-            None => unpack(input, encoding, salvage, temporary, monitor)?,
+            None => Stored::plain(unpack(input, (syntax, encoding), salvage, temporary, monitor)?, &name),
         };
-        let mut proof = Self { stored, encoding, salvage, cancel: monitor.cancel.clone() };
+        let mut proof = Self { stored, syntax, encoding, salvage, cancel: monitor.cancel.clone() };
         if salvage && let Some((whole_len, cut)) = find_cut(proof.forward()?)? {
             accept_cut(cut, true, monitor)?;
             proof.stored.truncate(whole_len);
@@ -51,7 +51,7 @@ impl StoredFrat {
     }
 
     pub fn forward(&self) -> Result<Reader> {
-        Ok(Reader::new(self.stored.forward(&self.cancel)?, FRAT, self.encoding, self.salvage))
+        Ok(Reader::new(self.stored.forward(&self.cancel)?, self.syntax, self.encoding, self.salvage))
     }
 
     /// Starts before the steps of a batch whose `progress` was `done`, or with 0 at the end.
@@ -74,13 +74,14 @@ fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
     Ok(reader.cut().map(|cut| (reader.windows.input.offset, cut.clone())))
 }
 
-fn unpack(
+/// Copies the plain bytes of an unconsumed `input` into temporary storage.
+pub(super) fn unpack(
     mut input: Input,
-    encoding: Encoding,
+    (syntax, encoding): (Syntax, Encoding),
     salvage: bool,
     temporary: &Temporary,
     monitor: &Monitor,
-) -> Result<Stored> {
+) -> Result<Scratch> {
     let mut copy = Scratch::new(temporary)?;
     let (mut step_len, mut longest_allowed) = (0, GIANT_STEP);
     while !(input.ended && input.window().is_empty()) {
@@ -88,11 +89,11 @@ fn unpack(
         input.fill(Input::BLOCK)?;
         let block = input.window();
         copy.append(block)?;
-        step_len = if first_step(block, encoding).is_some() { 0 } else { step_len + block.len() as u64 };
+        step_len = if first_step(block, syntax, encoding).is_some() { 0 } else { step_len + block.len() as u64 };
         input.consume(block.len());
         if step_len > longest_allowed {
             let so_far = Stored::plain(copy, &input.name);
-            find_cut(Reader::new(so_far.forward(&monitor.cancel)?, FRAT, encoding, true))?;
+            find_cut(Reader::new(so_far.forward(&monitor.cancel)?, syntax, encoding, true))?;
             copy = so_far.into_scratch();
             longest_allowed *= 2;
         }
@@ -100,12 +101,12 @@ fn unpack(
     if let Some(cut) = input.truncation.take() {
         accept_cut(cut, salvage, monitor)?;
     }
-    Ok(Stored::plain(copy, &input.name))
+    Ok(copy)
 }
 
 /// The places of its steps are right for binary proofs only; in text, line numbers are unknown.
 pub(crate) struct BackwardReader {
-    proof: StoredFrat,
+    proof: StoredProof,
     bytes: StoredReader,
     /// Everything from here on has been delivered.
     end: u64,
@@ -116,9 +117,13 @@ pub(crate) struct BackwardReader {
 }
 
 impl BackwardReader {
+    pub fn into_fill(mut self) -> Fill<Batch> {
+        Box::new(move |batch| self.fill(batch))
+    }
+
     /// Refills `batch` with the steps before those delivered so far, or returns false at the start.
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
-        let (encoding, mut size) = (self.proof.encoding, self.block as u64);
+        let (syntax, encoding, mut size) = (self.proof.syntax, self.proof.encoding, self.block as u64);
         while self.end > 0 {
             if size > GIANT_STEP && !std::mem::replace(&mut self.is_within_limits, true) {
                 find_cut(self.proof.forward()?)?;
@@ -128,14 +133,14 @@ impl BackwardReader {
             self.buffer.pad(len, 0);
             let bytes = &mut self.buffer[..len];
             self.bytes.read_at(start, bytes)?;
-            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, encoding) }) else {
+            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, syntax, encoding) }) else {
                 size *= 2;
                 continue;
             };
             self.end = start + cut as u64;
             let mut window = Window { bytes: &bytes[cut..], offset: self.end, line: 1, last: true };
             let stored = &self.proof.stored;
-            FRAT.parse(encoding, &mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
+            syntax.parse(encoding, &mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
             batch.progress = stored.len() - self.end;
             return Ok(true);
         }
@@ -143,12 +148,10 @@ impl BackwardReader {
     }
 }
 
-/// A step starts after a zero byte or a line feed, where a letter other than `l` follows.
-fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
-    let is_text = encoding == Encoding::Text;
-    let mut starts = memchr::memchr_iter(if is_text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
-    starts.find(|&start| {
-        let letter = bytes[start..].iter().find(|&&byte| !(is_text && matches!(byte, b' ' | b'\t' | b'\r')));
-        letter.is_some_and(|&letter| starts_step(letter))
-    })
+fn first_step(bytes: &[u8], syntax: Syntax, encoding: Encoding) -> Option<usize> {
+    if syntax == Syntax::Proof(Dialect::Frat) {
+        frat::first_step(bytes, encoding)
+    } else {
+        lrat::first_step(bytes, encoding)
+    }
 }

@@ -3,15 +3,18 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::backward::StoredFrat;
+use super::backward::{StoredProof, unpack};
 use super::dimacs;
 use super::reader::{Reader, Syntax};
-use super::sniff::{Content, sniff};
+use super::sniff::{Content, has_unsigned_lrat_ids, sniff};
+use super::window::Window;
+use crate::batch::Batch;
+
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
 use crate::io::{Input, Past, Source};
 use crate::monitor::{Cancel, Monitor};
-use crate::settings::{Dialect, Encoding, Reading, Temporary};
+use crate::settings::{Dialect, Encoding, Format, Reading, Temporary};
 
 pub(super) fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
     let cause = if let Content::Foreign(format) = found {
@@ -24,13 +27,14 @@ pub(super) fn misplaced(found: Content, wanted: &str, name: &str) -> Error {
     Error::misuse(cause).in_file(name)
 }
 
-/// A FRAT, DRAT or DPR proof, opened and recognised but not yet read.
+/// A FRAT, DRAT or LRAT proof, opened and recognised but not yet read.
 pub(crate) struct ProofFile {
     input: Input,
     pub dialect: Dialect,
     encoding: Encoding,
     salvage: bool,
-    may_be_lrat: bool,
+    /// Whether it reads as LRAT and as DRAT, so that [`Self::settle`] has to choose.
+    is_ambiguous: bool,
 }
 
 impl ProofFile {
@@ -47,13 +51,39 @@ impl ProofFile {
             (_, Some(given)) => given,
             (Content::Frat, None) => Dialect::Frat,
             (Content::Drat | Content::LratOrDrat, None) => Dialect::Dpr,
-            (Content::Lrat, None) => {
-                let cause = "this is an LRAT proof, but FRAT, DRAT or DPR belongs here; `frat check` is the job for it";
-                return Err(Error::misuse(cause).in_file(&input.name));
-            }
+            (Content::Lrat, None) => Dialect::Lrat,
         };
-        let may_be_lrat = content == Content::Lrat || (content, encoding) == (Content::LratOrDrat, Encoding::Text);
-        Ok(Self { input, dialect, encoding, salvage: reading.salvage, may_be_lrat })
+        let is_ambiguous = content == Content::LratOrDrat && reading.format.dialect.is_none();
+        Ok(Self { input, dialect, encoding, salvage: reading.salvage, is_ambiguous })
+    }
+
+    /// Chooses between LRAT and DRAT, if the content allows both.
+    pub fn settle(&mut self, cnf: Option<&Cnf>) {
+        if self.is_ambiguous {
+            self.dialect = if self.is_likely_lrat(cnf) { Dialect::Lrat } else { Dialect::Dpr };
+        }
+    }
+
+    /// LRAT's first id is past the clauses of the CNF, and its first hints are among those. DRAT has a literal there.
+    fn is_likely_lrat(&self, cnf: Option<&Cnf>) -> bool {
+        let mut window = Window { bytes: self.input.window(), offset: 0, line: 1, last: self.input.ended };
+        let mut batch = Batch::default();
+        let parses = Syntax::Proof(Dialect::Lrat).parse(self.encoding, &mut window, &mut batch).is_ok();
+        let mut lemmas = (0..batch.len()).filter_map(|index| batch.step(index).lemma());
+        let Some(first) = lemmas.next() else { return !self.input.ended };
+        let has_more = lemmas.next().is_some();
+        let cites_up_to = |last: u64| first.hints.iter().all(|hint| hint.unsigned_abs() <= last);
+        match cnf.map(|cnf| (cnf.len() as u64, u64::from(cnf.variables))) {
+            Some((clauses, _)) if first.id.0 <= clauses => false,
+            Some((clauses, variables)) => {
+                first.id.0 > variables || (cites_up_to(clauses) && (has_more || first.hints.len() > 1))
+            }
+            None => {
+                parses
+                    && self.encoding == Encoding::Text
+                    && (has_more || (first.hints.len() > 1 && cites_up_to(first.id.0 - 1)))
+            }
+        }
     }
 
     pub fn name(&self) -> String {
@@ -69,10 +99,11 @@ impl ProofFile {
         self.dialect == Dialect::Frat
     }
 
-    /// For a job that has no CNF, without which DRAT means nothing. An empty file is FRAT too.
+    /// For a job that has no CNF, without which DRAT and LRAT mean nothing. An empty file is FRAT too.
     pub fn expect_frat(&mut self, otherwise: &str) -> Result<()> {
         if !self.is_frat() && !self.input.window().trim_ascii().is_empty() {
-            let error = Error::misuse(format!("this is not FRAT, and looks like DRAT; {otherwise}"));
+            let format = if self.dialect == Dialect::Lrat { "LRAT" } else { "DRAT" };
+            let error = Error::misuse(format!("this is not FRAT, and looks like {format}; {otherwise}"));
             return Err(error.in_file(&self.input.name));
         }
         self.dialect = Dialect::Frat;
@@ -81,24 +112,46 @@ impl ProofFile {
 
     /// Returns a function that adds to a failure what the look of the file suggests.
     pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
-        let applies = self.may_be_lrat && !self.is_frat();
-        move |error| {
-            if applies && error.blames_input() {
-                error.note("if the file is LRAT, `frat check` is the job for it")
-            } else {
-                error
-            }
+        let (taken, other) = if self.dialect == Dialect::Lrat { ("LRAT", "dpr") } else { ("DRAT", "lrat") };
+        let advice =
+            self.is_ambiguous.then(|| format!("the file was read as {taken}, but `input-format={other}` may be meant"));
+        move |error| match &advice {
+            Some(advice) if error.blames_input() => error.note(advice),
+            Some(_) | None => error,
         }
     }
 
     pub fn reader(self) -> Reader {
-        Reader::new(self.input, Syntax::Proof(self.dialect), self.encoding, self.salvage)
+        let syntax = syntax_of(&self.input, self.dialect, self.encoding);
+        Reader::new(self.input, syntax, self.encoding, self.salvage)
     }
 
-    pub fn store(self, temporary: &Temporary, monitor: &Monitor) -> Result<StoredFrat> {
-        debug_assert!(self.is_frat());
-        StoredFrat::new(self.input, self.encoding, self.salvage, temporary, monitor)
+    pub fn store(self, temporary: &Temporary, monitor: &Monitor) -> Result<StoredProof> {
+        debug_assert!(self.is_frat() || self.dialect == Dialect::Lrat);
+        let syntax = syntax_of(&self.input, self.dialect, self.encoding);
+        StoredProof::new(self.input, (syntax, self.encoding), self.salvage, temporary, monitor)
     }
+
+    /// Two openings of this proof. One from a pipe is first copied to temporary storage.
+    pub fn twice(self, temporary: &Temporary, monitor: &Monitor) -> Result<[Self; 2]> {
+        let source = match self.again() {
+            Some(source) => source,
+            None => {
+                let (name, syntax) = (self.name(), syntax_of(&self.input, self.dialect, self.encoding));
+                let mut copy = unpack(self.input, (syntax, self.encoding), self.salvage, temporary, monitor)?;
+                copy.name = name;
+                copy.into()
+            }
+        };
+        let format = Format { dialect: Some(self.dialect), encoding: Some(self.encoding) };
+        let open = || Self::new(source.clone(), Reading { format, salvage: self.salvage }, &monitor.cancel);
+        Ok([open()?, open()?])
+    }
+}
+
+fn syntax_of(sniffed: &Input, dialect: Dialect, encoding: Encoding) -> Syntax {
+    let is_old = (dialect, encoding) == (Dialect::Lrat, Encoding::Binary) && has_unsigned_lrat_ids(sniffed.window());
+    if is_old { Syntax::LratWithUnsignedIds } else { Syntax::Proof(dialect) }
 }
 
 pub(crate) fn open_lrat(source: Source, reading: Reading, cancel: &Cancel) -> Result<Reader> {
@@ -111,7 +164,8 @@ pub(crate) fn open_lrat(source: Source, reading: Reading, cancel: &Cancel) -> Re
     } else if let Content::Cnf | Content::Log(_) | Content::Foreign(_) = content {
         return Err(misplaced(content, "an LRAT proof", &input.name));
     }
-    let reader = Reader::new(input, Syntax::Lrat, encoding, reading.salvage);
+    let syntax = syntax_of(&input, Dialect::Lrat, encoding);
+    let reader = Reader::new(input, syntax, encoding, reading.salvage);
     Ok(if content == Content::Drat {
         reader.advising("if the file is DRAT, `frat elab` is the job for it")
     } else {

@@ -9,12 +9,23 @@ use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
+use crate::settings::Encoding;
 use crate::step::{Answer, Step};
 
 const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
 
 pub(super) fn starts_step(letter: u8) -> bool {
     b"oadfrtcgmun".contains(&letter)
+}
+
+/// A step starts after a zero byte or a line feed, where a letter other than `l` follows.
+pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
+    let is_text = encoding == Encoding::Text;
+    let mut starts = memchr::memchr_iter(if is_text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
+    starts.find(|&start| {
+        let letter = bytes[start..].iter().find(|&&byte| !(is_text && matches!(byte, b' ' | b'\t' | b'\r')));
+        letter.is_some_and(|&letter| starts_step(letter))
+    })
 }
 
 #[inline]

@@ -33,7 +33,7 @@ impl LogFile {
             return Err(Error::malformed("the file is empty, but a log of queries belongs here").in_file(&input.name));
         }
         let named = match (content, reading.format.dialect) {
-            (Content::Cnf | Content::Foreign(_), _) | (_, Some(Dialect::Drat | Dialect::Dpr)) => {
+            (Content::Cnf | Content::Foreign(_), _) | (_, Some(Dialect::Drat | Dialect::Dpr | Dialect::Lrat)) => {
                 return Err(misplaced(content, "a log of queries", &input.name));
             }
             (_, given @ Some(_)) | (Content::Log(given), None) => given,

@@ -3,7 +3,7 @@
 //! LRAT is by Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp (CADE 2017), and LPR by Tan, Heule and
 //! Myreen (TACAS 2021).
 
-use super::cursor::{Cursor, Parsed, bad};
+use super::cursor::{Cursor, Number, Parsed, bad};
 use super::drat::end_witnessed_lemma;
 use super::encoder::{Encoder, Token};
 use crate::batch::{Batch, Kind};
@@ -11,10 +11,14 @@ use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Output, Stream};
 use crate::settings::Encoding;
-use crate::step::Lemma;
+use crate::step::{Lemma, Step};
 
 #[inline]
-pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
+    cursor: &mut Cursor<TEXT>,
+    batch: &mut Batch,
+    place: u64,
+) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
     match letter {
         b'0'..=b'9' if TEXT => {}
@@ -24,7 +28,11 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         _ if TEXT => {}
         _ => return cursor.unexpected("a step (a or d)"),
     }
-    let id = if letter == b'd' && !TEXT { 0 } else { cursor.signed::<i64>()? };
+    let id = match letter {
+        b'd' if !TEXT => 0,
+        _ if SIGNED_IDS => cursor.signed::<i64>()?,
+        _ => cursor.unsigned(i64::NAME, i64::LIMIT)? as i64,
+    };
     if if TEXT { cursor.accept(b'd')? } else { letter == b'd' } {
         let start = batch.numbers.len();
         cursor.list(&mut batch.numbers)?;
@@ -40,6 +48,55 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         end_witnessed_lemma(batch, id as u64, place)?;
     }
     Ok(())
+}
+
+/// Writes a step under its own ids. `last_id` is the largest id so far, with which a deletion begins in text.
+pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64) {
+    match step {
+        Step::Add(lemma) => {
+            *last_id = lemma.id.hint().max(*last_id);
+            if !out.text {
+                out.letter(b'a');
+            }
+            out.signed(&[lemma.id.hint()]);
+            out.signed(lemma.lits);
+            out.signed(lemma.justification.written_lits());
+            out.zero();
+            out.signed(lemma.hints);
+        }
+        Step::DeleteIds(ids) => {
+            *last_id = ids.iter().fold(*last_id, |last, &id| last.max(id));
+            if out.text {
+                out.signed(&[*last_id]);
+            }
+            out.lettered(b'd', ids);
+        }
+        Step::Original(..)
+        | Step::Delete(..)
+        | Step::Finalize(..)
+        | Step::Relocate(_)
+        | Step::Replace(_)
+        | Step::Comment(_)
+        | Step::Tag(_)
+        | Step::Query(_)
+        | Step::Answer(_)
+        | Step::Weaken(_)
+        | Step::Restore(_) => unreachable!("LRAT has no such step"),
+    }
+    out.end();
+}
+
+/// The offset of a step in bytes that begin anywhere, if one can be recognised.
+///
+/// In binary, a run of bytes between two zeros that does not begin with `a` holds hints or a deletion, and so ends
+/// a step. The solver's own lines may come before an `a`. Text is taken to have one step a line.
+pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
+    let mut starts = memchr::memchr_iter(if encoding == Encoding::Text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
+    if encoding == Encoding::Text {
+        return starts.find(|&start| bytes[start..].trim_ascii_start().first().is_some_and(u8::is_ascii_digit));
+    }
+    starts.find(|&start| bytes.get(start).is_some_and(|first| !b"acsv\n".contains(first)))?;
+    starts.next().filter(|&start| start < bytes.len())
 }
 
 /// Writes LRAT with dense ids, which it hands out.

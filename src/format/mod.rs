@@ -14,6 +14,7 @@ mod icnf;
 mod lidrup;
 mod log_file;
 mod lrat;
+pub(crate) mod numbers;
 pub(crate) mod outputs;
 mod reader;
 #[cfg(test)]
@@ -24,7 +25,7 @@ mod solver_lines;
 mod window;
 mod writer;
 
-pub(crate) use backward::StoredFrat;
+pub(crate) use backward::StoredProof;
 pub(crate) use encoder::Token;
 pub(crate) use icnf::{IcnfKind, IcnfReader};
 pub(crate) use log_file::LogFile;

@@ -21,11 +21,13 @@ pub(crate) enum Holds {
     /// FRAT or DRAT.
     Proof,
     Lrat,
+    /// TraceCheck, or a list of clause numbers.
+    Numbers,
 }
 
-/// Creates a file that appears only whole. The option `compress` does not apply to a CNF.
+/// Creates a file that appears only whole. The option `compress` applies to proofs only.
 pub(crate) fn create(path: &Path, holds: Holds, compression: Compression, cancel: &Cancel) -> Result<Output> {
-    let compression = if holds == Holds::Cnf { Compression::ByName } else { compression };
+    let compression = if matches!(holds, Holds::Cnf | Holds::Numbers) { Compression::ByName } else { compression };
     Output::create(path, Appears::Whole, Output::level(path, compression)?, cancel)
 }
 

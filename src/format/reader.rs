@@ -17,8 +17,9 @@ use crate::step::Sink;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
-    Lrat,
     Proof(Dialect),
+    /// Binary LRAT as CaDiCaL wrote it before 1.9, with no sign on the id of a lemma.
+    LratWithUnsignedIds,
     /// Binary LIDRUP as CaDiCaL 2 writes it.
     LidrupWithUnsignedIds,
 }
@@ -34,7 +35,12 @@ impl Syntax {
 
     fn parse_as<const TEXT: bool>(self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
         match self {
-            Self::Lrat => fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse),
+            Self::Proof(Dialect::Lrat) => {
+                fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse::<TEXT, true>)
+            }
+            Self::LratWithUnsignedIds => {
+                fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse::<TEXT, false>)
+            }
             Self::Proof(Dialect::Frat) => fill::<TEXT>(window, Comments::BetweenSteps, batch, frat::parse),
             Self::Proof(Dialect::Lidrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::Signed),
             Self::Proof(Dialect::Idrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::None),

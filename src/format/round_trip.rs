@@ -3,7 +3,7 @@
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::backward::StoredFrat;
+use super::backward::StoredProof;
 use super::*;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
@@ -88,25 +88,25 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
     Ok(all)
 }
 
-fn store(output: Output, encoding: Encoding) -> StoredFrat {
+fn store(output: Output, encoding: Encoding) -> StoredProof {
     let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
-    StoredFrat::new(input, encoding, false, &Temporary::Automatic, &Monitor::new(Cancel::new(), None)).unwrap()
+    StoredProof::new(input, (FRAT, encoding), false, &Temporary::Automatic, &Monitor::new(Cancel::new(), None)).unwrap()
 }
 
-fn forward(proof: &StoredFrat, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
+fn forward(proof: &StoredProof, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
     let mut reader = Reader::new(proof.stored.forward(&Default::default())?, syntax, encoding, false);
     reader.windows.block = block;
     let steps = batches(|batch| reader.fill(batch))?.concat();
     reader.cut().cloned().map_or(Ok(steps), Err)
 }
 
-fn backward(proof: &StoredFrat, block: usize) -> Result<Vec<String>> {
+fn backward(proof: &StoredProof, block: usize) -> Result<Vec<String>> {
     let mut reader = proof.backward(0);
     reader.block = block;
     Ok(batches(|batch| reader.fill(batch))?.into_iter().rev().flatten().collect())
 }
 
-fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredFrat {
+fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredProof {
     let output = Output::scratch(&Temporary::Automatic, level).unwrap();
     let mut writer = ProofWriter::new(output, Format { dialect: None, encoding: Some(encoding) }, false).unwrap();
     for index in 0..batch.len() {
@@ -166,6 +166,6 @@ proptest! {
             writer.delete(&hints).unwrap();
             expected.extend([Step::Add(lemma), Step::DeleteIds(&hints)].map(|step| format!("{step:?}")));
         }
-        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Syntax::Lrat, encoding, block).unwrap(), expected);
+        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Syntax::Proof(Dialect::Lrat), encoding, block).unwrap(), expected);
     }
 }

@@ -8,7 +8,7 @@
 //!    with neither `a` nor `d` tells FRAT from LRAT. In text the first line that is no deletion tells.
 //!
 //! A wrong guess never gives a wrong verdict against a CNF, since the steps are checked as they were read.
-//! Where LRAT and DRAT cannot be told apart the guess says so, and each job takes the file as its own kind.
+//! Where LRAT and DRAT cannot be told apart the guess says so, and `files.rs` decides.
 
 use super::frat::starts_step;
 use super::solver_lines::{Start, binary_start, is_solver_line};
@@ -70,7 +70,10 @@ pub(super) fn sniff(input: &mut Input, known: Option<Encoding>) -> Result<(Conte
         let steps = after_solver_lines(sample, input.ended);
         if known.map_or_else(|| is_binary(steps), |known| known == Encoding::Binary) {
             if is_final || (is_whole && !steps.is_empty()) || steps.starts_with(b"o") {
-                return Ok((binary_content(steps), Encoding::Binary));
+                // Trimmed LRAT begins by deleting the unused originals, which may fill the sample.
+                if is_final || !binary_segments(steps).all(is_deletion_of_ids) {
+                    return Ok((binary_content(steps), Encoding::Binary));
+                }
             }
         } else if !sample.contains(&b'\n') && sample.contains(&b'\r') {
             if is_final {
@@ -139,22 +142,24 @@ fn binary_content(steps: &[u8]) -> Content {
     let segments = || binary_segments(steps);
     let first_other = segments().find_map(|segment| segment.first().filter(|letter| !b"ad".contains(letter)));
     let is_frat_letter = |letter: &u8| starts_step(*letter) || *letter == b'l';
-    let is_lrat = is_binary_lrat(segments());
+    let is_lrat = count_lrat_lemmas(segments()).is_some_and(|[even, odd]| even > 0 && odd == 0);
     match first_other {
         // One lemma whose first hint is 50, which is the byte `d`.
         None if is_lrat && segments().filter(|segment| segment.starts_with(b"a")).count() == 1 => Content::LratOrDrat,
-        // Trimmed LRAT begins by deleting the unused originals, which may fill the sample.
+        // An empty list of hints, which no step of DRAT looks like.
+        None if is_lrat && segments().any(<[u8]>::is_empty) => Content::Lrat,
         None if steps.len() > 1000 && segments().all(is_deletion_of_ids) => Content::LratOrDrat,
         None => Content::Drat,
         // The first hint of an LRAT lemma may happen to be a letter of FRAT.
-        Some(letter) if is_frat_letter(letter) && !is_lrat => Content::Frat,
+        Some(letter) if is_frat_letter(letter) && !is_lrat && !has_unsigned_lrat_ids(steps) => Content::Frat,
         Some(b'l')
             if segments().filter(|segment| segment.starts_with(b"l")).count() > 1
                 && segments().all(|segment| segment.first().is_some_and(is_frat_letter)) =>
         {
             Content::Frat
         }
-        Some(_) if is_lrat => Content::Lrat,
+        Some(_) if is_lrat || has_unsigned_lrat_ids(steps) => Content::Lrat,
+
         // It is damaged, and its reader will say where.
         Some(_) => Content::Drat,
     }
@@ -171,17 +176,24 @@ fn is_deletion_of_ids(segment: &[u8]) -> bool {
     segment.starts_with(b"d") && segment.windows(2).all(|pair| pair[0] >= 0x80 || pair[1] % 2 == 0)
 }
 
-/// Whether each `a` has a positive id and a second segment for its hints, and at least one `a` is there.
-fn is_binary_lrat<'a>(mut segments: impl Iterator<Item = &'a [u8]>) -> bool {
-    let mut lemmas = 0;
+/// If each `a` has a second segment for its hints: how many have an id whose code is even, and odd.
+fn count_lrat_lemmas<'a>(mut segments: impl Iterator<Item = &'a [u8]>) -> Option<[usize; 2]> {
+    let mut lemmas = [0; 2];
     while let Some(segment) = segments.next() {
         match segment {
-            [b'a', id, ..] if id % 2 == 0 => lemmas += usize::from(segments.next().is_some()),
-            [b'd', ..] => {}
-            _ => return false,
+            [b'a', id, ..] => lemmas[usize::from(id % 2)] += usize::from(segments.next().is_some()),
+            [b'a'] | [b'd', ..] => {}
+            _ => return None,
         }
     }
-    lemmas > 0
+    Some(lemmas)
+}
+
+/// Whether it is binary LRAT of the old form. With a sign, the code of every id is even.
+pub(super) fn has_unsigned_lrat_ids(sample: &[u8]) -> bool {
+    let is_hint_list = |segment: &[u8]| !segment.first().is_some_and(|&first| starts_step(first) || first == b'l');
+    let has_odd_id = count_lrat_lemmas(binary_segments(sample)).is_some_and(|[_, odd]| odd > 0);
+    has_odd_id && binary_segments(sample).any(is_hint_list)
 }
 
 fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
@@ -238,6 +250,7 @@ fn numbered_content<'a>(lines: impl Iterator<Item = &'a [u8]>) -> Content {
             }
             // The file may be cut or damaged further on.
             _ if lemmas >= 3 => break,
+            _ if lemmas > 0 => return Content::LratOrDrat,
             _ => return Content::Drat,
         }
     }

@@ -1,7 +1,7 @@
-//! Writing a stream of steps as FRAT, DRAT or LIDRUP.
+//! Writing a stream of steps as FRAT, DRAT, LRAT or LIDRUP.
 
 use super::encoder::Encoder;
-use super::{drat, frat, lidrup};
+use super::{drat, frat, lidrup, lrat};
 use crate::error::Result;
 use crate::io::{Output, Stream};
 use crate::place::Place;
@@ -12,6 +12,8 @@ pub(crate) struct ProofWriter {
     stream: Stream,
     dialect: Dialect,
     encoding: Encoding,
+    /// The largest id so far, which only LRAT needs.
+    last_id: i64,
 }
 
 impl ProofWriter {
@@ -21,7 +23,7 @@ impl ProofWriter {
         if format.is_lidrup() {
             stream.bytes.put(lidrup::HEADER);
         }
-        Ok(Self { stream, dialect, encoding: format.encoding.unwrap_or(Encoding::Binary) })
+        Ok(Self { stream, dialect, encoding: format.encoding.unwrap_or(Encoding::Binary), last_id: 0 })
     }
 
     #[inline]
@@ -30,6 +32,7 @@ impl ProofWriter {
         match self.dialect {
             Dialect::Frat => frat::encode(out, step),
             Dialect::Drat | Dialect::Dpr => drat::encode(out, step),
+            Dialect::Lrat => lrat::encode(out, step, &mut self.last_id),
             Dialect::Lidrup => lidrup::encode(out, step),
             Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }

@@ -75,6 +75,8 @@ pub(crate) struct ForwardChecker {
     has_conclusion: bool,
     /// Whether queries are expected, so that even a fault before the first is placed among them.
     is_incremental: bool,
+    /// For how many more lemmas a warning tells what was wrong with the repaired hints.
+    repairs_to_tell: usize,
 }
 
 impl ForwardChecker {
@@ -105,11 +107,16 @@ impl ForwardChecker {
             report: Report::default(),
             has_conclusion: false,
             is_incremental: false,
+            repairs_to_tell: 0,
         }
     }
 
     pub fn expect_queries(&mut self) {
         self.is_incremental = true;
+    }
+
+    pub fn tell_repairs(&mut self, most: usize) {
+        self.repairs_to_tell = most;
     }
 
     /// For steps among which no query can be. The originals then need not be kept for models.
@@ -263,11 +270,23 @@ impl ForwardChecker {
             let error = if self.lidrup.is_some() { error.note("LIDRUP has RUP lemmas only") } else { error };
             return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
+        if self.repairs_to_tell > 0 && self.proof.has_repaired_hints() {
+            self.tell_repair(lemma, place);
+        }
         self.expect_no_weakened_hint(lemma)?;
         self.proof.count(&mut self.report);
         self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
 
         if self.lrat.is_none() && self.lidrup.is_none() { Ok(0) } else { self.stream_lemma(lemma, &barred) }
+    }
+
+    #[cold]
+    fn tell_repair(&mut self, lemma: &Lemma, place: Place) {
+        self.repairs_to_tell -= 1;
+        let policy = Policy { strictness: Strictness::RightHints, ..self.policy };
+        if let Err(refusal) = self.engine.prove(lemma, &self.lits, &[], policy, &mut Proof::default()) {
+            self.report.warnings.push(self.engine.explain(lemma, refusal, policy, &self.records).at(place).to_string());
+        }
     }
 
     /// Writes the lemma that has just been proved, after deleting the clauses of the CNF that it has `barred`.

@@ -44,10 +44,7 @@ impl Job {
     ) -> Result<()> {
         let Closed { settings: own, path, mut ended, .. } = closed;
         self.report = std::mem::take(&mut ended.noticed);
-        let problem = Problem {
-            cnf: self.formula_asked_about(named_cnf, &mut ended.formula)?,
-            assumptions: assumptions.to_vec(),
-        };
+        let problem = Problem::new(self.formula_asked_about(named_cnf, &mut ended.formula)?, assumptions);
         let checked_cnf = ended.formula.as_ref().and_then(OwnFormula::kept).map(|file| &file.cnf);
         let is_same_problem = problem.cnf.as_ref() == checked_cnf && problem.assumptions == own.assumptions;
         if let Some(report) = ended.checked.filter(|_| is_same_problem && self.is_answered_by_check(&own, lrat)) {
@@ -75,8 +72,14 @@ impl Job {
         let is_stricter =
             asked.rules.strictness > own.rules.strictness || (asked.rules.rup_only && !own.rules.rup_only);
         let wants_other_lrat = lrat.is_some_and(|lrat| own.lrat_path.as_deref() != Some(lrat));
-        let wants_files = wants_other_lrat || asked.core_path.is_some() || asked.lemmas_path.is_some();
-        !(is_stricter || wants_files || asked.checks_own_lrat || asked.ranks_tags)
+        let paths = [&asked.core_path, &asked.core_ids_path, &asked.lemmas_path, &asked.trace_path];
+        let wants_files = wants_other_lrat || paths.iter().any(|path| path.is_some());
+        !(is_stricter
+            || wants_files
+            || asked.checks_own_lrat
+            || asked.writes_plain_lrat
+            || asked.shrinks_core
+            || asked.ranks_tags)
     }
 
     fn formula_asked_about(&self, named: Option<&Path>, own: &mut Option<OwnFormula>) -> Result<Option<Arc<Cnf>>> {

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::{Goal, Job};
 use crate::cnf::Cnf;
-use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions};
+use crate::convert::{AbsentDeletions, PostponedDeletions, ToFrat};
 use crate::elab::{NumberedProof, StepFileWriter};
 use crate::error::{Error, Result};
 use crate::format::files::ProofFile;
@@ -15,6 +15,7 @@ use crate::guard::catch;
 use crate::options::Options;
 use crate::place::Place;
 use crate::report::Report;
+use crate::settings::Dialect;
 use crate::step::{Sink, Step};
 
 /// Checks every step of a proof in the solver's order, also where the run found no refutation.
@@ -90,7 +91,11 @@ impl Job {
         let read = match problem.cnf.as_deref().filter(|_| !proof.is_frat()) {
             Some(cnf) => {
                 linter.checker.expect_no_queries();
-                self.lint_drat(proof, (cnf, &problem.assumptions), &mut linter, (&mut report, &mut absent))
+                if proof.dialect == Dialect::Lrat {
+                    // Wrong hints make LRAT useless to other checkers, so even those that are repaired are shown.
+                    linter.checker.tell_repairs(linter.max_faults);
+                }
+                self.lint_converted(proof, (cnf, &problem.assumptions), &mut linter, (&mut report, &mut absent))
             }
             None => self.lint_frat(proof, &mut linter, &mut report),
         };
@@ -121,12 +126,12 @@ impl Job {
         read.and_then(|()| postponed.map_or(Ok(()), |postponed| postponed.finish(linter)))
     }
 
-    /// The numbering and the checker each hold all live clauses. So a file is numbered first and then checked,
+    /// The converter and the checker each hold all live clauses. So a file is converted first and then checked,
     /// which halves the memory. The steps from a pipe are checked as they come.
-    fn lint_drat(
+    fn lint_converted(
         &self,
         proof: ProofFile,
-        (cnf, assumptions): (&Cnf, &[i32]),
+        formula: (&Cnf, &[i32]),
         linter: &mut Linter,
         (report, absent): (&mut Report, &mut AbsentDeletions),
     ) -> Result<()> {
@@ -138,16 +143,15 @@ impl Job {
             Some(stored) => stored.take(step, place),
             None => linter.take(step, place).map(|()| is_full.set(linter.is_full())),
         };
-        let mut numbering = DratNumbering::new(settings.rules);
-        numbering.begin(cnf, assumptions, &mut sink)?;
+        let mut converter = ToFrat::begin(proof.dialect, settings.rules, formula, &mut sink)?;
         let phase = if is_file { "reading" } else { "checking" };
         let read = proof.reader().batches(settings.overlaps_io, (monitor, phase), |batch| {
-            numbering.take_all(batch, &mut sink).map(|()| !is_full.get())
+            converter.take_all(batch, &mut sink).map(|()| !is_full.get())
         });
-        let read = read.and_then(|()| numbering.finish(&mut sink));
-        numbering.report(report);
-        absent.clone_from(numbering.absent_deletions());
-        drop(numbering);
+        let read = read.and_then(|()| converter.finish(&mut sink));
+        converter.report(report);
+        *absent = converter.absent_deletions().cloned().unwrap_or_default();
+        drop(converter);
         // The steps before a fault of syntax may have faults too, which are told first.
         if let Some(stored) = stored.filter(|_| read.as_ref().err().is_none_or(Error::blames_input)) {
             let steps = NumberedProof::from(stored.finish(&linter.file_name)?);

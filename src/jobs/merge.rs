@@ -42,7 +42,7 @@ pub fn merge(
         let (steps, file_of_clause) = merger.finish(job.open_lrat(cover_lrat)?)?;
 
         let proof = NumberedProof::from(steps.finish("the merged proof")?);
-        let problem = Problem { cnf: Some(cnf), assumptions: Vec::new() };
+        let problem = Problem::new(Some(cnf), &[]);
         let elaboration =
             Elaboration { proof: &proof, problem: &problem, settings: &job.settings, monitor: &job.monitor };
         let trimmed = elaboration.run(&mut job.report).map_err(|error| {
@@ -53,6 +53,6 @@ pub fn merge(
                 .note("these ids are those of the merged proof, where earlier cubes' conclusions are live")
         })?;
         drop(proof);
-        job.publish(&trimmed, outputs)
+        job.publish(trimmed, outputs)
     })
 }

@@ -11,18 +11,22 @@ mod elaborate;
 mod lint;
 mod merge;
 mod model;
+mod publish;
 mod queries;
+mod rewrite;
+mod stat;
 
 use std::path::Path;
 use std::sync::Arc;
 
 pub use check::check;
-pub use convert::{cat, from_drat, from_pr, stat, strip, to_cnf};
+pub use convert::{cat, from_drat, from_pr, strip, to_cnf};
 pub use elaborate::{elaborate, refrat};
 pub use lint::lint;
 pub use merge::merge;
 pub use model::check_model;
 pub use queries::check_queries;
+pub use stat::stat;
 
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
@@ -45,8 +49,9 @@ struct Goal {
 }
 
 impl Goal {
-    /// Refuses DRAT without a CNF.
+    /// Refuses DRAT and LRAT without a CNF.
     fn new(problem: Problem, mut proof: ProofFile) -> Result<Self> {
+        proof.settle(problem.cnf.as_deref());
         if problem.cnf.is_none() {
             proof.expect_frat("that needs its CNF")?;
         }
@@ -89,7 +94,7 @@ impl Job {
     fn open_goal(&self, proof: &Path, cnf: Option<&Path>, assumptions: &[i32]) -> Result<Goal> {
         let proof = self.open_proof(Source::open(proof)?)?;
         let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
-        Goal::new(Problem { cnf, assumptions: assumptions.to_vec() }, proof)
+        Goal::new(Problem::new(cnf, assumptions), proof)
     }
 
     /// The format of a proof that a job writes.

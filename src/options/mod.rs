@@ -40,6 +40,10 @@ pub struct Options {
     verify: bool,
     comments: bool,
     rank: bool,
+    plain: bool,
+    shrink: bool,
+    core_ids: Option<PathBuf>,
+    trace: Option<PathBuf>,
     core: Option<PathBuf>,
     lemmas: Option<PathBuf>,
     certificates: Option<PathBuf>,
@@ -83,7 +87,7 @@ const TABLE: &[OptionInfo] = table! {
     "proof-format", "binary, text, drat, drat-text, lidrup or none", "binary",
         "What the writer and the conversions write: FRAT or DRAT. A writer may also log LIDRUP, or if it checks, no file at all.",
         |o, v| (o.no_proof, o.proof_format) = if v == "none" { (true, Format::default()) } else { (false, output_format(v)?) };
-    "input-format", "auto, text, binary, or frat, drat, dpr, lidrup or idrup with an optional -text or -binary", "auto",
+    "input-format", "auto, text, binary, or frat, drat, dpr, lrat, lidrup or idrup with an optional -text or -binary", "auto",
         "Overrides the guess from the content. Under drat, a repeated first literal starts no witness.",
         |o, v| o.reading.format = format(v)?;
     "lrat-format", "text or binary", "text", "The encoding of the LRAT that is written.",
@@ -123,12 +127,19 @@ const TABLE: &[OptionInfo] = table! {
     "threads", "1 to 256; 0 for the cores available, at most 8", "0", "How many cores a job uses.",
         |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
     "deletions", "honour or ignore", "honour",
-        "With ignore, no clause of a FRAT or DRAT proof is ever deleted, as the proofs of Z3 need.",
+        "With ignore, no clause of a proof is ever deleted, as the proofs of Z3 need.",
         |o, v| o.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
     "salvage", BOOL, "false", "A proof that is cut is read up to its last whole step, with a warning.",
         |o, v| o.reading.salvage = flag(v)?;
     "certificates", PATH, "", "The folder where queries writes N.cnf and N.lrat for each unsatisfiable query N.",
         |o, v| o.certificates = path(v);
+    "plain", BOOL, "false", "The LRAT has RUP and RAT steps only: PR and XOR steps are compiled away.",
+        |o, v| o.plain = flag(v)?;
+    "shrink", BOOL, "false", "Elaborates the trimmed proof again, until its core stops shrinking.",
+        |o, v| o.shrink = flag(v)?;
+    "core-ids", PATH, "", "Where elaboration writes the numbers of the core's clauses in the CNF, one a line.",
+        |o, v| o.core_ids = path(v);
+    "trace", PATH, "", "Where elaboration writes the trimmed proof as TraceCheck.", |o, v| o.trace = path(v);
 };
 
 impl Options {
@@ -201,7 +212,11 @@ impl Options {
             ranks_tags: self.rank,
             lrat_has_comments: self.comments,
             max_faults: self.max_faults.unwrap_or(20),
+            writes_plain_lrat: self.plain,
+            shrinks_core: self.shrink,
             core_path: self.core.clone(),
+            core_ids_path: self.core_ids.clone(),
+            trace_path: self.trace.clone(),
             lemmas_path: self.lemmas.clone(),
             certificates_path: self.certificates.clone(),
         }
@@ -219,6 +234,8 @@ impl Options {
             ));
         } else if self.lrat.is_some() && !(checks && self.cnf.is_some()) {
             return Err(Error::misuse("the option `lrat` needs the options `check` and `cnf`"));
+        } else if self.lrat.is_some() && self.plain {
+            return Err(Error::misuse("the streamed `lrat` cannot be made `plain`; elaborate at close instead"));
         } else if self.no_proof && !checks {
             return Err(Error::misuse("the proof-format `none` needs the option `check`"));
         }

@@ -30,6 +30,7 @@ pub(super) fn format(value: &OsStr) -> Option<Format> {
             "frat" if format.dialect.is_none() => format.dialect = Some(Dialect::Frat),
             "drat" if format.dialect.is_none() => format.dialect = Some(Dialect::Drat),
             "dpr" if format.dialect.is_none() => format.dialect = Some(Dialect::Dpr),
+            "lrat" if format.dialect.is_none() => format.dialect = Some(Dialect::Lrat),
             "lidrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Lidrup),
             "idrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Idrup),
             "text" if format.encoding.is_none() => format.encoding = Some(Encoding::Text),
@@ -41,9 +42,10 @@ pub(super) fn format(value: &OsStr) -> Option<Format> {
 }
 
 /// LIDRUP is written as text only, since that is what its checker reads, and IDRUP not at all.
+/// LRAT has an option of its own.
 pub(super) fn output_format(value: &OsStr) -> Option<Format> {
     match format(value)? {
-        Format { dialect: Some(Dialect::Idrup), .. } => None,
+        Format { dialect: Some(Dialect::Idrup | Dialect::Lrat), .. } => None,
         Format { dialect: Some(Dialect::Lidrup), encoding: Some(Encoding::Binary) } => None,
         lidrup @ Format { dialect: Some(Dialect::Lidrup), .. } => {
             Some(Format { encoding: Some(Encoding::Text), ..lidrup })

@@ -69,3 +69,10 @@ def test_ctrl_c_stops_a_job_that_would_never_end():
     with pytest.raises(KeyboardInterrupt):
         frat.elaborate(f"/dev/fd/{reader}", FIGURE, "p.lrat")
     assert os.listdir() == []
+
+
+def test_lrat_is_trimmed_and_its_core_has_clause_numbers(tmp_path):
+    formula = [[2, 3], [1], [-2, 3], [-1]]
+    report = frat.elaborate(["90 3 0 1 3 0", "70 0 2 4 0"], formula, tmp_path / "p.lrat", shrink=True)
+    assert report.core_ids == (2, 4) and (tmp_path / "p.lrat").read_text() == "4 d 1 3 0\n5 0 2 4 0\n"
+    assert frat.stat(tmp_path / "p.lrat").core_depth == 1

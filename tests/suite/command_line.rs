@@ -88,7 +88,7 @@ fn scripts_for_drat_trim_work() {
     assert!(folder.read("core.cnf").lines().skip(1).all(|line| FIGURE_CNF.contains(line)));
     let wrong = folder.run("echo 0 | frat drat-trim f.cnf");
     assert!(wrong.stdout.ends_with("s NOT VERIFIED\n") && wrong.status == Some(1), "{wrong:?}");
-    folder.run("frat drat-trim f.cnf p.drat -O").fails(2, "the flag -O is not supported");
+    folder.run("frat drat-trim f.cnf p.drat -S").fails(2, "the flag -S is not supported");
     let endless = folder.run("yes 'd 9 0' | frat drat-trim f.cnf -t 0.1");
     assert_eq!((endless.status, &endless.stdout[..]), (Some(1), "s TIMEOUT\n"));
 }

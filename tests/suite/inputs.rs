@@ -40,9 +40,7 @@ fn rarer_compressions_are_read() {
 #[test]
 fn a_format_that_a_job_cannot_take_is_named() {
     let folder = figure();
-    let cases: [(&[u8], &str); 10] = [
-        (b"9 -3 -4 0 5 1 8 0\n10 -4 0 9 3 2 8 0\n", "LRAT"),
-        (b"a\x12\x07\x09\0\x0a\x02\x10\0a\x14\x09\0\x12\x06\x04\x10\0", "LRAT"),
+    let cases: [(&[u8], &str); 8] = [
         (b"1 -2 1 -2 1 3 4 4 3 0\n", "SR"),
         (b"o x 1 1 2 0\nx 2 1 0 1 0\n", "XLRUP"),
         (b"pseudo-Boolean proof version 2.0\nf 8\n", "VeriPB"),

@@ -9,7 +9,7 @@ use crate::support::{
 };
 
 /// Runs `test` on each case, with its files in a folder, and says which one failed.
-fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
+pub fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
     let folder = Folder::in_memory();
     for seed in seeds(usual) {
         let mut case = Case::new(seed);
@@ -24,7 +24,7 @@ fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
     }
 }
 
-fn certifies(case: &Case, folder: &Folder, proof: &str, settings: &str) -> bool {
+pub fn certifies(case: &Case, folder: &Folder, proof: &str, settings: &str) -> bool {
     let _ = std::fs::remove_file(folder.path("p.lrat"));
     let verified = verdict(certify(folder, proof, &options(settings)));
     if verified {

@@ -10,7 +10,7 @@ use crate::streams::escape_control_characters;
 
 const FOOTER: &str = "\
 Examples:
-  frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or DPR proof, and write LRAT
+  frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or LRAT proof, and write LRAT
   frat check f.cnf p.lrat              check that LRAT
   frat lint p.frat f.cnf -s            find the wrong steps and hints of a solver
   frat queries log.lidrup log.icnf     check every answer of an incremental solver
@@ -21,7 +21,8 @@ Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outp
 Exit status: 0 verified or done; 1 a wrong proof or answer, or no refutation; 2 malformed input, misuse or a limit;
 3 a failed read or write; 4 an internal error; 130 interrupted.";
 
-const ELABORATION: &str = "full rup-only verify core assumptions in-memory tmpdir deletions salvage";
+const ELABORATION: &str =
+    "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
@@ -64,7 +65,8 @@ fn job(name: &'static str, about: &'static str, files: impl IntoIterator<Item = 
 }
 
 pub fn command() -> Command {
-    let (cnf, proof) = (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT or DPR proof"));
+    let (cnf, proof) =
+        (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT, DPR, LRAT or LPR proof"));
     let (frat, drat) = (
         || file("PROOF", "A FRAT proof").value_name("FRAT"),
         || file("PROOF", "A DRAT or DPR proof").value_name("DRAT"),
@@ -117,24 +119,34 @@ pub fn command() -> Command {
             [cnf(), file("SOLUTION", "The `v` lines, MiniSat's result file, or literals")],
             &["assumptions"],
         ),
-        job("from-drat", "Turn DRAT or DPR into FRAT", [cnf(), drat(), out()], &[writing, "assumptions deletions"]),
+        job(
+            "from-drat",
+            "Turn DRAT, DPR or LRAT into FRAT",
+            [cnf(), drat(), out()],
+            &[writing, "assumptions deletions"],
+        ),
         job("from-pr", "Turn DPR into FRAT without PR steps", [cnf(), drat(), out()], &[writing, "deletions"])
             .arg(Arg::new("O").short('O').action(ArgAction::SetTrue).help("A flag of frat-rs, which changes nothing.")),
-        job("strip-frat", "Copy FRAT without its hints", [frat(), out()], &[writing]),
+        job("strip-frat", "Copy FRAT or LRAT without its hints", [proof(), out()], &[writing]),
         job(
             "refrat",
             "Verify a proof, and write it as trimmed FRAT with all hints",
             [proof(), out()],
             &[ELABORATION, writing, "strict cnf"],
         ),
-        job("stat", "Count a proof's steps, and rank its tags by missing hints", [proof()], &["salvage"]),
+        job(
+            "stat",
+            "Describe a proof and its core, and rank its tags by missing hints",
+            [proof(), cnf().required(false)],
+            &["cnf assumptions in-memory tmpdir deletions salvage"],
+        ),
         job("to-cnf", "Print the original clauses of a FRAT proof as DIMACS", [frat(), stdout()], &["salvage"]),
         job("cat", "Print a proof as text, or with --binary as binary", [proof(), stdout()], &[writing]),
         job(
             "merge",
             "Merge the derivations of cubes into one refutation",
             merge,
-            &["verify core tmpdir lrat-format compress"],
+            &["verify core core-ids trace plain shrink tmpdir lrat-format compress"],
         ),
         Command::new("drat-trim")
             .about("Verify DRAT, with the arguments of drat-trim")

@@ -21,9 +21,10 @@ Verifies a DRAT proof, from standard input if none is named.
   -l LEMMAS   write the trimmed DRAT          -i   the proof is binary
   -C          write -L and -l in binary       -I   the proof is text
   -t SECONDS  stop with `s TIMEOUT`           -w   print no warnings
-                                              -p   ignore deletions
+                                              -r TRACE    write a TraceCheck trace        -p   ignore deletions
+  -O          shrink the core until it stays
 
--b, -u, -v and -R change nothing. -a, -r, -D, -O, -S and -W are refused.
+-b, -u, -v and -R change nothing. -a, -D, -S and -W are refused.
 
 Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse; 3 a failed read or write.
 ";
@@ -33,7 +34,7 @@ struct Call {
     options: Options,
     files: Vec<PathBuf>,
     lrat: Option<PathBuf>,
-    /// The files of `-c` and `-l`.
+    /// The files of `-c`, `-l` and `-r`.
     other_outputs: Vec<PathBuf>,
     timeout: Option<Duration>,
     no_warnings: bool,
@@ -50,14 +51,20 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
             "" => call.files.push(word.into()),
             "-h" | "--help" => return Ok(None),
             "-L" => call.lrat = Some(value()?.into()),
-            "-c" | "-l" => {
+            "-c" | "-l" | "-r" => {
                 let path = value()?;
                 call.other_outputs.push(path.clone().into());
-                settings.push((if flag == "-c" { "core" } else { "lemmas" }, path));
+                let option = match flag {
+                    "-c" => "core",
+                    "-l" => "lemmas",
+                    _ => "trace",
+                };
+                settings.push((option, path));
             }
             "-p" => settings.push(("deletions", "ignore".into())),
             "--threads" => settings.push(("threads", value()?)),
             "-C" => settings.extend([("lrat-format", "binary".into()), ("proof-format", "drat".into())]),
+            "-O" => settings.push(("shrink", "true".into())),
             "-f" => settings.push(("full", "true".into())),
             "-U" => settings.push(("rup-only", "true".into())),
             "-i" => settings.push(("input-format", "drat-binary".into())),

@@ -46,7 +46,7 @@ fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
 
 fn run(job: &str, matches: &ArgMatches) -> ExitCode {
     let (quiet, json, start) = (matches.get_flag("quiet"), matches.get_flag("json"), std::time::Instant::now());
-    let outputs: &[&str] = if job == "check" { &[] } else { &["LRAT", "OUT", "core", "lemmas"] };
+    let outputs: &[&str] = if job == "check" { &[] } else { &["LRAT", "OUT", "core", "core-ids", "trace", "lemmas"] };
     let stream = Stream::beside(outputs.iter().filter_map(|name| path(matches, name)));
     let result = arguments::options(job, matches).and_then(|mut options| {
         let _bar = terminal::attach(&mut options, !quiet);
@@ -79,6 +79,9 @@ fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Repo
             let [cover_cnf, cover_lrat] = ["COVER_CNF", "COVER_LRAT"].map(required);
             frat::merge(cnf, (cover_cnf, cover_lrat), &parts, optional("LRAT"), options)
         }
-        _ => frat::stat(proof, options),
+        _ => match optional("CNF") {
+            Some(cnf) => frat::stat(proof, &options.clone().with("cnf", cnf)?),
+            None => frat::stat(proof, options),
+        },
     }
 }

@@ -63,10 +63,10 @@ impl Outcome<'_> {
         let (report, mut lines) = (self.report(), Vec::new());
         if self.job == "stat" && self.result.is_ok() {
             let counts = report.counts().skip(1).take_while(|count| count.0 != "core_clauses");
-            let counts =
-                counts.chain(report.counts().skip_while(|count| count.0 != "queries").filter(|_| report.queries > 0));
+            let counts = counts
+                .chain(report.counts().skip_while(|count| count.0 != "queries").take(4).filter(|_| report.queries > 0));
             let counts = counts.map(|(name, count)| format!("{:16}{count:>12}\n", name.replace('_', " ")));
-            return counts.chain(ranking(report).into_iter().map(|line| line + "\n")).collect();
+            return counts.chain(shape(report).into_iter().chain(ranking(report)).map(|line| line + "\n")).collect();
         }
         let Report {
             steps,
@@ -136,6 +136,7 @@ impl Outcome<'_> {
             ("faults", report.faults.iter().map(describe).collect()),
             ("warnings", report.warnings.clone().into()),
             ("ranking", rows.collect()),
+            ("core_ids", report.core_ids.clone().into()),
             ("without_cnf", self.without_cnf.into()),
             ("seconds", self.seconds.into()),
         ];
@@ -152,6 +153,37 @@ fn describe(error: &Error) -> Value {
     };
     let (status, message) = (error.status().name(), error.to_string());
     json!({"status": status, "message": message, "file": error.file(), "line": line, "byte": byte, "clause": error.clause()})
+}
+
+/// The sizes of the lemmas, and of the core if that is known.
+fn shape(report: &Report) -> Vec<String> {
+    let line = |name: &str, count: u64, remark: String| format!("{name:16}{count:>12}{remark}");
+    let mean = |sum: u64, count: u64| format!("  at most, and {:.1} on average", sum as f64 / count.max(1) as f64);
+    let share = |part: u64, all: u64| match all {
+        0 => String::new(),
+        _ => format!("  {:.1}% of {all}", 100.0 * part as f64 / all as f64),
+    };
+    let mut lines = vec![
+        line("width", report.max_width, mean(report.lemma_lits, report.lemmas)),
+        line("hints per lemma", report.max_hints, mean(report.hints, report.lemmas)),
+    ];
+    if report.core_lemmas == 0 {
+        lines.push("no core: that needs a refutation, and for DRAT its CNF".to_owned());
+    } else {
+        lines.extend([
+            line("core clauses", report.core_clauses, share(report.core_clauses, report.originals)),
+            // The core also has the units that the search derived.
+            line("core lemmas", report.core_lemmas, share(report.core_lemmas, report.lemmas.max(report.core_lemmas))),
+            line(
+                "core hints",
+                report.core_hints,
+                format!("  {:.1} per lemma", report.core_hints as f64 / report.core_lemmas as f64),
+            ),
+            line("core width", report.core_width, String::new()),
+            line("core depth", report.core_depth, String::new()),
+        ]);
+    }
+    lines
 }
 
 /// The costliest tags, as a table. Search work is known only after elaboration.

@@ -1,0 +1,88 @@
+//! A trimmed proof as chains of resolutions, which is what TraceCheck holds.
+//!
+//! A hint may be unit and yet play no part in the conflict. Such a clause resolves with none of the others,
+//! so the chain is walked back from its conflict, and only the hints that resolve are kept.
+
+use crate::clause_id::ClauseId;
+use crate::engine::{ClauseDb, LitSet, NoHistory};
+use crate::error::Result;
+use crate::format::numbers::TraceWriter;
+use crate::id_map::IdMap;
+use crate::io::Output;
+use crate::memory::Buf;
+use crate::place::Place;
+use crate::step::{Sink, Step};
+
+/// Takes the steps of a trimmed proof, whose hints are right.
+pub(crate) struct ResolutionTrace {
+    writer: TraceWriter,
+    db: ClauseDb<()>,
+    lits: LitSet,
+    /// By literal: the last lemma in which an antecedent held it.
+    held_for: IdMap<ClauseId>,
+    antecedents: Buf<i64>,
+}
+
+impl ResolutionTrace {
+    pub fn new(output: Output) -> Result<Self> {
+        let (writer, db) = (TraceWriter::new(output)?, ClauseDb::default());
+        Ok(Self { writer, db, lits: LitSet::default(), held_for: IdMap::default(), antecedents: Buf::new() })
+    }
+
+    /// A step with groups is no resolution. Like drat-trim, this lists the clauses that its hints propagate.
+    fn choose_antecedents(&mut self, lemma: ClauseId, hints: &[i64]) {
+        if hints.iter().any(|&hint| hint < 0) {
+            let mut seen = IdMap::default();
+            self.antecedents = hints.iter().copied().filter(|&hint| hint > 0 && seen.insert(hint as u64, ())).collect();
+            return;
+        }
+        for &hint in hints.iter().rev() {
+            let lits = self.db.lits(self.db.get(ClauseId::of_hint(hint)).expect("a checked hint is live"));
+            if self.antecedents.is_empty()
+                || lits.iter().any(|&lit| self.held_for.get((!lit).index() as u64) == Some(lemma))
+            {
+                self.antecedents.push(hint);
+                lits.iter().for_each(|lit| self.held_for.set(lit.index() as u64, lemma));
+            }
+        }
+        self.antecedents.reverse();
+    }
+
+    fn add(&mut self, id: ClauseId, numbers: &[i32], hints: &[i64]) -> Result<()> {
+        self.antecedents.clear();
+        self.choose_antecedents(id, hints);
+        self.db.load(numbers, &mut self.lits);
+        self.db.insert(id, &self.lits).map_err(|fault| fault.explain(&self.db, &NoHistory))?;
+        self.writer.write(id, numbers, &self.antecedents)
+    }
+
+    pub fn finish(self) -> Result<Output> {
+        self.writer.finish()
+    }
+}
+
+impl Sink for ResolutionTrace {
+    fn take(&mut self, step: Step, _: Place) -> Result<()> {
+        match step {
+            Step::Original(id, numbers) => self.add(id, numbers, &[]),
+            Step::Add(lemma) => self.add(lemma.id, lemma.lits, lemma.hints),
+            Step::DeleteIds(ids) => {
+                for &id in ids {
+                    let clause = self.db.get(ClauseId::of_hint(id)).expect("a trimmed proof deletes live clauses");
+                    self.db.remove(clause);
+                }
+                Ok(())
+            }
+            Step::Comment(_) => Ok(()),
+            Step::Delete(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::Replace(_)
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => unreachable!("a trimmed proof has no such step"),
+        }
+    }
+}

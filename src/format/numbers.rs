@@ -1,0 +1,42 @@
+//! Two plain outputs: TraceCheck, and a list of clause numbers.
+//!
+//! TraceCheck has a line `ID LITS 0 ANTECEDENTS 0` for each clause. An original has no antecedents.
+
+use super::encoder::Encoder;
+use crate::clause_id::ClauseId;
+use crate::error::Result;
+use crate::io::{Output, Stream};
+use crate::settings::Encoding;
+
+pub(crate) struct TraceWriter(Stream);
+
+impl TraceWriter {
+    pub fn new(output: Output) -> Result<Self> {
+        Stream::new(output, false).map(Self)
+    }
+
+    pub fn write(&mut self, id: ClauseId, lits: &[i32], antecedents: &[i64]) -> Result<()> {
+        let mut out = Encoder::new(&mut self.0.bytes, Encoding::Text);
+        out.unsigned(id.0);
+        out.signed(lits);
+        out.zero();
+        out.signed(antecedents);
+        out.end();
+        self.0.flush_if_full()
+    }
+
+    pub fn finish(self) -> Result<Output> {
+        self.0.finish()
+    }
+}
+
+/// Writes one number a line, and returns the output ready to be published.
+pub(crate) fn write_list(output: Output, numbers: &[u64]) -> Result<Output> {
+    let mut stream = Stream::new(output, false)?;
+    for &number in numbers {
+        stream.bytes.put(itoa::Buffer::new().format(number).as_bytes());
+        stream.bytes.put(b"\n");
+        stream.flush_if_full()?;
+    }
+    stream.finish()
+}

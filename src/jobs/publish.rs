@@ -1,0 +1,128 @@
+//! The files that come of a trimmed proof.
+
+use std::path::Path;
+
+use super::Job;
+use crate::clause_id::ClauseId;
+use crate::convert::{ResolutionTrace, Tracker};
+use crate::elab::TrimmedProof;
+use crate::error::{Error, Result, Status};
+use crate::format::outputs::{self, Holds};
+use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs, numbers};
+use crate::io::{Input, Output, Source};
+use crate::place::Place;
+use crate::report::Report;
+use crate::settings::Dialect;
+use crate::step::{Sink, Step};
+
+/// They are opened before the work, so that a wrong path fails at once.
+pub(super) struct Outputs {
+    lrat: Option<Output>,
+    lemmas: Option<Output>,
+    core: Option<Output>,
+    core_ids: Option<Output>,
+    trace: Option<Output>,
+}
+
+impl Job {
+    /// In the order of the fields of [`Outputs`].
+    fn output_paths<'a>(&'a self, lrat: Option<&'a Path>) -> [(Option<&'a Path>, Holds); 5] {
+        let settings = &self.settings;
+        [
+            (lrat, Holds::Lrat),
+            (settings.lemmas_path.as_deref(), Holds::Proof),
+            (settings.core_path.as_deref(), Holds::Cnf),
+            (settings.core_ids_path.as_deref(), Holds::Numbers),
+            (settings.trace_path.as_deref(), Holds::Numbers),
+        ]
+    }
+
+    pub(super) fn protect_outputs(&self, inputs: &[Option<&Path>], lrat: Option<&Path>) -> Result<()> {
+        outputs::protect(inputs, &self.output_paths(lrat))
+    }
+
+    pub(super) fn create_outputs(&self, lrat: Option<&Path>) -> Result<Outputs> {
+        let [lrat, lemmas, core, core_ids, trace] =
+            self.output_paths(lrat).map(|(path, holds)| path.map(|path| self.create(path, holds)).transpose());
+        Ok(Outputs { lrat: lrat?, lemmas: lemmas?, core: core?, core_ids: core_ids?, trace: trace? })
+    }
+
+    /// Writes every output, and only then gives them their names.
+    pub(super) fn publish(&mut self, trimmed: TrimmedProof, outputs: Outputs) -> Result<()> {
+        let trimmed = &self.rewrite(trimmed)?;
+        let core_ids: Vec<u64> = trimmed.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
+        let core_clauses = trimmed.core().map(|index| trimmed.cnf().clause(index));
+        let finished = [
+            self.write_final_lrat(trimmed, outputs.lrat)?,
+            outputs.lemmas.map(|output| self.write_lemmas(trimmed, output)).transpose()?,
+            outputs.core.map(|output| dimacs::write(output, trimmed.cnf().variables, core_clauses)).transpose()?,
+            outputs.core_ids.map(|output| numbers::write_list(output, &core_ids)).transpose()?,
+            outputs.trace.map(|output| self.write_trace(trimmed, output)).transpose()?,
+        ];
+        self.monitor.cancel.check()?;
+        finished.into_iter().flatten().try_for_each(Output::publish)?;
+        (self.report.verified, self.report.core_ids) = (1, core_ids);
+        Ok(())
+    }
+
+    fn write_trace(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+        if trimmed.rules.has_redundancy() {
+            self.monitor.warn("the trace has steps that are no resolutions; the option `rup-only` names one");
+        }
+        let mut trace = ResolutionTrace::new(output)?;
+        trimmed.feed(&mut trace, &self.monitor)?;
+        trace.finish()
+    }
+
+    /// Writes the LRAT if there is an `output`, and checks it first if the settings say so.
+    pub(super) fn write_final_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
+        if self.settings.checks_own_lrat {
+            return self.write_checked_lrat(trimmed, output);
+        }
+        output.map(|output| self.write_lrat(trimmed, output)).transpose()
+    }
+
+    fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+        let has_thread = self.settings.overlaps_io && self.report.core_lemmas > 1000;
+        let mut writer = LratWriter::new(output, self.settings.writing.lrat_encoding, trimmed.cnf().len(), has_thread)?;
+        trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
+        writer.finish()
+    }
+
+    /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
+    fn write_checked_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
+        let written = self.write_lrat(trimmed, Output::scratch(&self.settings.temporary, 0)?)?.into_written()?;
+        let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
+        let input = || Input::new(written.clone(), &self.monitor.cancel);
+        let checker = self.start_checker(trimmed.cnf(), trimmed.assumptions());
+        let reader = Reader::new(input()?, Syntax::Proof(Dialect::Lrat), self.settings.writing.lrat_encoding, false);
+        self.check_lrat(checker, reader, trimmed.assumptions(), &mut Report::default()).map_err(|error| {
+            let as_bug = || {
+                Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))
+            };
+            if error.blames_input() { as_bug() } else { error }
+        })?;
+        let Some(mut output) = output else { return Ok(None) };
+        let mut input = input()?;
+        while !input.ended {
+            input.fill(Input::BLOCK)?;
+            output.write(input.window())?;
+            input.consume(input.window().len());
+        }
+        output.finish().map(|()| Some(output))
+    }
+
+    fn write_lemmas(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+        let format = self.converted_format()?;
+        let (mut writer, mut tracker) = (ProofWriter::new(output, format, false)?, Tracker::default());
+        // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
+        if !format.is_frat() && trimmed.rules.has_redundancy() {
+            for index in trimmed.unused() {
+                writer.take(Step::Delete(ClauseId::NONE, trimmed.cnf().clause(index)), Place::NOWHERE)?;
+            }
+        }
+        trimmed.feed(&mut |step: Step, place| tracker.take(step, place, &mut writer), &self.monitor)?;
+        tracker.finish(&mut writer)?;
+        writer.finish()
+    }
+}
