@@ -32,7 +32,7 @@ $(STATIC): $(RELEASE)/libfrat.a
 	objcopy --strip-unneeded --wildcard --keep-global-symbol='frat_*' -R .llvmbc -R .llvmcmd $(BUILD)/frat.o
 	rm -f $@ && $(AR) rcs $@ $(BUILD)/frat.o
 
-$(BUILD)/solver $(BUILD)/figure2: $(BUILD)/%: c-examples/%.c $(STATIC)
+$(BUILD)/solver $(BUILD)/figure2 $(BUILD)/gauss: $(BUILD)/%: c-examples/%.c $(STATIC)
 	$(CC) -std=c99 -O2 $(WARNINGS) -Iinclude $^ $(SYSTEM_LIBS) -o $@
 
 demo: $(BUILD)/solver
@@ -87,12 +87,13 @@ bench: $(VENV)/ready cadical kissat minisat ipasir
 
 # Slow checks, which are run by hand. docs/trust.md says what they need.
 RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
-	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/forward/late_originals.rs
+	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/forward/late_originals.rs \
+	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/cover.rs
 
 mutants:
 	mkdir -p $(BUILD)
 	cargo mutants --profile mutants --output $(BUILD) $(addprefix -f ,$(wildcard $(RULES))) $(ARGS) \
-		--cargo-arg=--test=suite --timeout 20 -- -- rules:: refusals:: queries::
+		--cargo-arg=--test=suite --timeout 20 -- -- rules:: refusals:: queries:: xors:: substitutions::
 
 tsan:
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \

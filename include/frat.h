@@ -172,6 +172,22 @@ frat_status frat_add_pr(frat_writer *writer,
                         size_t n_hints);
 
 /**
+ * Adds an SR lemma. Its substitution makes the `witness` true, and maps literals: the array holds from, to, from, to
+ * and so on. The witness must hold `lits[0]`, unless a pair maps that. The hints are optional, and as for RAT. The
+ * negated `id` opens those for the lemma itself.
+ */
+frat_status frat_add_sr(frat_writer *writer,
+                        uint64_t id,
+                        const int32_t *lits,
+                        size_t n,
+                        const int32_t *witness,
+                        size_t n_witness,
+                        const int32_t *from_to_pairs,
+                        size_t n_pairs,
+                        const int64_t *hints,
+                        size_t n_hints);
+
+/**
  * Replaces a live clause by a lemma, under the same id. The hints may name the old clause.
  * Needs the option `track`.
  */

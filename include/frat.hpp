@@ -187,6 +187,11 @@ public:
   frat_status add_pr(uint64_t id, Lits lits, Lits witness, Hints hints = Hints()) {
     return frat_add_pr(get(), id, lits.data(), lits.size(), witness.data(), witness.size(), hints.data(), hints.size());
   }
+  // The pairs are from, to, from, to and so on. An odd one out is FRAT_MISUSE.
+  frat_status add_sr(uint64_t id, Lits lits, Lits witness, Lits pairs, Hints hints = Hints()) {
+    return frat_add_sr(get(), id, lits.data(), lits.size(), witness.data(), witness.size(),
+                       pairs.size() % 2 ? nullptr : pairs.data(), (pairs.size() + 1) / 2, hints.data(), hints.size());
+  }
   frat_status replace(uint64_t id, Lits lits, Hints hints = Hints()) {
     return frat_replace(get(), id, lits.data(), lits.size(), hints.data(), hints.size());
   }
@@ -198,6 +203,19 @@ public:
     return ids.size() % 2 ? frat_reloc(get(), nullptr, ids.size()) : frat_reloc(get(), ids.data(), ids.size() / 2);
   }
   frat_status finalize(uint64_t id, Lits lits) { return frat_finalize(get(), id, lits.data(), lits.size()); }
+
+  frat_status xor_original(uint64_t id, Lits lits) { return frat_xor_original(get(), id, lits.data(), lits.size()); }
+  frat_status xor_add(uint64_t id, Lits lits, Hints xors = Hints()) {
+    return frat_xor_add(get(), id, lits.data(), lits.size(), xors.data(), xors.size());
+  }
+  frat_status xor_from_clauses(uint64_t id, Lits lits, Hints clauses = Hints()) {
+    return frat_xor_from_clauses(get(), id, lits.data(), lits.size(), clauses.data(), clauses.size());
+  }
+  frat_status add_from_xors(uint64_t id, Lits lits, Hints xors = Hints()) {
+    return frat_add_from_xors(get(), id, lits.data(), lits.size(), xors.data(), xors.size());
+  }
+  frat_status xor_delete(uint64_t id, Lits lits) { return frat_xor_delete(get(), id, lits.data(), lits.size()); }
+  frat_status xor_finalize(uint64_t id, Lits lits) { return frat_xor_finalize(get(), id, lits.data(), lits.size()); }
 
   frat_status original_lits(Lits lits) { return frat_original_lits(get(), lits.data(), lits.size()); }
   frat_status add_lits(Lits lits) { return frat_add_lits(get(), lits.data(), lits.size()); }

@@ -26,38 +26,86 @@ impl Ends {
 }
 
 #[derive(Default)]
-pub(crate) struct Cnf {
+struct Lists {
     lits: Buf<i32>,
     ends: Ends,
+}
+
+impl Lists {
+    fn len(&self) -> usize {
+        self.ends.low.len()
+    }
+
+    fn push(&mut self, list: &[i32]) {
+        if self.len() == i32::MAX as usize {
+            exhausted(Exhausted::Size("2^31-1 clauses or XORs in a CNF"));
+        }
+        self.lits.extend_from_slice(list);
+        self.ends.push(self.lits.len() as u64);
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> &[i32] {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends.get(before));
+        &self.lits[start as usize..self.ends.get(index) as usize]
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Cnf {
+    clauses: Lists,
+    /// Its `x` lines, which take no clause number.
+    xors: Lists,
     /// The larger of the header's count and the largest variable.
     pub variables: u32,
 }
 
 impl PartialEq for Cnf {
     fn eq(&self, other: &Self) -> bool {
-        std::ptr::eq(self, other) || self.clauses().eq(other.clauses())
+        std::ptr::eq(self, other) || (self.clauses().eq(other.clauses()) && self.xors().eq(other.xors()))
     }
 }
 
 impl Cnf {
+    /// How many clauses it has.
     pub fn len(&self) -> usize {
-        self.ends.low.len()
+        self.clauses.len()
     }
 
     pub fn push(&mut self, clause: &[i32]) {
-        if self.len() == i32::MAX as usize {
-            exhausted(Exhausted::Size("2^31-1 clauses in a CNF"));
-        }
-        self.variables = clause.iter().fold(self.variables, |most, lit| most.max(lit.unsigned_abs()));
-        self.lits.extend_from_slice(clause);
-        self.ends.push(self.lits.len() as u64);
+        self.cover_variables(clause);
+        self.clauses.push(clause);
+    }
+
+    pub fn push_xor(&mut self, xor: &[i32]) {
+        self.cover_variables(xor);
+        self.xors.push(xor);
+    }
+
+    fn cover_variables(&mut self, lits: &[i32]) {
+        self.variables = lits.iter().fold(self.variables, |most, lit| most.max(lit.unsigned_abs()));
     }
 
     /// The clause whose LRAT id is `index + 1`.
     #[inline]
     pub fn clause(&self, index: usize) -> &[i32] {
-        let start = index.checked_sub(1).map_or(0, |before| self.ends.get(before));
-        &self.lits[start as usize..self.ends.get(index) as usize]
+        self.clauses.get(index)
+    }
+
+    pub fn xor(&self, index: usize) -> &[i32] {
+        self.xors.get(index)
+    }
+
+    pub fn xors(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
+        (0..self.xors.len()).map(|index| self.xor(index))
+    }
+
+    /// The formula of the clauses and XORs at these indices, over the same variables.
+    pub fn part(&self, clauses: impl Iterator<Item = usize>, xors: impl Iterator<Item = usize>) -> Self {
+        let mut part = Self { variables: self.variables, ..Self::default() };
+        clauses.for_each(|index| part.push(self.clause(index)));
+        xors.for_each(|index| part.push_xor(self.xor(index)));
+        part
     }
 
     pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
@@ -67,6 +115,7 @@ impl Cnf {
     pub fn reversed(&self) -> Self {
         let mut reversed = Self::default();
         self.clauses().rev().for_each(|clause| reversed.push(clause));
+        self.xors().rev().for_each(|xor| reversed.push_xor(xor));
         reversed
     }
 }

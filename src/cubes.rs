@@ -73,13 +73,19 @@ impl<'a, S: Sink> Merger<'a, S> {
         let (mut ids, mut hints, mut reached) = (IdMap::<ClauseId>::default(), Buf::new(), None);
         reader.feed(false, self.monitor, &mut |step: Step, place| match step {
             Step::Add(_) if reached.is_some() => Ok(()),
+            Step::Xor(_) => {
+                Err(Error::misuse("XOR steps cannot be merged; elaborate this part with the option `plain`"))
+            }
             Step::Add(lemma) => {
                 hints.clear();
                 for &hint in lemma.hints {
                     let id = ClauseId::of_hint(hint);
                     let unknown =
                         || Error::invalid(format!("clause {} has the hint {id}, which is not live", lemma.id));
-                    hints.push(ids.get(id.0).or_else(|| original(id)).ok_or_else(unknown)?.hint() * hint.signum());
+                    let own = (hint == -lemma.id.hint()).then_some(ClauseId(self.last.0 + 1));
+                    hints.push(
+                        own.or(ids.get(id.0)).or_else(|| original(id)).ok_or_else(unknown)?.hint() * hint.signum(),
+                    );
                 }
                 self.last.0 += 1;
                 if lemma.lits.iter().all(|lit| sorted.binary_search(lit).is_ok()) {

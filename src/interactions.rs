@@ -71,6 +71,9 @@ impl Interactions {
                 }
             }
             Step::Answer(answer) => self.answer(answer, checker).map_err(|error| error.in_query(query)),
+            Step::Xor(_) => {
+                Err(Error::misuse("an ICNF has no XORs, so a log with XOR steps cannot be held against one"))
+            }
             Step::Add(_)
             | Step::Replace(_)
             | Step::Delete(..)

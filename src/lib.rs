@@ -40,6 +40,7 @@ mod jobs;
 mod memory;
 mod monitor;
 mod options;
+mod parity;
 mod place;
 mod problem;
 mod report;

@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use crate::error::{Attachment, Error};
-use crate::step::{Answer, Step};
+use crate::step::{Answer, Step, XorKind};
 
 macro_rules! counts {
     ($($(#[doc = $doc:literal])+ $field:ident,)+) => {
@@ -104,6 +104,14 @@ counts! {
     core_width,
     /// The most lemmas on a path from an original to the conclusion, each of which cites the one before.
     core_depth,
+    /// Checked lemmas that are SR steps.
+    sr_lemmas,
+    /// Original XORs.
+    xor_originals,
+    /// Added XORs.
+    xor_lemmas,
+    /// XORs of the CNF that the refutation uses.
+    core_xors,
 }
 
 /// What the lemmas under one `t` step or comment cost.
@@ -175,6 +183,11 @@ impl Report {
             Step::Answer(Answer::Unsatisfiable { .. }) => self.unsat_answers += 1,
             Step::Answer(Answer::Unknown) => self.unknown_answers += 1,
             Step::Weaken(_) | Step::Restore(_) => {}
+            Step::Xor(xor) => match xor.kind {
+                XorKind::Original => self.xor_originals += 1,
+                XorKind::Sum | XorKind::FromClauses => self.xor_lemmas += 1,
+                XorKind::Delete | XorKind::Finalize | XorKind::DeleteIds => {}
+            },
         }
     }
 }

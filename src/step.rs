@@ -18,22 +18,89 @@ pub(crate) enum Justification<'a> {
     None,
     /// The lemma is PR by these literals, the first of which is its own first.
     Witness(&'a [i32]),
+    /// The lemma is SR.
+    Substitution(Substitution<'a>),
+    /// The lemma follows from a sum of XORs, and its hints are their ids.
+    Xors,
 }
 
 impl<'a> Justification<'a> {
-    /// An empty witness is none.
+    /// From the literals that files write after those of the lemma. There may be none.
     #[inline]
-    pub fn of_witness(witness: &'a [i32]) -> Self {
-        if witness.is_empty() { Self::None } else { Self::Witness(witness) }
+    pub fn of_written(written: &'a [i32]) -> Self {
+        let Some((pivot, rest)) = written.split_first() else { return Self::None };
+        match rest.iter().position(|lit| lit == pivot).map(|separator| rest.len() - separator - 1) {
+            Some(mapped @ 2..) if mapped.is_multiple_of(2) => Self::Substitution(Substitution(written)),
+            Some(_) | None => Self::Witness(written),
+        }
     }
 
     /// The literals that FRAT, DPR and LPR write after those of the lemma.
     #[inline]
     pub fn written_lits(self) -> &'a [i32] {
         match self {
-            Self::None => &[],
-            Self::Witness(witness) => witness,
+            Self::None | Self::Xors => &[],
+            Self::Witness(written) | Self::Substitution(Substitution(written)) => written,
         }
+    }
+}
+
+/// A substitution as DSR writes it: the pivot, the other literals that it makes true, the pivot again, and at least one
+/// pair of a literal and its image. A pair may map the pivot too, which is then not made true.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Substitution<'a>(&'a [i32]);
+
+impl<'a> Substitution<'a> {
+    /// The pivot is first.
+    pub fn true_lits(self) -> &'a [i32] {
+        &self.0[..1 + self.0[1..].iter().take_while(|&&lit| lit != self.0[0]).count()]
+    }
+
+    pub fn pairs(self) -> &'a [[i32; 2]] {
+        self.0[self.true_lits().len() + 1..].as_chunks().0
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum XorKind {
+    Original,
+    /// Its hints are the XORs that it is the sum of. Negated ids after them name unit clauses, which are added too.
+    Sum,
+    /// Its hints are clauses that rule out each assignment which falsifies it.
+    FromClauses,
+    Delete,
+    Finalize,
+    /// XLRUP's deletion, which has only its hints.
+    DeleteIds,
+}
+
+impl XorKind {
+    pub const ALL: [Self; 6] =
+        [Self::Original, Self::Sum, Self::FromClauses, Self::Delete, Self::Finalize, Self::DeleteIds];
+}
+
+/// A step about an XOR, which says that an odd number of its literals are true. A variable may repeat, and then
+/// cancels. XORs have ids of their own, apart from those of clauses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct XorStep<'a> {
+    pub kind: XorKind,
+    pub id: ClauseId,
+    pub lits: &'a [i32],
+    pub hints: &'a [i64],
+}
+
+impl<'a> XorStep<'a> {
+    pub fn new(kind: XorKind, id: ClauseId, lits: &'a [i32]) -> Self {
+        Self { kind, id, lits, hints: &[] }
+    }
+
+    pub fn deleting(ids: &'a [i64]) -> Self {
+        Self { kind: XorKind::DeleteIds, id: ClauseId::NONE, lits: &[], hints: ids }
+    }
+
+    /// The hints of a sum: its XORs, and then its negated unit clauses.
+    pub fn split_hints(&self) -> (&'a [i64], &'a [i64]) {
+        self.hints.split_at(self.hints.iter().take_while(|&&hint| hint > 0).count())
     }
 }
 
@@ -90,6 +157,7 @@ pub(crate) enum Step<'a> {
     /// LIDRUP's steps that set clauses aside, so that no hint may name them, and bring them back.
     Weaken(&'a [i64]),
     Restore(&'a [i64]),
+    Xor(XorStep<'a>),
 }
 
 impl<'a> Step<'a> {
@@ -106,7 +174,8 @@ impl<'a> Step<'a> {
             | Self::Query(_)
             | Self::Answer(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => None,
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
         }
     }
 
@@ -126,7 +195,8 @@ impl<'a> Step<'a> {
             | Self::Query(_)
             | Self::Answer(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => None,
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
         }
     }
 
@@ -145,7 +215,8 @@ impl<'a> Step<'a> {
             | Self::DeleteIds(_)
             | Self::Query(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => None,
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
         }
     }
 
@@ -165,7 +236,8 @@ impl<'a> Step<'a> {
             | Self::Query(_)
             | Self::Answer(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => None,
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
         }
     }
 
@@ -184,11 +256,42 @@ impl<'a> Step<'a> {
             | Self::Query(_)
             | Self::Answer(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => None,
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
         }
     }
 
+    #[inline]
+    pub fn xor(&self) -> Option<XorStep<'a>> {
+        match *self {
+            Self::Xor(xor) => Some(xor),
+            Self::Original(..)
+            | Self::Add(_)
+            | Self::Replace(_)
+            | Self::DeleteIds(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Comment(_)
+            | Self::Tag(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Restore(_)
+            | Self::Weaken(_) => None,
+        }
+    }
+
+    /// Whether it is about an XOR, or derives a clause from some.
+    #[inline]
+    pub fn involves_xors(&self) -> bool {
+        self.xor().is_some() || self.lemma().is_some_and(|lemma| lemma.justification == Justification::Xors)
+    }
+
+    /// The unit clauses of a sum stay, since no search finds them.
     pub fn without_hints(self) -> Self {
+        if let Some(xor) = self.xor().filter(|xor| xor.kind != XorKind::DeleteIds) {
+            return Self::Xor(XorStep { hints: xor.split_hints().1, ..xor });
+        }
         if let Some(Answer::Unsatisfiable { failed, .. }) = self.answer() {
             return Self::Answer(Answer::Unsatisfiable { failed, hints: &[] });
         }
@@ -211,7 +314,8 @@ impl<'a> Step<'a> {
             | Self::Query(_)
             | Self::Answer(_)
             | Self::Weaken(_)
-            | Self::Restore(_) => self,
+            | Self::Restore(_)
+            | Self::Xor(_) => self,
         }
     }
 }

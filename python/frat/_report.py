@@ -56,6 +56,10 @@ class Report:
     max_hints: int = 0
     core_width: int = 0
     core_depth: int = 0
+    sr_lemmas: int = 0
+    xor_originals: int = 0
+    xor_lemmas: int = 0
+    core_xors: int = 0
     # The numbers in the CNF, from 1, of the clauses that the refutation uses.
     core_ids: tuple[int, ...] = field(default=(), repr=False)
 

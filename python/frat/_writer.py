@@ -86,10 +86,46 @@ class Writer:
         """Add a PR lemma."""
         self.add(id, lits, hints, witness)
 
+    def add_sr(
+        self, id: int, lits: Numbers, witness: Numbers, pairs: Iterable[tuple[int, int]], hints: Numbers = ()
+    ) -> None:
+        """Add an SR lemma. The `witness` is made true, and the first literal of each pair is mapped to the second."""
+        data, more, cited = LITS.pack(lits), LITS.pack(witness), HINTS.pack(hints)
+        mapped = LITS.pack(chain.from_iterable((source, target) for source, target in pairs))
+        lists = data, len(data) >> 2, more, len(more) >> 2, mapped, len(mapped) >> 3, cited, len(cited) >> 3
+        self._call(lib.frat_add_sr, IDS.one(id), *lists)
+
+    def _hinted(self, function: Any, id: int, lits: Numbers, hints: Numbers) -> None:
+        data, cited = LITS.pack(lits), HINTS.pack(hints)
+        self._call(function, IDS.one(id), data, len(data) >> 2, cited, len(cited) >> 3)
+
     def replace(self, id: int, lits: Numbers, hints: Numbers = ()) -> None:
         """Replace a live clause by a lemma, under the same id. Needs `track=True`."""
-        data, cited = LITS.pack(lits), HINTS.pack(hints)
-        self._call(lib.frat_replace, IDS.one(id), data, len(data) >> 2, cited, len(cited) >> 3)
+        self._hinted(lib.frat_replace, id, lits, hints)
+
+    def xor_original(self, id: int, lits: Numbers) -> None:
+        """Introduce an `x` line of the formula: an odd number of the literals are true. XORs have ids of their own."""
+        self._call(lib.frat_xor_original, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def xor_add(self, id: int, lits: Numbers, xors: Numbers = ()) -> None:
+        """Add an XOR that is the sum of others. After them may come the negated ids of unit clauses."""
+        self._hinted(lib.frat_xor_add, id, lits, xors)
+
+    def xor_from_clauses(self, id: int, lits: Numbers, clauses: Numbers = ()) -> None:
+        """Add an XOR whose encoding the live clauses hold or subsume."""
+        self._hinted(lib.frat_xor_from_clauses, id, lits, clauses)
+
+    def add_from_xors(self, id: int, lits: Numbers, xors: Numbers = ()) -> None:
+        """Add a clause that a sum of XORs implies."""
+        self._hinted(lib.frat_add_from_xors, id, lits, xors)
+
+    def xor_delete(self, id: int, lits: Numbers) -> None:
+        """Delete an XOR."""
+        self._call(lib.frat_xor_delete, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
+
+    def xor_finalize(self, id: int, lits: Numbers) -> None:
+        """Say that an XOR is live at the end. With `track=True`, closing does this."""
+        self._call(lib.frat_xor_finalize, IDS.one(id), data := LITS.pack(lits), len(data) >> 2)
 
     def delete(self, id: int, lits: Numbers | None = None) -> None:
         """Delete a clause. With `track=True`, its id is enough."""

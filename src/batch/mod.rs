@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::guard::catch;
 use crate::memory::Buf;
 use crate::place::Place;
-use crate::step::{Answer, Justification, Lemma, Sink, Step};
+use crate::step::{Answer, Justification, Lemma, Sink, Step, XorKind, XorStep};
 
 /// The variants of [`Step`], without their data.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,13 +32,17 @@ pub(crate) enum Kind {
     Unknown,
     Weaken,
     Restore,
+    /// A lemma whose witness is a substitution.
+    AddSr,
+    AddFromXors,
+    Xor,
 }
 
 /// All of a step but its lists.
 #[derive(Clone, Copy)]
 struct Head {
     kind: Kind,
-    /// How many of its literals are the witness; for a comment, its length.
+    /// How many of its literals are the witness; for a comment, its length; for an XOR, its [`XorKind`].
     tail: u32,
     /// The clause id or tag; for a comment, its offset in `text`.
     id: u64,
@@ -60,12 +64,13 @@ pub(crate) struct Batch {
     pub progress: u64,
 }
 
-/// A batch keeps a witness as the last of a lemma's literals. Another justification needs a place of its own.
+/// A batch keeps a witness or substitution as the last of a lemma's literals.
 #[inline]
-fn witness_of<'a>(lemma: &Lemma<'a>) -> &'a [i32] {
-    match lemma.justification {
-        Justification::None => &[],
-        Justification::Witness(witness) => witness,
+fn kind_of(justification: Justification) -> Kind {
+    match justification {
+        Justification::None | Justification::Witness(_) => Kind::Add,
+        Justification::Substitution(_) => Kind::AddSr,
+        Justification::Xors => Kind::AddFromXors,
     }
 }
 
@@ -135,7 +140,7 @@ impl Batch {
 
     /// Of the literals since the last step, those from where the first comes again. Files write a witness so.
     #[inline]
-    pub fn unfinished_witness(&self) -> &[i32] {
+    fn unfinished_witness(&self) -> &[i32] {
         match &self.lits[self.start_of(self.len()).0..] {
             [first, rest @ ..] if rest.contains(first) => &rest[rest.iter().take_while(|&lit| lit != first).count()..],
             _ => &[],
@@ -145,7 +150,12 @@ impl Batch {
     /// Ends a lemma whose witness, if any, begins where its first literal comes again.
     #[inline]
     pub fn end_lemma(&mut self, id: u64, place: u64) {
-        self.end_step(Kind::Add, id, self.unfinished_witness().len(), place);
+        let witness = self.unfinished_witness();
+        self.end_step(kind_of(Justification::of_written(witness)), id, witness.len(), place);
+    }
+
+    pub fn end_xor(&mut self, kind: XorKind, id: u64, place: u64) {
+        self.end_step(Kind::Xor, id, kind as usize, place);
     }
 
     pub fn has_clauses(&self) -> bool {
@@ -164,20 +174,29 @@ impl Batch {
         const NO_NUMBERS: &[i64] = &[];
         let (kind, id, lits, witness, numbers) = match step {
             Step::Original(id, lits) => (Kind::Original, id.0, lits, NO_LITS, NO_NUMBERS),
-            Step::Add(lemma) => (Kind::Add, lemma.id.0, lemma.lits, witness_of(&lemma), lemma.hints),
+            Step::Add(lemma) => {
+                (kind_of(lemma.justification), lemma.id.0, lemma.lits, lemma.justification.written_lits(), lemma.hints)
+            }
             Step::Delete(id, lits) => (Kind::Delete, id.0, lits, NO_LITS, NO_NUMBERS),
             Step::Finalize(id, lits) => (Kind::Finalize, id.0, lits, NO_LITS, NO_NUMBERS),
             Step::Relocate(pairs) => (Kind::Relocate, 0, NO_LITS, NO_LITS, pairs.as_flattened()),
             Step::Comment(text) => return self.push_comment(text, place),
             Step::Tag(tag) => (Kind::Tag, tag, NO_LITS, NO_LITS, NO_NUMBERS),
             Step::DeleteIds(ids) => (Kind::DeleteIds, 0, NO_LITS, NO_LITS, ids),
-            Step::Replace(lemma) => (Kind::Replace, lemma.id.0, lemma.lits, witness_of(&lemma), lemma.hints),
+            Step::Replace(lemma) => {
+                (Kind::Replace, lemma.id.0, lemma.lits, lemma.justification.written_lits(), lemma.hints)
+            }
             Step::Query(assumptions) => (Kind::Query, 0, assumptions, NO_LITS, NO_NUMBERS),
             Step::Answer(Answer::Satisfiable { model }) => (Kind::Satisfiable, 0, model, NO_LITS, NO_NUMBERS),
             Step::Answer(Answer::Unsatisfiable { failed, hints }) => (Kind::Unsatisfiable, 0, failed, NO_LITS, hints),
             Step::Answer(Answer::Unknown) => (Kind::Unknown, 0, NO_LITS, NO_LITS, NO_NUMBERS),
             Step::Weaken(ids) => (Kind::Weaken, 0, NO_LITS, NO_LITS, ids),
             Step::Restore(ids) => (Kind::Restore, 0, NO_LITS, NO_LITS, ids),
+            Step::Xor(xor) => {
+                self.lits.extend_from_slice(xor.lits);
+                self.numbers.extend_from_slice(xor.hints);
+                return self.end_xor(xor.kind, xor.id.0, place);
+            }
         };
         self.lits.extend_from_slice(lits);
         if !witness.is_empty() || !numbers.is_empty() {
@@ -195,7 +214,8 @@ impl Batch {
         let numbers = &self.numbers[start.1..head.numbers_end as usize];
         let lemma = || {
             let (lits, witness) = lits.split_at(lits.len() - head.tail as usize);
-            Lemma { id, lits, justification: Justification::of_witness(witness), hints: numbers }
+            let justification = if witness.is_empty() { Justification::None } else { Justification::Witness(witness) };
+            Lemma { id, lits, justification, hints: numbers }
         };
         match head.kind {
             Kind::Original => Step::Original(id, lits),
@@ -213,6 +233,12 @@ impl Batch {
             Kind::Unknown => Step::Answer(Answer::Unknown),
             Kind::Weaken => Step::Weaken(numbers),
             Kind::Restore => Step::Restore(numbers),
+            Kind::AddSr => {
+                let justification = Justification::of_written(lemma().justification.written_lits());
+                Step::Add(Lemma { justification, ..lemma() })
+            }
+            Kind::AddFromXors => Step::Add(Lemma { justification: Justification::Xors, ..lemma() }),
+            Kind::Xor => Step::Xor(XorStep { kind: XorKind::ALL[head.tail as usize], id, lits, hints: numbers }),
         }
     }
 
@@ -220,12 +246,15 @@ impl Batch {
     #[inline]
     pub fn clause(&self, index: usize) -> &[i32] {
         let head = &self.heads[index];
-        let witness = if head.kind == Kind::Comment { 0 } else { head.tail };
+        let witness = if matches!(head.kind, Kind::Comment | Kind::Xor) { 0 } else { head.tail };
         &self.lits[self.start_of(index).0..(head.lits_end - witness) as usize]
     }
 
     pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {
-        self.heads.iter().filter(|head| head.kind == Kind::Add).map(|head| ClauseId(head.id))
+        self.heads
+            .iter()
+            .filter(|head| matches!(head.kind, Kind::Add | Kind::AddSr | Kind::AddFromXors))
+            .map(|head| ClauseId(head.id))
     }
 
     #[inline]

@@ -17,7 +17,7 @@ impl Head {
     #[inline]
     fn from_fields([kind, tail, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
         use Kind::*;
-        const KINDS: [Kind; 15] = [
+        const KINDS: [Kind; 18] = [
             Original,
             Add,
             Delete,
@@ -33,6 +33,9 @@ impl Head {
             Unknown,
             Weaken,
             Restore,
+            AddSr,
+            AddFromXors,
+            Xor,
         ];
         let kind = KINDS[kind as usize];
         Self { kind, tail: tail as u32, id, place, lits_end: lits_end as u32, numbers_end: numbers_end as u32 }
@@ -108,7 +111,7 @@ fn get<N>(bytes: &mut &[u8], numbers: &mut Buf<N>, convert: impl Fn(i64) -> N) {
 mod tests {
     use super::*;
     use crate::clause_id::ClauseId;
-    use crate::step::{Answer, Justification, Lemma, Step};
+    use crate::step::{Answer, Justification, Lemma, Step, XorStep};
 
     #[test]
     fn every_step_comes_back_at_the_edge_of_each_width() {
@@ -132,6 +135,9 @@ mod tests {
                     Step::Answer(Answer::Unknown),
                     Step::Weaken(&hints),
                     Step::Restore(&hints),
+                    Step::Add(Lemma { justification: Justification::of_written(&[1, 1, 2, 3]), ..lemma }),
+                    Step::Add(Lemma { justification: Justification::Xors, ..lemma }),
+                    Step::Xor(XorStep::deleting(&hints)),
                 ];
                 let (mut batch, mut bytes) = (Batch::default(), Buf::new());
                 steps.iter().for_each(|&step| batch.push(step, edge as u64));

@@ -1,8 +1,8 @@
-//! The LRAT and LPR checker: a second opinion on the engine, with rules and clause storage of its own.
+//! The checker of LRAT, LPR, LSR and XLRUP: a second opinion on the engine, with rules and clause storage of its own.
 //!
 //! It must not import from `engine`. docs/trust.md lists what the two do share.
 //!
-//! A lemma C is accepted in one of two ways, starting from the assignment that falsifies C.
+//! A lemma C is accepted in one of these ways, starting from the assignment that falsifies C.
 //!
 //! - RUP: each hint in turn has one literal that is not false, which becomes true, until a hint
 //!   has none.
@@ -10,22 +10,30 @@
 //!   the start are propagated likewise. Then every live clause that the witness reduces and does
 //!   not satisfy has its remaining literals falsified too, and the hints after its negated id must
 //!   reach a conflict. (Heule, Kiesl and Biere, CADE 2017; Tan, Heule and Myreen, TACAS 2021.)
+//! - SR: the same with a substitution, and with C itself among the clauses. (Codel, Avigad and Heule, FMCAD 2024.)
+//! - From XORs, see `xors.rs`.
 #![forbid(unsafe_code)]
 
 mod clauses;
+mod witness;
+mod xors;
 
 use clauses::{Clauses, Lit};
+use witness::Witness;
+use xors::Xors;
 
 use crate::clause_id::ClauseId;
 use crate::error::{Error, Result, list};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
+use crate::monitor::Cancel;
 use crate::report::Report;
-use crate::step::{Justification, Lemma};
+use crate::step::{Justification, Lemma, XorStep};
 
 #[derive(Default)]
 pub(crate) struct Checker {
     clauses: Clauses,
+    xors: Xors,
     /// By literal: 0 if it is false, else `OPEN` plus the literal. So the sum over a clause counts
     /// its literals that are not false, and names the literal if there is just one.
     weights: Buf<u64>,
@@ -39,9 +47,17 @@ pub(crate) struct Checker {
 const OPEN: u64 = 1 << 32;
 
 impl Checker {
-    pub fn new<'a>(cnf: impl Iterator<Item = &'a [i32]>, assumptions: &[i32], rup_only: bool) -> Self {
-        let mut checker =
-            Self { negated_assumptions: assumptions.iter().map(|lit| -lit).collect(), rup_only, ..Self::default() };
+    pub fn new<'a>(
+        (cnf, xors): (impl Iterator<Item = &'a [i32]>, impl Iterator<Item = &'a [i32]>),
+        assumptions: &[i32],
+        rup_only: bool,
+    ) -> Self {
+        let mut checker = Self {
+            negated_assumptions: assumptions.iter().map(|lit| -lit).collect(),
+            rup_only,
+            xors: Xors::new(xors),
+            ..Self::default()
+        };
         checker.negated_assumptions.sort_unstable();
         for (id, clause) in (1..).zip(cnf) {
             checker.clauses.translate(clause, &mut checker.lemma);
@@ -74,7 +90,14 @@ impl Checker {
         Ok(lemma.lits.iter().all(|lit| self.negated_assumptions.binary_search(lit).is_ok()))
     }
 
+    pub fn take_xor(&mut self, step: XorStep, cancel: &Cancel) -> Result<()> {
+        self.xors.take(step, &self.clauses, cancel)
+    }
+
     fn justify(&mut self, lemma: Lemma, lits: &[Lit], report: &mut Report) -> Result<(), String> {
+        if lemma.justification == Justification::Xors {
+            return self.xors.imply(lemma.lits, lemma.hints);
+        }
         self.cover_all_literals();
         if !self.falsify(lits.iter().copied()) {
             return Ok(());
@@ -83,13 +106,18 @@ impl Checker {
         if lits.is_empty() {
             return Err("its hints reach no conflict".to_owned());
         }
-        let witness = match lemma.justification {
-            Justification::None => &lemma.lits[..1],
-            Justification::Witness(witness) => witness,
+        let (true_lits, pairs) = match lemma.justification {
+            Justification::None | Justification::Xors => (&lemma.lits[..1], &[][..]),
+            Justification::Witness(witness) => (witness, &[][..]),
+            Justification::Substitution(substitution) => (substitution.true_lits(), substitution.pairs()),
         };
-        let (rule, count) =
-            if witness.len() > 1 { ("PR", &mut report.pr_lemmas) } else { ("RAT", &mut report.rat_lemmas) };
-        let outcome = self.check_witness(witness, groups);
+        let (rule, count) = match (true_lits, pairs) {
+            ([_], []) => ("RAT", &mut report.rat_lemmas),
+            (_, []) => ("PR", &mut report.pr_lemmas),
+            _ => ("SR", &mut report.sr_lemmas),
+        };
+        let witness = Witness::new(&mut self.clauses, true_lits, pairs);
+        let outcome = witness.and_then(|witness| self.check_witness((lemma.id, lits), witness, groups));
         match outcome {
             Ok(()) if self.rup_only => Err(format!("it is a valid {rule} step, which the option `rup-only` refuses")),
             Err(_) if self.rup_only => Err("its hints reach no conflict".to_owned()),
@@ -97,36 +125,31 @@ impl Checker {
         }
     }
 
-    fn check_witness(&mut self, numbers: &[i32], groups: &[i64]) -> Result<(), String> {
-        if let Some(lit) = numbers
-            .iter()
-            .find(|&&lit| [lit, -lit].iter().any(|lit| self.negated_assumptions.binary_search(lit).is_ok()))
-        {
-            return Err(format!(
-                "its hints reach no conflict, and its witness touches the assumed variable {}",
-                lit.abs()
-            ));
+    fn check_witness(
+        &mut self,
+        (id, lemma): (ClauseId, &[Lit]),
+        witness: Witness,
+        groups: &[i64],
+    ) -> Result<(), String> {
+        for variable in witness.changed().map(|lit| self.clauses.number(lit).abs()) {
+            if [variable, -variable].iter().any(|lit| self.negated_assumptions.binary_search(lit).is_ok()) {
+                return Err(format!(
+                    "its hints reach no conflict, and its witness touches the assumed variable {variable}"
+                ));
+            }
+            self.xors.change(variable)?;
         }
-        let mut witness = Buf::new();
-        self.clauses.translate(numbers, &mut witness);
         self.cover_all_literals();
-        witness.sort_unstable();
-        let holds = |lit: Lit| witness.binary_search(&lit).is_ok();
-        if witness.iter().any(|&lit| holds(lit ^ 1)) {
-            return Err("its witness holds both signs of a variable".to_owned());
-        }
         let mut group_of = IdMap::default();
         for (index, &hint) in groups.iter().enumerate().filter(|(_, hint)| **hint < 0) {
             group_of.insert(hint.unsigned_abs(), index + 1);
         }
-        let (shared, mut rest) = (self.falsified.len(), Buf::new());
-        for &candidate in self.clauses.holding(witness.iter().map(|lit| lit ^ 1)).iter() {
-            let Some(clause) = self.clauses.get(candidate).filter(|clause| !clause.iter().any(|&lit| holds(lit)))
-            else {
-                continue;
-            };
-            rest.assign(clause);
-            if self.falsify(rest.iter().copied().filter(|&lit| !holds(lit ^ 1))) {
+        let (shared, mut image) = (self.falsified.len(), Buf::new());
+        let candidates = self.clauses.holding(witness.changed());
+        for candidate in candidates.iter().copied().map(Some).chain([None]) {
+            let clause = candidate.map_or(Some(lemma), |candidate| self.clauses.get(candidate)).unwrap_or_default();
+            let candidate = candidate.unwrap_or(id);
+            if witness.apply(clause, &mut image) && self.falsify(image.iter().copied()) {
                 let missing =
                     || format!("its hints reach no conflict, and have no group for the candidate {candidate}");
                 if self.propagate(&groups[group_of.get(candidate.0).ok_or_else(missing)?..])?.is_some() {

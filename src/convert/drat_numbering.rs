@@ -114,7 +114,8 @@ impl DratNumbering {
             | Step::DeleteIds(_)
             | Step::Replace(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => {
+            | Step::Restore(_)
+            | Step::Xor(_) => {
                 unreachable!("a proof without ids has no such step")
             }
         }

@@ -11,6 +11,7 @@ mod repeats;
 mod resolution;
 mod to_frat;
 mod tracker;
+mod xor;
 
 pub(crate) use absent::AbsentDeletions;
 pub(crate) use drat_numbering::DratNumbering;
@@ -21,3 +22,4 @@ pub(crate) use repeats::Repeats;
 pub(crate) use resolution::ResolutionTrace;
 pub(crate) use to_frat::ToFrat;
 pub(crate) use tracker::Tracker;
+pub(crate) use xor::XorToClauses;

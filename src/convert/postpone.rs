@@ -58,8 +58,13 @@ impl PostponedDeletions {
             Step::Relocate(pairs) => {
                 pairs.as_flattened().iter().try_for_each(|&id| self.free(ClauseId::of_hint(id), place, sink))?;
             }
-            Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) | Step::Weaken(_) | Step::Restore(_) => {
-            }
+            Step::Comment(_)
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_)
+            | Step::Xor(_) => {}
         }
         sink.take(step, place)
     }

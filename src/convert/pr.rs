@@ -12,7 +12,7 @@ use std::iter::once;
 
 use crate::clause_id::ClauseId;
 use crate::engine::{ClauseRef, Engine, LitSet, NoHistory};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::place::Place;
@@ -69,7 +69,10 @@ impl PrToRat {
             }
             Step::Add(lemma) => {
                 match lemma.justification {
-                    Justification::None => sink.take(step, place)?,
+                    Justification::None | Justification::Xors => sink.take(step, place)?,
+                    Justification::Substitution(_) => {
+                        return Err(Error::misuse("this is an SR step, and those cannot be turned into RAT steps"));
+                    }
                     Justification::Witness(witness) => self.convert(lemma, witness, place, sink)?,
                 }
                 self.add(lemma.id, lemma.lits)
@@ -87,7 +90,8 @@ impl PrToRat {
             | Step::Query(_)
             | Step::Answer(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => unreachable!("numbered DRAT has no such step"),
+            | Step::Restore(_)
+            | Step::Xor(_) => unreachable!("numbered DRAT has no such step"),
         }
     }
 

@@ -74,7 +74,8 @@ impl Ranking {
             | Step::Query(_)
             | Step::Answer(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => {}
+            | Step::Restore(_)
+            | Step::Xor(_) => {}
         }
     }
 
@@ -100,7 +101,8 @@ impl Ranking {
             | Step::Query(_)
             | Step::Answer(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => self.last = last,
+            | Step::Restore(_)
+            | Step::Xor(_) => self.last = last,
         }
     }
 

@@ -82,7 +82,8 @@ impl Sink for ResolutionTrace {
             | Step::Query(_)
             | Step::Answer(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => unreachable!("a trimmed proof has no such step"),
+            | Step::Restore(_)
+            | Step::Xor(_) => unreachable!("a trimmed proof has no such step"),
         }
     }
 }

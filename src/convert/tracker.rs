@@ -8,7 +8,7 @@ use crate::engine::{Engine, Exit, IdFault, LitSet, NoHistory};
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::place::Place;
-use crate::step::{Lemma, Sink, Step};
+use crate::step::{Lemma, Sink, Step, XorKind, XorStep};
 
 #[derive(Default)]
 pub(crate) struct Tracker {
@@ -37,6 +37,7 @@ impl Tracker {
                 return ids.iter().try_for_each(|&id| self.delete_by_id(ClauseId::of_hint(id), place, sink));
             }
             Step::Replace(lemma) => return self.replace(lemma, place, sink),
+            Step::Xor(xor) => return self.take_xor(xor, place, sink),
         };
         self.explained(applied)?;
         sink.take(step, place)
@@ -60,6 +61,26 @@ impl Tracker {
         sink.take(Step::Delete(id, &self.numbers), place)
     }
 
+    fn take_xor(&mut self, step: XorStep, place: Place, sink: &mut impl Sink) -> Result<()> {
+        match step.kind {
+            XorKind::Original | XorKind::Sum | XorKind::FromClauses => _ = self.engine.add_xor(step.id, step.lits)?,
+            XorKind::Delete => self.remove_xor(step.id, Exit::Deleted)?,
+            XorKind::Finalize => self.remove_xor(step.id, Exit::Finalized)?,
+            XorKind::DeleteIds => {
+                return step.hints.iter().map(|&id| ClauseId::of_hint(id)).try_for_each(|id| {
+                    self.engine.restate_xor(XorKind::Delete, id, place, sink)?;
+                    self.remove_xor(id, Exit::Deleted)
+                });
+            }
+        }
+        sink.take(Step::Xor(step), place)
+    }
+
+    fn remove_xor(&mut self, id: ClauseId, exit: Exit) -> Result<()> {
+        let xors = self.engine.xors_mut();
+        xors.expect_live(id, exit).map(|xor| xors.remove(xor))
+    }
+
     /// The new clause is added under a spare id, so that its hints can still name the old one. It then moves.
     fn replace(&mut self, lemma: Lemma, place: Place, sink: &mut impl Sink) -> Result<()> {
         self.explained(self.engine.db().expect_live(lemma.id, Exit::Replaced))?;
@@ -78,8 +99,8 @@ impl Tracker {
         self.engine.db().spare_id(most)
     }
 
-    /// Finalizes the live clauses.
+    /// Finalizes the live clauses and XORs.
     pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
-        self.engine.db().finalize(sink)
+        self.engine.finalize(sink)
     }
 }

@@ -111,7 +111,7 @@ impl IdMarking {
         if let Some(ids) = step.deleted_ids() {
             return Ok(ids.iter().all(|&id| self.take_deletion(ClauseId::of_hint(id))));
         }
-        let Some(lemma) = step.lemma() else { return Ok(false) };
+        let Some(lemma) = step.lemma().filter(|_| !step.involves_xors()) else { return Ok(false) };
         let recent = std::mem::replace(&mut self.recent_ids[lemma.id.0 as usize % RECENT_IDS], lemma.id);
         if recent == lemma.id || lemma.id.0 <= self.cnf_clauses {
             return Ok(false);
@@ -204,6 +204,7 @@ impl IdMarking {
             stack: self.stack.finish()?,
             highest_slot: self.slots.highest,
             used_originals,
+            used_xors: Buf::new(),
             rules: self.rules,
             needless_hints: Buf::new(),
         };

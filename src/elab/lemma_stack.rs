@@ -51,10 +51,14 @@ impl Slots {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum LemmaKind {
     Rup,
-    /// A RAT or PR step, whose hints may have groups.
+    /// A RAT, PR or SR step, whose hints may have groups.
     Redundant,
     /// The clause that ends the proof.
     Conclusion,
+    /// The three steps of XOR reasoning. Their hints and last uses are XORs, then [`Slot::NONE`], and then clauses.
+    XorSum,
+    XorFromClauses,
+    ClauseFromXors,
 }
 
 #[derive(Clone, Copy)]
@@ -73,7 +77,14 @@ pub(super) enum Entry<'a> {
     Comment(&'a [u8]),
 }
 
-const KINDS: [LemmaKind; 3] = [LemmaKind::Rup, LemmaKind::Redundant, LemmaKind::Conclusion];
+const KINDS: [LemmaKind; 6] = [
+    LemmaKind::Rup,
+    LemmaKind::Redundant,
+    LemmaKind::Conclusion,
+    LemmaKind::XorSum,
+    LemmaKind::XorFromClauses,
+    LemmaKind::ClauseFromXors,
+];
 /// In place of a kind: the first list holds the bytes of a comment, one in each word.
 const COMMENT: u32 = KINDS.len() as u32;
 

@@ -8,7 +8,7 @@
 use super::lemma_stack::{FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackedLemma};
 use crate::clause_id::ClauseId;
 use crate::debug::CheckSchedule;
-use crate::engine::{ClauseDb, ClauseRef, Engine, Lit};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Lit, XorProof};
 use crate::error::Result;
 use crate::memory::Buf;
 use crate::report::Report;
@@ -62,6 +62,9 @@ impl Marking {
             engine.db_mut().unmark(clause);
             engine.db_mut().set_data(clause, Slot::NONE);
         }
+        for &xor in engine.xors().marked().collect::<Buf<_>>().iter() {
+            engine.xors_mut().set_mark(xor, 0);
+        }
         (self.slots, self.lemma_count, self.hint_count) = (Slots::default(), 0, 0);
     }
 
@@ -87,6 +90,8 @@ impl Marking {
             let index = next + offset;
             if chain[index] == ClauseRef::GROUP {
                 groups += 1;
+            } else if chain[index] == ClauseRef::OWN {
+                self.hints[index] = slot;
             } else {
                 self.hints[index] = self.mark(db, chain[index]);
             }
@@ -105,6 +110,53 @@ impl Marking {
             hints: &self.hints,
             last_uses: &self.last_uses,
         })
+    }
+
+    /// Like [`Self::push_lemma`], for a step of XOR reasoning.
+    pub fn push_xor_step(
+        &mut self,
+        engine: &mut Engine<Slot>,
+        kind: LemmaKind,
+        slot: Slot,
+        proof: &XorProof,
+    ) -> Result<()> {
+        self.last_uses.clear();
+        self.hints.clear();
+        let xors = engine.xors_mut();
+        for &xor in proof.xors.iter() {
+            if xors.mark(xor) == 0 {
+                xors.set_mark(xor, self.slots.take().0);
+                self.last_uses.push(Slot(xors.mark(xor)));
+            }
+            self.hints.push(Slot(xors.mark(xor)));
+        }
+        self.last_uses.push(Slot::NONE);
+        self.hints.push(Slot::NONE);
+        for &clause in proof.clauses.iter() {
+            let cited = self.mark(engine.db_mut(), clause);
+            self.hints.push(cited);
+        }
+        self.slots.free.push(slot);
+        self.lemma_count += 1;
+        self.hint_count += self.hints.len() as u64 - 1;
+        let (lits, hints, last_uses) = (&proof.lits, &self.hints, &self.last_uses);
+        self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &[], hints, last_uses })
+    }
+
+    /// Pushes a lemma that follows from one clause alone, and returns the slot under which that must be pushed next.
+    pub fn push_weakening(&mut self, kind: LemmaKind, slot: Slot, lits: &[Lit]) -> Result<Slot> {
+        let stronger = [self.slots.take()];
+        self.slots.free.extend((slot != Slot::NONE).then_some(slot).into_iter());
+        (self.lemma_count, self.hint_count) = (self.lemma_count + 1, self.hint_count + 1);
+        self.stack.push_lemma(StackedLemma {
+            kind,
+            slot,
+            lits,
+            witness: &[],
+            hints: &stronger,
+            last_uses: &stronger,
+        })?;
+        Ok(stronger[0])
     }
 
     /// Returns the clause's slot. It has one already if the same chain has cited it before.
@@ -132,6 +184,7 @@ impl Marking {
         let db = engine.db();
         if self.checks.is_due(db.len() + db.variables().len() / 4 + self.slots.highest.index()) {
             let mut slots: Vec<Slot> = engine.marked_clauses().iter().map(|&clause| db.data(clause)).collect();
+            slots.extend(engine.xors().marked().map(|xor| Slot(engine.xors().mark(xor))));
             slots.extend_from_slice(&self.slots.free);
             slots.sort_unstable();
             assert!(slots.into_iter().eq((1..=self.slots.highest.0).map(Slot)), "a slot is lost or shared");

@@ -1,6 +1,6 @@
 //! The elaborator: the two passes of the FRAT paper (Baek, Carneiro and Heule, LMCS 18(2), 2022).
 //!
-//! The backward pass (`backward.rs`) proves the lemmas that the conclusion depends on, and pushes them
+//! The backward pass (`backward/`) proves the lemmas that the conclusion depends on, and pushes them
 //! on a stack. The replay (`replay.rs`) pops and writes them. LRAT has a shorter way, in `by_hints.rs`.
 //!
 //! This file decides what happens when the backward pass fails, or meets a clause without a `d` or `f` step.
@@ -23,7 +23,7 @@ use backward::BackwardPass;
 pub(crate) use by_hints::Unchecked;
 pub(crate) use numbered::{NumberedProof, read_counting};
 pub(crate) use step_file::StepFileWriter;
-pub(crate) use trimmed::TrimmedProof;
+pub(crate) use trimmed::{RuleCounts, TrimmedProof};
 
 use crate::batch::Batch;
 use crate::debug::trace;

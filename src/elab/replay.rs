@@ -17,7 +17,7 @@ use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Monitor;
 use crate::place::Place;
-use crate::step::{Lemma, Sink, Step};
+use crate::step::{Justification, Lemma, Sink, Step, XorKind, XorStep};
 
 impl TrimmedProof {
     pub fn write_lrat(&self, writer: &mut LratWriter, has_comments: bool, monitor: &Monitor) -> Result<()> {
@@ -76,6 +76,20 @@ impl Target<'_> {
         }
     }
 
+    fn next_id(&self) -> ClauseId {
+        match self {
+            Self::Lrat { writer, .. } => writer.next_id(),
+            Self::Steps { last_id, .. } => ClauseId(last_id.0 + 1),
+        }
+    }
+
+    fn xor(&mut self, step: XorStep) -> Result<()> {
+        match self {
+            Self::Lrat { writer, .. } => writer.xor(step),
+            Self::Steps { sink, .. } => sink.take(Step::Xor(step), Place::NOWHERE),
+        }
+    }
+
     fn comment(&mut self, text: &[u8]) -> Result<()> {
         match self {
             Self::Lrat { has_comments: false, .. } => Ok(()),
@@ -96,12 +110,17 @@ struct Replay<'a, 'b> {
     originals_of_copies: IdMap<i64>,
     lemma: LratLemma,
     deletions: Buf<i64>,
+    /// By slot: the index in the CNF of an XOR that has not been cited yet. It is introduced when it is.
+    uncited_xors: IdMap<u32>,
+    last_xor_id: ClauseId,
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
     fn new(trimmed: &'a TrimmedProof, target: Target<'b>) -> Self {
         let mut ids = Buf::new();
         ids.pad(trimmed.highest_slot.index() + 1, 0);
+        let mut uncited_xors = IdMap::default();
+        trimmed.used_xors.iter().for_each(|used| _ = uncited_xors.insert(used.slot.0.into(), used.cnf_index));
         Self {
             trimmed,
             target,
@@ -110,6 +129,8 @@ impl<'a, 'b> Replay<'a, 'b> {
             originals_of_copies: IdMap::default(),
             lemma: LratLemma::new(trimmed.assumptions()),
             deletions: Buf::new(),
+            uncited_xors,
+            last_xor_id: ClauseId::NONE,
         }
     }
 
@@ -159,6 +180,9 @@ impl<'a, 'b> Replay<'a, 'b> {
                     Ok(())
                 }
                 (LemmaKind::Rup | LemmaKind::Redundant, _) => self.write_lemma(lemma),
+                (LemmaKind::XorSum | LemmaKind::XorFromClauses | LemmaKind::ClauseFromXors, _) => {
+                    self.write_xor_step(lemma)
+                }
                 // It is written after the comments that are left, so that it is the last line.
                 (LemmaKind::Conclusion, _) => {
                     self.prepare(lemma);
@@ -177,10 +201,59 @@ impl<'a, 'b> Replay<'a, 'b> {
     }
 
     fn write_lemma(&mut self, lemma: StackedLemma) -> Result<()> {
+        // An SR step may name itself.
+        self.set_id(lemma.slot, self.target.next_id().hint());
         self.prepare(lemma);
-        let id = self.target.add(self.lemma.lemma())?;
+        self.target.add(self.lemma.lemma())?;
+        self.delete_clauses(lemma.last_uses)
+    }
+
+    /// None of these steps gets the negated assumptions.
+    fn write_xor_step(&mut self, step: StackedLemma) -> Result<()> {
+        let split = |slots: &[Slot]| slots.iter().take_while(|&&slot| slot != Slot::NONE).count();
+        let (xors, clauses) = step.hints.split_at(split(step.hints));
+        for &slot in xors {
+            if let Some(index) = self.uncited_xors.remove(slot.0.into()) {
+                let id = self.name_xor(slot);
+                self.target.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
+            }
+        }
+        let sign = if step.kind == LemmaKind::XorSum { -1 } else { 1 };
+        let hints: Buf<_> = xors
+            .iter()
+            .map(|slot| self.ids[slot.index()])
+            .chain(clauses[1..].iter().map(|slot| sign * self.ids[slot.index()]))
+            .collect();
+        let lits: Buf<_> = self.trimmed.variables.numbers(step.lits).collect();
+        if step.kind == LemmaKind::ClauseFromXors {
+            let id = self.target.add(Lemma {
+                id: ClauseId::NONE,
+                lits: &lits,
+                justification: Justification::Xors,
+                hints: &hints,
+            })?;
+            self.set_id(step.slot, id.hint());
+        } else {
+            let kind = if step.kind == LemmaKind::XorSum { XorKind::Sum } else { XorKind::FromClauses };
+            let id = self.name_xor(step.slot);
+            self.target.xor(XorStep { kind, id, lits: &lits, hints: &hints })?;
+        }
+        let (xors, clauses) = step.last_uses.split_at(split(step.last_uses));
+        if !xors.is_empty() {
+            self.target.xor(XorStep::deleting(&xors.iter().map(|slot| self.ids[slot.index()]).collect::<Buf<_>>()))?;
+        }
+        self.delete_clauses(&clauses[1..])
+    }
+
+    fn name_xor(&mut self, slot: Slot) -> ClauseId {
+        self.last_xor_id.0 += 1;
+        self.ids[slot.index()] = self.last_xor_id.hint();
+        self.last_xor_id
+    }
+
+    fn delete_clauses(&mut self, last_uses: &[Slot]) -> Result<()> {
         self.deletions.clear();
-        for used_id in lemma.last_uses.iter().map(|slot| self.ids[slot.index()]) {
+        for used_id in last_uses.iter().map(|slot| self.ids[slot.index()]) {
             let stays_live = self.trimmed.problem.keeps_originals() && used_id as usize <= self.trimmed.cnf.len();
             match self.slots_left.remove(used_id as u64) {
                 Some(left @ 2..) => _ = self.slots_left.insert(used_id as u64, left - 1),
@@ -188,8 +261,6 @@ impl<'a, 'b> Replay<'a, 'b> {
                 _ => self.deletions.push(used_id),
             }
         }
-        self.target.delete(&self.deletions)?;
-        self.set_id(lemma.slot, id.hint());
-        Ok(())
+        self.target.delete(&self.deletions)
     }
 }

@@ -23,12 +23,16 @@ pub(super) struct UsedOriginal {
 pub(crate) struct RuleCounts {
     pub rat: u64,
     pub pr: u64,
+    pub sr: u64,
+    /// The steps of XOR reasoning, and those of them that derive an XOR and cite a clause.
+    pub xor: u64,
+    pub xors_from_clauses: u64,
 }
 
 impl RuleCounts {
     /// Whether a step holds only for the clauses that are live, and might not for more.
     pub fn has_redundancy(self) -> bool {
-        self.rat + self.pr > 0
+        self.rat + self.pr + self.sr > 0
     }
 }
 
@@ -48,6 +52,8 @@ pub(crate) struct TrimmedProof {
     pub(super) highest_slot: Slot,
     /// They are sorted.
     pub(super) used_originals: Buf<UsedOriginal>,
+    /// The same for XORs.
+    pub(super) used_xors: Buf<UsedOriginal>,
     pub rules: RuleCounts,
     /// Hints on the stack that are no part of the proof. They are sorted.
     pub(super) needless_hints: Buf<HintPosition>,
@@ -106,6 +112,8 @@ impl TrimmedProof {
         depths.pad(self.highest_slot.index() + 1, 0);
         self.read((monitor, "reading"), |entry| {
             if let Entry::Lemma(lemma) = entry {
+                // An SR step may name itself.
+                depths[lemma.slot.index()] = 0;
                 report.core_depth = 1 + lemma.hints.iter().map(|hint| depths[hint.index()]).max().unwrap_or(0);
                 report.core_width = report.core_width.max(lemma.lits.len() as u64);
                 depths[lemma.slot.index()] = report.core_depth;
@@ -121,6 +129,15 @@ impl TrimmedProof {
     /// The indices of the CNF's clauses that are used, ascending.
     pub fn core(&self) -> impl Iterator<Item = usize> + Clone {
         self.originals_by_clause().map(|same_clause| same_clause[0].cnf_index as usize)
+    }
+
+    /// The same for the CNF's XORs.
+    pub fn core_xors(&self) -> impl Iterator<Item = usize> {
+        self.used_xors.chunk_by(|one, other| one.cnf_index == other.cnf_index).map(|same| same[0].cnf_index as usize)
+    }
+
+    pub fn has_variable(&self, variable: i32) -> bool {
+        self.variables.contains(variable)
     }
 
     /// The indices of the other clauses, ascending.

@@ -10,10 +10,10 @@
 use super::lemma_stack::Slot;
 use crate::batch::Batch;
 use crate::clause_id::ClauseId;
-use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, NoHistory, Policy, Proof, Refusal};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, NoHistory, Policy, Proof, Refusal, XorRef};
 use crate::error::Result;
 use crate::monitor::Cancel;
-use crate::step::{Lemma, Step};
+use crate::step::{Lemma, Step, XorKind, XorStep};
 
 /// The search is told of each lemma this many lemmas before it is taken out, as a clause to try early.
 const LOOKAHEAD: usize = 8;
@@ -41,6 +41,12 @@ pub(super) trait Visitor {
 
     /// `clause` has been withdrawn, and must be discarded or kept as a late original.
     fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()>;
+
+    /// The step adds `xor`, which has been withdrawn, and must be discarded unless it is kept as a late original.
+    fn xor(&mut self, engine: &mut Engine<Slot>, _step: XorStep, xor: XorRef) -> Result<()> {
+        engine.xors_mut().discard(xor);
+        Ok(())
+    }
 
     fn comment(&mut self, _text: &[u8]) -> Result<()> {
         Ok(())
@@ -150,12 +156,32 @@ impl Walker {
                 self.explained(moved)
             }
             Step::Comment(text) => visitor.comment(text),
+            Step::Xor(xor) => self.xor(xor, visitor),
             // A refutation rests on no answer.
             Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
             Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
                 unreachable!("tracking turns these into FRAT steps")
             }
         }
+    }
+
+    #[inline(never)]
+    fn xor(&mut self, step: XorStep, visitor: &mut impl Visitor) -> Result<()> {
+        match step.kind {
+            XorKind::Delete | XorKind::Finalize => return self.engine.add_xor(step.id, step.lits).map(drop),
+            XorKind::Original | XorKind::Sum | XorKind::FromClauses => {}
+            XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
+        }
+        let xor = match self.engine.xors().expect_live(step.id, Exit::Finalized) {
+            Ok(xor) => self.engine.expect_same_xor(xor, step.lits, Exit::Deleted).map(|()| xor)?,
+            Err(_) if self.allows_unfinalized => {
+                self.has_met_unfinalized = true;
+                self.engine.add_xor(step.id, step.lits)?
+            }
+            Err(error) => return Err(error),
+        };
+        self.engine.xors_mut().withdraw(xor);
+        visitor.xor(&mut self.engine, step, xor)
     }
 
     /// The rules for ids are worded for a forward reading, so here a message may say "added" of a `d` step. The

@@ -146,7 +146,7 @@ impl Backend {
         #[cfg(test)]
         assert!(step != Step::Comment(super::PLANTED_PANIC.to_bytes()), "planted");
         let lacks_id = step.clause_id() == Some(ClauseId::NONE);
-        self.has_steps_with_ids |= step.clause_id().is_some() && !lacks_id;
+        self.has_steps_with_ids |= (step.clause_id().is_some() && !lacks_id) || step.xor().is_some();
         // A solver that has logged no clause by its first answer has left its formula to the option `cnf`.
         let needs_formula = step.answer().is_some() && self.formula.is_some() && !self.has_steps_with_ids;
         if (lacks_id || needs_formula) && !std::mem::replace(&mut self.has_steps_without_ids, true) {

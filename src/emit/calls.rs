@@ -8,6 +8,7 @@ use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
 use crate::engine::set_hash;
 use crate::error::{Error, Result};
+use crate::step::XorKind;
 
 /// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
 /// The test has no branch, so the compiler vectorises it.
@@ -39,21 +40,23 @@ fn too_long() -> Error {
     Error::limit("past the limit of 2^30 numbers in one step")
 }
 
-/// A step that holds a clause.
+/// A step that holds a clause or an XOR.
 #[derive(Clone, Copy)]
-struct Clause<'a> {
-    kind: Kind,
-    id: Option<u64>,
-    lits: &'a [i32],
-    witness: &'a [i32],
-    hints: &'a [i64],
+pub(super) struct Clause<'a> {
+    pub kind: Kind,
+    pub id: Option<u64>,
+    pub lits: &'a [i32],
+    pub witness: &'a [i32],
+    pub hints: &'a [i64],
     /// The hints of a lemma without an id.
-    keys: &'a [u32],
+    pub keys: &'a [u32],
+    /// It is set if the step is about an XOR.
+    pub xor: Option<XorKind>,
 }
 
 impl<'a> Clause<'a> {
-    fn new(kind: Kind, id: Option<u64>, lits: &'a [i32]) -> Self {
-        Self { kind, id, lits, witness: &[], hints: &[], keys: &[] }
+    pub fn new(kind: Kind, id: Option<u64>, lits: &'a [i32]) -> Self {
+        Self { kind, id, lits, witness: &[], hints: &[], keys: &[], xor: None }
     }
 
     #[inline]
@@ -66,7 +69,9 @@ impl<'a> Clause<'a> {
 
     #[cold]
     fn fault(&self) -> Error {
-        let clause = self.id.map_or("a clause".to_owned(), |id| format!("clause {id}"));
+        let clause = self
+            .id
+            .map_or("a clause".to_owned(), |id| format!("{} {id}", if self.xor.is_some() { "XOR" } else { "clause" }));
         let error = if let Some(id) = self.id.filter(|&id| !is_id(id)) {
             return bad_id(id);
         } else if self.lits.len() + self.witness.len() > Batch::MAX_LITS {
@@ -86,7 +91,7 @@ impl<'a> Clause<'a> {
 
 impl Writer {
     #[inline(always)]
-    fn clause(&mut self, clause: Clause) -> Result<()> {
+    pub(super) fn clause(&mut self, clause: Clause) -> Result<()> {
         if !clause.is_valid() || *self.has_ids.get_or_insert(clause.id.is_some()) != clause.id.is_some() {
             return self.refuse(clause.fault());
         }
@@ -95,7 +100,12 @@ impl Writer {
             batch.lits.extend_from_slice(clause.witness);
             batch.numbers.extend_from_slice(clause.hints);
             batch.numbers.extend(clause.keys.iter().map(|&key| key.into()));
-            batch.end_step(clause.kind, clause.id.unwrap_or(0), clause.witness.len(), step);
+            batch.end_step(
+                clause.kind,
+                clause.id.unwrap_or(0),
+                clause.xor.map_or(clause.witness.len(), |kind| kind as usize),
+                step,
+            );
         })
     }
 
@@ -137,6 +147,29 @@ impl Writer {
             return self.refuse(Error::misuse(cause).about(ClauseId(id)));
         }
         self.clause(Clause { witness, hints, ..Clause::new(Kind::Add, Some(id), lits) })
+    }
+
+    /// Adds an SR lemma. Its substitution makes the `witness` true, and maps the first literal of each pair to the
+    /// second. The witness must hold `lits[0]`, unless a pair maps that. A negated `id` opens the hints for the lemma itself.
+    pub fn add_sr(&mut self, id: u64, lits: &[i32], witness: &[i32], pairs: &[[i32; 2]], hints: &[i64]) -> Result<()> {
+        if pairs.is_empty() {
+            return self.add_pr(id, lits, witness, hints);
+        }
+        let is_mapped = |lit: i32| pairs.iter().any(|[from, _]| from.unsigned_abs() == lit.unsigned_abs());
+        let cause = match lits.first() {
+            Some(&pivot) if witness.contains(&pivot) && is_mapped(pivot) => {
+                "maps the variable of its first literal twice"
+            }
+            Some(&pivot) if witness.contains(&pivot) || is_mapped(pivot) => {
+                let others = witness.iter().copied().filter(|&lit| lit != pivot);
+                let written =
+                    [pivot].into_iter().chain(others).chain([pivot]).chain(pairs.as_flattened().iter().copied());
+                let written: Vec<i32> = written.collect();
+                return self.clause(Clause { witness: &written, hints, ..Clause::new(Kind::AddSr, Some(id), lits) });
+            }
+            _ => "must make its first literal true, or map it",
+        };
+        self.refuse(Error::misuse(format!("the substitution of clause {id} {cause}")).about(ClauseId(id)))
     }
 
     /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.

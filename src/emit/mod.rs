@@ -6,6 +6,7 @@ mod backend;
 mod calls;
 mod formula;
 mod queries;
+mod xors;
 
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};

@@ -7,12 +7,12 @@ use super::Engine;
 use super::db::{ClauseDb, ClauseRef, History};
 use super::lit_set::LitSet;
 use super::lrat_lemma::LratLemma;
-use super::proof::{Policy, Proof};
+use super::proof::{Policy, Proof, Rule};
 use super::refusal::{HintFault, Obstacle, Refusal};
 use crate::clause_id::ClauseId;
 use crate::error::{Error, list};
 use crate::settings::Strictness;
-use crate::step::Lemma;
+use crate::step::{Justification, Lemma};
 
 impl<Data> Engine<Data> {
     /// Proves a lemma without its hints and with every repair allowed. It allocates, and is for messages only.
@@ -49,6 +49,7 @@ impl<Data> Engine<Data> {
             && let Ok(proof) = self.prove_afresh(lemma, Policy { rup_only: false, may_try_rat_first: false, ..policy })
         {
             let rule = match proof.witness() {
+                _ if proof.rule() == Rule::Sr => "SR step".to_owned(),
                 &[pivot] => format!("RAT step on {}", self.db.variables.number(pivot)),
                 _ => "PR step".to_owned(),
             };
@@ -60,6 +61,13 @@ impl<Data> Engine<Data> {
         let mut parts = vec![format!("{subject} {}", wording.obstacle(&obstacle))];
         parts.extend(hint_fault.map(|fault| wording.hint_fault(&fault, lemma)));
         parts.extend(right_chain);
+        if let Justification::Witness([pivot, rest @ ..]) = lemma.justification
+            && rest.contains(pivot)
+        {
+            parts.push(
+                "it is read as a PR step, since no whole pairs follow the third occurrence of its pivot".to_owned(),
+            );
+        }
         Error::invalid(parts.join("; ")).about(lemma.id)
     }
 
@@ -67,7 +75,11 @@ impl<Data> Engine<Data> {
     fn show_chain(&mut self, lemma: &Lemma, policy: Policy, mut proof: Proof) -> String {
         self.expand_derived_units(lemma, policy, &mut proof);
         let mut written = LratLemma::new(&[]);
-        written.set_hints(proof.chain(), |clause| self.db.id(clause).hint(), |_| None);
+        written.set_hints(
+            proof.chain(),
+            |clause| if clause == ClauseRef::OWN { lemma.id.hint() } else { self.db.id(clause).hint() },
+            |_| None,
+        );
         let pivot = proof.lits().first().map(|&lit| self.db.variables.number(lit));
         let order =
             pivot.filter(|pivot| Some(pivot) != lemma.lits.first()).map(|pivot| format!("with {pivot} first, "));
@@ -83,7 +95,9 @@ struct Wording<'a, Data, H> {
 impl<Data, H: History<Data>> Wording<'_, Data, H> {
     fn clause(&self, clause: ClauseRef) -> String {
         let (id, lits) = (self.db.id(clause), self.db.show(self.db.lits(clause)));
-        if self.db.index_in_cnf(clause).is_some() {
+        if clause == ClauseRef::OWN {
+            "the lemma itself".to_owned()
+        } else if self.db.index_in_cnf(clause).is_some() {
             format!("clause {id} {lits} of the CNF, which stays live under assumptions")
         } else if self.db.get(id) == Some(clause) {
             format!("clause {id} {lits}{}", self.history.remark(self.db, id))
@@ -111,6 +125,12 @@ impl<Data, H: History<Data>> Wording<'_, Data, H> {
             }
             Obstacle::ContradictoryWitness(lit) => {
                 format!(", and its witness holds both {} and {}", number(lit), number(!lit))
+            }
+            Obstacle::MappedTwice(lit) => {
+                format!(", and its substitution maps the variable {} twice", number(lit).abs())
+            }
+            Obstacle::TouchesXor(lit) => {
+                format!(", and a pivot or witness must not touch the variable {} of an XOR", number(lit).abs())
             }
             Obstacle::TouchesAssumption(lit) => {
                 format!(", and a RAT or PR step must not touch the assumed variable {}", number(lit).abs())

@@ -30,6 +30,11 @@ impl Lit {
         self.0 as usize / 2
     }
 
+    #[inline]
+    pub(super) fn is_positive(self) -> bool {
+        self.0 & 1 == 0
+    }
+
     /// Its position in a table with one entry for each literal.
     #[inline]
     pub fn index(self) -> usize {

@@ -84,11 +84,14 @@ impl LitSet {
         }
     }
 
-    /// Becomes the set of this one literal.
-    pub(super) fn set_single(&mut self, variables: &Variables, lit: Lit) {
+    /// Becomes the set of these literals.
+    pub(super) fn set(&mut self, variables: &Variables, lits: impl Iterator<Item = Lit>) {
         self.clear(variables);
-        self.lits.push(lit);
-        self.stamps[lit] = self.stamp;
+        for lit in lits {
+            if std::mem::replace(&mut self.stamps[lit], self.stamp) != self.stamp {
+                self.lits.push(lit);
+            }
+        }
     }
 
     /// The others keep their order.

@@ -72,7 +72,7 @@ impl LratLemma {
 
     /// It has no id, since the LRAT writer hands those out.
     pub fn lemma(&self) -> Lemma<'_> {
-        let justification = Justification::of_witness(&self.witness);
+        let justification = Justification::of_written(&self.witness);
         Lemma { id: ClauseId::NONE, lits: &self.lits, justification, hints: &self.hints }
     }
 }

@@ -1,4 +1,4 @@
-//! The live clauses, and the proof of one lemma from them: RUP, RAT or PR, by hints or by search.
+//! The live clauses, and the proof of one lemma from them: RUP, RAT, PR or SR, by hints or by search.
 //!
 //! [`Engine`] is a clause database and the parts that borrow it. It tells those parts when a clause
 //! comes or goes, and `prove.rs` decides which of them to ask about a lemma.
@@ -8,7 +8,8 @@
 //! | `db/` | The clauses by id, their memory, and the rules for ids |
 //! | `hints/` | Following hints, and cheap ways to find some |
 //! | `search/` | Unit propagation with watches |
-//! | `redundancy/` | The witness and the candidates of a RAT or PR step |
+//! | `redundancy/` | The witness and the candidates of a RAT, PR or SR step |
+//! | `xor/` | The live XORs, and the steps that derive or use them |
 //! | `growing_root.rs` | The root alone, for numbering DRAT |
 //! | `model.rs` | Checking a satisfiable answer |
 //!
@@ -34,6 +35,7 @@ mod prove;
 mod redundancy;
 mod refusal;
 mod search;
+mod xor;
 
 use std::convert::Infallible;
 use std::sync::Arc;
@@ -55,11 +57,13 @@ pub(crate) use redundancy::Candidates;
 use redundancy::{Occurrences, Redundancy};
 pub(crate) use refusal::Refusal;
 use search::Search;
+pub(crate) use xor::{XorProof, XorRef, Xors};
 
 use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
 use crate::debug::{CheckSchedule, trace};
 use crate::memory::Buf;
+use crate::step::Substitution;
 
 /// `Data` is what the owner keeps with each clause, see [`ClauseDb::data`].
 #[derive(Clone)]
@@ -74,6 +78,7 @@ pub(crate) struct Engine<Data> {
     search: Option<Box<Search>>,
     occurrences: Occurrences,
     redundancy: Redundancy,
+    xors: Xors,
 
     /// The chain that is being tried for the current lemma, as clauses: the solver's hints, a worker's advice, or
     /// a chain whose derived units are expanded. If it fails, the search still visits these clauses first.
@@ -107,6 +112,7 @@ impl<Data> Engine<Data> {
             search: None,
             occurrences: Occurrences::new(late_originals),
             redundancy: Redundancy::default(),
+            xors: Xors::default(),
             hints: Buf::new(),
             rat_run: 0,
             reordering_backoff: Backoff::default(),
@@ -175,6 +181,30 @@ impl<Data> Engine<Data> {
             }
             Some(_) | None => Ok(()),
         }
+    }
+
+    /// Must come before an SR step is proved, if clauses are marked. The marked units that the search derived and that
+    /// the substitution changes go to `on_marked_unit`, as in [`Self::withdraw`].
+    pub fn prepare_substitution<E>(
+        &mut self,
+        substitution: Substitution,
+        on_marked_unit: impl FnMut(&mut ClauseDb<Data>, ClauseRef, &[ClauseRef]) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let Some(search) = &mut self.search else { return Ok(()) };
+        let changed = substitution.true_lits().iter().chain(substitution.pairs().iter().map(|[from, _]| from));
+        let lits: Buf<_> = changed.map(|&number| self.db.variables.lit(number)).collect();
+        search.fit(&self.db.variables);
+        search.release_derived_units(&mut self.db, &lits, on_marked_unit)
+    }
+
+    #[inline]
+    pub fn xors(&self) -> &Xors {
+        &self.xors
+    }
+
+    #[inline]
+    pub fn xors_mut(&mut self) -> &mut Xors {
+        &mut self.xors
     }
 
     /// Keeps a withdrawn clause as a candidate of all RAT and PR steps to come.

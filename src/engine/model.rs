@@ -15,6 +15,7 @@ use super::lrat_lemma::is_tautology;
 use crate::clause_id::ClauseId;
 use crate::error::{Error, Result, list};
 use crate::memory::{Buf, Exhausted, exhausted};
+use crate::parity::Parity;
 
 /// A clause is these two words and then its literals. It is named by the index after them, which is never 0.
 const NEXT_IN_LIST: usize = 2;
@@ -30,6 +31,8 @@ pub(crate) struct ModelChecker {
     model: LitSet,
     /// The watched literals that the current model does not hold.
     lost: Buf<Lit>,
+    /// The original XORs, all of which are looked at for each model.
+    xors: Buf<Parity>,
 }
 
 impl ModelChecker {
@@ -42,6 +45,31 @@ impl ModelChecker {
         self.words.extend_from_slice(&[self.unwatched, lits.len() as u32]);
         self.unwatched = self.words.len() as u32;
         self.words.extend_from_slice(cast_slice(lits));
+    }
+
+    pub fn add_xor(&mut self, numbers: &[i32]) {
+        self.xors.push(Parity::of_xor(numbers));
+    }
+
+    fn check_xors(&self, variables: &mut Variables) -> Result<()> {
+        for (number, xor) in (1..).zip(self.xors.iter()) {
+            let name = || format!("XOR {number} of the formula, over {}", list(xor.variables.iter()));
+            let mut is_odd = false;
+            for &variable in xor.variables.iter() {
+                let lit = variables.lit(variable);
+                if !self.model.has(lit) && !self.model.has(!lit) {
+                    return Err(Error::invalid(format!(
+                        "the model has no value for {variable}, and so leaves open {}",
+                        name()
+                    )));
+                }
+                is_odd ^= self.model.has(lit);
+            }
+            if is_odd != xor.is_odd {
+                return Err(Error::invalid(format!("the model falsifies {}", name())));
+            }
+        }
+        Ok(())
     }
 
     fn lits(&self, clause: u32) -> &[Lit] {
@@ -72,7 +100,7 @@ impl ModelChecker {
             self.rewatch(&db.variables, watchers);
         }
         self.lost = lost;
-        if self.unwatched == NO_CLAUSE { Ok(()) } else { Err(self.first_fault(db)) }
+        if self.unwatched == NO_CLAUSE { self.check_xors(&mut db.variables) } else { Err(self.first_fault(db)) }
     }
 
     /// Moves each clause of a list to that of a true literal, or else to `unwatched`.

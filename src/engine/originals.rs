@@ -12,12 +12,15 @@ use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
 use crate::error::{Error, Result, list};
 use crate::memory::{Buf, HashIndex};
+use crate::parity::Parity;
 
 pub(crate) struct Originals {
     cnf: Arc<Cnf>,
     sorted_assumptions: Buf<i32>,
     /// The index of the first clause with each set of literals. It is built when an id first misleads.
     by_content: Option<HashIndex<u32>>,
+    /// The index of each XOR of the CNF, by its variables. It is built for the first `o x` step.
+    xors: Option<HashIndex<u32>>,
     /// The clause that is looked for, and a clause of the CNF to compare it with.
     wanted: Buf<Lit>,
     compared: LitSet,
@@ -27,7 +30,7 @@ impl Originals {
     pub fn new(cnf: Arc<Cnf>, assumptions: &[i32]) -> Self {
         let mut sorted_assumptions: Buf<_> = assumptions.iter().copied().collect();
         sorted_assumptions.sort_unstable();
-        Self { cnf, sorted_assumptions, by_content: None, wanted: Buf::new(), compared: LitSet::default() }
+        Self { cnf, sorted_assumptions, by_content: None, xors: None, wanted: Buf::new(), compared: LitSet::default() }
     }
 
     pub fn cnf(&self) -> &Arc<Cnf> {
@@ -54,6 +57,23 @@ impl Originals {
         self.by_content = Some(by_content);
         let missing = || Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers)));
         found.map(Some).ok_or_else(|| missing().about(id))
+    }
+
+    /// The index among the CNF's XORs of one that says the same as this original.
+    pub fn find_xor(&mut self, id: ClauseId, numbers: &[i32]) -> Result<usize> {
+        let cnf = &self.cnf;
+        let by_variables = self.xors.get_or_insert_with(|| {
+            let mut by_variables = HashIndex::default();
+            (0..)
+                .zip(cnf.xors())
+                .for_each(|(index, xor)| by_variables.insert(set_hash(&Parity::of_xor(xor).variables), index));
+            by_variables
+        });
+        let wanted = Parity::of_xor(numbers);
+        let found =
+            by_variables.find(set_hash(&wanted.variables), |index| Parity::of_xor(cnf.xor(index as usize)) == wanted);
+        let missing = || Error::invalid(format!("the original XOR {id} {} is not in the CNF", list(numbers))).about(id);
+        found.map(|index| index as usize).ok_or_else(missing)
     }
 
     fn want<Data>(&mut self, db: &mut ClauseDb<Data>, numbers: &[i32]) {

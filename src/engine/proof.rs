@@ -33,6 +33,7 @@ pub(crate) enum Rule {
     Rup,
     Rat,
     Pr,
+    Sr,
 }
 
 /// What became of the solver's hints.
@@ -44,12 +45,23 @@ pub(super) enum Hints {
     Repaired,
 }
 
+impl Hints {
+    #[inline]
+    pub fn count(self, report: &mut Report) {
+        report.hints_missing += u64::from(self == Self::Missing);
+        report.hints_used += u64::from(self == Self::Used);
+        report.hints_repaired += u64::from(self == Self::Repaired);
+    }
+}
+
 /// The proof of one lemma, in the form that LRAT needs. Its buffers serve one lemma after another.
 #[derive(Clone, Default)]
 pub(crate) struct Proof {
     pub(super) lits: Buf<Lit>,
     /// Empty for a RUP step, and the pivot alone for a RAT step.
     pub(super) witness: Buf<Lit>,
+    /// Empty unless it is an SR step. It is in the form that LSR writes.
+    pub(super) substitution: Buf<Lit>,
     pub(super) chain: Buf<ClauseRef>,
     pub(super) hints: Hints,
     /// Whether the lemma's own witness failed, and a pivot was found instead.
@@ -64,13 +76,15 @@ impl Proof {
 
     pub fn rule(&self) -> Rule {
         match self.witness.len() {
+            _ if !self.substitution.is_empty() => Rule::Sr,
             0 => Rule::Rup,
             1 => Rule::Rat,
             _ => Rule::Pr,
         }
     }
 
-    /// The literals that the step may have to make true in a model: none, the pivot, or the PR witness.
+    /// The literals that the step may have to make true in a model: none, the pivot, the PR witness, or
+    /// those that a substitution changes.
     pub fn witness(&self) -> &[Lit] {
         &self.witness
     }
@@ -80,6 +94,7 @@ impl Proof {
         match self.rule() {
             Rule::Rup | Rule::Rat => &[],
             Rule::Pr => &self.witness,
+            Rule::Sr => &self.substitution,
         }
     }
 
@@ -95,17 +110,18 @@ impl Proof {
     /// Adds this lemma to the counts of checked lemmas.
     #[inline]
     pub fn count(&self, report: &mut Report) {
-        report.hints_missing += u64::from(self.hints == Hints::Missing);
-        report.hints_used += u64::from(self.hints == Hints::Used && !self.has_repaired_witness);
-        report.hints_repaired += u64::from(self.hints == Hints::Repaired || self.has_repaired_witness);
+        report.hints_missing += u64::from(self.hints == Hints::Missing && self.has_repaired_witness);
+        if self.has_repaired_witness { Hints::Repaired } else { self.hints }.count(report);
         report.rat_lemmas += u64::from(self.rule() == Rule::Rat);
         report.pr_lemmas += u64::from(self.rule() == Rule::Pr);
+        report.sr_lemmas += u64::from(self.rule() == Rule::Sr);
     }
 
     /// Drops what a failed attempt has left.
     #[inline]
     pub(super) fn restart(&mut self) {
         self.witness.clear();
+        self.substitution.clear();
         self.chain.clear();
     }
 }

@@ -29,8 +29,9 @@ const RAT_RUN: u32 = 16;
 /// The witness that the proof gives, if any. A new kind of justification gets its rule from here.
 fn given_witness<'a>(justification: Justification<'a>) -> Option<Witness<'a>> {
     match justification {
-        Justification::None => None,
+        Justification::None | Justification::Xors => None,
         Justification::Witness(numbers) => Some(Witness::Given(numbers)),
+        Justification::Substitution(substitution) => Some(Witness::Substitution(substitution)),
     }
 }
 
@@ -63,7 +64,7 @@ impl<Data> Engine<Data> {
 
         let mut hint_fault = None;
         if has_hints || tries_rat {
-            self.look_up_hints(lemma.hints);
+            self.look_up_hints(lemma.hints, lemma.id);
             match self.prove_by_hints(witness, tries_rat, policy, proof) {
                 Ok(()) => {
                     trace!("lemma {} is {:?} by its {} hints", lemma.id, proof.rule(), lemma.hints.len());
@@ -88,7 +89,7 @@ impl<Data> Engine<Data> {
     #[inline]
     fn find_hints(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Obstacle> {
         if !advice.is_empty() {
-            self.look_up_hints(advice);
+            self.look_up_hints(advice, lemma.id);
             if self.prove_by_hints(None, false, Policy::rup(), proof).is_ok() {
                 trace!("lemma {} is Rup by a worker's chain", lemma.id);
                 return Ok(());
@@ -112,7 +113,7 @@ impl<Data> Engine<Data> {
 
     /// Fills `self.hints` with the clauses that these ids name. A negative id opens a group.
     #[inline]
-    fn look_up_hints(&mut self, ids: &[i64]) {
+    fn look_up_hints(&mut self, ids: &[i64], own: ClauseId) {
         let look_up = |id| self.db.get(id).unwrap_or(ClauseRef::STALE);
         self.hints.clear();
         let has_groups = ids.iter().fold(0, |signs, id| signs | id) < 0;
@@ -123,7 +124,8 @@ impl<Data> Engine<Data> {
             if id < 0 {
                 self.hints.push(ClauseRef::GROUP);
             }
-            self.hints.push(look_up(ClauseId::of_hint(id)));
+            let clause = look_up(ClauseId::of_hint(id));
+            self.hints.push(if id == -own.hint() && clause == ClauseRef::STALE { ClauseRef::OWN } else { clause });
         }
     }
 
@@ -167,10 +169,12 @@ impl<Data> Engine<Data> {
         policy: Policy,
         proof: &mut Proof,
     ) -> Result<(), HintFault> {
-        let Self { db, assumptions, hint_checker: checker, search, occurrences, redundancy, hints, .. } = self;
+        let Self { db, assumptions, hint_checker: checker, search, occurrences, redundancy, hints, xors, .. } = self;
         occurrences.start(db);
-        redundancy.choose_witness(db, assumptions, (&proof.lits, witness)).map_err(|obstacle| {
-            let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_));
+        redundancy
+            .choose_witness(db, (assumptions, |lit| xors.hold(lit, policy.candidates)), (&proof.lits, witness))
+            .map_err(|obstacle| {
+            let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_) | Obstacle::MappedTwice(_));
             if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
         })?;
         checker.fit(&db.variables);
@@ -191,22 +195,29 @@ impl<Data> Engine<Data> {
         };
 
         let (shared_depth, mut lacks_late_original) = (checker.depth(), false);
-        redundancy.cover_candidates(db, occurrences, policy.candidates, &mut proof.chain, |arena, group| {
-            checker.backtrack(shared_depth);
-            if !checker.falsify(group.rest) {
-                return Ok(());
-            }
-            match hints_for(group.candidate) {
-                Some(given) => check_group(checker, arena, given, group),
-                None if !arena.is_live(group.candidate) => {
-                    lacks_late_original = true;
-                    Ok(())
+        redundancy.cover_candidates(
+            db,
+            occurrences,
+            policy.candidates,
+            (&proof.lits, &mut proof.chain),
+            |arena, group| {
+                checker.backtrack(shared_depth);
+                if !checker.falsify(group.rest) {
+                    return Ok(());
                 }
-                None if given_groups.is_empty() => Err(HintFault::NoConflict),
-                None => Err(HintFault::MissingGroup(group.candidate)),
-            }
-        })?;
+                match hints_for(group.candidate) {
+                    Some(given) => check_group(checker, arena, given, group),
+                    None if group.candidate.is_clause() && !arena.is_live(group.candidate) => {
+                        lacks_late_original = true;
+                        Ok(())
+                    }
+                    None if given_groups.is_empty() => Err(HintFault::NoConflict),
+                    None => Err(HintFault::MissingGroup(group.candidate)),
+                }
+            },
+        )?;
         proof.witness.assign(redundancy.witness());
+        proof.substitution.assign(redundancy.substitution());
         self.rat_run = RAT_RUN;
         if lacks_late_original { Err(HintFault::CandidateUnknownToSolver) } else { Ok(()) }
     }
@@ -277,7 +288,7 @@ impl<Data> Engine<Data> {
         let mut obstacle = Obstacle::NotRup;
         for witness in given.into_iter().chain(pivots.iter().copied().map(Witness::Pivot)) {
             match (self.search_groups(search, witness, policy, proof), witness) {
-                (Ok(()), Witness::Given(_)) => return Ok(()),
+                (Ok(()), Witness::Given(_) | Witness::Substitution(_)) => return Ok(()),
                 (Ok(()), Witness::Pivot(pivot)) => {
                     proof.has_repaired_witness = given.is_some();
                     let index = proof.lits.iter().position(|&lit| lit == pivot);
@@ -288,7 +299,7 @@ impl<Data> Engine<Data> {
             }
             // The failed attempt has left shared hints, which the next one must not inherit. So the lemma's
             // negation is propagated again, which as before finds no conflict.
-            if !proof.chain.is_empty() {
+            if !proof.chain.is_empty() || matches!(witness, Witness::Substitution(_)) {
                 search.reset();
                 proof.restart();
                 search.refute(&mut self.db.arena, &proof.lits, &self.hints, &mut proof.chain);
@@ -305,31 +316,51 @@ impl<Data> Engine<Data> {
         policy: Policy,
         proof: &mut Proof,
     ) -> Result<(), Obstacle> {
-        let Self { db, assumptions, occurrences, redundancy, .. } = self;
+        let Self { db, assumptions, occurrences, redundancy, xors, .. } = self;
         occurrences.start(db);
-        redundancy.choose_witness(db, assumptions, (&proof.lits, witness))?;
+        redundancy.choose_witness(
+            db,
+            (assumptions, |lit| xors.hold(lit, policy.candidates)),
+            (&proof.lits, witness),
+        )?;
         search.fit(&db.variables);
         // A witness that falsifies any root literal fails: the other literals in the reason of the earliest such
         // literal stay false, so that reason is a candidate which cannot be refuted. The loop below could miss it,
         // since it passes over unmarked candidates, and over derived units, which are in no occurrence list.
-        if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {
+        // A substitution may map one root literal to another, and instead does without the derived units that it changes.
+        if redundancy.is_substitution() {
+            search.avoid_derived_units(&db.arena, redundancy.witness());
+        } else if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {
             return Err(Obstacle::AgainstRoot(lit));
         }
-        let pivot = if let &[pivot] = redundancy.witness() { Some(pivot) } else { None };
+        let pivot = if let (&[pivot], false) = (redundancy.witness(), redundancy.is_substitution()) {
+            Some(pivot)
+        } else {
+            None
+        };
         let mut failed_cnf_clauses = Buf::new();
-        redundancy.cover_candidates(db, occurrences, policy.candidates, &mut proof.chain, |arena, group| {
-            if !search.refute_candidate(arena, group.rest, group.shared_hints, group.hints) {
-                if !arena.has(group.candidate, Flag::FromCnf) {
-                    return Err(Obstacle::Candidate { clause: group.candidate, pivot });
+        redundancy.cover_candidates(
+            db,
+            occurrences,
+            policy.candidates,
+            (&proof.lits, &mut proof.chain),
+            |arena, group| {
+                if let Some(conflict) = group.conflict.filter(|_| !group.rest.iter().any(|&lit| search.is_true(lit))) {
+                    group.hints.push(conflict);
+                } else if !search.refute_candidate(arena, group.rest, group.shared_hints, group.hints) {
+                    if !arena.has(group.candidate, Flag::FromCnf) {
+                        return Err(Obstacle::Candidate { clause: group.candidate, pivot });
+                    }
+                    failed_cnf_clauses.push(group.candidate);
                 }
-                failed_cnf_clauses.push(group.candidate);
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         if !failed_cnf_clauses.is_empty() {
             return Err(Obstacle::CnfCandidates { clauses: failed_cnf_clauses, pivot });
         }
         proof.witness.assign(redundancy.witness());
+        proof.substitution.assign(redundancy.substitution());
         self.rat_run = RAT_RUN;
         Ok(())
     }
@@ -357,7 +388,7 @@ impl<Data> Engine<Data> {
         }
         // The longer chain holds, since each derived unit has given way to the clauses that imply its literal.
         // Following it drops the hints that the lemma's own literals make needless.
-        let witness = given_witness(lemma.justification).filter(|_| proof.rule() == Rule::Pr);
+        let witness = given_witness(lemma.justification).filter(|_| matches!(proof.rule(), Rule::Pr | Rule::Sr));
         let outcome = self.prove_by_hints(witness, true, policy, proof);
         assert!(outcome.is_ok(), "an expanded chain must hold");
     }

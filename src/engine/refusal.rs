@@ -42,6 +42,10 @@ pub(super) enum Obstacle {
     ContradictoryWitness(Lit),
     /// The witness holds this literal, whose variable is assumed.
     TouchesAssumption(Lit),
+    /// The witness holds this literal, whose variable an XOR has.
+    TouchesXor(Lit),
+    /// The substitution gives the variable of this literal two images.
+    MappedTwice(Lit),
 }
 
 impl Obstacle {

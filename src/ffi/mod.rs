@@ -26,6 +26,7 @@ mod report;
 mod status;
 mod writer;
 mod writer_batch;
+mod xors;
 
 #[cfg(test)]
 mod tests {

@@ -146,6 +146,33 @@ pub unsafe extern "C" fn frat_add_pr(
     }
 }
 
+/// Adds an SR lemma. Its substitution makes the `witness` true, and maps literals: the array holds from, to, from, to
+/// and so on. The witness must hold `lits[0]`, unless a pair maps that. The hints are optional, and as for RAT. The
+/// negated `id` opens those for the lemma itself.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_add_sr(
+    writer: *mut frat_writer,
+    id: u64,
+    lits: *const i32,
+    n: usize,
+    witness: *const i32,
+    n_witness: usize,
+    from_to_pairs: *const i32,
+    n_pairs: usize,
+    hints: *const i64,
+    n_hints: usize,
+) -> frat_status {
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `witness` is an array of `n_witness`; `from_to_pairs` is
+    // an array of `2 * n_pairs`; `hints` is an array of `n_hints`.
+    unsafe {
+        step(writer, |writer| {
+            let (lits, witness) = (array("lits", lits, n)?, array("witness", witness, n_witness)?);
+            let pairs = array("from_to_pairs", from_to_pairs.cast(), n_pairs)?;
+            writer.add_sr(id, lits, witness, pairs, array("hints", hints, n_hints)?)
+        })
+    }
+}
+
 /// Replaces a live clause by a lemma, under the same id. The hints may name the old clause.
 /// Needs the option `track`.
 #[unsafe(no_mangle)]

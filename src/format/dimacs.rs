@@ -32,15 +32,23 @@ struct Parser {
 }
 
 impl Parser {
-    /// Reads one comment, header or clause.
+    /// Reads one comment, header, clause or XOR.
     #[inline]
     fn parse(&mut self, cursor: &mut Cursor<true>) -> Parsed<()> {
         match cursor.bytes[cursor.at] {
             b'c' => _ = cursor.rest()?,
             b'%' => (self.has_trailer, cursor.at) = (true, cursor.bytes.len()),
             b'p' if self.header.is_some() => return bad("a second header"),
-            b'p' => self.header = Some(header(cursor, self.cnf.len() == 0)?),
-            b'x' => return bad("a CNF with `x` lines, which are XOR constraints, is not supported"),
+            b'p' => self.header = Some(header(cursor, self.cnf.len() + self.cnf.xors().len() == 0)?),
+            b'x' => {
+                cursor.at += 1;
+                self.clause.clear();
+                cursor.list(&mut self.clause)?;
+                self.cnf.push_xor(&self.clause);
+            }
+            b'b' if cursor.bytes.get(cursor.at + 1) == Some(&b' ') => {
+                return bad("`b` lines, which are BNN constraints, are not supported");
+            }
             _ => {
                 self.clause.clear();
                 cursor.list(&mut self.clause)?;
@@ -89,8 +97,9 @@ pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     windows.input.expect_same_line_ends_to_end()?;
     let Parser { mut cnf, header, .. } = parser;
     if let Some(Header { variables, clauses, .. }) = header {
-        if variables < cnf.variables || clauses != cnf.len() as u64 {
-            let (name, found) = (&windows.input.name, format!("{} {}", cnf.variables, cnf.len()));
+        let count = cnf.len() + cnf.xors().len();
+        if variables < cnf.variables || clauses != count as u64 {
+            let (name, found) = (&windows.input.name, format!("{} {count}", cnf.variables));
             monitor.warn(format!("{name}: the header says `{variables} {clauses}`, but the file has `{found}`"));
         }
         cnf.variables = cnf.variables.max(variables);
@@ -99,16 +108,13 @@ pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
 }
 
 /// Writes tidy DIMACS, and returns the output ready to be published.
-pub(crate) fn write<'a>(
-    output: Output,
-    variables: u32,
-    clauses: impl Iterator<Item = &'a [i32]> + Clone,
-) -> Result<Output> {
+pub(crate) fn write(output: Output, cnf: &Cnf) -> Result<Output> {
     let mut stream = Stream::new(output, false)?;
-    stream.bytes.put(format!("p cnf {variables} {}\n", clauses.clone().count()).as_bytes());
-    for clause in clauses {
+    stream.bytes.put(format!("p cnf {} {}\n", cnf.variables, cnf.len() + cnf.xors().len()).as_bytes());
+    for (start, lits) in cnf.clauses().map(|lits| ("", lits)).chain(cnf.xors().map(|lits| ("x ", lits))) {
+        stream.bytes.put(start.as_bytes());
         let mut out = Encoder::new(&mut stream.bytes, Encoding::Text);
-        out.signed(clause);
+        out.signed(lits);
         out.end();
         stream.flush_if_full()?;
     }

@@ -1,12 +1,17 @@
-//! DRAT and DPR: additions and deletions, without ids or hints.
+//! DRAT, DPR and DSR: additions and deletions, without ids or hints.
 //!
 //! DRAT is by Wetzler, Heule and Hunt (SAT 2014). DPR adds a witness, which begins where the first literal comes again.
+//! DSR (Codel, Avigad and Heule, FMCAD 2024) adds pairs of literals after its third occurrence.
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
 use crate::batch::{Batch, Kind};
 use crate::settings::Dialect;
 use crate::step::Step;
+
+/// The bytes that dsr-trim writes in place of `a` and `d`.
+pub(super) const DSR_ADDITION: u8 = 1;
+pub(super) const DSR_DELETION: u8 = 2;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool>(
@@ -15,7 +20,11 @@ pub(super) fn parse<const TEXT: bool>(
     place: u64,
     dialect: Dialect,
 ) -> Parsed<()> {
-    let letter = cursor.bytes[cursor.at];
+    let letter = match cursor.bytes[cursor.at] {
+        DSR_ADDITION if !TEXT => b'a',
+        DSR_DELETION if !TEXT => b'd',
+        letter => letter,
+    };
     match letter {
         b'-' | b'0'..=b'9' if TEXT => {}
         b'a' if !TEXT => cursor.at += 1,
@@ -25,31 +34,16 @@ pub(super) fn parse<const TEXT: bool>(
             return Ok(());
         }
         _ if cursor.skip_solver_line()? => return Ok(()),
-        b'x' if TEXT => return bad("XOR steps, as in XLRUP, are not supported"),
+        b'x' if TEXT => return bad("DRAT has no XOR steps; they need FRAT or XLRUP"),
         _ if TEXT => {}
         _ => return cursor.unexpected("a step (a or d)"),
     }
     cursor.list(&mut batch.lits)?;
     match (letter, dialect) {
         (b'd', _) => batch.end_step(Kind::Delete, 0, 0, place),
-        (_, Dialect::Dpr) => end_witnessed_lemma(batch, 0, place)?,
+        (_, Dialect::Dpr) => batch.end_lemma(0, place),
         _ => batch.end_step(Kind::Add, 0, 0, place),
     }
-    Ok(())
-}
-
-/// Ends a lemma of DPR or LPR. In DSR and LSR, its first literal comes a third time, before pairs of literals.
-#[inline]
-pub(super) fn end_witnessed_lemma(batch: &mut Batch, id: u64, place: u64) -> Parsed<()> {
-    let witness = batch.unfinished_witness();
-    if let [pivot, rest @ ..] = witness
-        && let Some(third) = rest.iter().position(|lit| lit == pivot)
-        && let pairs @ [_, _, ..] = &rest[third + 1..]
-        && pairs.len().is_multiple_of(2)
-    {
-        return bad("this is an SR step, with a substitution; SR proofs (DSR and LSR) are not supported");
-    }
-    batch.end_step(Kind::Add, id, witness.len(), place);
     Ok(())
 }
 
@@ -79,7 +73,8 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         | Step::Query(_)
         | Step::Answer(_)
         | Step::Weaken(_)
-        | Step::Restore(_) => {}
+        | Step::Restore(_)
+        | Step::Xor(_) => {}
         Step::DeleteIds(_) | Step::Replace(_) => unreachable!("tracking turns these into additions and deletions"),
     }
 }

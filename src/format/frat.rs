@@ -4,18 +4,28 @@
 //!
 //! Four steps are ours, for incremental solvers: `g` (given) opens a query, and `m` (a model), `u` (failed assumptions,
 //! with an optional `l`) or `n` (no answer) closes it. Each is its letter and a list of literals.
+//!
+//! In text, XOR steps are CryptoMiniSat's: `o x`, `a x`, `i x`, `d x` and `f x`, and `i` for a clause from XORs. In binary
+//! the `x` comes first, since after the letter it would read as an id, and the `u` list is negated ids in the `l` list.
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
+use super::xlrup;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
 use crate::settings::Encoding;
-use crate::step::{Answer, Step};
+use crate::step::{Answer, Justification, Step, XorKind, XorStep};
 
-const XOR: &str = "XOR steps, as CryptoMiniSat writes them, are unsupported; turn its XOR reasoning off";
+const XOR_LETTERS: [(u8, XorKind); 5] = [
+    (b'o', XorKind::Original),
+    (b'a', XorKind::Sum),
+    (b'i', XorKind::FromClauses),
+    (b'd', XorKind::Delete),
+    (b'f', XorKind::Finalize),
+];
 
 pub(super) fn starts_step(letter: u8) -> bool {
-    b"oadfrtcgmun".contains(&letter)
+    b"oadfrtcgmunix".contains(&letter)
 }
 
 /// A step starts after a zero byte or a line feed, where a letter other than `l` follows.
@@ -24,7 +34,7 @@ pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     let mut starts = memchr::memchr_iter(if is_text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
     starts.find(|&start| {
         let letter = bytes[start..].iter().find(|&&byte| !(is_text && matches!(byte, b' ' | b'\t' | b'\r')));
-        letter.is_some_and(|&letter| starts_step(letter))
+        letter.is_some_and(|&letter| starts_step(letter) && !(is_text && letter == b'x'))
     })
 }
 
@@ -34,11 +44,12 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
     match letter {
         b'c' if !TEXT && cursor.skip_solver_lines_unless_comment()? => return Ok(()),
         b'o' if TEXT && cursor.bytes[cursor.at..].starts_with(b"o p") && cursor.skip_solver_line()? => return Ok(()),
+        b'x' if TEXT => return bad("in FRAT the `x` of an XOR step comes second, as in `a x`"),
         _ if starts_step(letter) => cursor.at += 1,
         _ if cursor.skip_solver_line()? => return Ok(()),
         b'l' => return bad("a hint list `l` must come right after an `a` or `u` step"),
-        b'i' | b'x' if TEXT => return bad(XOR),
-        _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, g, m, u or n)"),
+
+        _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, i, g, m, u or n)"),
     }
     if letter == b'c' {
         let mut text = cursor.rest()?;
@@ -49,10 +60,16 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         batch.push_comment(text, place);
         return Ok(());
     }
-    if TEXT && cursor.peek().ok_or(Stop::Short)? == b'x' {
-        return bad(XOR);
+    if TEXT && let second @ (b'x' | b'b') = cursor.peek().ok_or(Stop::Short)? {
+        cursor.at += 1;
+        return if second == b'x' { xor_step(letter, cursor, batch, place) } else { bad(xlrup::BNN) };
     }
     match letter {
+        b'x' => {
+            let second = cursor.peek().ok_or(Stop::Short)?;
+            cursor.at += 1;
+            xor_step(second, cursor, batch, place)
+        }
         b'g' | b'm' | b'u' | b'n' => query_step(letter, cursor, batch, place),
         b'r' => relocation(cursor, batch, place),
         b't' => {
@@ -78,6 +95,14 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
         b'o' => batch.end_step(Kind::Original, id, 0, place),
         b'd' => batch.end_step(Kind::Delete, id, 0, place),
         b'f' => batch.end_step(Kind::Finalize, id, 0, place),
+        b'i' => {
+            if TEXT && cursor.accept(b'b')? {
+                return bad(xlrup::BNN);
+            } else if cursor.accept(b'l')? {
+                xlrup::ids(cursor, batch)?;
+            }
+            batch.end_step(Kind::AddFromXors, id, 0, place);
+        }
         _ => {
             if cursor.accept(b'l')? {
                 cursor.list(&mut batch.numbers)?;
@@ -86,6 +111,42 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
         }
     }
     Ok(())
+}
+
+fn xor_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
+    let Some(&(_, kind)) = XOR_LETTERS.iter().find(|known| known.0 == letter) else {
+        return bad("an XOR step is one of o, a, i, d and f");
+    };
+    let id = xlrup::id(cursor)?;
+    cursor.list(&mut batch.lits)?;
+    if kind == XorKind::FromClauses && cursor.accept(b'l')? {
+        xlrup::ids(cursor, batch)?;
+    } else if kind == XorKind::Sum {
+        summands(cursor, batch)?;
+    }
+    batch.end_xor(kind, id, place);
+    Ok(())
+}
+
+/// A `u` on a line of its own is the answer to a query.
+fn summands<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> Parsed<()> {
+    let (start, mut line) = (batch.numbers.len(), cursor.line);
+    if cursor.accept(b'l')? {
+        if TEXT {
+            xlrup::ids(cursor, batch)?
+        } else {
+            cursor.list(&mut batch.numbers)?
+        }
+        line = cursor.line;
+    }
+    if TEXT && cursor.line == line && cursor.line_goes_on()? && cursor.accept(b'u')? {
+        xlrup::units(cursor, batch)?;
+    }
+    if batch.numbers[start..].is_sorted_by_key(|&hint| hint < 0) {
+        Ok(())
+    } else {
+        bad("the unit clauses of a sum must come last")
+    }
 }
 
 fn query_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64) -> Parsed<()> {
@@ -130,10 +191,11 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::Finalize(id, lits) => clause(b'f', id, lits),
         Step::Tag(tag) => clause(b't', ClauseId(tag), &[]),
         Step::Add(lemma) => {
-            clause(b'a', lemma.id, lemma.lits);
+            clause(if lemma.justification == Justification::Xors { b'i' } else { b'a' }, lemma.id, lemma.lits);
             out.signed(lemma.justification.written_lits());
             encode_hints(out, lemma.hints);
         }
+        Step::Xor(xor) => encode_xor(out, xor),
         Step::Query(assumptions) => out.lettered(b'g', assumptions),
         Step::Answer(Answer::Satisfiable { model }) => out.lettered(b'm', model),
         Step::Answer(Answer::Unsatisfiable { failed, hints }) => {
@@ -150,6 +212,21 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::DeleteIds(_) | Step::Replace(_) => unreachable!("the tracker turns these into FRAT steps"),
     }
     out.end();
+}
+
+fn encode_xor(out: &mut Encoder, xor: XorStep) {
+    let (letter, _) =
+        XOR_LETTERS.iter().find(|known| known.1 == xor.kind).expect("the tracker gives deletions their literals");
+    let letters = if out.text { [*letter, b'x'] } else { [b'x', *letter] };
+    letters.into_iter().for_each(|letter| out.letter(letter));
+    out.unsigned(xor.id.0);
+    out.signed(xor.lits);
+    let (hints, units) = if out.text { xor.split_hints() } else { (xor.hints, &[][..]) };
+    encode_hints(out, hints);
+    if !units.is_empty() {
+        out.zero();
+        xlrup::encode_units(out, units);
+    }
 }
 
 #[inline]

@@ -206,6 +206,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step) {
         Step::Answer(Answer::Unknown) => return out.bytes.put(b"s UNKNOWN\n"),
         Step::Comment(text) => return out.comment(text, b"\n"),
         Step::Finalize(..) | Step::Tag(_) => return,
+        Step::Xor(_) => unreachable!("the proof's writer refuses XOR steps"),
         Step::Relocate(_) | Step::Replace(_) => unreachable!("the checker gives the clauses ids that stay"),
     }
     out.end();

@@ -1,17 +1,22 @@
-//! LRAT and LPR. In binary every number is signed, ids too, and a deletion carries no id of its own.
+//! LRAT, LPR and LSR. In binary every number is signed, ids too, and a deletion carries no id of its own.
 //!
 //! LRAT is by Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp (CADE 2017), and LPR by Tan, Heule and
 //! Myreen (TACAS 2021).
 
 use super::cursor::{Cursor, Number, Parsed, bad};
-use super::drat::end_witnessed_lemma;
 use super::encoder::{Encoder, Token};
+use super::xlrup;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Output, Stream};
+use crate::memory::Buf;
 use crate::settings::Encoding;
-use crate::step::{Lemma, Step};
+use crate::step::{Lemma, Step, XorStep};
+
+/// The bytes that dsr-trim has in place of `a` and `d`. Its deletions carry the last id, as in text.
+pub(super) const LSR_ADDITION: u8 = 3;
+pub(super) const LSR_DELETION: u8 = 4;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
@@ -19,12 +24,16 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
     batch: &mut Batch,
     place: u64,
 ) -> Parsed<()> {
-    let letter = cursor.bytes[cursor.at];
+    let mut letter = cursor.bytes[cursor.at];
     match letter {
         b'0'..=b'9' if TEXT => {}
-        b'a' | b'd' if !TEXT => cursor.at += 1,
+        b'a' | b'd' | LSR_ADDITION if !TEXT => cursor.at += 1,
+        LSR_DELETION if !TEXT => {
+            (letter, cursor.at) = (b'd', cursor.at + 1);
+            cursor.signed::<i64>()?;
+        }
         _ if cursor.skip_solver_line()? => return Ok(()),
-        b'o' | b'x' | b'i' if TEXT => return bad("XOR steps, as in XLRUP, are not supported"),
+        b'o' | b'x' | b'i' | b'b' if TEXT => return xlrup::parse(cursor, batch, place),
         _ if TEXT => {}
         _ => return cursor.unexpected("a step (a or d)"),
     }
@@ -45,7 +54,7 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
     } else {
         cursor.list(&mut batch.lits)?;
         cursor.list(&mut batch.numbers)?;
-        end_witnessed_lemma(batch, id as u64, place)?;
+        batch.end_lemma(id as u64, place);
     }
     Ok(())
 }
@@ -58,6 +67,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64) {
             if !out.text {
                 out.letter(b'a');
             }
+            xlrup::encode_start_of_lemma(out, &lemma);
             out.signed(&[lemma.id.hint()]);
             out.signed(lemma.lits);
             out.signed(lemma.justification.written_lits());
@@ -82,6 +92,7 @@ pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64) {
         | Step::Answer(_)
         | Step::Weaken(_)
         | Step::Restore(_) => unreachable!("LRAT has no such step"),
+        Step::Xor(xor) => xlrup::encode(out, xor),
     }
     out.end();
 }
@@ -95,7 +106,7 @@ pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     if encoding == Encoding::Text {
         return starts.find(|&start| bytes[start..].trim_ascii_start().first().is_some_and(u8::is_ascii_digit));
     }
-    starts.find(|&start| bytes.get(start).is_some_and(|first| !b"acsv\n".contains(first)))?;
+    starts.find(|&start| bytes.get(start).is_some_and(|first| *first != LSR_ADDITION && !b"acsv\n".contains(first)))?;
     starts.next().filter(|&start| start < bytes.len())
 }
 
@@ -105,12 +116,14 @@ pub(crate) struct LratWriter {
     pub encoding: Encoding,
     last: ClauseId,
     last_token: Token,
+    /// Whether binary steps begin as lsr-check wants them to.
+    pub is_lsr: bool,
 }
 
 impl LratWriter {
     pub fn new(output: Output, encoding: Encoding, cnf_clauses: usize, threaded: bool) -> Result<Self> {
         let (last, last_token) = (ClauseId(cnf_clauses as u64), Token::new(encoding, cnf_clauses as i64));
-        Ok(Self { stream: Stream::new(output, threaded)?, encoding, last, last_token })
+        Ok(Self { stream: Stream::new(output, threaded)?, encoding, last, last_token, is_lsr: false })
     }
 
     #[inline]
@@ -120,10 +133,12 @@ impl LratWriter {
             self.last_token = Token::new(self.encoding, self.last.hint());
         }
         let mut out = Encoder::new(&mut self.stream.bytes, self.encoding);
-        if !out.text {
+        if !out.text && self.is_lsr {
+            out.letter(if letter == b'a' { LSR_ADDITION } else { LSR_DELETION });
+        } else if !out.text {
             out.letter(letter);
         }
-        if out.text || letter == b'a' {
+        if out.text || letter == b'a' || self.is_lsr {
             out.tokens(&[self.last_token], &[0]);
         }
         if out.text && letter == b'd' {
@@ -134,15 +149,18 @@ impl LratWriter {
 
     /// Writes the lemma under the next id, with its groups in ascending order and each only once.
     pub fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
+        xlrup::encode_start_of_lemma(&mut Encoder::new(&mut self.stream.bytes, self.encoding), &lemma);
         let mut out = self.begin(b'a');
         out.signed(lemma.lits);
         out.signed(lemma.justification.written_lits());
         out.zero();
         let (units, groups) = lemma.hints.split_at(lemma.hints.iter().take_while(|&&hint| hint > 0).count());
         out.signed(units);
-        let mut groups: crate::memory::Buf<_> = groups.chunk_by(|_, &next| next > 0).collect();
-        groups.sort_unstable_by(|a, b| b.cmp(a));
-        groups.chunk_by(|a, b| a[0] == b[0]).for_each(|same_candidate| out.signed(same_candidate[0]));
+        let mut groups: Buf<_> = groups.chunk_by(|_, &next| next > 0).map(|group| (-group[0], group)).collect();
+        groups.sort_unstable_by_key(|&(candidate, _)| candidate);
+        for same_candidate in groups.chunk_by(|one, other| one.0 == other.0) {
+            out.signed(same_candidate.iter().map(|&(_, group)| group).max().unwrap_or_default());
+        }
         out.end();
         self.stream.flush_if_full().map(|()| self.last)
     }
@@ -156,6 +174,18 @@ impl LratWriter {
         out.tokens(hints.0, hints.1);
         out.end();
         self.stream.flush_if_full().map(|()| self.last)
+    }
+
+    /// The encoding must be text.
+    pub fn xor(&mut self, step: XorStep) -> Result<()> {
+        let mut out = Encoder::new(&mut self.stream.bytes, self.encoding);
+        xlrup::encode(&mut out, step);
+        out.end();
+        self.stream.flush_if_full()
+    }
+
+    pub fn next_id(&self) -> ClauseId {
+        ClauseId(self.last.0 + 1)
     }
 
     /// The token of the id that was handed out last.

@@ -24,6 +24,7 @@ pub(crate) mod solution;
 mod solver_lines;
 mod window;
 mod writer;
+mod xlrup;
 
 pub(crate) use backward::StoredProof;
 pub(crate) use encoder::Token;

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::io::{Input, Output};
 use crate::monitor::{Cancel, Monitor};
 use crate::settings::{Dialect, Encoding, Format, Temporary};
-use crate::step::{Lemma, Step};
+use crate::step::{Lemma, Step, XorKind};
 
 /// Numbers of every length up to `bits`, with either sign.
 fn number(bits: u32) -> impl Strategy<Value = i64> {
@@ -24,7 +24,7 @@ fn number(bits: u32) -> impl Strategy<Value = i64> {
 type Parts = (usize, i64, Vec<i64>, Vec<i64>, String);
 
 fn parts() -> impl Strategy<Value = Vec<Parts>> {
-    vec((0..11usize, number(63), vec(number(31), 0..12), vec(number(63), 0..12), "[ -~é]{0,20}"), 0..40)
+    vec((0..13usize, number(63), vec(number(31), 0..12), vec(number(63), 0..12), "[ -~é]{0,20}"), 0..40)
 }
 
 fn batch_of(parts: &[Parts]) -> Batch {
@@ -42,6 +42,8 @@ fn batch_of(parts: &[Parts]) -> Batch {
             Kind::Satisfiable,
             Kind::Unsatisfiable,
             Kind::Unknown,
+            Kind::AddFromXors,
+            Kind::Xor,
         ][*kind];
         if !matches!(kind, Kind::Relocate | Kind::Tag | Kind::Comment | Kind::Unknown) {
             batch.lits.extend(lits.iter().map(|&lit| lit as i32));
@@ -60,6 +62,21 @@ fn batch_of(parts: &[Parts]) -> Batch {
                 batch.end_step(kind, 0, 0, 0);
             }
             Kind::Comment => batch.push_comment(text.as_bytes(), 0),
+            Kind::AddFromXors => {
+                batch.numbers.extend(numbers.iter().map(|id| id.abs()));
+                batch.end_step(kind, id.unsigned_abs(), 0, 0);
+            }
+            Kind::Xor => {
+                let kind = XorKind::ALL[text.len() % 5];
+                let mut hints: Vec<_> = numbers
+                    .iter()
+                    .copied()
+                    .filter(|&id| kind == XorKind::Sum || (kind == XorKind::FromClauses && id > 0))
+                    .collect();
+                hints.sort_by_key(|&id| id < 0);
+                batch.numbers.extend_from_slice(&hints);
+                batch.end_xor(kind, id.unsigned_abs(), 0);
+            }
             Kind::Original
             | Kind::Delete
             | Kind::Finalize
@@ -69,6 +86,7 @@ fn batch_of(parts: &[Parts]) -> Batch {
             | Kind::Query
             | Kind::Satisfiable
             | Kind::Unknown
+            | Kind::AddSr
             | Kind::Weaken
             | Kind::Restore => batch.end_step(kind, id.unsigned_abs(), 0, 0),
         }

@@ -10,7 +10,9 @@
 //! A wrong guess never gives a wrong verdict against a CNF, since the steps are checked as they were read.
 //! Where LRAT and DRAT cannot be told apart the guess says so, and `files.rs` decides.
 
+use super::drat::{DSR_ADDITION, DSR_DELETION};
 use super::frat::starts_step;
+use super::lrat::{LSR_ADDITION, LSR_DELETION};
 use super::solver_lines::{Start, binary_start, is_solver_line};
 use crate::error::{Error, Result};
 use crate::io::{Input, other_packing};
@@ -23,8 +25,9 @@ pub(super) enum Content {
     /// It has a `p cnf` header.
     Cnf,
     Frat,
-    /// Or DPR, or a CNF without its header, or nothing at all.
+    /// Or DPR or DSR, or a CNF without its header, or nothing at all.
     Drat,
+    /// Or LPR, LSR or XLRUP.
     Lrat,
     /// It reads as LRAT and as DRAT, as `1 0 0` does.
     LratOrDrat,
@@ -82,7 +85,7 @@ pub(super) fn sniff(input: &mut Input, known: Option<Encoding>) -> Result<(Conte
             }
         } else {
             let lines = || significant_lines(sample, input.ended || is_final && !sample.contains(&b'\n'));
-            let first = lines().next();
+            let first = lines().find(|line| !is_in_frat_and_xlrup(line));
             if is_final || first.is_some_and(|line| is_whole || is_telling(line)) {
                 return Ok((text_content(lines), Encoding::Text));
             }
@@ -125,7 +128,7 @@ fn is_telling(line: &[u8]) -> bool {
 /// it has bytes that no text has right after a letter.
 fn is_binary(steps: &[u8]) -> bool {
     match steps {
-        [first, rest @ ..] if starts_step(*first) || matches!(first, b'i' | b'q') => {
+        [first, rest @ ..] if starts_step(*first) || matches!(first, b'q' | DSR_ADDITION..=LSR_DELETION) => {
             let first_line = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
             // A crash can leave text padded with zeros, but not in its first line.
             let is_padded_text = first_line.ends_with(b" 0") && first_line.iter().all(is_text);
@@ -136,8 +139,11 @@ fn is_binary(steps: &[u8]) -> bool {
 }
 
 fn binary_content(steps: &[u8]) -> Content {
-    if matches!(steps.first(), Some(b'i' | b'q')) {
-        return Content::Log(None);
+    match steps.first() {
+        Some(b'i' | b'q') => return Content::Log(None),
+        Some(&(DSR_ADDITION | DSR_DELETION)) => return Content::Drat,
+        Some(&(LSR_ADDITION | LSR_DELETION)) => return Content::Lrat,
+        Some(_) | None => {}
     }
     let segments = || binary_segments(steps);
     let first_other = segments().find_map(|segment| segment.first().filter(|letter| !b"ad".contains(letter)));
@@ -200,8 +206,12 @@ fn words(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty())
 }
 
+fn is_in_frat_and_xlrup(line: &[u8]) -> bool {
+    let mut words = words(line);
+    matches!((words.next(), words.next()), (Some(b"o" | b"i"), Some(b"x")))
+}
+
 fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(lines: impl Fn() -> Lines) -> Content {
-    const XLRUP: Content = Content::Foreign("an XLRUP proof");
     // A deletion looks the same in FRAT and in DRAT.
     let Some(first) = lines().find(|line| line[0] != b'd') else { return Content::Drat };
     let is_only_in_xlrup = |line: &[u8]| line.starts_with(b"i cx ") || matches!(line[0], b'x' | b'1'..=b'9');
@@ -215,15 +225,21 @@ fn text_content<'a, Lines: Iterator<Item = &'a [u8]>>(lines: impl Fn() -> Lines)
             b"knf" | b"cnf+" => Content::Foreign("a formula with cardinality constraints"),
             _ => Content::Cnf,
         },
-        _ if first.starts_with(b"o x ") && lines().any(is_only_in_xlrup) => XLRUP,
-        _ if first.starts_with(b"i x ") || first.starts_with(b"i cx ") => XLRUP,
+        _ if is_in_frat_and_xlrup(first) || first.starts_with(b"i cx ") => {
+            let telling = lines().find(|line| !is_in_frat_and_xlrup(line));
+            if telling.is_some_and(is_only_in_xlrup) { Content::Lrat } else { Content::Frat }
+        }
         [b'i' | b'l' | b'q', b' ', ..] => Content::Log(None),
         [b'*', b' ', b'#', ..] => Content::Foreign("an OPB formula"),
-        [letter, ..] if starts_step(*letter) => Content::Frat,
+        [letter, ..] if starts_step(*letter) && *letter != b'x' => Content::Frat,
         _ => {
             let is_xor_step = |line: &&[u8]| matches!(line[0], b'o' | b'x' | b'i');
             let content = numbered_content(lines().filter(|line| !is_xor_step(line)));
-            if content == Content::Lrat && lines().any(|line| is_xor_step(&line)) { XLRUP } else { content }
+            if content == Content::LratOrDrat && lines().any(|line| is_xor_step(&line)) {
+                Content::Lrat
+            } else {
+                content
+            }
         }
     }
 }

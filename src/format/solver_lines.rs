@@ -35,7 +35,9 @@ pub(super) fn binary_start(bytes: &[u8], is_last: bool) -> Start {
     match memchr::memchr2(b'\n', 0, bytes).map(|end| (end, &bytes[end..])) {
         None | Some((_, b"\n")) if !is_last => Start::Undecided,
         None => Start::SolverLine(bytes.len()),
-        Some((end, [b'\n', next @ ..])) if next.first().is_none_or(|next| b"oadfrtcgmunsv\n".contains(next)) => {
+        Some((end, [b'\n', next @ ..]))
+            if next.first().is_none_or(|next| b"oadfrtcgmunixsv\n\x01\x02\x03\x04".contains(next)) =>
+        {
             Start::SolverLine(end + 1)
         }
         Some(_) => Start::Step,

@@ -2,7 +2,7 @@
 
 use super::encoder::Encoder;
 use super::{drat, frat, lidrup, lrat};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::io::{Output, Stream};
 use crate::place::Place;
 use crate::settings::{Dialect, Encoding, Format};
@@ -28,6 +28,9 @@ impl ProofWriter {
 
     #[inline]
     pub fn write(&mut self, step: Step) -> Result<()> {
+        if self.dialect != Dialect::Frat && step.involves_xors() {
+            self.expect_form_for_xors()?;
+        }
         let out = &mut Encoder::new(&mut self.stream.bytes, self.encoding);
         match self.dialect {
             Dialect::Frat => frat::encode(out, step),
@@ -37,6 +40,15 @@ impl ProofWriter {
             Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }
         self.stream.flush_if_full()
+    }
+
+    #[cold]
+    fn expect_form_for_xors(&self) -> Result<()> {
+        match (self.dialect, self.encoding) {
+            (Dialect::Lrat, Encoding::Text) => Ok(()),
+            (Dialect::Lrat, Encoding::Binary) => Err(Error::misuse("XLRUP has no binary form")),
+            _ => Err(Error::misuse("XOR steps need the proof-format `binary` or `text`, which are FRAT")),
+        }
     }
 
     pub fn flush(&mut self) -> Result<()> {

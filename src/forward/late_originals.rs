@@ -8,6 +8,7 @@
 //! - Without the CNF, an original is barred if it holds a literal that a witness has falsified.
 //!
 //! A failed assumption is like a late unit clause that no CNF announces, so the second rule holds for it always.
+//! It also holds always for an XOR, with both signs of its variables. A substitution falsifies both signs of what it maps.
 
 use crate::clause_id::ClauseId;
 use crate::engine::{Engine, Originals};
@@ -75,6 +76,21 @@ impl LateOriginals {
             Some(step) => too_late(step, "fails on it".to_owned()),
             None => Ok(Some((index, originals.cnf().clause(index)))),
         }
+    }
+
+    /// Refuses an original XOR that is barred or not in the CNF.
+    pub fn admit_xor(&mut self, id: ClauseId, numbers: &[i32]) -> Result<()> {
+        let both_signs: Buf<i32> = numbers.iter().flat_map(|&lit| [lit, -lit]).collect();
+        if let Some((lit, step)) = self.first_falsified(&both_signs) {
+            let cause = format!(
+                "the original XOR {id} {} comes too late: the step{} touches its variable {}",
+                list(numbers),
+                step.at(),
+                lit.abs()
+            );
+            return Err(Error::invalid(cause).about(id));
+        }
+        self.known.as_mut().map_or(Ok(()), |known| known.originals.find_xor(id, numbers).map(drop))
     }
 
     /// Takes note that one more, or one fewer, live clause stands for the clause of the CNF at `index`.

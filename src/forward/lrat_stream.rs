@@ -47,6 +47,10 @@ impl LratStream {
         self.write(engine, proof.lits(), proof.written_witness())
     }
 
+    pub(super) fn next_id(&self) -> i64 {
+        self.writer.next_id().hint()
+    }
+
     /// Derives a copy of the original with this id, and returns the id of the copy.
     pub(super) fn copy<Data>(&mut self, engine: &Engine<Data>, lits: &[Lit], original: i64) -> Result<i64> {
         self.lemma.set_only_hint(original);

@@ -13,6 +13,7 @@ mod lrat_stream;
 mod queries;
 mod records;
 mod weakened;
+mod xors;
 
 use deleted::DeletedClauses;
 use late_originals::LateOriginals;
@@ -22,7 +23,9 @@ use queries::Queries;
 use records::{ClauseRecords, Record, RecordIndex};
 
 use crate::clause_id::ClauseId;
-use crate::engine::{Candidates, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, needs_clean_copy};
+use crate::engine::{
+    Candidates, ClauseRef, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, XorProof, needs_clean_copy,
+};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
@@ -30,7 +33,7 @@ use crate::place::Place;
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::settings::{Rules, Strictness};
-use crate::step::{Lemma, Sink, Step};
+use crate::step::{Justification, Lemma, Sink, Step};
 
 /// Which lemmas are proved. The rules for ids and originals are always checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,6 +62,7 @@ pub(crate) struct ForwardChecker {
     /// The clause of the current step, and its proof if it is a lemma.
     lits: LitSet,
     proof: Proof,
+    xor_proof: XorProof,
 
     records: ClauseRecords,
     deleted: DeletedClauses,
@@ -88,7 +92,8 @@ impl ForwardChecker {
         cancel: &Cancel,
     ) -> Self {
         // A RAT step that could have been RUP would bar originals without a CNF, and be refused under assumptions.
-        let may_try_rat_first = problem.cnf.is_some() && problem.assumptions.is_empty();
+        let may_try_rat_first =
+            problem.cnf.as_ref().is_some_and(|cnf| cnf.xors().len() == 0) && problem.assumptions.is_empty();
         Self {
             engine: Engine::new(&problem.assumptions, problem.cnf.clone()),
             policy: Policy::new(rules, Candidates::All, may_try_rat_first),
@@ -97,6 +102,7 @@ impl ForwardChecker {
             cancel: cancel.clone(),
             lits: LitSet::default(),
             proof: Proof::default(),
+            xor_proof: XorProof::default(),
             records: ClauseRecords::new(&wanted.ids),
             deleted: DeletedClauses::new(wanted.more_deleted_clauses),
             late_originals: LateOriginals::new(problem),
@@ -157,20 +163,24 @@ impl ForwardChecker {
 
     /// Hands `sink` the `f` step that each live clause lacks.
     pub fn finalize_live(&self, sink: &mut impl Sink) -> Result<()> {
-        self.engine.db().finalize(sink)
+        self.engine.finalize(sink)
     }
 
     /// At the end of the proof: a clause that is still live lacks its `f` step, which only strict mode refuses.
     pub fn expect_finalized(&mut self) -> Result<()> {
         let db = self.engine.db();
-        self.report.unfinalized = db.len() as u64;
-        let Some(&first) = db.live().first() else { return Ok(()) };
-        let id = db.id(first);
-        let cause = match db.len() - 1 {
-            0 => format!("clause {id} has no `d` or `f` step"),
-            more => format!("clause {id} and {more} more have no `d` or `f` step"),
+        let count = db.len() + self.engine.xors().len();
+        self.report.unfinalized = count as u64;
+        let (kind, id, added) = match (db.live().first(), self.engine.xors().live().first()) {
+            (Some(&first), _) => ("clause", db.id(first), self.records.get(db, first).added),
+            (None, Some(&id)) => ("XOR", id, Place::NOWHERE),
+            (None, None) => return Ok(()),
         };
-        let error = Error::invalid(cause).about(id).at(self.records.get(db, first).added);
+        let cause = match count - 1 {
+            0 => format!("{kind} {id} has no `d` or `f` step"),
+            more => format!("{kind} {id} and {more} more have no `d` or `f` step"),
+        };
+        let error = Error::invalid(cause).about(id).at(added);
         if self.policy.strictness > Strictness::Lenient {
             return Err(error.note("strict mode refuses that"));
         }
@@ -232,6 +242,11 @@ impl ForwardChecker {
         Ok(())
     }
 
+    /// Whether the current step is to be proved.
+    fn is_due(&self) -> bool {
+        self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps)
+    }
+
     fn lemma(&mut self, lemma: &Lemma, is_replacement: bool, place: Place) -> Result<()> {
         let db = self.engine.db();
         self.explained(if is_replacement {
@@ -240,13 +255,17 @@ impl ForwardChecker {
             db.expect_free(lemma.id)
         })?;
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
-        let is_due = self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps);
-        let streamed_id = if is_due { self.prove(lemma, place) } else { Ok(0) };
+        let (is_due, is_from_xors) = (self.is_due(), lemma.justification == Justification::Xors);
+        let streamed_id = match (is_due, is_from_xors) {
+            (true, true) => self.prove_from_xors(lemma).map(|()| 0),
+            (true, false) => self.prove(lemma, place),
+            (false, _) => Ok(0),
+        };
         if is_replacement {
             self.remove(lemma.id, None, Exit::Replaced, place)?;
         }
         let record = Record { streamed_id: *streamed_id.as_ref().unwrap_or(&0), ..Record::new(place) };
-        self.add(lemma.id, record, is_due && streamed_id.is_ok())?;
+        self.add(lemma.id, record, is_due && !is_from_xors && streamed_id.is_ok())?;
         streamed_id.map(drop)
     }
 
@@ -299,7 +318,9 @@ impl ForwardChecker {
         }
         self.engine.expand_derived_units(lemma, self.policy, &mut self.proof);
         let db = self.engine.db();
+        let own_id = self.lrat.as_ref().map_or(0, LratStream::next_id);
         let id_of = |clause| match db.index_in_cnf(clause) {
+            _ if clause == ClauseRef::OWN => own_id,
             Some(index) => ClauseId::of_cnf_index(index).hint(),
             None => self.records.get(db, clause).streamed_id,
         };
@@ -366,6 +387,7 @@ impl Sink for ForwardChecker {
             Step::Restore(ids) => ids.iter().try_for_each(|&id| self.restore(ClauseId::of_hint(id))),
             Step::Comment(_) => self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(step)),
             Step::Tag(_) => Ok(()),
+            Step::Xor(xor) => self.xor(xor),
         };
         outcome.map_err(|error| {
             if self.is_incremental || self.report.queries > 0 { self.locate_among_queries(error) } else { error }

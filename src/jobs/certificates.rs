@@ -55,7 +55,8 @@ impl<'a> Certificates<'a> {
             | Step::Finalize(..)
             | Step::Relocate(_)
             | Step::Weaken(_)
-            | Step::Restore(_) => self.tracker.take(step, place, &mut self.steps),
+            | Step::Restore(_)
+            | Step::Xor(_) => self.tracker.take(step, place, &mut self.steps),
         }
     }
 
@@ -71,7 +72,8 @@ impl<'a> Certificates<'a> {
                 Elaboration { proof, problem, settings, monitor: &job.monitor }.run(&mut report)
             },
         )?;
-        let cnf = dimacs::write(job.create(&cnf_path, Holds::Cnf)?, trimmed.cnf().variables, trimmed.cnf().clauses())?;
+        let trimmed = job.made_plain(trimmed)?.0;
+        let cnf = dimacs::write(job.create(&cnf_path, Holds::Cnf)?, trimmed.cnf())?;
         let lrat = job.write_final_lrat(&trimmed, Some(job.create(&lrat_path, Holds::Lrat)?))?;
         cnf.publish()?;
         lrat.map_or(Ok(()), |lrat| lrat.publish())

@@ -11,7 +11,7 @@ use crate::options::Options;
 use crate::report::Report;
 use crate::step::Step;
 
-/// Checks that `lrat`, which is LRAT or LPR in text or binary, refutes `cnf`.
+/// Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP in text or binary, refutes `cnf`.
 ///
 /// With the option `assumptions`, it must derive a clause made of their negations instead.
 pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
@@ -30,7 +30,7 @@ pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
 
 impl Job {
     pub(super) fn start_checker(&self, cnf: &Cnf, assumptions: &[i32]) -> Checker {
-        Checker::new(cnf.clauses(), assumptions, self.settings.rules.rup_only)
+        Checker::new((cnf.clauses(), cnf.xors()), assumptions, self.settings.rules.rup_only)
     }
 
     /// The steps after the conclusion are not checked. They are read, so that damage to the file is noticed.
@@ -45,7 +45,8 @@ impl Job {
         let mut check_step = |step: Step, _| {
             report.count(&step);
             match step {
-                Step::Add(_) if has_conclusion => {}
+                Step::Add(_) | Step::Xor(_) if has_conclusion => {}
+                Step::Xor(xor) => checker.take_xor(xor, &self.monitor.cancel)?,
                 Step::Add(lemma) => has_conclusion = checker.add(lemma, report)?,
                 Step::DeleteIds(ids) => checker.delete(ids, report),
                 Step::Original(..)

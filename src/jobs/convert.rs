@@ -15,7 +15,7 @@ use crate::options::Options;
 use crate::place::Place;
 use crate::report::Report;
 use crate::settings::{Dialect, Format};
-use crate::step::{Sink, Step};
+use crate::step::{Sink, Step, XorKind};
 
 /// Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
 pub fn from_drat(cnf: &Path, drat: &Path, frat: &Path, options: &Options) -> Result<Report> {
@@ -55,10 +55,12 @@ pub fn to_cnf(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
         job.read(file, |step, _| {
             if let Some(lits) = step.original() {
                 cnf.push(lits);
+            } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
+                cnf.push_xor(xor.lits);
             }
             Ok(())
         })?;
-        dimacs::write(output, cnf.variables, cnf.clauses())?.publish()
+        dimacs::write(output, &cnf)?.publish()
     })
 }
 

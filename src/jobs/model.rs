@@ -25,6 +25,8 @@ pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Rep
             db.load(clause, &mut lits);
             checker.add(&lits);
         }
+        cnf.xors().for_each(|xor| checker.add_xor(xor));
+        job.report.xor_originals = cnf.xors().len() as u64;
         checker.check(&mut db, &model, options.assumptions()).map_err(|error| error.in_file(&name))?;
         job.report.sat_answers = 1;
         Ok(())

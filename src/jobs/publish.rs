@@ -12,7 +12,7 @@ use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs, numbers};
 use crate::io::{Input, Output, Source};
 use crate::place::Place;
 use crate::report::Report;
-use crate::settings::Dialect;
+use crate::settings::{Dialect, Encoding};
 use crate::step::{Sink, Step};
 
 /// They are opened before the work, so that a wrong path fails at once.
@@ -51,11 +51,11 @@ impl Job {
     pub(super) fn publish(&mut self, trimmed: TrimmedProof, outputs: Outputs) -> Result<()> {
         let trimmed = &self.rewrite(trimmed)?;
         let core_ids: Vec<u64> = trimmed.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
-        let core_clauses = trimmed.core().map(|index| trimmed.cnf().clause(index));
+        let core = || trimmed.cnf().part(trimmed.core(), trimmed.core_xors());
         let finished = [
             self.write_final_lrat(trimmed, outputs.lrat)?,
             outputs.lemmas.map(|output| self.write_lemmas(trimmed, output)).transpose()?,
-            outputs.core.map(|output| dimacs::write(output, trimmed.cnf().variables, core_clauses)).transpose()?,
+            outputs.core.map(|output| dimacs::write(output, &core())).transpose()?,
             outputs.core_ids.map(|output| numbers::write_list(output, &core_ids)).transpose()?,
             outputs.trace.map(|output| self.write_trace(trimmed, output)).transpose()?,
         ];
@@ -66,7 +66,9 @@ impl Job {
     }
 
     fn write_trace(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
-        if trimmed.rules.has_redundancy() {
+        if trimmed.rules.xor > 0 {
+            return Err(Error::misuse("the refutation needs XOR steps, which a trace cannot hold"));
+        } else if trimmed.rules.has_redundancy() {
             self.monitor.warn("the trace has steps that are no resolutions; the option `rup-only` names one");
         }
         let mut trace = ResolutionTrace::new(output)?;
@@ -82,9 +84,29 @@ impl Job {
         output.map(|output| self.write_lrat(trimmed, output)).transpose()
     }
 
+    /// Refuses a refutation with XOR steps that XLRUP cannot hold.
+    fn lrat_encoding(&self, trimmed: &TrimmedProof) -> Result<Encoding> {
+        let (rules, wanted) = (trimmed.rules, self.settings.writing.lrat_encoding);
+        let obstacle = if rules.xor == 0 {
+            return Ok(wanted);
+        } else if rules.has_redundancy() {
+            "both XOR steps and RAT, PR or SR steps"
+        } else if rules.xors_from_clauses > 0 && !trimmed.assumptions().is_empty() {
+            "XORs that come from clauses under assumptions"
+        } else {
+            if wanted == Encoding::Binary {
+                self.monitor.warn("XLRUP has no binary form, and is written as text");
+            }
+            return Ok(Encoding::Text);
+        };
+        let way_out = "the option `plain` gives LRAT instead, unless SR steps or `x` lines are needed";
+        Err(Error::misuse(format!("the refutation needs {obstacle}, which XLRUP cannot hold; {way_out}")))
+    }
+
     fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
         let has_thread = self.settings.overlaps_io && self.report.core_lemmas > 1000;
-        let mut writer = LratWriter::new(output, self.settings.writing.lrat_encoding, trimmed.cnf().len(), has_thread)?;
+        let mut writer = LratWriter::new(output, self.lrat_encoding(trimmed)?, trimmed.cnf().len(), has_thread)?;
+        writer.is_lsr = trimmed.rules.sr > 0;
         trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
         writer.finish()
     }
@@ -95,7 +117,7 @@ impl Job {
         let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
         let input = || Input::new(written.clone(), &self.monitor.cancel);
         let checker = self.start_checker(trimmed.cnf(), trimmed.assumptions());
-        let reader = Reader::new(input()?, Syntax::Proof(Dialect::Lrat), self.settings.writing.lrat_encoding, false);
+        let reader = Reader::new(input()?, Syntax::Proof(Dialect::Lrat), self.lrat_encoding(trimmed)?, false);
         self.check_lrat(checker, reader, trimmed.assumptions(), &mut Report::default()).map_err(|error| {
             let as_bug = || {
                 Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))

@@ -3,9 +3,9 @@
 //! So no rewriting is trusted: its result is verified like any other proof.
 
 use super::Job;
-use crate::convert::{PrToRat, Tracker};
-use crate::elab::{Elaboration, NumberedProof, StepFileWriter, TrimmedProof};
-use crate::error::Result;
+use crate::convert::{PrToRat, Tracker, XorToClauses};
+use crate::elab::{Elaboration, NumberedProof, RuleCounts, StepFileWriter, TrimmedProof};
+use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::problem::Problem;
 use crate::report::Report;
@@ -43,11 +43,8 @@ impl Job {
         if self.settings.shrinks_core {
             trimmed = self.shrink(trimmed)?;
         }
-        if self.settings.writes_plain_lrat && trimmed.rules.pr > 0 {
-            let report;
-            (trimmed, report) = self.make_plain(&trimmed)?;
-            self.take_core_counts(&report);
-        }
+        let (trimmed, report) = self.made_plain(trimmed)?;
+        report.inspect(|report| self.take_core_counts(report));
         Ok(trimmed)
     }
 
@@ -57,8 +54,8 @@ impl Job {
     }
 
     fn take_core_counts(&mut self, report: &Report) {
-        let Report { core_clauses, core_lemmas, core_hints, .. } = *report;
-        self.report = Report { core_clauses, core_lemmas, core_hints, ..std::mem::take(&mut self.report) };
+        let Report { core_clauses, core_lemmas, core_hints, core_xors, .. } = *report;
+        self.report = Report { core_clauses, core_lemmas, core_hints, core_xors, ..std::mem::take(&mut self.report) };
     }
 
     /// Each round searches for all chains anew, among the clauses of the last core. It is the last if it saves
@@ -97,13 +94,48 @@ impl Job {
         trimmed.feed(&mut loosen, &self.monitor)
     }
 
-    fn make_plain(&self, trimmed: &TrimmedProof) -> Result<(TrimmedProof, Report)> {
-        // A PR step becomes RAT steps only if the clauses that it satisfies can be taken out for a while.
+    /// Applies the option `plain`. There is a report if that has changed the proof.
+    pub(super) fn made_plain(&self, trimmed: TrimmedProof) -> Result<(TrimmedProof, Option<Report>)> {
+        let RuleCounts { pr, sr, xor, .. } = trimmed.rules;
+        if !self.settings.writes_plain_lrat || pr + sr + xor == 0 {
+            return Ok((trimmed, None));
+        } else if sr > 0 {
+            return Err(Error::misuse("the refutation needs SR steps, which the option `plain` cannot compile away"));
+        } else if trimmed.core_xors().next().is_some() {
+            return Err(Error::misuse(
+                "the refutation needs `x` lines of the CNF, so the option `plain` cannot give LRAT for it",
+            ));
+        } else if self.settings.rules.rup_only {
+            return Err(Error::misuse(
+                "the option `plain` turns XOR steps into RAT steps, which the option `rup-only` refuses",
+            ));
+        }
+        let without_xors = |sink: &mut dyn Sink| {
+            if xor == 0 {
+                return trimmed.feed(sink, &self.monitor);
+            }
+            let is_in_proof = |variable| trimmed.has_variable(variable);
+            trimmed.feed(
+                &mut XorToClauses::new(trimmed.cnf().len(), trimmed.assumptions(), is_in_proof, sink),
+                &self.monitor,
+            )
+        };
+        // The new steps hold only without the unused originals, and PR steps take others out for a while.
         let problem = Problem { may_delete_originals: true, ..trimmed.problem() };
-        let mut converter = PrToRat::default();
-        self.elaborate_steps(&problem, self.lenient_rules(), |steps| {
-            track(&mut |step: Step, place| converter.take(step, place, steps), |sink| trimmed.feed(sink, &self.monitor))
-        })
+        let (plain, report) = if pr == 0 {
+            // All hints are there, and ruling out the search saves trying RUP on each definition.
+            self.elaborate_again(
+                &problem,
+                Rules { strictness: Strictness::NoSearch, ..self.settings.rules },
+                without_xors,
+            )?
+        } else {
+            let mut converter = PrToRat::default();
+            self.elaborate_steps(&problem, self.lenient_rules(), |steps| {
+                track(&mut |step: Step, place| converter.take(step, place, steps), without_xors)
+            })?
+        };
+        Ok((plain, Some(report)))
     }
 }
 

@@ -56,7 +56,8 @@ impl Job {
                 | Step::Query(_)
                 | Step::Answer(_)
                 | Step::Weaken(_)
-                | Step::Restore(_) => {}
+                | Step::Restore(_)
+                | Step::Xor(_) => {}
             }
             peak = peak.max(live);
             ranking.forward(step);
@@ -78,7 +79,8 @@ impl Job {
     fn describe_core(&mut self, goal: Goal) -> Result<()> {
         let (counted, earlier_warnings) = (std::mem::take(&mut self.report), self.monitor.take_warnings());
         let outcome = self.measure_core(goal);
-        let Report { originals, core_clauses, core_lemmas, core_hints, core_width, core_depth, .. } = self.report;
+        let Report { originals, core_xors, core_clauses, core_lemmas, core_hints, core_width, core_depth, .. } =
+            self.report;
         // What elaboration warns of is not this job's subject.
         self.monitor.take_warnings();
         earlier_warnings.into_iter().for_each(|warning| self.monitor.warn(warning));
@@ -86,6 +88,7 @@ impl Job {
         match outcome {
             Ok(()) => self.report.absorb(Report {
                 originals,
+                core_xors,
                 core_clauses,
                 core_lemmas,
                 core_hints,

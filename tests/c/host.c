@@ -2,6 +2,7 @@
 
 #define _POSIX_C_SOURCE 200809L
 
+#include <poll.h>
 #include <pthread.h>
 #include <signal.h>
 #include <string.h>
@@ -58,6 +59,8 @@ static frat_writer *inherited;
 static void forked_child(void) {
   inherited = open_with("forked.frat", "track", "true");
   CHECK(refute(inherited, 30000) == FRAT_OK);
+  /* The writer's thread should be idle: AddressSanitizer hangs in a child that was forked while it allocated. */
+  poll(NULL, 0, 500);
   pid_t child = fork();
   if (!child) {
     CHECK(frat_add(inherited, 4, no, 1, NULL, 0) == FRAT_MISUSE && frat_flush(inherited) == FRAT_MISUSE);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::plain::assert_tidy_lrat;
-use crate::support::{FIGURE_CNF, Folder, dimacs, figure, pigeonhole, pigeons};
+use crate::support::{FIGURE_CNF, Folder, dimacs, figure, has_peer, pigeonhole, pigeons};
 
 #[derive(Clone, Copy)]
 enum Link {
@@ -41,6 +41,22 @@ fn the_shortest_example_writes_lrat() {
     for link in [Link::Static, Link::Shared] {
         compile(&folder, link, "c-examples/figure2.c");
         folder.run("./program p.lrat >&2 && frat check f.cnf p.lrat && rm p.lrat").verifies();
+    }
+}
+
+#[test]
+fn the_gaussian_eliminator_is_verified_as_xlrup_and_as_plain_lrat() {
+    let folder = Folder::new();
+    compile(&folder, Link::Static, "c-examples/gauss.c");
+    assert_eq!(folder.run("./program f.cnf p.frat p.xlrup p.lrat").status, Some(20));
+    assert!(folder.read("p.xlrup").contains("\ni cx ") && !folder.read("p.lrat").contains('x'));
+    for (peer, proof) in
+        [("cake_xlrup", "p.xlrup"), ("cake_lpr", "p.lrat")].into_iter().filter(|(peer, _)| has_peer(peer))
+    {
+        assert_eq!(
+            folder.run(&format!("CML_HEAP_SIZE=512 CML_STACK_SIZE=64 {peer} f.cnf {proof}")).stdout,
+            "s VERIFIED UNSAT\n"
+        );
     }
 }
 

@@ -40,9 +40,7 @@ fn rarer_compressions_are_read() {
 #[test]
 fn a_format_that_a_job_cannot_take_is_named() {
     let folder = figure();
-    let cases: [(&[u8], &str); 8] = [
-        (b"1 -2 1 -2 1 3 4 4 3 0\n", "SR"),
-        (b"o x 1 1 2 0\nx 2 1 0 1 0\n", "XLRUP"),
+    let cases: [(&[u8], &str); 6] = [
         (b"pseudo-Boolean proof version 2.0\nf 8\n", "VeriPB"),
         (b"p lidrup\ni 1 1 0\n", "LIDRUP"),
         (b"i 1 1 0\nq 0\n", "LIDRUP"),

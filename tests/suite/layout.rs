@@ -51,5 +51,5 @@ fn no_modules_import_each_other_in_a_circle() {
 /// docs/trust.md lists these.
 #[test]
 fn the_lrat_checker_shares_only_containers_and_plain_types() {
-    assert!(uses()["check"].iter().eq(["clause_id", "error", "id_map", "memory", "report", "step"]));
+    assert!(uses()["check"].iter().eq(["clause_id", "error", "id_map", "memory", "monitor", "report", "step"]));
 }

@@ -23,6 +23,8 @@ mod search;
 mod sessions;
 mod soundness;
 mod subject;
+mod substitutions;
 mod threads;
 mod writer;
 mod writer_model;
+mod xors;

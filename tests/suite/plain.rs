@@ -43,12 +43,39 @@ fn propagate(live: &Clauses, truth: &mut Truth, hints: &mut Vec<i64>) -> bool {
     }
 }
 
+/// Splits a witness as files write it into its true literals and its pairs.
+pub fn split_witness(witness: &[i32]) -> (&[i32], &[[i32; 2]]) {
+    match (1..witness.len()).find(|&index| witness[index] == witness[0]) {
+        Some(separator) => (&witness[..separator], witness[separator + 1..].as_chunks().0),
+        None => (witness, &[]),
+    }
+}
+
+/// What is left of a clause that the witness changes and does not satisfy.
+fn image(clause: &[i32], witness: &[i32]) -> Option<Clause> {
+    let (true_lits, pairs) = split_witness(witness);
+    let mapped = |lit: i32| pairs.iter().find(|pair| pair[0].abs() == lit.abs()).map(|pair| pair[1] * (lit / pair[0]));
+    let is_true = |lit: i32| mapped(lit).is_none() && true_lits.contains(&lit);
+    let image: Clause = clause.iter().filter(|&&lit| !is_true(-lit)).map(|&lit| mapped(lit).unwrap_or(lit)).collect();
+    (image != clause && !clause.iter().any(|&lit| is_true(lit))).then_some(image)
+}
+
+fn is_function(witness: &[i32]) -> bool {
+    let (true_lits, pairs) = split_witness(witness);
+    let listed: Vec<_> =
+        true_lits[1..].iter().collect::<BTreeSet<_>>().into_iter().chain(pairs.iter().map(|pair| &pair[0])).collect();
+    listed.iter().map(|lit| lit.abs()).collect::<Truth>().len() == listed.len() && !true_lits.contains(&-witness[0])
+}
+
 fn candidates(live: &Clauses, witness: &[i32]) -> impl Iterator<Item = (i64, Clause)> {
-    let is_candidate = |clause: &Clause| {
-        clause.iter().any(|lit| witness.contains(&-lit)) && !clause.iter().any(|lit| witness.contains(lit))
-    };
-    let rest = |clause: &Clause| clause.iter().copied().filter(|lit| !witness.contains(&-lit)).collect();
-    live.iter().filter(move |entry| is_candidate(entry.1)).map(move |(&id, clause)| (id, rest(clause)))
+    live.iter().filter_map(|(&id, clause)| Some((id, image(clause, witness)?)))
+}
+
+/// The lemma's own image, unless the witness satisfies it.
+fn own_image(lits: &[i32], witness: &[i32]) -> Option<Clause> {
+    let is_pivot_mapped = split_witness(witness).1.iter().any(|pair| pair[0].abs() == witness[0].abs());
+    let is_satisfied = !is_pivot_mapped || split_witness(witness).0[1..].iter().any(|lit| lits.contains(lit));
+    (!is_satisfied).then(|| image(lits, witness).unwrap_or(lits.to_vec()))
 }
 
 /// The hints of a lemma that is RUP, or else redundant by `witness`, also for the clauses of `later`.
@@ -57,7 +84,7 @@ pub fn justify(live: &Clauses, later: &Clauses, lits: &[i32], witness: &[i32]) -
     if !falsify(&mut truth, lits.iter().copied()) || propagate(live, &mut truth, &mut hints) {
         return Some(hints);
     }
-    if witness.is_empty() || witness.iter().any(|lit| witness.contains(&-lit)) {
+    if witness.is_empty() || !is_function(witness) {
         return None;
     }
     let holds = |rest, hints: &mut Vec<i64>| {
@@ -68,7 +95,8 @@ pub fn justify(live: &Clauses, later: &Clauses, lits: &[i32], witness: &[i32]) -
         hints.push(-id);
         holds(rest, &mut hints)
     });
-    (groups && candidates(later, witness).all(|(_, rest)| holds(rest, &mut Vec::new()))).then_some(hints)
+    let others = candidates(later, witness).map(|(_, rest)| rest).chain(own_image(lits, witness));
+    (groups && others.into_iter().all(|rest| holds(rest, &mut Vec::new()))).then_some(hints)
 }
 
 fn follows(live: &Clauses, truth: &mut Truth, hints: &[i64]) -> bool {
@@ -106,7 +134,9 @@ pub fn assert_tidy_lrat(cnf: &[Clause], lrat: &str, goal: &[i32], trimmed: bool)
         let (units, groups) = lists[1].split_at(lists[1].iter().take_while(|&&hint| hint > 0).count());
         let mut truth = clause.iter().map(|lit| -lit).collect();
         if !follows(&live, &mut truth, units) {
-            let expected: Vec<_> = candidates(&live, if witness.is_empty() { &clause[..1] } else { witness }).collect();
+            let witness = if witness.is_empty() { &clause[..1] } else { witness };
+            let expected: Vec<_> =
+                candidates(&live, witness).chain(own_image(clause, witness).map(|rest| (last, rest))).collect();
             let groups: Vec<_> = groups.chunk_by(|_, &next| next > 0).collect();
             assert!(groups.iter().map(|group| -group[0]).eq(expected.iter().map(|candidate| candidate.0)), "{line}");
             for (group, (_, rest)) in groups.into_iter().zip(expected) {

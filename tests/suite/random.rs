@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::plain::{Clause, Clauses, is_satisfiable, justify};
+use crate::plain::{Clause, Clauses, is_satisfiable, justify, split_witness};
 use crate::support::words;
 
 #[derive(Clone, Debug)]
@@ -42,6 +42,11 @@ impl Step {
         match self.letter {
             'o' => writer.original(id, &self.lits),
             'a' if self.witness.is_empty() => writer.add(id, &self.lits, &self.numbers),
+            'a' if !split_witness(&self.witness).1.is_empty() => {
+                let (true_lits, pairs) = split_witness(&self.witness);
+                let is_pivot_mapped = pairs.iter().any(|pair| pair[0].abs() == true_lits[0].abs());
+                writer.add_sr(id, &self.lits, &true_lits[usize::from(is_pivot_mapped)..], pairs, &self.numbers)
+            }
             'a' => writer.add_pr(id, &self.lits, &self.witness, &self.numbers),
             'd' => writer.delete(id, &self.lits),
             'f' => writer.finalize(id, &self.lits),
@@ -57,6 +62,7 @@ pub struct Case {
     /// Whether every step is right, and the proof is a refutation.
     pub valid: bool,
     variables: i32,
+    has_substitutions: bool,
     live: Clauses,
     /// The originals that are still to come. A deleted one may come again.
     later: Clauses,
@@ -64,6 +70,10 @@ pub struct Case {
 
 impl Case {
     pub fn new(seed: u64) -> Self {
+        Self::generate(seed, false)
+    }
+
+    pub fn generate(seed: u64, has_substitutions: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
         let (variables, careless) = (rng.i32(2..=6), rng.u8(..4) == 0);
         let mut case = Self {
@@ -72,6 +82,7 @@ impl Case {
             steps: Vec::new(),
             valid: !careless,
             variables,
+            has_substitutions,
             live: Clauses::new(),
             later: Clauses::new(),
         };
@@ -108,6 +119,16 @@ impl Case {
             lits = distinct(&lits, i32::abs);
         }
         lits
+    }
+
+    /// One or two swaps or single pairs of literals.
+    pub fn pairs(&mut self) -> Clause {
+        let mut pairs = Clause::new();
+        for _ in 0..self.rng.usize(1..3) {
+            let [one, other] = [(); 2].map(|()| self.lits(1, self.variables)[0]);
+            pairs.extend(&[one, other, other, one][..if self.rng.bool() { 2 } else { 4 }]);
+        }
+        pairs
     }
 
     fn free_id(&mut self) -> i64 {
@@ -165,7 +186,11 @@ impl Case {
                 let len = self.rng.usize(1..4);
                 let lits = distinct(&self.lits(len, self.variables + 2), |lit| lit);
                 let more = self.lits(usize::from(kind.saturating_sub(8)), self.variables + 2);
-                let witness = distinct(&[&lits[..1], &more].concat(), |lit| lit);
+                let mut witness = distinct(&[&lits[..1], &more].concat(), |lit| lit);
+                if self.has_substitutions {
+                    witness.push(lits[0]);
+                    witness.extend(self.pairs());
+                }
                 let (mut live, later) = (self.live.clone(), if careless { Clauses::new() } else { self.later.clone() });
                 if careless && self.rng.bool() {
                     live.remove(&victim);

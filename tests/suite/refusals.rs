@@ -72,8 +72,7 @@ refusals! {
         => Malformed, 5, "1 has no partner";
     a_word_that_is_no_number: "", "a 5 2 x 0"
         => Malformed, 5, "expected a literal, found `x`";
-    an_xor_step: "", "a x 5 1 2 0"
-        => Malformed, 5, "XOR steps";
+    a_bnn_step: "", "a b 5 1 2 0" => Malformed, 5, "BNN steps";
     a_literal_past_the_limit: "", "a 5 2147483648 0"
         => Limit, 5, "a literal is past the limit of 2147483647";
     an_id_past_the_limit: "", "a 9223372036854775808 1 0"

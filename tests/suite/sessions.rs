@@ -5,7 +5,7 @@ use frat::{Status, Writer};
 
 use crate::plain::{Clause, Clauses, assert_tidy_lrat, is_satisfiable, justify};
 use crate::random::{Step, distinct, seeds};
-use crate::support::{Folder, has_cake_lpr, options, words};
+use crate::support::{Folder, has_peer, options, words};
 
 /// Originals and assumptions use these variables. Lemmas may use two more.
 const VARIABLES: i32 = 5;
@@ -261,7 +261,7 @@ fn no_wrong_answer_is_accepted() {
 
 #[test]
 fn each_unsatisfiable_answer_gets_a_certificate() {
-    let (uses_cake_lpr, mut certified) = (has_cake_lpr(), 0);
+    let (uses_cake_lpr, mut certified) = (has_peer("cake_lpr"), 0);
     for seed in seeds(60) {
         let (folder, session) = (Folder::in_memory(), Session::new(seed, false));
         session.verdicts(&folder, seed, true)[1].as_ref().unwrap();

@@ -4,15 +4,17 @@ use frat::{Options, Writer};
 
 use crate::plain::{Clause, assert_tidy_lrat, is_satisfiable};
 use crate::random::{Case, Step, distinct, seeds};
-use crate::support::{
-    Folder, assert_cake_lpr_accepts, certify, dimacs, has_cake_lpr, options, pigeons, verdict, words,
-};
+use crate::support::{Folder, assert_cake_lpr_accepts, certify, dimacs, has_peer, options, pigeons, verdict, words};
 
 /// Runs `test` on each case, with its files in a folder, and says which one failed.
-pub fn for_cases(usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
+pub fn for_cases(usual: u64, test: impl FnMut(&mut Case, &Folder)) {
+    for_cases_of(Case::new, usual, test);
+}
+
+pub fn for_cases_of(generate: fn(u64) -> Case, usual: u64, mut test: impl FnMut(&mut Case, &Folder)) {
     let folder = Folder::in_memory();
     for seed in seeds(usual) {
-        let mut case = Case::new(seed);
+        let mut case = generate(seed);
         for _ in 0..case.rng.usize(..3) {
             case.mutate();
         }
@@ -83,7 +85,7 @@ fn converted_proofs_keep_their_verdict() {
 }
 
 /// Asserts that p.lrat derives the clause that negates `assumed`, and removes it.
-fn take_derivation(case: &Case, folder: &Folder, assumed: &[i32]) {
+pub fn take_derivation(case: &Case, folder: &Folder, assumed: &[i32]) {
     let goal: Clause = assumed.iter().map(|lit| -lit).collect();
     assert_tidy_lrat(&case.cnf, &folder.read("p.lrat"), &goal, false);
     std::fs::remove_file(folder.path("p.lrat")).unwrap();
@@ -189,7 +191,7 @@ fn two_originals_for_one_clause_share_a_group() {
 
 #[test]
 fn cake_lpr_accepts_the_lrat_that_we_write() {
-    if !has_cake_lpr() {
+    if !has_peer("cake_lpr") {
         return;
     }
     let mut accepted = 0;

@@ -74,7 +74,7 @@ fn a_cnf_is_read_as_solvers_read_it_or_refused() {
         (&format!("c x\r1 0\r-1 0\r%\r{}\np cnf 1 1\n1 0\n", " ".repeat(40 << 20)), 2, "here is a line feed"),
         ("p cnf 1\n1 0\n", 2, "only one number"),
         ("p cnf 1 1\n1 0\np cnf 1 1\n-1 0\n", 2, "line 3: a second header"),
-        ("p cnf 2 2\n1 0\nx1 2 0\n", 2, "line 3: a CNF with `x` lines"),
+        ("p cnf 2 2\n1 0\nb 1 2 0 1 0\n", 2, "line 3: `b` lines"),
     ] {
         folder.write("f.cnf", cnf);
         folder.run("echo 0 | frat elab - f.cnf").fails(status, words);

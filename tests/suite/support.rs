@@ -186,11 +186,13 @@ pub fn verdict(result: frat::Result<Report>) -> bool {
 }
 
 /// Says so if it is missing, past the harness, which hides what a passing test prints.
-pub fn has_cake_lpr() -> bool {
-    let is_found = Folder::new().run("type -P cake_lpr").status == Some(0);
+pub fn has_peer(name: &str) -> bool {
+    let is_found = Folder::new().run(&format!("type -P {name}")).status == Some(0);
     if !is_found {
-        let _ =
-            std::io::Write::write_all(&mut std::io::stderr(), b"note: cake_lpr is not on PATH, so it checks no LRAT\n");
+        let _ = std::io::Write::write_all(
+            &mut std::io::stderr(),
+            format!("note: {name} is not on PATH, so it checks no proof\n").as_bytes(),
+        );
     }
     is_found
 }

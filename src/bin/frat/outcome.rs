@@ -81,6 +81,10 @@ impl Outcome<'_> {
         } = report;
         let checked = format!("hints: {hints_used} used, {hints_repaired} repaired, {hints_missing} missing");
         let checked = format!("{checked}; {} RAT and {} PR steps", report.rat_lemmas, report.pr_lemmas);
+        let checked = match (report.sr_lemmas, report.xor_originals + report.xor_lemmas) {
+            (0, 0) => checked,
+            (sr, xors) => format!("{checked}; {sr} SR steps and {xors} XORs"),
+        };
         match self.job {
             _ if quiet => return String::new(),
             "lint" if self.result.is_ok() || !report.faults.is_empty() => {
@@ -167,6 +171,10 @@ fn shape(report: &Report) -> Vec<String> {
         line("width", report.max_width, mean(report.lemma_lits, report.lemmas)),
         line("hints per lemma", report.max_hints, mean(report.hints, report.lemmas)),
     ];
+    if report.xor_originals + report.xor_lemmas > 0 {
+        lines.push(line("xor originals", report.xor_originals, format!("  {} of them in the core", report.core_xors)));
+        lines.push(line("xor lemmas", report.xor_lemmas, String::new()));
+    }
     if report.core_lemmas == 0 {
         lines.push("no core: that needs a refutation, and for DRAT its CNF".to_owned());
     } else {

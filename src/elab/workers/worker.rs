@@ -17,7 +17,7 @@ use crate::error::Result;
 use crate::io::Fill;
 use crate::memory::Buf;
 use crate::monitor::cancelled;
-use crate::step::Lemma;
+use crate::step::{Justification, Lemma};
 
 /// A worker that is closer to the pass than this stops searching.
 const LEAST_AHEAD: u64 = 12;
@@ -126,7 +126,9 @@ impl Visitor for Worker {
         }
         // Far ahead there is time to spare for a lemma that may yet be marked.
         let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
-        if number >= self.resume_at && is_wanted && self.exchange.claim(number) {
+        // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
+        let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));
+        if number >= self.resume_at && is_wanted && may_be_rup && self.exchange.claim(number) {
             self.search(walker, lemma);
         }
         Ok(())

@@ -34,11 +34,13 @@ impl ClauseRef {
     pub const GROUP: Self = Self(0);
     /// In a chain: a hint whose id names no live clause.
     pub(in crate::engine) const STALE: Self = Self(1);
+    /// In a chain: the lemma itself, as a candidate of its substitution.
+    pub const OWN: Self = Self(2);
 
-    /// Whether it is none of the three constants. Their headers exist, and look like free blocks.
+    /// Whether it is none of the constants. Their headers exist, and look like free blocks.
     #[inline]
     pub fn is_clause(self) -> bool {
-        self.0 > Self::STALE.0
+        self.0 > Self::OWN.0
     }
 
     #[inline]
@@ -101,7 +103,7 @@ pub(in crate::engine) const MAX_SCANNED: usize = 64;
 const MARKED: u32 = 1 << 31;
 
 /// The headers of the constants of [`ClauseRef`].
-const RESERVED_QUADS: usize = 2;
+const RESERVED_QUADS: usize = 3;
 
 #[derive(Clone)]
 pub(in crate::engine) struct Arena {

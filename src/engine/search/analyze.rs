@@ -61,7 +61,11 @@ impl Search {
         let is_assumption = implication.reason == ClauseRef::NONE;
         if implication.position as usize == ROOT && !is_assumption && !self.is_cited[variable] {
             self.set_cited_at_root(variable);
-            emit(ROOT as u32, self.unit_clause(arena, variable));
+            if self.is_avoided(variable) {
+                self.cite_by_reasons(arena, variable, |hint| emit(ROOT as u32, hint));
+            } else {
+                emit(ROOT as u32, self.unit_clause(arena, variable));
+            }
         }
     }
 

@@ -17,6 +17,7 @@ mod lists;
 mod propagate;
 mod retract;
 mod root;
+mod substituted;
 mod watch;
 
 use bytemuck::Zeroable;
@@ -82,6 +83,8 @@ pub(super) struct Search {
     dependencies: Dependencies,
     /// By variable: the unit clause that was derived for its root literal, if a chain has needed one.
     derived_units: Buf<ClauseRef>,
+    /// The variables whose derived units the current chain must not cite, sorted. See `substituted.rs`.
+    avoided: Buf<u32>,
 
     /// By variable: whether the current chain has its reason already, or needs none.
     is_cited: Buf<bool>,
@@ -194,6 +197,7 @@ impl Search {
         self.backtrack(0);
         self.cited_at_root.iter().for_each(|&variable| self.is_cited[variable as usize] = false);
         self.cited_at_root.clear();
+        self.avoided.clear();
     }
 
     /// Falsifies `lemma` and propagates, first the clauses of `guide` in their order. At a conflict it

@@ -65,6 +65,10 @@ impl Dependencies {
         self.add(variable, reason);
     }
 
+    pub fn order(&self, variable: usize) -> u32 {
+        self.variables[variable].order
+    }
+
     fn is_before(&self, one: usize, other: usize) -> bool {
         self.variables[one].order < self.variables[other].order
     }

@@ -7,6 +7,8 @@
 //!
 //! A broken rule for ids is only noticed here. Reading forward then puts it into words.
 
+mod xors;
+
 use std::sync::Arc;
 
 use super::lemma_stack::{LemmaKind, LemmaStack, Slot};
@@ -18,14 +20,16 @@ use super::workers::SearchWorkers;
 use crate::batch::Batch;
 use crate::cnf::Cnf;
 use crate::convert::Ranking;
-use crate::engine::{Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule};
+use crate::engine::{
+    Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule, XorProof, XorRef,
+};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Monitor;
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::settings::{JobSettings, Strictness};
-use crate::step::{Lemma, Step};
+use crate::step::{Justification, Lemma, Step, XorKind, XorStep};
 
 /// Where the originals come from.
 enum Formula {
@@ -47,10 +51,12 @@ struct Trimmer<'a> {
     policy: Policy,
     /// The proof of the current lemma.
     proof: Proof,
+    xor_proof: XorProof,
 
     marking: Marking,
     formula: Formula,
     used_originals: Buf<UsedOriginal>,
+    used_xors: Buf<UsedOriginal>,
     rules: RuleCounts,
     /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
     live_conclusions: u64,
@@ -60,6 +66,8 @@ struct Trimmer<'a> {
     ranking: Option<Ranking>,
     /// How much the search had worked at the end of the last step, for the ranking.
     work_ranked: u64,
+    /// How much it has worked in this batch on SR steps, which workers cannot help with.
+    work_on_substitutions: u64,
     /// The bytes of the proof that are done, and in all.
     progress: (u64, u64),
     has_refused_lemma: bool,
@@ -83,18 +91,21 @@ impl<'a> BackwardPass<'a> {
             // Under assumptions RAT is refused more often than RUP, so it must not be tried first.
             policy: Policy::new(settings.rules, Candidates::Marked, problem.assumptions.is_empty()),
             proof: Proof::default(),
+            xor_proof: XorProof::default(),
             marking: Marking::new(LemmaStack::new(&settings.temporary, threads > 1)?),
             formula: match &problem.cnf {
                 Some(cnf) => Formula::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
                 None => Formula::OwnOriginals(Cnf::default()),
             },
             used_originals: Buf::new(),
+            used_xors: Buf::new(),
             rules: RuleCounts::default(),
             live_conclusions: 0,
             workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
             report: Report::default(),
             ranking: settings.ranks_tags.then(Ranking::default),
             work_ranked: 0,
+            work_on_substitutions: 0,
             progress: (0, proof.len()),
             has_refused_lemma: false,
         };
@@ -113,7 +124,8 @@ impl<'a> BackwardPass<'a> {
         trimmer.tick()?;
         let work_before = walker.engine().work();
         walker.walk(batch, trimmer)?;
-        trimmer.workers.start_or_stop(walker, walker.engine().work() - work_before, batch);
+        let shareable = walker.engine().work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
+        trimmer.workers.start_or_stop(walker, shareable, batch);
         trimmer.marking.collect_newly_marked(trimmer.workers.are_running());
         Ok(())
     }
@@ -124,6 +136,10 @@ impl<'a> BackwardPass<'a> {
         match db.live().first().map(|&clause| db.id(clause)) {
             Some(id) => {
                 Err(Error::malformed(format!("clause {id} is deleted or finalized, but never added")).about(id))
+            }
+            None if self.walker.engine().xors().len() > 0 => {
+                let id = self.walker.engine().xors().live()[0];
+                Err(Error::malformed(format!("XOR {id} is deleted or finalized, but never added")).about(id))
             }
             None if self.trimmer.marking.is_empty() => Err(Error::no_refutation(&self.trimmer.problem.assumptions)),
             None => Ok(()),
@@ -144,7 +160,9 @@ impl<'a> BackwardPass<'a> {
     }
 
     pub fn finish(self) -> Result<(TrimmedProof, Report)> {
-        let Trimmer { problem, marking, formula, mut used_originals, rules, mut report, ranking, .. } = self.trimmer;
+        let Trimmer {
+            problem, marking, formula, mut used_originals, mut used_xors, rules, mut report, ranking, ..
+        } = self.trimmer;
         let engine = self.walker.into_engine();
         for &clause in engine.marked_clauses().iter() {
             if let Some(index) = engine.db().index_in_cnf(clause) {
@@ -155,10 +173,14 @@ impl<'a> BackwardPass<'a> {
             Formula::Cnf(originals) => Arc::clone(originals.cnf()),
             Formula::OwnOriginals(reversed) => {
                 used_originals.iter_mut().for_each(|used| used.cnf_index = reversed.len() as u32 - 1 - used.cnf_index);
+                used_xors
+                    .iter_mut()
+                    .for_each(|used| used.cnf_index = reversed.xors().len() as u32 - 1 - used.cnf_index);
                 Arc::new(reversed.reversed())
             }
         };
         used_originals.sort_unstable();
+        used_xors.sort_unstable();
         let (stack, highest_slot) = marking.finish(&mut report)?;
         let variables = engine.into_db().into_variables();
         let trimmed = TrimmedProof {
@@ -168,10 +190,12 @@ impl<'a> BackwardPass<'a> {
             stack,
             highest_slot,
             used_originals,
+            used_xors,
             rules,
             needless_hints: Buf::new(),
         };
         report.core_clauses = trimmed.core().count() as u64;
+        report.core_xors = trimmed.core_xors().count() as u64;
         report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
         Ok((trimmed, report))
     }
@@ -200,6 +224,9 @@ impl Trimmer<'_> {
             self.has_refused_lemma = true;
             return Err(walker.engine_mut().explain(lemma, refusal, policy, &NoHistory));
         }
+        if self.proof.rule() == Rule::Sr {
+            self.work_on_substitutions += walker.engine().work() - work_before;
+        }
         // A batch of lemmas that need searches can take long, so the caller hears of progress within it.
         if walker.engine().work() == work_before { Ok(()) } else { self.tick() }
     }
@@ -209,6 +236,8 @@ impl Visitor for Trimmer<'_> {
     #[inline]
     fn before_step(&mut self, step: &Step) {
         self.report.count(step);
+        // XLRUP has no RAT step, so none is taken where RUP would do.
+        self.policy.may_try_rat_first &= step.xor().is_none();
     }
 
     #[inline]
@@ -229,6 +258,7 @@ impl Visitor for Trimmer<'_> {
             if !self.marking.is_empty() {
                 self.marking.restart(engine);
                 self.used_originals.clear();
+                self.used_xors.clear();
                 self.rules = RuleCounts::default();
             }
         }
@@ -245,6 +275,16 @@ impl Visitor for Trimmer<'_> {
         let slot = walker.engine().db().data(clause);
         walker.engine_mut().discard(clause);
         let (is_needed, checks_all) = (slot != Slot::NONE || is_conclusion, self.settings.checks_unused_lemmas);
+        match lemma.justification {
+            _ if !(is_needed || checks_all) => {}
+            Justification::Xors => return self.clause_from_xors(walker, lemma, is_needed.then_some(slot)),
+            Justification::Substitution(substitution) => {
+                walker
+                    .engine_mut()
+                    .prepare_substitution(substitution, |db, unit, chain| self.derived_unit(db, unit, chain))?;
+            }
+            Justification::None | Justification::Witness(_) => {}
+        }
         if is_needed || checks_all {
             self.prove(walker, lemma, if checks_all { Candidates::All } else { Candidates::Marked })?;
             self.proof.count(&mut self.report);
@@ -256,10 +296,11 @@ impl Visitor for Trimmer<'_> {
             }
             self.rules.rat += u64::from(self.proof.rule() == Rule::Rat);
             self.rules.pr += u64::from(self.proof.rule() == Rule::Pr);
+            self.rules.sr += u64::from(self.proof.rule() == Rule::Sr);
             let kind = match self.proof.rule() {
                 Rule::Rup if is_conclusion => LemmaKind::Conclusion,
                 Rule::Rup => LemmaKind::Rup,
-                Rule::Rat | Rule::Pr => LemmaKind::Redundant,
+                Rule::Rat | Rule::Pr | Rule::Sr => LemmaKind::Redundant,
             };
             let (lits, witness, chain) = (self.proof.lits(), self.proof.written_witness(), self.proof.chain());
             self.marking.push_lemma(walker.engine_mut().db_mut(), NeededLemma { kind, slot, lits, witness, chain })?;
@@ -300,6 +341,14 @@ impl Visitor for Trimmer<'_> {
             engine.discard(clause);
         }
         Ok(())
+    }
+
+    fn xor(&mut self, engine: &mut Engine<Slot>, step: XorStep, xor: XorRef) -> Result<()> {
+        if step.kind == XorKind::Original {
+            self.original_xor(engine, step, xor)
+        } else {
+            self.derived_xor(engine, step, xor)
+        }
     }
 
     fn comment(&mut self, text: &[u8]) -> Result<()> {

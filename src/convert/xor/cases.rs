@@ -1,0 +1,138 @@
+//! Deriving a clause from a handful of premises, by unit propagation and by cases.
+
+use crate::clause_id::ClauseId;
+use crate::error::Result;
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::parity::Parity;
+use crate::place::Place;
+use crate::step::{Lemma, Sink, Step};
+
+pub(super) struct Clause {
+    pub id: i64,
+    pub lits: Buf<i32>,
+}
+
+pub(super) struct Deriver<'a> {
+    pub sink: &'a mut dyn Sink,
+    last_id: ClauseId,
+    /// By variable: its true literal. Between two propagations these are just the assumptions.
+    true_lits: IdMap<i32>,
+    /// By variable: the id of the last lemma whose conflict rested on it.
+    needed_for: IdMap<ClauseId>,
+}
+
+fn key(lit: i32) -> u64 {
+    lit.unsigned_abs().into()
+}
+
+/// The clauses that say that the number of true `variables` is odd, or even. They begin with the first variable.
+fn encoding(variables: &[i32], is_odd: bool) -> impl Iterator<Item = Buf<i32>> {
+    let forbidden = (0u32..1 << variables.len()).filter(move |values| (values.count_ones() % 2 == 1) != is_odd);
+    forbidden.map(move |values| {
+        (0..).zip(variables).map(|(bit, &variable)| if values >> bit & 1 == 1 { -variable } else { variable }).collect()
+    })
+}
+
+impl<'a> Deriver<'a> {
+    pub fn new(last_id: ClauseId, assumptions: &[i32], sink: &'a mut dyn Sink) -> Self {
+        let mut true_lits = IdMap::default();
+        assumptions.iter().for_each(|&lit| _ = true_lits.insert(key(lit), lit));
+        Self { sink, last_id, true_lits, needed_for: IdMap::default() }
+    }
+
+    /// The literals that are not false.
+    pub fn not_false(&self, lits: &[i32]) -> impl Iterator<Item = i32> {
+        lits.iter().copied().filter(|&lit| self.true_lits.get(key(lit)) != Some(-lit))
+    }
+
+    /// Hands on a lemma under the next id.
+    pub fn add(&mut self, lemma: Lemma) -> Result<Clause> {
+        self.last_id.0 += 1;
+        self.sink.take(Step::Add(Lemma { id: self.last_id, ..lemma }), Place::NOWHERE)?;
+        Ok(Clause { id: self.last_id.hint(), lits: lemma.lits.iter().copied().collect() })
+    }
+
+    pub fn delete<'b>(&mut self, clauses: impl Iterator<Item = &'b Clause>) -> Result<()> {
+        self.sink.take(Step::DeleteIds(&clauses.map(|clause| clause.id).collect::<Buf<_>>()), Place::NOWHERE)
+    }
+
+    /// Defines a new variable as the parity of two others. Each clause is blocked on it, and needs no hints.
+    pub fn define(&mut self, new: i32, [one, other]: [i32; 2]) -> Result<Buf<Clause>> {
+        encoding(&[new, one, other], false).map(|lits| self.add(Lemma::new(ClauseId::NONE, &lits, &[]))).collect()
+    }
+
+    /// Derives the clauses of a parity of a few variables.
+    pub fn derive_parity(&mut self, parity: &Parity, premises: &[&Clause], splits: &[i32]) -> Result<Buf<Clause>> {
+        encoding(&parity.variables, parity.is_odd).map(|lits| self.derive(&lits, premises, splits)).collect()
+    }
+
+    /// Derives a clause that the premises imply. Propagation must show that once all the variables `splits` are assigned.
+    pub fn derive(&mut self, lits: &[i32], premises: &[&Clause], splits: &[i32]) -> Result<Clause> {
+        let mut cases: Buf<Clause> = Buf::new();
+        loop {
+            let all: Buf<_> = cases.iter().chain(premises.iter().copied()).collect();
+            match self.propagate(lits, &all, splits) {
+                Ok(hints) => {
+                    let derived = self.add(Lemma::new(ClauseId::NONE, lits, &hints))?;
+                    return self.delete(cases.iter()).map(|()| derived);
+                }
+                Err(variable) => {
+                    drop(all);
+                    let longer: Buf<_> = lits.iter().copied().chain([variable]).collect();
+                    let unsatisfied: Buf<_> =
+                        premises.iter().copied().filter(|premise| !premise.lits.contains(&-variable)).collect();
+                    cases.push(self.derive(&longer, &unsatisfied, splits)?);
+                }
+            }
+        }
+    }
+
+    /// Falsifies `lits` and propagates. Returns the hints for a conflict, or else a variable to split on.
+    fn propagate(&mut self, lits: &[i32], premises: &[&Clause], splits: &[i32]) -> Result<Buf<i64>, i32> {
+        // A lemma that holds an assumption needs no hints.
+        if lits.iter().any(|&lit| self.true_lits.get(key(lit)) == Some(lit)) {
+            return Ok(Buf::new());
+        }
+        let negated: Buf<_> = lits.iter().copied().filter(|&lit| self.true_lits.insert(key(lit), -lit)).collect();
+        let (mut implied, mut conflict, mut has_progress) = (Buf::new(), None, true);
+        while conflict.is_none() && std::mem::take(&mut has_progress) {
+            for &premise in premises {
+                let mut open = self.not_false(&premise.lits);
+                let first_two = (open.next(), open.next());
+                drop(open);
+                match first_two {
+                    (None, _) => {
+                        conflict = Some(premise);
+                        break;
+                    }
+                    (Some(lit), None) if self.true_lits.insert(key(lit), lit) => {
+                        implied.push((lit, premise));
+                        has_progress = true;
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let split = splits.iter().copied().find(|&variable| self.true_lits.get(key(variable)).is_none());
+        negated.iter().chain(implied.iter().map(|(lit, _)| lit)).for_each(|&lit| _ = self.true_lits.remove(key(lit)));
+        match conflict {
+            Some(conflict) => Ok(self.needed_hints(conflict, &implied)),
+            None => Err(split.expect("a checked XOR step follows from its premises")),
+        }
+    }
+
+    fn needed_hints(&mut self, conflict: &Clause, implied: &[(i32, &Clause)]) -> Buf<i64> {
+        let (lemma, mut hints) = (ClauseId(self.last_id.0 + 1), Buf::new());
+        for (lit, clause) in
+            [(None, conflict)].into_iter().chain(implied.iter().rev().map(|&(lit, reason)| (Some(lit), reason)))
+        {
+            if lit.is_none_or(|lit| self.needed_for.get(key(lit)) == Some(lemma)) {
+                hints.push(clause.id);
+                clause.lits.iter().for_each(|&lit| self.needed_for.set(key(lit), lemma));
+            }
+        }
+        hints.reverse();
+        hints
+    }
+}

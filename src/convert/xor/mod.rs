@@ -1,0 +1,250 @@
+//! XOR reasoning to RUP and RAT steps (Philipp and Rebola-Pardo, JELIA 2016).
+//!
+//! An XOR over the ascending variables v1 … vn becomes a *chain*: new variables t2 … tn, each defined by four blocked
+//! clauses as the parity of the variables up to its own, and a unit clause for tn. t1 is just v1.
+//!
+//! Two chains are added by walking them side by side. After each variable, at most four clauses say that the parities
+//! so far of the two and of their sum add up to zero. That is linear in their lengths. Many chains are added in a
+//! balanced tree, so a sum of k XORs with n literals in all takes about n log k steps.
+
+mod cases;
+
+use std::rc::Rc;
+
+use cases::{Clause, Deriver};
+
+use crate::clause_id::ClauseId;
+use crate::engine::{ClauseDb, LitSet, NoHistory};
+use crate::error::Result;
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::parity::Parity;
+use crate::place::Place;
+use crate::step::{Justification, Lemma, Sink, Step, XorKind, XorStep};
+
+struct Chain {
+    parity: Parity,
+    /// For each variable: the one that stands for the parity up to it, and the clauses that define that.
+    links: Buf<(i32, Buf<Clause>)>,
+    /// The unit clause. Without variables it is the empty clause, or none at all.
+    value: Buf<Clause>,
+}
+
+/// Takes the steps of a trimmed proof without original XORs, whose hints are right. Lemmas get new ids, which only grow.
+pub(crate) struct XorToClauses<'a, F> {
+    deriver: Deriver<'a>,
+    /// The live clauses and their new ids, both by their old ids.
+    clauses: ClauseDb<()>,
+    new_ids: IdMap<i64>,
+    lits: LitSet,
+    /// By the id of an XOR: its index in `chains`.
+    xors: IdMap<usize>,
+    chains: Buf<Option<Rc<Chain>>>,
+    free_chains: Buf<usize>,
+    is_in_proof: F,
+    last_variable: i32,
+    free_variables: Buf<i32>,
+}
+
+impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
+    /// `is_in_proof` tells the variables that cannot serve as new ones.
+    pub fn new(cnf_clauses: usize, assumptions: &[i32], is_in_proof: F, sink: &'a mut dyn Sink) -> Self {
+        Self {
+            deriver: Deriver::new(ClauseId(cnf_clauses as u64), assumptions, sink),
+            clauses: ClauseDb::default(),
+            new_ids: IdMap::default(),
+            lits: LitSet::default(),
+            xors: IdMap::default(),
+            chains: Buf::new(),
+            free_chains: Buf::new(),
+            is_in_proof,
+            last_variable: 0,
+            free_variables: Buf::new(),
+        }
+    }
+
+    fn remember(&mut self, id: ClauseId, numbers: &[i32], new_id: i64) -> Result<()> {
+        self.new_ids.insert(id.0, new_id);
+        self.clauses.load(numbers, &mut self.lits);
+        self.clauses.insert(id, &self.lits).map(drop).map_err(|fault| fault.explain(&self.clauses, &NoHistory))
+    }
+
+    fn new_id(&self, hint: i64) -> i64 {
+        self.new_ids.get(hint.unsigned_abs()).expect("a checked hint is live") * hint.signum()
+    }
+
+    fn clause(&self, hint: i64) -> Clause {
+        let clause = self.clauses.get(ClauseId::of_hint(hint)).expect("a checked hint is live");
+        Clause { id: self.new_id(hint.abs()), lits: self.clauses.numbers(clause).collect() }
+    }
+
+    fn chain(&self, id: i64) -> Rc<Chain> {
+        self.xors.get(id as u64).and_then(|index| self.chains[index].clone()).expect("a checked hint is live")
+    }
+
+    fn lemma(&mut self, lemma: Lemma) -> Result<()> {
+        let new_id = if lemma.justification == Justification::Xors {
+            let sum = self.add_all(&lemma.hints.iter().map(|&id| self.chain(id)).collect::<Buf<_>>())?;
+            let derived = self.deriver.derive(lemma.lits, &sum.clauses().collect::<Buf<_>>(), &[])?;
+            self.release(sum).map(|()| derived.id)?
+        } else {
+            let hints: Buf<_> = lemma.hints.iter().map(|&hint| self.new_id(hint)).collect();
+            self.deriver.add(Lemma { hints: &hints, ..lemma })?.id
+        };
+        self.remember(lemma.id, lemma.lits, new_id)
+    }
+
+    fn xor(&mut self, step: XorStep) -> Result<()> {
+        let chain = match step.kind {
+            XorKind::FromClauses => {
+                let clauses: Buf<_> = step.hints.iter().map(|&hint| self.clause(hint)).collect();
+                self.chain_from_clauses(Parity::of_xor(step.lits), &clauses)?
+            }
+            XorKind::Sum => {
+                let (xors, units) = step.split_hints();
+                let mut summands: Buf<_> = xors.iter().map(|&id| self.chain(id)).collect();
+                for unit in units.iter().map(|&hint| self.clause(hint)).collect::<Buf<_>>().chunks(1) {
+                    let parity = Parity::new(self.deriver.not_false(&unit[0].lits), true);
+                    summands.push(self.chain_from_clauses(parity, unit)?);
+                }
+                let sum = self.add_all(&summands)?;
+                while let Some(summand) = summands.pop() {
+                    self.release(summand)?;
+                }
+                sum
+            }
+            XorKind::DeleteIds => {
+                return step.hints.iter().try_for_each(|&id| {
+                    let index = self.xors.remove(id as u64).expect("a trimmed proof deletes live XORs");
+                    self.free_chains.push(index);
+                    self.chains[index].take().map_or(Ok(()), |chain| self.release(chain))
+                });
+            }
+            XorKind::Original | XorKind::Delete | XorKind::Finalize => unreachable!("the proof has no such step"),
+        };
+        let index = self.free_chains.pop().unwrap_or(self.chains.len());
+        self.chains.pad_with(index + 1, || None);
+        self.chains[index] = Some(chain);
+        self.xors.insert(step.id.0, index);
+        Ok(())
+    }
+
+    fn new_variable(&mut self) -> i32 {
+        self.free_variables.pop().unwrap_or_else(|| {
+            self.last_variable =
+                (self.last_variable + 1..).find(|&variable| !(self.is_in_proof)(variable)).unwrap_or(0);
+            self.last_variable
+        })
+    }
+
+    /// A chain that lacks its value.
+    fn define(&mut self, parity: Parity) -> Result<Chain> {
+        let mut links: Buf<(i32, Buf<Clause>)> = Buf::new();
+        for &variable in parity.variables.iter() {
+            let link = match links.last() {
+                None => (variable, Buf::new()),
+                Some(&(before, _)) => {
+                    let new = self.new_variable();
+                    (new, self.deriver.define(new, [before, variable])?)
+                }
+            };
+            links.push(link);
+        }
+        Ok(Chain { parity, links, value: Buf::new() })
+    }
+
+    /// Derives the value of a chain that has been defined.
+    fn conclude(&mut self, mut chain: Chain, premises: &[&Clause], splits: &[i32]) -> Result<Rc<Chain>> {
+        let value = Parity::new(chain.links.last().map(|link| link.0), chain.parity.is_odd);
+        let premises: Buf<_> = premises.iter().copied().chain(chain.clauses()).collect();
+        let derived = self.deriver.derive_parity(&value, &premises, splits)?;
+        drop(premises);
+        chain.value = derived;
+        Ok(Rc::new(chain))
+    }
+
+    fn chain_from_clauses(&mut self, parity: Parity, clauses: &[Clause]) -> Result<Rc<Chain>> {
+        let (splits, chain) = (parity.variables.clone(), self.define(parity)?);
+        self.conclude(chain, &clauses.iter().collect::<Buf<_>>(), &splits)
+    }
+
+    fn add_all(&mut self, chains: &[Rc<Chain>]) -> Result<Rc<Chain>> {
+        match chains {
+            [] => self.define(Parity::default()).map(Rc::new),
+            [chain] => Ok(Rc::clone(chain)),
+            _ => {
+                let (left, right) = chains.split_at(chains.len() / 2);
+                let (left, right) = (self.add_all(left)?, self.add_all(right)?);
+                let sum = self.add_two(&left, &right)?;
+                self.release(left).and_then(|()| self.release(right)).map(|()| sum)
+            }
+        }
+    }
+
+    fn add_two(&mut self, left: &Chain, right: &Chain) -> Result<Rc<Chain>> {
+        let sum = self.define(left.parity.plus(&right.parity))?;
+        let chains = [left, right, &sum];
+        // How many variables of each chain have been passed, and the clauses that relate their parities.
+        let (mut passed, mut relation) = ([0; 3], Buf::new());
+        let parities = |passed: [usize; 3]| {
+            (0..3).filter_map(move |each| Some(chains[each].links[passed[each].checked_sub(1)?].0))
+        };
+        while let Some(&variable) = (0..2).filter_map(|each| chains[each].parity.variables.get(passed[each])).min() {
+            let splits: Buf<_> = [variable].into_iter().chain(parities(passed)).collect();
+            let mut premises: Buf<&Clause> = Buf::new();
+            for (chain, passed) in chains.iter().zip(&mut passed) {
+                if chain.parity.variables.get(*passed) == Some(&variable) {
+                    premises.extend(chain.links[*passed].1.iter());
+                    *passed += 1;
+                }
+            }
+            premises.extend(relation.iter());
+            let next = self.deriver.derive_parity(&Parity::new(parities(passed), false), &premises, &splits)?;
+            drop(premises);
+            self.deriver.delete(std::mem::replace(&mut relation, next).iter())?;
+        }
+        let premises: Buf<_> = left.value.iter().chain(right.value.iter()).chain(relation.iter()).collect();
+        let sum = self.conclude(sum, &premises, &[])?;
+        self.deriver.delete(relation.iter()).map(|()| sum)
+    }
+
+    /// Deletes a chain that nothing else holds, and frees its new variables.
+    fn release(&mut self, chain: Rc<Chain>) -> Result<()> {
+        let Some(chain) = Rc::into_inner(chain) else { return Ok(()) };
+        self.free_variables.extend(chain.links.iter().skip(1).map(|link| link.0));
+        self.deriver.delete(chain.clauses())
+    }
+}
+
+impl Chain {
+    fn clauses(&self) -> impl Iterator<Item = &Clause> {
+        self.links.iter().flat_map(|link| link.1.iter()).chain(self.value.iter())
+    }
+}
+
+impl<F: Fn(i32) -> bool> Sink for XorToClauses<'_, F> {
+    fn take(&mut self, step: Step, place: Place) -> Result<()> {
+        match step {
+            Step::Original(id, numbers) => {
+                self.remember(id, numbers, id.hint()).and_then(|()| self.deriver.sink.take(step, place))
+            }
+            Step::Add(lemma) => self.lemma(lemma),
+            Step::Xor(xor) => self.xor(xor),
+            Step::DeleteIds(ids) => ids.iter().try_for_each(|&id| {
+                let clause = self.clauses.get(ClauseId::of_hint(id)).expect("a trimmed proof deletes live clauses");
+                self.clauses.remove(clause);
+                self.deriver.sink.take(Step::DeleteIds(self.new_ids.remove(id as u64).as_slice()), place)
+            }),
+            Step::Comment(_) => self.deriver.sink.take(step, place),
+            Step::Delete(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::Replace(_)
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_) => unreachable!("a trimmed proof has no such step"),
+        }
+    }
+}

@@ -1,0 +1,66 @@
+//! The writer's calls for XOR reasoning.
+
+use super::Writer;
+use super::calls::Clause;
+use crate::batch::Kind;
+use crate::clause_id::ClauseId;
+use crate::error::{Error, Result};
+use crate::step::XorKind;
+
+impl Writer {
+    fn xor(&mut self, kind: XorKind, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
+        self.clause(Clause { hints, xor: Some(kind), ..Clause::new(Kind::Xor, Some(id), lits) })
+    }
+
+    fn expect_hints(&mut self, id: u64, are_valid: bool, rule: &str) -> Result<()> {
+        if are_valid {
+            Ok(())
+        } else {
+            self.refuse(Error::misuse(format!("the hints for {id} {rule}")).about(ClauseId(id)))
+        }
+    }
+
+    /// Introduces an `x` line of the formula: an odd number of these literals are true. XORs have ids of their own.
+    ///
+    /// ```
+    /// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
+    /// proof.xor_original(1, &[1, 2])?;
+    /// proof.xor_original(2, &[2, 3])?;
+    /// proof.xor_original(3, &[1, 3])?;
+    /// proof.add_from_xors(1, &[], &[1, 2, 3])?;
+    /// assert_eq!(proof.close_and_elaborate(None, None, None)?.core_xors, 3);
+    /// # Ok::<(), frat::Error>(())
+    /// ```
+    pub fn xor_original(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.xor(XorKind::Original, id, lits, &[])
+    }
+
+    /// Adds an XOR that is the sum of the live `xors`, which may be left out. After them may come the negated ids
+    /// of unit clauses, which cancel their variables.
+    pub fn xor_add(&mut self, id: u64, lits: &[i32], xors: &[i64]) -> Result<()> {
+        self.expect_hints(id, xors.is_sorted_by_key(|&hint| hint < 0), "must have their unit clauses last")?;
+        self.xor(XorKind::Sum, id, lits, xors)
+    }
+
+    /// Adds an XOR whose encoding the live `clauses` hold or subsume. They may be left out.
+    pub fn xor_from_clauses(&mut self, id: u64, lits: &[i32], clauses: &[i64]) -> Result<()> {
+        self.expect_hints(id, clauses.iter().all(|&hint| hint > 0), "must be ids of clauses")?;
+        self.xor(XorKind::FromClauses, id, lits, clauses)
+    }
+
+    /// Adds a clause that the sum of the live `xors` implies. They may be left out.
+    pub fn add_from_xors(&mut self, id: u64, lits: &[i32], xors: &[i64]) -> Result<()> {
+        self.expect_hints(id, xors.iter().all(|&hint| hint > 0), "must be ids of XORs")?;
+        self.clause(Clause { hints: xors, ..Clause::new(Kind::AddFromXors, Some(id), lits) })
+    }
+
+    /// Deletes an XOR. Any literals will do that say the same.
+    pub fn xor_delete(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.xor(XorKind::Delete, id, lits, &[])
+    }
+
+    /// Says that an XOR is live at the end of the proof. With `track`, closing does this.
+    pub fn xor_finalize(&mut self, id: u64, lits: &[i32]) -> Result<()> {
+        self.xor(XorKind::Finalize, id, lits, &[])
+    }
+}

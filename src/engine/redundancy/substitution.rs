@@ -1,0 +1,140 @@
+//! The substitution of an SR step (Buss and Thapen, SAT 2019; Codel, Avigad and Heule, FMCAD 2024).
+//!
+//! It maps each variable to a literal or a truth value. A candidate is then any clause that it changes and does not
+//! satisfy, and also the lemma itself. What must be refuted is the candidate's *image*. For a symmetry most images are
+//! clauses that the substitution changes too, so they are looked up among the candidates before any search.
+
+use crate::engine::db::{Arena, ClauseRef};
+use crate::engine::lit::{ByLit, Lit, Variables};
+use crate::engine::lit_set::set_hash;
+use crate::engine::refusal::Obstacle;
+use crate::memory::Buf;
+use crate::step::Substitution;
+
+/// Invariant: only the variables in `listed` have an entry in `differences` that is not zero, or are `is_listed`.
+#[derive(Clone, Default)]
+pub(super) struct Images {
+    /// By variable: the bits in which each of its literals differs from its image.
+    differences: Buf<u32>,
+    is_listed: Buf<bool>,
+    listed: Buf<Lit>,
+    /// As LSR writes it, without what changes nothing. It is empty if no pair is left.
+    written: Buf<Lit>,
+}
+
+impl Images {
+    /// [`Lit::FALSE`] and its negation stand for the truth values.
+    #[inline]
+    pub fn of(&self, lit: Lit) -> Lit {
+        Lit(lit.0 ^ self.differences[lit.variable()])
+    }
+
+    pub fn written(&self) -> &[Lit] {
+        &self.written
+    }
+
+    /// The literals that may turn from false to true.
+    pub fn raised(&self) -> impl Iterator<Item = Lit> {
+        let signs = self.listed.iter().flat_map(|&lit| [lit, !lit]);
+        signs.filter(|&lit| self.of(lit) != lit && self.of(lit) != Lit::FALSE)
+    }
+
+    /// The literals that are images of others, and that no pair maps away.
+    pub fn kept_targets(&self) -> impl Iterator<Item = Lit> {
+        let targets = self.listed.iter().flat_map(|&lit| [self.of(lit), self.of(!lit)]);
+        targets
+            .filter(|&target| target.variable() != 0 && (self.of(target) == target || self.of(target).variable() == 0))
+    }
+
+    pub fn fit(&mut self, variables: &Variables) {
+        self.differences.pad(variables.len(), 0);
+        self.is_listed.pad(variables.len(), false);
+    }
+
+    pub fn set(&mut self, variables: &mut Variables, substitution: Substitution) -> Result<(), Obstacle> {
+        for lit in self.listed.iter() {
+            (self.differences[lit.variable()], self.is_listed[lit.variable()]) = (0, false);
+        }
+        self.listed.clear();
+        self.written.clear();
+        let true_lits: Buf<_> = substitution.true_lits().iter().map(|&number| variables.lit(number)).collect();
+        let pairs: Buf<_> = substitution.pairs().iter().map(|pair| pair.map(|number| variables.lit(number))).collect();
+        self.fit(variables);
+        for &lit in true_lits.iter() {
+            match self.of(lit) {
+                Lit::FALSE => return Err(Obstacle::ContradictoryWitness(lit)),
+                image if image == lit => self.map(lit, !Lit::FALSE)?,
+                _repeated => {}
+            }
+        }
+        let pivot = true_lits[0];
+        self.written.assign(&self.listed);
+        self.written.push(pivot);
+        let pairs_start = self.written.len();
+        // One pair may map the pivot anew.
+        self.is_listed[pivot.variable()] = false;
+        for &[lit, image] in pairs.iter() {
+            self.map(lit, image)?;
+            if lit != image || lit.variable() == pivot.variable() {
+                self.written.extend_from_slice(&[lit, image]);
+            }
+        }
+        if self.written.len() == pairs_start {
+            self.written.clear();
+        }
+        Ok(())
+    }
+
+    fn map(&mut self, lit: Lit, image: Lit) -> Result<(), Obstacle> {
+        if std::mem::replace(&mut self.is_listed[lit.variable()], true) {
+            return Err(Obstacle::MappedTwice(lit));
+        }
+        self.listed.push(lit);
+        self.differences[lit.variable()] = lit.0 ^ image.0;
+        Ok(())
+    }
+}
+
+/// The live candidates of one step, by their literals. It is a table with linear probing that is at most half full.
+#[derive(Clone, Default)]
+pub(super) struct CandidateIndex {
+    slots: Buf<(u32, ClauseRef)>,
+    /// It is all false between two lookups.
+    is_in_image: ByLit<bool>,
+}
+
+impl CandidateIndex {
+    pub fn fill(&mut self, (arena, variables): (&Arena, &Variables), candidates: &[ClauseRef]) {
+        self.is_in_image.fit(variables);
+        self.slots.clear();
+        self.slots.pad((2 * candidates.len() + 1).next_power_of_two(), (0, ClauseRef::NONE));
+        for &clause in candidates.iter().filter(|&&clause| arena.is_live(clause)) {
+            let hash = set_hash(arena.lits(clause));
+            let index = self.probe(hash);
+            // Of two with one hash, a marked one keeps the core small.
+            if self.slots[index].1 == ClauseRef::NONE || arena.is_marked(clause) {
+                self.slots[index] = (hash, clause);
+            }
+        }
+    }
+
+    #[inline]
+    fn probe(&self, hash: u32) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut index = hash as usize & mask;
+        while self.slots[index].1 != ClauseRef::NONE && self.slots[index].0 != hash {
+            index = (index + 1) & mask;
+        }
+        index
+    }
+
+    /// A live clause that is false wherever `image` is.
+    #[inline]
+    pub fn find(&mut self, arena: &Arena, image: &[Lit]) -> Option<ClauseRef> {
+        let clause = Some(self.slots[self.probe(set_hash(image))].1).filter(|clause| clause.is_clause())?;
+        image.iter().for_each(|&lit| self.is_in_image[lit] = true);
+        let is_subset = arena.lits(clause).iter().all(|&lit| self.is_in_image[lit]);
+        image.iter().for_each(|&lit| self.is_in_image[lit] = false);
+        is_subset.then_some(clause)
+    }
+}

@@ -1,0 +1,248 @@
+//! Proving the three steps of XOR reasoning: a sum, an XOR from clauses, and a clause from a sum.
+//!
+//! Each is tried with the solver's hints, and then with hints that are searched for. Both go through the same check.
+
+use super::XorRef;
+use super::cover::{Cover, Cube, MOST_VARIABLES};
+use super::sum::Equation;
+use crate::clause_id::ClauseId;
+use crate::engine::Engine;
+use crate::engine::db::ClauseRef;
+use crate::engine::lit::Lit;
+use crate::engine::lit_set::LitSet;
+use crate::engine::lrat_lemma::is_tautology;
+use crate::engine::proof::Hints;
+use crate::error::{Error, Result, list};
+use crate::memory::Buf;
+use crate::monitor::Cancel;
+use crate::report::Report;
+use crate::settings::Strictness;
+use crate::step::{Lemma, XorKind, XorStep};
+
+/// The proof of one such step. Its buffers serve one step after another.
+#[derive(Clone, Default)]
+pub(crate) struct XorProof {
+    /// The XOR that is derived, without repeats. For a clause, those of its literals whose variables the sum has.
+    pub lits: Buf<Lit>,
+    pub xors: Buf<XorRef>,
+    /// The unit clauses of a sum, or the clauses that an XOR comes from.
+    pub clauses: Buf<ClauseRef>,
+    hints: Hints,
+    goal: Equation,
+    /// The whole lemma, for a clause from XORs.
+    pub clause: LitSet,
+}
+
+impl XorProof {
+    pub fn count(&self, report: &mut Report) {
+        self.hints.count(report);
+    }
+}
+
+/// Nothing if the check has passed, and otherwise words for why not.
+type Flaw = Option<String>;
+
+/// Runs `check` with the given hints if there are any, and then with a search if that is allowed.
+fn by_hints_or_search(
+    (kind, id, lits): (&str, ClauseId, &[i32]),
+    (has_hints, strictness): (bool, Strictness),
+    mut check: impl FnMut(bool) -> Result<Flaw>,
+) -> Result<Hints> {
+    let Some(flaw) = check(false)? else { return Ok(if has_hints { Hints::Used } else { Hints::Missing }) };
+    let cause = match (check(true)?, has_hints, strictness) {
+        (None, true, Strictness::Lenient) => return Ok(Hints::Repaired),
+        (None, false, Strictness::Lenient | Strictness::RightHints) => return Ok(Hints::Missing),
+        (None, true, _) => format!("follows, but strict mode refuses its hints; {flaw}"),
+        (None, false, _) => "follows, but has no hints, and strict mode refuses to search".to_owned(),
+        (Some(obstacle), true, _) if obstacle != flaw => format!("does not follow: {obstacle}; {flaw}"),
+        (Some(obstacle), ..) => format!("does not follow: {obstacle}"),
+    };
+    Err(Error::invalid(format!("{kind} {id} {} {cause}", list(lits))).about(id))
+}
+
+impl<Data> Engine<Data> {
+    /// Proves a sum or an XOR from clauses.
+    pub fn prove_xor(
+        &mut self,
+        step: XorStep,
+        strictness: Strictness,
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<()> {
+        self.xors.sum.add_numbers(&mut self.db.variables, step.lits);
+        self.xors.sum.take(&mut proof.goal);
+        proof.lits.clear();
+        proof.lits.extend(proof.goal.lits());
+        if step.kind == XorKind::FromClauses && proof.lits.len() > MOST_VARIABLES {
+            return Err(Error::limit(format!(
+                "XOR {} comes from clauses, and is past the limit of 64 variables",
+                step.id
+            ))
+            .about(step.id));
+        }
+        let (hints, units) = step.split_hints();
+        proof.hints = by_hints_or_search(("XOR", step.id, step.lits), (!hints.is_empty(), strictness), |searches| {
+            let hints = (!searches).then_some(hints);
+            if step.kind == XorKind::Sum {
+                Ok(self.check_sum(hints, units, proof))
+            } else {
+                self.check_cover(hints, cancel, proof)
+            }
+        })?;
+        Ok(())
+    }
+
+    /// Proves a lemma from a sum of XORs that is false wherever the lemma is.
+    pub fn prove_from_xors(&mut self, lemma: &Lemma, strictness: Strictness, proof: &mut XorProof) -> Result<()> {
+        self.db.load(lemma.lits, &mut proof.clause);
+        proof.hints =
+            by_hints_or_search(("clause", lemma.id, lemma.lits), (!lemma.hints.is_empty(), strictness), |searches| {
+                Ok(self.check_clause(lemma.lits, (!searches).then_some(lemma.hints), proof))
+            })?;
+        Ok(())
+    }
+
+    fn check_sum(&mut self, hints: Option<&[i64]>, units: &[i64], proof: &mut XorProof) -> Flaw {
+        let mut unit_lits = Buf::new();
+        for id in units.iter().map(|&hint| ClauseId::of_hint(hint)) {
+            let lits = self.db.get(id).map(|clause| (clause, self.unassumed_lits(clause).collect::<Buf<_>>()));
+            match lits.filter(|(_, lits)| lits.len() == 1) {
+                Some((clause, lits)) => unit_lits.push((clause, lits[0])),
+                None if hints.is_some() => return Some(format!("its hint {id} is no live unit clause")),
+                None => {}
+            }
+        }
+        let found = match hints {
+            Some(hints) => self.look_up_xors(hints, &mut proof.xors),
+            None => self.search_xors(&proof.goal, unit_lits.iter().map(|unit| unit.1), &mut proof.xors),
+        };
+        if found.is_some() {
+            return found;
+        }
+        self.add_up(&proof.xors);
+        self.xors.sum.add(&proof.goal);
+        proof.clauses = unit_lits.iter().filter(|unit| self.xors.sum.cancel(unit.1)).map(|unit| unit.0).collect();
+        (!self.xors.sum.take_is_trivial()).then(|| self.describe_sum(&proof.xors))
+    }
+
+    fn check_clause(&mut self, numbers: &[i32], hints: Option<&[i64]>, proof: &mut XorProof) -> Flaw {
+        proof.clauses.clear();
+        let found = match hints {
+            Some(hints) => self.look_up_xors(hints, &mut proof.xors),
+            // Mostly the sum has all the variables of the clause. Else any sum will do that its negation contradicts.
+            None => {
+                self.xors.sum.add_numbers(&mut self.db.variables, numbers);
+                self.xors.sum.take(&mut proof.goal);
+                let contradiction = Equation { variables: Buf::new(), is_odd: true };
+                self.search_xors(&proof.goal, [].into_iter(), &mut proof.xors)
+                    .filter(|_| !is_tautology(numbers))
+                    .and_then(|_| {
+                        self.search_xors(&contradiction, proof.clause.iter().map(|&lit| !lit), &mut proof.xors)
+                    })
+            }
+        };
+        if found.is_some() {
+            return found;
+        }
+        self.add_up(&proof.xors);
+        proof.lits.assign(&proof.clause);
+        proof.lits.retain(|&lit| self.xors.sum.cancel(!lit));
+        self.xors.sum.take(&mut proof.goal);
+        let holds = (proof.goal.variables.is_empty() && proof.goal.is_odd) || is_tautology(numbers);
+        (!holds).then(|| self.describe_sum(&proof.xors))
+    }
+
+    /// An XOR that always holds adds nothing, and is left out.
+    fn look_up_xors(&self, hints: &[i64], into: &mut Buf<XorRef>) -> Flaw {
+        into.clear();
+        for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
+            let Some(xor) = self.xors.get(id) else { return Some(format!("its hint {id} is no live XOR")) };
+            if !self.xors.equation(xor).is_trivial() {
+                into.push(xor);
+            }
+        }
+        None
+    }
+
+    fn search_xors(&mut self, wanted: &Equation, units: impl Iterator<Item = Lit>, into: &mut Buf<XorRef>) -> Flaw {
+        let xors = &mut self.xors;
+        let mut missing = xors.basis.take_missing(self.db.variables.len(), xors.ids.iter().map(|(_, xor)| xor));
+        // The oldest come first, since they tend to stay the longest.
+        missing.sort_unstable_by_key(|xor| xors.entries[xor.0 as usize].id);
+        missing.iter().for_each(|&xor| xors.basis.insert(xor, &xors.entries[xor.0 as usize].equation));
+        into.clear();
+        (!xors.basis.solve(wanted, units, into)).then(|| "no sum of the live XORs gives it".to_owned())
+    }
+
+    fn add_up(&mut self, summands: &[XorRef]) {
+        let xors = &mut self.xors;
+        summands.iter().for_each(|xor| xors.sum.add(&xors.entries[xor.0 as usize].equation));
+    }
+
+    #[cold]
+    fn describe_sum(&mut self, summands: &[XorRef]) -> String {
+        let mut sum = Equation::default();
+        self.add_up(summands);
+        self.xors.sum.take(&mut sum);
+        let lits: Buf<_> = sum.lits().collect();
+        if sum.is_trivial() {
+            "its hints cancel".to_owned()
+        } else {
+            format!("its hints add up to {}", self.db.show(&lits))
+        }
+    }
+
+    /// The literals of a clause that the assumptions do not falsify.
+    fn unassumed_lits(&self, clause: ClauseRef) -> impl Iterator<Item = Lit> {
+        self.db.lits(clause).iter().copied().filter(|&lit| !self.assumptions.falsify(&[lit]))
+    }
+
+    fn check_cover(&mut self, hints: Option<&[i64]>, cancel: &Cancel, proof: &mut XorProof) -> Result<Flaw> {
+        let (variables, mut clauses) = (&proof.goal.variables, Buf::new());
+        for id in hints.unwrap_or_default().iter().map(|&hint| ClauseId::of_hint(hint)) {
+            let Some(clause) = self.db.get(id) else { return Ok(Some(format!("its hint {id} is no live clause"))) };
+            clauses.push(clause);
+        }
+        if hints.is_none() {
+            for lit in variables.iter().flat_map(|&variable| [Lit(2 * variable), Lit(2 * variable + 1)]) {
+                clauses.extend_from_slice(self.holding(lit));
+            }
+            clauses.retain(|&clause| self.db.arena.is_live(clause));
+            clauses.sort_and_dedup();
+        }
+        let cubes: Buf<_> = clauses.iter().filter_map(|&clause| self.cube_of(clause, variables)).collect();
+        proof.xors.clear();
+        proof.clauses.clear();
+        let mut cover =
+            Cover { variables: variables.len(), is_odd: proof.goal.is_odd, used: &mut proof.clauses, cancel };
+        let gap = cover.find_gap(&cubes, 0, 0)?;
+        proof.clauses.sort_and_dedup();
+        Ok(gap.map(|values| {
+            let lits: Buf<_> = (0..)
+                .zip(variables.iter())
+                .map(|(bit, &variable)| Lit(2 * variable + (values >> bit & 1) as u32))
+                .collect();
+            format!(
+                "{} is or subsumes {}",
+                if hints.is_some() { "none of its hints" } else { "no live clause" },
+                self.db.show(&lits)
+            )
+        }))
+    }
+
+    /// It has none if it is a tautology, or has another variable that no assumption falsifies.
+    fn cube_of(&self, clause: ClauseRef, variables: &[u32]) -> Option<Cube> {
+        let mut cube = Cube { clause, fixed: 0, values: 0 };
+        for &lit in self.db.lits(clause) {
+            match variables.iter().position(|&variable| variable as usize == lit.variable()) {
+                _ if self.assumptions.falsify(&[lit]) => {}
+                Some(bit) if cube.fixed >> bit & 1 == 0 => {
+                    cube.fixed |= 1 << bit;
+                    cube.values |= u64::from(!lit.is_positive()) << bit;
+                }
+                Some(_) | None => return None,
+            }
+        }
+        Some(cube)
+    }
+}

@@ -1,0 +1,62 @@
+//! XOR steps, in the solver's order.
+
+use super::ForwardChecker;
+use crate::engine::Exit;
+use crate::error::{Error, Result};
+use crate::step::{Lemma, XorKind, XorStep};
+
+impl ForwardChecker {
+    pub(super) fn xor(&mut self, step: XorStep) -> Result<()> {
+        self.expect_no_stream()?;
+        // A RAT step that could have been RUP would bar original XORs.
+        self.policy.may_try_rat_first = false;
+        let outcome = match step.kind {
+            XorKind::Original => {
+                self.engine.xors().expect_free(step.id)?;
+                self.queries.iter_mut().for_each(|queries| queries.models.add_xor(step.lits));
+                self.late_originals.admit_xor(step.id, step.lits)
+            }
+            XorKind::Sum | XorKind::FromClauses => {
+                self.engine.xors().expect_free(step.id)?;
+                self.prove_xor(step)
+            }
+            XorKind::Delete => return self.remove_xor(step, Exit::Deleted),
+            XorKind::Finalize => return self.remove_xor(step, Exit::Finalized),
+            XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
+        };
+        self.engine.add_xor(step.id, step.lits).and(outcome)
+    }
+
+    fn prove_xor(&mut self, step: XorStep) -> Result<()> {
+        if self.is_due() {
+            self.engine.prove_xor(step, self.policy.strictness, &self.cancel, &mut self.xor_proof)?;
+            self.xor_proof.count(&mut self.report);
+        }
+        Ok(())
+    }
+
+    pub(super) fn prove_from_xors(&mut self, lemma: &Lemma) -> Result<()> {
+        self.expect_no_stream()?;
+        self.engine.prove_from_xors(lemma, self.policy.strictness, &mut self.xor_proof)?;
+        self.xor_proof.count(&mut self.report);
+        Ok(())
+    }
+
+    /// If the literals differ, the XOR goes all the same.
+    fn remove_xor(&mut self, step: XorStep, exit: Exit) -> Result<()> {
+        let xor = self.engine.xors().expect_live(step.id, exit)?;
+        let outcome = self.engine.expect_same_xor(xor, step.lits, exit);
+        self.engine.xors_mut().remove(xor);
+        outcome
+    }
+
+    fn expect_no_stream(&self) -> Result<()> {
+        match (&self.lrat, &self.lidrup) {
+            (None, None) => Ok(()),
+            (Some(_), _) => {
+                Err(Error::misuse("XOR steps cannot be streamed to the option `lrat`; elaborate at close instead"))
+            }
+            (None, Some(_)) => Err(Error::misuse("LIDRUP has no XOR steps")),
+        }
+    }
+}
