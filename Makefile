@@ -1,7 +1,7 @@
 # make demo       solve a formula with the example solver, and check its LRAT
 # make test       run every test          make lint      run the linters
 # make install    into PREFIX             make bench     run the benchmark
-# make cadical, make kissat, make minisat, make ipasir   build those solvers with proofs, in build/solvers
+# make cadical, make kissat, make minisat, make ipasir, make portfolio   build those with proofs, in build/solvers
 
 PREFIX ?= /usr/local
 BUILD ?= build
@@ -81,7 +81,7 @@ lint: $(VENV)/ready
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 
-bench: $(VENV)/ready cadical kissat minisat ipasir
+bench: $(VENV)/ready cadical kissat minisat ipasir portfolio
 	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
 	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ARGS)
 
@@ -97,6 +97,6 @@ mutants:
 
 tsan:
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
-		--target $$(rustc --print host-tuple) --test suite -- threads:: writer faults::a_job faults::a_pipe faults::a_slow
+		--target $$(rustc --print host-tuple) --test suite -- threads:: parallel:: writer faults::a_job faults::a_pipe faults::a_slow
 
 include tests/solvers/solvers.mk

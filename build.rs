@@ -5,7 +5,8 @@ use std::error::Error;
 use std::path::PathBuf;
 
 /// The header lists the functions in this order.
-const SOURCES: [&str; 8] = ["status", "library", "writer", "jobs", "queries", "options", "report", "writer_batch"];
+const SOURCES: [&str; 10] =
+    ["status", "library", "writer", "jobs", "queries", "threads", "xors", "options", "report", "writer_batch"];
 const SONAME: &str = "libfrat.so.0";
 
 fn main() -> Result<(), Box<dyn Error>> {

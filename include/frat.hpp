@@ -180,6 +180,17 @@ public:
     return writer;
   }
 
+  // One more writer of this proof, for another thread. It must be closed before this one.
+  Writer open_thread() {
+    frat_writer *other = nullptr;
+    frat_open_thread(get(), &other);
+    Writer writer;
+    writer.handle_.reset(other);
+    return writer;
+  }
+  frat_status import(uint64_t id) { return frat_import(get(), id); }
+  uint64_t new_id() { return frat_new_id(get()); }
+
   frat_status original(uint64_t id, Lits lits) { return frat_original(get(), id, lits.data(), lits.size()); }
   frat_status add(uint64_t id, Lits lits, Hints hints = Hints()) {
     return frat_add(get(), id, lits.data(), lits.size(), hints.data(), hints.size());
@@ -285,6 +296,11 @@ inline Result check(Text cnf, Text lrat, const Options &options = Options()) {
   return run(frat_check, options, cnf, lrat);
 }
 
+inline Result lift(Text cnf, Text part, Text lrat, uint64_t first_id, Span<uint64_t> deleted, const Options &options) {
+  frat_report *report = nullptr;
+  frat_status status = frat_lift(cnf, part, lrat, first_id, deleted.data(), deleted.size(), options.get(), &report);
+  return Result(status, report);
+}
 inline Result lint(Text proof, Text cnf = nullptr, const Options &options = Options()) {
   return run(frat_lint, options, proof, cnf);
 }

@@ -27,7 +27,7 @@ public:
   explicit CadicalProof(CaDiCaL::Solver &solver, Text path = nullptr, Options options = Options())
       : log_(std::make_shared<Log>()) {
     if (solver.state() != CaDiCaL::CONFIGURING) {
-      log_->refuse("the solver has clauses already, from add() or copy(); connect the proof before the first");
+      log_->refuse(too_late());
       return;
     }
     log_->writer = Writer(path, options.set("track", "true"));
@@ -36,6 +36,27 @@ public:
     // The solver deletes its tracers. It is not asked to finalize, which it would do after every solve().
     solver.connect_proof_tracer(new Tracer(log_), true, false);
   }
+  // For one solver of a portfolio: logs to a new thread's writer of `proof`, under ids of that proof. The solver gets
+  // its clauses through add_shared(), must invent no variables, as `factor` does, and logs no queries. Without `hints`
+  // the solver is faster, and elaboration slower.
+  CadicalProof(CaDiCaL::Solver &solver, Writer &proof, bool hints = true) : log_(std::make_shared<Log>()) {
+    log_->writer = proof.open_thread();
+    log_->is_shared = true;
+    if (solver.state() != CaDiCaL::CONFIGURING) log_->refuse(too_late());
+    else if (log_->writer.get()) solver.connect_proof_tracer(new Tracer(log_), hints, false);
+  }
+
+  // Gives the solver a clause that is live in the shared proof: an original, or another solver's lemma.
+  void add_shared(CaDiCaL::Solver &solver, uint64_t id, Lits lits) {
+    log_->arriving_id = id;
+    for (size_t i = 0; i < lits.size(); i++) solver.add(lits.data()[i]);
+    solver.add(0);
+    log_->arriving_id = 0;
+  }
+
+  // The id in the shared proof of a live clause, from the id that the solver tells its tracers. It is 0 if there is none.
+  uint64_t shared_id(uint64_t solver_id) const { return log_->ids.get(solver_id); }
+
   CadicalProof(const CadicalProof &) = delete;
   CadicalProof &operator=(const CadicalProof &) = delete;
   ~CadicalProof() { close(); }
@@ -66,6 +87,34 @@ private:
   using Clause = std::vector<int>;
   using Chain = std::vector<Id>;
 
+  static const char *too_late() {
+    return "the solver has clauses already, from add() or copy(); connect the proof before the first";
+  }
+
+  // From the solver's ids, which count up, to those of a shared proof. A page is freed with its last clause.
+  class IdTable {
+  public:
+    uint64_t get(uint64_t id) const {
+      return id / PAGE < pages_.size() && pages_[id / PAGE] ? pages_[id / PAGE]->ids[id % PAGE] : 0;
+    }
+    void set(uint64_t id, uint64_t shared) {
+      if (id / PAGE >= pages_.size()) pages_.resize(id / PAGE + 1);
+      std::unique_ptr<Page> &page = pages_[id / PAGE];
+      if (!page) page.reset(new Page());
+      page->used += (shared != 0) - (page->ids[id % PAGE] != 0);
+      page->ids[id % PAGE] = shared;
+      if (!page->used) page.reset();
+    }
+
+  private:
+    enum { PAGE = 128 };
+    struct Page {
+      uint64_t ids[PAGE];
+      int used;
+    };
+    std::vector<std::unique_ptr<Page>> pages_;
+  };
+
   // What this class shares with its tracer, which the solver owns.
   //
   // A solver that is run once, without assumptions, leaves plain FRAT that other tools read too. So such answers
@@ -80,6 +129,33 @@ private:
     bool holds_refutation = false;
     // The answers that the solver has reported, less those that it has concluded.
     long models_owed = 0, refutations_owed = 0;
+
+    // For a shared proof. The clause that add_shared() is adding has its id there already.
+    bool is_shared = false;
+    IdTable ids;
+    uint64_t arriving_id = 0;
+    std::vector<int64_t> hints;
+
+    void original(Id id, const Clause &clause) {
+      if (!is_shared) return (void)writer.original(id, clause);
+      ids.set(id, arriving_id ? arriving_id : writer.new_id());
+      arriving_id ? writer.import(arriving_id) : writer.original(ids.get(id), clause);
+      arriving_id = 0;
+    }
+
+    void add(Id id, const Clause &clause, const Chain &chain) {
+      if (!is_shared) return (void)writer.add(id, clause, chain);
+      hints.assign(chain.begin(), chain.end());
+      for (int64_t &hint : hints) hint = hint < 0 ? -int64_t(ids.get(-hint)) : int64_t(ids.get(hint));
+      ids.set(id, writer.new_id());
+      writer.add(ids.get(id), clause, hints);
+    }
+
+    void remove(Id id, const Clause &clause) {
+      if (!is_shared) return (void)writer.remove(id);
+      writer.remove(ids.get(id), clause);
+      ids.set(id, 0);
+    }
 
     bool holds_answers() const { return held_unknown_answers || holds_refutation; }
 
@@ -119,25 +195,25 @@ private:
     void weaken_minus(Id id, const Clause &clause) override {
       if (writer_.get()) weakened_[id] = set_hash(clause);
     }
-    void delete_clause(Id id, bool is_redundant, const Clause &) override {
-      if (is_redundant || !weakened_.count(id)) writer_.remove(id);
+    void delete_clause(Id id, bool is_redundant, const Clause &clause) override {
+      if (is_redundant || !weakened_.count(id)) log_->remove(id, clause);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
       if (restored) return restore(id, clause);
       if (log_->holds_answers()) log_->become_incremental();
-      writer_.original(id, clause);
+      log_->original(id, clause);
     }
 
 #ifdef CADICAL_MAJOR
     void add_derived_clause(Id id, bool, int pivot, const Clause &clause, const Chain &chain) override {
-      if (!pivot) return (void)writer_.add(id, clause, chain);
+      if (!pivot) return log_->add(id, clause, chain);
       Clause ordered(clause);
       std::stable_partition(ordered.begin(), ordered.end(), [pivot](int lit) { return lit == pivot; });
-      writer_.add(id, ordered, chain);
+      log_->add(id, ordered, chain);
     }
 #else
     void add_derived_clause(Id id, bool, const Clause &clause, const Chain &chain) override {
-      writer_.add(id, clause, chain);
+      log_->add(id, clause, chain);
     }
 #endif
 
@@ -161,7 +237,7 @@ private:
 
     // The clause of the negated failed assumptions. Under a constraint there is one for each of its literals.
     void add_assumption_clause(Id id, const Clause &clause, const Chain &chain) override {
-      writer_.add(id, clause, chain);
+      log_->add(id, clause, chain);
       Clause failed(clause);
       for (int &lit : failed) lit = -lit;
       asked_.refutations.push_back({id, std::move(failed)});

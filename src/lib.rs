@@ -50,7 +50,8 @@ mod step;
 pub use emit::{Writer, clause_key};
 pub use error::{Error, Result, Status};
 pub use jobs::{
-    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lint, merge, refrat, stat, strip, to_cnf,
+    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, strip,
+    to_cnf,
 };
 pub use monitor::{Cancel, Progress};
 pub use options::{OptionInfo, Options};

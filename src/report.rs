@@ -112,6 +112,8 @@ counts! {
     xor_lemmas,
     /// XORs of the CNF that the refutation uses.
     core_xors,
+    /// From [`lift`](crate::lift): the least variable that a RAT, PR or SR step of the core changes, or 0.
+    least_pivot,
 }
 
 /// What the lemmas under one `t` step or comment cost.

@@ -10,6 +10,7 @@ from ctypes import c_char_p
 from typing import Any
 
 from ._abi import lib
+from ._arrays import IDS, Numbers
 from ._errors import Error
 from ._inputs import Formula, Inputs, Path, Proof, output
 from ._options import c_string
@@ -120,3 +121,18 @@ def merge(
         progress,
         options,
     )
+
+
+def lift(
+    cnf: Formula,
+    part: Proof,
+    lrat: Path | None = None,
+    first_id: int = 0,
+    deleted: Numbers = (),
+    *,
+    progress: OnProgress = None,
+    **options: Any,
+) -> Report:
+    """Verify the derivation of the cube `assumptions=`, and write it as a piece of a merged proof, as frat.h says."""
+    rest = (output(lrat), IDS.one(first_id), data := IDS.pack(deleted), len(data) >> 3)
+    return call(lib.frat_lift, lambda it: (it.formula(cnf), it.proof(part), *rest), progress, options)

@@ -60,6 +60,7 @@ class Report:
     xor_originals: int = 0
     xor_lemmas: int = 0
     core_xors: int = 0
+    least_pivot: int = 0
     # The numbers in the CNF, from 1, of the clauses that the refutation uses.
     core_ids: tuple[int, ...] = field(default=(), repr=False)
 

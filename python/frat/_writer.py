@@ -48,18 +48,47 @@ class Writer:
     """
 
     def __init__(self, path: Path | int | None = None, **options: Any) -> None:
-        self._lock, self._inputs, self._handle = threading.RLock(), Inputs(options.get("tmpdir")), c_void_p()
-        self._unclosed: Iterator[int | None] = iter(())
-        self._pid = os.getpid()
+        self._begin(Inputs(options.get("tmpdir")), None)
         self._options = spelled({**options, "cnf": self._inputs.formula(options.get("cnf"))})
         with c_options(self._options) as settings:
             if isinstance(path, int):
                 status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, self._handle)
             else:
                 status = lib.frat_open(output(path), settings, self._handle)
+        self._opened(status)
+
+    def _begin(self, inputs: Inputs, opener: Writer | None) -> None:
+        self._lock, self._inputs, self._handle = threading.RLock(), inputs, c_void_p()
+        self._unclosed: Iterator[int | None] = iter(())
+        # A thread's writer keeps its opener alive, so that the garbage collector closes them in the right order.
+        self._pid, self._opener = os.getpid(), opener
+
+    def _opened(self, status: int) -> None:
         self._unclosed = iter([self._handle.value])
         if status:
             self.close()
+
+    def open_thread(self) -> Writer:
+        """One more writer of this proof, for another thread. It must be closed before the first."""
+        other = Writer.__new__(Writer)
+        other._begin(Inputs(None), self)
+        other._options = self._options
+        with self._lock:
+            if not self._handle:
+                raise Misuse("the writer is closed")
+            other._opened(lib.frat_open_thread(self._handle, other._handle))
+        return other
+
+    def import_(self, id: int) -> None:
+        """Say that one more holder has this live clause. It stays live until each has deleted it."""
+        self._call(lib.frat_import, IDS.one(id))
+
+    def new_id(self) -> int:
+        """An id that no writer of this proof has had from this call."""
+        with self._lock:
+            if not self._handle:
+                raise Misuse("the writer is closed")
+            return int(lib.frat_new_id(self._handle))
 
     def _call(self, function: Any, *arguments: object) -> None:
         with self._lock:

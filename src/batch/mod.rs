@@ -6,43 +6,22 @@
 //! Invariant: the data of a step begins where that of the step before it ends.
 
 mod packed;
+mod parts;
+
+pub(crate) use parts::{Kind, Parts};
 
 use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::guard::catch;
 use crate::memory::Buf;
 use crate::place::Place;
-use crate::step::{Answer, Justification, Lemma, Sink, Step, XorKind, XorStep};
-
-/// The variants of [`Step`], without their data.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Original,
-    Add,
-    Delete,
-    Finalize,
-    Relocate,
-    Comment,
-    Tag,
-    DeleteIds,
-    Replace,
-    Query,
-    Satisfiable,
-    Unsatisfiable,
-    Unknown,
-    Weaken,
-    Restore,
-    /// A lemma whose witness is a substitution.
-    AddSr,
-    AddFromXors,
-    Xor,
-}
+use crate::step::{Answer, Justification, Sink, Step, XorKind};
 
 /// All of a step but its lists.
 #[derive(Clone, Copy)]
 struct Head {
     kind: Kind,
-    /// How many of its literals are the witness; for a comment, its length; for an XOR, its [`XorKind`].
+    /// See [`Parts::tail`].
     tail: u32,
     /// The clause id or tag; for a comment, its offset in `text`.
     id: u64,
@@ -208,37 +187,20 @@ impl Batch {
 
     #[inline(always)]
     pub fn step(&self, index: usize) -> Step<'_> {
-        let head = &self.heads[index];
-        let start = self.start_of(index);
-        let (id, lits) = (ClauseId(head.id), &self.lits[start.0..head.lits_end as usize]);
-        let numbers = &self.numbers[start.1..head.numbers_end as usize];
-        let lemma = || {
-            let (lits, witness) = lits.split_at(lits.len() - head.tail as usize);
-            let justification = if witness.is_empty() { Justification::None } else { Justification::Witness(witness) };
-            Lemma { id, lits, justification, hints: numbers }
-        };
-        match head.kind {
-            Kind::Original => Step::Original(id, lits),
-            Kind::Add => Step::Add(lemma()),
-            Kind::Delete => Step::Delete(id, lits),
-            Kind::Finalize => Step::Finalize(id, lits),
-            Kind::Relocate => Step::Relocate(numbers.as_chunks().0),
-            Kind::Comment => Step::Comment(&self.text[head.id as usize..][..head.tail as usize]),
-            Kind::Tag => Step::Tag(head.id),
-            Kind::DeleteIds => Step::DeleteIds(numbers),
-            Kind::Replace => Step::Replace(lemma()),
-            Kind::Query => Step::Query(lits),
-            Kind::Satisfiable => Step::Answer(Answer::Satisfiable { model: lits }),
-            Kind::Unsatisfiable => Step::Answer(Answer::Unsatisfiable { failed: lits, hints: numbers }),
-            Kind::Unknown => Step::Answer(Answer::Unknown),
-            Kind::Weaken => Step::Weaken(numbers),
-            Kind::Restore => Step::Restore(numbers),
-            Kind::AddSr => {
-                let justification = Justification::of_written(lemma().justification.written_lits());
-                Step::Add(Lemma { justification, ..lemma() })
-            }
-            Kind::AddFromXors => Step::Add(Lemma { justification: Justification::Xors, ..lemma() }),
-            Kind::Xor => Step::Xor(XorStep { kind: XorKind::ALL[head.tail as usize], id, lits, hints: numbers }),
+        self.parts(index).step()
+    }
+
+    #[inline(always)]
+    pub fn parts(&self, index: usize) -> Parts<'_> {
+        let (&Head { kind, tail, id, lits_end, numbers_end, .. }, start) = (&self.heads[index], self.start_of(index));
+        let text = if kind == Kind::Comment { &self.text[id as usize..][..tail as usize] } else { &[] };
+        Parts {
+            kind,
+            tail,
+            id,
+            lits: &self.lits[start.0..lits_end as usize],
+            numbers: &self.numbers[start.1..numbers_end as usize],
+            text,
         }
     }
 

@@ -16,28 +16,7 @@ impl Head {
 
     #[inline]
     fn from_fields([kind, tail, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
-        use Kind::*;
-        const KINDS: [Kind; 18] = [
-            Original,
-            Add,
-            Delete,
-            Finalize,
-            Relocate,
-            Comment,
-            Tag,
-            DeleteIds,
-            Replace,
-            Query,
-            Satisfiable,
-            Unsatisfiable,
-            Unknown,
-            Weaken,
-            Restore,
-            AddSr,
-            AddFromXors,
-            Xor,
-        ];
-        let kind = KINDS[kind as usize];
+        let kind = Kind::ALL[kind as usize];
         Self { kind, tail: tail as u32, id, place, lits_end: lits_end as u32, numbers_end: numbers_end as u32 }
     }
 }

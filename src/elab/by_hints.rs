@@ -38,6 +38,7 @@ struct IdMarking {
     cnf_clauses: u64,
     /// They are sorted.
     negated_assumptions: Buf<i32>,
+    is_lifted: bool,
     honours_deletions: bool,
     variables: Variables,
     lits: LitSet,
@@ -51,6 +52,8 @@ struct IdMarking {
 pub(crate) struct Unchecked {
     pub proof: TrimmedProof,
     pub report: Report,
+    /// Whether each lemma holds all the negated assumptions, as it will in the output.
+    pub(super) is_lifted: bool,
 }
 
 impl Unchecked {
@@ -94,6 +97,7 @@ impl IdMarking {
             recent_ids,
             cnf_clauses: problem.cnf.as_ref().map_or(0, |cnf| cnf.len() as u64),
             negated_assumptions,
+            is_lifted: true,
             honours_deletions: !settings.rules.ignores_deletions,
             variables: Variables::default(),
             lits: LitSet::default(),
@@ -168,6 +172,7 @@ impl IdMarking {
         self.report.core_lemmas += 1;
         self.report.core_hints += lemma.hints.len() as u64;
         self.lits.load(&mut self.variables, lemma.lits);
+        self.is_lifted &= self.negated_assumptions.iter().all(|&number| self.lits.has(self.variables.lit(number)));
         let (lits, hints, last_uses) = (&self.lits, &self.hints, &self.last_uses);
         self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &witness, hints, last_uses })
     }
@@ -208,6 +213,6 @@ impl IdMarking {
             rules: self.rules,
             needless_hints: Buf::new(),
         };
-        Ok(Some(Unchecked { proof, report }))
+        Ok(Some(Unchecked { proof, report, is_lifted: self.is_lifted }))
     }
 }

@@ -27,8 +27,8 @@ const MOST_NEEDLESS_HINTS: usize = 1 << 16;
 impl Unchecked {
     /// Returns the proof, and whether it is verified. If not, it is as it was.
     pub fn confirm(self, settings: &JobSettings, monitor: &Monitor) -> Result<(TrimmedProof, bool)> {
-        let Self { proof, report } = self;
-        if proof.rules.has_redundancy() || !proof.assumptions().is_empty() {
+        let Self { proof, report, is_lifted } = self;
+        if proof.rules.has_redundancy() || !is_lifted {
             return Ok((proof, false));
         }
         let is_worth_sharing = report.core_lemmas > RUN && report.core_hints > HINTS_WORTH_SHARING * report.core_lemmas;

@@ -27,11 +27,32 @@ impl TrimmedProof {
                 writer.delete(&unused.by_ref().take(1024).collect::<Buf<_>>())?;
             }
         }
+        Replay::new(self, self.lrat_target(writer, has_comments)).run(monitor)
+    }
+
+    /// Writes LRAT after which only the conclusion stays of the lemmas, and none of the originals that are `deleted`.
+    pub fn write_piece(&self, writer: &mut LratWriter, deleted: &[u64], monitor: &Monitor) -> Result<()> {
+        let (mut is_deleted, mut unused) = (IdMap::default(), Buf::new());
+        let is_used =
+            |id: u64| self.used_originals.binary_search_by_key(&id, |used| u64::from(used.cnf_index) + 1).is_ok();
+        deleted.iter().filter(|&&id| is_deleted.insert(id, ()) && !is_used(id)).for_each(|&id| unused.push(id as i64));
+        unused.chunks(1024).try_for_each(|ids| writer.delete(ids))?;
+        Replay { deleted_by_piece: Some(is_deleted), ..Replay::new(self, self.lrat_target(writer, false)) }.run(monitor)
+    }
+
+    /// How many lemmas the output adds to those of the core.
+    pub fn clean_copies(&self) -> u64 {
+        let mut repeats = Repeats::default();
+        let mut needs_copy = |lits| needs_clean_copy(lits, repeats.clean(Lemma::new(ClauseId::NONE, lits, &[])).lits);
+        self.core().filter(|&index| needs_copy(self.cnf.clause(index))).count() as u64
+    }
+
+    fn lrat_target<'a>(&self, writer: &'a mut LratWriter, has_comments: bool) -> Target<'a> {
         let lit_tokens =
             self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
         let mut id_tokens = Buf::new();
         id_tokens.pad(self.highest_slot.index() + 1, Token::default());
-        Replay::new(self, Target::Lrat { writer, lit_tokens, id_tokens, has_comments }).run(monitor)
+        Target::Lrat { writer, lit_tokens, id_tokens, has_comments }
     }
 
     /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id.
@@ -113,6 +134,8 @@ struct Replay<'a, 'b> {
     /// By slot: the index in the CNF of an XOR that has not been cited yet. It is introduced when it is.
     uncited_xors: IdMap<u32>,
     last_xor_id: ClauseId,
+    /// For a piece of a merged proof: the originals that it deletes, though the problem keeps them.
+    deleted_by_piece: Option<IdMap<()>>,
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
@@ -131,6 +154,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             deletions: Buf::new(),
             uncited_xors,
             last_xor_id: ClauseId::NONE,
+            deleted_by_piece: None,
         }
     }
 
@@ -151,7 +175,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             let mut id = original[0];
             if needs_clean_copy(lits, copy.lits) {
                 id = self.target.add(copy)?.hint();
-                if self.trimmed.problem.keeps_originals() {
+                if self.stays_live(original[0]) {
                     self.originals_of_copies.insert(id as u64, original[0]);
                 } else {
                     self.target.delete(&original)?;
@@ -168,6 +192,7 @@ impl<'a, 'b> Replay<'a, 'b> {
     fn run(mut self, monitor: &Monitor) -> Result<()> {
         self.introduce_originals()?;
         let can_copy_tokens = self.trimmed.assumptions().is_empty() && self.slots_left.len() == 0;
+        let mut last_uses_of_conclusion = Buf::new();
         self.trimmed.read((monitor, "writing"), |entry| match entry {
             Entry::Comment(text) => self.target.comment(text),
 
@@ -186,13 +211,20 @@ impl<'a, 'b> Replay<'a, 'b> {
                 // It is written after the comments that are left, so that it is the last line.
                 (LemmaKind::Conclusion, _) => {
                     self.prepare(lemma);
+                    last_uses_of_conclusion.assign(lemma.last_uses);
 
                     Ok(())
                 }
             },
         })?;
 
-        self.target.add(self.lemma.lemma()).map(drop)
+        self.target.add(self.lemma.lemma())?;
+        if self.deleted_by_piece.is_some() { self.delete_clauses(&last_uses_of_conclusion) } else { Ok(()) }
+    }
+
+    fn stays_live(&self, id: i64) -> bool {
+        let is_deleted = self.deleted_by_piece.as_ref().is_some_and(|deleted| deleted.get(id as u64).is_some());
+        self.trimmed.problem.keeps_originals() && id as usize <= self.trimmed.cnf.len() && !is_deleted
     }
 
     fn prepare(&mut self, lemma: StackedLemma) {
@@ -254,10 +286,9 @@ impl<'a, 'b> Replay<'a, 'b> {
     fn delete_clauses(&mut self, last_uses: &[Slot]) -> Result<()> {
         self.deletions.clear();
         for used_id in last_uses.iter().map(|slot| self.ids[slot.index()]) {
-            let stays_live = self.trimmed.problem.keeps_originals() && used_id as usize <= self.trimmed.cnf.len();
             match self.slots_left.remove(used_id as u64) {
                 Some(left @ 2..) => _ = self.slots_left.insert(used_id as u64, left - 1),
-                _ if stays_live => {}
+                _ if self.stays_live(used_id) => {}
                 _ => self.deletions.push(used_id),
             }
         }

@@ -136,6 +136,21 @@ impl TrimmedProof {
         self.used_xors.chunk_by(|one, other| one.cnf_index == other.cnf_index).map(|same| same[0].cnf_index as usize)
     }
 
+    /// The least variable that a RAT, PR or SR step changes, or 0.
+    pub fn least_pivot(&self, monitor: &Monitor) -> Result<u64> {
+        let mut least = None;
+        if self.rules.has_redundancy() {
+            self.read((monitor, "reading"), |entry| {
+                if let Entry::Lemma(lemma @ StackedLemma { kind: LemmaKind::Redundant, .. }) = entry {
+                    let changed = self.variables.numbers(&lemma.lits[..1]).chain(self.variables.numbers(lemma.witness));
+                    least = changed.map(i32::unsigned_abs).chain(least).min();
+                }
+                Ok(())
+            })?;
+        }
+        Ok(least.map_or(0, u64::from))
+    }
+
     pub fn has_variable(&self, variable: i32) -> bool {
         self.variables.contains(variable)
     }

@@ -11,6 +11,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::formula::OwnFormula;
+use super::holders::Holders;
 use crate::batch::Batch;
 use crate::clause_id::ClauseId;
 use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions, Repeats, Tracker};
@@ -97,6 +98,7 @@ pub(super) struct Backend {
     settings: WriterSettings,
     formula: Option<OwnFormula>,
     repeats: Repeats,
+    pub holders: Holders,
     has_steps_without_ids: bool,
     /// It is made at the first step without an id, if anything needs ids.
     numbering: Option<DratNumbering>,
@@ -132,6 +134,7 @@ impl Backend {
             settings: settings.clone(),
             formula,
             repeats: Repeats::default(),
+            holders: Holders::default(),
             has_steps_without_ids: false,
             has_steps_with_ids: false,
             flushed_report: FlushedReport::default(),
@@ -142,7 +145,7 @@ impl Backend {
     }
 
     #[inline]
-    fn take(&mut self, step: Step, place: Place) -> Result<()> {
+    pub fn take(&mut self, step: Step, place: Place) -> Result<()> {
         #[cfg(test)]
         assert!(step != Step::Comment(super::PLANTED_PANIC.to_bytes()), "planted");
         let lacks_id = step.clause_id() == Some(ClauseId::NONE);
@@ -151,6 +154,9 @@ impl Backend {
         let needs_formula = step.answer().is_some() && self.formula.is_some() && !self.has_steps_with_ids;
         if (lacks_id || needs_formula) && !std::mem::replace(&mut self.has_steps_without_ids, true) {
             self.start_numbering(step)?;
+        }
+        if !lacks_id {
+            self.holders.record(step);
         }
         let step = step.map_lemma(|lemma| self.repeats.clean(lemma));
         match (&mut self.numbering, &mut self.destinations.file) {
@@ -181,6 +187,9 @@ impl Backend {
         let file = self.formula.as_mut().map(|formula| formula.read(false, &monitor)).transpose()?;
         self.noticed.warnings.extend(monitor.take_warnings());
         let cnf = file.map(|file| file.cnf).unwrap_or_default();
+        if cnf.xors().len() > 0 {
+            return Err(Error::misuse("the CNF has `x` lines, which only a solver with ids can log, as original XORs"));
+        }
         let first_assumption = cnf.len() as u64 + 1;
         self.destinations.assumption_ids = first_assumption..first_assumption + settings.assumptions.len() as u64;
         let numbering = self.numbering.insert(DratNumbering::new(settings.rules).refusing_absent_deletions(is_strict));
@@ -189,6 +198,21 @@ impl Backend {
 
     pub fn flushed_report(&self) -> FlushedReport {
         self.flushed_report.clone()
+    }
+
+    /// Ends a run of steps with this `outcome`.
+    pub fn end_run(&mut self, outcome: Result<()>, wants_flush: bool) -> Result<()> {
+        // The steps before a refused one reach the file. After unwinding, the buffer may end inside a step.
+        let is_flush_due = match &outcome {
+            Ok(()) => wants_flush,
+            Err(error) => error.blames_input() || error.status() == Status::Misuse,
+        };
+        let flushed = if is_flush_due { self.flush() } else { Ok(()) };
+        outcome.and(flushed).and_then(|()| check_budget())
+    }
+
+    pub fn honours_deletions(&self) -> bool {
+        !self.settings.rules.ignores_deletions
     }
 
     fn flush(&mut self) -> Result<()> {
@@ -267,12 +291,6 @@ impl Consumer for Backend {
     fn consume(&mut self, block: &mut Block) -> Result<()> {
         let outcome = block.batch.feed(&mut |step: Step, place| self.take(step, place));
         block.batch.clear();
-        // The steps before a refused one reach the file. After unwinding, the buffer may end inside a step.
-        let is_flush_due = match &outcome {
-            Ok(()) => std::mem::take(&mut block.flush),
-            Err(error) => error.blames_input() || error.status() == Status::Misuse,
-        };
-        let flushed = if is_flush_due { self.flush() } else { Ok(()) };
-        outcome.and(flushed).and_then(|()| check_budget())
+        self.end_run(outcome, std::mem::take(&mut block.flush))
     }
 }

@@ -28,12 +28,16 @@ pub fn clause_key(lits: &[i32]) -> u32 {
     set_hash(lits)
 }
 
-fn is_id(id: u64) -> bool {
+pub(super) fn is_id(id: u64) -> bool {
     (1..=ClauseId::MAX.0).contains(&id)
 }
 
-fn bad_id(id: u64) -> Error {
+pub(super) fn bad_id(id: u64) -> Error {
     Error::misuse(format!("an id must be from 1 to 2^63-1, not {id}"))
+}
+
+pub(super) fn mixed_ids() -> Error {
+    Error::misuse("calls with ids and calls without them cannot be mixed in one proof")
 }
 
 fn too_long() -> Error {
@@ -83,7 +87,7 @@ impl<'a> Clause<'a> {
         } else if let Some(hint) = self.hints.iter().find(|&hint| hint << 1 == 0) {
             Error::misuse(format!("{clause} has the hint {hint}, which names no clause"))
         } else {
-            Error::misuse("calls with ids and calls without them cannot be mixed in one proof")
+            mixed_ids()
         };
         self.id.into_iter().fold(error, |error, id| error.about(ClauseId(id)))
     }
@@ -92,9 +96,10 @@ impl<'a> Clause<'a> {
 impl Writer {
     #[inline(always)]
     pub(super) fn clause(&mut self, clause: Clause) -> Result<()> {
-        if !clause.is_valid() || *self.has_ids.get_or_insert(clause.id.is_some()) != clause.id.is_some() {
+        if !clause.is_valid() || !self.agrees_on_ids(clause.id.is_some()) {
             return self.refuse(clause.fault());
         }
+        self.last_id = self.last_id.max(clause.id.unwrap_or(0));
         self.append(clause.lits.len() + clause.witness.len(), clause.hints.len() + clause.keys.len(), |batch, step| {
             batch.lits.extend_from_slice(clause.lits);
             batch.lits.extend_from_slice(clause.witness);
@@ -114,9 +119,10 @@ impl Writer {
             return self.refuse(too_long());
         } else if let Some(&id) = ids.iter().find(|&&id| !is_id(id)) {
             return self.refuse(bad_id(id));
-        } else if !*self.has_ids.get_or_insert(true) {
-            return self.refuse(Clause::new(kind, None, &[]).fault());
+        } else if !self.agrees_on_ids(true) {
+            return self.refuse(mixed_ids());
         }
+        self.last_id = ids.iter().fold(self.last_id, |last, &id| last.max(id));
         self.append(0, ids.len(), |batch, step| {
             batch.numbers.extend_from_slice(bytemuck::cast_slice(ids));
             batch.end_step(kind, 0, 0, step);

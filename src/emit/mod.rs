@@ -5,9 +5,13 @@
 mod backend;
 mod calls;
 mod formula;
+mod holders;
 mod queries;
+mod shared;
+mod threads;
 mod xors;
 
+use std::ops::Range;
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 
@@ -15,12 +19,15 @@ use backend::{Backend, Block, Ended, FlushedReport};
 pub use calls::clause_key;
 pub(crate) use formula::OwnFormula;
 
+pub(crate) use shared::SharedProof;
+use threads::{Call, Lane};
+
 use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::format::outputs::{self, Holds};
 use crate::guard::guard;
 use crate::io::os::{BlockedSignals, Process};
-use crate::io::{Appears, Backlog, Output, WriteBehind};
+use crate::io::{Appears, Backlog, Output, Thread, WriteBehind};
 use crate::memory::Budget;
 use crate::options::Options;
 use crate::place::Place;
@@ -47,7 +54,7 @@ pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
 pub struct Writer {
     block: Block,
     /// The block is sent on when it has this many bytes. It is 0 if every call must take the slow way: after
-    /// a failure, and under `check=sync`.
+    /// a failure, under `check=sync`, and with a lane.
     limit: usize,
     steps: u64,
     /// Whether the steps so far had ids.
@@ -58,6 +65,12 @@ pub struct Writer {
     process: Process,
     failure: Option<Error>,
     backend: Option<WriteBehind<Backend>>,
+    /// It takes the place of `backend` once the proof has several writers. The first of them keeps the merging thread.
+    lane: Option<Lane>,
+    merging_thread: Option<Thread<()>>,
+    /// The largest id that was logged or handed out, and with a lane the ids that are set aside for this writer.
+    last_id: u64,
+    reserved_ids: Range<u64>,
     budget: Budget,
     /// They are kept for the job that may follow the close.
     options: Options,
@@ -119,6 +132,10 @@ impl Writer {
             process: Process::current(),
             failure: None,
             backend: None,
+            lane: None,
+            merging_thread: None,
+            last_id: 0,
+            reserved_ids: 0..0,
             budget: options.budget(),
             options: options.clone(),
             path: path.map(Path::to_owned),
@@ -150,15 +167,16 @@ impl Writer {
     /// Runs the part of a call that may allocate, block or fail, and makes its failure sticky.
     #[inline(never)]
     fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        if !self.process.is_current() {
-            return Err(Error::misuse("the writer belongs to the process that opened it, not to its forked child"));
-        }
+        self.process.expect_current()?;
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        guard(self.budget.clone(), || work(self)).inspect_err(|error| {
+        let shared_status = self.lane.as_ref().map_or(Ok(()), |lane| lane.hub.status());
+        shared_status.and_then(|()| guard(self.budget.clone(), || work(self))).map_err(|error| {
+            let error = self.lane.iter().fold(error, |error, lane| lane.hub.fail(error));
             (self.limit, self.failure) = (0, Some(error.clone()));
             self.block.batch.drop_unfinished_step();
+            error
         })
     }
 
@@ -174,6 +192,9 @@ impl Writer {
     /// Refuses the next step.
     #[cold]
     pub(crate) fn refuse(&mut self, error: Error) -> Result<()> {
+        let error = self.lane.iter().fold(error, |error, lane| {
+            error.note(format!("the steps are those of writer {} of the proof", lane.number))
+        });
         self.guarded(|writer| Err(error.at(Place::Step(writer.steps + 1))))
     }
 
@@ -187,6 +208,15 @@ impl Writer {
             return Ok(());
         }
         let has_room = batch.has_room(lits, numbers);
+        if let Some(lane) = self.lane.as_mut().filter(|_| has_room && batch.is_empty() && self.process.is_current()) {
+            self.steps += 1;
+            fill(batch, self.steps);
+            if !lane.try_push(Call::Step(batch.parts(0))) {
+                return self.guarded(Self::send);
+            }
+            batch.clear();
+            return Ok(());
+        }
         self.append_slowly(has_room, fill)
     }
 
@@ -203,6 +233,12 @@ impl Writer {
 
     /// A backend that has failed is dropped, so that nothing follows the failure into the file.
     fn send(&mut self) -> Result<()> {
+        if let Some(lane) = &mut self.lane {
+            let batch = &mut self.block.batch;
+            (0..batch.len()).try_for_each(|index| lane.push(Call::Step(batch.parts(index))))?;
+            batch.clear();
+            return if std::mem::take(&mut self.block.flush) { lane.flush() } else { Ok(()) };
+        }
         let Some(mut backend) = self.backend.take() else { return Ok(()) };
         let flush = self.block.flush;
         backend.send(&mut self.block)?;
@@ -223,7 +259,12 @@ impl Writer {
 
     /// Ends the proof and returns the first failure. It gives no verdict, except that a writer
     /// which streams LRAT fails if there is no refutation to publish.
-    pub fn close(self) -> Result<()> {
+    ///
+    /// On a writer from [`open_thread`](Self::open_thread) it ends only that thread's part.
+    pub fn close(mut self) -> Result<()> {
+        if self.is_of_thread() {
+            return self.end().map(drop);
+        }
         let Closed { settings, ended, .. } = self.finish()?;
         match ended.checked.filter(|report| report.verified == 0 && settings.lrat_path.is_some()) {
             Some(report) => Err(Error::no_refutation(&settings.assumptions).with_report(report)),
@@ -232,7 +273,13 @@ impl Writer {
     }
 
     pub(crate) fn finish(mut self) -> Result<Closed> {
+        let is_of_thread = self.is_of_thread();
         let ended = self.end()?;
+        if is_of_thread {
+            return Err(Error::misuse(
+                "this is a thread's writer, which is now closed; only the first writer ends the proof",
+            ));
+        }
         let (settings, options) = (self.options.writer_settings()?, std::mem::take(&mut self.options));
         Ok(Closed { options, settings, path: self.path.take(), ended })
     }
@@ -240,7 +287,10 @@ impl Writer {
     fn end(&mut self) -> Result<Ended> {
         if !self.process.is_current() {
             // The child has no thread to join, and must not write what its parent has buffered.
-            std::mem::forget(self.backend.take());
+            std::mem::forget((self.backend.take(), self.lane.take(), self.merging_thread.take()));
+        }
+        if let Some(lane) = self.lane.take() {
+            return self.end_lane(lane);
         }
         // The steps before a refused call still reach the file.
         let refused = self.failure.take();
@@ -255,7 +305,7 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if self.backend.is_some() {
+        if self.backend.is_some() || self.lane.is_some() {
             let _ = self.end();
         }
     }

@@ -58,14 +58,14 @@ impl Writer {
             Error::misuse(format!("{name} hold 0 or -2147483648, which name no variable"))
         } else if hints.iter().any(|&hint| hint <= 0) {
             Error::misuse("the hints of an answer must be ids, from 1 to 2^63-1")
-        } else if !hints.is_empty() && self.has_ids == Some(false) {
+        } else if !hints.is_empty() && self.has_ids() == Some(false) {
             Error::misuse("an answer can have hints only if the clauses have ids")
         } else if !self.options.assumptions().is_empty() {
             Error::misuse("a writer with the option `assumptions` takes no queries, since its lemmas may rest on those")
         } else {
             // The backend then takes the originals from the CNF, as it does for a solver without ids.
             if step.answer().is_some() && self.options.cnf_path().is_some() {
-                self.has_ids.get_or_insert(false);
+                self.agrees_on_ids(false);
             }
             return self.append(lits.len(), hints.len(), |batch, place| batch.push(step, place));
         };

@@ -12,7 +12,9 @@ use std::cell::UnsafeCell;
 use std::ffi::CStr;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
+use std::sync::{Mutex, PoisonError};
 
+use crate::emit::SharedProof;
 use crate::io::Backlog;
 use crate::{Error, Writer};
 
@@ -33,6 +35,8 @@ pub(super) struct Handle {
     /// Only the call that has taken the flag touches this. It is `None` only while the flag is taken for good.
     writer: UnsafeCell<Option<Writer>>,
     backlog: Backlog,
+    /// It is set by the first `open_thread`, under the lock. Later ones then need not touch the writer.
+    shared: Mutex<Option<SharedProof>>,
 }
 
 /// Why a call was refused.
@@ -42,7 +46,13 @@ impl Handle {
     pub fn open(writer: Writer) -> *mut Self {
         let backlog = writer.backlog();
         let writer = UnsafeCell::new(Some(writer));
-        Box::into_raw(Box::new(Self { is_taken: false.into(), events: 0.into(), writer, backlog }))
+        Box::into_raw(Box::new(Self {
+            is_taken: false.into(),
+            events: 0.into(),
+            writer,
+            backlog,
+            shared: Mutex::default(),
+        }))
     }
 
     /// Runs `work` on the writer, unless another call is in progress. `work` must not unwind.
@@ -58,6 +68,16 @@ impl Handle {
             self.is_taken.store(false, Release);
         }
         Ok(result)
+    }
+
+    /// Several threads may call this at once. Only the first call is one on the writer.
+    pub fn open_thread(&self) -> Result<Writer, Error> {
+        let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let proof = match shared.take() {
+            Some(proof) => proof,
+            None => self.with(Writer::share).unwrap_or_else(|refusal| Err(Error::misuse(refusal.to_string_lossy())))?,
+        };
+        shared.insert(proof).open_writer()
     }
 
     #[cold]

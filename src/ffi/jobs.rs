@@ -219,3 +219,28 @@ pub unsafe extern "C" fn frat_merge(
         })
     }
 }
+
+/// Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
+/// merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
+/// which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its last
+/// use. With a NULL `lrat` this only verifies and counts.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_lift(
+    cnf: *const c_char,
+    part: *const c_char,
+    lrat: *const c_char,
+    first_id: u64,
+    deleted: *const u64,
+    n_deleted: usize,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `cnf`, `part` and `lrat` are strings; `deleted` is an array of `n_deleted`;
+    // `report` is an out-parameter.
+    unsafe {
+        job(options, report, |options| {
+            let placement = (first_id, array("deleted", deleted, n_deleted)?);
+            crate::lift(path("cnf", cnf)?, path("part", part)?, optional_path(lrat), placement, options)
+        })
+    }
+}

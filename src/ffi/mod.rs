@@ -24,6 +24,7 @@ mod options;
 mod queries;
 mod report;
 mod status;
+mod threads;
 mod writer;
 mod writer_batch;
 mod xors;

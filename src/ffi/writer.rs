@@ -9,7 +9,8 @@ use super::pointers::{array, null, optional_path, string};
 use super::status::{FRAT_OK, frat_status};
 use crate::{Options, Result, Writer};
 
-/// Logs one proof. One thread at a time may use it; a forked child gets `FRAT_MISUSE`.
+/// Logs one proof. One thread at a time may use it, and `frat_open_thread` gives each other thread its own.
+/// A forked child gets `FRAT_MISUSE`.
 ///
 /// A call that overlaps another on the same writer, from a signal handler or a second thread, is
 /// `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only

@@ -200,8 +200,26 @@ impl Process {
         Self(FORKS.load(Relaxed))
     }
 
+    pub fn expect_current(&self) -> crate::error::Result<()> {
+        let cause = "the writer belongs to the process that opened it, not to its forked child";
+        if self.is_current() { Ok(()) } else { Err(crate::error::Error::misuse(cause)) }
+    }
+
     #[inline]
     pub fn is_current(&self) -> bool {
         self.0 == FORKS.load(Relaxed)
     }
+}
+
+/// Nanoseconds on a clock that all cores share, and whose reading waits for the instructions before it. That is known
+/// of Linux on x86-64 only.
+#[inline]
+pub(crate) fn ordered_clock() -> Option<u64> {
+    if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
+        return None;
+    }
+    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `now` outlives the call, which cannot fail for this clock.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
+    Some(now.tv_sec as u64 * 1_000_000_000 + now.tv_nsec as u64)
 }

@@ -94,10 +94,12 @@ impl Job {
     ) -> Result<()> {
         outputs::protect(&[Some(cnf), Some(drat)], &[(Some(frat), Holds::Proof)])?;
         let mut file = self.open_proof(Source::open(drat)?)?;
-        let cnf = self.read_cnf(cnf)?;
+        let (cnf_name, cnf) = (cnf.display().to_string(), self.read_cnf(cnf)?);
         file.settle(Some(&cnf));
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
+        } else if file.dialect != Dialect::Lrat && cnf.xors().len() > 0 {
+            return Err(Error::malformed("a CNF with `x` lines has no FRAT that comes from DRAT").in_file(&cnf_name));
         } else if file.dialect == Dialect::Lrat && !may_be_lrat {
             let cause = "this is LRAT or LPR, but DPR belongs here; `frat elab --plain` is the job for it";
             return Err(Error::misuse(cause).in_file(&file.name()));

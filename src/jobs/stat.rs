@@ -111,7 +111,7 @@ impl Job {
             let unchecked = Unchecked::trim(&lrat, &goal.problem, &self.settings, &self.monitor)?;
             let needs_cnf =
                 || Error::invalid("this proof cannot be trimmed without its CNF").in_file(&lrat.stored.name);
-            let Unchecked { proof, report } = unchecked.ok_or_else(needs_cnf)?;
+            let Unchecked { proof, report, .. } = unchecked.ok_or_else(needs_cnf)?;
             self.report = report;
             proof
         } else {

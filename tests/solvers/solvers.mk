@@ -9,12 +9,13 @@ CORES := $(shell getconf _NPROCESSORS_ONLN)
 HEADERS := $(wildcard include/*)
 MINISAT := $(SOLVERS)/minisat-source
 
-.PHONY: cadical kissat minisat ipasir solvers
+.PHONY: cadical kissat minisat ipasir portfolio solvers
 cadical: $(SOLVERS)/cadical-frat-3.0 $(SOLVERS)/cadical
 minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
 ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
 kissat: $(SOLVERS)/kissat $(SOLVERS)/kissat-frat
-solvers: cadical minisat kissat ipasir $(SOLVERS)/cadical-frat-2.1
+portfolio: $(SOLVERS)/portfolio-3.0
+solvers: cadical minisat kissat ipasir portfolio $(SOLVERS)/cadical-frat-2.1
 solvers: $(foreach version,2.1 3.0,$(SOLVERS)/incremental-$(version) $(SOLVERS)/queries-$(version))
 
 # 2.1 is only tested, never timed.
@@ -34,6 +35,9 @@ LINK_CADICAL = $(CXX) -std=c++11 $(WARNINGS) -O2 -Iinclude -isystem $(SOLVERS)/$
 	$(STATIC) $(SYSTEM_LIBS) -o $@
 
 $(SOLVERS)/cadical-frat-%: c-examples/cadical.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL)
+
+$(SOLVERS)/portfolio-%: c-examples/portfolio.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL)
 
 $(SOLVERS)/incremental-%: tests/solvers/incremental.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)

@@ -16,6 +16,7 @@ mod lrat_input;
 mod merging;
 mod models;
 mod outputs;
+mod parallel;
 mod queries;
 mod refusals;
 mod rules;

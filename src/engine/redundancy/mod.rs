@@ -145,7 +145,7 @@ impl Redundancy {
     ) -> Result<(), E> {
         self.collect_candidates(db, occurrences, which);
         if self.is_substitution {
-            self.index_images(db, occurrences);
+            self.index.fill((&db.arena, &db.variables), if self.due.is_empty() { &[] } else { &self.candidates });
             if !self.satisfies(lemma) {
                 self.due.push(ClauseRef::OWN);
             }
@@ -187,18 +187,6 @@ impl Redundancy {
         }
         self.candidates.iter().for_each(|&clause| arena.set_flag(clause, Flag::DeferredCandidate, false));
         outcome.map(|()| chain.extend_from_slice(&self.groups))
-    }
-
-    /// An image holds a literal that the substitution maps to. Mostly that is mapped too, and its clause a candidate.
-    fn index_images<Data>(&mut self, db: &ClauseDb<Data>, occurrences: &mut Occurrences) {
-        let count = self.candidates.len();
-        if !self.due.is_empty() {
-            for lit in self.images.kept_targets() {
-                self.candidates.extend_from_slice(occurrences.holding(db, lit));
-            }
-        }
-        self.index.fill((&db.arena, &db.variables), if self.due.is_empty() { &[] } else { &self.candidates });
-        self.candidates.truncate(count);
     }
 
     #[inline]

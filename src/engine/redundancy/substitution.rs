@@ -39,13 +39,6 @@ impl Images {
         signs.filter(|&lit| self.of(lit) != lit && self.of(lit) != Lit::FALSE)
     }
 
-    /// The literals that are images of others, and that no pair maps away.
-    pub fn kept_targets(&self) -> impl Iterator<Item = Lit> {
-        let targets = self.listed.iter().flat_map(|&lit| [self.of(lit), self.of(!lit)]);
-        targets
-            .filter(|&target| target.variable() != 0 && (self.of(target) == target || self.of(target).variable() == 0))
-    }
-
     pub fn fit(&mut self, variables: &Variables) {
         self.differences.pad(variables.len(), 0);
         self.is_listed.pad(variables.len(), false);
@@ -128,12 +121,12 @@ impl CandidateIndex {
         index
     }
 
-    /// A live clause that is false wherever `image` is.
+    /// A live clause that is false wherever `image` is. It is no tautology, which no chain may cite.
     #[inline]
     pub fn find(&mut self, arena: &Arena, image: &[Lit]) -> Option<ClauseRef> {
         let clause = Some(self.slots[self.probe(set_hash(image))].1).filter(|clause| clause.is_clause())?;
         image.iter().for_each(|&lit| self.is_in_image[lit] = true);
-        let is_subset = arena.lits(clause).iter().all(|&lit| self.is_in_image[lit]);
+        let is_subset = arena.lits(clause).iter().all(|&lit| self.is_in_image[lit] && !self.is_in_image[!lit]);
         image.iter().for_each(|&lit| self.is_in_image[lit] = false);
         is_subset.then_some(clause)
     }

@@ -207,6 +207,9 @@ impl<Data> Engine<Data> {
             for lit in variables.iter().flat_map(|&variable| [Lit(2 * variable), Lit(2 * variable + 1)]) {
                 clauses.extend_from_slice(self.holding(lit));
             }
+            if variables.is_empty() {
+                clauses = self.db.live();
+            }
             clauses.retain(|&clause| self.db.arena.is_live(clause));
             clauses.sort_and_dedup();
         }

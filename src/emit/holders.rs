@@ -1,0 +1,126 @@
+//! Which ids are live in a writer's proof, and how many threads hold each.
+//!
+//! A thread may import a clause that was logged before there were any threads. So every writer keeps the live ids, as
+//! bits, which costs next to nothing. Only steps that come from several threads are held to them.
+//!
+//! Invariant: an id has an entry in `importers` only while it is live, and that entry is not zero.
+
+use crate::clause_id::ClauseId;
+use crate::error::{Error, Result};
+use crate::id_map::IdMap;
+use crate::memory::Buf;
+use crate::step::{Justification, Lemma, Step};
+
+#[derive(Default)]
+pub(super) struct Holders {
+    /// By an id without its last six bits: a bit for each value of those.
+    live: IdMap<u64>,
+    /// By id: its holders, less one.
+    importers: IdMap<u64>,
+}
+
+impl Holders {
+    #[inline]
+    fn is_live(&self, id: ClauseId) -> bool {
+        self.live.get(id.0 / 64).is_some_and(|bits| bits >> (id.0 % 64) & 1 == 1)
+    }
+
+    #[inline]
+    fn set_live(&mut self, id: ClauseId, is_live: bool) {
+        let bits = self.live.remove(id.0 / 64).unwrap_or(0) & !(1 << (id.0 % 64)) | u64::from(is_live) << (id.0 % 64);
+        if bits != 0 {
+            self.live.insert(id.0 / 64, bits);
+        }
+    }
+
+    /// Takes a step that goes into the proof.
+    #[inline]
+    pub fn record(&mut self, step: Step) {
+        match step {
+            Step::Original(id, _) | Step::Add(Lemma { id, .. }) => self.set_live(id, true),
+            Step::Delete(id, _) | Step::Finalize(id, _) => self.set_live(id, false),
+            Step::DeleteIds(ids) => ids.iter().for_each(|&id| self.set_live(ClauseId::of_hint(id), false)),
+            Step::Relocate(pairs) => {
+                let importers: Buf<_> =
+                    pairs.iter().filter_map(|&[from, to]| Some((to, self.importers.remove(from as u64)?))).collect();
+                importers.iter().for_each(|&(to, count)| self.importers.set(to as u64, count));
+                pairs.iter().for_each(|&[from, _]| self.set_live(ClauseId::of_hint(from), false));
+                pairs.iter().for_each(|&[_, to]| self.set_live(ClauseId::of_hint(to), true));
+            }
+            Step::Replace(_)
+            | Step::Comment(_)
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_)
+            | Step::Xor(_) => {}
+        }
+    }
+
+    pub fn import(&mut self, id: ClauseId) -> Result<()> {
+        self.expect_live(id, "imported")?;
+        self.importers.set(id.0, self.importers.get(id.0).unwrap_or(0) + 1);
+        Ok(())
+    }
+
+    /// Checks a step of one of several threads. Returns false for a deletion that leaves the clause to other holders.
+    #[inline]
+    pub fn admit(&mut self, step: Step, checks_hints: bool) -> Result<bool> {
+        match step {
+            _ if step.clause_id() == Some(ClauseId::NONE) => return Ok(true),
+            Step::Original(id, _) | Step::Add(Lemma { id, .. }) if self.is_live(id) => {
+                let cause =
+                    format!("clause {id} is added, but its id is in use; `frat_new_id` keeps the ids of threads apart");
+                return Err(Error::malformed(cause).about(id));
+            }
+            Step::Replace(Lemma { id, .. }) if self.importers.get(id.0).is_some() => {
+                return Err(Error::misuse(format!("clause {id} is replaced, but has other holders")).about(id));
+            }
+            Step::Delete(id, _) => return self.release(id, "deleted"),
+            Step::Finalize(id, _) => return self.release(id, "finalized"),
+            Step::DeleteIds(&[id]) => return self.release(ClauseId::of_hint(id), "deleted"),
+            Step::Original(..)
+            | Step::Add(_)
+            | Step::Replace(_)
+            | Step::DeleteIds(_)
+            | Step::Relocate(_)
+            | Step::Comment(_)
+            | Step::Tag(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_)
+            | Step::Xor(_) => {}
+        }
+        // Among threads such a hint means a missing import, and whether a repair succeeds would depend on their timing.
+        if let Some(lemma) = step.lemma().filter(|lemma| checks_hints && lemma.justification != Justification::Xors)
+            && let Some(hint) = lemma.hints.iter().find(|&&hint| hint > 0 && !self.is_live(ClauseId::of_hint(hint)))
+        {
+            let cause = format!(
+                "clause {} cites clause {hint}, which is not live: its last holder has deleted it, or it was never added",
+                lemma.id
+            );
+            return Err(Error::invalid(cause).about(lemma.id));
+        }
+        Ok(true)
+    }
+
+    /// Returns whether that was the last holder.
+    #[inline]
+    fn release(&mut self, id: ClauseId, verb: &str) -> Result<bool> {
+        self.expect_live(id, verb)?;
+        let importers = self.importers.remove(id.0);
+        if let Some(count @ 2..) = importers {
+            self.importers.insert(id.0, count - 1);
+        }
+        Ok(importers.is_none())
+    }
+
+    #[inline]
+    fn expect_live(&self, id: ClauseId, verb: &str) -> Result<()> {
+        let cause =
+            || format!("clause {id} is {verb}, but is not live: it was never added, or its last holder has deleted it");
+        if self.is_live(id) { Ok(()) } else { Err(Error::malformed(cause()).about(id)) }
+    }
+}

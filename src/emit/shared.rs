@@ -1,0 +1,147 @@
+//! The writer's calls for a parallel solver.
+
+use std::sync::Arc;
+
+use super::Writer;
+use super::backend::{Ended, FlushedReport};
+use super::calls::{bad_id, is_id, mixed_ids};
+use super::threads::{Call, Hub, Lane};
+use crate::clause_id::ClauseId;
+use crate::error::{Error, Result};
+use crate::guard::guard;
+use crate::io::WriteBehind;
+use crate::io::os::Process;
+use crate::memory::Budget;
+use crate::options::Options;
+
+/// A thread sets this many ids aside at a time.
+const ID_BLOCK: u64 = 1024;
+
+/// All that it takes to open one more writer of a proof. Any thread may use it at any time.
+pub(crate) struct SharedProof {
+    hub: Arc<Hub>,
+    options: Options,
+    budget: Budget,
+    tracks: bool,
+    flushed_report: Option<FlushedReport>,
+    process: Process,
+}
+
+impl SharedProof {
+    pub fn open_writer(&self) -> Result<Writer> {
+        self.process.expect_current()?;
+        let mut writer = Writer::idle(None, &self.options);
+        (writer.budget, writer.tracks, writer.flushed_report) =
+            (self.budget.clone(), self.tracks, self.flushed_report.clone());
+        writer.lane = Some(guard(self.budget.clone(), || self.hub.open_lane()).map_err(|error| self.hub.fail(error))?);
+        Ok(writer)
+    }
+}
+
+impl Writer {
+    /// Opens one more writer of this proof, for another thread. All of them can log at once, without a lock.
+    ///
+    /// If the caller's own synchronisation orders two calls, the proof has them in that order. Ids are shared, and any
+    /// writer may cite any live clause. A failure on one is sticky on all. The first writer must be closed last.
+    ///
+    /// ```
+    /// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
+    /// proof.original(1, &[1])?;
+    /// proof.original(2, &[-1])?;
+    /// let mut other = proof.open_thread()?;
+    /// let solving = std::thread::spawn(move || {
+    ///     let id = other.new_id();
+    ///     other.add(id, &[], &[1, 2])?;
+    ///     other.close()
+    /// });
+    /// solving.join().expect("it does not panic")?;
+    /// assert_eq!(proof.close_and_elaborate(None, None, None)?.verified, 1);
+    /// # Ok::<(), frat::Error>(())
+    /// ```
+    pub fn open_thread(&mut self) -> Result<Self> {
+        self.share()?.open_writer()
+    }
+
+    /// Says that one more holder has this live clause. It stays live until each has deleted or finalized it.
+    ///
+    /// Holders are only counted. So a thread may import a clause on behalf of the one that it sends it to.
+    pub fn import(&mut self, id: u64) -> Result<()> {
+        if !is_id(id) {
+            return self.refuse(bad_id(id));
+        } else if !self.agrees_on_ids(true) {
+            return self.refuse(mixed_ids());
+        }
+        let call = Call::Import(ClauseId(id));
+        if !(self.process.is_current() && self.lane.as_mut().is_some_and(|lane| lane.try_push(call))) {
+            self.guarded(|writer| writer.own_lane()?.push(call))?;
+        }
+        self.steps += 1;
+        Ok(())
+    }
+
+    /// An id that no writer of this proof has had from this call. It is above all that were logged before the first
+    /// thread was opened, so the originals can have their numbers in the CNF.
+    pub fn new_id(&mut self) -> u64 {
+        let Some(lane) = &self.lane else {
+            self.last_id += 1;
+            return self.last_id;
+        };
+        if self.reserved_ids.is_empty() {
+            let first = lane.hub.reserve_ids(ID_BLOCK);
+            self.reserved_ids = first..first.saturating_add(ID_BLOCK);
+        }
+        self.reserved_ids.next().unwrap_or(0)
+    }
+
+    pub(crate) fn share(&mut self) -> Result<SharedProof> {
+        let hub = self.guarded(|writer| Ok(Arc::clone(&writer.own_lane()?.hub)))?;
+        let (options, budget, flushed_report) =
+            (self.options.clone(), self.budget.clone(), self.flushed_report.clone());
+        Ok(SharedProof { hub, options, budget, tracks: self.tracks, flushed_report, process: Process::current() })
+    }
+
+    /// At the first call, the backend finishes what has been logged so far, and goes to a hub.
+    fn own_lane(&mut self) -> Result<&mut Lane> {
+        if self.lane.is_none() {
+            self.send()?;
+            let backend = self.backend.take().ok_or_else(|| Error::misuse("the writer is closed already"))?;
+            let has_thread = matches!(backend, WriteBehind::Threaded(_));
+            let (lane, thread) = Hub::start(backend.finish()?, (self.steps, self.last_id), self.has_ids, has_thread)?;
+            (self.lane, self.merging_thread, self.limit) = (Some(lane), thread, 0);
+        }
+        Ok(self.lane.as_mut().expect("it has been made"))
+    }
+
+    /// Whether calls with ids, or without, may be made. The first call of the proof decides.
+    #[inline]
+    pub(super) fn agrees_on_ids(&mut self, has_ids: bool) -> bool {
+        let settle = || {
+            self.lane
+                .as_ref()
+                .filter(|_| self.process.is_current())
+                .map_or(has_ids, |lane| lane.hub.settle_ids(has_ids))
+        };
+        *self.has_ids.get_or_insert_with(settle) == has_ids
+    }
+
+    /// Whether the calls so far, on any writer of the proof, had ids.
+    pub(super) fn has_ids(&self) -> Option<bool> {
+        self.has_ids.or_else(|| self.lane.as_ref().filter(|_| self.process.is_current())?.hub.has_ids())
+    }
+
+    pub(super) fn is_of_thread(&self) -> bool {
+        self.lane.as_ref().is_some_and(|lane| lane.number > 1)
+    }
+
+    pub(super) fn end_lane(&mut self, lane: Lane) -> Result<Ended> {
+        guard(self.budget.clone(), || {
+            if lane.number > 1 {
+                return lane.leave().map(|()| Ended::default());
+            }
+            // The steps before a refused call still reach the file.
+            let (backend, outcome) = lane.end(self.merging_thread.take());
+            let ended = backend.map(|backend| backend.finish(outcome.is_ok()));
+            outcome.and_then(|()| ended.unwrap_or_else(|| Ok(Ended::default())))
+        })
+    }
+}

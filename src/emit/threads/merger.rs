@@ -1,0 +1,86 @@
+//! Merging the rings of all threads into the one backend, in the order of their stamps.
+//!
+//! A *round* takes a stamp of its own, the horizon, then looks at each ring once, and merges the calls that are stamped
+//! before the horizon. It never waits for a thread. A call that it misses was still in progress at the horizon, so the
+//! host cannot have ordered it before any call of this round.
+
+use std::cmp::Reverse;
+use std::collections::binary_heap::{BinaryHeap, PeekMut};
+
+use crossbeam_channel::Sender;
+
+use super::record::{Call, stamp_of};
+use crate::emit::backend::Backend;
+use crate::error::Result;
+use crate::io::RingReader;
+use crate::place::Place;
+
+/// The room of merged calls is handed back after this many.
+const CALLS_PER_HAND_BACK: u64 = 256;
+
+/// The merger's end of one writer.
+pub(super) struct Source {
+    pub number: u64,
+    pub ring: RingReader,
+    /// Wakes the writer if it waits for room, also when this is dropped.
+    pub has_room: Sender<()>,
+}
+
+pub(super) struct Merger {
+    pub backend: Backend,
+    pub sources: Vec<Source>,
+    /// How many calls the proof has so far. That is the place of a fault.
+    pub calls: u64,
+}
+
+impl Merger {
+    pub fn round(&mut self, horizon: u64) -> Result<()> {
+        let mut sources = std::mem::take(&mut self.sources);
+        sources.retain_mut(|source| source.ring.exchange() || source.ring.peek().is_some());
+        let next_of = |index: usize, source: &Source| {
+            source.ring.peek().map(stamp_of).filter(|&stamp| stamp < horizon).map(|stamp| Reverse((stamp, index)))
+        };
+        let mut due: BinaryHeap<_> =
+            sources.iter().enumerate().filter_map(|(index, source)| next_of(index, source)).collect();
+        while let Some(mut first) = due.peek_mut() {
+            let Reverse((_, index)) = *first;
+            let source = &mut sources[index];
+            source.ring.peek().map_or(Ok(()), |record| self.take(Call::read(record), source.number))?;
+            source.ring.pop();
+            if self.calls.is_multiple_of(CALLS_PER_HAND_BACK) {
+                source.ring.hand_back();
+            }
+            match next_of(index, source) {
+                Some(next) => *first = next,
+                None => _ = PeekMut::pop(first),
+            }
+        }
+        for source in &mut sources {
+            source.ring.hand_back();
+            let _ = source.has_room.try_send(());
+        }
+        self.sources = sources;
+        Ok(())
+    }
+
+    #[inline]
+    pub fn take(&mut self, call: Call, writer: u64) -> Result<()> {
+        self.calls += 1;
+        let place = Place::Step(self.calls);
+        self.apply(call, place).map_err(|error| match error.blames_input() {
+            true => error.at(place).note(format!("writer {writer} of the proof logged this")),
+            false => error,
+        })
+    }
+
+    #[inline]
+    fn apply(&mut self, call: Call, place: Place) -> Result<()> {
+        let step = match call {
+            Call::Step(parts) => parts.step(),
+            Call::Import(id) => return self.backend.holders.import(id),
+        };
+
+        let checks_hints = self.backend.honours_deletions();
+        if self.backend.holders.admit(step, checks_hints)? { self.backend.take(step, place) } else { Ok(()) }
+    }
+}
