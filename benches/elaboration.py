@@ -24,9 +24,7 @@ def hinted(bench: Bench) -> None:
         "2 threads": ours("frat", "--threads 2"),
     }
     costs = bench.race(bench.names, commands)
-    bench.costs(
-        "Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs")]
-    )
+    bench.costs("Hinted FRAT to LRAT", costs, [("1 thread", "frat-rs"), ("2 threads", "frat-rs")])
     cactus("hinted", "Hinted FRAT to LRAT", costs, ["frat-rs", "1 thread", "2 threads"])
 
 

@@ -42,6 +42,8 @@ class Bench:
     names: list[str]
     repeats: int
     pr_proofs: Path | None = None
+    xor_proofs: Path | None = None
+    sr_proofs: Path | None = None
     lines: list[str] = field(default_factory=list)
     # The peers that are not on PATH, or were to be left out.
     missing: set[str] = field(default_factory=set)
@@ -69,10 +71,10 @@ class Bench:
             sys.exit(f"`{line}` failed: {done.stderr}")
         return None
 
-    def check(self, cnf: str) -> None:
+    def check(self, cnf: str, peer: str = "cake_lpr") -> None:
         shell(f"frat check -q {cnf} {OUT}")
-        if self.has("cake_lpr") and "s VERIFIED UNSAT" not in shell(f"cake_lpr {cnf} {OUT}"):
-            sys.exit(f"cake_lpr refuses our LRAT for {cnf}")
+        if self.has(peer) and "s VERIFIED UNSAT" not in shell(f"{peer} {cnf} {OUT}"):
+            sys.exit(f"{peer} refuses our LRAT for {cnf}")
         self.checked += 1
 
     def race(self, names: Sequence[str], commands: Mapping[str, str], cnf: str = "{}.cnf") -> Costs:

@@ -17,15 +17,17 @@ def main() -> None:
     os.environ["PATH"] = os.pathsep.join([str(RELEASE), str(ROOT / "build/solvers"), os.environ["PATH"]])
     os.environ["FRAT_LIBRARY"], os.environ["PYTHONPATH"] = str(RELEASE / "libfrat.so"), str(ROOT / "python")
     sys.path.append(str(ROOT / "python"))
+    from beyond_clauses import sr, xor
     from certifying import drat, kissat, kissat_ways
-    from conquering import cubes
+    from conquering import cubes, many_cubes
     from elaboration import check, gaps, hinted, lrat, minisat, pr, unhinted
     from emission import calls, python, tracer
+    from parallel import portfolio, threads
     from querying import queries
     from scaling import corners, length, wide
 
     every = [kissat, kissat_ways, drat, hinted, lrat, unhinted, gaps, minisat, check, pr]
-    every += [length, corners, wide, calls, tracer, python, queries, cubes]
+    every += [length, corners, wide, calls, tracer, python, queries, xor, sr, threads, portfolio, cubes, many_cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(parts)}")
@@ -34,6 +36,8 @@ def main() -> None:
     parser.add_argument("--formulas", type=Path, nargs="+", help="CNFs or folders of them, instead of the generated")
     parser.add_argument("--without", nargs="+", default=[], metavar="PEER", help="peers to leave out")
     parser.add_argument("--pr-proofs", type=Path, help="a folder with the files of github.com/marijnheule/pr-proofs")
+    parser.add_argument("--xor-proofs", type=Path, help="a folder with pairs of NAME.cnf.xz and NAME.frat.xz")
+    parser.add_argument("--sr-proofs", type=Path, help="a folder with pairs of NAME.cnf.xz and NAME.sr.xz")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown part {unknown.pop()}")
@@ -45,12 +49,14 @@ def main() -> None:
     if not arguments.formulas and not (ready := arguments.folder / "ready").exists():
         subprocess.run(["bash", ROOT / "benches/suite.sh", arguments.folder], check=True)
         ready.touch()
-    pr_proofs = arguments.pr_proofs and arguments.pr_proofs.resolve()
-    bench = Bench(names, arguments.repeats, pr_proofs, missing=set(arguments.without))
+    pr_at, xor_at, sr_at = (
+        path and path.resolve() for path in (arguments.pr_proofs, arguments.xor_proofs, arguments.sr_proofs)
+    )
+    bench = Bench(names, arguments.repeats, pr_at, xor_at, sr_at, missing=set(arguments.without))
     os.chdir(arguments.folder)
     for name in arguments.parts or parts:
         parts[name](bench)
-    bench.say(f"\n{bench.checked} outputs passed frat check" + " and cake_lpr" * bench.has("cake_lpr") + ".")
+    bench.say(f"\n{bench.checked} outputs passed frat check, and the peer's checker where that is not left out.")
     Path("results.md").write_text("\n".join(bench.lines).lstrip() + "\n")
     print(f"The tables and plots are in {Path.cwd()}")
 

@@ -45,7 +45,8 @@ typedef struct frat_options frat_options;
 typedef struct frat_report frat_report;
 
 /**
- * Logs one proof. One thread at a time may use it; a forked child gets `FRAT_MISUSE`.
+ * Logs one proof. One thread at a time may use it, and `frat_open_thread` gives each other thread its own.
+ * A forked child gets `FRAT_MISUSE`.
  *
  * A call that overlaps another on the same writer, from a signal handler or a second thread, is
  * `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
@@ -368,6 +369,21 @@ frat_status frat_merge(const char *cnf,
                        frat_report **report);
 
 /**
+ * Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
+ * merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
+ * which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its last
+ * use. With a NULL `lrat` this only verifies and counts.
+ */
+frat_status frat_lift(const char *cnf,
+                      const char *part,
+                      const char *lrat,
+                      uint64_t first_id,
+                      const uint64_t *deleted,
+                      size_t n_deleted,
+                      const frat_options *options,
+                      frat_report **report);
+
+/**
  * For an incremental solver: opens a query under these assumptions. It is about all originals that are
  * logged before its conclusion, deleted or not. One of the three `frat_conclude_` calls must follow.
  *
@@ -412,6 +428,79 @@ frat_status frat_check_queries(const char *log, const char *icnf, const frat_opt
  * Checks that `solution` satisfies `cnf`. It holds a solver's `v` lines, MiniSat's result file, or bare literals.
  */
 frat_status frat_check_model(const char *cnf, const char *solution, const frat_options *options, frat_report **report);
+
+/**
+ * Opens one more writer of the same proof. Each writer is used by one thread at a time, and all of them at once,
+ * with no lock in the caller. If the caller's own synchronisation orders two calls, the proof has them in that order.
+ * Ids are shared, and any writer may cite any live clause. A failure on one writer is sticky on all.
+ *
+ * `frat_close` on the new writer ends its part, and its clauses stay live. The first writer ends the proof, and
+ * closing it before the others is `FRAT_MISUSE`.
+ *
+ * Threads may call this on one `proof` at once. The first such call must not overlap a step on `proof`. `*out` gets a
+ * writer even on failure, which must be closed. For a NULL `proof` it gets NULL.
+ */
+frat_status frat_open_thread(frat_writer *proof, frat_writer **out);
+
+/**
+ * Says that one more holder has this live clause. It stays live until each holder has deleted or finalized it.
+ * Holders are only counted, so a thread may import a clause on behalf of the one that it sends it to. Calls without
+ * ids need no import: each holder adds a copy, as in DRAT.
+ */
+frat_status frat_import(frat_writer *writer, uint64_t id);
+
+/**
+ * An id that this call has given to no writer of the proof. It is above all ids that were logged before the first
+ * `frat_open_thread`, so the originals can have their numbers in the CNF. For a NULL writer it is 0.
+ */
+uint64_t frat_new_id(frat_writer *writer);
+
+/**
+ * Introduces an `x` line of the formula, which says that an odd number of its literals are true. A variable that
+ * comes twice cancels. XORs have ids of their own, apart from those of clauses.
+ */
+frat_status frat_xor_original(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
+
+/**
+ * Adds an XOR that is the sum of the live `xors`. Without them, Gaussian elimination finds them later. After them
+ * may come the negated ids of unit clauses, which cancel their variables.
+ */
+frat_status frat_xor_add(frat_writer *writer,
+                         uint64_t id,
+                         const int32_t *lits,
+                         size_t n,
+                         const int64_t *xors,
+                         size_t n_xors);
+
+/**
+ * Adds an XOR whose encoding the live `clauses` hold or subsume. They are optional.
+ */
+frat_status frat_xor_from_clauses(frat_writer *writer,
+                                  uint64_t id,
+                                  const int32_t *lits,
+                                  size_t n,
+                                  const int64_t *clauses,
+                                  size_t n_clauses);
+
+/**
+ * Adds a clause that the sum of the live `xors` implies. They are optional. `id` is that of a clause.
+ */
+frat_status frat_add_from_xors(frat_writer *writer,
+                               uint64_t id,
+                               const int32_t *lits,
+                               size_t n,
+                               const int64_t *xors,
+                               size_t n_xors);
+
+/**
+ * Deletes an XOR. Any literals will do that say the same.
+ */
+frat_status frat_xor_delete(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
+
+/**
+ * Says that an XOR is live at the end of the proof. With the option `track`, closing does so.
+ */
+frat_status frat_xor_finalize(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
  * Every option at its default. Free it with `frat_options_free`.

@@ -79,7 +79,7 @@ def test_failing_cubes_are_named_and_tried_again(script, words):
 
 
 def test_cubes_that_do_not_cover_are_refused():
-    with pytest.raises(frat.NoRefutation, match=r"do not cover everything: none includes \(-1 -2\)"):
+    with pytest.raises(frat.NoRefutation, match=r"do not cover everything: none includes \(-1 -2\); --complete"):
         solve(cubes=[[1], [-1, 2]])
     assert not Path("p.lrat").exists() and solve(cubes=[[1], [-1, 2], [-1, -2]]).report.verified
 
@@ -103,7 +103,7 @@ def test_a_result_with_a_forged_seal_is_not_verified():
     question = hashlib.sha256(Path("run/formula.cnf").read_bytes()).hexdigest() + " -1 0\n"
     seal = bytes.fromhex("502a4d18 20000000") + hashlib.sha256(question.encode() + body).digest()
     Path("run/results/0/2.lrat.zst").write_bytes(body + seal)
-    with pytest.raises(frat.NoRefutation, match=r"2.lrat.zst: it does not derive the clause \(1\)"):
+    with pytest.raises(frat.NoRefutation, match=r"2.lrat.zst: the proof derives no clause made of negated assumptions"):
         solve(cubes=[[1], [-1]])
     assert not Path("p.lrat").exists()
 
@@ -150,3 +150,100 @@ def test_a_dask_run_survives_a_killed_worker_and_a_killed_driver():
         printed = driver.communicate()[0]
     assert printed.endswith("s VERIFIED\n") and "c 64 cubes" in printed and ", 0 of them" not in printed
     assert frat.check("f.cnf", "p.lrat").verified
+
+
+def assert_strict(lrat, formula):
+    """Ids are dense, and each clause is deleted right after its last use."""
+    last, lines = len(formula), [line.split() for line in Path(lrat).read_text().splitlines()]
+    last_use = dict.fromkeys(range(1, last + 1), last)
+    for first, *rest, _ in lines:
+        if rest[0] == "d":
+            assert int(first) == last and all(last_use.pop(int(id)) == last for id in rest[1:])
+        else:
+            last += 1
+            assert int(first) == last
+            last_use.update(dict.fromkeys([last, *(abs(int(id)) for id in rest[rest.index("0") + 1 :])], last))
+    assert lines[-1][1] == "0" and set(last_use.values()) == {last}
+
+
+def test_the_pieces_make_strict_lrat_in_every_form():
+    formula = [[*HARD[0], HARD[0][0]], *HARD[1:], [200, 201]]
+    phases = set()
+    report = solve(formula, [[1], [1, 2], [-1, 2], [-1, -2]], progress=lambda now: phases.add(now.phase)).report
+    assert phases == {"cubes", "checking", "lifting", "copying"} and not Path("run/pieces").exists()
+    assert_strict("p.lrat", formula)
+    checked = frat.elaborate("p.lrat", formula, strict=2)
+    assert checked.core_ids == report.core_ids and frat.check(formula, "p.lrat").lemmas == report.core_lemmas
+    for name, settings in [("b.lrat", {"lrat_format": "binary"}), ("z.zst", {}), (None, {})]:
+        assert frat.cubes.solve(HARD, 3, CADICAL, "other", name, **settings).report.verified
+        assert not name or frat.check(HARD, name).verified
+    assert Path("z.zst").read_bytes()[:4] == bytes.fromhex("28b52ffd") and b"\0" in Path("b.lrat").read_bytes()
+
+
+def test_what_the_cubes_leave_out_is_solved_on_request():
+    assert solve(cubes=[[1, 2, 3], [1, -2], [-1, 4]], complete=True).cubes == 5
+    assert frat.check(HARD, "p.lrat").verified
+    assert solve(cubes=[[1, 2, 3], [1, -2], [-1, 4]], complete=True).reused == 5
+    assert solve([[1, 2], [-1]], [[1]], folder="other", complete=True).model[:2] == [-1, 2]
+
+
+def test_a_cube_that_times_out_is_split_until_its_parts_are_solved():
+    slow = only_for_cubes(f'[ $(wc -l <"$0") -lt {len(HARD) + 4} ] && exec sleep 100; exec cadical "$0" "$1"')
+    write_cnf(HARD)
+    assert solve(cubes=[[1], [-1, 2, 3], [-1, 2, -3], [-1, -2]], solver=slow, timeout=1, resplit=1).cubes == 8
+    assert_strict("p.lrat", HARD)
+    with Path("run/splits").open("a") as splits:
+        splits.write("\n-1 2 3 0 2 0\n-1 2 -3 0 5")
+    assert solve(cubes=[[1], [-1, 2, 3], [-1, 2, -3], [-1, -2]], solver="false {cnf} {proof}").reused == 8
+
+
+def stop_at(phase, done):
+    return lambda now: (now.phase, now.done) != (phase, done)
+
+
+def test_a_stopped_merge_keeps_its_pieces_and_trusts_none():
+    with pytest.raises(frat.Cancelled):
+        solve(cubes=3, progress=stop_at("copying", 2))
+    assert not list(Path().glob("*p.lrat"))
+    kept, damaged, forged, *_ = sorted(Path("run/pieces").iterdir())
+    damaged.write_bytes(damaged.read_bytes()[:-9])
+    body = forged.read_bytes().replace(b" 0 ", b" 0 1 ", 1)
+    forged.unlink()
+    forged.with_name(forged.name[:33] + hashlib.sha256(body).hexdigest()).write_bytes(body)
+    inode = kept.stat().st_ino
+    with pytest.raises(frat.Cancelled):
+        solve(cubes=3, progress=stop_at("copying", 0))
+    assert kept.stat().st_ino == inode
+    assert solve(cubes=3).reused == 8 and frat.check(HARD, "p.lrat").verified
+
+
+KILLED_DRIVER = """
+import os, sys, frat.cubes
+from distributed import Client
+def progress(now):
+    if (now.phase, now.done) == (sys.argv[2], 3):
+        os.kill(os.getpid(), 9)
+frat.cubes.solve("f.cnf", 4, sys.argv[3], "run", "p.lrat", executor=Client(sys.argv[1]), progress=progress)
+"""
+
+
+def test_the_driver_and_a_worker_are_killed_in_each_phase():
+    write_cnf(HARD)
+    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    with cluster, Client(cluster) as client:
+        for phase in "cubes", "checking", "lifting", "copying":
+            driver = subprocess.run([sys.executable, "-c", KILLED_DRIVER, cluster.scheduler_address, phase, CADICAL])
+            assert driver.returncode == -signal.SIGKILL and not Path("p.lrat").exists()
+        shutil.rmtree("run/pieces")
+        workers = set()
+
+        def kill_a_worker(now):
+            if now.done == 1 and now.phase in ("checking", "lifting"):
+                wait_until(lambda: len(client.nthreads()) == 2 and not workers & set(client.nthreads()))
+                address, pid = client.run(os.getpid).popitem()
+                workers.add(address)
+                os.kill(pid, signal.SIGKILL)
+
+        outcome = solve("f.cnf", 4, executor=client, progress=kill_a_worker)
+    assert len(workers) == 2 and outcome.reused == 16 and frat.check(HARD, "p.lrat").verified
+    assert not list(Path().glob(".frat-*"))

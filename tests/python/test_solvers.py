@@ -168,3 +168,10 @@ def test_cake_lpr_accepts_the_lrat(command):
     write_cnf(pigeons(8))
     run(command, 20)
     assert run("CML_HEAP_SIZE=1000 CML_STACK_SIZE=200 cake_lpr f.cnf p.lrat") == "s VERIFIED UNSAT\n"
+
+
+@pytest.mark.parametrize("arguments", ["2 p.lrat", "4 p.lrat --no-hints"])
+def test_a_portfolio_that_shares_clauses_has_one_proof(arguments):
+    write_cnf(pigeons(8))
+    assert "c verified" in run(f"portfolio-3.0 f.cnf {arguments}", 20)
+    assert frat.check("f.cnf", "p.lrat").verified

@@ -164,3 +164,26 @@ def test_a_solver_without_ids_cites_clauses_by_their_keys():
         proof.add_lits([1, 2], [frat.clause_key([3, 2, 1]), frat.clause_key([9]), frat.clause_key([1, 2, -3])])
     assert "a 5 1 2 0 l 1 2 0" in Path("p.frat").read_text()
     assert frat.clause_key([1, -2]) == (frat.clause_key([1]) + frat.clause_key([-2])) % 2**32
+
+
+def test_threads_log_to_one_proof_with_xor_and_sr_steps():
+    def derive(writer, lit, hints):
+        with writer:
+            writer.import_(hints[0])
+            writer.add(writer.new_id(), [lit], hints)
+            writer.delete(hints[0])
+
+    proof = frat.Writer(track=True, check="background")
+    proof.original_batch([1, 2, 3, 4], [[1, 2], [1, -2], [-1, 2], [-1, -2]])
+    proof.add_sr(5, [7], [7], [(8, 9)])
+    proof.xor_from_clauses(1, [1, 2], [1, 4])
+    proof.xor_add(2, [-1, -2], [1])
+    proof.add_from_xors(6, [2, 1])
+    proof.xor_delete(2, [1, 2])
+    jobs = [(proof.open_thread(), 1, [1, 2]), (proof.open_thread(), -1, [3, 4])]
+    threads = [threading.Thread(target=derive, args=job) for job in jobs]
+    for step in threading.Thread.start, threading.Thread.join:
+        list(map(step, threads))
+    proof.add(proof.new_id(), [])
+    report = proof.close_and_elaborate()
+    assert (report.verified, report.lemmas, report.xor_lemmas, report.deletions) == (True, 5, 2, 0)

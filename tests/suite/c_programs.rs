@@ -110,7 +110,7 @@ fn planted_bugs_are_caught_at_the_offending_call() {
 fn the_library_is_a_good_guest() {
     let folder = pigeons(6);
     for link in [Link::Static, Link::Shared] {
-        for sources in ["tests/c/host.c", "tests/c/wrapper.cpp -fno-exceptions"] {
+        for sources in ["tests/c/host.c", "tests/c/threads.c",  "tests/c/wrapper.cpp -fno-exceptions"] {
             compile(&folder, link, sources);
             let run = folder.run("timeout 120 ./program");
             assert_eq!((run.status, &run.stdout[..], &run.stderr[..]), (Some(0), "done\n", ""), "{sources}");

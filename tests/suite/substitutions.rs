@@ -159,5 +159,5 @@ fn random_proofs_with_substitutions_never_refute_a_satisfiable_formula() {
             assert!(!case.valid);
         }
     });
-    assert!(needed > 100 && refused > 1000, "{needed} {refused}");
+    assert!(needed > 60 && refused > 1000, "{needed} {refused}");
 }

@@ -46,11 +46,15 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument(
         "--run-dir", required=True, metavar="DIR", help="where results are kept; all workers must see it"
     )
-    parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof")
+    parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof; the verdict needs none")
     parser.add_argument("--binary", action="store_true", help="write binary LRAT")
     where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each usable core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="or: use this Dask scheduler")
     parser.add_argument("--timeout", metavar="SECONDS", type=float, help="the solver's time for each cube")
+    parser.add_argument(
+        "--resplit", metavar="DEPTH", type=int, default=0, help="split a cube that times out on so many more variables"
+    )
+    parser.add_argument("--complete", action="store_true", help="also solve what the cubes do not cover")
     parser.add_argument("--scratch", metavar="DIR", help="where workers keep raw proofs, such as a local disk")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     return parser
@@ -97,6 +101,8 @@ def _run(arguments: argparse.Namespace) -> int:
             executor=client,
             workers=arguments.workers,
             timeout=arguments.timeout,
+            resplit=arguments.resplit,
+            complete=arguments.complete,
             scratch=arguments.scratch,
             progress=None if arguments.quiet else display,
             lrat_format="binary" if arguments.binary else "text",

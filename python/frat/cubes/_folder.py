@@ -9,17 +9,17 @@ import os
 import shutil
 import struct
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import Misuse, escaped
 from ._files import join_group, make_folder, move_into_place, new_folder, share, sync_folder
-from ._split import Cube
+from ._split import DEEPEST_SPLIT, Cube
 
 VERSION = 1
 _LOCK = "frat-cubes.lock"
-_OWN_NAMES = (_LOCK, "run.json", "formula.cnf", "cover.cnf", "cover.lrat.zst", "results", "work")
+_OWN_NAMES = (_LOCK, "run.json", "formula.cnf", "cover.cnf", "cover.lrat.zst", "results", "splits", "pieces", "work")
 # A skippable zstd frame, so that a sealed result is still an ordinary compressed proof.
 _SEAL_HEADER = struct.pack("<II", 0x184D2A50, 32)
 _SEAL_SIZE = len(_SEAL_HEADER) + 32
@@ -56,18 +56,24 @@ class Result:
         move_into_place(lrat, self.path, appended=seal)
 
 
+def write_cover(path: Path, cubes: list[Cube]) -> None:
+    """Writes the formula of the negated cubes."""
+    with path.open("w") as file:
+        file.write(f"p cnf {max((abs(lit) for cube in cubes for lit in cube), default=0)} {len(cubes)}\n")
+        file.writelines("".join(f"{-lit} " for lit in cube) + "0\n" for cube in cubes)
+
+
 class RunFolder:
     def __init__(self, root: Path, work: Path) -> None:
         self.root, self.work, self.lock = root, work, root / _LOCK
         self.formula, self.cover = root / "formula.cnf", root / "cover.cnf"
+        self.pieces, self._splits = root / "pieces", root / "splits"
         self._hashes: dict[str, str] = {}
 
     def bind(self, tidy_cnf: Path, cubes: list[Cube]) -> None:
         """Ties the folder to this formula and these cubes, unless it is tied to others."""
         cover = self.work / self.cover.name
-        with cover.open("w") as file:
-            file.write(f"p cnf {max((abs(lit) for cube in cubes for lit in cube), default=0)} {len(cubes)}\n")
-            file.writelines("".join(f"{-lit} " for lit in cube) + "0\n" for cube in cubes)
+        write_cover(cover, cubes)
         self._hashes = {"formula": digest(tidy_cnf).hex(), "cubes": digest(cover).hex()}
         manifest, draft = self.root / "run.json", self.work / "run.json"
         try:
@@ -85,20 +91,47 @@ class RunFolder:
         for source, target in (draft, manifest), (tidy_cnf, self.formula), (cover, self.cover):
             move_into_place(source, target)
 
-    def make_room(self, numbers: Iterable[int]) -> None:
-        """Makes the folders for the results of these cubes. The driver does it, so that its umask applies."""
-        results = self.root / "results"
-        for folder in results, *(results / str(thousand) for thousand in {number // 1000 for number in numbers}):
+    def make_room(self, results: Iterable[Result]) -> None:
+        """Makes the folders for these results. The driver does it, so that its umask applies."""
+        top = self.root / "results"
+        for folder in top, *{result.path.parent for result in results}:
             make_folder(folder)
-        sync_folder(results)
+        sync_folder(top)
         sync_folder(self.root)
 
-    def cube_result(self, number: int, cube: Cube) -> Result:
-        question = " ".join([self._hashes["formula"], *map(str, cube), "0\n"])
-        return Result(self.root / "results" / str(number // 1000) / f"{number}.lrat.zst", question.encode())
+    def cube_result(self, number: int | None, cube: Cube) -> Result:
+        """A cube that was not listed has no lasting number."""
+        question = " ".join([self._hashes["formula"], *map(str, cube), "0\n"]).encode()
+        if number is None:
+            return self._named_by(question)
+        return Result(self.root / "results" / str(number // 1000) / f"{number}.lrat.zst", question)
 
-    def cover_result(self) -> Result:
-        return Result(self.root / "cover.lrat.zst", f"{self._hashes['cubes']} 0\n".encode())
+    def cover_result(self, cover: Path) -> Result:
+        question = f"{digest(cover).hex()} 0\n".encode()
+        return Result(self.root / "cover.lrat.zst", question) if cover == self.cover else self._named_by(question)
+
+    def _named_by(self, question: bytes) -> Result:
+        name = hashlib.sha256(question).hexdigest()
+        return Result(self.root / "results" / f"more-{name[:2]}" / f"{name}.lrat.zst", question)
+
+    def record_split(self, cube: Cube, variables: Cube) -> None:
+        # The line begins with its line feed, so that one which a crash has cut does not spoil the next.
+        with self._splits.open("a") as file:
+            file.write("\n" + " ".join(map(str, [*cube, 0, *variables, 0])))
+            file.flush()
+            os.fsync(file.fileno())
+
+    def read_splits(self) -> dict[Cube, Cube]:
+        """The variables on which each cube was split. A damaged line is passed over, and its cube tried again."""
+        splits = {}
+        for line in self._splits.read_bytes().split(b"\n") if self._splits.exists() else []:
+            with suppress(ValueError):
+                *numbers, end = map(int, line.split())
+                cube, variables = tuple(numbers[: numbers.index(0)]), tuple(numbers[numbers.index(0) + 1 :])
+                fresh = {variable for variable in variables if 0 < variable < 1 << 31} - set(map(abs, cube))
+                if not end and len(fresh) == len(variables) <= DEEPEST_SPLIT:
+                    splits[cube] = variables
+        return splits
 
 
 def belongs_to_run(path: Path, root: Path) -> bool:

@@ -1,22 +1,25 @@
-"""Refusing, before hours of solving, the outputs and options that the merge would refuse at the end."""
+"""The outputs of a run: refusing bad ones before hours of solving, and putting the LRAT together at the end."""
 
 from __future__ import annotations
 
 import os
+import shutil
+import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 from .. import _inputs
 from .._errors import Error, Misuse, NoRefutation, escaped
 from .._jobs import elaborate
+from ._files import move_into_place
 from ._folder import belongs_to_run
 
 
 def check_outputs(lrat: _inputs.Path | None, options: Mapping[str, Any], inputs: list[object], root: Path) -> None:
-    named = {"lrat": lrat, "core": options.get("core"), "lemmas": options.get("lemmas")}
+    named = {"lrat": lrat, **{name: options.get(name) for name in ("core", "core_ids", "lemmas", "trace")}}
     outputs = {name: os.fsdecode(path) for name, path in named.items() if path is not None}
     for path in outputs.values():
         if cause := _fault(path, inputs, root):
@@ -51,3 +54,38 @@ def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
                     error.file = pipes[name]
                     error.args = (str(error).replace(escaped(stand_in), escaped(error.file), 1),)
             raise
+
+
+def concatenate(pieces: list[Path], output: _inputs.Path, tell: Callable[[int, int], None]) -> None:
+    """A file appears only whole. Until then it has a hidden name, which the next try takes over after a kill."""
+    name = os.fsdecode(output)
+    descriptor = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(name, name.removeprefix("/dev/fd/"))
+    if descriptor != name and descriptor.isdigit():
+        sys.stdout.flush()
+        with open(int(descriptor), "wb", closefd=False) as stream:
+            return _copy(pieces, stream, tell)
+    target = Path(name).resolve()
+    if target.exists() and not target.is_file():
+        with target.open("wb") as stream:
+            return _copy(pieces, stream, tell)
+    draft = target.with_name(f".frat-{target.name}")
+    try:
+        with draft.open("wb") as file:
+            _copy(pieces, file, tell)
+        if target.exists():
+            shutil.copymode(target, draft)
+        move_into_place(draft, target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _copy(pieces: list[Path], output: BinaryIO, tell: Callable[[int, int], None]) -> None:
+    for done, piece in enumerate(pieces):
+        tell(done, len(pieces))
+        with piece.open("rb", buffering=0) as source:
+            # The kernel copies without this process, and some file systems without moving a byte.
+            with suppress(AttributeError, OSError):
+                while os.copy_file_range(source.fileno(), output.fileno(), 1 << 30):
+                    pass
+            shutil.copyfileobj(source, output)
+            output.flush()

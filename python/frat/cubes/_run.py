@@ -5,30 +5,29 @@ from __future__ import annotations
 import os
 import shlex
 import shutil
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from itertools import islice
+from functools import partial
 from pathlib import Path
-from queue import SimpleQueue
 from typing import Any
 
 from .. import _inputs
-from .._errors import Cancelled, Misuse, NoRefutation, escaped
-from .._jobs import from_drat, merge, to_cnf
+from .._errors import Misuse, NoRefutation, escaped
+from .._jobs import from_drat, to_cnf
 from .._options import spelled
 from .._report import Report
-from .._runner import OnProgress, Progress
-from ._folder import RunFolder, open_run
+from .._runner import OnProgress
+from ._executor import Tasks, WorkerFailed, Workers, result_of
+from ._folder import RunFolder, open_run, write_cover
+from ._leaves import Leaves
+from ._merge import conclude
 from ._outputs import check_outputs
+from ._pieces import Part
 from ._pool import LocalPool
 from ._solver import Settings, this_machine
-from ._split import Cube, read_cubes, split, tidy
+from ._split import Cube, expect_depth, read_cubes, split, tidy, uncovered
 from ._task import Answer, conquer
-
-# Tasks that the executor has at once. More would only take the memory of its scheduler.
-_WINDOW = 10_000
 
 
 @dataclass(frozen=True)
@@ -58,6 +57,8 @@ def solve(
     executor: Any = None,
     workers: int | None = None,
     timeout: float | None = None,
+    resplit: int = 0,
+    complete: bool = False,
     scratch: _inputs.Path | None = None,
     progress: OnProgress = None,
     **options: Any,
@@ -67,7 +68,8 @@ def solve(
     `cubes` is an iCNF file, a list of cubes, or the depth of a built-in split. `solver` is a command
     with `{cnf}` and `{proof}`, run without a shell. `executor` is a `concurrent.futures.Executor` or a
     `dask.distributed.Client`, whose workers all see `run_dir`; by default, `workers` local processes.
-    `timeout` is the solver's, in seconds for each cube. Raw proofs go under `scratch` if it is given.
+    `timeout` is the solver's, in seconds for each cube. With `resplit`, a cube that passes it is split on so many
+    more variables. With `complete`, what the cubes do not cover is solved too. Raw proofs go under `scratch`.
     `options` are those of the merge. Calling this again with the same `run_dir` resumes the run.
     """
     command = tuple(shlex.split(solver) if isinstance(solver, str) else map(os.fspath, solver))
@@ -77,26 +79,35 @@ def solve(
         raise Misuse(f"the solver {escaped(command[0])} is not found")
     if spelled(options).get("assumptions"):
         raise Misuse("a run is about the whole formula, and takes no `assumptions`; add them to it as unit clauses")
+    if expect_depth(resplit) and timeout is None:
+        raise Misuse("only a cube that passes its timeout is split again, so `resplit` needs one")
     check_outputs(lrat, options, [cnf, cubes], Path(run_dir))
     with ExitStack() as stack:
         if executor is None:
             executor = stack.enter_context(LocalPool(workers))
-        elif hasattr(executor, "get_executor"):
-            executor = executor.get_executor(pure=False)
         folder = stack.enter_context(open_run(Path(run_dir).absolute()))
-        listed = _prepare(folder, cnf, cubes)
+        pool, leaves = Workers(executor, progress), Leaves(folder, _prepare(folder, cnf, cubes))
         raw = None if scratch is None else Path(scratch).absolute()
         settings = Settings(command, timeout, folder.work, raw, folder.lock, this_machine())
-        _prove_cover(executor, settings, folder)
-        model, reused = _conquer_all(executor, settings, folder, listed, progress)
+        if gap := _prove_cover(pool, settings, folder, folder.cover):
+            if not complete:
+                way_out = "--complete, or complete=True, solves the rest too"
+                raise NoRefutation(f"the cubes do not cover everything: none includes {gap}; {way_out}")
+            leaves.add(uncovered(leaves.cubes.values()))
+        model, reused = _conquer_all(pool, settings, folder, leaves, resplit)
         if model is not None:
-            return Outcome(satisfiable=True, cubes=len(listed), reused=reused, model=model)
-        parts = (folder.cube_result(number, cube).path for number, cube in enumerate(listed, 1))
-        options = {"tmpdir": folder.work, **options}
-        report = merge(
-            folder.formula, folder.cover, folder.cover_result().path, parts, lrat, progress=progress, **options
-        )
-        return Outcome(satisfiable=False, cubes=len(listed), reused=reused, report=report)
+            return Outcome(satisfiable=True, cubes=len(leaves.cubes), reused=reused, model=model)
+        # The order must not depend on which cube has timed out first, or a later run would not find its cover.
+        numbers, cover = list(leaves.cubes), folder.cover
+        if not leaves.are_as_listed():
+            numbers.sort(key=leaves.cubes.__getitem__)
+            write_cover(cover := folder.work / "leaves.cnf", [leaves.cubes[number] for number in numbers])
+            folder.make_room([folder.cover_result(cover)])
+            if gap := _prove_cover(pool, settings, folder, cover):
+                raise NoRefutation(f"the solver finds that the added cubes do not include {gap}")
+        parts = [Part(leaves.cubes[number], leaves.result(number).path) for number in numbers]
+        report = conclude(pool, folder, cover, parts, lrat, options)
+        return Outcome(satisfiable=False, cubes=len(parts), reused=reused, report=report)
 
 
 def _prepare(
@@ -114,79 +125,50 @@ def _prepare(
     return listed
 
 
-def _answer(future: Future[Answer]) -> Answer:
-    try:
-        return future.result()
-    except Exception as error:
-        return Answer(failure=f"its worker failed: {error!r}")
+def _answer(outcome: Answer | WorkerFailed) -> Answer:
+    return Answer(failure=str(outcome)) if isinstance(outcome, WorkerFailed) else outcome
 
 
-def _prove_cover(executor: Executor, settings: Settings, folder: RunFolder) -> None:
-    if folder.cover_result().is_stored():
-        return
-    answer = _answer(executor.submit(conquer, settings, folder.cover, (), folder.cover_result()))
-    if answer.model is not None:
-        raise NoRefutation(f"the cubes do not cover everything: none includes {_shown(answer.model)}")
+def _prove_cover(workers: Workers, settings: Settings, folder: RunFolder, cover: Path) -> str | None:
+    """Returns an assignment that no cube includes, if there is one, as a message shows it."""
+    answer = _answer(result_of(workers.submit(partial(conquer, settings, cover, (), folder.cover_result(cover)))))
     if answer.failure:
         raise NoRefutation(f"no proof that the cubes cover everything: {escaped(answer.failure)}")
+    return None if answer.model is None else _shown(answer.model)
 
 
 def _shown(lits: Sequence[int]) -> str:
     return "(" + " ".join(map(str, lits[:24])) + " ..." * (len(lits) > 24) + ")"
 
 
-def _as_completed(
-    submit: Callable[[int], Future[Answer]], numbers: Iterator[int], stack: ExitStack
-) -> Iterator[tuple[int, Answer]]:
-    running: dict[Future[Answer], int] = {}
-    finished: SimpleQueue[Future[Answer]] = SimpleQueue()
-    stack.callback(lambda: [future.cancel() for future in running])
-    while True:
-        for number in islice(numbers, _WINDOW - len(running)):
-            try:
-                future = submit(number)
-            except RuntimeError as error:  # The executor has broken down.
-                future = Future()
-                future.set_exception(error)
-            running[future] = number
-            future.add_done_callback(finished.put)
-        if not running:
-            return
-        future = finished.get()
-        yield running.pop(future), _answer(future)
-
-
 def _conquer_all(
-    executor: Executor, settings: Settings, folder: RunFolder, cubes: list[Cube], progress: OnProgress
+    workers: Workers, settings: Settings, folder: RunFolder, leaves: Leaves, resplit: int
 ) -> tuple[list[int] | None, int]:
     """Returns a model if a cube has one, and how many results were there already."""
 
-    def submit(number: int) -> Future[Answer]:
-        cube = cubes[number - 1]
-        return executor.submit(conquer, settings, folder.formula, cube, folder.cube_result(number, cube))
+    def task_of(number: int) -> Callable[[], Answer]:
+        return partial(conquer, settings, folder.formula, leaves.cubes[number], leaves.result(number))
 
-    def tell(done: int) -> None:
-        if progress and progress(Progress("cubes", done, len(cubes))) is False:
-            raise Cancelled("cancelled")
-
-    due = [number for number, cube in enumerate(cubes, 1) if not folder.cube_result(number, cube).is_stored()]
-    reused, failures = len(cubes) - len(due), {}
-    folder.make_room(due)
-    tell(reused)
-    with ExitStack() as stack:
-        for done, (number, answer) in enumerate(_as_completed(submit, iter(due), stack), reused + 1):
+    done, reused, failures = 0, 0, {}
+    folder.make_room(map(leaves.result, leaves.cubes))
+    workers.tell("cubes", 0, len(leaves.cubes))
+    with Tasks(workers, task_of, leaves.cubes) as tasks:
+        for number, outcome in tasks:
+            answer = _answer(outcome)
             if answer.model is not None:
                 return answer.model, reused
+            if answer.has_timed_out and resplit and (parts := leaves.split(number, resplit)):
+                folder.make_room(map(leaves.result, parts))
+                tasks.due.extend(parts)
+                continue
             if answer.failure:
                 failures[number] = escaped(answer.failure)
-            tell(done)
+            done, reused = done + 1, reused + answer.is_reused
+            workers.tell("cubes", done, len(leaves.cubes))
     if failures:
-        named = [
-            f"\n  cube {number} {_shown(cubes[number - 1])}: {failures[number]}" for number in sorted(failures)[:20]
-        ]
-        error = CubesFailed(
-            f"{len(failures)} of {len(cubes)} cubes failed; the same run again tries only those" + "".join(named)
-        )
+        first = sorted(failures)[:20]
+        named = "".join(f"\n  cube {number} {_shown(leaves.cubes[number])}: {failures[number]}" for number in first)
+        error = CubesFailed(f"{len(failures)} of {done} cubes failed; the same run again tries only those{named}")
         error.failures = failures
         raise error
     return None, reused

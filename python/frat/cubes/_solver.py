@@ -16,6 +16,10 @@ from .._errors import Cancelled, NoRefutation
 _KEEPER = Path(__file__).with_name("_keeper.py")
 
 
+class TimedOut(NoRefutation):
+    """The solver has used up its time for a cube."""
+
+
 @dataclass(frozen=True)
 class Settings:
     """What all tasks of a run share. The run lasts while `work` exists and its driver holds `lock`."""
@@ -51,7 +55,7 @@ def run_solver(settings: Settings, cnf: Path, proof: Path, log: Path) -> int:
             if not settings.work.exists():
                 raise Cancelled("the run has ended")
             if settings.timeout is not None and time.monotonic() - start > settings.timeout:
-                raise NoRefutation(f"it timed out after {settings.timeout:g} seconds")
+                raise TimedOut(f"it timed out after {settings.timeout:g} seconds")
     finally:
         # Closing the pipe would not be enough if this process has forked meanwhile, since the child holds it too.
         outcome = keeper.communicate(b"stop")[0].decode(errors="replace").partition("\n")[0]

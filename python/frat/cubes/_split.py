@@ -13,6 +13,7 @@ from .._errors import Malformed, Misuse, escaped
 from .._formula import literals
 
 Cube = tuple[int, ...]
+DEEPEST_SPLIT = 24
 
 _CUBE_LINE = re.compile(r"a[-+0-9\s]*", re.ASCII)
 
@@ -47,15 +48,40 @@ def read_cubes(path: str | os.PathLike[str]) -> Iterator[Cube]:
         yield tuple(cube)
 
 
-def split(tidy_cnf: Path, depth: int) -> Iterator[Cube]:
-    """All assignments of the `depth` variables that occur most in short clauses, with both signs."""
-    if not 0 <= depth <= 24:
-        raise Misuse(f"the depth of a split must be from 0 to 24, not {depth}")
+def rank_variables(tidy_cnf: Path) -> list[int]:
+    """Those that occur most in short clauses, with both signs, are first."""
     weights: Counter[int] = Counter()
     for clause in read_clauses(tidy_cnf):
         weights.update(dict.fromkeys(clause, 1 << max(0, 8 - len(clause))))
-    variables = sorted({abs(lit) for lit in weights}, key=lambda v: (-(weights[v] + 1) * (weights[-v] + 1), v))
-    return product(*((variable, -variable) for variable in variables[:depth]))
+    return sorted({abs(lit) for lit in weights}, key=lambda v: (-(weights[v] + 1) * (weights[-v] + 1), v))
+
+
+def assignments(variables: Iterable[int]) -> Iterator[Cube]:
+    return product(*((variable, -variable) for variable in variables))
+
+
+def expect_depth(depth: int) -> int:
+    if not 0 <= depth <= DEEPEST_SPLIT:
+        raise Misuse(f"the depth of a split must be from 0 to {DEEPEST_SPLIT}, not {depth}")
+    return depth
+
+
+def split(tidy_cnf: Path, depth: int) -> Iterator[Cube]:
+    """All assignments of the `depth` variables that rank first."""
+    return assignments(rank_variables(tidy_cnf)[: expect_depth(depth)])
+
+
+def uncovered(cubes: Iterable[Cube]) -> Iterator[Cube]:
+    """Cubes for all that these leave out. For the leaves of a decision tree, they are its missing branches."""
+    branches: list[tuple[Cube, list[Cube]]] = [((), list(cubes))]
+    while branches:
+        path, rests = branches.pop()
+        if not rests:
+            yield path
+        elif all(rests):
+            for lit in rests[0][0], -rests[0][0]:
+                agreeing = (rest for rest in rests if -lit not in rest)
+                branches.append(((*path, lit), [tuple(other for other in rest if other != lit) for rest in agreeing]))
 
 
 def tidy(cubes: Iterable[Iterable[int]]) -> list[Cube]:

@@ -15,7 +15,7 @@ from .._formula import check_model
 from .._jobs import elaborate
 from ._files import new_folder
 from ._folder import Result
-from ._solver import Settings, run_solver
+from ._solver import Settings, TimedOut, run_solver
 from ._split import Cube, read_clauses
 
 
@@ -25,9 +25,13 @@ class Answer:
 
     model: list[int] | None = None
     failure: str | None = None
+    has_timed_out: bool = False
+    is_reused: bool = False
 
 
 def conquer(settings: Settings, formula: Path, cube: Cube, result: Result) -> Answer:
+    if result.is_stored():
+        return Answer(is_reused=True)
     try:
         with ExitStack() as stack:
             near = raw = new_folder(settings.work)
@@ -54,7 +58,7 @@ def conquer(settings: Settings, formula: Path, cube: Cube, result: Result) -> An
             result.store(lrat)
             return Answer()
     except (Error, OSError, ValueError) as error:
-        return Answer(failure=str(error))
+        return Answer(failure=str(error), has_timed_out=isinstance(error, TimedOut))
 
 
 def _write_cube(formula: Path, cube: Cube, target: Path) -> None:
