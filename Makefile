@@ -2,17 +2,18 @@
 # make test       run every test          make lint      run the linters
 # make install    into PREFIX             make bench     run the benchmark
 # make cadical, make kissat, make minisat, make ipasir, make portfolio   build those with proofs, in build/solvers
+# make wheel, make static, make aarch64, make macos   build for other machines; see docs/install.md
 
 PREFIX ?= /usr/local
 BUILD ?= build
 CARGO_TARGET_DIR ?= target
 RELEASE := $(CARGO_TARGET_DIR)/release
 STATIC := $(BUILD)/libfrat.a
-SYSTEM_LIBS := -lpthread -ldl -lm
 WARNINGS := -Wall -Wextra -Wpedantic -Werror
 VERSION := $(shell sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 VENV := .venv/bin
 export CARGO_TARGET_DIR
+include packaging/system.mk
 
 .PHONY: all demo test lint bench install header cargo packages mutants tsan
 .DELETE_ON_ERROR:
@@ -27,9 +28,7 @@ $(RELEASE)/libfrat.a: cargo ;
 # One object in which only frat_* is global, so that it links beside zstd and other Rust libraries.
 $(STATIC): $(RELEASE)/libfrat.a
 	mkdir -p $(BUILD)
-	$(LD) -r --gc-sections --force-group-allocation -S -o $(BUILD)/frat.o \
-		$$(sed -n 's/^[a-z].*[ *]\(frat_[a-z_]*\)(.*/-u \1/p' include/frat.h) $<
-	objcopy --strip-unneeded --wildcard --keep-global-symbol='frat_*' -R .llvmbc -R .llvmcmd $(BUILD)/frat.o
+	$(call HIDE_SYMBOLS,$<,$(BUILD)/frat.o)
 	rm -f $@ && $(AR) rcs $@ $(BUILD)/frat.o
 
 $(BUILD)/solver $(BUILD)/figure2 $(BUILD)/gauss: $(BUILD)/%: c-examples/%.c $(STATIC)
@@ -48,16 +47,20 @@ install: $(STATIC)
 	install -m 755 $(RELEASE)/frat $(INTO)/bin
 	install -m 644 include/* $(INTO)/include
 	install -m 644 $(STATIC) $(INTO)/lib
-	install -m 755 $(RELEASE)/libfrat.so $(INTO)/lib/libfrat.so.$(VERSION)
-	ln -sf libfrat.so.$(VERSION) $(INTO)/lib/libfrat.so.0
-	ln -sf libfrat.so.0 $(INTO)/lib/libfrat.so
-	sed 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@RPATH@|$(RPATH)|' packaging/frat.pc.in >$(INTO)/lib/pkgconfig/frat.pc
+	install -m 755 $(RELEASE)/$(SHARED) $(INTO)/lib/$(SHARED_FILE)
+	ln -sf $(SHARED_FILE) $(INTO)/lib/$(SONAME)
+	ln -sf $(SONAME) $(INTO)/lib/$(SHARED)
+	$(RELEASE)/frat man $(INTO)/share/man/man1
+	sed 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@RPATH@|$(RPATH)|; s|@LIBS@|$(SYSTEM_LIBS)|' \
+		packaging/frat.pc.in >$(INTO)/lib/pkgconfig/frat.pc
 	sed 's|@VERSION@|$(VERSION)|' packaging/frat-config-version.cmake.in >$(INTO)/lib/cmake/frat/frat-config-version.cmake
 	install -m 644 packaging/frat-config.cmake packaging/frat-targets.cmake $(INTO)/lib/cmake/frat
 
 # After a change in src/ffi.
 header:
 	FRAT_UPDATE_FILES=1 cargo test --test suite generated
+
+PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: writer:: c_programs::the_library
 
 packages:
 	bash tests/packages.sh
@@ -67,8 +70,11 @@ $(VENV)/ready: python/requirements-dev.txt | packages
 	$(VENV)/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
-test: $(VENV)/ready solvers
+# Nothing is built until all packages are known to be there. The second run takes the fallbacks of src/io/os.
+test: packages
+	$(MAKE) $(VENV)/ready solvers
 	cargo test --locked
+	FRAT_PORTABLE=1 cargo test --locked --test suite -- $(PORTABLE_TESTS)
 	$(VENV)/pytest
 
 lint: $(VENV)/ready
@@ -100,3 +106,4 @@ tsan:
 		--target $$(rustc --print host-tuple) --test suite -- threads:: parallel:: writer faults::a_job faults::a_pipe faults::a_slow
 
 include tests/solvers/solvers.mk
+include packaging/release.mk

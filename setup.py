@@ -1,9 +1,11 @@
 """Builds one wheel for every Python 3: Cargo makes the shared library and the `frat` program."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 from setuptools import Distribution, setup
@@ -11,21 +13,30 @@ from setuptools.command.bdist_wheel import bdist_wheel
 from setuptools.command.build_py import build_py
 from setuptools.command.install_scripts import install_scripts
 
-RELEASE = Path(os.environ.get("CARGO_TARGET_DIR", "target"), "release")
+# With this, zig links for that version of glibc, as a manylinux wheel needs.
+GLIBC = os.environ.get("FRAT_GLIBC")
+TRIPLE = f"{platform.machine()}-unknown-linux-gnu" if GLIBC else ""
+TARGET_DIR = Path(os.environ.get("CARGO_TARGET_DIR", "target"))
+RELEASE = TARGET_DIR / TRIPLE / "release"
 
 
 class WithLibrary(build_py):
     def run(self) -> None:
         if not shutil.which("cargo"):
             raise SystemExit("Building frat-sdk from source needs Rust: see https://rustup.rs")
-        subprocess.run(["cargo", "build", "--release", "--locked", "--target-dir", RELEASE.parent], check=True)
+        build = ["zigbuild", "--target", f"{TRIPLE}.{GLIBC}"] if GLIBC else ["build"]
+        subprocess.run(["cargo", *build, "--release", "--locked", "--target-dir", TARGET_DIR], check=True)
         super().run()
         package = Path(self.build_lib, "frat")
         shutil.copytree("include", package / "include", dirs_exist_ok=True)
         (package / "lib").mkdir(exist_ok=True)
-        shutil.copy(RELEASE / "libfrat.so", package / "lib" / "libfrat.so.0")
-        # A wheel cannot hold a symbolic link, but a linker also follows this script.
-        (package / "lib" / "libfrat.so").write_text("INPUT(libfrat.so.0)\n")
+        # A wheel cannot hold the symbolic link that a linker looks for. A copy or a linker script stands in for it.
+        if sys.platform == "darwin":
+            for name in "libfrat.0.dylib", "libfrat.dylib":
+                shutil.copy(RELEASE / "libfrat.dylib", package / "lib" / name)
+        else:
+            shutil.copy(RELEASE / "libfrat.so", package / "lib" / "libfrat.so.0")
+            (package / "lib" / "libfrat.so").write_text("INPUT(libfrat.so.0)\n")
 
 
 class WithProgram(install_scripts):

@@ -142,6 +142,12 @@ impl Error {
         self.moved(file, Place::NOWHERE)
     }
 
+    /// `rename` gets each text that may name a file, and returns it with the names that the caller knows.
+    pub(crate) fn with_texts_renamed(mut self, rename: &dyn Fn(&str) -> String) -> Self {
+        (self.0.cause, self.0.file) = (rename(&self.0.cause), self.0.file.as_deref().map(rename));
+        self
+    }
+
     pub(crate) fn about(mut self, clause: ClauseId) -> Self {
         self.0.clause = (clause != ClauseId::NONE).then_some(clause.0);
         self

@@ -3,15 +3,24 @@
 //! A solver logs its steps through a [`Writer`]. [`elaborate`] verifies such a FRAT proof, or a DRAT
 //! or DPR one, and writes LRAT, which [`check`] and formally verified checkers accept.
 //!
-//! ```no_run
-//! use std::path::Path;
-//!
-//! let (proof, cnf, lrat) = (Path::new("p.frat"), Path::new("f.cnf"), Path::new("p.lrat"));
-//! let report = frat::elaborate(proof, Some(cnf), Some(lrat), &frat::Options::new())?;
-//! println!("{} of {} lemmas are needed", report.core_lemmas, report.lemmas);
-//! frat::check(cnf, lrat, &frat::Options::new())?;
-//! # Ok::<(), frat::Error>(())
 //! ```
+//! use frat::{Options, Writer};
+//!
+//! # let folder = tempfile::tempdir()?;
+//! # let (cnf, lrat) = (folder.path().join("f.cnf"), folder.path().join("p.lrat"));
+//! std::fs::write(&cnf, "p cnf 1 2\n1 0\n-1 0\n")?;
+//! let mut proof = Writer::open(None, &Options::new().with_track(true))?;
+//! proof.original(1, &[1])?;
+//! proof.original(2, &[-1])?;
+//! proof.add(3, &[], &[1, 2])?;
+//! let report = proof.close_and_elaborate(Some(&cnf), Some(&lrat), None)?;
+//! assert_eq!(report.core_ids, [1, 2]);
+//! frat::check(&cnf, &lrat, &Options::new())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! [`Options`] has a typed setter for each option, and [`streams`] has the jobs on readers, writers and clauses in
+//! memory. `examples/dpll.rs` is a whole solver.
 //!
 //! An input may be `-`, a pipe, or compressed with gzip, xz, lzma, bzip2 or zstd. An output appears
 //! only whole; it may be `-`, and is compressed if its name ends in `.zst`. Nothing here prints or panics.
@@ -46,6 +55,7 @@ mod problem;
 mod report;
 mod settings;
 mod step;
+pub mod streams;
 
 pub use emit::{Writer, clause_key};
 pub use error::{Error, Result, Status};
@@ -54,7 +64,9 @@ pub use jobs::{
     to_cnf,
 };
 pub use monitor::{Cancel, Progress};
-pub use options::{OptionInfo, Options};
+pub use options::{
+    Check, Compression, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, Strictness,
+};
 pub use place::Place;
 pub use report::{Report, TagCost};
 

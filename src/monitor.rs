@@ -4,7 +4,10 @@
 
 use std::cell::{Cell, RefCell};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{
+    AtomicBool,
+    Ordering::{Acquire, Release},
+};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result, Status, printable};
@@ -22,12 +25,12 @@ impl Cancel {
 
     /// Raises the flag for good. This is one atomic store, so a signal handler may do it.
     pub fn request(&self) {
-        self.0.store(true, Relaxed);
+        self.0.store(true, Release);
     }
 
     /// Fails if the work must stop. All loops over input call this.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.0.load(Relaxed) { Err(cancelled()) } else { check_budget() }
+        if self.0.load(Acquire) { Err(cancelled()) } else { check_budget() }
     }
 }
 

@@ -2,6 +2,7 @@
 
 import ctypes
 import os
+import sys
 from collections.abc import Callable, Iterator
 from ctypes import POINTER, c_char_p, c_int, c_int32, c_size_t, c_uint32, c_uint64, c_void_p
 from itertools import count
@@ -18,7 +19,8 @@ def get_include() -> str:
 
 def get_library() -> str:
     """The shared library: the one in this package, unless $FRAT_LIBRARY names another."""
-    return os.environ.get("FRAT_LIBRARY") or str(_PACKAGE / "lib" / "libfrat.so.0")
+    name = "libfrat.0.dylib" if sys.platform == "darwin" else "libfrat.so.0"
+    return os.environ.get("FRAT_LIBRARY") or str(_PACKAGE / "lib" / name)
 
 
 def get_library_dir() -> str:

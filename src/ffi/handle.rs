@@ -64,6 +64,7 @@ impl Handle {
         // SAFETY: this call has taken the flag, so no other has a reference to the writer.
         let writer = unsafe { &mut *self.writer.get() }.as_mut().ok_or(CLOSED_ALREADY)?;
         let result = work(writer);
+        // An event that is not yet visible here is answered by the next call. Only the flag guards the writer.
         if self.events.load(Relaxed) == 0 || self.answer_events() {
             self.is_taken.store(false, Release);
         }

@@ -11,7 +11,7 @@ pub extern "C" fn frat_last_error() -> *const c_char {
     boundary::last_message()
 }
 
-/// The library's version, such as "0.1.0". The string is static.
+/// The library's version, such as "0.2.0". The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_version() -> *const c_char {
     concat!(env!("CARGO_PKG_VERSION"), "\0").as_ptr().cast()

@@ -42,7 +42,7 @@ impl ProofFile {
         let mut input = Input::new(source, cancel)?;
         let (content, encoding) = sniff(&mut input, reading.format.encoding)?;
         let dialect = match (content, reading.format.dialect) {
-(Content::Log(None), Some(Dialect::Frat)) => Dialect::Frat,
+            (Content::Log(None), Some(Dialect::Frat)) => Dialect::Frat,
             (Content::Cnf | Content::Log(_) | Content::Foreign(_), _) => {
                 return Err(misplaced(content, "a proof", &input.name));
             }

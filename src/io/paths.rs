@@ -20,12 +20,6 @@ pub(crate) fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-/// Whether `folder`, which has no links, lists the descriptors of this process or of one of its threads.
-fn lists_descriptors(folder: &Path) -> bool {
-    let of_this_process = || Path::new("/proc/self").canonicalize().is_ok_and(|own| folder.starts_with(own));
-    folder == Path::new("/dev/fd") || (folder.ends_with("fd") && of_this_process())
-}
-
 pub(super) fn resolve(path: &Path) -> io::Result<Target> {
     const MOST_LINKS: usize = 40;
     if is_dash(path) {
@@ -36,7 +30,7 @@ pub(super) fn resolve(path: &Path) -> io::Result<Target> {
         let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return Ok(Target::Path(path)) };
         let folder = folder.canonicalize()?;
         if let Some(descriptor) = name.to_str().and_then(|name| name.parse().ok())
-            && lists_descriptors(&folder)
+            && os::lists_descriptors(&folder)
         {
             return Ok(Target::Descriptor(descriptor));
         }

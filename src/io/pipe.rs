@@ -5,7 +5,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::os::unix::fs::{FileTypeExt, OpenOptionsExt};
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
 use std::path::Path;
 use std::time::Duration;
 
@@ -30,6 +30,11 @@ fn wait(file: &File, direction: Direction, cancel: &Cancel) -> io::Result<()> {
 
 fn is_fifo(path: &Path) -> bool {
     path.metadata().is_ok_and(|found| found.file_type().is_fifo())
+}
+
+fn is_null_device(file: &File) -> bool {
+    let (Ok(found), Ok(null)) = (file.metadata(), Path::new("/dev/null").metadata()) else { return false };
+    found.file_type().is_char_device() && found.rdev() == null.rdev()
 }
 
 /// Opens any file for reading. A named pipe opens at once, and the first read waits for its writer.
@@ -74,13 +79,12 @@ pub(super) struct PipeWriter {
 
 impl PipeWriter {
     /// `file` may share its flags with a descriptor of the host, so it is never made non-blocking.
-    /// A pipe is opened anew instead. Anything else is written in pieces that are sure to fit.
+    /// A pipe is opened anew, where that can be done. Anything else is written in pieces that are sure to fit.
     pub fn new(file: File, cancel: &Cancel) -> Self {
-        let path = os::path_of(&file);
-        let reopen = || File::options().write(true).custom_flags(libc::O_NONBLOCK).open(&path).ok();
-        let (file, chunk) = match is_fifo(&path).then(reopen).flatten() {
+        os::prevent_process_wide_sigpipe(&file);
+        let (file, chunk) = match os::reopen_pipe_without_blocking(&file) {
             Some(non_blocking) => (non_blocking, usize::MAX),
-            None if path.canonicalize().is_ok_and(|device| device == Path::new("/dev/null")) => (file, usize::MAX),
+            None if is_null_device(&file) => (file, usize::MAX),
             None => (file, libc::PIPE_BUF),
         };
         Self { file, chunk, cancel: cancel.clone() }

@@ -38,7 +38,7 @@ impl SharedFile {
 
     pub fn into_written(self, name: String) -> Written {
         // The descriptor may be open for writing only.
-        let readable = File::open(os::path_of(&self.file)).unwrap_or(self.file);
+        let readable = os::reopen_for_reading(&self.file).unwrap_or(self.file);
         Written { bytes: Scratch::of_extents(readable, self.extents, name), checksum: Some(self.checksum.sum()) }
     }
 }

@@ -1,26 +1,31 @@
-//! The one table of options, which serves C, Rust, Python, the command line and the docs.
+//! The options of writers and jobs.
 //!
-//! Nothing below the public API sees it. A writer or job resolves it once into the structs of `settings.rs`.
+//! Nothing below the public API sees them. A writer or job resolves them once into the structs of `settings.rs`.
 
+mod table;
+mod typed;
 mod values;
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use values::{assumptions, choice, compression, flag, format, number, output_format, path, size, strictness};
+pub use table::OptionInfo;
+use table::TABLE;
+pub use typed::{Check, Compression, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
 
 use crate::error::{Error, Result};
 use crate::memory::Budget;
 use crate::monitor::{Callback, Cancel, Monitor, Progress};
-use crate::settings::{
-    Check, Compression, Encoding, Format, JobSettings, Reading, Rules, Temporary, WriterSettings, Writing,
-};
+use crate::settings::{self, Encoding, Format, JobSettings, Reading, Rules, Temporary, WriterSettings, Writing};
 
 /// Settings for a [`Writer`](crate::Writer) or a job. Each ignores the options that are not its own.
 ///
 /// ```
-/// let options = frat::Options::new().with("strict", "1")?.with("threads", "2")?;
+/// use frat::{Options, Strictness};
+///
+/// let typed = Options::new().with_strict(Strictness::RightHints).with_core("core.cnf").with_threads(2)?;
+/// let by_name = Options::new().with("strict", "1")?.with("core", "core.cnf")?.with("threads", "2")?;
 /// # Ok::<(), frat::Error>(())
 /// ```
 #[derive(Clone, Default)]
@@ -29,10 +34,10 @@ pub struct Options {
     no_proof: bool,
     reading: Reading,
     binary_lrat: bool,
-    compress: Compression,
+    compress: settings::Compression,
     track: bool,
     no_thread: bool,
-    check: Check,
+    check: settings::Check,
     cnf: Option<PathBuf>,
     lrat: Option<PathBuf>,
     rules: Rules,
@@ -56,91 +61,6 @@ pub struct Options {
     cancel: Cancel,
     progress: Option<Callback>,
 }
-
-/// One row of the table of options.
-#[non_exhaustive]
-pub struct OptionInfo {
-    /// The name to give [`Options::set`].
-    pub name: &'static str,
-    /// The values it takes.
-    pub values: &'static str,
-    /// The value it has until it is set.
-    pub default: &'static str,
-    /// What it does.
-    pub help: &'static str,
-    set: fn(&mut Options, &OsStr) -> Option<()>,
-}
-
-macro_rules! table {
-    ($($name:literal, $values:expr, $default:literal, $help:literal, |$options:ident, $value:ident| $set:expr;)+) => {
-        &[$(OptionInfo {
-            name: $name, values: $values, default: $default, help: $help,
-            set: |$options, $value| { $set; Some(()) },
-        }),+]
-    };
-}
-
-const BOOL: &str = "true or false";
-const PATH: &str = "a path";
-
-const TABLE: &[OptionInfo] = table! {
-    "proof-format", "binary, text, drat, drat-text, lidrup or none", "binary",
-        "What the writer and the conversions write: FRAT or DRAT. A writer may also log LIDRUP, or if it checks, no file at all.",
-        |o, v| (o.no_proof, o.proof_format) = if v == "none" { (true, Format::default()) } else { (false, output_format(v)?) };
-    "input-format", "auto, text, binary, or frat, drat, dpr, lrat, lidrup or idrup with an optional -text or -binary", "auto",
-        "Overrides the guess from the content. Under drat, a repeated first literal starts no witness.",
-        |o, v| o.reading.format = format(v)?;
-    "lrat-format", "text or binary", "text", "The encoding of the LRAT that is written.",
-        |o, v| o.binary_lrat = choice(v, &[("text", false), ("binary", true)])?;
-    "compress", "auto, none, zstd, or a level from 1 to 19", "auto",
-        "Compresses proof outputs with zstd. By default, those whose path ends in .zst are.",
-        |o, v| o.compress = compression(v)?;
-    "track", BOOL, "false",
-        "The writer keeps the live clauses: it can delete by id, replace, and finalize the rest at close.",
-        |o, v| o.track = flag(v)?;
-    "background", BOOL, "true", "The writer has a thread. Without one, the calls themselves do the work.",
-        |o, v| o.no_thread = !flag(v)?;
-    "check", "off, sync or background", "off",
-        "The writer checks each step: before its call returns, or beside the solver.",
-        |o, v| o.check = choice(v, &[("off", Check::Off), ("sync", Check::Sync), ("background", Check::Background)])?;
-    "cnf", PATH, "", "The formula: for a writer that checks or has no ids, and for a job that is given none.",
-        |o, v| o.cnf = path(v);
-    "lrat", PATH, "", "Where a checking writer streams untrimmed LRAT. It needs cnf.", |o, v| o.lrat = path(v);
-    "strict", "0, 1 or 2", "0", "1 refuses bad hints, missing f steps, and a writer's deletion of an absent clause; 2 also any search.",
-        |o, v| o.rules.strictness = strictness(v)?;
-    "full", BOOL, "false", "Checks every lemma, also those that the refutation does not use.", |o, v| o.full = flag(v)?;
-    "rup-only", BOOL, "false", "Refuses RAT and PR steps.", |o, v| o.rules.rup_only = flag(v)?;
-    "verify", BOOL, "false", "Runs the LRAT checker on the result before it is published.", |o, v| o.verify = flag(v)?;
-    "comments", BOOL, "false", "Copies the proof's comments into text LRAT.", |o, v| o.comments = flag(v)?;
-    "rank", BOOL, "false", "Elaboration ranks the proof's tags by search work, on one thread.", |o, v| o.rank = flag(v)?;
-    "core", PATH, "", "Where elaboration writes the unsatisfiable core, as DIMACS.", |o, v| o.core = path(v);
-    "lemmas", PATH, "", "Where elaboration writes the trimmed proof, as proof-format says.", |o, v| o.lemmas = path(v);
-    "assumptions", "literals of distinct variables, between spaces or commas", "",
-        "The proof must derive the clause that negates these literals.", |o, v| o.assumptions = assumptions(v)?;
-    "max-faults", "a number from 1", "20", "Lint stops after this many faults.",
-        |o, v| o.max_faults = Some(number(v).filter(|&most| most > 0)?);
-    "in-memory", BOOL, "false", "Keeps temporary data in memory instead of in files.", |o, v| o.in_memory = flag(v)?;
-    "tmpdir", PATH, "", "The folder for temporary files, instead of $TMPDIR or /tmp.", |o, v| o.tmpdir = path(v);
-    "memory-limit", "bytes, with an optional K, M or G; 0 for none", "0",
-        "Work that needs more memory stops with the status LIMIT.",
-        |o, v| o.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
-    "threads", "1 to 256; 0 for the cores available, at most 8", "0", "How many cores a job uses.",
-        |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
-    "deletions", "honour or ignore", "honour",
-        "With ignore, no clause of a proof is ever deleted, as the proofs of Z3 need.",
-        |o, v| o.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
-    "salvage", BOOL, "false", "A proof that is cut is read up to its last whole step, with a warning.",
-        |o, v| o.reading.salvage = flag(v)?;
-    "certificates", PATH, "", "The folder where queries writes N.cnf and N.lrat for each unsatisfiable query N.",
-        |o, v| o.certificates = path(v);
-    "plain", BOOL, "false", "The LRAT has RUP and RAT steps only: PR and XOR steps are compiled away.",
-        |o, v| o.plain = flag(v)?;
-    "shrink", BOOL, "false", "Elaborates the trimmed proof again, until its core stops shrinking.",
-        |o, v| o.shrink = flag(v)?;
-    "core-ids", PATH, "", "Where elaboration writes the numbers of the core's clauses in the CNF, one a line.",
-        |o, v| o.core_ids = path(v);
-    "trace", PATH, "", "Where elaboration writes the trimmed proof as TraceCheck.", |o, v| o.trace = path(v);
-};
 
 impl Options {
     /// Every option at its default.
@@ -167,6 +87,13 @@ impl Options {
     /// [`set`](Self::set), for chaining.
     pub fn with(mut self, name: &str, value: impl AsRef<OsStr>) -> Result<Self> {
         self.set(name, value).map(|()| self)
+    }
+
+    /// For a typed setter whose type has only values that the option takes.
+    fn with_accepted(mut self, name: &str, value: &OsStr) -> Self {
+        let outcome = self.set(name, value);
+        debug_assert!(outcome.is_ok(), "{outcome:?}");
+        self
     }
 
     /// Has jobs call `callback` on the calling thread, up to twenty times a second. `false` cancels.
@@ -226,8 +153,9 @@ impl Options {
     pub(crate) fn writer_settings(&self) -> Result<WriterSettings> {
         // LIDRUP has only RUP lemmas, and each needs right hints. So such a writer checks, and logs what it finds.
         let is_lidrup = self.proof_format.is_lidrup();
-        let check = if is_lidrup && self.check == Check::Off { Check::Background } else { self.check };
-        let checks = check != Check::Off;
+        let check =
+            if is_lidrup && self.check == settings::Check::Off { settings::Check::Background } else { self.check };
+        let checks = check != settings::Check::Off;
         if is_lidrup && (self.lrat.is_some() || !self.assumptions.is_empty()) {
             return Err(Error::misuse(
                 "the proof-format `lidrup` does not go with the options `lrat` and `assumptions`",
@@ -247,7 +175,7 @@ impl Options {
             check,
             writes_proof: !self.no_proof,
             tracks: self.track,
-            has_thread: !self.no_thread && check != Check::Sync,
+            has_thread: !self.no_thread && check != settings::Check::Sync,
             cnf_path: self.cnf.clone(),
             assumptions: self.assumptions.clone(),
             lrat_path: self.lrat.clone(),
@@ -271,6 +199,23 @@ impl Options {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn every_typed_value_is_taken() {
+        fn all_are_taken<T: typed::Spelled>(name: &str, values: &[T]) {
+            for value in values.iter().map(T::spelling) {
+                assert!(Options::new().set(name, &value).is_ok(), "{name} {value:?}");
+            }
+        }
+        all_are_taken("proof-format", ProofFormat::ALL);
+        all_are_taken("input-format", InputFormat::ALL);
+        all_are_taken("lrat-format", LratFormat::ALL);
+        all_are_taken("check", Check::ALL);
+        all_are_taken("strict", Strictness::ALL);
+        all_are_taken("deletions", Deletions::ALL);
+        all_are_taken("compress", &[Compression::Auto, Compression::None, Compression::Zstd, Compression::Level(19)]);
+        all_are_taken("memory-limit", &[0, u64::MAX]);
+    }
 
     #[test]
     fn every_option_takes_its_default() {

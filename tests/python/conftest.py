@@ -10,7 +10,7 @@ import pytest
 ROOT = Path(__file__).parents[2]
 RELEASE = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
 
-os.environ["FRAT_LIBRARY"] = str(RELEASE / "libfrat.so")
+os.environ["FRAT_LIBRARY"] = str(RELEASE / ("libfrat.dylib" if sys.platform == "darwin" else "libfrat.so"))
 os.environ["PYTHONPATH"] = str(ROOT / "python")
 folders = [RELEASE, ROOT / "build" / "solvers", Path(sys.executable).parent, os.environ["PATH"]]
 os.environ["PATH"] = os.pathsep.join(map(str, folders))

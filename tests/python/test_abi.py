@@ -33,7 +33,8 @@ def c_type(declaration):
     kind, name = re.fullmatch(r"\s*(.*?)\s*(\w+)\s*", declaration, re.DOTALL).groups()
     kind = re.sub(r"\s*\*\s*", "*", kind)
     if name in ARRAYS:
-        assert kind == f"const {ARRAYS[name]}*"
+        # The pairs of frat_add_sr are literals, and those of frat_reloc are ids.
+        assert kind == f"const {ARRAYS[name]}*" or (name, kind) == ("from_to_pairs", "const int32_t*")
         return ctypes.c_char_p
     if re.fullmatch(r"(const )?frat_\w+\*+", kind):
         return ctypes.POINTER(ctypes.c_void_p) if kind.endswith("**") else ctypes.c_void_p

@@ -53,7 +53,7 @@ $(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $
 	$(AR) rs $@ $(SOLVERS)/ipasir.o $(BUILD)/frat.o
 
 $(SOLVERS)/bmc: c-examples/bmc.c $(SOLVERS)/libipasir-frat.a
-	$(CC) -std=c99 $(WARNINGS) -O2 -isystem $(SOLVERS)/3.0 $^ -lstdc++ $(SYSTEM_LIBS) -o $@
+	$(CC) -std=c99 $(WARNINGS) -O2 -isystem $(SOLVERS)/3.0 $^ $(CXX_LIBRARY) $(SYSTEM_LIBS) -o $@
 
 $(MINISAT)/libminisat.a: $(wildcard c-examples/minisat/*) $(HEADERS)
 	rm -rf $(@D) && mkdir -p $(@D)

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use crate::plain::assert_tidy_lrat;
-use crate::support::{FIGURE_CNF, Folder, dimacs, figure, has_peer, pigeonhole, pigeons};
+use crate::support::{
+    FIGURE_CNF, Folder, dimacs, emulator, figure, has_peer, pigeonhole, pigeons, write_emulating_script,
+};
 
 #[derive(Clone, Copy)]
 enum Link {
@@ -20,19 +22,37 @@ fn library(name: &str) -> PathBuf {
 fn compile(folder: &Folder, link: Link, arguments: &str) {
     let (target, cpp) = (env!("FRAT_TARGET"), arguments.contains(".cpp"));
     let mut build = cc::Build::new();
-    build.target(target).host(target).opt_level(1).debug(true).cargo_metadata(false).cpp(cpp);
+    // Any other host makes `cc` look for a cross compiler.
+    build
+        .target(target)
+        .host(if emulator().is_some() { "x86_64-unknown-linux-gnu" } else { target })
+        .opt_level(1)
+        .debug(true)
+        .cargo_metadata(false)
+        .cpp(cpp);
     build.std(if cpp { "c++11" } else { "c99" }).warnings_into_errors(true).flag("-Wpedantic").include("include");
     let mut command = build.get_compiler().to_command();
     command.current_dir(env!("CARGO_MANIFEST_DIR")).args(arguments.split(' '));
     match link {
         Link::Static => command.arg(library("libfrat.a")),
         Link::Shared => {
-            let _ = std::os::unix::fs::symlink(library("libfrat.so"), folder.path("libfrat.so.0"));
-            command.arg(library("libfrat.so")).arg(format!("-Wl,-rpath,{}", folder.root().display()))
+            let (file, soname) = if cfg!(target_vendor = "apple") {
+                ("libfrat.dylib", "libfrat.0.dylib")
+            } else {
+                ("libfrat.so", "libfrat.so.0")
+            };
+            let _ = std::os::unix::fs::symlink(library(file), folder.path(soname));
+            command.arg(library(file)).arg(format!("-Wl,-rpath,{}", folder.root().display()))
         }
     };
-    command.args(["-fsanitize=address,undefined", "-fno-sanitize-recover", "-lpthread", "-ldl", "-lm", "-o"]);
-    crate::support::Run::from(command.arg(folder.path("program")).output().unwrap()).succeeds();
+    // The sanitizers' shadow memory and leak check do not work under an emulator.
+    let program = folder.path(if emulator().is_some() { "emulated" } else { "program" });
+    match emulator() {
+        Some(emulator) => write_emulating_script(&folder.path("program"), &emulator, &program),
+        None => _ = command.args(["-fsanitize=address,undefined", "-fno-sanitize-recover"]),
+    }
+    crate::support::Run::from(command.args(["-lpthread", "-ldl", "-lm", "-o"]).arg(program).output().unwrap())
+        .succeeds();
 }
 
 #[test]
@@ -79,6 +99,7 @@ fn the_example_solver_logs_right_hints_and_relocations() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs the linker's --wrap")]
 fn planted_bugs_are_caught_at_the_offending_call() {
     let folder = Folder::new();
     let wraps = ["original", "add", "delete", "reloc", "finalize"].map(|call| format!("--wrap=frat_{call}")).join(",");
@@ -110,7 +131,7 @@ fn planted_bugs_are_caught_at_the_offending_call() {
 fn the_library_is_a_good_guest() {
     let folder = pigeons(6);
     for link in [Link::Static, Link::Shared] {
-        for sources in ["tests/c/host.c", "tests/c/threads.c",  "tests/c/wrapper.cpp -fno-exceptions"] {
+        for sources in ["tests/c/host.c", "tests/c/threads.c", "tests/c/wrapper.cpp -fno-exceptions"] {
             compile(&folder, link, sources);
             let run = folder.run("timeout 120 ./program");
             assert_eq!((run.status, &run.stdout[..], &run.stderr[..]), (Some(0), "done\n", ""), "{sources}");

@@ -62,13 +62,36 @@ fn a_named_pipe_is_written_and_not_replaced() {
 }
 
 #[test]
-fn help_and_completions_know_every_job() {
+fn help_completions_and_man_pages_know_every_job() {
     let folder = figure();
     let help = folder.run("frat --help").succeeds();
     assert!(help.contains("Examples:") && help.contains("Exit status:"));
     for shell in ["bash", "zsh", "fish"] {
         assert!(folder.run(&format!("frat completions {shell}")).succeeds().contains("strip-frat"));
     }
+    folder.run("frat man pages").succeeds();
+    assert!(folder.read("pages/frat.1").contains(r"frat\-strip\-frat(1)"));
+    let page = folder.read("pages/frat-elab.1");
+    assert!(page.contains(r"\-\-core\-ids") && page.contains("frat elab p.frat"), "{page}");
+    assert_eq!(folder.run("frat man f.cnf").status, Some(3));
+}
+
+#[test]
+fn usage_errors_are_json_when_that_is_asked_for() {
+    let folder = figure();
+    for (line, cause) in [
+        ("--json elab", "not provided: <PROOF>"),
+        ("check a b --fast --json", "unexpected argument '--fast'"),
+        ("--json verify", "unrecognized subcommand 'verify'"),
+        ("elab p.frat --json --threads many", "option `threads` takes"),
+    ] {
+        let run = folder.run(&format!("frat {line}"));
+        assert_eq!((run.status, run.stdout.lines().count()), (Some(2), 1), "{run:?}");
+        let parts = [r#""status":"MISUSE""#, r#""verified":false"#, cause];
+        assert!(parts.iter().all(|part| run.stdout.contains(part)), "{run:?}");
+    }
+    assert_eq!(folder.run("frat elab").stdout, "");
+    assert!(folder.run("frat elab --json --help").succeeds().starts_with("Verify a proof"));
 }
 
 #[test]

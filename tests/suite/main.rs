@@ -23,6 +23,7 @@ mod rules;
 mod search;
 mod sessions;
 mod soundness;
+mod streams;
 mod subject;
 mod substitutions;
 mod threads;

@@ -55,7 +55,7 @@ impl Folder {
 
     /// A shell command in this folder, with the program as `frat`.
     pub fn command(&self, line: &str) -> Command {
-        let programs = Path::new(env!("CARGO_BIN_EXE_frat")).parent().unwrap();
+        let programs = folder_of_the_program();
         let mut command = Command::new("bash");
         command.args(["-c", line]).current_dir(self.root()).env("TMPDIR", self.root());
         command.env("PATH", format!("{}:{}", programs.display(), std::env::var("PATH").unwrap()));
@@ -65,6 +65,31 @@ impl Folder {
     pub fn run(&self, line: &str) -> Run {
         self.command(line).output().unwrap().into()
     }
+}
+
+/// The emulator for programs of the target, with its arguments, if the tests run under one.
+pub fn emulator() -> Option<String> {
+    std::env::var("FRAT_TEST_RUNNER").ok()
+}
+
+/// Writes a script that runs `program` under the emulator.
+pub fn write_emulating_script(script: &Path, emulator: &str, program: &Path) {
+    // Another process writes it. A file that we held open could be inherited by a child, and then not be executed.
+    let text = format!("#!/bin/sh\nexec {emulator} '{}' \"$@\"", program.display());
+    let mut writing = Command::new("sh");
+    writing.args(["-c", r#"printf '%s\n' "$1" >"$0" && chmod +x "$0""#]).arg(script).arg(text);
+    assert!(writing.status().unwrap().success());
+}
+
+fn folder_of_the_program() -> &'static Path {
+    static FOLDER: std::sync::LazyLock<PathBuf> = std::sync::LazyLock::new(|| {
+        let program = Path::new(env!("CARGO_BIN_EXE_frat"));
+        let Some(emulator) = emulator() else { return program.parent().unwrap().into() };
+        let folder = Path::new(env!("CARGO_TARGET_TMPDIR"));
+        write_emulating_script(&folder.join("frat"), &emulator, program);
+        folder.into()
+    });
+    &FOLDER
 }
 
 #[derive(Debug)]

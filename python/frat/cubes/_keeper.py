@@ -9,6 +9,9 @@ The solver prints to standard error. Standard output gets its exit status, or el
 A process group would not do, since `timeout`, `mpirun` and `setsid` leave theirs. The keeper is a subreaper instead:
 Linux makes it the parent of each orphan among its descendants. The solver stays in the worker's group, and so
 still follows Ctrl-C and Ctrl-Z.
+
+Other systems have no subreapers. There the keeper ends the descendants that `ps` shows, and misses any orphan.
+The environment variable FRAT_PORTABLE selects that way on Linux too, to test it.
 """
 
 import ctypes
@@ -22,10 +25,14 @@ from contextlib import suppress
 
 _PR_SET_PDEATHSIG, _PR_SET_CHILD_SUBREAPER = 1, 36
 _POLL_SECONDS = 0.5
+_USES_LINUX = sys.platform == "linux" and "FRAT_PORTABLE" not in os.environ
+# Where a `struct flock` has its type. Zeros in the rest stand for the whole file.
+_FLOCK = "20xh42x" if sys.platform == "darwin" else "h62x"
 
 
 def _prctl(option: int, value: int) -> None:
-    ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
+    if _USES_LINUX:
+        ctypes.CDLL(None).prctl(option, *map(ctypes.c_ulong, (value, 0, 0, 0)))
 
 
 def _report(text: str) -> None:
@@ -37,11 +44,10 @@ def _is_locked(path: str) -> bool | None:
     """None if the file system cannot tell."""
     try:
         with open(path, "rb") as file:
-            # A `struct flock` starts with its type, and zeros in the rest stand for the whole file.
-            holder = fcntl.fcntl(file, fcntl.F_GETLK, struct.pack("h62x", fcntl.F_WRLCK))
+            holder = fcntl.fcntl(file, fcntl.F_GETLK, struct.pack(_FLOCK, fcntl.F_WRLCK))
     except OSError:
         return None
-    return bool(struct.unpack_from("h", holder)[0] != fcntl.F_UNLCK)
+    return bool(struct.unpack_from(_FLOCK, holder)[0] != fcntl.F_UNLCK)
 
 
 def _kill_children() -> bool:
@@ -55,8 +61,20 @@ def _kill_children() -> bool:
     return killed
 
 
+def _kill_what_ps_shows() -> None:
+    with os.popen("ps -A -o pid= -o ppid=") as listing:
+        parents = {int(pid): int(parent) for pid, parent in map(str.split, listing)}
+    generation = {os.getpid()}
+    while generation := {pid for pid, parent in parents.items() if parent in generation}:
+        for pid in generation:
+            with suppress(OSError):
+                os.kill(pid, signal.SIGKILL)
+
+
 def _kill_descendants() -> None:
     """Each round makes orphans, which are the children of the next."""
+    if not _USES_LINUX:
+        return _kill_what_ps_shows()
     with suppress(ChildProcessError):
         while True:
             if not os.waitpid(-1, os.WNOHANG)[0]:
@@ -83,7 +101,8 @@ def _start(command: list[str]) -> int:
 
 
 def _watch(command: list[str], lock: str, trust_lock: bool) -> str:
-    signals, wakeup = os.pipe2(os.O_NONBLOCK | os.O_CLOEXEC)
+    signals, wakeup = os.pipe()
+    os.set_blocking(wakeup, False)
     solver = _start(command)
     os.setpgid(0, 0)
     signal.set_wakeup_fd(wakeup)

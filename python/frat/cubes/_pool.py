@@ -26,6 +26,10 @@ _START = f"import sys; sys.path[:] = sys.argv[2:]; from {__name__} import serve;
 _PACKAGE_PARENT = os.path.abspath(os.path.join(__file__, *[os.pardir] * len(__name__.split("."))))
 
 
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
 class _Worker:
     def __init__(self) -> None:
         self.connection, theirs = Pipe()
@@ -45,7 +49,7 @@ class LocalPool(ThreadPoolExecutor):
     def __init__(self, workers: int | None) -> None:
         # A worker inherits the blocked SIGINT, so that Ctrl-C cannot hit it while it starts.
         super().__init__(
-            len(os.sched_getaffinity(0)) if workers is None else workers,
+            _cores() if workers is None else workers,
             initializer=lambda: signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT]),
         )
         self._idle: SimpleQueue[_Worker] = SimpleQueue()

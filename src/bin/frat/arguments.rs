@@ -6,20 +6,9 @@ use std::path::PathBuf;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use frat::Options;
 
-use crate::streams::escape_control_characters;
-
-const FOOTER: &str = "\
-Examples:
-  frat elab p.frat f.cnf p.lrat        verify a FRAT, DRAT or LRAT proof, and write LRAT
-  frat check f.cnf p.lrat              check that LRAT
-  frat lint p.frat f.cnf -s            find the wrong steps and hints of a solver
-  frat queries log.lidrup log.icnf     check every answer of an incremental solver
-  cadical -q f.cnf p.drat; frat drat-trim f.cnf p.drat -c core.cnf
-
-Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outputs may be `-` or end in .zst.
-
-Exit status: 0 verified or done; 1 a wrong proof or answer, or no refutation; 2 malformed input, misuse or a limit;
-3 a failed read or write; 4 an internal error; 130 interrupted.";
+use crate::help::{examples, footer};
+use crate::outcome::usage_error_as_json;
+use crate::streams::{Stream, escape_control_characters};
 
 const ELABORATION: &str =
     "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage";
@@ -61,12 +50,19 @@ fn job(name: &'static str, about: &'static str, files: impl IntoIterator<Item = 
     let strict = wanted("strict").then(|| Arg::new("s").short('s').action(ArgAction::Count).help(help));
     let binary = (wanted("lrat-format") || wanted("proof-format")).then(|| switch("binary", "Write binary."));
     let text = wanted("proof-format").then(|| switch("text", "Write text.").conflicts_with("binary"));
-    Command::new(name).about(about).args(files).args(strict).args(binary).args(text).args(flags).after_help(FOOTER)
+    Command::new(name)
+        .about(about)
+        .args(files)
+        .args(strict)
+        .args(binary)
+        .args(text)
+        .args(flags)
+        .after_help(footer(name))
 }
 
 pub fn command() -> Command {
     let (cnf, proof) =
-        (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT, DPR, LRAT or LPR proof"));
+        (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT, DPR, DSR, LRAT, LPR or LSR proof"));
     let (frat, drat) = (
         || file("PROOF", "A FRAT proof").value_name("FRAT"),
         || file("PROOF", "A DRAT or DPR proof").value_name("DRAT"),
@@ -95,8 +91,13 @@ pub fn command() -> Command {
             elab,
             &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas"],
         ),
-        job("check", "Check LRAT or LPR", [cnf(), file("LRAT", "The proof")], &["assumptions rup-only salvage"])
-            .visible_alias("lratchk"),
+        job(
+            "check",
+            "Check LRAT, LPR, LSR or XLRUP",
+            [cnf(), file("LRAT", "The proof")],
+            &["assumptions rup-only salvage"],
+        )
+        .visible_alias("lratchk"),
         job("dratchk", "Verify DRAT or DPR: `elab` with the formula first", [cnf(), drat()], &[ELABORATION]),
         job(
             "lint",
@@ -152,7 +153,14 @@ pub fn command() -> Command {
             .about("Verify DRAT, with the arguments of drat-trim")
             .disable_help_flag(true)
             .arg(trim),
-        Command::new("completions").about("Print a completion script for a shell").arg(shell),
+        Command::new("completions")
+            .about("Print a completion script for a shell")
+            .arg(shell)
+            .after_help(examples("completions")),
+        Command::new("man")
+            .about("Write the man pages")
+            .arg(file("FOLDER", "Where to write them"))
+            .after_help(examples("man")),
     ];
     Command::new("frat")
         .version(env!("CARGO_PKG_VERSION"))
@@ -163,7 +171,8 @@ pub fn command() -> Command {
         .arg(switch("quiet", "Print only the verdict and errors.").short('q').global(true))
         .arg(switch("json", "Print the result as one JSON object.").global(true))
         .subcommands(jobs)
-        .after_help(FOOTER)
+        .max_term_width(100)
+        .after_help(footer("frat"))
 }
 
 /// Parses the program's arguments, or prints the help or a usage error and exits.
@@ -172,7 +181,14 @@ pub fn parse() -> ArgMatches {
     command().try_get_matches_from(&words).unwrap_or_else(|error| {
         // The message quotes arguments, so it is made again from words that cannot begin a line of their own.
         let escaped = words.iter().map(|word| escape_control_characters(&word.to_string_lossy()));
-        command().try_get_matches_from(escaped).err().unwrap_or(error).exit()
+        let error = command().try_get_matches_from(escaped).err().unwrap_or(error);
+        // Parsing has failed, so the flag is looked for by hand.
+        if error.use_stderr() && words.iter().take_while(|word| *word != "--").any(|word| word == "--json") {
+            let text = error.to_string();
+            let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+            Stream::Stdout.print(&usage_error_as_json(&cause.split_whitespace().collect::<Vec<_>>().join(" ")));
+        }
+        error.exit()
     })
 }
 

@@ -2,6 +2,9 @@
 
 mod arguments;
 mod drat_trim;
+mod help;
+#[path = "../../io/os/program.rs"]
+mod os;
 mod outcome;
 mod streams;
 mod terminal;
@@ -14,17 +17,8 @@ use frat::{Options, Report};
 use outcome::Outcome;
 use streams::{Stream, escape_control_characters};
 
-/// glibc otherwise moves ever larger blocks into its heaps, where a growing table leaves holes behind.
-fn keep_large_blocks_mapped() {
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    // SAFETY: it takes two numbers, and no other thread runs yet.
-    unsafe {
-        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
-    }
-}
-
 fn main() -> ExitCode {
-    keep_large_blocks_mapped();
+    os::keep_large_blocks_mapped();
     let matches = arguments::parse();
     match matches.subcommand() {
         Some(("drat-trim", matches)) => drat_trim::run(matches.get_many("ARGUMENTS").unwrap_or_default().cloned()),
@@ -34,10 +28,19 @@ fn main() -> ExitCode {
             clap_complete::generate(shell, &mut arguments::command(), "frat", &mut script);
             ExitCode::from(if Stream::Stdout.print(&String::from_utf8_lossy(&script)) { 0 } else { 3 })
         }
+        Some(("man", matches)) => write_man_pages(path(matches, "FOLDER").unwrap_or(Path::new("."))),
         Some(("dratchk", matches)) => run("elab", matches),
         Some((job, matches)) => run(job, matches),
         None => ExitCode::from(2),
     }
+}
+
+fn write_man_pages(folder: &Path) -> ExitCode {
+    let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(arguments::command(), folder));
+    let Err(error) = written else { return ExitCode::SUCCESS };
+    let folder = escape_control_characters(&folder.to_string_lossy());
+    Stream::Stderr.print(&format!("frat: error: cannot write the man pages to {folder}: {error}\n"));
+    ExitCode::from(3)
 }
 
 fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {

@@ -149,6 +149,17 @@ impl Outcome<'_> {
     }
 }
 
+/// A line with the keys that the JSON of a job has.
+pub fn usage_error_as_json(message: &str) -> String {
+    let nothing =
+        Outcome { job: "", result: Ok(Report::default()), seconds: 0.0, without_cnf: false, assumptions: None };
+    let (mut object, status) = (nothing.json(), Status::Misuse.name());
+    object["status"] = status.into();
+    object["error"] =
+        json!({"status": status, "message": message, "file": null, "line": null, "byte": null, "clause": null});
+    format!("{object}\n")
+}
+
 fn describe(error: &Error) -> Value {
     let (line, byte) = match error.place() {
         Some(Place::Line(line)) => (Some(line), None),

@@ -1,15 +1,11 @@
 //! The progress bar, and the signals that stop a job.
 
 use std::io::IsTerminal;
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
-use std::time::Duration;
 
 use frat::{Cancel, Options};
 use indicatif::{ProgressBar, ProgressStyle};
-use signal_hook::consts::{SIGINT, SIGTERM};
-use signal_hook::iterator::Signals;
 
-static IS_TERMINATED: AtomicBool = AtomicBool::new(false);
+use crate::os::{cancel_on_signal, die_if_terminated};
 
 /// Is dropped when the job has ended, and then clears the bar.
 pub struct Terminal {
@@ -46,24 +42,4 @@ pub fn attach(options: &mut Options, shows_progress: bool) -> Terminal {
         });
     }
     Terminal { cancel, bar }
-}
-
-/// After SIGTERM, the parent process is to see that signal as the cause of death.
-fn die_if_terminated() {
-    if IS_TERMINATED.load(SeqCst) {
-        let _ = signal_hook::low_level::emulate_default_handler(SIGTERM);
-    }
-}
-
-/// A cancelled job removes its unfinished outputs, which have hidden names on some file systems. One that
-/// is stuck in a system call cannot, so the process ends after a second in any case.
-fn cancel_on_signal(cancel: Cancel) {
-    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
-    let _ = std::thread::Builder::new().spawn(move || {
-        IS_TERMINATED.store(signals.forever().next() == Some(SIGTERM), SeqCst);
-        cancel.request();
-        std::thread::sleep(Duration::from_secs(1));
-        die_if_terminated();
-        signal_hook::low_level::exit(130);
-    });
 }

@@ -8,7 +8,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::clause_id::ClauseId;
-use crate::memory::{Buf, prefetch};
+use crate::io::os::prefetch;
+use crate::memory::Buf;
 
 /// A value on a cache line of its own, so that cores which use its neighbours do not slow each other.
 #[derive(Default)]

@@ -14,7 +14,8 @@ use bytemuck::{Pod, Zeroable};
 
 use super::{ClauseDb, ClauseRef};
 use crate::engine::lit_set::LitSet;
-use crate::memory::{Buf, prefetch};
+use crate::io::os::prefetch;
+use crate::memory::Buf;
 
 /// The data of each clause: the next older clause with the same literals, or none.
 #[derive(Clone, Copy, Pod, Zeroable)]

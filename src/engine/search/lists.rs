@@ -12,7 +12,8 @@ use bytemuck::Zeroable;
 
 use super::watch::Watch;
 use crate::engine::lit::{ByLit, Lit, Variables};
-use crate::memory::{Buf, Exhausted, exhausted, prefetch};
+use crate::io::os::prefetch;
+use crate::memory::{Buf, Exhausted, exhausted};
 
 /// A list is the first `len` watches of the block of `capacity` at `start`.
 #[derive(Clone, Copy, Default, Zeroable)]

@@ -1,15 +1,19 @@
 //! The system calls that a guest in someone else's process needs and `std` lacks.
 //!
-//! All `unsafe` code that speaks to the operating system is here, behind safe functions.
+//! All `unsafe` code that speaks to the operating system is here, behind safe functions. This file needs only POSIX.
+//! `native.rs` has all that differs between systems, and `program.rs` what only the `frat` program may do.
+
+mod native;
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::mem::MaybeUninit;
 use std::os::fd::{AsRawFd, FromRawFd, IntoRawFd, RawFd};
-use std::path::{Path, PathBuf};
 use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
+
+pub(crate) use native::*;
 
 /// Keeps signals blocked on this thread while it lives. It holds the mask to restore.
 pub(crate) struct BlockedSignals(libc::sigset_t);
@@ -125,16 +129,6 @@ pub(crate) fn duplicate_for_writing(descriptor: RawFd) -> io::Result<File> {
     }
 }
 
-/// Has the system begin to write the file to disk, so that [`sync`] has little left to wait for.
-pub(crate) fn start_sync(file: &File) {
-    #[cfg(target_os = "linux")]
-    // SAFETY: the call takes an open descriptor and numbers. A failure shows again in `sync`.
-    unsafe {
-        libc::sync_file_range(file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE);
-    }
-    let _ = file;
-}
-
 /// Waits until what was written is on disk. A quota or a network file system may report a failed
 /// write only here, or when a descriptor is closed, so a duplicate is closed too.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
@@ -150,37 +144,6 @@ pub(crate) fn sync(file: &File) -> io::Result<()> {
     }
     let error = io::Error::last_os_error();
     if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
-}
-
-/// A path that opens the same file as `file` anew, where the system has one.
-pub(crate) fn path_of(file: &File) -> PathBuf {
-    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
-}
-
-/// Opens a file without a name in `folder`, if [`link`] can give it one later.
-pub(crate) fn unnamed_file(folder: &Path) -> Option<File> {
-    #[cfg(target_os = "linux")]
-    {
-        use std::os::unix::fs::OpenOptionsExt;
-        let file = File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
-        path_of(&file).exists().then_some(file)
-    }
-    #[cfg(not(target_os = "linux"))]
-    {
-        let _ = folder;
-        None
-    }
-}
-
-/// Gives a file from [`unnamed_file`] its first name, which must not be taken.
-pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
-    let c_path = |path: &Path| std::ffi::CString::new(path.as_os_str().as_encoded_bytes());
-    let (from, to) = (c_path(&path_of(file))?, c_path(path)?);
-    // SAFETY: both strings end in NUL and outlive the call.
-    match unsafe { libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) } {
-        0 => Ok(()),
-        _ => Err(io::Error::last_os_error()),
-    }
 }
 
 /// How many forks lie between the process that first opened a writer and this one.
@@ -209,17 +172,4 @@ impl Process {
     pub fn is_current(&self) -> bool {
         self.0 == FORKS.load(Relaxed)
     }
-}
-
-/// Nanoseconds on a clock that all cores share, and whose reading waits for the instructions before it. That is known
-/// of Linux on x86-64 only.
-#[inline]
-pub(crate) fn ordered_clock() -> Option<u64> {
-    if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {
-        return None;
-    }
-    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `now` outlives the call, which cannot fail for this clock.
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
-    Some(now.tv_sec as u64 * 1_000_000_000 + now.tv_nsec as u64)
 }

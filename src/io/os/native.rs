@@ -1,0 +1,147 @@
+//! What only some systems or processors have. Each function has a fallback that needs no more than POSIX.
+//!
+//! In a debug build, the environment variable `FRAT_PORTABLE` selects the fallbacks, so that Linux can test them.
+
+use std::fs::File;
+use std::io;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::{FileTypeExt, MetadataExt, OpenOptionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+#[inline]
+fn uses_linux() -> bool {
+    static WANTS_FALLBACKS: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_PORTABLE").is_some());
+    cfg!(target_os = "linux") && !(cfg!(debug_assertions) && *WANTS_FALLBACKS)
+}
+
+/// A link that opens `file` anew, with a position and flags of its own. `/dev/fd` shares them on other systems.
+fn proc_link(file: &File) -> PathBuf {
+    format!("/proc/self/fd/{}", file.as_raw_fd()).into()
+}
+
+/// A path by which a job of this process can read or write the open `file`.
+pub(crate) fn descriptor_path(file: &File) -> PathBuf {
+    format!("/dev/fd/{}", file.as_raw_fd()).into()
+}
+
+/// Whether `folder`, which has no links, lists the descriptors of this process or of one of its threads.
+pub(crate) fn lists_descriptors(folder: &Path) -> bool {
+    let of_this_process = || Path::new("/proc/self").canonicalize().is_ok_and(|own| folder.starts_with(own));
+    folder == Path::new("/dev/fd") || (folder.ends_with("fd") && of_this_process())
+}
+
+#[cfg(target_vendor = "apple")]
+fn name_of(file: &File) -> Option<PathBuf> {
+    use std::os::unix::ffi::OsStrExt;
+    let mut name = [0u8; libc::PATH_MAX as usize];
+    // SAFETY: the call writes at most `PATH_MAX` bytes.
+    let is_known = unsafe { libc::fcntl(file.as_raw_fd(), libc::F_GETPATH, name.as_mut_ptr()) } != -1;
+    let name = std::ffi::CStr::from_bytes_until_nul(&name).ok().filter(|_| is_known)?;
+    Some(std::ffi::OsStr::from_bytes(name.to_bytes()).into())
+}
+
+#[cfg(not(target_vendor = "apple"))]
+fn name_of(file: &File) -> Option<PathBuf> {
+    proc_link(file).read_link().ok()
+}
+
+/// Opens a regular file again, to read it. The fallback goes by its name, and so fails once it has none.
+pub(crate) fn reopen_for_reading(file: &File) -> Option<File> {
+    let again = File::open(if uses_linux() { proc_link(file) } else { name_of(file)? }).ok()?;
+    let identity = |file: &File| file.metadata().ok().map(|found| (found.dev(), found.ino()));
+    (identity(&again)? == identity(file)?).then_some(again)
+}
+
+/// Opens a pipe again, so that writes do not block and the flags of `file` stay as they are.
+pub(crate) fn reopen_pipe_without_blocking(file: &File) -> Option<File> {
+    if !uses_linux() || !file.metadata().ok()?.file_type().is_fifo() {
+        return None;
+    }
+    File::options().write(true).custom_flags(libc::O_NONBLOCK).open(proc_link(file)).ok()
+}
+
+/// macOS sends SIGPIPE to the whole process, so blocking it on the writing thread would not save the host.
+/// The flag that prevents it is shared with the host's descriptors for the same pipe.
+pub(crate) fn prevent_process_wide_sigpipe(pipe: &File) {
+    #[cfg(target_vendor = "apple")]
+    // SAFETY: the call takes an open descriptor and numbers.
+    unsafe {
+        const F_SETNOSIGPIPE: libc::c_int = 73;
+        libc::fcntl(pipe.as_raw_fd(), F_SETNOSIGPIPE, 1);
+    }
+    let _ = pipe;
+}
+
+/// Has the system begin to write the file to disk, so that [`sync`](super::sync) has little left to wait for.
+pub(crate) fn start_sync(file: &File) {
+    #[cfg(target_os = "linux")]
+    if uses_linux() {
+        // SAFETY: the call takes an open descriptor and numbers. A failure shows again in `sync`.
+        unsafe { libc::sync_file_range(file.as_raw_fd(), 0, 0, libc::SYNC_FILE_RANGE_WRITE) };
+    }
+    let _ = file;
+}
+
+/// Opens a file without a name in `folder`, if [`link`] can give it one later.
+pub(crate) fn unnamed_file(folder: &Path) -> Option<File> {
+    #[cfg(target_os = "linux")]
+    if uses_linux() {
+        let file = File::options().read(true).write(true).custom_flags(libc::O_TMPFILE).open(folder).ok()?;
+        return proc_link(&file).exists().then_some(file);
+    }
+    let _ = folder;
+    None
+}
+
+/// Gives a file from [`unnamed_file`] its first name, which must not be taken.
+pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
+    let c_path = |path: &Path| std::ffi::CString::new(path.as_os_str().as_encoded_bytes());
+    let (from, to) = (c_path(&proc_link(file))?, c_path(path)?);
+    // SAFETY: both strings end in NUL and outlive the call.
+    match unsafe { libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) } {
+        0 => Ok(()),
+        _ => Err(io::Error::last_os_error()),
+    }
+}
+
+/// Opens a file that is held in memory, where the system has such files.
+pub(crate) fn memory_file() -> Option<File> {
+    #[cfg(target_os = "linux")]
+    if uses_linux() {
+        // SAFETY: the name ends in NUL. The system call is made directly, since glibc before 2.27 has no wrapper.
+        let descriptor = unsafe { libc::syscall(libc::SYS_memfd_create, c"frat".as_ptr(), libc::MFD_CLOEXEC) };
+        // SAFETY: nobody else owns the new descriptor.
+        return (descriptor >= 0).then(|| unsafe { std::os::fd::FromRawFd::from_raw_fd(descriptor as libc::c_int) });
+    }
+    None
+}
+
+/// Nanoseconds on a clock that all cores share, and whose reading waits for the instructions before it. That is known
+/// of Linux on x86-64 only.
+#[inline]
+pub(crate) fn ordered_clock() -> Option<u64> {
+    if !(cfg!(target_arch = "x86_64") && uses_linux()) {
+        return None;
+    }
+    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: `now` outlives the call, which cannot fail for this clock.
+    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
+    Some(now.tv_sec as u64 * 1_000_000_000 + now.tv_nsec as u64)
+}
+
+/// Asks the processor to load the start of `items`, which is needed soon.
+#[inline]
+pub(crate) fn prefetch<T>(items: &[T]) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: every x86-64 has the instruction, which cannot fault.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(items.as_ptr().cast());
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every AArch64 has the instruction, which cannot fault and changes no memory or flag.
+    unsafe {
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) items.as_ptr(), options(nostack, readonly, preserves_flags));
+    }
+    let _ = items;
+}

@@ -1,0 +1,40 @@
+//! What changes the whole process: its allocator and its signal handlers. A library may do neither, so only the
+//! `frat` program compiles this file.
+
+use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::time::Duration;
+
+use frat::Cancel;
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+static IS_TERMINATED: AtomicBool = AtomicBool::new(false);
+
+/// glibc otherwise moves ever larger blocks into its heaps, where a growing table leaves holes behind.
+pub fn keep_large_blocks_mapped() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: it takes two numbers, and no other thread runs yet.
+    unsafe {
+        libc::mallopt(libc::M_MMAP_THRESHOLD, 128 << 10);
+    }
+}
+
+/// After SIGTERM, the parent process is to see that signal as the cause of death.
+pub fn die_if_terminated() {
+    if IS_TERMINATED.load(SeqCst) {
+        let _ = signal_hook::low_level::emulate_default_handler(SIGTERM);
+    }
+}
+
+/// A cancelled job removes its unfinished outputs, which have hidden names on some file systems. One that
+/// is stuck in a system call cannot, so the process ends after a second in any case.
+pub fn cancel_on_signal(cancel: Cancel) {
+    let Ok(mut signals) = Signals::new([SIGINT, SIGTERM]) else { return };
+    let _ = std::thread::Builder::new().spawn(move || {
+        IS_TERMINATED.store(signals.forever().next() == Some(SIGTERM), SeqCst);
+        cancel.request();
+        std::thread::sleep(Duration::from_secs(1));
+        die_if_terminated();
+        signal_hook::low_level::exit(130);
+    });
+}
