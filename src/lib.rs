@@ -70,6 +70,10 @@ pub use options::{
 pub use place::Place;
 pub use report::{Report, TagCost};
 
+#[cfg(doctest)]
+#[doc = include_str!("../docs/rust.md")]
+struct ExamplesOfTheManual;
+
 /// Property tests run the same cases every time.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

@@ -30,7 +30,7 @@ impl Choices<'_> {
 }
 
 fn call(writer: &mut Writer, choices: &mut Choices, originals: &mut Vec<Vec<i32>>) -> frat::Result<()> {
-    let (kind, id, lits) = (choices.below(18), choices.id(), choices.numbers(VARIABLES as i8));
+    let (kind, id, lits) = (choices.below(25), choices.id(), choices.numbers(VARIABLES as i8));
     match kind {
         0 => writer.original(id, &lits).map(|()| originals.push(lits)),
         1 => writer.add(id, &lits, &choices.numbers(15)),
@@ -49,8 +49,24 @@ fn call(writer: &mut Writer, choices: &mut Choices, originals: &mut Vec<Vec<i32>
         14 => writer.conclude_sat(&lits),
         15 => writer.conclude_unsat(&lits, &choices.numbers(15)),
         16 => writer.conclude_unknown(),
-        _ => writer.flush(),
+        17 => writer.xor_original(id, &lits).map(|()| originals.extend(clauses_of_xor(&lits))),
+18 => writer.xor_add(id, &lits, &choices.numbers(15)),
+19 => writer.xor_from_clauses(id, &lits, &choices.numbers(15)),
+20 => writer.add_from_xors(id, &lits, &choices.numbers(15)),
+21 => writer.xor_delete(id, &lits),
+22 => writer.xor_finalize(id, &lits),
+23 => {
+    let (witness, mapped) = (choices.numbers(VARIABLES as i8), choices.numbers::<i32>(VARIABLES as i8));
+    writer.add_sr(id, &lits, &witness, mapped.as_chunks().0, &choices.numbers(15))
+}
+_ => writer.flush(),
     }
+}
+
+/// One clause for each way to make an even number of the literals true.
+fn clauses_of_xor(lits: &[i32]) -> Vec<Vec<i32>> {
+    let excluding = |way: u32| (0..).zip(lits).map(|(i, &lit)| if way >> i & 1 == 1 { -lit } else { lit }).collect();
+    (0..1u32 << lits.len()).filter(|way| way.count_ones() % 2 == 0).map(excluding).collect()
 }
 
 fn is_satisfiable(clauses: &[Vec<i32>]) -> bool {

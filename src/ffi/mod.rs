@@ -45,7 +45,9 @@ mod tests {
     fn a_panic_becomes_a_status_and_prints_nothing() {
         const CHILD: &str = "FRAT_TEST_CHILD";
         if std::env::var_os(CHILD).is_none() {
-            let mut child = std::process::Command::new(std::env::current_exe().unwrap());
+            // Under an emulator, the child needs it too.
+            let mut child = std::process::Command::new("sh");
+            child.args(["-c", r#"exec $FRAT_TEST_RUNNER "$0" "$@""#]).arg(std::env::current_exe().unwrap());
             let output = child.args(["a_panic_becomes", "--nocapture"]).env(CHILD, "1").output().unwrap();
             assert!(String::from_utf8_lossy(&output.stdout).contains("1 passed"));
             return assert_eq!(String::from_utf8_lossy(&output.stderr), "");

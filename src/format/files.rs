@@ -80,9 +80,12 @@ impl ProofFile {
                 first.id.0 > variables || (cites_up_to(clauses) && (has_more || first.hints.len() > 1))
             }
             None => {
-                parses
-                    && self.encoding == Encoding::Text
-                    && (has_more || (first.hints.len() > 1 && cites_up_to(first.id.0 - 1)))
+                // DRAT mostly has one clause on a line, so a second 0 there ends a list of hints.
+                let has_two_zeros =
+                    |line: &[u8]| line.split(u8::is_ascii_whitespace).filter(|word| word == b"0").count() == 2;
+                let is_one_line = self.input.window().split(|&byte| byte == b'\n').any(has_two_zeros);
+                let has_chain = first.hints.len() > usize::from(!is_one_line) && cites_up_to(first.id.0 - 1);
+                parses && self.encoding == Encoding::Text && (has_more || has_chain)
             }
         }
     }

@@ -99,7 +99,8 @@ impl Job {
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
         } else if file.dialect != Dialect::Lrat && cnf.xors().len() > 0 {
-            return Err(Error::malformed("a CNF with `x` lines has no FRAT that comes from DRAT").in_file(&cnf_name));
+            return Err(Error::malformed("it has `x` lines, of which neither DRAT nor a run of cubes can speak")
+                .in_file(&cnf_name));
         } else if file.dialect == Dialect::Lrat && !may_be_lrat {
             let cause = "this is LRAT or LPR, but DPR belongs here; `frat elab --plain` is the job for it";
             return Err(Error::misuse(cause).in_file(&file.name()));

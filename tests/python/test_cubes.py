@@ -247,3 +247,21 @@ def test_the_driver_and_a_worker_are_killed_in_each_phase():
         outcome = solve("f.cnf", 4, executor=client, progress=kill_a_worker)
     assert len(workers) == 2 and outcome.reused == 16 and frat.check(HARD, "p.lrat").verified
     assert not list(Path().glob(".frat-*"))
+
+
+@pytest.mark.parametrize(
+    ("name", "forged", "error"),
+    [
+        ("cover.cnf", "p cnf 1 2\n-1 0\n1 0\n", frat.InvalidProof),
+        ("formula.cnf", "p cnf 1 2\n-1 0\n1 0\n", frat.IoError),
+    ],
+)
+def test_a_file_that_changes_during_the_run_does_not_refute_a_satisfiable_formula(name, forged, error):
+    class Forging(ThreadPoolExecutor):
+        def submit(self, *arguments):
+            Path("run", name).write_text(forged)
+            return super().submit(*arguments)
+
+    cubes = [[1], [-2]] if name == "cover.cnf" else [[1], [-1]]
+    with Forging(1) as executor, pytest.raises(error):
+        solve([[1, 2], [-1, 2], [-1, -2]], cubes, executor=executor)

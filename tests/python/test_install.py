@@ -1,12 +1,15 @@
 """The library as others build against it: from a prefix, from a CMake subdirectory, and from the wheel."""
 
 import os
+import shutil
 import sys
 from pathlib import Path
 
 import pytest
 from conftest import RELEASE, ROOT
 from support import FIGURE, FIGURE_DRAT, run, write_cnf
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it reads ELF files")
 
 EXAMPLE = ROOT / "c-examples" / "figure2.c"
 PROJECT = f"""cmake_minimum_required(VERSION 3.16)
@@ -80,3 +83,46 @@ def test_the_wheel_holds_everything():
     assert "usage" in run("fresh/bin/frat-cubes --help", env=settings)
     assert run(f"cc '{EXAMPLE}' $(fresh/bin/python -m frat --cflags --libs) && ./a.out", env=settings) == "s VERIFIED\n"
     assert list(Path("fresh").glob("lib/*/site-packages/frat/py.typed"))
+
+
+def test_the_man_pages_are_installed(prefix):
+    assert "frat elab p.frat" in (prefix / "share/man/man1/frat-elab.1").read_text()
+
+
+def test_the_files_for_macos_have_its_names():
+    planned = run(f"make -C '{ROOT}' --dry-run --always-make install SYSTEM=Darwin")
+    assert "libfrat.0.dylib" in planned and "-exported_symbol" in planned
+    assert not any(word in planned for word in ("libfrat.so", "objcopy", "-ldl"))
+
+
+@pytest.mark.parametrize("has_apt_get", [False, True])
+def test_missing_packages_are_named_before_anything_is_built(has_apt_get):
+    Path("bin").mkdir()
+    for name in "bash", "make", "sed", "uname", "getconf", "cargo":
+        Path("bin", name).symlink_to(shutil.which(name))
+    if has_apt_get:
+        Path("bin/apt-get").symlink_to(shutil.which("false"))
+    # Bash takes its user id from the environment, and so believes that it is not root.
+    printed = run(f"make -C '{ROOT}' test", 2, env={"PATH": str(Path("bin").absolute()), "EUID": "1000"})
+    assert "Missing, by their Debian names: gcc g++ patch" in printed and "cargo build" not in printed
+    assert ("sudo apt-get install gcc" if has_apt_get else "no apt-get") in printed
+
+
+# These two share a folder for the dependencies, and leave optimisation out, so that they take a minute and not five.
+QUICKLY = {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "0", "CARGO_PROFILE_RELEASE_LTO": "off"}
+QUICKLY |= {"CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "16", "CARGO_TARGET_DIR": str(RELEASE.parent / "packaged")}
+
+
+def test_the_crate_builds_alone():
+    run(f"cargo package --no-verify --allow-dirty --target-dir '{Path.cwd()}'", cwd=ROOT)
+    run(
+        "tar xf package/frat-sdk-*.crate && cargo install --locked --path frat-sdk-* --root .", env=os.environ | QUICKLY
+    )
+    assert "s VERIFIED" in run(f"bin/frat elab - {write_cnf(FIGURE)}", input="\n".join(FIGURE_DRAT))
+
+
+def test_the_sdist_builds_alone():
+    settings = {name: value for name, value in os.environ.items() if name not in ("FRAT_LIBRARY", "PYTHONPATH")}
+    run(f"{sys.executable} -m build --sdist --outdir . '{ROOT}' && {sys.executable} -m venv fresh")
+    run("fresh/bin/pip install frat_sdk-*.tar.gz", env=settings | QUICKLY)
+    assert "s VERIFIED" in run(f"fresh/bin/python '{ROOT}/python/examples/dpll.py'", env=settings)

@@ -156,6 +156,9 @@ fn any_memory_limit_is_either_enough_or_reported() {
 
 #[test]
 fn an_allocation_that_fails_is_a_limit() {
+    if !cfg!(target_os = "linux") || crate::support::emulator().is_some() {
+        return eprintln!("note: `ulimit -v` does not limit the program here");
+    }
     let folder = Folder::new();
     folder.run("ulimit -v 200000; yes '1 2 3 4 5 0' | frat elab /dev/null - --threads 1").fails(2, "out of memory");
 }

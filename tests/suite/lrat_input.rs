@@ -195,3 +195,14 @@ fn random_lrat_keeps_its_verdict_and_never_refutes_a_satisfiable_formula() {
     });
     assert!(kept > 400 && repaired > 50 && refused > 200, "{kept} {repaired} {refused}");
 }
+
+#[test]
+fn lrat_of_one_lemma_with_one_hint_is_not_taken_for_drat() {
+    let folder = Folder::new();
+    for lrat in ["2 0 1 0\n", "5 3 -1 0 2 0\n"] {
+        folder.write("p.lrat", lrat);
+        assert_eq!(folder.run("frat cat p.lrat").succeeds(), lrat);
+    }
+    folder.write("p.drat", "5 3 0\n2 0\n");
+    assert_eq!(folder.run("frat cat p.drat").succeeds(), "5 3 0\n2 0\n");
+}

@@ -5,13 +5,14 @@ use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::ExitStatusExt;
 use std::process::Stdio;
 
-use crate::support::{Folder, figure, pigeons};
+use crate::support::{Folder, emulator, figure, pigeons};
 
 /// Returns the words that run a command with a fault of tests/c/failing_disk.c. The library lives in `scratch`.
 fn failing_disk(scratch: &Folder) -> impl Fn(&str) -> String {
     let source = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/c/failing_disk.c");
-    scratch.run(&format!("cc -shared -fPIC -Wall -Wextra -Werror '{source}' -o disk.so")).succeeds();
-    |fault| format!("env FAULT={fault} LD_PRELOAD={}", scratch.path("disk.so").display())
+    let (cc, set) = if emulator().is_some() { ("aarch64-linux-gnu-gcc", "QEMU_SET_ENV=") } else { ("cc", "") };
+    scratch.run(&format!("{cc} -shared -fPIC -Wall -Wextra -Werror '{source}' -o disk.so")).succeeds();
+    move |fault| format!("env FAULT={fault} {set}LD_PRELOAD={}", scratch.path("disk.so").display())
 }
 
 #[test]

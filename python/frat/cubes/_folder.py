@@ -13,7 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from .._errors import Misuse, escaped
+from .._errors import IoError, Misuse, escaped
 from ._files import join_group, make_folder, move_into_place, new_folder, share, sync_folder
 from ._split import DEEPEST_SPLIT, Cube
 
@@ -90,6 +90,10 @@ class RunFolder:
         draft.write_text(json.dumps({"version": VERSION, **self._hashes, "count": len(cubes)}, indent=2) + "\n")
         for source, target in (draft, manifest), (tidy_cnf, self.formula), (cover, self.cover):
             move_into_place(source, target)
+
+    def expect_formula_unchanged(self) -> None:
+        if digest(self.formula).hex() != self._hashes["formula"]:
+            raise IoError(f"{escaped(self.formula)}: it has changed during the run")
 
     def make_room(self, results: Iterable[Result]) -> None:
         """Makes the folders for these results. The driver does it, so that its umask applies."""

@@ -46,17 +46,21 @@ def conclude(
 
     def on_one_machine() -> Report:
         paths, proof = (part.path for part in parts), folder.cover_result(cover).path
+        folder.expect_formula_unchanged()
         return merge(folder.formula, cover, proof, paths, lrat, progress=workers.progress, **options)
 
     if any(options.get(name) for name in _WHOLE_PROOF) or not all(part.cube for part in parts):
         return on_one_machine()
     cover_lrat = folder.work / "cover.lrat"
     form = {"lrat_format": "text", "compress": "none", "strict": 2}
-    covering = elaborate(folder.cover_result(cover).path, cover, cover_lrat, **{**options, **form})
+    # The cover is held against the very cubes that the parts are checked for, and not against a file.
+    negated = [[-lit for lit in part.cube] for part in parts]
+    covering = elaborate(folder.cover_result(cover).path, negated, cover_lrat, **{**options, **form})
     if lrat is not None and Path(lrat).suffix == ".zst" and options.get("compress") in (None, "auto"):
         options["compress"] = "zstd"
     merging = Merging(folder.formula, folder.work, folder.pieces, spelled(options))
     runs, last_users, counts = _check(workers, merging, [parts[number - 1] for number in covering.core_ids])
+    folder.expect_formula_unchanged()
     if lrat is not None:
         # An earlier cube's clause is live by then, and would be a candidate of a RAT step on one of its variables.
         last_variable = max(abs(lit) for part in parts for lit in part.cube)

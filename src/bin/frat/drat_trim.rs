@@ -16,17 +16,22 @@ Usage: frat drat-trim CNF [DRAT] [FLAGS]
 
 Verifies a DRAT proof, from standard input if none is named.
 
-  -L LRAT     write trimmed LRAT              -f   check every lemma, not only the core
-  -c CORE     write the unsatisfiable core    -U   refuse RAT steps
-  -l LEMMAS   write the trimmed DRAT          -i   the proof is binary
-  -C          write -L and -l in binary       -I   the proof is text
-  -t SECONDS  stop with `s TIMEOUT`           -w   print no warnings
-                                              -r TRACE    write a TraceCheck trace        -p   ignore deletions
-  -O          shrink the core until it stays
+    -L LRAT     write trimmed LRAT        -f  check every lemma
+  -c CORE     write the core            -U  refuse RAT steps
+  -l LEMMAS   write the trimmed DRAT    -i  the proof is binary
+  -r TRACE    write TraceCheck          -I  the proof is text
+  -C          -L and -l are binary      -p  ignore deletions
+  -O          shrink the core           -w  print no warnings
+  -t SECONDS  stop with `s TIMEOUT`
 
 -b, -u, -v and -R change nothing. -a, -D, -S and -W are refused.
 
-Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse; 3 a failed read or write.
+Examples:
+  # Verify DRAT, and write its core and LRAT
+  frat drat-trim f.cnf p.drat -c core.cnf -L p.lrat
+
+Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse;
+3 a failed read or write.
 ";
 
 #[derive(Default)]
