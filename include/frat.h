@@ -125,7 +125,7 @@ extern "C" {
 const char *frat_last_error(void);
 
 /**
- * The library's version, such as "0.1.0". The string is static.
+ * The library's version, such as "0.2.0". The string is static.
  */
 const char *frat_version(void);
 

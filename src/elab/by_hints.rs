@@ -210,6 +210,7 @@ impl IdMarking {
             highest_slot: self.slots.highest,
             used_originals,
             used_xors: Buf::new(),
+            used_assumptions: IdMap::default(),
             rules: self.rules,
             needless_hints: Buf::new(),
         };

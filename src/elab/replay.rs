@@ -250,6 +250,13 @@ impl<'a, 'b> Replay<'a, 'b> {
                 self.target.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
             }
         }
+        // An assumption is no clause of the output, so it becomes a lemma for the first step that cites it.
+        for &slot in &clauses[1..] {
+            if let (0, Some(lit)) = (self.ids[slot.index()], self.trimmed.used_assumptions.get(slot.0.into())) {
+                let id = self.target.add(Lemma::new(ClauseId::NONE, &[lit], &[]))?;
+                self.set_id(slot, id.hint());
+            }
+        }
         let sign = if step.kind == LemmaKind::XorSum { -1 } else { 1 };
         let hints: Buf<_> = xors
             .iter()

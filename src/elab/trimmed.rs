@@ -6,6 +6,7 @@ use super::lemma_stack::{Entry, FinishedStack, LemmaKind, Slot, StackedLemma};
 use crate::cnf::Cnf;
 use crate::engine::Variables;
 use crate::error::Result;
+use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Monitor;
 use crate::problem::Problem;
@@ -54,6 +55,8 @@ pub(crate) struct TrimmedProof {
     pub(super) used_originals: Buf<UsedOriginal>,
     /// The same for XORs.
     pub(super) used_xors: Buf<UsedOriginal>,
+    /// By slot: the originals that are no clauses of the CNF, but assumed literals. Only XOR steps cite them.
+    pub(super) used_assumptions: IdMap<i32>,
     pub rules: RuleCounts,
     /// Hints on the stack that are no part of the proof. They are sorted.
     pub(super) needless_hints: Buf<HintPosition>,

@@ -53,7 +53,7 @@ fn the_other_jobs_take_streams() {
     streams::refrat(Input::reader(&frat[..]), Output::writer(&mut hinted), &options).unwrap();
     streams::strip(Input::reader(&hinted[..]), Output::writer(&mut stripped), &options).unwrap();
     let hinted_lemmas = |proof: &[u8]| streams::stat(Input::reader(proof), &options).unwrap().hinted_lemmas;
-    assert_eq!([&frat, &hinted, &stripped].map(|proof| hinted_lemmas(proof)), [0, 2, 0]);
+    assert_eq!([&frat, &hinted, &stripped].map(|proof| hinted_lemmas(proof)), [0, 3, 0]);
     streams::to_cnf(Input::reader(&frat[..]), Output::writer(&mut cnf), &options).unwrap();
     let strict = Options::new().with_strict(Strictness::NoSearch);
     assert_eq!(streams::lint(Input::reader(&hinted[..]), Some(Input::reader(&cnf[..])), &strict).unwrap().verified, 1);

@@ -397,3 +397,15 @@ fn a_pivot_must_not_touch_an_xor_that_is_live_or_comes_later() {
         folder.run("frat check f.cnf p.frat").fails(1, "witness touches");
     }
 }
+
+#[test]
+fn an_xor_step_may_cite_the_unit_of_an_assumption() {
+    let folder = Folder::new();
+    folder.write("f.cnf", "p cnf 2 3\n1 2 0\n-1 -2 0\n-1 0\n");
+    let originals = "o 1 1 2 0\no 2 -1 -2 0\no 3 -1 0\no 4 -2 0\n";
+    folder.write("p.frat", format!("{originals}i x 1 1 2 0 l 1 2 0\na x 2 0 l 1 0 u 3 4 0\ni 5 0 l 2 0\n"));
+    folder.run("frat elab p.frat f.cnf p.lrat --plain --assumptions -2 -v").verifies();
+    folder.run("frat refrat p.frat q.frat --cnf f.cnf --assumptions -2").succeeds();
+    folder.run("frat elab q.frat f.cnf --assumptions -2 -s").verifies();
+    folder.run("frat elab p.frat f.cnf --plain").fails(1, "is not in the CNF");
+}

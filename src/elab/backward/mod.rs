@@ -24,6 +24,7 @@ use crate::engine::{
     Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule, XorProof, XorRef,
 };
 use crate::error::{Error, Result};
+use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Monitor;
 use crate::problem::Problem;
@@ -57,6 +58,7 @@ struct Trimmer<'a> {
     formula: Formula,
     used_originals: Buf<UsedOriginal>,
     used_xors: Buf<UsedOriginal>,
+    used_assumptions: IdMap<i32>,
     rules: RuleCounts,
     /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
     live_conclusions: u64,
@@ -99,6 +101,7 @@ impl<'a> BackwardPass<'a> {
             },
             used_originals: Buf::new(),
             used_xors: Buf::new(),
+            used_assumptions: IdMap::default(),
             rules: RuleCounts::default(),
             live_conclusions: 0,
             workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
@@ -161,7 +164,16 @@ impl<'a> BackwardPass<'a> {
 
     pub fn finish(self) -> Result<(TrimmedProof, Report)> {
         let Trimmer {
-            problem, marking, formula, mut used_originals, mut used_xors, rules, mut report, ranking, ..
+            problem,
+            marking,
+            formula,
+            mut used_originals,
+            mut used_xors,
+            used_assumptions,
+            rules,
+            mut report,
+            ranking,
+            ..
         } = self.trimmer;
         let engine = self.walker.into_engine();
         for &clause in engine.marked_clauses().iter() {
@@ -191,6 +203,7 @@ impl<'a> BackwardPass<'a> {
             highest_slot,
             used_originals,
             used_xors,
+            used_assumptions,
             rules,
             needless_hints: Buf::new(),
         };
@@ -259,6 +272,7 @@ impl Visitor for Trimmer<'_> {
                 self.marking.restart(engine);
                 self.used_originals.clear();
                 self.used_xors.clear();
+                self.used_assumptions = IdMap::default();
                 self.rules = RuleCounts::default();
             }
         }
@@ -333,6 +347,8 @@ impl Visitor for Trimmer<'_> {
         };
         if let Some(index) = cnf_index.filter(|_| slot != Slot::NONE) {
             self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot });
+        } else if slot != Slot::NONE {
+            self.used_assumptions.insert(slot.0.into(), numbers[0]);
         }
         // In the output it is live from the start, and so a candidate of the steps before this one.
         if slot != Slot::NONE || self.settings.checks_unused_lemmas {
