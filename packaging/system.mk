@@ -2,7 +2,7 @@
 
 SYSTEM ?= $(shell uname -s)
 OBJCOPY ?= objcopy
-PUBLIC_FUNCTIONS = $(shell sed -n 's/^[a-z].*[ *]\(frat_[a-z_]*\)(.*/\1/p' include/frat.h)
+PUBLIC_FUNCTIONS = ${shell sed -n 's/^[a-z].*[ *]\(frat_[a-z_]*\)(.*/\1/p' include/frat.h}
 
 # $(call HIDE_SYMBOLS,ARCHIVE,OBJECT) makes one object in which only frat_* is global.
 ifeq ($(SYSTEM),Darwin)

@@ -14,7 +14,7 @@ if ! type -P cargo >/dev/null; then
 fi
 need_programs gcc:cc g++:c++ patch:patch pkg-config:pkg-config zstd:zstd xz-utils:xz bzip2:bzip2 coreutils:timeout
 if [[ $OSTYPE == linux* ]]; then
-  need_programs binutils:objcopy bsdutils:script time:time
+  need_programs binutils:objcopy bsdutils:script procps:ps time:time
   need zlib1g-dev has_header zlib.h
   need libzstd-dev has_header zstd.h
 fi

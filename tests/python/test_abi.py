@@ -18,13 +18,16 @@ TYPES = {
     "uint32_t": ctypes.c_uint32,
     "uint64_t": ctypes.c_uint64,
     "uint64_t*": ctypes.POINTER(ctypes.c_uint64),
+    "const uint64_t*": ctypes.POINTER(ctypes.c_uint64),
+    "size_t*": ctypes.POINTER(ctypes.c_size_t),
     "frat_progress": _abi.PROGRESS,
     "void*": ctypes.c_void_p,
     "const char*": ctypes.c_char_p,
     "const char**": ctypes.POINTER(ctypes.c_char_p),
     "const char*const*": ctypes.POINTER(ctypes.c_char_p),
 }
-ARRAYS = {"lits": "int32_t", "witness": "int32_t", "hints": "int64_t", "ids": "uint64_t", "from_to_pairs": "uint64_t"}
+ARRAYS = {"lits": "int32_t", "witness": "int32_t", "hints": "int64_t", "from_to_pairs": "uint64_t"}
+ARRAYS |= {"ids": "uint64_t", "deleted": "uint64_t", "xors": "int64_t", "clauses": "int64_t"}
 ARRAYS |= {"keys": "uint32_t", "sizes": "uint32_t", "hint_sizes": "uint32_t"}
 ARRAYS |= dict.fromkeys(["assumptions", "failed", "model"], "int32_t")
 
@@ -58,7 +61,8 @@ def test_every_status_has_its_exception():
 
 def test_the_report_has_every_count():
     fields = [field.name for field in dataclasses.fields(frat.Report)]
-    assert sorted(fields) == sorted([*_abi.strings(_abi.lib.frat_report_name), "warnings", "faults", "ranking"])
+    lists = ["warnings", "faults", "ranking", "core_ids"]
+    assert sorted(fields) == sorted([*_abi.strings(_abi.lib.frat_report_name), *lists])
 
 
 def test_the_options_are_listed():

@@ -42,6 +42,7 @@ def test_the_drivers_umask_and_the_run_folders_group_apply_to_all(umask):
         assert (path.stat().st_mode & 0o777, path.stat().st_gid) == (wanted, group), path
 
 
+@pytest.mark.skipif(not os.path.exists("/proc"), reason="it reads /proc")
 def test_each_file_is_synced_whole_before_it_has_its_name(monkeypatch):
     synced, fsync = set(), os.fsync
 
@@ -58,6 +59,7 @@ def test_each_file_is_synced_whole_before_it_has_its_name(monkeypatch):
 
 
 @pytest.mark.parametrize("name, absent", [("run.json", "run.json"), ("cube.lrat.zst", "cover.lrat.zst")])
+@pytest.mark.skipif(not os.path.exists("/proc"), reason="it reads /proc")
 def test_a_file_that_fails_to_sync_gets_no_name(monkeypatch, name, absent):
     def over_quota(descriptor):
         if os.readlink(f"/proc/self/fd/{descriptor}").endswith(name):

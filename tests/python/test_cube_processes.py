@@ -13,6 +13,8 @@ from support import FIGURE, run, wait_until, write_cnf
 import frat.cubes
 from frat.cubes._pool import LocalPool
 
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
+
 # A child, a child in a session of its own, and an orphan. The file `pids` appears once all are running.
 FAMILY = """
 sleep 1000 & echo $! >>started
@@ -59,6 +61,16 @@ def test_a_solvers_children_end_with_its_task(ending, timeout, words):
     with pytest.raises(frat.NoRefutation, match=words):
         frat.cubes.solve(FIGURE, 1, ["sh", "-c", FAMILY + ending, "{cnf}", "{proof}"], "run", timeout=timeout)
     assert not any(map(is_running, family()))
+
+
+def test_without_a_subreaper_all_but_the_orphan_end(monkeypatch):
+    monkeypatch.setenv("FRAT_PORTABLE", "1")
+    with pytest.raises(frat.NoRefutation, match="timed out"):
+        frat.cubes.solve(FIGURE, 1, ["sh", "-c", FAMILY + "wait", "{cnf}", "{proof}"], "run", timeout=2)
+    child, in_own_session, orphan, solver = family()
+    os.kill(orphan, signal.SIGKILL)
+    wait_until(lambda: not any(map(is_running, [child, in_own_session, solver])))
+    assert not frat.cubes.solve(FIGURE, 1, "cadical -q {cnf} {proof}", "other").satisfiable
 
 
 @pytest.mark.parametrize("victim", range(4), ids=["watcher", "keeper", "worker", "driver"])

@@ -259,7 +259,8 @@ def test_the_driver_and_a_worker_are_killed_in_each_phase():
 def test_a_file_that_changes_during_the_run_does_not_refute_a_satisfiable_formula(name, forged, error):
     class Forging(ThreadPoolExecutor):
         def submit(self, *arguments):
-            Path("run", name).write_text(forged)
+            Path("forged").write_text(forged)
+            Path("forged").replace(Path("run", name))
             return super().submit(*arguments)
 
     cubes = [[1], [-2]] if name == "cover.cnf" else [[1], [-1]]

@@ -46,6 +46,7 @@ def dependent(tmp_path_factory):
     run(f"cargo build --offline --target-dir '{BUILT.parent}'", cwd=crate)
 
 
+@pytest.mark.skipif(not shutil.which("readelf"), reason="it reads an ELF file")
 def test_a_dependent_library_does_not_get_our_soname():
     assert "libfrat" not in run(f"readelf -d '{BUILT}/libdependent.so'")
 

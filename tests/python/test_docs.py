@@ -26,7 +26,11 @@ BLOCKS = [
 # Solvers exit with 10 or 20. `make test` is what runs this file.
 SHELL = f"""trap 'status=$?; [[ $status == [12]0 ]] || exit $status' ERR
 make() {{ command make -C '{ROOT}' $([[ $1 == test || $DRY ]] && echo --question) "$@" || [[ $? == 1 ]]; }}
-cargo() {{ (cd '{ROOT}' && HOME='{Path.home()}' ${{DRY:+true}} command cargo "$@"); }}
+cargo() (
+  if [[ $1 == run ]]; then set -- run --manifest-path '{ROOT}/Cargo.toml' "${{@:2}}"; else cd '{ROOT}'; fi
+  ${{DRY:+true}} command cargo "$@"
+)
+frat-cubes() {{ '{sys.executable}' -m frat.cubes "$@"; }}
 pip() {{ '{sys.executable}' -m venv fresh && (cd '{ROOT}' && HOME='{Path.home()}' "$OLDPWD/fresh/bin/pip" "$@"); }}
 type -P cake_lpr || cake_lpr() {{ echo 'cake_lpr is not on PATH'; }}
 export CML_HEAP_SIZE=256 CML_STACK_SIZE=64
@@ -58,7 +62,7 @@ def run_compiled(language, code):
     is_declaration = re.compile("#include|static ").match
     Path("declarations.inc").write_text("".join(filter(is_declaration, lines)))
     Path("statements.inc").write_text("".join(line for line in lines if not is_declaration(line)))
-    flags = f"-Wall -Werror -I. -Iinclude '{ROOT}/tests/docs/context.{language}'"
+    flags = f"-Wall -Werror -Wno-unused-function -I. -Iinclude '{ROOT}/tests/docs/context.{language}'"
     if language == "c":
         Path("f.cnf").write_text("p cnf 1 1\n0\n")
         run(f"cc {flags} build/libfrat.a -lpthread -ldl -lm && ./a.out")

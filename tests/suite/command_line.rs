@@ -95,6 +95,7 @@ fn usage_errors_are_json_when_that_is_asked_for() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn a_progress_bar_shows_on_a_terminal_only() {
     let folder = pigeons(6);
     let shown = folder.run("TERM=xterm script -qec 'stty cols 80; frat elab p.drat f.cnf' /dev/null").succeeds();

@@ -18,6 +18,7 @@ fn flood(writer: &mut Writer, most: u64) -> u64 {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn a_full_disk_is_a_sticky_failure_of_the_writer() {
     for settings in ["", "background=false", "compress=zstd", "track", "proof-format=drat-text"] {
         for steps in [1, 5_000_000] {
@@ -57,6 +58,7 @@ fn a_slow_reader_holds_the_solver_back_in_bounded_memory() {
 
 /// A limit on the size of files fails whichever stage first grows past it.
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn a_write_error_at_any_stage_leaves_the_earlier_output() {
     let folder = pigeons(7);
     folder.run("frat cat p.frat p.zst && frat cat p.frat | gzip -1 >p.gz && echo earlier >out").succeeds();

@@ -16,6 +16,7 @@ fn failing_disk(scratch: &Folder) -> impl Fn(&str) -> String {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn a_failure_that_shows_only_at_sync_or_close_publishes_nothing() {
     let (folder, scratch) = (figure(), Folder::new());
     let with = failing_disk(&scratch);
@@ -30,6 +31,7 @@ fn a_failure_that_shows_only_at_sync_or_close_publishes_nothing() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn outputs_appear_on_file_systems_without_unnamed_files_or_links() {
     let (folder, scratch) = (figure(), Folder::new());
     let with = failing_disk(&scratch);
@@ -41,6 +43,7 @@ fn outputs_appear_on_file_systems_without_unnamed_files_or_links() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn a_hidden_draft_is_renamed_when_whole_and_removed_on_sigterm() {
     let (folder, scratch) = (pigeons(5), Folder::new());
     let line = format!("exec {} frat elab - f.cnf out", failing_disk(&scratch)("tmpfile"));
@@ -65,6 +68,7 @@ fn a_hidden_draft_is_renamed_when_whole_and_removed_on_sigterm() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs tools or devices of Linux")]
 fn an_open_descriptor_is_written_where_it_stands() {
     let folder = figure();
     let lrat = folder.run("frat elab p.frat f.cnf -").succeeds();
