@@ -20,7 +20,8 @@ wheel: $(VENV)/ready
 else
 wheel: $(VENV)/release-ready
 	rm -rf $(BUILD)/wheel
-	$(WITH_TOOLS) FRAT_GLIBC=2.17 python -m build --outdir $(BUILD)/wheel
+	$(WITH_TOOLS) FRAT_GLIBC=2.17 CARGO_ZIGBUILD_ZIG_PATH=$$(echo "$(abspath .venv)"/lib/*/site-packages/ziglang/zig) \
+		python -m build --outdir $(BUILD)/wheel
 	$(WITH_TOOLS) auditwheel repair --plat manylinux_2_17_$(ARCH) --wheel-dir $(DIST) $(BUILD)/wheel/*.whl
 	cp $(BUILD)/wheel/*.tar.gz $(DIST)
 endif
