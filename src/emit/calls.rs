@@ -4,7 +4,7 @@
 //! ids in all its steps, or in none.
 
 use super::Writer;
-use crate::batch::{Batch, Kind};
+use crate::batch::{Batch, Kind, Parts};
 use crate::clause_id::ClauseId;
 use crate::engine::set_hash;
 use crate::error::{Error, Result};
@@ -100,6 +100,12 @@ impl Writer {
             return self.refuse(clause.fault());
         }
         self.last_id = self.last_id.max(clause.id.unwrap_or(0));
+        if self.lane.is_some() && clause.witness.is_empty() && clause.keys.is_empty() && clause.xor.is_none() {
+            let Clause { kind, lits, hints: numbers, .. } = clause;
+            if self.queue_directly(Parts { kind, tail: 0, id: clause.id.unwrap_or(0), lits, numbers, text: &[] }) {
+                return Ok(());
+            }
+        }
         self.append(clause.lits.len() + clause.witness.len(), clause.hints.len() + clause.keys.len(), |batch, step| {
             batch.lits.extend_from_slice(clause.lits);
             batch.lits.extend_from_slice(clause.witness);

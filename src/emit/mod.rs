@@ -22,7 +22,7 @@ pub(crate) use formula::OwnFormula;
 pub(crate) use shared::SharedProof;
 use threads::{Call, Lane};
 
-use crate::batch::Batch;
+use crate::batch::{Batch, Parts};
 use crate::error::{Error, Result};
 use crate::format::outputs::{self, Holds};
 use crate::guard::guard;
@@ -218,6 +218,15 @@ impl Writer {
             return Ok(());
         }
         self.append_slowly(has_room, fill)
+    }
+
+    /// For a thread's writer: copies a valid step from the caller's arrays into the ring, if that needs no waiting.
+    #[inline]
+    fn queue_directly(&mut self, step: Parts) -> bool {
+        let may_queue = self.block.batch.is_empty() && self.process.is_current();
+        let is_queued = may_queue && self.lane.as_mut().is_some_and(|lane| lane.try_push(Call::Step(step)));
+        self.steps += u64::from(is_queued);
+        is_queued
     }
 
     fn append_slowly(&mut self, has_room: bool, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {

@@ -203,7 +203,7 @@ def stop_at(phase, done):
 
 def test_a_stopped_merge_keeps_its_pieces_and_trusts_none():
     with pytest.raises(frat.Cancelled):
-        solve(cubes=3, progress=stop_at("copying", 2))
+        solve(cubes=3, progress=stop_at("copying", 0))
     assert not list(Path().glob("*p.lrat"))
     kept, damaged, forged, *_ = sorted(Path("run/pieces").iterdir())
     damaged.write_bytes(damaged.read_bytes()[:-9])
@@ -221,7 +221,7 @@ KILLED_DRIVER = """
 import os, sys, frat.cubes
 from distributed import Client
 def progress(now):
-    if (now.phase, now.done) == (sys.argv[2], 3):
+    if (now.phase, now.done) == (sys.argv[2], min(3, now.total - 1)):
         os.kill(os.getpid(), 9)
 frat.cubes.solve("f.cnf", 4, sys.argv[3], "run", "p.lrat", executor=Client(sys.argv[1]), progress=progress)
 """

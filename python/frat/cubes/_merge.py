@@ -9,7 +9,8 @@ from __future__ import annotations
 
 import shutil
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -67,7 +68,6 @@ def conclude(
         if any(pivot <= last_variable for run in runs for pivot in run.pivots):
             return on_one_machine()
         _plan(runs, last_users)
-        pieces = _lift(workers, merging, runs)
         conclusions = [part.first_id + part.lemmas - 1 for run in runs for part in run.parts]
         lines = _renumbered(cover_lrat, len(parts), dict(zip(covering.core_ids, conclusions, strict=True)))
         encoding = options.get("lrat_format") or "text"
@@ -78,7 +78,8 @@ def conclude(
             proof_format=encoding,
             compress=options.get("compress"),
         )
-        concatenate([*pieces, last], lrat, partial(workers.tell, "copying"))
+        with closing(_pieces_in_order(workers, merging, runs, last)) as pieces:
+            concatenate(pieces, lrat)
         shutil.rmtree(folder.pieces, ignore_errors=True)
     counts.update(lemmas=covering.lemmas, core_lemmas=covering.core_lemmas, core_hints=covering.core_hints)
     core = tuple(sorted(last_users))
@@ -139,7 +140,8 @@ def _plan(runs: list[Checked], last_users: dict[int, tuple[int, int]]) -> None:
         part.first_id, next_id = next_id, next_id + part.lemmas
 
 
-def _lift(workers: Workers, merging: Merging, runs: list[Checked]) -> list[Path]:
+def _pieces_in_order(workers: Workers, merging: Merging, runs: list[Checked], last: Path) -> Generator[Path]:
+    """Each comes as soon as those before it are lifted, so that copying overlaps with the tasks."""
     make_folder(merging.pieces)
     stored = {path.name.partition("-")[0]: path for path in merging.pieces.iterdir()}
 
@@ -147,8 +149,15 @@ def _lift(workers: Workers, merging: Merging, runs: list[Checked]) -> list[Path]
         parts = runs[index].parts
         return partial(lift_parts, merging, parts, stored.get(piece_key(merging, parts)))
 
-    pieces = dict(_all_done(workers, "lifting", task_of, len(runs)))
-    return [pieces[index] for index in range(len(runs))]
+    early: dict[int, Path] = {}
+    due = 0
+    for index, piece in _all_done(workers, "lifting", task_of, len(runs)):
+        early[index] = piece
+        while due in early:
+            yield early.pop(due)
+            due += 1
+    workers.tell("copying", 0, 1)
+    yield last
 
 
 def _renumbered(cover_lrat: Path, cubes: int, conclusions: dict[int, int]) -> Iterator[str]:

@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -56,22 +56,23 @@ def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
             raise
 
 
-def concatenate(pieces: list[Path], output: _inputs.Path, tell: Callable[[int, int], None]) -> None:
-    """A file appears only whole. Until then it has a hidden name, which the next try takes over after a kill."""
+def concatenate(pieces: Iterable[Path], output: _inputs.Path) -> None:
+    """A file is written while the pieces come, and appears only whole. Until then it has a hidden name, which the
+    next try takes over after a kill. A stream gets nothing until all pieces are there."""
     name = os.fsdecode(output)
     descriptor = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(name, name.removeprefix("/dev/fd/"))
     if descriptor != name and descriptor.isdigit():
         sys.stdout.flush()
         with open(int(descriptor), "wb", closefd=False) as stream:
-            return _copy(pieces, stream, tell)
+            return _copy(list(pieces), stream)
     target = Path(name).resolve()
     if target.exists() and not target.is_file():
         with target.open("wb") as stream:
-            return _copy(pieces, stream, tell)
+            return _copy(list(pieces), stream)
     draft = target.with_name(f".frat-{target.name}")
     try:
         with draft.open("wb") as file:
-            _copy(pieces, file, tell)
+            _copy(pieces, file)
         if target.exists():
             shutil.copymode(target, draft)
         move_into_place(draft, target)
@@ -79,9 +80,8 @@ def concatenate(pieces: list[Path], output: _inputs.Path, tell: Callable[[int, i
         draft.unlink(missing_ok=True)
 
 
-def _copy(pieces: list[Path], output: BinaryIO, tell: Callable[[int, int], None]) -> None:
-    for done, piece in enumerate(pieces):
-        tell(done, len(pieces))
+def _copy(pieces: Iterable[Path], output: BinaryIO) -> None:
+    for piece in pieces:
         with piece.open("rb", buffering=0) as source:
             # The kernel copies without this process, and some file systems without moving a byte.
             with suppress(AttributeError, OSError):
@@ -89,3 +89,6 @@ def _copy(pieces: list[Path], output: BinaryIO, tell: Callable[[int, int], None]
                     pass
             shutil.copyfileobj(source, output)
             output.flush()
+        # Linux then begins to write to the disk, so the last sync has little to wait for.
+        with suppress(AttributeError, OSError):
+            os.posix_fadvise(output.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
