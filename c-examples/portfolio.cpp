@@ -87,7 +87,8 @@ int solve(std::vector<Clause> arrivals, int count, frat::Writer &proof, bool hin
   for (;;) {
     std::vector<std::thread> threads;
     for (int index = 0; index < count; index++)
-      threads.emplace_back(&Member::run_round, members[index].get(), std::cref(arrivals), starts[index], starts[index + 1]);
+      threads.emplace_back(&Member::run_round, members[index].get(), std::cref(arrivals), starts[index],
+                           starts[index + 1]);
     for (std::thread &thread : threads) thread.join();
     for (const auto &member : members)
       if (member->status) return member->status;

@@ -54,7 +54,8 @@ public:
     log_->arriving_id = 0;
   }
 
-  // The id in the shared proof of a live clause, from the id that the solver tells its tracers. It is 0 if there is none.
+  // The id in the shared proof of a live clause, from the id that the solver tells its tracers. It is 0 if there is
+  // none.
   uint64_t shared_id(uint64_t solver_id) const { return log_->ids.get(solver_id); }
 
   CadicalProof(const CadicalProof &) = delete;
@@ -261,7 +262,8 @@ private:
       if (asked_.has_constraint) {
         const Clause &constraint = asked_.constraint;
         const auto lit = std::find_first_of(constraint.begin(), constraint.end(), model.begin(), model.end());
-        const Clause more = lit != constraint.end() ? Clause{*lit} : constraint.empty() ? Clause{1, -1} : Clause{constraint[0]};
+        const Clause more =
+            lit != constraint.end() ? Clause{*lit} : constraint.empty() ? Clause{1, -1} : Clause{constraint[0]};
         assumptions.insert(assumptions.end(), more.begin(), more.end());
       }
       query(assumptions);

@@ -162,7 +162,8 @@ impl Writer {
     }
 
     /// Adds an SR lemma. Its substitution makes the `witness` true, and maps the first literal of each pair to the
-    /// second. The witness must hold `lits[0]`, unless a pair maps that. A negated `id` opens the hints for the lemma itself.
+    /// second. The witness must hold `lits[0]`, unless a pair maps that. A negated `id` opens the hints for the lemma
+    /// itself.
     pub fn add_sr(&mut self, id: u64, lits: &[i32], witness: &[i32], pairs: &[[i32; 2]], hints: &[i64]) -> Result<()> {
         if pairs.is_empty() {
             return self.add_pr(id, lits, witness, hints);

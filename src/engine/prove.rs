@@ -327,7 +327,8 @@ impl<Data> Engine<Data> {
         // A witness that falsifies any root literal fails: the other literals in the reason of the earliest such
         // literal stay false, so that reason is a candidate which cannot be refuted. The loop below could miss it,
         // since it passes over unmarked candidates, and over derived units, which are in no occurrence list.
-        // A substitution may map one root literal to another, and instead does without the derived units that it changes.
+        // A substitution may map one root literal to another, and instead does without the derived units that it
+        // changes.
         if redundancy.is_substitution() {
             search.avoid_derived_units(&db.arena, redundancy.witness());
         } else if let Some(&lit) = redundancy.witness().iter().find(|&&lit| search.is_false_at_root(lit)) {

@@ -86,7 +86,8 @@ impl Handle {
         if self.events.fetch_or(event, AcqRel) & CLOSED == 0 { OVERLAP } else { CLOSED_ALREADY }
     }
 
-    /// For the call that has taken the flag: does what refused calls have left to it. Returns whether the writer is still open.
+    /// For the call that has taken the flag: does what refused calls have left to it. Returns whether the writer is
+    /// still open.
     #[cold]
     fn answer_events(&self) -> bool {
         if self.events.load(Acquire) & CLOSE_WANTED != 0 {

@@ -222,8 +222,8 @@ pub unsafe extern "C" fn frat_merge(
 
 /// Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
 /// merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
-/// which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its last
-/// use. With a NULL `lrat` this only verifies and counts.
+/// which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its
+/// last use. With a NULL `lrat` this only verifies and counts.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_lift(
     cnf: *const c_char,

@@ -163,8 +163,8 @@ pub unsafe extern "C" fn frat_add_sr(
     hints: *const i64,
     n_hints: usize,
 ) -> frat_status {
-    // SAFETY: `writer` is an object; `lits` is an array of `n`; `witness` is an array of `n_witness`; `from_to_pairs` is
-    // an array of `2 * n_pairs`; `hints` is an array of `n_hints`.
+    // SAFETY: `writer` is an object; `lits` is an array of `n`; `witness` is an array of `n_witness`; `from_to_pairs`
+    // is an array of `2 * n_pairs`; `hints` is an array of `n_hints`.
     unsafe {
         step(writer, |writer| {
             let (lits, witness) = (array("lits", lits, n)?, array("witness", witness, n_witness)?);

@@ -5,8 +5,9 @@
 //! Four steps are ours, for incremental solvers: `g` (given) opens a query, and `m` (a model), `u` (failed assumptions,
 //! with an optional `l`) or `n` (no answer) closes it. Each is its letter and a list of literals.
 //!
-//! In text, XOR steps are CryptoMiniSat's: `o x`, `a x`, `i x`, `d x` and `f x`, and `i` for a clause from XORs. In binary
-//! the `x` comes first, since after the letter it would read as an id, and the `u` list is negated ids in the `l` list.
+//! In text, XOR steps are CryptoMiniSat's: `o x`, `a x`, `i x`, `d x` and `f x`, and `i` for a clause from XORs. In
+//! binary the `x` comes first, since after the letter it would read as an id, and the `u` list is negated ids in the
+//! `l` list.
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;

@@ -8,7 +8,8 @@
 //! - Without the CNF, an original is barred if it holds a literal that a witness has falsified.
 //!
 //! A failed assumption is like a late unit clause that no CNF announces, so the second rule holds for it always.
-//! It also holds always for an XOR, with both signs of its variables. A substitution falsifies both signs of what it maps.
+//! It also holds always for an XOR, with both signs of its variables. A substitution falsifies both signs of what it
+//! maps.
 
 use crate::clause_id::ClauseId;
 use crate::engine::{Engine, Originals};

@@ -135,7 +135,8 @@ impl Case {
         self.steps.push(Step { name, id, lits, hints: vec![] });
     }
 
-    /// Replaces an XOR by its sum with another or with a unit. Now and then it first adds a lemma that is RAT on the clauses.
+    /// Replaces an XOR by its sum with another or with a unit. Now and then it first adds a lemma that is RAT on the
+    /// clauses.
     fn eliminate(&mut self) {
         let lemma = distinct(&self.lits()[..1], i32::abs);
         if let Some(hints) = justify(&self.live, &Clauses::new(), &lemma, &lemma).filter(|_| self.rng.u8(..4) == 0) {

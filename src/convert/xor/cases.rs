@@ -67,7 +67,8 @@ impl<'a> Deriver<'a> {
         encoding(&parity.variables, parity.is_odd).map(|lits| self.derive(&lits, premises, splits)).collect()
     }
 
-    /// Derives a clause that the premises imply. Propagation must show that once all the variables `splits` are assigned.
+    /// Derives a clause that the premises imply. Propagation must show that once all the variables `splits` are
+    /// assigned.
     pub fn derive(&mut self, lits: &[i32], premises: &[&Clause], splits: &[i32]) -> Result<Clause> {
         let mut cases: Buf<Clause> = Buf::new();
         loop {

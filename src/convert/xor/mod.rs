@@ -30,7 +30,8 @@ struct Chain {
     value: Buf<Clause>,
 }
 
-/// Takes the steps of a trimmed proof without original XORs, whose hints are right. Lemmas get new ids, which only grow.
+/// Takes the steps of a trimmed proof without original XORs, whose hints are right. Lemmas get new ids, which only
+/// grow.
 pub(crate) struct XorToClauses<'a, F> {
     deriver: Deriver<'a>,
     /// The live clauses and their new ids, both by their old ids.

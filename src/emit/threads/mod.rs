@@ -3,8 +3,9 @@
 //! Each writer has a [`Lane`]: a ring into which its calls are copied with a stamp (`order.rs`), and which a background
 //! thread merges with the others (`merger.rs`). A call that finds room in its ring takes no lock.
 //!
-//! Whoever holds the merger's lock may merge. A solver's thread does so only where it has to wait for the result anyway:
-//! to flush or close, for a step too large for its ring, and for every step if the writer has no background thread.
+//! Whoever holds the merger's lock may merge. A solver's thread does so only where it has to wait for the result
+//! anyway: to flush or close, for a step too large for its ring, and for every step if the writer has no background
+//! thread.
 //!
 //! Invariant: once there is a `failure`, every call on every lane returns it.
 
@@ -63,7 +64,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Hub {
-    /// Takes over a backend that has had so many calls. Returns the first lane, and the background thread if there is one.
+    /// Takes over a backend that has had so many calls. Returns the first lane, and the background thread if there is
+    /// one.
     pub fn start(
         backend: Backend,
         (calls, last_id): (u64, u64),
