@@ -1,6 +1,6 @@
 //! A DPLL solver that proves its answer: `cargo run --example dpll`.
 //!
-//! It refutes the pigeonhole formula. All that the proof needs are the lines that name `proof`.
+//! It refutes the pigeonhole formula. Its lemmas are the negated decisions of each branch that fails.
 
 use frat::streams::{self, Input, Output};
 use frat::{Options, Result, Writer};

@@ -371,8 +371,8 @@ frat_status frat_merge(const char *cnf,
 /**
  * Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
  * merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
- * which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its last
- * use. With a NULL `lrat` this only verifies and counts.
+ * which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its
+ * last use. With a NULL `lrat` this only verifies and counts.
  */
 frat_status frat_lift(const char *cnf,
                       const char *part,

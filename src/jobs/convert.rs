@@ -99,7 +99,7 @@ impl Job {
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
         } else if file.dialect != Dialect::Lrat && cnf.xors().len() > 0 {
-            return Err(Error::malformed("it has `x` lines, of which neither DRAT nor a run of cubes can speak")
+            return Err(Error::malformed("it has `x` lines, but DRAT proofs and cube runs need a CNF of clauses only")
                 .in_file(&cnf_name));
         } else if file.dialect == Dialect::Lrat && !may_be_lrat {
             let cause = "this is LRAT or LPR, but DPR belongs here; `frat elab --plain` is the job for it";

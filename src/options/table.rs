@@ -48,7 +48,8 @@ macro_rules! setter {
     };
 }
 
-/// A row has the option's name, its typed setter, its values, its default, its help, and how a value is stored.
+/// A row has the option's name, its typed setter, its values, its default and its help. It ends in a closure that
+/// stores the value `v` in the options `o`, and in which `?` refuses the value.
 macro_rules! table {
     ($($name:literal, $setter:ident $takes:tt, $values:literal, $default:literal, $help:literal,
         |$options:ident, $value:ident| $set:expr;)+) => {
@@ -136,11 +137,11 @@ table! {
         |o, v| o.core = path(v);
     "lemmas", with_lemmas(path),
         "a path", "",
-        "Where elaboration writes the trimmed proof, as proof-format says.",
+        "Where elaboration writes the trimmed proof: as FRAT, unless the library's proof-format says otherwise.",
         |o, v| o.lemmas = path(v);
     "assumptions", with_assumptions(checked &[i32]),
         "literals of distinct variables, between spaces or commas", "",
-        "The proof must derive the clause that negates these literals.",
+        "Literals that are taken as true. A proof must derive the clause that negates them.",
         |o, v| o.assumptions = assumptions(v)?;
     "max-faults", with_max_faults(any NonZeroUsize),
         "a number from 1", "20",
@@ -159,7 +160,7 @@ table! {
         "Work that needs more memory stops with the status LIMIT.",
         |o, v| o.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
     "threads", with_threads(checked usize),
-        "1 to 256; 0 for the cores available, at most 8", "0",
+        "1 to 256, or 0 for the cores available (8 at most)", "0",
         "How many cores a job uses.",
         |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
     "deletions", with_deletions(any typed::Deletions),

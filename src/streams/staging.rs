@@ -20,19 +20,37 @@ struct StandIn<'a> {
     writer: Option<Box<dyn Write + 'a>>,
 }
 
+impl StandIn<'_> {
+    /// Puts its name in place of its path. `/dev/fd/3` is left alone as the start of `/dev/fd/31`.
+    fn name_in(&self, message: &str) -> String {
+        let path = os::descriptor_path(&self.file).display().to_string();
+        let mut parts = message.split(&path);
+        let start = parts.next().unwrap_or_default().to_owned();
+        parts.fold(start, |text, rest| {
+            let is_other_path = rest.starts_with(|next: char| next.is_ascii_digit());
+            text + if is_other_path { &path } else { &self.name } + rest
+        })
+    }
+}
+
 pub(super) struct Staging<'a> {
     temporary: Temporary,
     cancel: Cancel,
     stand_ins: Vec<StandIn<'a>>,
 }
 
-/// Writes to a file without raising signals, until the job is cancelled. Its failures are our own errors.
-struct Filling<'a>(&'a File, &'a Cancel, &'a str);
+/// Writes to a stand-in without raising signals, until the job is cancelled. Its failures are our own errors inside an
+/// `io::Error`, which [`Error::io`] takes out again.
+struct Filling<'a> {
+    stand_in: &'a StandIn<'a>,
+    cancel: &'a Cancel,
+}
 
 impl Write for Filling<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.1.check().map_err(io::Error::other)?;
-        os::write(self.0, bytes).map_err(|error| io::Error::other(Error::io("store", self.2, error)))
+        let StandIn { file, name, .. } = self.stand_in;
+        self.cancel.check().map_err(io::Error::other)?;
+        os::write(file, bytes).map_err(|error| io::Error::other(Error::io("store", name, error)))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -46,13 +64,7 @@ impl<'a> Staging<'a> {
         let temporary = options.job_settings().temporary;
         let mut staging = Self { temporary, cancel: options.monitor().cancel.clone(), stand_ins: Vec::new() };
         let outcome = job(&mut staging);
-        // With the later descriptors first, `/dev/fd/1` is not taken for the start of `/dev/fd/12`.
-        let mut names: Vec<_> =
-            staging.stand_ins.iter().map(|each| (os::descriptor_path(&each.file), each.name.clone())).collect();
-        names.sort_by_key(|(path, _)| std::cmp::Reverse(path.as_os_str().len()));
-        let rename = |text: &str| {
-            names.iter().fold(text.to_owned(), |text, (path, name)| text.replace(&*path.to_string_lossy(), name))
-        };
+        let rename = |text: &str| staging.stand_ins.iter().fold(text.to_owned(), |text, each| each.name_in(&text));
         let report = outcome.map_err(|error| error.with_files_renamed(&rename))?.with_files_renamed(&rename);
         for StandIn { mut file, name, writer } in staging.stand_ins {
             if let Some(mut writer) = writer {
@@ -81,10 +93,11 @@ impl<'a> Staging<'a> {
             Origin::Stream(produce) => produce,
         };
         let cancel = self.cancel.clone();
-        let StandIn { file, name, .. } = self.add(role, None)?;
-        let mut into = BufWriter::with_capacity(128 << 10, Filling(file, &cancel, name));
-        let filled = produce(&mut into).and_then(|()| into.flush()).and_then(|()| { file }.rewind());
-        filled.map_err(|error| Error::io("read", name, error))?;
+        let stand_in = self.add(role, None)?;
+        let (mut file, mut into) =
+            (&stand_in.file, BufWriter::with_capacity(128 << 10, Filling { stand_in, cancel: &cancel }));
+        let filled = produce(&mut into).and_then(|()| into.flush()).and_then(|()| file.rewind());
+        filled.map_err(|error| Error::io("read", &stand_in.name, error))?;
         Ok(os::descriptor_path(file))
     }
 

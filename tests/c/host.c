@@ -65,6 +65,8 @@ static void forked_child(void) {
   if (!child) {
     CHECK(frat_add(inherited, 4, no, 1, NULL, 0) == FRAT_MISUSE && frat_flush(inherited) == FRAT_MISUSE);
     CHECK(frat_close(inherited) == FRAT_MISUSE && strstr(frat_last_error(), "forked child"));
+    /* qemu-user aborts when the child of a process with threads starts one. */
+    if (getenv("FRAT_TEST_RUNNER")) _exit(0);
     frat_writer *own = open_with(NULL, "track", "true");
     CHECK(!refute(own, 0) && !frat_close_and_elaborate(own, NULL, NULL, NULL, NULL));
     _exit(0);

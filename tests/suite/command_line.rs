@@ -73,6 +73,7 @@ fn help_completions_and_man_pages_know_every_job() {
     assert!(folder.read("pages/frat.1").contains(r"frat\-strip\-frat(1)"));
     let page = folder.read("pages/frat-elab.1");
     assert!(page.contains(r"\-\-core\-ids") && page.contains("frat elab p.frat"), "{page}");
+    assert!(folder.read("pages/frat-drat-trim.1").contains("write TraceCheck"));
     assert_eq!(folder.run("frat man f.cnf").status, Some(3));
 }
 

@@ -73,7 +73,8 @@ fn a_write_error_at_any_stage_leaves_the_earlier_output() {
         "from-pr f.cnf p.drat out",
         "strip-frat p.frat out",
     ] {
-        for kilobytes in [0, 1, 70, 100] {
+        // An emulator writes some kilobytes of its own before the program starts.
+        for kilobytes in if crate::support::emulator().is_some() { [12, 16, 70, 100] } else { [0, 1, 70, 100] } {
             let run = folder.run(&format!("ulimit -f {kilobytes}; frat {job}"));
             messages += &run.stderr;
             run.fails(3, "cannot write: File too large");

@@ -152,6 +152,7 @@ pub fn command() -> Command {
         Command::new("drat-trim")
             .about("Verify DRAT, with the arguments of drat-trim")
             .disable_help_flag(true)
+            .after_help(crate::drat_trim::HELP)
             .arg(trim),
         Command::new("completions")
             .about("Print a completion script for a shell")
@@ -169,7 +170,7 @@ pub fn command() -> Command {
         .arg_required_else_help(true)
         .args_override_self(true)
         .arg(switch("quiet", "Print only the verdict and errors.").short('q').global(true))
-        .arg(switch("json", "Print the result as one JSON object.").global(true))
+        .arg(switch("json", "Print the result as one JSON object; not for drat-trim.").global(true))
         .subcommands(jobs)
         .max_term_width(100)
         .after_help(footer("frat"))

@@ -11,12 +11,12 @@ use crate::outcome::{Outcome, exit_status};
 use crate::streams::{Stream, escape_control_characters};
 use crate::terminal;
 
-const HELP: &str = "\
+pub const HELP: &str = "\
 Usage: frat drat-trim CNF [DRAT] [FLAGS]
 
 Verifies a DRAT proof, from standard input if none is named.
 
-    -L LRAT     write trimmed LRAT        -f  check every lemma
+  -L LRAT     write trimmed LRAT        -f  check every lemma
   -c CORE     write the core            -U  refuse RAT steps
   -l LEMMAS   write the trimmed DRAT    -i  the proof is binary
   -r TRACE    write TraceCheck          -I  the proof is text
