@@ -6,7 +6,7 @@ import shutil
 import time
 from pathlib import Path
 
-from distributed import Client, LocalCluster
+from distributed import Client, SubprocessCluster
 from measure import OUT, Bench
 
 import frat
@@ -48,21 +48,26 @@ def cubes(bench: Bench) -> None:
 
 
 def many_cubes(bench: Bench) -> None:
-    """Each cube is refuted at once. The memory is that of this process, which is both scheduler and driver."""
+    """Each cube is refuted at once. The scheduler has a process of its own, and this one is the driver."""
     listed = [[*(-v for v in range(1, 1 + high)), *([high + 1] * (high < 99))] for high in range(100)]
     tiny = [[*one, *(lit + 100 if lit > 0 else lit - 100 for lit in other)] for one in listed for other in listed]
     shutil.rmtree("run", ignore_errors=True)
+
+    def resident() -> float:
+        return int(Path("/proc/self/statm").read_text().split()[1]) * resource.getpagesize() / 2**20
+
     rows, start = [], time.perf_counter()
-    cluster = LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None)
+    cluster = SubprocessCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0")
     with cluster, Client(cluster) as client:
 
         def note(progress: frat.Progress) -> None:
             if progress.done == progress.total or (progress.phase == "cubes" and progress.done % 2000 == 0):
                 tasks = client.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.tasks))
-                megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**10
-                rows.append([progress.phase, progress.done, time.perf_counter() - start, tasks, megabytes])
+                megabytes = [client.run_on_scheduler(resident), resident()]
+                rows.append([progress.phase, progress.done, time.perf_counter() - start, tasks, *megabytes])
 
         formula = [[300, 301], [300, -301], [-300, 301], [-300, -301]]
         frat.cubes.solve(formula, tiny, SOLVER, "run", OUT, executor=client, progress=note)
     frat.check(formula, OUT)
-    bench.table("10,000 tiny cubes on Dask", ["", "done", "seconds", "tasks in the scheduler", "peak MB"], rows)
+    head = ["", "done", "seconds", "tasks in the scheduler", "scheduler, MB", "driver, MB"]
+    bench.table("10,000 tiny cubes on Dask", head, rows)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import pickle
 import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
+from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
@@ -22,6 +24,10 @@ _SECONDS_BETWEEN_COUNTS = 5.0
 
 class WorkerFailed(Exception):
     """A task has no result, since its worker died or could not start it."""
+
+
+def _run_pickled(task: bytes) -> Any:
+    return pickle.loads(task)()
 
 
 class Workers:
@@ -43,6 +49,9 @@ class Workers:
         return self._window
 
     def submit(self, task: Callable[[], Value]) -> Future[Value]:
+        if self._client:
+            # Dask's scheduler logs its last thousand messages, and bytes take an eighth of the room of the objects.
+            task = partial(_run_pickled, pickle.dumps(task))
         try:
             future: Future[Value] = self._executor.submit(task)
         except RuntimeError as error:  # The executor has broken down.

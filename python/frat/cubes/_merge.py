@@ -55,7 +55,7 @@ def conclude(
     cover_lrat = folder.work / "cover.lrat"
     form = {"lrat_format": "text", "compress": "none", "strict": 2}
     # The cover is held against the very cubes that the parts are checked for, and not against a file.
-    negated = [[-lit for lit in part.cube] for part in parts]
+    negated = ([-lit for lit in part.cube] for part in parts)
     covering = elaborate(folder.cover_result(cover).path, negated, cover_lrat, **{**options, **form})
     if lrat is not None and Path(lrat).suffix == ".zst" and options.get("compress") in (None, "auto"):
         options["compress"] = "zstd"
@@ -125,6 +125,9 @@ def _check(
             if last_users.get(clause, (-1, 0))[0] < index:
                 last_users[clause] = index, part
         run.last_users.clear()
+        # The task has returned copies of the cubes, which would double their memory.
+        for copy, own in zip(run.parts, parts[starts[index] : starts[index] + size], strict=True):
+            copy.cube = own.cube
         counts.update(run.counts)
         runs[index] = run
     return [runs[index] for index in range(len(starts))], last_users, counts
