@@ -50,16 +50,16 @@ fn call(writer: &mut Writer, choices: &mut Choices, originals: &mut Vec<Vec<i32>
         15 => writer.conclude_unsat(&lits, &choices.numbers(15)),
         16 => writer.conclude_unknown(),
         17 => writer.xor_original(id, &lits).map(|()| originals.extend(clauses_of_xor(&lits))),
-18 => writer.xor_add(id, &lits, &choices.numbers(15)),
-19 => writer.xor_from_clauses(id, &lits, &choices.numbers(15)),
-20 => writer.add_from_xors(id, &lits, &choices.numbers(15)),
-21 => writer.xor_delete(id, &lits),
-22 => writer.xor_finalize(id, &lits),
-23 => {
-    let (witness, mapped) = (choices.numbers(VARIABLES as i8), choices.numbers::<i32>(VARIABLES as i8));
-    writer.add_sr(id, &lits, &witness, mapped.as_chunks().0, &choices.numbers(15))
-}
-_ => writer.flush(),
+        18 => writer.xor_add(id, &lits, &choices.numbers(15)),
+        19 => writer.xor_from_clauses(id, &lits, &choices.numbers(15)),
+        20 => writer.add_from_xors(id, &lits, &choices.numbers(15)),
+        21 => writer.xor_delete(id, &lits),
+        22 => writer.xor_finalize(id, &lits),
+        23 => {
+            let (witness, mapped) = (choices.numbers(VARIABLES as i8), choices.numbers::<i32>(VARIABLES as i8));
+            writer.add_sr(id, &lits, &witness, mapped.as_chunks().0, &choices.numbers(15))
+        }
+        _ => writer.flush(),
     }
 }
 
