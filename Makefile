@@ -60,7 +60,8 @@ install: $(STATIC)
 header:
 	FRAT_UPDATE_FILES=1 cargo test --test suite generated
 
-PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: writer:: c_programs::the_library
+# Without unnamed files, a killed job does leave a hidden one behind.
+PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: writer:: c_programs::the_library --skip a_killed_elaboration
 
 packages:
 	bash tests/packages.sh

@@ -89,6 +89,7 @@ fn a_write_error_at_any_stage_leaves_the_earlier_output() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs the unnamed files of Linux")]
 fn a_killed_elaboration_leaves_no_file_behind() {
     let folder = pigeons(7);
     certify(&folder, "p.drat", &options("threads=1")).unwrap();
