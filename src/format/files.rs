@@ -155,7 +155,10 @@ impl ProofFile {
 
 fn syntax_of(sniffed: &Input, dialect: Dialect, encoding: Encoding) -> Syntax {
     let is_old = (dialect, encoding) == (Dialect::Lrat, Encoding::Binary) && has_unsigned_lrat_ids(sniffed.window());
-    if is_old { Syntax::LratWithUnsignedIds } else { Syntax::Proof(dialect) }
+    // A transfer in text mode puts a carriage return before each line feed, and that byte reads as an odd id.
+    let count = |bytes: &[u8]| memchr::memmem::find_iter(sniffed.window(), bytes).count();
+    let has_expanded_line_ends = || count(b"\r\n") > 0 && count(b"\r\n") == count(b"\n");
+    if is_old && !has_expanded_line_ends() { Syntax::LratWithUnsignedIds } else { Syntax::Proof(dialect) }
 }
 
 pub(crate) fn open_lrat(source: Source, reading: Reading, cancel: &Cancel) -> Result<Reader> {

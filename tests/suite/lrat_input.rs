@@ -206,3 +206,9 @@ fn lrat_of_one_lemma_with_one_hint_is_not_taken_for_drat() {
     folder.write("p.drat", "5 3 0\n2 0\n");
     assert_eq!(folder.run("frat cat p.drat").succeeds(), "5 3 0\n2 0\n");
 }
+
+#[test]
+fn binary_lrat_with_expanded_line_ends_is_not_taken_for_the_old_form() {
+    let damaged = b"a\r\n\x02\0\x02\x04\0a\x0c\0\r\n\x06\x08\0";
+    assert_eq!(folder_with(damaged).run("frat check f.cnf in").status, Some(2));
+}
