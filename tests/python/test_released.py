@@ -1,10 +1,11 @@
-"""Files that release 0.1.0 stored open whole, and programs written against it keep working."""
+"""Nothing that is kept of a release has changed, its programs keep working, and the files of 0.1.0 open whole."""
 
 import hashlib
 import os
 import re
 import shutil
 import sys
+from itertools import product
 from pathlib import Path
 
 import pytest
@@ -15,12 +16,24 @@ import frat
 import frat.cubes
 
 KEPT = ROOT / "tests" / "released"
+# Each release's folder has its files, headers and programs.
+FOLDERS = {"0.1.0": KEPT, "0.2.0": KEPT / "0.2.0"}
 WARNINGS = "-Wall -Wextra -Wpedantic -Werror"
+CADICAL = ROOT / "build" / "solvers" / "3.0"
+# As in packaging/system.mk.
+SHARED, SONAME = ("libfrat.dylib", "libfrat.0.dylib") if sys.platform == "darwin" else ("libfrat.so", "libfrat.so.0")
 
 
 @pytest.fixture(autouse=True)
 def in_a_copy_of_the_files(in_a_folder_of_its_own):
     shutil.copytree(KEPT / "files", ".", dirs_exist_ok=True)
+
+
+@pytest.fixture(params=FOLDERS)
+def release(request):
+    """The folder of a release, whose files join those of 0.1.0 in the current folder."""
+    shutil.copytree(FOLDERS[request.param] / "files", ".", dirs_exist_ok=True)
+    return FOLDERS[request.param]
 
 
 def test_nothing_that_is_kept_has_changed():
@@ -86,29 +99,42 @@ def test_a_cube_run_resumes_without_its_solver():
     assert frat.check("pigeons.cnf", "out.lrat").verified
 
 
-def test_the_c_program_calls_every_released_function():
-    declared = set(re.findall(r"^\w.*\b(frat_\w+)\(", (KEPT / "include" / "frat.h").read_text(), re.MULTILINE))
-    assert len(declared) > 50 and declared <= set(re.findall(r"frat_\w+", (KEPT / "program.c").read_text()))
+@pytest.mark.parametrize("version, count", [("0.1.0", 54), ("0.2.0", 75)])
+def test_the_c_programs_call_every_released_function(version, count):
+    header = (FOLDERS[version] / "include" / "frat.h").read_text()
+    declared = set(re.findall(r"^(?!typedef)\w.*\b(frat_\w+)\(", header, re.MULTILINE))
+    programs = list(FOLDERS.values())[: list(FOLDERS).index(version) + 1]
+    called = set(re.findall(r"\b(frat_\w+)\(", "".join((folder / "program.c").read_text() for folder in programs)))
+    assert len(declared) == count and declared - called == set()
 
 
 @pytest.mark.parametrize(
-    "compiler, source, headers",
-    [("cc -std=c99", "program.c", KEPT), ("cc -std=c99", "program.c", ROOT), ("c++ -std=c++11", "program.cpp", ROOT)],
-    ids=["C with the released header", "C", "C++"],
+    "release, source, headers",
+    [
+        ("0.1.0", "program.c", "kept"),
+        ("0.1.0", "program.c", "current"),
+        ("0.1.0", "program.cpp", "current"),
+        *product(["0.2.0"], ["program.c", "program.cpp", "cadical.cpp"], ["kept", "current"]),
+    ],
+    indirect=["release"],
 )
-def test_a_compiled_program_works(compiler, source, headers):
+def test_a_compiled_program_works(release, source, headers):
+    compiler = "cc -std=c99" if source.endswith(".c") else "c++ -std=c++11"
+    include = (release if headers == "kept" else ROOT) / "include"
+    solver = f"-isystem '{CADICAL}' '{CADICAL}/libcadical.a'" if source == "cadical.cpp" else ""
     # A program that was linked against the release asks the loader for this name.
-    os.symlink(RELEASE / "libfrat.so", "libfrat.so.0")
-    run(f"{compiler} {WARNINGS} -I'{headers}/include' '{KEPT / source}' ./libfrat.so.0 -o program")
-    assert run("LD_LIBRARY_PATH=. ./program") == "passed\n"
+    os.symlink(RELEASE / SHARED, SONAME)
+    library = f"./{SONAME} -Wl,-rpath,'{Path.cwd()}' -pthread"
+    run(f"{compiler} {WARNINGS} -I'{include}' '{release / source}' {solver} {library} -o program")
+    assert run("./program") == "passed\n"
 
 
-def test_the_python_program_works():
-    assert run(f"'{sys.executable}' '{KEPT}/program.py'") == "passed\n"
+def test_the_python_program_works(release):
+    assert run(f"'{sys.executable}' '{release}/program.py'") == "passed\n"
 
 
-def test_the_shell_script_works():
+def test_the_shell_script_works(release):
     os.mkdir("bin")
     Path("bin/frat-cubes").write_text(f"#!/bin/sh\nexec '{sys.executable}' -m frat.cubes \"$@\"\n")
     Path("bin/frat-cubes").chmod(0o755)
-    assert run(f"PATH=\"$PWD/bin:$PATH\" sh '{KEPT}/program.sh'") == "passed\n"
+    assert run(f"PATH=\"$PWD/bin:$PATH\" sh '{release}/program.sh'") == "passed\n"

@@ -1,0 +1,366 @@
+// Proofs from an unmodified CaDiCaL 2.1, 2.2 or 3.0. Its src folder must be on the include path.
+//
+//     CaDiCaL::Solver solver;
+//     frat::CadicalProof proof(solver, "p.frat");     // after setting options, before the first clause
+//     ...
+//     if (solver.solve() == 20 && proof.close_and_elaborate("f.cnf", "p.lrat")) puts("verified");
+//
+// Every solve() is logged as a query with its answer. With the option `check`, proof.wait() says whether
+// all answers so far are right. The solver and the proof may be destroyed in either order.
+
+#ifndef FRAT_CADICAL_HPP
+#define FRAT_CADICAL_HPP
+
+#include <algorithm>
+#include <unordered_map>
+#include <vector>
+
+#include "cadical.hpp"
+#include "frat.hpp"
+#include "tracer.hpp"
+
+namespace frat {
+
+class CadicalProof {
+public:
+  // A null path means a private temporary file. The option `track` is always on.
+  explicit CadicalProof(CaDiCaL::Solver &solver, Text path = nullptr, Options options = Options())
+      : log_(std::make_shared<Log>()) {
+    if (solver.state() != CaDiCaL::CONFIGURING) {
+      log_->refuse(too_late());
+      return;
+    }
+    log_->writer = Writer(path, options.set("track", "true"));
+    log_->takes_queries = options.values_["assumptions"].find_first_of("123456789") == std::string::npos;
+    log_->is_incremental = options.values_["proof-format"] == "lidrup";
+    // The solver deletes its tracers. It is not asked to finalize, which it would do after every solve().
+    solver.connect_proof_tracer(new Tracer(log_), true, false);
+  }
+  // For one solver of a portfolio: logs to a new thread's writer of `proof`, under ids of that proof. The solver gets
+  // its clauses through add_shared(), must invent no variables, as `factor` does, and logs no queries. Without `hints`
+  // the solver is faster, and elaboration slower.
+  CadicalProof(CaDiCaL::Solver &solver, Writer &proof, bool hints = true) : log_(std::make_shared<Log>()) {
+    log_->writer = proof.open_thread();
+    log_->is_shared = true;
+    if (solver.state() != CaDiCaL::CONFIGURING) log_->refuse(too_late());
+    else if (log_->writer.get()) solver.connect_proof_tracer(new Tracer(log_), hints, false);
+  }
+
+  // Gives the solver a clause that is live in the shared proof: an original, or another solver's lemma.
+  void add_shared(CaDiCaL::Solver &solver, uint64_t id, Lits lits) {
+    log_->arriving_id = id;
+    for (size_t i = 0; i < lits.size(); i++) solver.add(lits.data()[i]);
+    solver.add(0);
+    log_->arriving_id = 0;
+  }
+
+  // The id in the shared proof of a live clause, from the id that the solver tells its tracers. It is 0 if there is
+  // none.
+  uint64_t shared_id(uint64_t solver_id) const { return log_->ids.get(solver_id); }
+
+  CadicalProof(const CadicalProof &) = delete;
+  CadicalProof &operator=(const CadicalProof &) = delete;
+  ~CadicalProof() { close(); }
+
+  // Waits until every answer so far is checked. It needs the option `check`.
+  Result wait() {
+    log_->become_incremental();
+    const Result result = explained(log_->writer.wait());
+    if (!result || !log_->writer.get() || (!log_->models_owed && !log_->refutations_owed)) return result;
+    return Result(FRAT_INVALID_PROOF, nullptr).saying("the solver has given an answer without its model or refutation");
+  }
+
+  // After either of these the solver may go on, without a proof.
+  Result close() { return explained(log_->writer.close()); }
+  Result close_and_elaborate(Text cnf = nullptr, Text lrat = nullptr, const Options &options = Options()) {
+    return explained(log_->writer.close_and_elaborate(cnf, lrat, options));
+  }
+
+  // For comments, tags and flushing.
+  Writer &writer() { return log_->writer; }
+
+private:
+#ifdef CADICAL_MAJOR
+  using Id = int64_t;
+#else
+  using Id = uint64_t;
+#endif
+  using Clause = std::vector<int>;
+  using Chain = std::vector<Id>;
+
+  static const char *too_late() {
+    return "the solver has clauses already, from add() or copy(); connect the proof before the first";
+  }
+
+  // From the solver's ids, which count up, to those of a shared proof. A page is freed with its last clause.
+  class IdTable {
+  public:
+    uint64_t get(uint64_t id) const {
+      return id / PAGE < pages_.size() && pages_[id / PAGE] ? pages_[id / PAGE]->ids[id % PAGE] : 0;
+    }
+    void set(uint64_t id, uint64_t shared) {
+      if (id / PAGE >= pages_.size()) pages_.resize(id / PAGE + 1);
+      std::unique_ptr<Page> &page = pages_[id / PAGE];
+      if (!page) page.reset(new Page());
+      page->used += (shared != 0) - (page->ids[id % PAGE] != 0);
+      page->ids[id % PAGE] = shared;
+      if (!page->used) page.reset();
+    }
+
+  private:
+    enum { PAGE = 128 };
+    struct Page {
+      uint64_t ids[PAGE];
+      int used;
+    };
+    std::vector<std::unique_ptr<Page>> pages_;
+  };
+
+  // What this class shares with its tracer, which the solver owns.
+  //
+  // A solver that is run once, without assumptions, leaves plain FRAT that other tools read too. So such answers
+  // are only counted, until a model, an assumption or a later clause shows that the use is incremental.
+  struct Log {
+    Writer writer;
+    std::string refusal;
+    // A writer with the option `assumptions` takes no queries.
+    bool takes_queries = false;
+    bool is_incremental = false;
+    size_t held_unknown_answers = 0;
+    bool holds_refutation = false;
+    // The answers that the solver has reported, less those that it has concluded.
+    long models_owed = 0, refutations_owed = 0;
+
+    // For a shared proof. The clause that add_shared() is adding has its id there already.
+    bool is_shared = false;
+    IdTable ids;
+    uint64_t arriving_id = 0;
+    std::vector<int64_t> hints;
+
+    void original(Id id, const Clause &clause) {
+      if (!is_shared) return (void)writer.original(id, clause);
+      ids.set(id, arriving_id ? arriving_id : writer.new_id());
+      arriving_id ? writer.import(arriving_id) : writer.original(ids.get(id), clause);
+      arriving_id = 0;
+    }
+
+    void add(Id id, const Clause &clause, const Chain &chain) {
+      if (!is_shared) return (void)writer.add(id, clause, chain);
+      hints.assign(chain.begin(), chain.end());
+      for (int64_t &hint : hints) hint = hint < 0 ? -int64_t(ids.get(-hint)) : int64_t(ids.get(hint));
+      ids.set(id, writer.new_id());
+      writer.add(ids.get(id), clause, hints);
+    }
+
+    void remove(Id id, const Clause &clause) {
+      if (!is_shared) return (void)writer.remove(id);
+      writer.remove(ids.get(id), clause);
+      ids.set(id, 0);
+    }
+
+    bool holds_answers() const { return held_unknown_answers || holds_refutation; }
+
+    void become_incremental() {
+      is_incremental = true;
+      for (; held_unknown_answers; held_unknown_answers--) {
+        writer.query();
+        writer.conclude_unknown();
+      }
+      if (holds_refutation) {
+        writer.query();
+        writer.conclude_unsat();
+      }
+      holds_refutation = false;
+    }
+
+    void refuse(const char *cause) {
+      if (refusal.empty()) refusal = cause;
+      writer.close();
+    }
+  };
+
+  Result explained(const Result &result) const {
+    if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
+    const bool lacks_original = result.message().find("is not in the CNF") != std::string::npos;
+    return lacks_original ? result.saying(result.message() + "; a solver that copy() has filled holds simplified "
+                                                             "clauses, and cannot be held against their source")
+                          : result;
+  }
+
+  // A query is logged when its answer comes, since only that tells what a constraint has added to it.
+  class Tracer final : public CaDiCaL::Tracer {
+  public:
+    explicit Tracer(std::shared_ptr<Log> log) : log_(std::move(log)), writer_(log_->writer) {}
+
+    // Incremental solving may restore a clause that was weakened and deleted. In the proof it never left.
+    void weaken_minus(Id id, const Clause &clause) override {
+      if (writer_.get()) weakened_[id] = set_hash(clause);
+    }
+    void delete_clause(Id id, bool is_redundant, const Clause &clause) override {
+      if (is_redundant || !weakened_.count(id)) log_->remove(id, clause);
+    }
+    void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
+      if (restored) return restore(id, clause);
+      if (log_->holds_answers()) log_->become_incremental();
+      log_->original(id, clause);
+    }
+
+#ifdef CADICAL_MAJOR
+    void add_derived_clause(Id id, bool, int pivot, const Clause &clause, const Chain &chain) override {
+      if (!pivot) return log_->add(id, clause, chain);
+      Clause ordered(clause);
+      std::stable_partition(ordered.begin(), ordered.end(), [pivot](int lit) { return lit == pivot; });
+      log_->add(id, ordered, chain);
+    }
+#else
+    void add_derived_clause(Id id, bool, const Clause &clause, const Chain &chain) override {
+      log_->add(id, clause, chain);
+    }
+#endif
+
+    void add_assumption(int lit) override { asked_.assumptions.push_back(lit); }
+    void add_constraint(const Clause &clause) override {
+      asked_.constraint = clause;
+      asked_.has_constraint = asked_.was_constrained = true;
+    }
+
+    // Before an answer, this comes from the user's reset_assumptions() or reset_constraint(), and does not say
+    // from which. The solver is then trusted on what was still in force.
+    void reset_assumptions() override {
+      if (asked_.is_answered) {
+        asked_ = Question();
+      } else {
+        asked_.perhaps_reset.insert(asked_.perhaps_reset.end(), asked_.assumptions.begin(), asked_.assumptions.end());
+        asked_.assumptions.clear();
+        asked_.has_constraint = false;
+      }
+    }
+
+    // The clause of the negated failed assumptions. Under a constraint there is one for each of its literals.
+    void add_assumption_clause(Id id, const Clause &clause, const Chain &chain) override {
+      log_->add(id, clause, chain);
+      Clause failed(clause);
+      for (int &lit : failed) lit = -lit;
+      asked_.refutations.push_back({id, std::move(failed)});
+    }
+
+    void report_status(int status, Id) override {
+      log_->models_owed += status == 10;
+      log_->refutations_owed += status == 20;
+      if (status != 0 || !takes_answer()) return;
+      if (may_hold_answer()) return (void)log_->held_unknown_answers++;
+      query(asked_.assumptions);
+      writer_.conclude_unknown();
+    }
+
+    // A true literal of the constraint joins the assumptions. If there is none, the model is refused for
+    // lack of the first, or for an empty constraint for lack of both 1 and -1.
+    void conclude_sat(const Clause &model) override {
+      log_->models_owed--;
+      if (!takes_answer()) return;
+      Clause assumptions(asked_.assumptions);
+      if (asked_.has_constraint) {
+        const Clause &constraint = asked_.constraint;
+        const auto lit = std::find_first_of(constraint.begin(), constraint.end(), model.begin(), model.end());
+        const Clause more =
+            lit != constraint.end() ? Clause{*lit} : constraint.empty() ? Clause{1, -1} : Clause{constraint[0]};
+        assumptions.insert(assumptions.end(), more.begin(), more.end());
+      }
+      query(assumptions);
+      writer_.conclude_sat(model);
+    }
+
+    void conclude_unsat(CaDiCaL::ConclusionType type, const Chain &) override {
+      log_->refutations_owed--;
+      if (!takes_answer()) return;
+      if (type == CaDiCaL::CONFLICT) {
+        if (may_hold_answer()) return (void)(log_->holds_refutation = true);
+        query(asked_.assumptions);
+        writer_.conclude_unsat();
+        return;
+      }
+      Clause assumptions(asked_.assumptions);
+      for (int lit : asked_.perhaps_reset) {
+        auto has_failed = [lit](const Refutation &refutation) { return contains(refutation.failed, lit); };
+        if (std::any_of(asked_.refutations.begin(), asked_.refutations.end(), has_failed)) assumptions.push_back(lit);
+      }
+      if (type == CaDiCaL::ASSUMPTIONS || !asked_.was_constrained) return refute(assumptions);
+      // The constraint is refuted if each of its literals is, so each gets a query of its own.
+      for (int lit : asked_.constraint) {
+        assumptions.push_back(lit);
+        refute(assumptions);
+        assumptions.pop_back();
+      }
+    }
+
+  private:
+    struct Refutation {
+      Id id;
+      Clause failed;
+    };
+
+    // What the user has asked since the last answer.
+    struct Question {
+      Clause assumptions, perhaps_reset, constraint;
+      bool has_constraint = false, was_constrained = false, is_answered = false;
+      std::vector<Refutation> refutations;
+    };
+
+    static bool contains(const Clause &clause, int lit) {
+      return std::find(clause.begin(), clause.end(), lit) != clause.end();
+    }
+
+    static uint64_t set_hash(const Clause &clause) {
+      uint64_t hash = 0;
+      for (int lit : clause) hash += uint64_t(int64_t(lit) * lit) * 0x9e3779b97f4a7c15u + uint64_t(lit);
+      return hash;
+    }
+
+    void restore(Id id, const Clause &clause) {
+      const auto found = weakened_.find(id);
+      if (found != weakened_.end() && found->second == set_hash(clause)) return (void)weakened_.erase(found);
+      if (!writer_.get()) return;
+      log_->refuse("the solver restores a clause that it was never given, as after copy(); add the clauses instead");
+    }
+
+    bool takes_answer() {
+      asked_.is_answered = true;
+      return log_->takes_queries && writer_.get();
+    }
+
+    bool may_hold_answer() const {
+      return !log_->is_incremental && !log_->holds_refutation && asked_.assumptions.empty();
+    }
+
+    void query(const Clause &assumptions) {
+      log_->become_incremental();
+      writer_.query(assumptions);
+    }
+
+    // If the solver has no clause of just these assumptions, the checker is left to search for a conflict.
+    void refute(const Clause &assumptions) {
+      query(assumptions);
+      Clause sorted(assumptions);
+      std::sort(sorted.begin(), sorted.end());
+      auto is_assumed = [&sorted](int lit) { return std::binary_search(sorted.begin(), sorted.end(), lit); };
+      for (const Refutation &refutation : asked_.refutations) {
+        if (std::all_of(refutation.failed.begin(), refutation.failed.end(), is_assumed)) {
+          return (void)writer_.conclude_unsat(refutation.failed, Hints(&refutation.id, 1));
+        }
+      }
+      writer_.conclude_unsat(assumptions);
+    }
+
+    std::shared_ptr<Log> log_;
+    Writer &writer_;
+    // The clauses that may be restored, each with a hash of its literals.
+    std::unordered_map<Id, uint64_t> weakened_;
+    Question asked_;
+  };
+
+  std::shared_ptr<Log> log_;
+};
+
+} // namespace frat
+
+#endif
