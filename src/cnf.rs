@@ -2,6 +2,7 @@
 //!
 //! Invariant: the clauses keep their order, their literals and their repeats, since LRAT names them by position.
 
+use crate::error::{Error, Result};
 use crate::memory::{Buf, Exhausted, exhausted};
 
 /// Ascending numbers, in four bytes each.
@@ -51,6 +52,36 @@ impl Lists {
     }
 }
 
+/// A sign that a file lacks clauses of the formula that its author meant.
+///
+/// A refutation of the other clauses refutes that formula all the same. But a model of them may falsify a lost clause,
+/// so no model is accepted against such a file.
+#[derive(Clone)]
+pub(crate) struct Loss {
+    /// It names the file and the sign.
+    pub error: Error,
+    /// Whether the only sign is a header that promises more clauses. The user may know that the header is just wrong.
+    pub is_in_header_only: bool,
+}
+
+impl Loss {
+    /// The sign of a file that has `found` clauses under a header that promises more.
+    pub fn of_count(file: &str, promised: u64, found: u64) -> Option<Self> {
+        let cause = || format!("the header promises {promised} clauses, but the file has only {found}, and may be cut");
+        (found < promised).then(|| Self { error: Error::malformed(cause()).in_file(file), is_in_header_only: true })
+    }
+
+    /// Fails unless the option `relaxed` excuses the loss.
+    pub fn allow_models(&self, is_relaxed: bool) -> Result<()> {
+        let error = self.error.clone().note("a model could falsify a clause that was lost");
+        match (self.is_in_header_only, is_relaxed) {
+            (true, true) => Ok(()),
+            (true, false) => Err(error.note("if the header is just wrong, set the option `relaxed`")),
+            (false, _) => Err(error),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Cnf {
     clauses: Lists,
@@ -58,6 +89,7 @@ pub(crate) struct Cnf {
     xors: Lists,
     /// The larger of the header's count and the largest variable.
     pub variables: u32,
+    pub loss: Option<Loss>,
 }
 
 impl PartialEq for Cnf {
@@ -70,6 +102,11 @@ impl Cnf {
     /// How many clauses it has.
     pub fn len(&self) -> usize {
         self.clauses.len()
+    }
+
+    /// Fails if the file may have lost clauses. Every check of a model against a CNF must ask this first.
+    pub fn allow_models(&self, is_relaxed: bool) -> Result<()> {
+        self.loss.as_ref().map_or(Ok(()), |loss| loss.allow_models(is_relaxed))
     }
 
     pub fn push(&mut self, clause: &[i32]) {

@@ -88,7 +88,7 @@ impl Interactions {
     }
 
     /// Fails unless the log has got to the end of the ICNF, or may stop short of it.
-    pub fn finish(mut self, queries: u64) -> Result<()> {
+    pub fn finish(&mut self, queries: u64) -> Result<()> {
         while let Some(kind) = self.icnf.peek()?.map(|line| line.kind) {
             if !(self.is_decided && self.icnf.has_cubes() && kind == IcnfKind::Query) {
                 return Err(self.mismatch(&format!("the log ends after {queries} queries"))?);
@@ -96,6 +96,14 @@ impl Interactions {
             self.icnf.advance();
         }
         Ok(())
+    }
+
+    /// Reads the rest of the ICNF, and fails if that file may have lost clauses.
+    pub fn allow_models(mut self, is_relaxed: bool) -> Result<()> {
+        while self.icnf.peek()?.is_some() {
+            self.icnf.advance();
+        }
+        self.icnf.loss().map_or(Ok(()), |loss| loss.allow_models(is_relaxed))
     }
 
     /// The error that the log has `in_log` where the ICNF has its next line.

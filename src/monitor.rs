@@ -2,12 +2,12 @@
 //!
 //! Progress is reported on the thread that called the job, and on no other. The cancel flag is shared by all.
 
-use std::cell::{Cell, RefCell};
-use std::sync::Arc;
+use std::cell::Cell;
 use std::sync::atomic::{
     AtomicBool,
     Ordering::{Acquire, Release},
 };
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result, Status, printable};
@@ -58,31 +58,49 @@ pub struct Progress {
 
 pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
 
+/// The warnings of one job. Its clones are the same list, so that the threads which read for the job can add to it.
+#[derive(Clone, Default)]
+pub(crate) struct Warnings(Arc<Mutex<Vec<String>>>);
+
+impl Warnings {
+    fn list(&self) -> MutexGuard<'_, Vec<String>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds the warning that `kind` and `example` make together, unless there is one of that kind already.
+    pub fn add_first_of_kind(&self, kind: &str, example: &str) {
+        let (kind, mut list) = (printable(kind), self.list());
+        if !list.iter().any(|warning| warning.starts_with(&kind)) {
+            list.push(kind + &printable(example));
+        }
+    }
+}
+
 /// A job's line to its caller. It stays on the calling thread.
 pub(crate) struct Monitor {
     pub cancel: Cancel,
     callback: Option<Callback>,
     last: Cell<Option<(&'static str, Instant)>>,
-    warnings: RefCell<Vec<String>>,
+    pub warnings: Warnings,
 }
 
 impl Monitor {
     const INTERVAL: Duration = Duration::from_millis(50);
 
     pub fn new(cancel: Cancel, callback: Option<Callback>) -> Self {
-        Self { cancel, callback, last: Cell::new(None), warnings: RefCell::default() }
+        Self { cancel, callback, last: Cell::new(None), warnings: Warnings::default() }
     }
 
     /// Keeps a warning for the report. One that comes again, as a file is read again, is kept once.
     pub fn warn(&self, text: impl std::fmt::Display) {
-        let (text, mut warnings) = (printable(&text.to_string()), self.warnings.borrow_mut());
+        let (text, mut warnings) = (printable(&text.to_string()), self.warnings.list());
         if !warnings.contains(&text) {
             warnings.push(text);
         }
     }
 
     pub fn take_warnings(&self) -> Vec<String> {
-        self.warnings.take()
+        std::mem::take(&mut self.warnings.list())
     }
 
     pub fn tick(&self, phase: &'static str, done: u64, total: u64) -> Result<()> {

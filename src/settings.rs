@@ -28,11 +28,35 @@ pub(crate) enum Dialect {
     Idrup,
 }
 
+impl Dialect {
+    /// Whether it is a format for the logs of incremental solvers only.
+    pub fn is_log(self) -> bool {
+        matches!(self, Self::Lidrup | Self::Idrup)
+    }
+
+    pub fn has_ids(self) -> bool {
+        matches!(self, Self::Frat | Self::Lrat | Self::Lidrup)
+    }
+
+    /// What messages call it. DPR is told from DRAT only by an option, and so has the better known name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Frat => "FRAT",
+            Self::Drat | Self::Dpr => "DRAT",
+            Self::Lrat => "LRAT",
+            Self::Lidrup => "LIDRUP",
+            Self::Idrup => "IDRUP",
+        }
+    }
+}
+
 /// What the caller said of a format; the rest is guessed or has a default.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Format {
     pub dialect: Option<Dialect>,
     pub encoding: Option<Encoding>,
+    /// Whether the dialect was named as DSR or LSR, whose binary output is for lsr-check.
+    pub is_sr: bool,
 }
 
 impl Format {
@@ -93,6 +117,8 @@ pub(crate) struct Rules {
     pub strictness: Strictness,
     pub rup_only: bool,
     pub ignores_deletions: bool,
+    /// Whether a model is checked against a CNF that has fewer clauses than its header promises.
+    pub is_relaxed: bool,
 }
 
 /// How proofs are read.

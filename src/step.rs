@@ -281,6 +281,26 @@ impl<'a> Step<'a> {
         }
     }
 
+    #[inline]
+    pub fn comment(&self) -> Option<&'a [u8]> {
+        match *self {
+            Self::Comment(text) => Some(text),
+            Self::Original(..)
+            | Self::Add(_)
+            | Self::Replace(_)
+            | Self::Delete(..)
+            | Self::Finalize(..)
+            | Self::Relocate(_)
+            | Self::Tag(_)
+            | Self::DeleteIds(_)
+            | Self::Query(_)
+            | Self::Answer(_)
+            | Self::Weaken(_)
+            | Self::Restore(_)
+            | Self::Xor(_) => None,
+        }
+    }
+
     /// Whether it is about an XOR, or derives a clause from some.
     #[inline]
     pub fn involves_xors(&self) -> bool {

@@ -137,8 +137,18 @@ impl Batch {
         self.end_step(Kind::Xor, id, kind as usize, place);
     }
 
-    pub fn has_clauses(&self) -> bool {
-        self.heads.iter().any(|head| head.kind != Kind::Comment)
+    pub fn steps_without_comments(&self) -> impl Iterator<Item = (Step<'_>, Place)> {
+        let indices = (0..self.len()).filter(|&index| self.heads[index].kind != Kind::Comment);
+        indices.map(|index| (self.step(index), self.place(index)))
+    }
+
+    pub fn has_line_feed_in_comment(&self) -> bool {
+        self.text.contains(&b'\n')
+    }
+
+    /// Whether any lemma is an SR step.
+    pub fn has_substitution(&self) -> bool {
+        self.heads.iter().fold(false, |any, head| any | (head.kind == Kind::AddSr))
     }
 
     pub fn push_comment(&mut self, text: &[u8], place: u64) {

@@ -26,7 +26,7 @@ use crate::place::Place;
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::settings::{Check, Strictness, WriterSettings};
-use crate::step::{Sink, Step};
+use crate::step::{Answer, Sink, Step};
 
 #[derive(Default)]
 pub(super) struct Block {
@@ -102,6 +102,9 @@ pub(super) struct Backend {
     has_steps_without_ids: bool,
     /// It is made at the first step without an id, if anything needs ids.
     numbering: Option<DratNumbering>,
+    /// Why no model may be logged, if the originals were copied from a CNF that may have lost clauses. The log would not
+    /// show that loss to whoever checks it later.
+    doubt_of_models: Option<Error>,
     destinations: Destinations,
     noticed: Report,
     has_steps_with_ids: bool,
@@ -139,6 +142,7 @@ impl Backend {
             has_steps_with_ids: false,
             flushed_report: FlushedReport::default(),
             numbering: None,
+            doubt_of_models: None,
             destinations,
             noticed: Report { warnings: monitor.take_warnings(), ..Report::default() },
         })
@@ -156,6 +160,9 @@ impl Backend {
             self.start_numbering(step)?;
         }
         if !lacks_id {
+            if let (Some(doubt), Some(Answer::Satisfiable { .. })) = (&self.doubt_of_models, step.answer()) {
+                return Err(doubt.clone());
+            }
             self.holders.record(step);
         }
         let step = step.map_lemma(|lemma| self.repeats.clean(lemma));
@@ -190,6 +197,7 @@ impl Backend {
         if cnf.xors().len() > 0 {
             return Err(Error::misuse("the CNF has `x` lines, which only a solver with ids can log, as original XORs"));
         }
+        self.doubt_of_models = cnf.allow_models(settings.rules.is_relaxed).err();
         let first_assumption = cnf.len() as u64 + 1;
         self.destinations.assumption_ids = first_assumption..first_assumption + settings.assumptions.len() as u64;
         let numbering = self.numbering.insert(DratNumbering::new(settings.rules).refusing_absent_deletions(is_strict));

@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 
 use crate::error::Result;
-use crate::format::files::{self, CnfFile, Readers};
+use crate::format::cnf_file::{self, CnfFile, Readers};
 use crate::io::paths;
 use crate::monitor::Monitor;
 
@@ -45,7 +45,7 @@ impl OwnFormula {
             return Ok(kept.clone());
         }
         self.identity = paths::identity_of_input(&self.path());
-        let file = files::read_cnf(&self.path(), Readers::AlsoSolver, monitor)?;
+        let file = cnf_file::read_cnf(&self.path(), Readers::AlsoSolver, monitor)?;
         self.kept = (keep || file.is_spent).then(|| file.clone());
         Ok(file)
     }

@@ -2,9 +2,11 @@
 //!
 //! An incremental solver gives one model after another, and most literals keep their value. So each
 //! clause *watches* the literal that satisfied it last, and only the watchers of a literal that is no
-//! longer true are looked at again.
+//! longer true are looked at again. Every watched literal was in the last model, so a short model is checked in a short
+//! time, however many variables the formula has.
 //!
 //! Invariant: each clause that is no tautology is in exactly one list: that of one of its literals, or `unwatched`.
+//! `watched` holds each literal whose list is not empty, once.
 
 use bytemuck::cast_slice;
 
@@ -28,6 +30,7 @@ pub(crate) struct ModelChecker {
     /// The first clause of each linked list.
     watchers: ByLit<u32>,
     unwatched: u32,
+    watched: Buf<Lit>,
     model: LitSet,
     /// The watched literals that the current model does not hold.
     lost: Buf<Lit>,
@@ -92,14 +95,15 @@ impl ModelChecker {
         self.rewatch(&db.variables, new_clauses);
         // Which literals have changed cannot be predicted, so they are collected without a branch.
         let mut lost = std::mem::take(&mut self.lost);
-        lost.clear();
-        lost.extend(db.variables.lits());
-        lost.retain_without_branch(|lit| (self.watchers[lit] != NO_CLAUSE) & !self.model.has(lit));
+        lost.assign(&self.watched);
+        lost.retain_without_branch(|lit| !self.model.has(lit));
         for &lit in lost.iter() {
             let watchers = std::mem::take(&mut self.watchers[lit]);
             self.rewatch(&db.variables, watchers);
         }
         self.lost = lost;
+        self.watched.assign(&self.model);
+        self.watched.retain_without_branch(|lit| self.watchers[lit] != NO_CLAUSE);
         if self.unwatched == NO_CLAUSE { self.check_xors(&mut db.variables) } else { Err(self.first_fault(db)) }
     }
 

@@ -5,7 +5,11 @@
 //! the cut is read again with the next block. Every block must end exactly where a step ends,
 //! which makes the result equal to that of reading forward.
 
-use super::reader::{Reader, Syntax, accept_cut};
+use std::sync::Arc;
+
+use super::decoding::Decoding;
+use super::form::Form;
+use super::reader::{Reader, accept_cut};
 use super::window::Window;
 use super::{frat, lrat};
 use crate::batch::Batch;
@@ -13,7 +17,7 @@ use crate::error::{Error, Result};
 use crate::io::{Fill, Input, Scratch, Stored, StoredReader};
 use crate::memory::Buf;
 use crate::monitor::{Cancel, Monitor};
-use crate::settings::{Dialect, Encoding, Temporary};
+use crate::settings::{Dialect, Temporary};
 
 /// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.
 const GIANT_STEP: u64 = 1 << 26;
@@ -22,28 +26,22 @@ const GIANT_STEP: u64 = 1 << 26;
 #[derive(Clone)]
 pub(crate) struct StoredProof {
     pub stored: Stored,
-    syntax: Syntax,
-    encoding: Encoding,
-    salvage: bool,
+    decoding: Decoding,
     cancel: Cancel,
 }
 
 impl StoredProof {
     /// Uses the file behind an unconsumed `input` where it lies, or else unpacks it into temporary storage.
-    pub(super) fn new(
-        input: Input,
-        (syntax, encoding): (Syntax, Encoding),
-        salvage: bool,
-        temporary: &Temporary,
-        monitor: &Monitor,
-    ) -> Result<Self> {
+    pub(super) fn new(mut input: Input, decoding: Decoding, temporary: &Temporary, monitor: &Monitor) -> Result<Self> {
         let name = input.name.clone();
         let stored = match Stored::in_place(&input)? {
             Some(stored) => stored,
-            None => Stored::plain(unpack(input, (syntax, encoding), salvage, temporary, monitor)?, &name),
+            None => Stored::plain(unpack(&mut input, &decoding, temporary, monitor)?, &name),
         };
-        let mut proof = Self { stored, syntax, encoding, salvage, cancel: monitor.cancel.clone() };
-        if salvage && let Some((whole_len, cut)) = find_cut(proof.forward()?)? {
+        let mut proof = Self { stored, decoding, cancel: monitor.cancel.clone() };
+        if proof.decoding.salvage
+            && let Some((whole_len, cut)) = find_cut(proof.forward()?)?
+        {
             accept_cut(cut, true, monitor)?;
             proof.stored.truncate(whole_len);
         }
@@ -51,7 +49,7 @@ impl StoredProof {
     }
 
     pub fn forward(&self) -> Result<Reader> {
-        Ok(Reader::new(self.stored.forward(&self.cancel)?, self.syntax, self.encoding, self.salvage))
+        Ok(Reader::new(self.stored.forward(&self.cancel)?, self.decoding.clone()))
     }
 
     /// Starts before the steps of a batch whose `progress` was `done`, or with 0 at the end.
@@ -76,9 +74,8 @@ fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
 
 /// Copies the plain bytes of an unconsumed `input` into temporary storage.
 pub(super) fn unpack(
-    mut input: Input,
-    (syntax, encoding): (Syntax, Encoding),
-    salvage: bool,
+    input: &mut Input,
+    decoding: &Decoding,
     temporary: &Temporary,
     monitor: &Monitor,
 ) -> Result<Scratch> {
@@ -89,17 +86,19 @@ pub(super) fn unpack(
         input.fill(Input::BLOCK)?;
         let block = input.window();
         copy.append(block)?;
-        step_len = if first_step(block, syntax, encoding).is_some() { 0 } else { step_len + block.len() as u64 };
+        step_len = if first_step(block, decoding.form).is_some() { 0 } else { step_len + block.len() as u64 };
         input.consume(block.len());
         if step_len > longest_allowed {
             let so_far = Stored::plain(copy, &input.name);
-            find_cut(Reader::new(so_far.forward(&monitor.cancel)?, syntax, encoding, true))?;
+            // This reading sees only a part of the file, so its findings must not be shared.
+            let of_part = Decoding { findings: Arc::default(), ..decoding.clone() };
+            find_cut(Reader::new(so_far.forward(&monitor.cancel)?, of_part))?;
             copy = so_far.into_scratch();
             longest_allowed *= 2;
         }
     }
     if let Some(cut) = input.truncation.take() {
-        accept_cut(cut, salvage, monitor)?;
+        accept_cut(cut, decoding.salvage, monitor)?;
     }
     Ok(copy)
 }
@@ -123,7 +122,7 @@ impl BackwardReader {
 
     /// Refills `batch` with the steps before those delivered so far, or returns false at the start.
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
-        let (syntax, encoding, mut size) = (self.proof.syntax, self.proof.encoding, self.block as u64);
+        let (StoredProof { stored, decoding, cancel }, mut size) = (&self.proof, self.block as u64);
         while self.end > 0 {
             if size > GIANT_STEP && !std::mem::replace(&mut self.is_within_limits, true) {
                 find_cut(self.proof.forward()?)?;
@@ -133,14 +132,14 @@ impl BackwardReader {
             self.buffer.pad(len, 0);
             let bytes = &mut self.buffer[..len];
             self.bytes.read_at(start, bytes)?;
-            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, syntax, encoding) }) else {
+            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, decoding.form) }) else {
                 size *= 2;
                 continue;
             };
             self.end = start + cut as u64;
-            let mut window = Window { bytes: &bytes[cut..], offset: self.end, line: 1, last: true };
-            let stored = &self.proof.stored;
-            syntax.parse(encoding, &mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
+            let mut window = Window::new(&bytes[cut..], self.end, true);
+            decoding.parse(&mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
+            decoding.reveal_hidden_steps(batch, &stored.name, || stored.forward(cancel).map(Some))?;
             batch.progress = stored.len() - self.end;
             return Ok(true);
         }
@@ -148,10 +147,10 @@ impl BackwardReader {
     }
 }
 
-fn first_step(bytes: &[u8], syntax: Syntax, encoding: Encoding) -> Option<usize> {
-    if syntax == Syntax::Proof(Dialect::Frat) {
-        frat::first_step(bytes, encoding)
+fn first_step(bytes: &[u8], form: Form) -> Option<usize> {
+    if form.dialect == Dialect::Frat {
+        frat::first_step(bytes, form.encoding)
     } else {
-        lrat::first_step(bytes, encoding)
+        lrat::first_step(bytes, form.encoding)
     }
 }

@@ -68,6 +68,18 @@ pub(super) enum Comments {
     Anywhere,
 }
 
+/// What a parser has met in the steps so far. A step that is left for the next window must not change it, except in a
+/// way that reading the step again repeats.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context {
+    /// Whether there was the solver's line `s SATISFIABLE`.
+    pub says_satisfiable: bool,
+    /// Whether a binary step began with one of the bytes that dsr-trim has in place of `a` and `d`.
+    pub has_sr_letters: bool,
+    /// In a log: whether a query has begun and has no answer yet.
+    pub is_in_query: bool,
+}
+
 pub(super) struct Cursor<'a, const TEXT: bool> {
     pub bytes: &'a [u8],
     pub at: usize,
@@ -75,6 +87,7 @@ pub(super) struct Cursor<'a, const TEXT: bool> {
     /// Whether nothing that belongs to these steps follows the window.
     pub last: bool,
     pub comments: Comments,
+    pub context: Context,
 }
 
 impl<'a, const TEXT: bool> Cursor<'a, TEXT> {

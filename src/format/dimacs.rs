@@ -6,8 +6,8 @@
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use super::window::{Fault, Windows};
-use crate::cnf::Cnf;
-use crate::error::Result;
+use crate::cnf::{Cnf, Loss};
+use crate::error::{Error, Result};
 use crate::io::{Input, Output, Stream};
 use crate::memory::Buf;
 use crate::monitor::Monitor;
@@ -17,7 +17,7 @@ use crate::settings::Encoding;
 #[derive(Clone, Copy)]
 pub(super) struct Header {
     variables: u32,
-    clauses: u64,
+    pub clauses: u64,
     /// Whether no clause came before it. Only then does it show that the file is read from its start.
     is_first: bool,
 }
@@ -27,17 +27,35 @@ struct Parser {
     cnf: Cnf,
     header: Option<Header>,
     clause: Buf<i32>,
-    /// Whether the `%` of SATLIB has come, after which nothing counts.
-    has_trailer: bool,
+    trailer: Trailer,
+}
+
+/// SATLIB's files end in a line `%` and a line `0`. The formula ends at the `%`, whatever follows.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Trailer {
+    #[default]
+    NotReached,
+    AfterPercent,
+    AfterZero,
 }
 
 impl Parser {
     /// Reads one comment, header, clause or XOR.
     #[inline]
     fn parse(&mut self, cursor: &mut Cursor<true>) -> Parsed<()> {
-        match cursor.bytes[cursor.at] {
+        let first = cursor.bytes[cursor.at];
+        match first {
             b'c' => _ = cursor.rest()?,
-            b'%' => (self.has_trailer, cursor.at) = (true, cursor.bytes.len()),
+            b'%' => {
+                cursor.rest()?;
+                self.trailer = if self.trailer == Trailer::AfterZero { self.trailer } else { Trailer::AfterPercent };
+            }
+            b'0' if self.trailer == Trailer::AfterPercent && cursor.signed::<i32>()? == 0 => {
+                self.trailer = Trailer::AfterZero;
+            }
+            _ if self.trailer != Trailer::NotReached => {
+                return bad("the file goes on after the `%` that ends the formula");
+            }
             b'p' if self.header.is_some() => return bad("a second header"),
             b'p' => self.header = Some(header(cursor, self.cnf.len() + self.cnf.xors().len() == 0)?),
             b'x' => {
@@ -59,7 +77,7 @@ impl Parser {
     }
 }
 
-fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header> {
+pub(super) fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header> {
     const EXPECTED: &str = "expected the header `p cnf VARIABLES CLAUSES`";
     cursor.at += 1;
     for letter in *b"cnf" {
@@ -83,27 +101,37 @@ fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header> {
     bad(format!("{EXPECTED}, but {fault}"))
 }
 
-/// Reads the formula, and warns of wrong counts in its header. Also returns whether it begins with one.
+/// Reads the formula, and warns of wrong counts in its header. Also returns whether it begins with a header.
 pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     let (mut windows, mut parser) = (Windows::new(input), Parser::default());
-    while !parser.has_trailer {
-        let has_more =
-            windows.advance(|window| window.steps(Comments::BetweenNumbers, |cursor, _| parser.parse(cursor)));
-        if !has_more.map_err(Fault::into_error)? {
-            break;
+    let after_trailer = loop {
+        match windows.advance(|window| window.steps(Comments::BetweenNumbers, |cursor, _| parser.parse(cursor))) {
+            Ok(true) => monitor.tick("reading", windows.input.progress(), windows.input.total())?,
+            Ok(false) => break None,
+            Err(Fault::Cut(error) | Fault::Other(error))
+                if parser.trailer != Trailer::NotReached && error.blames_input() =>
+            {
+                break Some(error);
+            }
+            Err(fault) => return Err(fault.into_error()),
         }
-        monitor.tick("reading", windows.input.progress(), windows.input.total())?;
-    }
+    };
     windows.input.expect_same_line_ends_to_end()?;
-    let Parser { mut cnf, header, .. } = parser;
+    let (Parser { mut cnf, header, .. }, name) = (parser, &windows.input.name);
+    let count = (cnf.len() + cnf.xors().len()) as u64;
     if let Some(Header { variables, clauses, .. }) = header {
-        let count = cnf.len() + cnf.xors().len();
-        if variables < cnf.variables || clauses != count as u64 {
-            let (name, found) = (&windows.input.name, format!("{} {count}", cnf.variables));
+        if variables < cnf.variables || clauses != count {
+            let found = format!("{} {count}", cnf.variables);
             monitor.warn(format!("{name}: the header says `{variables} {clauses}`, but the file has `{found}`"));
         }
         cnf.variables = cnf.variables.max(variables);
     }
+    let empty = || Error::malformed("the CNF is empty, without even a header").in_file(name);
+    cnf.loss = match (after_trailer, header) {
+        (Some(error), _) => Some(Loss { error, is_in_header_only: false }),
+        (None, Some(header)) => Loss::of_count(name, header.clauses, count),
+        (None, None) => (count == 0).then(|| Loss { error: empty(), is_in_header_only: false }),
+    };
     Ok((cnf, header.is_some_and(|header| header.is_first)))
 }
 

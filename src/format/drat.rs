@@ -5,13 +5,16 @@
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
+use super::form::Form;
+use super::window::{Fault, Window};
 use crate::batch::{Batch, Kind};
-use crate::settings::Dialect;
+use crate::io::Input;
+use crate::settings::{Dialect, Encoding};
 use crate::step::Step;
 
 /// The bytes that dsr-trim writes in place of `a` and `d`.
-pub(super) const DSR_ADDITION: u8 = 1;
-pub(super) const DSR_DELETION: u8 = 2;
+const DSR_ADDITION: u8 = 1;
+const DSR_DELETION: u8 = 2;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool>(
@@ -21,13 +24,19 @@ pub(super) fn parse<const TEXT: bool>(
     dialect: Dialect,
 ) -> Parsed<()> {
     let letter = match cursor.bytes[cursor.at] {
-        DSR_ADDITION if !TEXT => b'a',
-        DSR_DELETION if !TEXT => b'd',
+        letter @ (DSR_ADDITION | DSR_DELETION) if !TEXT => {
+            cursor.context.has_sr_letters = true;
+            if letter == DSR_ADDITION { b'a' } else { b'd' }
+        }
         letter => letter,
     };
     match letter {
         b'-' | b'0'..=b'9' if TEXT => {}
         b'a' if !TEXT => cursor.at += 1,
+        // These bytes begin a binary deletion with the literal 24, which must not pass for a whole step of text.
+        b'd' if TEXT && matches!(cursor.bytes[cursor.at..], [_, b'0', next, ..] if !next.is_ascii_whitespace()) => {
+            return cursor.unexpected("a deletion");
+        }
         b'd' => cursor.at += 1,
         b'c' if TEXT => {
             batch.push_comment(cursor.rest()?[1..].trim_ascii(), place);
@@ -45,6 +54,22 @@ pub(super) fn parse<const TEXT: bool>(
         _ => batch.end_step(Kind::Add, 0, 0, place),
     }
     Ok(())
+}
+
+/// For text that has a fault in its first step: whether binary steps begin there. More bytes may be needed to tell.
+pub(super) fn goes_on_in_binary(text: &Window) -> Option<bool> {
+    if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | DSR_ADDITION | DSR_DELETION))) {
+        return Some(false);
+    }
+    let mut batch = Batch::default();
+    let parsed =
+        Form::new(Dialect::Drat, Encoding::Binary).parse(&mut Window::at_start(text.bytes, text.last), &mut batch);
+    match (batch.len(), parsed) {
+        (0, Ok(())) if text.bytes.len() < Input::BLOCK && !text.last => None,
+        // Text that a crash has padded with zero bytes gives one step and then a fault.
+        (0, _) | (1, Err(Fault::Other(_))) => Some(false),
+        _ => Some(true),
+    }
 }
 
 /// Leaves out the steps that DRAT has no form for.

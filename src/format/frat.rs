@@ -44,7 +44,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
     let letter = cursor.bytes[cursor.at];
     match letter {
         b'c' if !TEXT && cursor.skip_solver_lines_unless_comment()? => return Ok(()),
-        b'o' if TEXT && cursor.bytes[cursor.at..].starts_with(b"o p") && cursor.skip_solver_line()? => return Ok(()),
+        b'o' if cursor.bytes[cursor.at..].starts_with(b"o proof") && cursor.skip_solver_line()? => return Ok(()),
         b'x' if TEXT => return bad("in FRAT the `x` of an XOR step comes second, as in `a x`"),
         _ if starts_step(letter) => cursor.at += 1,
         _ if cursor.skip_solver_line()? => return Ok(()),

@@ -5,17 +5,18 @@
 //! where they have not failed). The older `p inccnf` has clauses, and an `a` line for each cube.
 
 use super::cursor::{Comments, Cursor, Parsed, bad};
-use super::files::misplaced;
+use super::dimacs;
 use super::lidrup::status;
-use super::sniff::{Content, sniff};
+use super::recognition::{Content, Recognition};
 use super::window::{Fault, Windows};
 use crate::batch::Kind;
+use crate::cnf::Loss;
 use crate::error::Result;
 use crate::io::{Input, Source};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
 use crate::place::Place;
-use crate::settings::Encoding;
+use crate::settings::{Encoding, Format};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum IcnfKind {
@@ -45,6 +46,9 @@ struct Lines {
     lits: Buf<i32>,
     /// It is set by the header.
     has_cubes_header: Option<bool>,
+    /// The count of a `p cnf` header, and the clauses of all windows so far.
+    promised_clauses: u64,
+    clauses: u64,
 }
 
 impl Lines {
@@ -53,10 +57,17 @@ impl Lines {
         let kind = match letter {
             b'c' => return cursor.rest().map(drop),
             b'p' => {
-                let format = cursor.rest()?[1..].trim_ascii().split(u8::is_ascii_whitespace).next();
-                let has_cubes = matches!(format, Some(b"inccnf" | b"cnf"));
-                let is_second = self.has_cubes_header.replace(has_cubes).is_some();
-                return if is_second { bad("this is a second `p` line") } else { Ok(()) };
+                let start = cursor.at;
+                let header = cursor.rest()?;
+                let format = header[1..].trim_ascii().split(u8::is_ascii_whitespace).next();
+                if self.has_cubes_header.is_some() {
+                    return bad("this is a second `p` line");
+                } else if format == Some(b"cnf") {
+                    cursor.at = start;
+                    self.promised_clauses = dimacs::header(cursor, true)?.clauses;
+                }
+                self.has_cubes_header = Some(matches!(format, Some(b"inccnf" | b"cnf")));
+                return Ok(());
             }
             b'i' | b'-' | b'0'..=b'9' => IcnfKind::Clause,
             b'q' | b'a' => IcnfKind::Query,
@@ -81,6 +92,7 @@ impl Lines {
         };
         cursor.at += usize::from(letter.is_ascii_alphabetic());
         cursor.list(&mut self.lits)?;
+        self.clauses += u64::from(kind == IcnfKind::Clause);
         self.heads.push((kind, line, self.lits.len()));
         Ok(())
     }
@@ -95,9 +107,12 @@ pub(crate) struct IcnfReader {
 impl IcnfReader {
     pub fn new(source: Source, cancel: &Cancel) -> Result<Self> {
         let mut input = Input::new(source, cancel)?;
-        let (content, encoding) = sniff(&mut input, None)?;
-        if encoding == Encoding::Binary || matches!(content, Content::Log(Some(_))) {
-            return Err(misplaced(content, "an ICNF", &input.name));
+        let found = Recognition::of(&mut input, Format::default())?;
+        // Without a header, an ICNF reads as a log.
+        if let content @ Content::Steps(form) = found.content()
+            && (form.encoding == Encoding::Binary || found.has_header())
+        {
+            return Err(content.misplaced("an ICNF", &input.name));
         }
         Ok(Self { windows: Windows::new(input), lines: Lines::default(), next: 0 })
     }
@@ -109,6 +124,11 @@ impl IcnfReader {
     /// Whether it is `p inccnf` or plain `p cnf`, of which a solver decides how many cubes it solves.
     pub fn has_cubes(&self) -> bool {
         self.lines.has_cubes_header == Some(true)
+    }
+
+    /// Once the whole file has been read: the sign that it has lost clauses, if there is one.
+    pub fn loss(&self) -> Option<Loss> {
+        Loss::of_count(self.name(), self.lines.promised_clauses, self.lines.clauses)
     }
 
     /// The next line, which stays the next until [`Self::advance`].

@@ -37,7 +37,7 @@ pub(super) fn parse<const TEXT: bool>(
     ids: Ids,
 ) -> Parsed<()> {
     let letter = cursor.bytes[cursor.at];
-    let is_bare = TEXT && ids != Ids::None && letter.is_ascii_digit();
+    let is_bare = TEXT && (letter.is_ascii_digit() || (letter == b'-' && ids == Ids::None));
     match letter {
         _ if is_bare => {}
         b'i' | b'l' | b'd' | b'w' | b'r' | b'q' | b'a' | b's' | b'e' => cursor.at += 1,
@@ -49,8 +49,12 @@ pub(super) fn parse<const TEXT: bool>(
         b'q' | b'a' => {
             cursor.list(&mut batch.lits)?;
             batch.end_step(Kind::Query, 0, 0, place);
+            cursor.context.is_in_query = true;
         }
-        b's' => answer(cursor, batch, place, ids)?,
+        b's' => {
+            answer(cursor, batch, place, ids)?;
+            cursor.context.is_in_query = false;
+        }
         b'e' => skip_list(cursor, batch)?,
         b'd' | b'w' | b'r' if ids == Ids::None => clause_by_lits(letter, cursor, batch, place)?,
         b'd' | b'w' | b'r' => {
@@ -71,8 +75,13 @@ pub(super) fn parse<const TEXT: bool>(
         _ => {
             let id = clause_id(cursor, ids)?;
             cursor.list(&mut batch.lits)?;
-            // lidrup-check lets a line leave out its letter. It is then a lemma if it goes on with hints.
-            let is_lemma = letter == b'l' || (is_bare && cursor.line_goes_on()?);
+            // A line may leave out its letter. In LIDRUP it is then a lemma if it goes on with hints, and in IDRUP if
+            // it stands inside a query.
+            let is_lemma = match ids {
+                _ if !is_bare => letter == b'l',
+                Ids::None => cursor.context.is_in_query,
+                Ids::Signed | Ids::Unsigned => cursor.line_goes_on()?,
+            };
             if is_lemma {
                 id_list(cursor, batch, ids)?;
             }

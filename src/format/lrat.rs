@@ -15,8 +15,8 @@ use crate::settings::Encoding;
 use crate::step::{Lemma, Step, XorStep};
 
 /// The bytes that dsr-trim has in place of `a` and `d`. Its deletions carry the last id, as in text.
-pub(super) const LSR_ADDITION: u8 = 3;
-pub(super) const LSR_DELETION: u8 = 4;
+const LSR_ADDITION: u8 = 3;
+const LSR_DELETION: u8 = 4;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
@@ -25,6 +25,7 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
     place: u64,
 ) -> Parsed<()> {
     let mut letter = cursor.bytes[cursor.at];
+    cursor.context.has_sr_letters |= !TEXT && matches!(letter, LSR_ADDITION | LSR_DELETION);
     match letter {
         b'0'..=b'9' if TEXT => {}
         b'a' | b'd' | LSR_ADDITION if !TEXT => cursor.at += 1,
@@ -106,7 +107,8 @@ pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     if encoding == Encoding::Text {
         return starts.find(|&start| bytes[start..].trim_ascii_start().first().is_some_and(u8::is_ascii_digit));
     }
-    starts.find(|&start| bytes.get(start).is_some_and(|first| *first != LSR_ADDITION && !b"acsv\n".contains(first)))?;
+    starts
+        .find(|&start| bytes.get(start).is_some_and(|first| *first != LSR_ADDITION && !b"acsv\r\n".contains(first)))?;
     starts.next().filter(|&start| start < bytes.len())
 }
 

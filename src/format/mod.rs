@@ -3,33 +3,40 @@
 //! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
 //! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.
 
+mod advice;
 mod backward;
+pub(crate) mod cnf_file;
 mod cursor;
+mod decoding;
 pub(crate) mod dimacs;
 mod drat;
 mod encoder;
-pub(crate) mod files;
+mod form;
 mod frat;
+mod hidden_steps;
 mod icnf;
 mod lidrup;
-mod log_file;
 mod lrat;
 pub(crate) mod numbers;
 pub(crate) mod outputs;
+mod proof_file;
 mod reader;
+mod recognition;
 #[cfg(test)]
 mod round_trip;
-mod sniff;
 pub(crate) mod solution;
 mod solver_lines;
+mod trial;
 mod window;
 mod writer;
 mod xlrup;
 
 pub(crate) use backward::StoredProof;
+pub(crate) use decoding::Decoding;
 pub(crate) use encoder::Token;
+pub(crate) use form::Form;
 pub(crate) use icnf::{IcnfKind, IcnfReader};
-pub(crate) use log_file::LogFile;
 pub(crate) use lrat::LratWriter;
-pub(crate) use reader::{Reader, Syntax};
+pub(crate) use proof_file::{ProofFile, Wanted};
+pub(crate) use reader::Reader;
 pub(crate) use writer::ProofWriter;

@@ -5,14 +5,11 @@
 
 use std::path::Path;
 
-use super::reader::Syntax;
-use super::sniff::{Content, sniff};
-use super::window::{Fault, Window};
-use crate::batch::Batch;
+use super::recognition::{Content, Recognition};
 use crate::error::{Error, Result};
 use crate::io::{Appears, Input, Output, Source, paths};
 use crate::monitor::Cancel;
-use crate::settings::{Compression, Dialect};
+use crate::settings::{Compression, Dialect, Format};
 
 /// What an output will hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -59,9 +56,9 @@ pub(crate) fn protect(inputs: &[Option<&Path>], outputs: &[(Option<&Path>, Holds
 fn may_replace(holds: Holds, existing: Content) -> bool {
     match existing {
         Content::Cnf => holds == Holds::Cnf,
-        Content::Frat | Content::Drat | Content::Log(_) => holds == Holds::Proof,
-        Content::Lrat | Content::LratOrDrat => true,
-        Content::Foreign(_) => false,
+        Content::Steps(form) => holds == Holds::Proof || form.dialect == Dialect::Lrat,
+        Content::Icnf | Content::Foreign(_) => false,
+        Content::Unknown => true,
     }
 }
 
@@ -71,17 +68,8 @@ fn precious_content(output: &Path) -> Option<Content> {
         return None;
     }
     let mut input = Input::new(Source::open(output).ok()?, &Cancel::new()).ok()?;
-    let (content, encoding) = sniff(&mut input, None).ok()?;
-    let dialect = match content {
-        Content::Frat => Dialect::Frat,
-        Content::Drat => Dialect::Drat,
-        Content::Cnf | Content::Lrat | Content::LratOrDrat | Content::Log(_) | Content::Foreign(_) => {
-            return Some(content);
-        }
-    };
-    // The guess is FRAT or DRAT for nearly any file, so its start must also parse as that.
-    let mut window = Window { bytes: input.window(), offset: 0, line: 1, last: input.ended };
-    let mut batch = Batch::default();
-    let parses = !matches!(Syntax::Proof(dialect).parse(encoding, &mut window, &mut batch), Err(Fault::Other(_)));
-    (parses && batch.has_clauses()).then_some(content)
+    let found = Recognition::of(&mut input, Format::default()).ok()?;
+    let is_doubtful = found.best().has_fault()
+        || found.rivals().any(|rival| rival.is_regular() && rival.form.dialect == Dialect::Lrat);
+    Some(found.content()).filter(|content| !(matches!(content, Content::Steps(_)) && is_doubtful))
 }

@@ -4,73 +4,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::cursor::{Comments, Cursor, Parsed};
-use super::window::{Fault, Window, Windows};
-use super::{drat, frat, lidrup, lrat};
+use super::decoding::Decoding;
+use super::drat;
+use super::window::{Fault, Windows};
 use crate::batch::Batch;
 use crate::error::{Error, Result};
-use crate::io::{Input, ReadAhead};
+use crate::io::{Input, ReadAhead, Source};
 use crate::monitor::Monitor;
-use crate::place::Place;
-use crate::settings::{Dialect, Encoding};
+use crate::settings::Encoding;
 use crate::step::Sink;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Syntax {
-    Proof(Dialect),
-    /// Binary LRAT as CaDiCaL wrote it before 1.9, with no sign on the id of a lemma.
-    LratWithUnsignedIds,
-    /// Binary LIDRUP as CaDiCaL 2 writes it.
-    LidrupWithUnsignedIds,
-}
-
-impl Syntax {
-    /// Refills `batch` with the whole steps at the start of the window, and moves past them.
-    pub(super) fn parse(self, encoding: Encoding, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
-        match encoding {
-            Encoding::Text => self.parse_as::<true>(window, batch),
-            Encoding::Binary => self.parse_as::<false>(window, batch),
-        }
-    }
-
-    fn parse_as<const TEXT: bool>(self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
-        match self {
-            Self::Proof(Dialect::Lrat) => {
-                fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse::<TEXT, true>)
-            }
-            Self::LratWithUnsignedIds => {
-                fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse::<TEXT, false>)
-            }
-            Self::Proof(Dialect::Frat) => fill::<TEXT>(window, Comments::BetweenSteps, batch, frat::parse),
-            Self::Proof(Dialect::Lidrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::Signed),
-            Self::Proof(Dialect::Idrup) => fill_log::<TEXT>(window, batch, lidrup::Ids::None),
-            Self::LidrupWithUnsignedIds => fill_log::<TEXT>(window, batch, lidrup::Ids::Unsigned),
-            Self::Proof(dialect @ (Dialect::Drat | Dialect::Dpr)) => {
-                fill::<TEXT>(window, Comments::Anywhere, batch, |cursor, batch, place| {
-                    drat::parse(cursor, batch, place, dialect)
-                })
-            }
-        }
-    }
-}
-
-fn fill_log<const TEXT: bool>(window: &mut Window, batch: &mut Batch, ids: lidrup::Ids) -> Result<(), Fault> {
-    fill::<TEXT>(window, Comments::BetweenSteps, batch, |cursor, batch, place| lidrup::parse(cursor, batch, place, ids))
-}
-
-#[inline(never)]
-fn fill<const TEXT: bool>(
-    window: &mut Window,
-    comments: Comments,
-    batch: &mut Batch,
-    parse: impl Fn(&mut Cursor<TEXT>, &mut Batch, u64) -> Parsed<()>,
-) -> Result<(), Fault> {
-    batch.clear();
-    batch.place_kind = if TEXT { Place::Line(0) } else { Place::Byte(0) };
-    let outcome = window.steps(comments, |cursor, place| parse(cursor, batch, place));
-    batch.drop_unfinished_step();
-    outcome
-}
 
 /// Takes the error that a proof is cut. Under `salvage` it is only a warning.
 pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result<()> {
@@ -83,24 +25,19 @@ pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result
 
 pub(crate) struct Reader {
     pub(super) windows: Windows,
-    syntax: Syntax,
-    encoding: Encoding,
-    salvage: bool,
+    decoding: Decoding,
+    /// The same bytes from their start, if they can be read again.
+    again: Option<Source>,
     /// Held back until the steps before it have been delivered.
     fault: Option<Fault>,
     /// Set when the file has ended inside a step. It is shared, since a thread may own the reader.
     cut: Arc<OnceLock<Error>>,
-    /// Added to a fault of syntax.
-    advice: Option<&'static str>,
 }
 
 impl Reader {
-    pub fn new(input: Input, syntax: Syntax, encoding: Encoding, salvage: bool) -> Self {
-        Self { windows: Windows::new(input), syntax, encoding, salvage, fault: None, cut: Arc::default(), advice: None }
-    }
-
-    pub(super) fn advising(self, advice: &'static str) -> Self {
-        Self { advice: Some(advice), ..self }
+    /// Nothing of `input` must have been consumed.
+    pub fn new(input: Input, decoding: Decoding) -> Self {
+        Self { again: input.again(), windows: Windows::new(input), decoding, fault: None, cut: Arc::default() }
     }
 
     pub fn name(&self) -> &str {
@@ -117,22 +54,43 @@ impl Reader {
         batch.clear();
         while batch.is_empty() {
             match self.fault.take() {
-                Some(Fault::Other(error)) => return Err(advised(error, self.advice)),
+                Some(Fault::Other(error)) => return Err(error),
                 Some(Fault::Cut(error)) => {
-                    let _ = self.cut.set(advised(error, self.advice));
+                    let _ = self.cut.set(error);
                     return Ok(false);
                 }
                 None => {}
             }
-            match self.windows.advance(|window| self.syntax.parse(self.encoding, window, batch)) {
+            match self.parse_next_window(batch) {
                 Ok(true) => {}
                 Ok(false) => return Ok(false),
                 Err(Fault::Other(error)) if !error.blames_input() => return Err(error),
                 Err(fault) => self.fault = Some(fault),
             }
         }
-        batch.progress = self.windows.input.progress();
+        let input = &self.windows.input;
+        let reopen = || self.again.clone().map(|source| Input::new(source, input.cancel())).transpose();
+        self.decoding.reveal_hidden_steps(batch, &input.name, reopen)?;
+        batch.progress = input.progress();
         Ok(true)
+    }
+
+    /// Returns false at the end of the file.
+    fn parse_next_window(&mut self, batch: &mut Batch) -> Result<bool, Fault> {
+        let decoding = &mut self.decoding;
+        self.windows.advance(|window| {
+            let outcome = decoding.parse(window, batch);
+            if outcome.is_ok() || !decoding.may_turn_binary {
+                return outcome;
+            }
+            match drat::goes_on_in_binary(window) {
+                Some(false) => return outcome,
+                Some(true) => (decoding.form.encoding, decoding.may_turn_binary) = (Encoding::Binary, false),
+                // The same step is tried again, with more bytes after it.
+                None => {}
+            }
+            Ok(())
+        })
     }
 
     /// Hands every batch to `take` until it returns false. Its errors are put down to this file.
@@ -144,7 +102,7 @@ impl Reader {
     ) -> Result<()> {
         let input = &self.windows.input;
         let (name, total, threaded) = (input.name.clone(), input.total(), threaded && !input.ended);
-        let (cut, salvage) = (Arc::clone(&self.cut), self.salvage);
+        let (cut, salvage) = (Arc::clone(&self.cut), self.decoding.salvage);
         let mut ahead = ReadAhead::new(threaded, Box::new(move |batch| self.fill(batch)))?;
         let mut batch = Batch::default();
         while ahead.next(&mut batch)? {
@@ -160,8 +118,4 @@ impl Reader {
     pub fn feed(self, threaded: bool, monitor: &Monitor, sink: &mut impl Sink) -> Result<()> {
         self.batches(threaded, (monitor, "reading"), |batch| batch.feed(sink).map(|()| true))
     }
-}
-
-fn advised(error: Error, advice: Option<&str>) -> Error {
-    advice.into_iter().fold(error, Error::note)
 }

@@ -108,11 +108,12 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
 
 fn store(output: Output, encoding: Encoding) -> StoredProof {
     let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
-    StoredProof::new(input, (FRAT, encoding), false, &Temporary::Automatic, &Monitor::new(Cancel::new(), None)).unwrap()
+    StoredProof::new(input, decoding(FRAT, encoding), &Temporary::Automatic, &Monitor::new(Cancel::new(), None))
+        .unwrap()
 }
 
-fn forward(proof: &StoredProof, syntax: Syntax, encoding: Encoding, block: usize) -> Result<Vec<String>> {
-    let mut reader = Reader::new(proof.stored.forward(&Default::default())?, syntax, encoding, false);
+fn forward(proof: &StoredProof, dialect: Dialect, encoding: Encoding, block: usize) -> Result<Vec<String>> {
+    let mut reader = Reader::new(proof.stored.forward(&Default::default())?, decoding(dialect, encoding));
     reader.windows.block = block;
     let steps = batches(|batch| reader.fill(batch))?.concat();
     reader.cut().cloned().map_or(Ok(steps), Err)
@@ -126,7 +127,7 @@ fn backward(proof: &StoredProof, block: usize) -> Result<Vec<String>> {
 
 fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredProof {
     let output = Output::scratch(&Temporary::Automatic, level).unwrap();
-    let mut writer = ProofWriter::new(output, Format { dialect: None, encoding: Some(encoding) }, false).unwrap();
+    let mut writer = ProofWriter::new(output, Format { encoding: Some(encoding), ..Format::default() }, false).unwrap();
     for index in 0..batch.len() {
         writer.write(batch.step(index)).unwrap();
         if index % frame_steps == 0 {
@@ -140,7 +141,11 @@ fn encoding() -> impl Strategy<Value = Encoding> {
     prop_oneof![Just(Encoding::Text), Just(Encoding::Binary)]
 }
 
-const FRAT: Syntax = Syntax::Proof(Dialect::Frat);
+fn decoding(dialect: Dialect, encoding: Encoding) -> Decoding {
+    Decoding::new(Form::new(dialect, encoding), Default::default())
+}
+
+const FRAT: Dialect = Dialect::Frat;
 
 proptest! {
     #![proptest_config(crate::seeded(400))]
@@ -184,6 +189,6 @@ proptest! {
             writer.delete(&hints).unwrap();
             expected.extend([Step::Add(lemma), Step::DeleteIds(&hints)].map(|step| format!("{step:?}")));
         }
-        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Syntax::Proof(Dialect::Lrat), encoding, block).unwrap(), expected);
+        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Dialect::Lrat, encoding, block).unwrap(), expected);
     }
 }

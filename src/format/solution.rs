@@ -1,73 +1,191 @@
-//! A solver's model, as people have it: the `s` and `v` lines of the SAT Competition, MiniSat's result
+//! A solver's models, as people have them: the `s` and `v` lines of the SAT Competition, MiniSat's result
 //! file, which begins with `SAT`, or bare literals.
+//!
+//! A solver that enumerates prints several models, each after a status line of its own. A MaxSAT solver prints one
+//! word with a digit for each variable, as in `v 01101`.
 //!
 //! The closing 0 may be missing. A file that is cut then reads as a partial model, which is checked like any.
 
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
-use super::files::misplaced;
-use super::sniff::{Content, sniff};
+use super::recognition::{Content, Recognition};
 use super::window::{Fault, Windows};
+use crate::batch::Batch;
 use crate::error::{Error, Result};
 use crate::io::{Input, Source};
 use crate::memory::Buf;
 use crate::monitor::Monitor;
-use crate::settings::Encoding;
+use crate::settings::{Encoding, Format};
 
-#[derive(Default)]
-struct Parser {
-    model: Buf<i32>,
-    has_ended: bool,
+/// What a status line says.
+enum Verdict {
+    Satisfiable,
+    /// The solver has found no model, or after some models no further one.
+    NoModel,
+    /// The line with which PicoSAT ends its models.
+    Count,
 }
 
-impl Parser {
+fn verdict_of(line: &[u8]) -> Option<Verdict> {
+    let status =
+        line.strip_prefix(b"s").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace)).unwrap_or(line);
+    // Splr puts a colon and the file's name after the word.
+    let word = status.trim_ascii().split(|byte| byte.is_ascii_whitespace() || *byte == b':').next()?;
+    match &word[..word.len().min(16)].to_ascii_uppercase()[..] {
+        b"SATISFIABLE" | b"SAT" | b"OPTIMUM" => Some(Verdict::Satisfiable),
+        b"UNSATISFIABLE" | b"UNSAT" | b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => Some(Verdict::NoModel),
+        b"SOLUTIONS" => Some(Verdict::Count),
+        _ => None,
+    }
+}
+
+struct Parser<Take> {
+    /// How many variables the formula has.
+    variables: u32,
+    take: Take,
+    /// The model that is being read, whether any of it has come, and whether all of it has.
+    model: Buf<i32>,
+    has_begun: bool,
+    has_ended: bool,
+    /// Whether a status line has announced a model, and how many models have been handed on.
+    is_announced: bool,
+    models: u64,
+    /// The failure of `take`, which is not about the line that was being read.
+    failure: Option<Error>,
+}
+
+impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
     /// Reads one comment, status, `v` or literal.
     fn parse(&mut self, cursor: &mut Cursor<true>) -> Parsed<()> {
-        match cursor.bytes[cursor.at] {
-            b'c' => _ = cursor.rest()?,
+        let first = cursor.bytes[cursor.at];
+        match first {
+            // An `o` line has the cost that a MaxSAT solver has reached.
+            b'c' | b'o' => _ = cursor.rest()?,
             b'v' => cursor.at += 1,
-            b's' | b'S' | b'U' | b'I' => {
-                let line = cursor.rest()?.trim_ascii();
-                match line.strip_prefix(b"s").unwrap_or(line).trim_ascii() {
-                    b"SATISFIABLE" | b"SAT" => {}
-                    b"UNSATISFIABLE" | b"UNSAT" | b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => {
-                        return Err(Stop::Bad(Error::invalid(format!(
-                            "it says `{}`, and so has no model",
-                            line.escape_ascii()
-                        ))));
-                    }
-                    _ => {
-                        return bad(format!(
-                            "expected a status, found `{}`",
-                            line[..line.len().min(24)].escape_ascii()
-                        ));
-                    }
-                }
-            }
-            _ => match cursor.signed::<i32>()? {
-                0 => self.has_ended = true,
-                lit if self.has_ended => {
-                    return bad(format!("the literal {lit} comes after the 0 that ends the model"));
-                }
-                lit => self.model.push(lit as i32),
-            },
+            b's' | b'S' | b'u' | b'U' | b'I' => self.status(cursor.rest()?.trim_ascii())?,
+            b'0' | b'1' if self.digits(cursor)? => {}
+            _ => self.literal(cursor.signed::<i32>()? as i32)?,
         }
+        Ok(())
+    }
+
+    fn status(&mut self, line: &[u8]) -> Parsed<()> {
+        let shown = || line[..line.len().min(24)].escape_ascii();
+        match verdict_of(line) {
+            None => return bad(format!("expected a status, found `{}`", shown())),
+            Some(Verdict::NoModel) if !(self.is_announced && (self.has_begun || self.models > 0)) => {
+                return Err(Stop::Bad(Error::invalid(format!("it says `{}`, and so has no model", shown()))));
+            }
+            Some(Verdict::Satisfiable) => self.is_announced = true,
+            Some(Verdict::NoModel | Verdict::Count) => {}
+        }
+        self.end_model().map_err(|error| Stop::Bad(self.failure.insert(error).clone()))
+    }
+
+    fn literal(&mut self, lit: i32) -> Parsed<()> {
+        match lit {
+            0 => self.has_ended = true,
+            _ if self.has_ended => return bad(format!("the literal {lit} comes after the end of the model")),
+            _ if self.model.len() == Batch::MAX_LITS => {
+                return Err(Stop::Bad(Error::limit("a model is past the limit of 2^25-1 literals")));
+            }
+            _ => self.model.push(lit),
+        }
+        self.has_begun = true;
+        Ok(())
+    }
+
+    /// Reads the next word as a digit for each variable, if it has only zeros and ones and cannot be a literal of the
+    /// formula. Returns whether it has done so.
+    fn digits(&mut self, cursor: &mut Cursor<true>) -> Parsed<bool> {
+        let rest = &cursor.bytes[cursor.at..];
+        let digits =
+            &rest[..rest.iter().take(Batch::MAX_LITS + 1).take_while(|digit| matches!(digit, b'0' | b'1')).count()];
+        let as_literal = || std::str::from_utf8(digits).ok()?.parse::<u32>().ok();
+        let has_leading_zero = digits[0] == b'0' && digits.len() > 1;
+        match rest.get(digits.len()) {
+            None if !cursor.last => return Err(Stop::Short),
+            Some(next) if next.is_ascii_graphic() && digits.len() <= Batch::MAX_LITS => return Ok(false),
+            _ if has_leading_zero && self.has_begun => {
+                return bad("a word with one digit for each variable must be the whole model");
+            }
+            _ if has_leading_zero => {}
+            _ if self.has_begun || digits.len() == 1 || as_literal().is_some_and(|lit| lit <= self.variables) => {
+                return Ok(false);
+            }
+            _ => {}
+        }
+        let (start, line) = (cursor.at, cursor.line);
+        cursor.at += digits.len();
+        // A list of literals may begin with a variable that the formula lacks.
+        if !has_leading_zero && digits.len() <= Batch::MAX_LITS && cursor.line_goes_on()? {
+            (cursor.at, cursor.line) = (start, line);
+            return Ok(false);
+        }
+        (1..)
+            .zip(digits)
+            .try_for_each(|(variable, &digit)| self.literal(if digit == b'1' { variable } else { -variable }))?;
+        self.has_ended = true;
+        Ok(true)
+    }
+
+    fn end_model(&mut self) -> Result<()> {
+        if std::mem::take(&mut self.has_begun) {
+            self.models += 1;
+            let number = self.models;
+            (self.take)(&self.model).map_err(|error| match number {
+                2.. if error.blames_input() => error.note(format!("this is model {number} of the file")),
+                _ => error,
+            })?;
+        }
+        self.model.clear();
+        self.has_ended = false;
         Ok(())
     }
 }
 
-/// Returns the literals, and the file's name for messages.
-pub(crate) fn read(source: Source, monitor: &Monitor) -> Result<(Buf<i32>, String)> {
-    let mut input = Input::new(source, &monitor.cancel)?;
-    let (content, encoding) = sniff(&mut input, None)?;
-    if encoding == Encoding::Binary || matches!(content, Content::Cnf | Content::Log(_) | Content::Foreign(_)) {
-        return Err(misplaced(content, "a solution", &input.name));
+/// A file of models, opened but not yet read.
+pub(crate) struct SolutionFile(Input);
+
+impl SolutionFile {
+    pub fn new(source: Source, monitor: &Monitor) -> Result<Self> {
+        let mut input = Input::new(source, &monitor.cancel)?;
+        let found = Recognition::of(&mut input, Format::default())?;
+        let is_binary = matches!(found.content(), Content::Steps(form) if form.encoding == Encoding::Binary);
+        if found.has_header() || is_binary {
+            return Err(found.content().misplaced("a solution", &input.name));
+        }
+        Ok(Self(input))
     }
-    let (mut windows, mut parser) = (Windows::new(input), Parser::default());
-    while windows
-        .advance(|window| window.steps(Comments::BetweenSteps, |cursor, _| parser.parse(cursor)))
-        .map_err(Fault::into_error)?
-    {
-        monitor.tick("reading", windows.input.progress(), windows.input.total())?;
+
+    /// Hands `take` each model of a formula with so many `variables`, and returns how many there were. A file without
+    /// any counts as the empty model, which does satisfy a formula without clauses.
+    pub fn read(self, variables: u32, monitor: &Monitor, take: impl FnMut(&[i32]) -> Result<()>) -> Result<u64> {
+        let (name, mut windows) = (self.0.name.clone(), Windows::new(self.0));
+        let (model, failure) = (Buf::new(), None);
+        let mut parser = Parser {
+            variables,
+            take,
+            model,
+            has_begun: false,
+            has_ended: false,
+            is_announced: false,
+            models: 0,
+            failure,
+        };
+        let mut has_more = true;
+        while has_more {
+            let read = windows.advance(|window| window.steps(Comments::BetweenSteps, |cursor, _| parser.parse(cursor)));
+            has_more =
+                read.map_err(|fault| parser.failure.take().unwrap_or(Fault::into_error(fault)).in_file(&name))?;
+            monitor.tick("reading", windows.input.progress(), windows.input.total())?;
+        }
+        let is_absent = parser.models == 0 && !parser.has_begun;
+        parser.has_begun |= is_absent;
+        match parser.end_model() {
+            Err(error) if is_absent && error.blames_input() => {
+                Err(Error::invalid("the file has no model; was the solver told not to print it?").in_file(&name))
+            }
+            outcome => outcome.map(|()| parser.models).map_err(|error| error.in_file(&name)),
+        }
     }
-    Ok((parser.model, windows.input.name))
 }

@@ -5,79 +5,85 @@
 //! evidence, so passing over one can never make a wrong proof right.
 
 use super::cursor::{Cursor, Parsed, Stop};
+use super::frat::starts_step;
 
 /// Whether a line of text, without leading blanks, is the solver's own.
-pub(super) fn is_solver_line(line: &[u8]) -> bool {
+fn is_solver_line(line: &[u8]) -> bool {
     match line {
         [b'c' | b's' | b'v'] | [b'c', ..] | [b's' | b'v', b' ' | b'\t' | b'\r', ..] => true,
         _ => line.starts_with(b"o proof") || line.starts_with(b"%RUP"),
     }
 }
 
-/// What stands at the start of some binary bytes.
-pub(super) enum Start {
-    /// A line of the solver's, of this length with its line feed.
-    SolverLine(usize),
-    Step,
-    /// It cannot be told from so few bytes.
-    Undecided,
+/// The lines of a text that are neither blank nor the solver's own.
+pub(super) fn significant_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let text = text.strip_prefix(b"\xef\xbb\xbf").unwrap_or(text);
+    let lines = text.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty() && !is_solver_line(line))
 }
 
-/// A comment of binary FRAT begins with `c` too, but ends in a zero byte. So a `c` line must reach
-/// its line feed first, and a step or another line must follow it.
-pub(super) fn binary_start(bytes: &[u8], is_last: bool) -> Start {
-    match bytes {
-        [b'\n', ..] => return Start::SolverLine(1),
-        [b'c' | b's' | b'v'] if !is_last => return Start::Undecided,
-        [b'c' | b's' | b'v', b' ' | b'\n' | b'\r', ..] => {}
-        _ => return Start::Step,
-    }
-    match memchr::memchr2(b'\n', 0, bytes).map(|end| (end, &bytes[end..])) {
-        None | Some((_, b"\n")) if !is_last => Start::Undecided,
-        None => Start::SolverLine(bytes.len()),
-        Some((end, [b'\n', next @ ..]))
-            if next.first().is_none_or(|next| b"oadfrtcgmunixsv\n\x01\x02\x03\x04".contains(next)) =>
-        {
-            Start::SolverLine(end + 1)
-        }
-        Some(_) => Start::Step,
-    }
+/// Whether the bytes have no control characters, apart from blanks, the end-of-file mark of DOS and a terminal's escape.
+pub(super) fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().fold(true, |is_text, byte| is_text & matches!(byte, b'\t'..=b'\r' | 0x1a | 0x1b | b' '..))
 }
 
 impl<const TEXT: bool> Cursor<'_, TEXT> {
-    /// At a `c` in binary FRAT: passes a run of the solver's lines, and returns whether there was one. If
-    /// all up to the next zero byte is text, it is one comment with line feeds in it, and is left.
-    #[cold]
-    pub fn skip_solver_lines_unless_comment(&mut self) -> Parsed<bool> {
-        let start = self.at;
-        while self.at < self.bytes.len() && self.skip_solver_line()? {}
-        let rest = &self.bytes[self.at..];
-        let is_text = |text: &str| text.chars().all(|character| !character.is_control() || character.is_whitespace());
-        match memchr::memchr(0, rest) {
-            None if !self.last => return Err(Stop::Short),
-            Some(end) if std::str::from_utf8(&rest[..end]).is_ok_and(is_text) => self.at = start,
-            None | Some(_) => {}
-        }
-        Ok(self.at > start)
-    }
-
-    /// Where a step should begin: passes a line of the solver's, and returns whether there was one.
+    /// Where a step should begin: passes a blank line or a line of the solver's, and returns whether there was one.
     #[cold]
     pub fn skip_solver_line(&mut self) -> Parsed<bool> {
-        let start = self.at;
-        if TEXT {
-            let is_solvers =
-                matches!(self.bytes[start], b'c' | b's' | b'v' | b'o' | b'%') && is_solver_line(self.rest()?);
-            if !is_solvers {
-                self.at = start;
+        let rest = &self.bytes[self.at..];
+        if !b"csvo%\r\n".contains(&rest[0]) {
+            return Ok(false);
+        }
+        // A zero byte ends a binary step, so a line must reach its line feed first.
+        let end = if TEXT { memchr::memchr(b'\n', rest) } else { memchr::memchr2(b'\n', 0, rest) };
+        let (line, line_feed) = match end {
+            Some(end) if rest[end] == 0 => return Ok(false),
+            Some(end) => (&rest[..end], usize::from(!TEXT)),
+            None if !self.last => return Err(Stop::Short),
+            // A binary comment that the end of the file cuts is no line. A solver puts a space after its `c`.
+            None if !TEXT && !matches!(rest, [_] | [_, b' ', ..]) => return Ok(false),
+            None => (rest, 0),
+        };
+        if !is_solver_line(line) && !line.trim_ascii().is_empty() {
+            return Ok(false);
+        }
+        self.context.says_satisfiable |= line.starts_with(b"s SATISFIABLE");
+        self.at += line.len() + line_feed;
+        Ok(true)
+    }
+
+    /// Passes all the solver's lines that come next in a binary proof.
+    pub fn skip_solver_lines(&mut self) -> Parsed<()> {
+        while self.at < self.bytes.len() && self.skip_solver_line()? {}
+        Ok(())
+    }
+
+    /// At a `c` in binary FRAT, which begins either a run of the solver's lines or a comment that ends in a zero byte.
+    /// Passes the lines and returns true, if what follows them up to the zero byte is surely no part of a comment.
+    ///
+    /// Otherwise the cursor stays, and the bytes are read as a comment. `hidden_steps.rs` then decides whether the
+    /// end of that comment is a step after all.
+    #[cold]
+    pub fn skip_solver_lines_unless_comment(&mut self) -> Parsed<bool> {
+        let (start, context) = (self.at, self.context);
+        self.skip_solver_lines()?;
+        if self.at == start {
+            return Ok(false);
+        }
+        let rest = &self.bytes[self.at..];
+        let is_comment = match memchr::memchr(0, rest).map(|end| (&rest[..end], rest.get(end + 1))) {
+            None | Some((_, None)) if !self.last => return Err(Stop::Short),
+            // Hints follow a step, and never a comment.
+            None | Some((_, Some(b'l'))) => false,
+            Some((segment @ [first, ..], _)) if starts_step(*first) => {
+                is_text(segment) && std::str::from_utf8(segment).is_ok()
             }
-            return Ok(is_solvers);
+            Some((segment, _)) => is_text(segment),
+        };
+        if is_comment {
+            (self.at, self.context) = (start, context);
         }
-        match binary_start(&self.bytes[start..], self.last) {
-            Start::SolverLine(len) => self.at += len,
-            Start::Step => {}
-            Start::Undecided => return Err(Stop::Short),
-        }
-        Ok(self.at > start)
+        Ok(!is_comment)
     }
 }

@@ -2,9 +2,9 @@
 //!
 //! A parser is given a window of the input and reads one step. If the window ends inside that step,
 //! the step is left for the next window, which is twice as large if need be. So parsers keep no
-//! state, and the result does not depend on where the windows end.
+//! state but a small `Context`, and the result does not depend on where the windows end.
 
-use super::cursor::{Comments, Cursor, Parsed, Stop};
+use super::cursor::{Comments, Context, Cursor, Parsed, Stop};
 use crate::error::{Error, Result};
 use crate::guard::catch;
 use crate::io::Input;
@@ -20,6 +20,9 @@ pub(super) struct Window<'a> {
     pub line: u64,
     /// Whether it ends where a step must end.
     pub last: bool,
+    pub context: Context,
+    /// The offset at which the parser stopped, which may be inside a step.
+    pub reach: u64,
 }
 
 /// Why the steps of a window did not all parse.
@@ -29,6 +32,13 @@ pub(super) enum Fault {
     Other(Error),
 }
 
+impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
+    /// A cursor at the start of the window.
+    pub fn new(window: &Window<'a>, comments: Comments) -> Self {
+        Self { bytes: window.bytes, at: 0, line: window.line, last: window.last, comments, context: window.context }
+    }
+}
+
 impl Fault {
     pub fn into_error(self) -> Error {
         let (Self::Cut(error) | Self::Other(error)) = self;
@@ -36,7 +46,16 @@ impl Fault {
     }
 }
 
-impl Window<'_> {
+impl<'a> Window<'a> {
+    /// Its lines are counted from 1.
+    pub fn new(bytes: &'a [u8], offset: u64, last: bool) -> Self {
+        Self { bytes, offset, line: 1, last, context: Context::default(), reach: offset }
+    }
+
+    pub fn at_start(bytes: &'a [u8], last: bool) -> Self {
+        Self::new(bytes, 0, last)
+    }
+
     /// Has `parse` read the whole steps at the start of the window, and moves past them. `parse` also
     /// gets the step's line or byte. It may have kept a part of a step that it could not finish.
     #[inline(always)]
@@ -45,7 +64,7 @@ impl Window<'_> {
         comments: Comments,
         mut parse: impl FnMut(&mut Cursor<TEXT>, u64) -> Parsed<()>,
     ) -> Result<(), Fault> {
-        let mut cursor = Cursor { bytes: self.bytes, at: 0, line: self.line, last: self.last, comments };
+        let mut cursor = Cursor::new(self, comments);
         // Where the step in hand begins: its index in the window, and its line.
         let mut start = (0, self.line);
         let stopped = catch(|| {
@@ -61,6 +80,7 @@ impl Window<'_> {
                 }
             }
         });
+        (self.context, self.reach) = (cursor.context, self.offset + cursor.at as u64);
         (self.bytes, self.offset, self.line) = (&self.bytes[start.0..], self.offset + start.0 as u64, start.1);
         let place = if TEXT { Place::Line(self.line) } else { Place::Byte(self.offset) };
         match stopped.map_err(|error| Fault::Other(error.at(place)))? {
@@ -82,6 +102,7 @@ impl Window<'_> {
 pub(super) struct Windows {
     pub input: Input,
     line: u64,
+    context: Context,
     pub block: usize,
     /// Whether the window holds bytes that were only looked at to tell the format. They are parsed before any more
     /// are waited for.
@@ -90,7 +111,8 @@ pub(super) struct Windows {
 
 impl Windows {
     pub fn new(input: Input) -> Self {
-        Self { has_sample: !input.window().is_empty(), input, line: 1, block: Input::BLOCK }
+        let has_sample = !input.window().is_empty();
+        Self { has_sample, input, line: 1, context: Context::default(), block: Input::BLOCK }
     }
 
     /// Hands `parse` the next window, and moves past what it took. Returns false at the end.
@@ -104,11 +126,11 @@ impl Windows {
         if input.window().is_empty() {
             return input.truncation.take().map_or(Ok(false), |error| Err(Fault::Cut(error)));
         }
-        let mut window = Window { bytes: input.window(), offset: input.offset, line: self.line, last: input.ended };
+        let mut window = Window::new(input.window(), input.offset, input.ended);
+        (window.line, window.context) = (self.line, self.context);
         let outcome = parse(&mut window);
-        let (offset, line) = (window.offset, window.line);
-        self.line = line;
-        input.consume((offset - input.offset) as usize);
+        (self.line, self.context) = (window.line, window.context);
+        input.consume((window.offset - input.offset) as usize);
         match outcome {
             Ok(()) => Ok(true),
             Err(Fault::Cut(error)) => Err(Fault::Cut(input.truncation.take().unwrap_or(error).in_file(&input.name))),

@@ -107,7 +107,8 @@ impl ForwardChecker {
             deleted: DeletedClauses::new(wanted.more_deleted_clauses),
             late_originals: LateOriginals::new(problem),
             has_weakened: false,
-            queries: (proved_lemmas == Lemmas::All && problem.assumptions.is_empty()).then(Queries::default),
+            queries: (proved_lemmas == Lemmas::All && problem.assumptions.is_empty())
+                .then(|| Queries::new(problem, rules)),
             lrat: None,
             lidrup: None,
             report: Report::default(),
@@ -385,7 +386,7 @@ impl Sink for ForwardChecker {
             Step::Relocate(pairs) => self.relocate(pairs, place),
             Step::Weaken(ids) => ids.iter().try_for_each(|&id| self.weaken(ClauseId::of_hint(id))),
             Step::Restore(ids) => ids.iter().try_for_each(|&id| self.restore(ClauseId::of_hint(id))),
-            Step::Comment(_) => self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(step)),
+            Step::Comment(text) => self.comment(text, place),
             Step::Tag(_) => Ok(()),
             Step::Xor(xor) => self.xor(xor),
         };

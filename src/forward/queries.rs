@@ -12,6 +12,9 @@ use crate::clause_id::ClauseId;
 use crate::engine::{ModelChecker, Policy};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
+use crate::place::Place;
+use crate::problem::Problem;
+use crate::settings::Rules;
 use crate::step::{Answer, Lemma, Step};
 
 #[derive(Default)]
@@ -22,6 +25,15 @@ pub(super) struct Queries {
     /// Those of the last query, sorted.
     assumptions: Buf<i32>,
     pub models: ModelChecker,
+    /// Why no model can be accepted, if an original may have been lost.
+    doubt: Option<Error>,
+}
+
+impl Queries {
+    pub fn new(problem: &Problem, rules: Rules) -> Self {
+        let doubt = problem.cnf.as_ref().and_then(|cnf| cnf.allow_models(rules.is_relaxed).err());
+        Self { doubt, ..Self::default() }
+    }
 }
 
 impl ForwardChecker {
@@ -58,6 +70,8 @@ impl ForwardChecker {
 
     pub(super) fn answer(&mut self, answer: Answer) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
+        // An answer of a few bytes may take as long as the whole formula does to read.
+        self.cancel.check()?;
         let number = queries.count;
         if !std::mem::take(&mut queries.is_open) {
             return Err(Error::invalid(format!("an answer without a query: query {} has not begun", number + 1)));
@@ -76,7 +90,20 @@ impl ForwardChecker {
     /// Checks a model for the last query.
     pub fn check_model(&mut self, model: &[i32]) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
-        queries.models.check(self.engine.db_mut(), model, &queries.assumptions)
+        queries.models.check(self.engine.db_mut(), model, &queries.assumptions)?;
+        queries.doubt.clone().map_or(Ok(()), Err)
+    }
+
+    /// Of the comments of a file, only those that may hide an original have a line feed, see `hidden_steps.rs`.
+    pub(super) fn comment(&mut self, text: &[u8], place: Place) -> Result<()> {
+        if let Some(queries) = self.queries.as_mut().filter(|_| text.contains(&b'\n')) {
+            let cause = format!(
+                "the model cannot be checked: the bytes{} read both as a comment and as a solver's line followed by an original; give the log a file of its own",
+                place.at()
+            );
+            queries.doubt.get_or_insert(Error::malformed(cause));
+        }
+        self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Comment(text)))
     }
 
     fn check_failed(&mut self, failed: &[i32], hints: &[i64]) -> Result<()> {

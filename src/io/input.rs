@@ -15,6 +15,7 @@ use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
 use crate::place::Place;
+use crate::settings::Temporary;
 
 /// Something opened for reading.
 #[derive(Clone)]
@@ -56,6 +57,21 @@ impl Source {
         } else {
             Ok(Self::Pipe { file: Arc::new(file), name, past })
         }
+    }
+
+    /// The same bytes, in temporary storage if they come from a pipe.
+    pub fn rereadable(self, temporary: &Temporary, cancel: &Cancel) -> Result<Self> {
+        if let Self::Seekable(_) = self {
+            return Ok(self);
+        }
+        let (mut copy, mut input) = (Scratch::new(temporary)?, Input::new(self, cancel)?);
+        while !input.ended {
+            input.fill(Input::BLOCK)?;
+            copy.append(input.window())?;
+            input.consume(input.window().len());
+        }
+        copy.name = input.name;
+        input.truncation.map_or(Ok(copy.into()), Err)
     }
 
     pub fn past(&self) -> Past {
@@ -115,6 +131,7 @@ pub(crate) struct Input {
     pub ended: bool,
     pub truncation: Option<Error>,
     source: Source,
+    cancel: Cancel,
     packing: Option<Packing>,
     /// Whether each carriage return is handed on as a line feed.
     lines_end_in_cr: bool,
@@ -139,6 +156,7 @@ impl Input {
             ended: false,
             truncation: None,
             source,
+            cancel: cancel.clone(),
             packing,
             lines_end_in_cr: false,
             decoder,
@@ -154,6 +172,19 @@ impl Input {
             Source::Seekable(bytes) => Some(bytes),
             Source::Pipe { .. } => None,
         }
+    }
+
+    /// The same bytes from their start, if they can be read again. Those of a pipe can while the window holds them all.
+    pub fn again(&self) -> Option<Source> {
+        if let Some(bytes) = self.seekable() {
+            return Some(Source::Seekable(Arc::clone(bytes)));
+        }
+        let is_all_here = self.offset == 0 && self.ended && self.truncation.is_none();
+        is_all_here.then(|| Scratch::of_bytes(self.window(), self.name.clone()).into())
+    }
+
+    pub fn cancel(&self) -> &Cancel {
+        &self.cancel
     }
 
     /// The file, if its bytes are those of the window, or else those in zstd frames (`true`).

@@ -76,6 +76,11 @@ impl Scratch {
         Ok(Self { medium, len: 0, name })
     }
 
+    /// A copy of the bytes, in memory.
+    pub(super) fn of_bytes(bytes: &[u8], name: String) -> Self {
+        Self { medium: Medium::Memory(bytes.iter().copied().collect()), len: bytes.len() as u64, name }
+    }
+
     /// The first `len` bytes of a regular file, to be read.
     pub(super) fn of_file(file: File, len: u64, name: String) -> Self {
         Self { medium: Medium::File(file), len, name }

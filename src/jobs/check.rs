@@ -1,13 +1,15 @@
 //! Checking LRAT and LPR.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Job;
 use crate::check::Checker;
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
-use crate::format::{Reader, outputs};
+use crate::format::{Reader, Wanted, outputs};
 use crate::options::Options;
+use crate::problem::Problem;
 use crate::report::Report;
 use crate::step::Step;
 
@@ -17,14 +19,16 @@ use crate::step::Step;
 pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
-        let (reader, cnf) = (job.open_lrat(lrat)?, job.read_cnf(cnf)?);
+        let (mut file, cnf) = (job.open(lrat, Wanted::Lrat)?, job.read_cnf(cnf)?);
+        job.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), options.assumptions()))?;
+        let (add_advice, reader) = (file.advice(), file.reader());
         let checker = job.start_checker(&cnf, options.assumptions());
         job.report.originals = cnf.len() as u64;
         drop(cnf);
         let mut report = std::mem::take(&mut job.report);
         let outcome = job.check_lrat(checker, reader, options.assumptions(), &mut report);
         job.report = report;
-        outcome
+        outcome.map_err(add_advice)
     })
 }
 

@@ -3,15 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Goal, Job};
+use super::Job;
 use crate::cnf::Cnf;
 use crate::emit::{Closed, OwnFormula, Writer};
 use crate::error::{Error, Result};
-use crate::format::files::{self, Readers};
+use crate::format::cnf_file::{self, Readers};
+use crate::format::{ProofFile, Wanted};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::report::Report;
-use crate::settings::{Dialect, Format, WriterSettings};
+use crate::settings::{Dialect, Encoding, Format, Reading, WriterSettings};
 
 impl Writer {
     /// Closes the proof and elaborates it. Without `options`, those of the writer apply.
@@ -62,8 +63,12 @@ impl Job {
         }
         let own_format = own.writing.proof_format;
         let dialect = if own_format.is_frat() { Dialect::Frat } else { Dialect::Dpr };
-        self.settings.reading.format = Format { dialect: Some(dialect), ..own_format };
-        self.elaborate(Goal::new(problem, self.open_proof(written.bytes.into())?)?, lrat)
+        let encoding = own_format.encoding.unwrap_or(Encoding::Binary);
+        // The file is ours, so nothing about its format is left to a guess.
+        let format = Format { dialect: Some(dialect), encoding: Some(encoding), ..self.settings.reading.format };
+        let reading = Reading { format, ..self.settings.reading };
+        let proof = ProofFile::new(written.bytes.into(), Wanted::Proof, reading, &self.monitor)?;
+        self.elaborate(self.goal(problem, proof)?, lrat)
     }
 
     /// Whether a check of the same problem under the writer's `own` settings has done all that this job would.
@@ -85,7 +90,7 @@ impl Job {
     fn formula_asked_about(&self, named: Option<&Path>, own: &mut Option<OwnFormula>) -> Result<Option<Arc<Cnf>>> {
         let file = match (named, own) {
             (Some(path), Some(own)) if own.is_meant_by(path) => own.read(false, &self.monitor)?,
-            (Some(path), _) => files::read_cnf(path, Readers::AlsoSolver, &self.monitor)?,
+            (Some(path), _) => cnf_file::read_cnf(path, Readers::AlsoSolver, &self.monitor)?,
             (None, Some(own)) => own.read(false, &self.monitor)?,
             (None, None) => return Ok(None),
         };

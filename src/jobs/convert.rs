@@ -1,18 +1,18 @@
 //! The jobs that pass over a proof once, and check nothing but its syntax.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Job;
 use crate::cnf::Cnf;
 use crate::convert::{PrToRat, ToFrat};
 use crate::elab::read_counting;
 use crate::error::{Error, Result};
-use crate::format::files::ProofFile;
 use crate::format::outputs::{self, Holds};
-use crate::format::{ProofWriter, dimacs};
-use crate::io::Source;
+use crate::format::{ProofFile, ProofWriter, Wanted, dimacs};
 use crate::options::Options;
 use crate::place::Place;
+use crate::problem::Problem;
 use crate::report::Report;
 use crate::settings::{Dialect, Format};
 use crate::step::{Sink, Step, XorKind};
@@ -48,8 +48,7 @@ pub fn cat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
 pub fn to_cnf(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(frat)], &[(Some(output), Holds::Cnf)])?;
-        let (mut file, mut cnf) = (job.open_proof(Source::open(frat)?)?, Cnf::default());
-        file.settle(None);
+        let (mut file, mut cnf) = (job.open(frat, Wanted::Proof)?, Cnf::default());
         file.expect_frat("that does not hold its formula")?;
         let output = job.create(output, Holds::Cnf)?;
         job.read(file, |step, _| {
@@ -76,9 +75,15 @@ impl Job {
 
     fn copy(&mut self, proof: &Path, output: &Path, change: fn(Step) -> Step) -> Result<()> {
         outputs::protect(&[Some(proof)], &[(Some(output), Holds::Proof)])?;
-        let (mut file, wanted) = (self.open_proof(Source::open(proof)?)?, self.converted_format()?);
-        file.settle(None);
-        let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect), ..wanted } };
+        let (mut file, wanted) = (self.open(proof, Wanted::Proof)?, self.converted_format()?);
+        self.settle(&mut file, &Problem::default())?;
+        let (found, asked) = (file.dialect().name(), wanted.dialect.map(Dialect::name));
+        if let Some(asked) = asked.filter(|&asked| !file.is_frat() && asked != found) {
+            let cause =
+                format!("this is {found}, which cannot become {asked} without its CNF; `frat from-drat` takes both");
+            return Err(Error::misuse(cause).in_file(&file.name()));
+        }
+        let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect()), ..wanted } };
         let mut writer = ProofWriter::new(self.create(output, Holds::Proof)?, format, false)?;
         self.read(file, |step, _| writer.write(change(step)))?;
         writer.finish()?.publish()
@@ -93,22 +98,22 @@ impl Job {
         mut emit: impl FnMut(Step, Place, &mut ProofWriter) -> Result<()>,
     ) -> Result<()> {
         outputs::protect(&[Some(cnf), Some(drat)], &[(Some(frat), Holds::Proof)])?;
-        let mut file = self.open_proof(Source::open(drat)?)?;
+        let mut file = self.open(drat, Wanted::Proof)?;
         let (cnf_name, cnf) = (cnf.display().to_string(), self.read_cnf(cnf)?);
-        file.settle(Some(&cnf));
+        self.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), assumptions))?;
         if file.is_frat() {
             return Err(Error::misuse("this is FRAT already, but DRAT or DPR belongs here").in_file(&file.name()));
-        } else if file.dialect != Dialect::Lrat && cnf.xors().len() > 0 {
+        } else if file.dialect() != Dialect::Lrat && cnf.xors().len() > 0 {
             return Err(Error::malformed("it has `x` lines, but DRAT proofs and cube runs need a CNF of clauses only")
                 .in_file(&cnf_name));
-        } else if file.dialect == Dialect::Lrat && !may_be_lrat {
+        } else if file.dialect() == Dialect::Lrat && !may_be_lrat {
             let cause = "this is LRAT or LPR, but DPR belongs here; `frat elab --plain` is the job for it";
             return Err(Error::misuse(cause).in_file(&file.name()));
         }
         let mut writer = ProofWriter::new(self.create(frat, Holds::Proof)?, self.converted_format()?, false)?;
         let (sink, add_advice) = (&mut |step: Step, place| emit(step, place, &mut writer), file.advice());
         let Self { settings, monitor, report } = self;
-        let mut converter = ToFrat::begin(file.dialect, settings.rules, (&cnf, assumptions), sink)?;
+        let mut converter = ToFrat::begin(file.dialect(), settings.rules, (&cnf, assumptions), sink)?;
         read_counting(file.reader(), settings, monitor, report, |batch| converter.take_all(batch, sink))
             .map_err(add_advice)?;
         converter.finish(sink)?;

@@ -51,7 +51,7 @@ impl Job {
     }
 
     fn trim_in_its_format(&mut self, Goal { problem, proof: file }: Goal) -> Result<TrimmedProof> {
-        let dialect = file.dialect;
+        let dialect = file.dialect();
         let proof = match problem.cnf.as_deref().filter(|_| !file.is_frat()) {
             Some(cnf) => {
                 let reader = if dialect == Dialect::Lrat && !self.settings.checks_unused_lemmas {

@@ -8,8 +8,7 @@ use crate::cnf::Cnf;
 use crate::convert::{AbsentDeletions, PostponedDeletions, ToFrat};
 use crate::elab::{NumberedProof, StepFileWriter};
 use crate::error::{Error, Result};
-use crate::format::files::ProofFile;
-use crate::format::outputs;
+use crate::format::{ProofFile, outputs};
 use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::guard::catch;
 use crate::options::Options;
@@ -27,11 +26,11 @@ pub fn lint(proof: &Path, cnf: Option<&Path>, options: &Options) -> Result<Repor
         let cnf = cnf.or(options.cnf_path());
         outputs::protect(&[Some(proof), cnf], &[])?;
         let goal = job.open_goal(proof, cnf, options.assumptions())?;
-        let (problem, source) = (goal.problem.clone(), goal.proof.again());
+        let (problem, again, add_advice) = (goal.problem.clone(), goal.proof.again()?, goal.proof.advice());
         let (mut report, wanted) = job.lint(goal, &WantedHistory::default())?;
         // If a message lacks some history and the file can be read again, the whole job is done again for it.
-        if let Some((source, wanted)) = source.zip(wanted) {
-            match catch(|| job.lint(Goal::new(problem, job.open_proof(source)?)?, &wanted)) {
+        if let Some((proof, wanted)) = again.zip(wanted) {
+            match catch(|| job.lint(Goal { problem, proof }, &wanted)) {
                 Ok((with_history, _)) => report = with_history,
                 Err(error) if error.is_exhaustion() => {}
                 Err(error) => return Err(error),
@@ -39,6 +38,9 @@ pub fn lint(proof: &Path, cnf: Option<&Path>, options: &Options) -> Result<Repor
         }
         if report.queries > 0 && !options.assumptions().is_empty() {
             job.monitor.warn("the answers to queries are not checked under the option `assumptions`");
+        }
+        if let Some(first) = report.faults.first_mut() {
+            *first = add_advice(first.clone());
         }
         job.report.absorb(report);
         job.report.faults.first().cloned().map_or(Ok(()), Err)
@@ -91,7 +93,7 @@ impl Job {
         let read = match problem.cnf.as_deref().filter(|_| !proof.is_frat()) {
             Some(cnf) => {
                 linter.checker.expect_no_queries();
-                if proof.dialect == Dialect::Lrat {
+                if proof.dialect() == Dialect::Lrat {
                     // Wrong hints make LRAT useless to other checkers, so even those that are repaired are shown.
                     linter.checker.tell_repairs(linter.max_faults);
                 }
@@ -136,14 +138,14 @@ impl Job {
         (report, absent): (&mut Report, &mut AbsentDeletions),
     ) -> Result<()> {
         let Self { settings, monitor, .. } = self;
-        let is_file = proof.again().is_some();
+        let is_file = !proof.is_pipe();
         let mut stored = is_file.then(|| StepFileWriter::new(&settings.temporary, settings.overlaps_io)).transpose()?;
         let is_full = Cell::new(false);
         let mut sink = |step: Step, place| match &mut stored {
             Some(stored) => stored.take(step, place),
             None => linter.take(step, place).map(|()| is_full.set(linter.is_full())),
         };
-        let mut converter = ToFrat::begin(proof.dialect, settings.rules, formula, &mut sink)?;
+        let mut converter = ToFrat::begin(proof.dialect(), settings.rules, formula, &mut sink)?;
         let phase = if is_file { "reading" } else { "checking" };
         let read = proof.reader().batches(settings.overlaps_io, (monitor, phase), |batch| {
             converter.take_all(batch, &mut sink).map(|()| !is_full.get())

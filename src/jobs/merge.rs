@@ -6,6 +6,7 @@ use super::Job;
 use crate::cubes::Merger;
 use crate::elab::{Elaboration, NumberedProof, StepFileWriter};
 use crate::error::{Error, Result};
+use crate::format::Wanted;
 use crate::options::Options;
 use crate::place::Place;
 use crate::problem::Problem;
@@ -37,9 +38,13 @@ pub fn merge(
         let mut merger =
             Merger::new(&cnf, StepFileWriter::new(&job.settings.temporary, job.settings.overlaps_io)?, &job.monitor)?;
         for (part, conclusion) in parts.iter().zip(cover.clauses()) {
-            merger.part(job.open_lrat(part.as_ref())?, conclusion)?;
+            let part = job.open(part.as_ref(), Wanted::Lrat)?;
+            let add_advice = part.advice();
+            merger.part(part.reader(), conclusion).map_err(add_advice)?;
         }
-        let (steps, file_of_clause) = merger.finish(job.open_lrat(cover_lrat)?)?;
+        let cover_lrat = job.open(cover_lrat, Wanted::Lrat)?;
+        let add_advice = cover_lrat.advice();
+        let (steps, file_of_clause) = merger.finish(cover_lrat.reader()).map_err(add_advice)?;
 
         let proof = NumberedProof::from(steps.finish("the merged proof")?);
         let problem = Problem::new(Some(cnf), &[]);

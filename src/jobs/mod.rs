@@ -15,6 +15,7 @@ mod model;
 mod publish;
 mod queries;
 mod rewrite;
+mod settle;
 mod stat;
 
 use std::path::Path;
@@ -32,9 +33,9 @@ pub use stat::stat;
 
 use crate::cnf::Cnf;
 use crate::error::{Error, Result};
-use crate::format::Reader;
-use crate::format::files::{self, ProofFile, Readers};
+use crate::format::cnf_file::{self, Readers};
 use crate::format::outputs::{self, Holds};
+use crate::format::{ProofFile, Wanted};
 use crate::guard::guard;
 use crate::io::{Output, Source};
 use crate::monitor::Monitor;
@@ -48,17 +49,6 @@ use crate::settings::{Format, JobSettings};
 struct Goal {
     problem: Problem,
     proof: ProofFile,
-}
-
-impl Goal {
-    /// Refuses DRAT and LRAT without a CNF.
-    fn new(problem: Problem, mut proof: ProofFile) -> Result<Self> {
-        proof.settle(problem.cnf.as_deref());
-        if problem.cnf.is_none() {
-            proof.expect_frat("that needs its CNF")?;
-        }
-        Ok(Self { problem, proof })
-    }
 }
 
 /// What every job has at hand.
@@ -82,21 +72,26 @@ impl Job {
     }
 
     fn read_cnf(&self, path: &Path) -> Result<Arc<Cnf>> {
-        Ok(files::read_cnf(path, Readers::OnlyWe, &self.monitor)?.cnf)
+        Ok(cnf_file::read_cnf(path, Readers::OnlyWe, &self.monitor)?.cnf)
     }
 
-    fn open_proof(&self, source: Source) -> Result<ProofFile> {
-        ProofFile::new(source, self.settings.reading, &self.monitor.cancel)
-    }
-
-    fn open_lrat(&self, path: &Path) -> Result<Reader> {
-        files::open_lrat(Source::open(path)?, self.settings.reading, &self.monitor.cancel)
+    fn open(&self, path: &Path, wanted: Wanted) -> Result<ProofFile> {
+        ProofFile::new(Source::open(path)?, wanted, self.settings.reading, &self.monitor)
     }
 
     fn open_goal(&self, proof: &Path, cnf: Option<&Path>, assumptions: &[i32]) -> Result<Goal> {
-        let proof = self.open_proof(Source::open(proof)?)?;
+        let proof = self.open(proof, Wanted::Proof)?;
         let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
-        Goal::new(Problem::new(cnf, assumptions), proof)
+        self.goal(Problem::new(cnf, assumptions), proof)
+    }
+
+    /// Refuses DRAT and LRAT without a CNF.
+    fn goal(&self, problem: Problem, mut proof: ProofFile) -> Result<Goal> {
+        if problem.cnf.is_none() {
+            proof.expect_frat("that needs its CNF")?;
+        }
+        self.settle(&mut proof, &problem)?;
+        Ok(Goal { problem, proof })
     }
 
     /// The format of a proof that a job writes.

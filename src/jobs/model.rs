@@ -5,7 +5,8 @@ use std::path::Path;
 use super::Job;
 use crate::engine::{ClauseDb, LitSet, ModelChecker};
 use crate::error::Result;
-use crate::format::{outputs, solution};
+use crate::format::outputs;
+use crate::format::solution::SolutionFile;
 use crate::io::Source;
 use crate::options::Options;
 use crate::report::Report;
@@ -13,12 +14,16 @@ use crate::report::Report;
 /// Checks that `solution` satisfies `cnf`, and the option `assumptions`.
 ///
 /// It may hold the `v` lines of a solver, MiniSat's result file, or bare literals. A variable may be left
-/// out if every clause has a true literal without it.
+/// out if every clause has a true literal without it. Of several models, each is checked.
+///
+/// A CNF that may have lost clauses is refused: one that is empty, has clauses after a `%` line, or has fewer clauses
+/// than its header promises. The option `relaxed` allows the last.
 pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(cnf), Some(solution)], &[])?;
-        let (model, name) = solution::read(Source::open(solution)?, &job.monitor)?;
+        let solution = SolutionFile::new(Source::open(solution)?, &job.monitor)?;
         let cnf = job.read_cnf(cnf)?;
+        cnf.allow_models(job.settings.rules.is_relaxed)?;
         job.report.originals = cnf.len() as u64;
         let (mut db, mut lits, mut checker) = (ClauseDb::<()>::default(), LitSet::default(), ModelChecker::default());
         for clause in cnf.clauses() {
@@ -27,8 +32,10 @@ pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Rep
         }
         cnf.xors().for_each(|xor| checker.add_xor(xor));
         job.report.xor_originals = cnf.xors().len() as u64;
-        checker.check(&mut db, &model, options.assumptions()).map_err(|error| error.in_file(&name))?;
-        job.report.sat_answers = 1;
+        job.report.sat_answers = solution.read(cnf.variables, &job.monitor, |model| {
+            job.monitor.cancel.check()?;
+            checker.check(&mut db, model, options.assumptions())
+        })?;
         Ok(())
     })
 }

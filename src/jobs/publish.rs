@@ -8,7 +8,7 @@ use crate::convert::{ResolutionTrace, Tracker};
 use crate::elab::TrimmedProof;
 use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
-use crate::format::{LratWriter, ProofWriter, Reader, Syntax, dimacs, numbers};
+use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, numbers};
 use crate::io::{Input, Output, Source};
 use crate::place::Place;
 use crate::report::Report;
@@ -117,7 +117,8 @@ impl Job {
         let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
         let input = || Input::new(written.clone(), &self.monitor.cancel);
         let checker = self.start_checker(trimmed.cnf(), trimmed.assumptions());
-        let reader = Reader::new(input()?, Syntax::Proof(Dialect::Lrat), self.lrat_encoding(trimmed)?, false);
+        let form = Form::new(Dialect::Lrat, self.lrat_encoding(trimmed)?);
+        let reader = Reader::new(input()?, Decoding::new(form, self.monitor.warnings.clone()));
         self.check_lrat(checker, reader, trimmed.assumptions(), &mut Report::default()).map_err(|error| {
             let as_bug = || {
                 Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))

@@ -6,7 +6,7 @@ use super::Job;
 use super::certificates::Certificates;
 use crate::convert::{DratNumbering, PostponedDeletions};
 use crate::error::{Error, Result, Status};
-use crate::format::{IcnfReader, LogFile, outputs};
+use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
 use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::interactions::Interactions;
 use crate::io::Source;
@@ -28,28 +28,12 @@ pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Resu
             return Err(Error::misuse("a log of queries is held against an ICNF, and not against the option `cnf`"));
         }
         outputs::protect(&[Some(log), icnf], &[])?;
-        let mut file = LogFile::new(Source::open(log)?, job.settings.reading, &job.monitor.cancel)?;
-        let icnf_source = icnf.map(Source::open).transpose()?;
-        let as_idrup = file.as_idrup.take();
-        let (mut outcome, mut report) = job.check_log(file, icnf_source.clone(), [Some(log), icnf])?;
-        // The log reads as LIDRUP and as IDRUP. An ICNF tells which is meant, and without one both must hold.
-        if let Some(source) = as_idrup {
-            let is_open = match icnf_source {
-                None => outcome.is_ok(),
-                Some(Source::Seekable(_)) => outcome.as_ref().is_err_and(Error::blames_input),
-                Some(Source::Pipe { .. }) => false,
-            };
-            if is_open {
-                job.settings.reading.format.dialect = Some(Dialect::Idrup);
-                let file = LogFile::new(source, job.settings.reading, &job.monitor.cancel)?;
-                let (as_idrup, idrup_report) = job.check_log(file, icnf_source, [Some(log), icnf])?;
-                if as_idrup.is_ok() != outcome.is_ok() {
-                    (outcome, report) = (as_idrup, idrup_report);
-                }
-            }
-            let advice = "the log has no header, and reads both as LIDRUP and as IDRUP; set the option `input-format`";
-            outcome = outcome.map_err(|error| if error.blames_input() { error.note(advice) } else { error });
-        }
+        let file = job.open(log, Wanted::Log)?;
+        let (icnf_source, inputs) = (icnf.map(Source::open).transpose()?, [Some(log), icnf]);
+        let (outcome, report) = match file.in_rival_dialect()? {
+            Some(rival) => job.check_ambiguous_log([file, rival], icnf_source, inputs)?,
+            None => job.check_log(file, icnf_source, inputs)?,
+        };
         job.report = report;
         outcome
     })
@@ -84,15 +68,44 @@ impl Sink for AnswerChecker<'_> {
 }
 
 impl Job {
+    /// For a log that reads as LIDRUP and as IDRUP. The clauses of an ICNF tell which is meant. Without one, the answers
+    /// must be right in both readings, since the wrong reading may lack a literal or have one too many in each clause.
+    fn check_ambiguous_log(
+        &self,
+        [log, rival]: [ProofFile; 2],
+        icnf: Option<Source>,
+        inputs: [Option<&Path>; 2],
+    ) -> Result<(Result<()>, Report)> {
+        let (name, dialects) = (log.name(), [log.dialect().name(), rival.dialect().name()]);
+        let icnf = icnf.map(|icnf| icnf.rereadable(&self.settings.temporary, &self.monitor.cancel)).transpose()?;
+        let first = self.check_log(log, icnf.clone(), inputs)?;
+        if first.0.as_ref().map_or_else(|error| !error.blames_input(), |()| icnf.is_some()) {
+            return Ok(first);
+        }
+        let second = self.check_log(rival, icnf.clone(), inputs)?;
+        let [one, other] = dialects;
+        let doubt =
+            format!("the log has no header, and reads both as {one} and as {other}; set the option `input-format`");
+        Ok(match (&first.0, &second.0) {
+            (_, Err(error)) if !error.blames_input() => second,
+            (Ok(()), Ok(())) => first,
+            (Err(_), Ok(())) if icnf.is_some() => second,
+            (Err(error), Err(_)) => {
+                (Err(error.clone().note(format!("as {other} it is wrong too")).note(doubt)), first.1)
+            }
+            _ => (Err(Error::misuse(doubt).in_file(&name)), Report::default()),
+        })
+    }
+
     /// Returns the verdict and the counts. Its own error is one that came before any step.
     fn check_log(
         &self,
-        log: LogFile,
+        log: ProofFile,
         icnf: Option<Source>,
         inputs: [Option<&Path>; 2],
     ) -> Result<(Result<()>, Report)> {
         let mut rules = self.settings.rules;
-        if log.dialect == Dialect::Lidrup {
+        if log.dialect() == Dialect::Lidrup {
             // Its hints are a part of the format, and its own checker repairs none.
             rules.strictness = rules.strictness.max(Strictness::RightHints);
         }
@@ -114,11 +127,11 @@ impl Job {
                 .map(Interactions::new),
             has_failed: false,
         };
-        let mut numbering = (log.dialect == Dialect::Idrup).then(|| DratNumbering::new(rules));
+        let mut numbering = (log.dialect() == Dialect::Idrup).then(|| DratNumbering::new(rules));
         let mut postponed = rules.ignores_deletions.then(PostponedDeletions::default);
 
-        let name = log.reader.name().to_owned();
-        let read = log.reader.batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
+        let name = log.name();
+        let read = log.reader().batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
             match (&mut numbering, &mut postponed) {
                 (Some(numbering), _) => numbering.take_all(batch, &mut sink)?,
                 (None, Some(postponed)) => postponed.take_all(batch, &mut sink)?,
@@ -144,14 +157,13 @@ impl Job {
     }
 
     /// Under `salvage` a log may stop anywhere.
-    fn expect_whole_log(&self, checker: &ForwardChecker, interactions: Option<Interactions>) -> Result<()> {
-        let queries = checker.report().queries;
+    fn expect_whole_log(&self, checker: &ForwardChecker, mut interactions: Option<Interactions>) -> Result<()> {
         let outcome = match checker.open_query() {
             Some(number) => {
                 Err(Error::invalid(format!("query {number} has no answer: the log is cut, or the solver was stopped"))
                     .note("the option `salvage` checks the answers before it"))
             }
-            None => interactions.map_or(Ok(()), |interactions| interactions.finish(queries)),
+            None => interactions.as_mut().map_or(Ok(()), |interactions| interactions.finish(checker.report().queries)),
         };
         match outcome {
             Err(error) if self.settings.reading.salvage && error.status() == Status::InvalidProof => {
@@ -159,9 +171,12 @@ impl Job {
                 if checker.open_query().is_none() {
                     self.monitor.warn(error);
                 }
-                Ok(())
             }
-            outcome => outcome,
+            outcome => outcome?,
+        }
+        match interactions.filter(|_| checker.report().sat_answers > 0) {
+            Some(interactions) => interactions.allow_models(self.settings.rules.is_relaxed),
+            None => Ok(()),
         }
     }
 }

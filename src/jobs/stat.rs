@@ -6,14 +6,11 @@ use super::{Goal, Job};
 use crate::convert::Ranking;
 use crate::elab::Unchecked;
 use crate::error::{Error, Result, Status};
-use crate::format::files::ProofFile;
-use crate::format::outputs;
+use crate::format::{ProofFile, Wanted, outputs};
 use crate::guard::catch;
-use crate::io::Source;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::report::Report;
-use crate::settings::Dialect;
 use crate::step::Step;
 
 /// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints.
@@ -23,17 +20,18 @@ use crate::step::Step;
 pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
     Job::run(options, |job| {
         outputs::protect(&[Some(proof), options.cnf_path()], &[])?;
-        let mut file = job.open_proof(Source::open(proof)?)?;
+        let mut file = job.open(proof, Wanted::Proof)?;
         let cnf = options.cnf_path().map(|path| job.read_cnf(path)).transpose()?;
-        file.settle(cnf.as_deref());
-        let has_ids = file.is_frat() || file.dialect == Dialect::Lrat;
-        if !has_ids && cnf.is_none() {
+        let problem = Problem::new(cnf, options.assumptions());
+        job.settle(&mut file, &problem)?;
+        let has_ids = file.dialect().has_ids();
+        if !has_ids && problem.cnf.is_none() {
             return job.count_steps(file).map(drop);
         }
         let [first, second] = file.twice(&job.settings.temporary, &job.monitor)?;
         let has_empty_clause = job.count_steps(first)?;
         if has_empty_clause || !has_ids || !options.assumptions().is_empty() {
-            job.describe_core(Goal { problem: Problem::new(cnf, options.assumptions()), proof: second })?;
+            job.describe_core(Goal { problem, proof: second })?;
         }
         Ok(())
     })

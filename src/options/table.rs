@@ -76,8 +76,8 @@ table! {
         |o, v| (o.no_proof, o.proof_format) =
             if v == "none" { (true, Format::default()) } else { (false, output_format(v)?) };
     "input-format", with_input_format(any typed::InputFormat),
-        "auto, text, binary, or frat, drat, dpr, lrat, lidrup or idrup with an optional -text or -binary", "auto",
-        "Overrides the guess from the content. Under drat, a repeated first literal starts no witness.",
+        "auto, text, binary, or frat, drat, dpr, dsr, lrat, lsr, lidrup or idrup with an optional -text or -binary", "auto",
+        "Overrides the guess from the content. Under drat, a repeated first literal starts no witness. Under dsr and lsr, binary output is for lsr-check.",
         |o, v| o.reading.format = format(v)?;
     "lrat-format", with_lrat_format(any typed::LratFormat),
         "text or binary", "text",
@@ -191,4 +191,8 @@ table! {
         "a path", "",
         "Where elaboration writes the trimmed proof as TraceCheck.",
         |o, v| o.trace = path(v);
+    "relaxed", with_relaxed(any bool),
+        "true or false", "false",
+        "A model is checked even against a CNF that has fewer clauses than its header promises.",
+        |o, v| o.rules.is_relaxed = flag(v)?;
 }

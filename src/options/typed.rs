@@ -45,6 +45,8 @@ choices! {
         Lrat = "lrat", LratText = "lrat-text", LratBinary = "lrat-binary",
         Lidrup = "lidrup", LidrupText = "lidrup-text", LidrupBinary = "lidrup-binary",
         Idrup = "idrup", IdrupText = "idrup-text", IdrupBinary = "idrup-binary",
+        Dsr = "dsr", DsrText = "dsr-text", DsrBinary = "dsr-binary",
+        Lsr = "lsr", LsrText = "lsr-text", LsrBinary = "lsr-binary",
     }
     /// The encoding of the LRAT that is written.
     LratFormat { Text = "text", Binary = "binary", }

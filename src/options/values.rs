@@ -31,6 +31,8 @@ pub(super) fn format(value: &OsStr) -> Option<Format> {
             "drat" if format.dialect.is_none() => format.dialect = Some(Dialect::Drat),
             "dpr" if format.dialect.is_none() => format.dialect = Some(Dialect::Dpr),
             "lrat" if format.dialect.is_none() => format.dialect = Some(Dialect::Lrat),
+            "dsr" if format.dialect.is_none() => (format.dialect, format.is_sr) = (Some(Dialect::Dpr), true),
+            "lsr" if format.dialect.is_none() => (format.dialect, format.is_sr) = (Some(Dialect::Lrat), true),
             "lidrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Lidrup),
             "idrup" if format.dialect.is_none() => format.dialect = Some(Dialect::Idrup),
             "text" if format.encoding.is_none() => format.encoding = Some(Encoding::Text),
@@ -45,8 +47,8 @@ pub(super) fn format(value: &OsStr) -> Option<Format> {
 /// LRAT has an option of its own.
 pub(super) fn output_format(value: &OsStr) -> Option<Format> {
     match format(value)? {
-        Format { dialect: Some(Dialect::Idrup | Dialect::Lrat), .. } => None,
-        Format { dialect: Some(Dialect::Lidrup), encoding: Some(Encoding::Binary) } => None,
+        Format { dialect: Some(Dialect::Idrup | Dialect::Lrat), .. } | Format { is_sr: true, .. } => None,
+        Format { dialect: Some(Dialect::Lidrup), encoding: Some(Encoding::Binary), .. } => None,
         lidrup @ Format { dialect: Some(Dialect::Lidrup), .. } => {
             Some(Format { encoding: Some(Encoding::Text), ..lidrup })
         }

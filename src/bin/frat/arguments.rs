@@ -103,7 +103,7 @@ pub fn command() -> Command {
             "lint",
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
-            &["strict cnf rup-only assumptions max-faults in-memory tmpdir deletions salvage"],
+            &["strict cnf rup-only assumptions max-faults relaxed in-memory tmpdir deletions salvage"],
         ),
         job(
             "queries",
@@ -112,13 +112,13 @@ pub fn command() -> Command {
                 file("LOG", "FRAT with queries, LIDRUP or IDRUP"),
                 file("ICNF", "What the solver was given and asked").required(false),
             ],
-            &["certificates strict rup-only verify lrat-format in-memory tmpdir deletions salvage"],
+            &["certificates strict rup-only relaxed verify lrat-format in-memory tmpdir deletions salvage"],
         ),
         job(
             "model",
             "Check a satisfiable answer",
             [cnf(), file("SOLUTION", "The `v` lines, MiniSat's result file, or literals")],
-            &["assumptions"],
+            &["assumptions relaxed"],
         ),
         job(
             "from-drat",

@@ -1,0 +1,89 @@
+//! How one file is read. All its readers share this, forward and backward and on any thread.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::form::Form;
+use super::hidden_steps::HiddenSteps;
+use super::window::{Fault, Window};
+use crate::batch::Batch;
+use crate::cnf::Cnf;
+use crate::error::Result;
+use crate::io::Input;
+use crate::monitor::Warnings;
+
+#[derive(Clone)]
+pub(crate) struct Decoding {
+    pub form: Form,
+    /// Whether text DRAT may go on in binary, as when a solver's proof is appended to a preprocessor's.
+    pub may_turn_binary: bool,
+    pub salvage: bool,
+    /// The formula, if the job has one. It helps to find the steps that comments hide.
+    pub cnf: Option<Arc<Cnf>>,
+    pub findings: Arc<Findings>,
+}
+
+/// What the readers of one file have found besides its steps. The job looks at it after they have ended.
+#[derive(Default)]
+pub(crate) struct Findings {
+    says_satisfiable: AtomicBool,
+    is_sr: AtomicBool,
+    /// It is made at the first comment that may hide a step.
+    hidden_steps: Mutex<Option<HiddenSteps>>,
+    warnings: Warnings,
+}
+
+impl Findings {
+    /// Whether the file has the solver's line `s SATISFIABLE`.
+    pub fn says_satisfiable(&self) -> bool {
+        self.says_satisfiable.load(Relaxed)
+    }
+
+    /// Whether the file is an SR proof: it has a substitution or the step letters of dsr-trim, or the user has named it
+    /// as DSR or LSR.
+    pub fn is_sr(&self) -> bool {
+        self.is_sr.load(Relaxed)
+    }
+
+    pub(super) fn set_sr(&self) {
+        self.is_sr.store(true, Relaxed);
+    }
+}
+
+impl Decoding {
+    /// For a file whose form is known, and which must be whole.
+    pub fn new(form: Form, warnings: Warnings) -> Self {
+        let findings = Arc::new(Findings { warnings, ..Findings::default() });
+        Self { form, may_turn_binary: false, salvage: false, cnf: None, findings }
+    }
+
+    /// Refills `batch` with the whole steps at the start of the window, and moves the window past them.
+    /// [`Self::reveal_hidden_steps`] must follow.
+    pub(super) fn parse(&self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
+        let outcome = self.form.parse(window, batch);
+        self.findings.says_satisfiable.fetch_or(window.context.says_satisfiable, Relaxed);
+        if window.context.has_sr_letters || batch.has_substitution() {
+            self.findings.set_sr();
+        }
+        outcome
+    }
+
+    /// `reopen` gives the file from its start, or nothing if the file can be read only once.
+    pub(super) fn reveal_hidden_steps(
+        &self,
+        batch: &mut Batch,
+        file: &str,
+        reopen: impl FnOnce() -> Result<Option<Input>>,
+    ) -> Result<()> {
+        if !batch.has_line_feed_in_comment() {
+            return Ok(());
+        }
+        let mut hidden = self.findings.hidden_steps.lock().unwrap_or_else(PoisonError::into_inner);
+        if hidden.is_none() && HiddenSteps::are_possible_in(batch) {
+            let of_file = reopen()?.map(|input| HiddenSteps::of_file(input, self.cnf.as_deref())).transpose()?;
+            *hidden = Some(of_file.unwrap_or_default());
+        }
+        hidden.as_ref().unwrap_or(&HiddenSteps::default()).reveal(batch, file, &self.findings.warnings);
+        Ok(())
+    }
+}

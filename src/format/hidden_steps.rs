@@ -1,0 +1,314 @@
+//! Binary FRAT that reads both as a comment and as a step.
+//!
+//! A binary comment runs from a `c` to a zero byte, and may hold line feeds. A solver that prints its own lines into the
+//! proof's stream ends them with a line feed. So the bytes `c hi\noA"\0` are one comment, or else the line `c hi` and
+//! then the original 65 with the literal 17, all of whose bytes happen to be printable. The parser reads such bytes as
+//! a comment, and this module decides whether that comment *hides* a step.
+//!
+//! The rest of the file mostly tells. A clause is really added if a later step cites, moves, deletes or finalizes it,
+//! and an original also if the CNF has it. A clause is really deleted if it is live with just those literals. A query and
+//! its answer confirm each other in the same way. So the whole file is read once more, at the first such comment.
+//!
+//! Invariant: no step is dropped in silence. Where nothing tells, there is a warning. And the only comments that leave
+//! this module with a line feed in them are those that may hide an original, so that no model is accepted after one.
+
+use super::cursor::{Comments, Cursor};
+use super::form::Form;
+use super::window::{Fault, Window, Windows};
+use crate::batch::Batch;
+use crate::cnf::Cnf;
+use crate::error::Result;
+use crate::id_map::IdMap;
+use crate::io::Input;
+use crate::memory::{Buf, mix};
+use crate::monitor::Warnings;
+use crate::place::Place;
+use crate::settings::{Dialect, Encoding};
+use crate::step::{Lemma, Step, XorKind, XorStep};
+
+const BINARY_FRAT: Form = Form::new(Dialect::Frat, Encoding::Binary);
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Decision {
+    /// As a step, the bytes would contradict the rest of the file.
+    Comment,
+    Step,
+    /// Nothing tells, and the bytes are read as a comment.
+    #[default]
+    PerhapsComment,
+    /// Nothing tells, and the bytes are read as a step, which is then checked like any other.
+    PerhapsStep,
+}
+
+/// The decision for each comment of one file that may hide a step.
+#[derive(Default)]
+pub(super) struct HiddenSteps {
+    /// By the comment's offset plus one. It is empty for a pipe, which cannot be read once more.
+    decisions: IdMap<Decision>,
+}
+
+fn key_of(comment: Place) -> u64 {
+    comment.number() + 1
+}
+
+/// The step that the end of a comment reads as, if there is one, alone in a batch and with its own place.
+fn hidden_step(text: &[u8], comment: Place) -> Option<Batch> {
+    memchr::memchr(b'\n', text)?;
+    let bytes: Buf<u8> = [b"c", text, b"\0"].into_iter().flatten().copied().collect();
+    let mut cursor = Cursor::<false>::new(&Window::at_start(&bytes, true), Comments::BetweenSteps);
+    cursor.skip_solver_lines().ok()?;
+    let mut window = Window::new(&bytes[cursor.at..], comment.number() + cursor.at as u64, true);
+    let mut batch = Batch::default();
+    BINARY_FRAT.parse(&mut window, &mut batch).ok()?;
+    let has_step = batch.steps_without_comments().next().is_some();
+    has_step.then_some(batch)
+}
+
+impl HiddenSteps {
+    /// Reads all of `input`. A fault of syntax only ends this reading, and is left for the job's own reader to report.
+    pub fn of_file(input: Input, cnf: Option<&Cnf>) -> Result<Self> {
+        let (mut windows, mut batch, mut ledger) = (Windows::new(input), Batch::default(), Ledger::default());
+        loop {
+            batch.clear();
+            let read = windows.advance(|window| BINARY_FRAT.parse(window, &mut batch));
+            (0..batch.len()).for_each(|index| ledger.take(batch.step(index), batch.place(index)));
+            match read {
+                Ok(true) => {}
+                Err(Fault::Other(error)) if !error.blames_input() => return Err(error),
+                Ok(false) | Err(_) => return Ok(ledger.finish(cnf)),
+            }
+        }
+    }
+
+    /// Whether any comment of the batch may hide a step.
+    pub fn are_possible_in(batch: &Batch) -> bool {
+        let hides_step =
+            |index| batch.step(index).comment().is_some_and(|text| hidden_step(text, Place::NOWHERE).is_some());
+        batch.has_line_feed_in_comment() && (0..batch.len()).any(hides_step)
+    }
+
+    /// Replaces each comment of the batch that hides a step by that step.
+    pub fn reveal(&self, batch: &mut Batch, file: &str, warnings: &Warnings) {
+        let mut revealed = Batch::default();
+        (revealed.place_kind, revealed.progress) = (batch.place_kind, batch.progress);
+        for index in 0..batch.len() {
+            let (step, place) = (batch.step(index), batch.place(index));
+            let Some(text) = step.comment() else {
+                revealed.push(step, place.number());
+                continue;
+            };
+            let hidden = hidden_step(text, place);
+            let decision = hidden.as_ref().map_or(Decision::Comment, |hidden| self.decision(hidden.step(0), place));
+            if let Decision::PerhapsComment | Decision::PerhapsStep = decision {
+                let taken = if decision == Decision::PerhapsStep { "the latter" } else { "a comment" };
+                warnings.add_first_of_kind(
+                    &format!("{file}: some bytes read both as a comment and as a solver's line followed by a step"),
+                    &format!(", as at {place}, where they are taken for {taken}; give the proof a file of its own"),
+                );
+            }
+            match (hidden, decision) {
+                (Some(hidden), Decision::Step | Decision::PerhapsStep) => {
+                    revealed.push(hidden.step(0), hidden.place(0).number());
+                }
+                (Some(hidden), Decision::PerhapsComment) if is_original(hidden.step(0)) => {
+                    revealed.push_comment(text, place.number());
+                }
+                _ => {
+                    let one_line: Buf<u8> = text.iter().map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect();
+                    revealed.push_comment(&one_line, place.number());
+                }
+            }
+        }
+        *batch = revealed;
+    }
+
+    fn decision(&self, hidden: Step, comment: Place) -> Decision {
+        // If a query and its answer were both taken for comments, a wrong answer would go unchecked.
+        let is_about_query =
+            matches!(effect_of(hidden), Effect::Begins { key: QUERY, .. } | Effect::Ends { key: QUERY, .. });
+        let undecided = if is_about_query { Decision::PerhapsStep } else { Decision::PerhapsComment };
+        self.decisions.get(key_of(comment)).unwrap_or(undecided)
+    }
+}
+
+fn is_original(step: Step) -> bool {
+    step.original().is_some() || step.xor().is_some_and(|xor| xor.kind == XorKind::Original)
+}
+
+/// The key of the open query. The key of a clause is its id, and that of an XOR is its id with the highest bit set.
+const QUERY: u64 = 1 << 63;
+
+/// What a step does to the clauses, XORs and queries that are live. `content` is a hash of a clause's set of literals.
+/// It is 0 for XORs and queries, which end by their key alone.
+enum Effect<'a> {
+    Begins { key: u64, content: u64 },
+    Ends { key: u64, content: u64, is_final: bool },
+    Moves(&'a [[i64; 2]]),
+    None,
+}
+
+fn content_of(lits: &[i32]) -> u64 {
+    let mut set: Buf<i32> = lits.iter().copied().collect();
+    set.sort_and_dedup();
+    set.iter().fold(1, |hash, &lit| mix(hash ^ u64::from(lit as u32)))
+}
+
+fn effect_of(step: Step) -> Effect {
+    match step {
+        Step::Original(id, lits) | Step::Add(Lemma { id, lits, .. }) => {
+            Effect::Begins { key: id.0, content: content_of(lits) }
+        }
+        Step::Delete(id, lits) => Effect::Ends { key: id.0, content: content_of(lits), is_final: false },
+        Step::Finalize(id, lits) => Effect::Ends { key: id.0, content: content_of(lits), is_final: true },
+        Step::Xor(XorStep { kind: XorKind::Delete | XorKind::Finalize, id, .. }) => {
+            Effect::Ends { key: QUERY | id.0, content: 0, is_final: false }
+        }
+        Step::Xor(xor) => Effect::Begins { key: QUERY | xor.id.0, content: 0 },
+        Step::Query(_) => Effect::Begins { key: QUERY, content: 0 },
+        Step::Answer(_) => Effect::Ends { key: QUERY, content: 0, is_final: false },
+        Step::Relocate(pairs) => Effect::Moves(pairs),
+        Step::Comment(_) | Step::Tag(_) => Effect::None,
+        Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
+            unreachable!("FRAT has no such step")
+        }
+    }
+}
+
+/// A clause, XOR or query that is live, or that only a hidden step has ended.
+#[derive(Clone, Copy, Default)]
+struct Life {
+    content: u64,
+    /// The keys in `decisions` of the hidden steps that began and ended it, or 0 where there is no such step.
+    hidden_beginning: u64,
+    hidden_end: u64,
+}
+
+/// Follows what is live through a whole file, and so confirms or rules out each hidden step.
+#[derive(Default)]
+struct Ledger {
+    lives: IdMap<Life>,
+    decisions: IdMap<Decision>,
+    /// The hidden originals, each with its `content` and its key in `decisions`.
+    originals: Buf<(u64, u64)>,
+    /// The keys of the hidden lemmas that look like a solver's: their variables are distinct, and have occurred before.
+    likely_lemmas: Buf<u64>,
+    variables: IdMap<()>,
+    has_final_steps: bool,
+}
+
+impl Ledger {
+    fn take(&mut self, step: Step, place: Place) {
+        if let Some(text) = step.comment() {
+            return hidden_step(text, place).iter().for_each(|hidden| self.take_hidden(hidden.step(0), key_of(place)));
+        }
+        let hints = step.lemma().filter(|_| !step.involves_xors()).map_or(&[][..], |lemma| lemma.hints);
+        hints.iter().for_each(|hint| self.confirm_beginning(hint.unsigned_abs()));
+        let lits = step.original().or(step.lemma().map(|lemma| lemma.lits)).unwrap_or_default();
+        lits.iter().for_each(|lit| _ = self.variables.insert(lit.unsigned_abs().into(), ()));
+        let (key, content, begins) = match effect_of(step) {
+            Effect::Begins { key, content } => (key, content, true),
+            Effect::Ends { key, content, is_final } => {
+                self.has_final_steps |= is_final;
+                (key, content, false)
+            }
+            Effect::Moves(pairs) => return self.relocate(pairs),
+            Effect::None => return,
+        };
+        match self.lives.get(key) {
+            // The key is added again, so the hidden step cannot have added it.
+            Some(life) if begins && life.hidden_end == 0 => self.decide(life.hidden_beginning, Decision::Comment),
+            Some(life) if !begins && life.content == content => {
+                self.decide(life.hidden_beginning, Decision::Step);
+                self.decide(life.hidden_end, Decision::Comment);
+            }
+            Some(_) | None => {}
+        }
+        self.lives.remove(key);
+        if begins {
+            self.lives.insert(key, Life { content, ..Life::default() });
+        }
+    }
+
+    fn take_hidden(&mut self, step: Step, comment: u64) {
+        let (key, content, begins) = match effect_of(step) {
+            Effect::Begins { key, content } => (key, content, true),
+            Effect::Ends { key, content, .. } => (key, content, false),
+            Effect::Moves(pairs) => return self.take_hidden_relocation(pairs, comment),
+            Effect::None => return,
+        };
+        match self.lives.get(key) {
+            Some(life) if begins && life.hidden_end == 0 && life.hidden_beginning == 0 => {
+                self.decide(comment, Decision::Comment);
+            }
+            _ if begins => {
+                self.lives.set(key, Life { content, hidden_beginning: comment, hidden_end: 0 });
+                self.decide(comment, Decision::PerhapsComment);
+                if step.original().is_some() {
+                    self.originals.push((content, comment));
+                } else if step.lemma().is_some_and(|lemma| self.has_known_distinct_variables(lemma.lits)) {
+                    self.likely_lemmas.push(comment);
+                }
+            }
+            Some(life) if life.content == content => {
+                self.decide(life.hidden_beginning, Decision::Step);
+                self.decide(comment, if life.hidden_end == 0 { Decision::Step } else { Decision::PerhapsStep });
+                self.lives.set(key, Life { hidden_end: comment, ..life });
+            }
+            Some(_) | None => self.decide(comment, Decision::Comment),
+        }
+    }
+
+    fn take_hidden_relocation(&mut self, pairs: &[[i64; 2]], comment: u64) {
+        let is_live = |id: i64| self.lives.get(id as u64).is_some_and(|life| life.hidden_end == 0);
+        let is_free = |id: i64| !is_live(id) || pairs.iter().any(|&[from, _]| from == id);
+        if pairs.iter().all(|&[from, to]| is_live(from) && is_free(to)) {
+            self.relocate(pairs);
+            self.decide(comment, Decision::PerhapsStep);
+        } else {
+            self.decide(comment, Decision::Comment);
+        }
+    }
+
+    fn decide(&mut self, comment: u64, decision: Decision) {
+        if comment != 0 {
+            self.decisions.set(comment, decision);
+        }
+    }
+
+    fn confirm_beginning(&mut self, key: u64) {
+        self.decide(self.lives.get(key).map_or(0, |life| life.hidden_beginning), Decision::Step);
+    }
+
+    fn relocate(&mut self, pairs: &[[i64; 2]]) {
+        pairs.iter().for_each(|&[from, _]| self.confirm_beginning(from as u64));
+        let moved: Buf<_> =
+            pairs.iter().filter_map(|&[from, to]| Some((to, self.lives.remove(from as u64)?))).collect();
+        moved.iter().for_each(|&(to, life)| self.lives.set(to as u64, life));
+    }
+
+    fn has_known_distinct_variables(&self, lits: &[i32]) -> bool {
+        let mut seen = IdMap::default();
+        let mut variables = lits.iter().map(|lit| u64::from(lit.unsigned_abs()));
+        variables.all(|variable| self.variables.get(variable).is_some() && seen.insert(variable, ()))
+    }
+
+    fn finish(mut self, cnf: Option<&Cnf>) -> HiddenSteps {
+        let mut decisions = self.decisions;
+        let mut settle = |comment: u64, decision| {
+            if decisions.get(comment) == Some(Decision::PerhapsComment) {
+                decisions.set(comment, decision);
+            }
+        };
+        // A solver that writes `f` steps would have confirmed its lemma with one.
+        if !self.has_final_steps {
+            self.likely_lemmas.iter().for_each(|&comment| settle(comment, Decision::PerhapsStep));
+        }
+        self.originals.sort_unstable();
+        for content in cnf.iter().filter(|_| !self.originals.is_empty()).flat_map(|cnf| cnf.clauses()).map(content_of) {
+            let first = self.originals.partition_point(|original| original.0 < content);
+            let same = self.originals[first..].iter().take_while(|original| original.0 == content);
+            same.for_each(|original| settle(original.1, Decision::Step));
+        }
+        HiddenSteps { decisions }
+    }
+}

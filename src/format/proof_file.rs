@@ -1,0 +1,275 @@
+//! Opening a proof or a log as what it should be, or refusing it by the name of what it is.
+
+use std::sync::Arc;
+
+use super::advice::{Advice, is_trace_check};
+use super::backward::{StoredProof, unpack};
+use super::decoding::{Decoding, Findings};
+use super::form::Form;
+use super::reader::Reader;
+use super::recognition::{Content, Recognition};
+use super::solver_lines::is_text;
+use super::window::Window;
+use crate::batch::Batch;
+use crate::cnf::Cnf;
+use crate::error::{Error, Result};
+use crate::io::{Input, Source};
+use crate::monitor::Monitor;
+use crate::settings::{Dialect, Encoding, Format, Reading, Temporary};
+
+/// What a job takes in one of its arguments.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Wanted {
+    /// FRAT, DRAT or LRAT, each with its extensions.
+    Proof,
+    Lrat,
+    /// FRAT with queries, LIDRUP or IDRUP.
+    Log,
+}
+
+impl Wanted {
+    fn name(self) -> &'static str {
+        match self {
+            Self::Proof => "a proof",
+            Self::Lrat => "an LRAT proof",
+            Self::Log => "a log of queries",
+        }
+    }
+
+    fn takes(self, dialect: Dialect) -> bool {
+        match self {
+            Self::Proof => !dialect.is_log(),
+            Self::Lrat => dialect == Dialect::Lrat,
+            Self::Log => dialect.is_log() || dialect == Dialect::Frat,
+        }
+    }
+
+    /// The error for a file that holds something else.
+    fn refuse(self, found: Content, file: &str) -> Error {
+        match found {
+            Content::Steps(form) if self == Self::Lrat && !form.dialect.is_log() => {
+                let name = form.dialect.name();
+                let cause = format!("this looks like {name}, not LRAT; `frat elab` checks it and can write LRAT");
+                Error::misuse(cause).in_file(file)
+            }
+            Content::Cnf | Content::Icnf | Content::Steps(_) | Content::Foreign(_) | Content::Unknown => {
+                found.misplaced(self.name(), file)
+            }
+        }
+    }
+}
+
+/// A proof or a log, opened and recognised but not yet read.
+pub(crate) struct ProofFile {
+    input: Input,
+    decoding: Decoding,
+    /// The other forms that the file could be meant in, until [`Self::settle`] has chosen.
+    rivals: Vec<Form>,
+    /// Whether the file looks as much like a producer's work in a rival's form as in the chosen one.
+    has_equal_rival: bool,
+    /// Whether the sample has any step besides comments.
+    has_steps: bool,
+    advice: Advice,
+}
+
+impl ProofFile {
+    pub fn new(source: Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
+        let mut input = Input::new(source, &monitor.cancel)?;
+        // A job that takes only LRAT does not ask the option for the dialect.
+        let dialect = reading.format.dialect.filter(|&named| wanted != Wanted::Lrat || named == Dialect::Lrat);
+        let found = Recognition::of(&mut input, Format { dialect, ..reading.format })?;
+        let mut advice = Advice::default();
+        let form = choose(&found, wanted, dialect.is_some(), &input, &mut advice)?;
+        let is_empty = input.ended && input.window().trim_ascii().is_empty();
+        if is_empty && wanted == Wanted::Log {
+            return Err(Error::malformed("the file is empty, but a log of queries belongs here").in_file(&input.name));
+        } else if is_empty {
+            advice.note = Some("the file is empty; was the solver told to write a proof?".to_owned());
+        }
+        let rivals = || found.rivals().filter(|rival| form == found.best().form && wanted.takes(rival.form.dialect));
+        let is_text_drat = form.encoding == Encoding::Text && matches!(form.dialect, Dialect::Drat | Dialect::Dpr);
+        let decoding = Decoding {
+            may_turn_binary: is_text_drat && reading.format.encoding.is_none(),
+            salvage: reading.salvage,
+            ..Decoding::new(form, monitor.warnings.clone())
+        };
+        if reading.format.is_sr {
+            decoding.findings.set_sr();
+        }
+        Ok(Self {
+            rivals: rivals().map(|rival| rival.form).collect(),
+            has_equal_rival: rivals().any(|rival| rival.is_regular() >= found.best().is_regular()),
+            has_steps: found.best().steps > 0 || found.best().has_fault() || !found.best().can_read(),
+            input,
+            decoding,
+            advice,
+        })
+    }
+
+    /// Chooses among the forms that can read the file. The first is taken whose steps `hold` against the CNF. That
+    /// function gets the steps of the sample, and whether they are all that the file has.
+    ///
+    /// If none holds, or there is no CNF, the form stays that suits the sample best, and the user is told of the other.
+    pub fn settle(
+        &mut self,
+        cnf: Option<&Arc<Cnf>>,
+        monitor: &Monitor,
+        mut hold: impl FnMut(Dialect, &Batch, bool) -> Result<bool>,
+    ) -> Result<()> {
+        // A job may want to free the CNF, so it is kept only where it can be of use.
+        self.decoding.cnf = cnf.filter(|_| self.is_frat()).cloned();
+        let (best, rivals) = (self.decoding.form, std::mem::take(&mut self.rivals));
+        if best == Form::new(Dialect::Lrat, Encoding::Text) && is_trace_check(self.input.window(), cnf.map(Arc::as_ref))
+        {
+            let cause = "this looks like TraceCheck, which no job reads; have the solver write LRAT, FRAT or DRAT";
+            self.advice.instead = Some(Error::misuse(cause).in_file(&self.input.name));
+        }
+        let Some(&rival) = rivals.first() else { return Ok(()) };
+        for form in [best].into_iter().chain(rivals).filter(|_| cnf.is_some()) {
+            let (mut window, mut batch) = (Window::at_start(self.input.window(), self.input.ended), Batch::default());
+            if form.parse(&mut window, &mut batch).is_ok() && hold(form.dialect, &batch, self.input.ended)? {
+                self.advice.note = Some(taken_as(form, if form == best { rival } else { best }));
+                self.decoding.may_turn_binary &= form == best;
+                self.decoding.form = form;
+                return Ok(());
+            }
+        }
+        if self.has_equal_rival {
+            self.advice.doubt = Some(reads_as_both(best, rival));
+        } else {
+            self.advice.note = Some(taken_as(best, rival));
+        }
+        if cnf.is_none() {
+            monitor.warn(format!("{}: {}", self.input.name, taken_as(best, rival)));
+        }
+        Ok(())
+    }
+
+    /// For a log that is so short that all of it reads in a second dialect: the log in that dialect.
+    pub fn in_rival_dialect(&self) -> Result<Option<Self>> {
+        let Some((&form, source)) = self.rivals.first().filter(|_| self.input.ended).zip(self.input.again()) else {
+            return Ok(None);
+        };
+        self.reopened(source, form).map(Some)
+    }
+
+    fn reopened(&self, source: Source, form: Form) -> Result<Self> {
+        let mut input = Input::new(source, self.input.cancel())?;
+        // This finds nothing new, but it has the lines end as they did before.
+        Recognition::of(
+            &mut input,
+            Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: false },
+        )?;
+        let (decoding, advice) = (Decoding { form, ..self.decoding.clone() }, self.advice.clone());
+        Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, has_steps: self.has_steps, advice })
+    }
+
+    /// The same proof once more, unless it comes from a pipe.
+    pub fn again(&self) -> Result<Option<Self>> {
+        let source = self.input.seekable().cloned().map(Source::Seekable);
+        source.map(|source| self.reopened(source, self.decoding.form)).transpose()
+    }
+
+    /// Two openings of this proof. One from a pipe is first copied to temporary storage.
+    pub fn twice(mut self, temporary: &Temporary, monitor: &Monitor) -> Result<[Self; 2]> {
+        if let Some(again) = self.again()? {
+            return Ok([self, again]);
+        }
+        let mut copy = unpack(&mut self.input, &self.decoding, temporary, monitor)?;
+        copy.name = self.name();
+        let (source, form) = (Source::from(copy), self.decoding.form);
+        Ok([self.reopened(source.clone(), form)?, self.reopened(source, form)?])
+    }
+
+    pub fn name(&self) -> String {
+        self.input.name.clone()
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.decoding.form.dialect
+    }
+
+    pub fn is_frat(&self) -> bool {
+        self.dialect() == Dialect::Frat
+    }
+
+    pub fn is_pipe(&self) -> bool {
+        self.input.seekable().is_none()
+    }
+
+    /// What the readers of this file will find besides its steps.
+    pub fn findings(&self) -> Arc<Findings> {
+        Arc::clone(&self.decoding.findings)
+    }
+
+    /// For a job that has no CNF, without which DRAT and LRAT mean nothing. A file without any step is FRAT too.
+    pub fn expect_frat(&mut self, otherwise: &str) -> Result<()> {
+        let rival = self.rivals.iter().find(|rival| rival.dialect == Dialect::Frat);
+        if let Some(&frat) = rival {
+            self.decoding.form = frat;
+        } else if !self.has_steps {
+            self.decoding.form = Form::new(Dialect::Frat, self.decoding.form.encoding);
+        } else if !self.is_frat() {
+            let cause = format!("this is not FRAT, and looks like {}; {otherwise}", self.dialect().name());
+            return Err(Error::misuse(cause).in_file(&self.input.name));
+        }
+        (self.decoding.may_turn_binary, self.rivals) = (false, Vec::new());
+        Ok(())
+    }
+
+    /// Returns a function that adds to a failure what the look of the file suggests.
+    pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
+        let (advice, findings) = (self.advice.clone(), self.findings());
+        move |error| advice.add_to(error, &findings)
+    }
+
+    pub fn reader(self) -> Reader {
+        Reader::new(self.input, self.decoding)
+    }
+
+    pub fn store(self, temporary: &Temporary, monitor: &Monitor) -> Result<StoredProof> {
+        debug_assert!(self.is_frat() || self.dialect() == Dialect::Lrat);
+        StoredProof::new(self.input, self.decoding, temporary, monitor)
+    }
+}
+
+/// The form in which the job is to read the file. `is_named` says that the user has given its dialect.
+fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, advice: &mut Advice) -> Result<Form> {
+    let best = found.best();
+    match found.content() {
+        Content::Steps(form) if wanted.takes(form.dialect) && wanted.takes(best.form.dialect) => Ok(best.form),
+        // A file that can be read as LRAT is never refused for its looks. They only explain why it has failed.
+        content @ Content::Steps(form) if wanted == Wanted::Lrat && !form.dialect.is_log() => {
+            let lrat = found.best_of(Dialect::Lrat).filter(|lrat| lrat.can_read() || !best.can_read());
+            let lrat = lrat.ok_or_else(|| wanted.refuse(content, &input.name))?;
+            if best.is_regular() && best.can_read() && !lrat.is_regular() {
+                advice.instead = Some(wanted.refuse(content, &input.name));
+            }
+            Ok(lrat.form)
+        }
+        Content::Steps(_) if is_named => Err(wanted.refuse(Content::Steps(best.form), &input.name)),
+        Content::Unknown if best.has_fault() && best.reach == 0 && !is_named && !is_text(input.window()) => {
+            let cause = format!("this is binary data in no format that we read, but {} belongs here", wanted.name());
+            Err(Error::malformed(cause).in_file(&input.name))
+        }
+        // Of the forms that the job takes, the one that got furthest says what is wrong with the first step.
+        Content::Unknown => {
+            let taken = found.trials().find(|trial| wanted.takes(trial.form.dialect));
+            taken.map(|trial| trial.form).ok_or_else(|| wanted.refuse(Content::Steps(best.form), &input.name))
+        }
+        content @ (Content::Cnf | Content::Icnf | Content::Steps(_) | Content::Foreign(_)) => {
+            Err(wanted.refuse(content, &input.name))
+        }
+    }
+}
+
+fn reads_as_both(one: Form, other: Form) -> String {
+    let (one, other) = (one.dialect.name(), other.dialect.name());
+    format!("the file reads both as {one} and as {other}; the option `input-format` says which is meant")
+}
+
+fn taken_as(taken: Form, other: Form) -> String {
+    let option = if other.dialect == Dialect::Dpr { "dpr".to_owned() } else { other.dialect.name().to_lowercase() };
+    let (taken, other) = (taken.dialect.name(), other.dialect.name());
+    format!("the file is taken for {taken}, but also reads as {other}; `input-format={option}` would read it so")
+}

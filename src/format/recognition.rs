@@ -1,0 +1,211 @@
+//! Telling what a file holds, from its content and never from its name.
+//!
+//! A header line names some formats. For all others, the real parser of each form reads a sample from the start of the
+//! file (`trial.rs`), and the form that suits the sample best is taken. Other forms that can read the sample too are its
+//! *rivals*, and are left to the caller, who may have a CNF to decide with.
+//!
+//! The samples have fixed sizes, so the result does not depend on how fast a pipe delivers. A pipe that falls idle is
+//! not waited for once only one form is left that could read it.
+//!
+//! A wrong choice never gives a wrong verdict against a CNF, since the steps are checked as they were read.
+
+use super::form::Form;
+use super::solver_lines::{is_text, significant_lines};
+use super::trial::Trial;
+use crate::error::{Error, Result};
+use crate::io::{Input, other_packing};
+use crate::settings::{Dialect, Encoding, Format};
+
+/// The sample doubles up to this size while it holds only what several forms share, such as comments or deletions.
+const LONGEST_SAMPLE: usize = 16 << 20;
+
+/// Of two forms that suit a sample equally well, the earlier is taken.
+const PROOFS: [Dialect; 3] = [Dialect::Lrat, Dialect::Dpr, Dialect::Frat];
+const LOGS: [Dialect; 2] = [Dialect::Lidrup, Dialect::Idrup];
+
+/// What a file holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    /// It has a `p cnf` header. A CNF without one reads as DRAT.
+    Cnf,
+    Icnf,
+    /// A proof or a log. It may have a fault of syntax after its first step.
+    Steps(Form),
+    /// A format that no job takes, with its article.
+    Foreign(&'static str),
+    /// No form reads a step of it. It may be empty.
+    Unknown,
+}
+
+impl Content {
+    /// With its article.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Cnf => "a CNF",
+            Self::Icnf => "an ICNF file of incremental queries",
+            Self::Steps(form) => match form.dialect {
+                Dialect::Frat => "a FRAT proof",
+                Dialect::Drat | Dialect::Dpr => "a DRAT proof",
+                Dialect::Lrat => "an LRAT proof",
+                Dialect::Lidrup => "a LIDRUP log",
+                Dialect::Idrup => "an IDRUP log",
+            },
+            Self::Foreign(name) => name,
+            Self::Unknown => "a file of unknown format",
+        }
+    }
+
+    /// The error for a file with this content in the place of `wanted`, which has its article.
+    pub fn misplaced(self, wanted: &str, file: &str) -> Error {
+        let way_out = match self {
+            Self::Foreign(format) => {
+                let cause = format!("this is {format}, which is not supported; {wanted} belongs here");
+                return Error::misuse(cause).in_file(file);
+            }
+            Self::Icnf => "`frat queries` takes the log first and then the ICNF; are the arguments swapped?",
+            Self::Steps(form) if form.dialect.is_log() => {
+                "`frat queries` takes such a log as its first argument; are the arguments swapped?"
+            }
+            Self::Cnf | Self::Steps(_) | Self::Unknown => "are the arguments swapped?",
+        };
+        Error::misuse(format!("this looks like {}, but {wanted} belongs here; {way_out}", self.name())).in_file(file)
+    }
+}
+
+pub(super) struct Recognition {
+    /// What a header line says.
+    header: Option<Content>,
+    /// There is at least one. The best comes first.
+    trials: Vec<Trial>,
+}
+
+impl Recognition {
+    /// Looks at the start of `input` without consuming it. Only forms that agree with `named` are tried.
+    ///
+    /// A text without a line feed has its carriage returns turned into line feeds.
+    pub fn of(input: &mut Input, named: Format) -> Result<Self> {
+        let mut size = Input::BLOCK;
+        loop {
+            input.fill(size)?;
+            let sample = input.window();
+            let is_full = input.ended || sample.len() >= size;
+            let is_final = input.ended || sample.len() >= LONGEST_SAMPLE;
+            if let Some(packing) = other_packing(sample) {
+                let cause = format!(
+                    "this is {packing} data; unpack it first, or compress the plain file with gzip, xz, bzip2 or zstd"
+                );
+                return Err(Error::misuse(cause).in_file(&input.name));
+            }
+            let encoding = named.encoding.or_else(|| is_text(sample).then_some(Encoding::Text));
+            if encoding == Some(Encoding::Text) && !sample.contains(&b'\n') && sample.contains(&b'\r') {
+                if is_final {
+                    input.end_lines_at_carriage_returns()?;
+                    continue;
+                }
+            } else {
+                let found = Self::of_sample(sample, input.ended, Format { encoding, ..named });
+                if is_final || found.is_certain() || (is_full && found.has_seen_enough()) {
+                    return Ok(found);
+                }
+            }
+            if is_full {
+                size *= 2;
+            }
+        }
+    }
+
+    fn of_sample(sample: &[u8], is_last: bool, named: Format) -> Self {
+        let header = header_of(sample, is_last).filter(|_| named.encoding != Some(Encoding::Binary));
+        let dialect = match header {
+            Some(Content::Steps(form)) => named.dialect.or(Some(form.dialect)),
+            _ => named.dialect,
+        };
+        let try_all = |dialects: &[Dialect]| -> Vec<Trial> {
+            forms_of(dialects, named.encoding).filter_map(|form| Trial::new(form, sample, is_last)).collect()
+        };
+        let mut trials = try_all(dialect.as_ref().map_or(&PROOFS, std::slice::from_ref));
+        if dialect.is_none() && !trials.iter().any(|trial| trial.can_read() && trial.is_established()) {
+            trials.extend(try_all(&LOGS));
+        }
+        let has_established = trials.iter().any(Trial::is_established);
+        trials.sort_by_key(|trial| std::cmp::Reverse((!has_established || trial.has_own_evidence(), trial.rank())));
+        // A binary comment may hold a line that looks like a header.
+        let is_binary_proof = trials[0].form.encoding == Encoding::Binary && trials[0].is_possible();
+        Self { header: header.filter(|_| !is_binary_proof), trials }
+    }
+
+    pub fn best(&self) -> &Trial {
+        &self.trials[0]
+    }
+
+    /// The best comes first.
+    pub fn trials(&self) -> impl Iterator<Item = &Trial> {
+        self.trials.iter()
+    }
+
+    pub fn best_of(&self, dialect: Dialect) -> Option<&Trial> {
+        self.trials().find(|trial| trial.form.dialect == dialect)
+    }
+
+    /// The other dialects that the file could be meant in, each in its best form. A log is no rival of a proof, since
+    /// each job takes only one of the two.
+    pub fn rivals(&self) -> impl Iterator<Item = &Trial> {
+        let best = self.best();
+        let dialects: &[Dialect] = if best.form.dialect.is_log() { &LOGS } else { &PROOFS };
+        let others = dialects.iter().filter(|&&dialect| dialect != best.form.dialect);
+        let possible = others.filter_map(|&dialect| self.best_of(dialect)).filter(|trial| trial.is_possible());
+        possible.filter(|trial| !best.is_established() || trial.has_own_evidence())
+    }
+
+    pub fn has_header(&self) -> bool {
+        self.header.is_some()
+    }
+
+    pub fn content(&self) -> Content {
+        self.header.unwrap_or(if self.best().steps > 0 { Content::Steps(self.best().form) } else { Content::Unknown })
+    }
+
+    /// Whether no further bytes could make another form the best.
+    fn is_certain(&self) -> bool {
+        let best = self.best();
+        // The lines of a log may lack their letter, so every text DRAT could go on as a log. It is taken for a proof.
+        let is_alive =
+            |trial: &&Trial| !trial.has_fault() && (best.form.dialect.is_log() || !trial.form.dialect.is_log());
+        let is_alone = self.trials.iter().filter(is_alive).all(|trial| trial.form == best.form);
+        self.header.is_some() || (is_alone && best.is_regular())
+    }
+
+    fn has_seen_enough(&self) -> bool {
+        let best = self.best();
+        best.has_fault() || best.has_seen_enough() || (best.steps > 0 && self.rivals().next().is_none())
+    }
+}
+
+fn forms_of(dialects: &[Dialect], encoding: Option<Encoding>) -> impl Iterator<Item = Form> {
+    let all = dialects.iter().flat_map(|&dialect| {
+        let binary = Form::new(dialect, Encoding::Binary);
+        let unsigned =
+            matches!(dialect, Dialect::Lrat | Dialect::Lidrup).then_some(Form { has_unsigned_ids: true, ..binary });
+        [Form::new(dialect, Encoding::Text), binary].into_iter().chain(unsigned)
+    });
+    all.filter(move |form| encoding.is_none_or(|named| named == form.encoding))
+}
+
+/// What the first line that is not the solver's own says of the format. That line counts only once it is complete.
+fn header_of(sample: &[u8], is_last: bool) -> Option<Content> {
+    let complete = if is_last { sample } else { &sample[..memchr::memrchr(b'\n', sample)?] };
+    let log = |dialect| Content::Steps(Form::new(dialect, Encoding::Text));
+    match significant_lines(complete).next()? {
+        line if line.starts_with(b"pseudo-Boolean") => Some(Content::Foreign("a VeriPB proof")),
+        [b'*', b' ', b'#', ..] => Some(Content::Foreign("an OPB formula")),
+        [b'p', rest @ ..] => Some(match rest.trim_ascii_start().split(u8::is_ascii_whitespace).next()? {
+            b"lidrup" => log(Dialect::Lidrup),
+            b"idrup" => log(Dialect::Idrup),
+            b"icnf" | b"inccnf" => Content::Icnf,
+            b"wcnf" => Content::Foreign("a WCNF formula"),
+            b"knf" | b"cnf+" => Content::Foreign("a formula with cardinality constraints"),
+            _ => Content::Cnf,
+        }),
+        _ => None,
+    }
+}

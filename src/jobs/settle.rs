@@ -1,0 +1,48 @@
+//! Letting the CNF decide the format of a proof that reads in several.
+//!
+//! The first steps of each reading are checked against the CNF. Those of the wrong reading are arbitrary clauses, and
+//! fail at once. This only chooses a format: the job then checks the proof as it would any other.
+
+use super::Job;
+use crate::batch::Batch;
+use crate::convert::ToFrat;
+use crate::error::Result;
+use crate::format::ProofFile;
+use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
+use crate::problem::Problem;
+use crate::settings::{Dialect, Rules, Strictness};
+
+/// Checking forward can be slow, so no more steps than this are looked at.
+const MOST_STEPS: usize = 1024;
+
+impl Job {
+    /// Must come before a proof is read.
+    pub(super) fn settle(&self, proof: &mut ProofFile, problem: &Problem) -> Result<()> {
+        proof.settle(problem.cnf.as_ref(), &self.monitor, |dialect, steps, are_all| {
+            match self.check_first_steps(problem, dialect, steps) {
+                Ok(has_conclusion) => Ok(has_conclusion || !are_all || steps.len() > MOST_STEPS),
+                Err(error) if error.blames_input() => Ok(false),
+                Err(error) => Err(error),
+            }
+        })
+    }
+
+    /// Returns whether they reach a conclusion.
+    fn check_first_steps(&self, problem: &Problem, dialect: Dialect, steps: &Batch) -> Result<bool> {
+        let rules = Rules { strictness: Strictness::Lenient, rup_only: false, ..self.settings.rules };
+        let mut checker =
+            ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
+        checker.expect_no_queries();
+        let mut first = Batch::default();
+        (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
+        match problem.cnf.as_deref().filter(|_| dialect != Dialect::Frat) {
+            Some(cnf) => {
+                let mut converter = ToFrat::begin(dialect, rules, (cnf, &problem.assumptions), &mut checker)?;
+                converter.take_all(&first, &mut checker)?;
+                converter.finish(&mut checker)?;
+            }
+            None => first.feed(&mut checker)?,
+        }
+        Ok(checker.has_conclusion())
+    }
+}
