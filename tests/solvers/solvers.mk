@@ -15,7 +15,7 @@ minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
 ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
 kissat: $(SOLVERS)/kissat $(SOLVERS)/kissat-frat
 portfolio: $(SOLVERS)/portfolio-3.0
-solvers: cadical minisat kissat ipasir portfolio $(SOLVERS)/cadical-frat-2.1
+solvers: cadical minisat kissat ipasir portfolio $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/ipasir-sessions
 solvers: $(foreach version,2.1 3.0,$(SOLVERS)/incremental-$(version) $(SOLVERS)/queries-$(version))
 
 # 2.1 is only tested, never timed.
@@ -54,6 +54,18 @@ $(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $
 
 $(SOLVERS)/bmc: c-examples/bmc.c $(SOLVERS)/libipasir-frat.a
 	$(CC) -std=c99 $(WARNINGS) -O2 -isystem $(SOLVERS)/3.0 $^ $(CXX_LIBRARY) $(SYSTEM_LIBS) -o $@
+
+LINK_IPASIR = $(CXX) -std=c++11 $(WARNINGS) -O1 -isystem $(SOLVERS)/3.0 $^ $(SYSTEM_LIBS) -o $@
+
+$(SOLVERS)/ipasir-sessions: tests/solvers/ipasir_sessions.cpp $(SOLVERS)/libipasir-frat.a
+	$(LINK_IPASIR)
+
+# Apple's linker has no --wrap.
+ifneq ($(SYSTEM),Darwin)
+solvers: $(SOLVERS)/ipasir-bugs
+endif
+$(SOLVERS)/ipasir-bugs: tests/solvers/planted_bugs.cpp tests/solvers/ipasir_sessions.cpp $(SOLVERS)/libipasir-frat.a
+	$(LINK_IPASIR) $$(sed -n 's/^WRAP.*"\(_Z[^"]*\)".*/-Wl,--wrap=\1/p' $<)
 
 $(MINISAT)/libminisat.a: $(wildcard c-examples/minisat/*) $(HEADERS)
 	rm -rf $(@D) && mkdir -p $(@D)
