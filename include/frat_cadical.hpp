@@ -89,7 +89,8 @@ private:
   using Chain = std::vector<Id>;
 
   static const char *too_late() {
-    return "the solver has clauses already, from add() or copy(); connect the proof before the first";
+    return "the solver has been used already, for example by add() or copy(); connect the proof right after setting "
+           "the solver's options";
   }
 
   // From the solver's ids, which count up, to those of a shared proof. A page is freed with its last clause.
@@ -116,6 +117,51 @@ private:
     std::vector<std::unique_ptr<Page>> pages_;
   };
 
+  // How an original has reached the solver, as far as a tracer can tell.
+  enum class Source {
+    // From read_dimacs().
+    File,
+    // From add() or copy() on a fresh solver. The two look alike, since copy() calls add().
+    AddedFirst,
+    // From add(), after read_dimacs() or after a search. A solver in that state cannot be the target of copy().
+    AddedLater,
+    // From an external propagator, which is the only source during a search.
+    Propagator,
+  };
+
+  // The source of each original. The solver's ids count up, so one entry covers a run of originals from one source.
+  class Sources {
+  public:
+    void record(uint64_t id, Source source) {
+      if (runs_.empty() || runs_.back().source != source) runs_.push_back({id, id, source});
+      runs_.back().last = id;
+    }
+
+    // What else than a wrong CNF can explain that the CNF lacks this original.
+    const char *other_cause(uint64_t id) const {
+      for (const Run &run : runs_) {
+        if (id < run.first || id > run.last) continue;
+        switch (run.source) {
+        case Source::File: return "";
+        case Source::AddedFirst:
+          return " If it is, and copy() has filled the solver, add the CNF's clauses instead: a copy holds simplified "
+                 "clauses.";
+        case Source::AddedLater: return " This clause was added later, and the CNF must hold such clauses too.";
+        case Source::Propagator:
+          return " This clause came from the external propagator, and the CNF must hold such clauses too.";
+        }
+      }
+      return "";
+    }
+
+  private:
+    struct Run {
+      uint64_t first, last;
+      Source source;
+    };
+    std::vector<Run> runs_;
+  };
+
   // What this class shares with its tracer, which the solver owns.
   //
   // A solver that is run once, without assumptions, leaves plain FRAT that other tools read too. So such answers
@@ -130,6 +176,8 @@ private:
     bool holds_refutation = false;
     // The answers that the solver has reported, less those that it has concluded.
     long models_owed = 0, refutations_owed = 0;
+    // It stays empty for a shared proof, whose messages do not use the solver's ids.
+    Sources sources;
 
     // For a shared proof. The clause that add_shared() is adding has its id there already.
     bool is_shared = false;
@@ -181,10 +229,9 @@ private:
 
   Result explained(const Result &result) const {
     if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
-    const bool lacks_original = result.message().find("is not in the CNF") != std::string::npos;
-    return lacks_original ? result.saying(result.message() + "; a solver that copy() has filled holds simplified "
-                                                             "clauses, and cannot be held against their source")
-                          : result;
+    if (result.message().find("is not in the CNF") == std::string::npos) return result;
+    return result.saying(result.message() + "; is this the CNF that was solved?" +
+                         log_->sources.other_cause(result.get("clause")));
   }
 
   // A query is logged when its answer comes, since only that tells what a constraint has added to it.
@@ -202,7 +249,18 @@ private:
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
       if (restored) return restore(id, clause);
       if (log_->holds_answers()) log_->become_incremental();
+      if (!log_->is_shared && writer_.get()) log_->sources.record(id, source_of(id));
       log_->original(id, clause);
+    }
+
+    // read_dimacs() reserves the first ids for the clauses that the file's header announces.
+    void begin_proof(Id reserved) override {
+      ids_of_file_ = reserved;
+      is_fresh_ = false;
+    }
+    void solve_query() override {
+      is_searching_ = true;
+      is_fresh_ = false;
     }
 
 #ifdef CADICAL_MAJOR
@@ -245,6 +303,8 @@ private:
     }
 
     void report_status(int status, Id) override {
+      // To find the failed assumptions, the solver may still ask a propagator for reasons.
+      is_searching_ = status == 20;
       log_->models_owed += status == 10;
       log_->refutations_owed += status == 20;
       if (status != 0 || !takes_answer()) return;
@@ -271,6 +331,7 @@ private:
     }
 
     void conclude_unsat(CaDiCaL::ConclusionType type, const Chain &) override {
+      is_searching_ = false;
       log_->refutations_owed--;
       if (!takes_answer()) return;
       if (type == CaDiCaL::CONFLICT) {
@@ -316,10 +377,17 @@ private:
       return hash;
     }
 
+    Source source_of(Id id) const {
+      if (is_searching_) return Source::Propagator;
+      if (id <= ids_of_file_) return Source::File;
+      return is_fresh_ ? Source::AddedFirst : Source::AddedLater;
+    }
+
     void restore(Id id, const Clause &clause) {
       const auto found = weakened_.find(id);
       if (found != weakened_.end() && found->second == set_hash(clause)) return (void)weakened_.erase(found);
       if (!writer_.get()) return;
+      if (found != weakened_.end()) return log_->refuse("the solver restores a clause with other literals than it had");
       log_->refuse("the solver restores a clause that it was never given, as after copy(); add the clauses instead");
     }
 
@@ -356,6 +424,8 @@ private:
     // The clauses that may be restored, each with a hash of its literals.
     std::unordered_map<Id, uint64_t> weakened_;
     Question asked_;
+    Id ids_of_file_ = 0;
+    bool is_fresh_ = true, is_searching_ = false;
   };
 
   std::shared_ptr<Log> log_;

@@ -79,6 +79,28 @@ def test_a_copied_solver_is_refused_by_name(version, way):
     assert "copy()" in ask(version, way, 1, status=5)[2]
 
 
+@pytest.mark.parametrize("version", ["2.1", "3.0"])
+@pytest.mark.parametrize("check", ["off", "background"])
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("file", None),
+        ("copy", "copy()"),
+        ("after-file", "added later"),
+        ("after-solve", "added later"),
+        ("after-refutation", "added later"),
+        ("propagator", "propagator"),
+        ("before-propagator", None),
+    ],
+)
+def test_an_original_that_the_cnf_lacks_is_blamed_only_on_what_can_apply(version, check, source, cause):
+    write_cnf([[1, 2], [-1, 2], [1, -2]])
+    write_cnf([[1, 2], [-1, 2], [1, -2], [-1, -2]], "other.cnf")
+    _, question, advice = run(f"sources-{version} {source} {check}", 1).partition("is this the CNF that was solved?")
+    assert question
+    assert [word for word in ("copy()", "added later", "propagator") if word in advice] == [cause] * bool(cause)
+
+
 def needs(program):
     return pytest.mark.skipif(not shutil.which(program), reason=f"{program} is not on PATH")
 
