@@ -244,13 +244,15 @@ private:
       if (writer_.get()) weakened_[id] = set_hash(clause);
     }
     void delete_clause(Id id, bool is_redundant, const Clause &clause) override {
-      if (is_redundant || !weakened_.count(id)) log_->remove(id, clause);
+      if (!is_redundant && weakened_.count(id)) return;
+      if (external_.empty() || !remove_external(id, is_redundant)) log_->remove(id, clause);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
       if (restored) return restore(id, clause);
       if (log_->holds_answers()) log_->become_incremental();
       if (!log_->is_shared && writer_.get()) log_->sources.record(id, source_of(id));
       log_->original(id, clause);
+      if (is_searching_ && log_->takes_queries && writer_.get()) external_[id] = arriving_external_ = id;
     }
 
     // read_dimacs() reserves the first ids for the clauses that the file's header announces.
@@ -264,14 +266,16 @@ private:
     }
 
 #ifdef CADICAL_MAJOR
-    void add_derived_clause(Id id, bool, int pivot, const Clause &clause, const Chain &chain) override {
+    void add_derived_clause(Id id, bool is_redundant, int pivot, const Clause &clause, const Chain &chain) override {
+      note_shortened_external(id, is_redundant, clause, chain);
       if (!pivot) return log_->add(id, clause, chain);
       Clause ordered(clause);
       std::stable_partition(ordered.begin(), ordered.end(), [pivot](int lit) { return lit == pivot; });
       log_->add(id, ordered, chain);
     }
 #else
-    void add_derived_clause(Id id, bool, const Clause &clause, const Chain &chain) override {
+    void add_derived_clause(Id id, bool is_redundant, const Clause &clause, const Chain &chain) override {
+      note_shortened_external(id, is_redundant, clause, chain);
       log_->add(id, clause, chain);
     }
 #endif
@@ -360,6 +364,10 @@ private:
       Clause failed;
     };
 
+    struct Shortened {
+      Id id, original;
+    };
+
     // What the user has asked since the last answer.
     struct Question {
       Clause assumptions, perhaps_reset, constraint;
@@ -381,6 +389,41 @@ private:
       if (is_searching_) return Source::Propagator;
       if (id <= ids_of_file_) return Source::File;
       return is_fresh_ ? Source::AddedFirst : Source::AddedLater;
+    }
+
+    // A propagator's forgettable clauses.
+    //
+    // The solver reports every original as irredundant, so a forgettable clause shows only when the solver deletes it
+    // as redundant. The comment `forgotten ID` then comes before the deletion in the log. Only an original that has
+    // arrived during a search can get this comment, and so no clause from add() can.
+
+    // The solver removes false literals from an arriving clause: it derives the shorter clause in its very next step,
+    // and deletes the original as irredundant. The shorter clause is then the one that may be forgotten.
+    void note_shortened_external(Id id, bool is_redundant, const Clause &clause, const Chain &chain) {
+      const bool cites_arrival = arriving_external_ && !chain.empty() && chain.back() == arriving_external_;
+      // A learned clause may cite the original too, but is reported as redundant. The solver never forgets a unit.
+      const bool shortens = cites_arrival && !is_redundant && clause.size() > 1;
+      shortened_external_ = shortens ? Shortened{id, arriving_external_} : Shortened{0, 0};
+      arriving_external_ = 0;
+    }
+
+    // Logs the deletion of a propagator's clause. Returns false, and logs nothing, for any other clause.
+    bool remove_external(Id id, bool is_redundant) {
+      const auto found = external_.find(id);
+      if (found == external_.end()) return false;
+      const Id original = found->second;
+      external_.erase(found);
+      const Shortened shortened = shortened_external_;
+      shortened_external_ = {0, 0};
+      if (!is_redundant && shortened.original == id) {
+        // The original stays live as long as the shorter clause does, so that the comment can name a live clause.
+        external_[shortened.id] = original;
+        return true;
+      }
+      if (is_redundant) writer_.comment("forgotten " + std::to_string(original));
+      writer_.remove(original);
+      if (id != original) writer_.remove(id);
+      return true;
     }
 
     void restore(Id id, const Clause &clause) {
@@ -423,6 +466,11 @@ private:
     Writer &writer_;
     // The clauses that may be restored, each with a hash of its literals.
     std::unordered_map<Id, uint64_t> weakened_;
+    // For each of a propagator's clauses that the solver holds, the id of the original that the clause stands for.
+    std::unordered_map<Id, Id> external_;
+    // The propagator's last original while no lemma has followed it, and the last lemma if it shortens that original.
+    Id arriving_external_ = 0;
+    Shortened shortened_external_ = {0, 0};
     Question asked_;
     Id ids_of_file_ = 0;
     bool is_fresh_ = true, is_searching_ = false;

@@ -16,7 +16,7 @@ ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
 kissat: $(SOLVERS)/kissat $(SOLVERS)/kissat-frat
 portfolio: $(SOLVERS)/portfolio-3.0
 solvers: cadical minisat kissat ipasir portfolio $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/ipasir-sessions
-solvers: $(foreach program,incremental queries sources,$(SOLVERS)/$(program)-2.1 $(SOLVERS)/$(program)-3.0)
+solvers: $(foreach program,incremental queries sources forgetting,$(SOLVERS)/$(program)-2.1 $(SOLVERS)/$(program)-3.0)
 
 # 2.1 is only tested, never timed.
 $(SOLVERS)/2.1/libcadical.a: CADICAL_FLAGS += -O0
@@ -48,6 +48,9 @@ $(SOLVERS)/queries-%: tests/solvers/queries.cpp $(SOLVERS)/%/libcadical.a $(HEAD
 
 $(SOLVERS)/sources-%: tests/solvers/sources.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL) -O0
+
+$(SOLVERS)/forgetting-%: tests/solvers/forgetting.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL)
 
 # One archive with CaDiCaL and this library, in which our ipasir.o replaces CaDiCaL's own.
 $(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $(HEADERS) $(STATIC)
