@@ -42,7 +42,13 @@ INTO = "$(DESTDIR)$(PREFIX)"
 # Outside the system's folders, a program needs a run path to find the shared library.
 RPATH = $(if $(filter /usr,$(PREFIX)),, -Wl,-rpath,$${libdir})
 
-install: $(STATIC)
+FILL_PC = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@RPATH@|$(RPATH)|' \
+	-e 's|@LIBS@|$(SYSTEM_LIBS)|; s|@CXX_LIBRARY@|$(CXX_LIBRARY)|'
+# Building the IPASIR library fetches CaDiCaL, so it is installed only if this run of Make or an earlier one builds it.
+IPASIR := $(BUILD)/solvers/libipasir-frat.a
+BUILT_IPASIR := $(if $(filter ipasir solvers $(IPASIR),$(MAKECMDGOALS)),$(IPASIR),$(wildcard $(IPASIR)))
+
+install: $(STATIC) $(BUILT_IPASIR)
 	install -d $(INTO)/bin $(INTO)/include $(INTO)/lib/pkgconfig $(INTO)/lib/cmake/frat
 	install -m 755 $(RELEASE)/frat $(INTO)/bin
 	install -m 644 include/* $(INTO)/include
@@ -51,10 +57,16 @@ install: $(STATIC)
 	ln -sf $(SHARED_FILE) $(INTO)/lib/$(SONAME)
 	ln -sf $(SONAME) $(INTO)/lib/$(SHARED)
 	$(RELEASE)/frat man $(INTO)/share/man/man1
-	sed 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@RPATH@|$(RPATH)|; s|@LIBS@|$(SYSTEM_LIBS)|' \
-		packaging/frat.pc.in >$(INTO)/lib/pkgconfig/frat.pc
+	$(FILL_PC) packaging/frat.pc.in >$(INTO)/lib/pkgconfig/frat.pc
 	sed 's|@VERSION@|$(VERSION)|' packaging/frat-config-version.cmake.in >$(INTO)/lib/cmake/frat/frat-config-version.cmake
 	install -m 644 packaging/frat-config.cmake packaging/frat-targets.cmake $(INTO)/lib/cmake/frat
+ifneq ($(BUILT_IPASIR),)
+	install -m 644 $(IPASIR) $(INTO)/lib
+	@# Other solvers install an ipasir.h too, so this one has a folder of its own.
+	install -d $(INTO)/include/ipasir-frat
+	install -m 644 $(SOLVERS)/3.0/ipasir.h $(INTO)/include/ipasir-frat
+	$(FILL_PC) packaging/ipasir-frat.pc.in >$(INTO)/lib/pkgconfig/ipasir-frat.pc
+endif
 
 # After a change in src/ffi.
 header:

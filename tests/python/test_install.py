@@ -35,6 +35,21 @@ def test_pkg_config_gives_the_flags(prefix):
     assert "[libfrat.so.0]" in run("readelf -d a.out")
 
 
+def test_pkg_config_gives_the_flags_of_the_ipasir_library(prefix):
+    flags = f"$(PKG_CONFIG_PATH={prefix}/lib/pkgconfig pkg-config --cflags --libs ipasir-frat)"
+    assert "cadical-frat: the outputs agree" in run(f"cc '{ROOT}/c-examples/bmc.c' {flags} && ./a.out 2 4", 20)
+    assert not (prefix / "include/ipasir.h").exists()
+
+
+def test_the_ipasir_library_is_installed_only_if_it_is_built():
+    # In an empty build folder, nothing has been built by an earlier run.
+    plan = f"make -C '{ROOT}' --no-print-directory --dry-run BUILD='{Path.cwd()}/empty'"
+    planned = run(f"{plan} install")
+    assert "libipasir-frat" not in planned and "libcadical" not in planned
+    planned = run(f"{plan} install ipasir")
+    assert planned.index("-c c-examples/ipasir.cpp") < planned.index("pkgconfig/ipasir-frat.pc")
+
+
 @pytest.mark.parametrize("line", ["find_package(frat 0.1 REQUIRED)", f'add_subdirectory("{ROOT}" frat)'])
 def test_cmake_gives_both_libraries(prefix, line):
     Path("CMakeLists.txt").write_text(PROJECT % line)
