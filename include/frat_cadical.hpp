@@ -1,4 +1,5 @@
-// Proofs from an unmodified CaDiCaL 2.1, 2.2 or 3.0. Its src folder must be on the include path.
+// Proofs from an unmodified CaDiCaL, from version 2.1.1 to 3.0. Its src folder must be on the include path.
+// Version 2.1.0 is too old: its connect_proof_tracer() lacks the argument that turns finalizing off.
 //
 //     CaDiCaL::Solver solver;
 //     frat::CadicalProof proof(solver, "p.frat");     // after setting options, before the first clause
