@@ -1,6 +1,7 @@
 """The library as others build against it: from a prefix, from a CMake subdirectory, and from the wheel."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -108,6 +109,14 @@ def test_the_files_for_macos_have_its_names():
     planned = run(f"make -C '{ROOT}' --dry-run --always-make install SYSTEM=Darwin")
     assert "libfrat.0.dylib" in planned and "-exported_symbol" in planned
     assert not any(word in planned for word in ("libfrat.so", "objcopy", "-ldl"))
+
+
+def test_each_compilation_of_cpp_names_its_standard():
+    planned = run(f"make -C '{ROOT}' --dry-run --always-make solvers CC=the-c-compiler CXX=the-cpp-compiler")
+    commands = [line for line in planned.replace("\\\n", " ").splitlines() if "-compiler" in line]
+    of_cpp = [command for command in commands if re.search(r"\.(cpp|cc)\b", command)]
+    assert len(of_cpp) > 10 and [command for command in of_cpp if "the-cpp-compiler -std=c++11" not in command] == []
+    assert [command for command in commands if "the-c-compiler" in command and "-std=c++" in command] == []
 
 
 @pytest.mark.parametrize("has_apt_get", [False, True])
