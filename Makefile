@@ -116,7 +116,8 @@ mutants:
 
 tsan:
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
-		--target $$(rustc --print host-tuple) --test suite -- threads:: parallel:: writer faults::a_job faults::a_pipe faults::a_slow
+		--target $$(rustc --print host-tuple) --test suite -- threads:: parallel:: writer \
+		faults::a_job faults::a_pipe faults::a_slow
 
 include tests/solvers/solvers.mk
 include packaging/release.mk

@@ -59,6 +59,7 @@ def test_a_model_may_falsify_a_forgotten_clause_in_a_log(version):
 
 
 def test_a_model_may_not_falsify_a_deleted_clause_without_the_comment(version):
-    seed = next(seed for seed in range(30) if read_log(run(f"forgetting-{version} {seed} log off")))
+    # This stops at the first log in which a model falsifies a forgotten clause.
+    assert any(read_log(run(f"forgetting-{version} {seed} log off")) for seed in range(30))
     Path("log").write_text(re.sub(r"(?m)^c forgotten .*\n", "", Path("log").read_text()))
     assert "the model falsifies" in run("frat queries log", 1)
