@@ -1,4 +1,5 @@
-// Proofs from an unmodified CaDiCaL 2.1, 2.2 or 3.0. Its src folder must be on the include path.
+// Proofs from an unmodified CaDiCaL, from version 2.1.1 to 3.0. Its src folder must be on the include path.
+// Version 2.1.0 is too old: its connect_proof_tracer() lacks the argument that turns finalizing off.
 //
 //     CaDiCaL::Solver solver;
 //     frat::CadicalProof proof(solver, "p.frat");     // after setting options, before the first clause
@@ -89,7 +90,8 @@ private:
   using Chain = std::vector<Id>;
 
   static const char *too_late() {
-    return "the solver has clauses already, from add() or copy(); connect the proof before the first";
+    return "the solver has been used already, for example by add() or copy(); connect the proof right after setting "
+           "the solver's options";
   }
 
   // From the solver's ids, which count up, to those of a shared proof. A page is freed with its last clause.
@@ -116,6 +118,51 @@ private:
     std::vector<std::unique_ptr<Page>> pages_;
   };
 
+  // How an original has reached the solver, as far as a tracer can tell.
+  enum class Source {
+    // From read_dimacs().
+    File,
+    // From add() or copy() on a fresh solver. The two look alike, since copy() calls add().
+    AddedFirst,
+    // From add(), after read_dimacs() or after a search. A solver in that state cannot be the target of copy().
+    AddedLater,
+    // From an external propagator, which is the only source during a search.
+    Propagator,
+  };
+
+  // The source of each original. The solver's ids count up, so one entry covers a run of originals from one source.
+  class Sources {
+  public:
+    void record(uint64_t id, Source source) {
+      if (runs_.empty() || runs_.back().source != source) runs_.push_back({id, id, source});
+      runs_.back().last = id;
+    }
+
+    // What else than a wrong CNF can explain that the CNF lacks this original.
+    const char *other_cause(uint64_t id) const {
+      for (const Run &run : runs_) {
+        if (id < run.first || id > run.last) continue;
+        switch (run.source) {
+        case Source::File: return "";
+        case Source::AddedFirst:
+          return " If it is, and copy() has filled the solver, add the CNF's clauses instead: a copy holds simplified "
+                 "clauses.";
+        case Source::AddedLater: return " This clause was added later, and the CNF must hold such clauses too.";
+        case Source::Propagator:
+          return " This clause came from the external propagator, and the CNF must hold such clauses too.";
+        }
+      }
+      return "";
+    }
+
+  private:
+    struct Run {
+      uint64_t first, last;
+      Source source;
+    };
+    std::vector<Run> runs_;
+  };
+
   // What this class shares with its tracer, which the solver owns.
   //
   // A solver that is run once, without assumptions, leaves plain FRAT that other tools read too. So such answers
@@ -130,6 +177,8 @@ private:
     bool holds_refutation = false;
     // The answers that the solver has reported, less those that it has concluded.
     long models_owed = 0, refutations_owed = 0;
+    // It stays empty for a shared proof, whose messages do not use the solver's ids.
+    Sources sources;
 
     // For a shared proof. The clause that add_shared() is adding has its id there already.
     bool is_shared = false;
@@ -181,10 +230,9 @@ private:
 
   Result explained(const Result &result) const {
     if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
-    const bool lacks_original = result.message().find("is not in the CNF") != std::string::npos;
-    return lacks_original ? result.saying(result.message() + "; a solver that copy() has filled holds simplified "
-                                                             "clauses, and cannot be held against their source")
-                          : result;
+    if (result.message().find("is not in the CNF") == std::string::npos) return result;
+    return result.saying(result.message() + "; is this the CNF that was solved?" +
+                         log_->sources.other_cause(result.get("clause")));
   }
 
   // A query is logged when its answer comes, since only that tells what a constraint has added to it.
@@ -197,23 +245,38 @@ private:
       if (writer_.get()) weakened_[id] = set_hash(clause);
     }
     void delete_clause(Id id, bool is_redundant, const Clause &clause) override {
-      if (is_redundant || !weakened_.count(id)) log_->remove(id, clause);
+      if (!is_redundant && weakened_.count(id)) return;
+      if (external_.empty() || !remove_external(id, is_redundant)) log_->remove(id, clause);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
       if (restored) return restore(id, clause);
       if (log_->holds_answers()) log_->become_incremental();
+      if (!log_->is_shared && writer_.get()) log_->sources.record(id, source_of(id));
       log_->original(id, clause);
+      if (is_searching_ && log_->takes_queries && writer_.get()) external_[id] = arriving_external_ = id;
+    }
+
+    // read_dimacs() reserves the first ids for the clauses that the file's header announces.
+    void begin_proof(Id reserved) override {
+      ids_of_file_ = reserved;
+      is_fresh_ = false;
+    }
+    void solve_query() override {
+      is_searching_ = true;
+      is_fresh_ = false;
     }
 
 #ifdef CADICAL_MAJOR
-    void add_derived_clause(Id id, bool, int pivot, const Clause &clause, const Chain &chain) override {
+    void add_derived_clause(Id id, bool is_redundant, int pivot, const Clause &clause, const Chain &chain) override {
+      note_shortened_external(id, is_redundant, clause, chain);
       if (!pivot) return log_->add(id, clause, chain);
       Clause ordered(clause);
       std::stable_partition(ordered.begin(), ordered.end(), [pivot](int lit) { return lit == pivot; });
       log_->add(id, ordered, chain);
     }
 #else
-    void add_derived_clause(Id id, bool, const Clause &clause, const Chain &chain) override {
+    void add_derived_clause(Id id, bool is_redundant, const Clause &clause, const Chain &chain) override {
+      note_shortened_external(id, is_redundant, clause, chain);
       log_->add(id, clause, chain);
     }
 #endif
@@ -245,6 +308,8 @@ private:
     }
 
     void report_status(int status, Id) override {
+      // To find the failed assumptions, the solver may still ask a propagator for reasons.
+      is_searching_ = status == 20;
       log_->models_owed += status == 10;
       log_->refutations_owed += status == 20;
       if (status != 0 || !takes_answer()) return;
@@ -271,6 +336,7 @@ private:
     }
 
     void conclude_unsat(CaDiCaL::ConclusionType type, const Chain &) override {
+      is_searching_ = false;
       log_->refutations_owed--;
       if (!takes_answer()) return;
       if (type == CaDiCaL::CONFLICT) {
@@ -299,6 +365,10 @@ private:
       Clause failed;
     };
 
+    struct Shortened {
+      Id id, original;
+    };
+
     // What the user has asked since the last answer.
     struct Question {
       Clause assumptions, perhaps_reset, constraint;
@@ -316,10 +386,52 @@ private:
       return hash;
     }
 
+    Source source_of(Id id) const {
+      if (is_searching_) return Source::Propagator;
+      if (id <= ids_of_file_) return Source::File;
+      return is_fresh_ ? Source::AddedFirst : Source::AddedLater;
+    }
+
+    // A propagator's forgettable clauses.
+    //
+    // The solver reports every original as irredundant, so a forgettable clause shows only when the solver deletes it
+    // as redundant. The comment `forgotten ID` then comes before the deletion in the log. Only an original that has
+    // arrived during a search can get this comment, and so no clause from add() can.
+
+    // The solver removes false literals from an arriving clause: it derives the shorter clause in its very next step,
+    // and deletes the original as irredundant. The shorter clause is then the one that may be forgotten.
+    void note_shortened_external(Id id, bool is_redundant, const Clause &clause, const Chain &chain) {
+      const bool cites_arrival = arriving_external_ && !chain.empty() && chain.back() == arriving_external_;
+      // A learned clause may cite the original too, but is reported as redundant. The solver never forgets a unit.
+      const bool shortens = cites_arrival && !is_redundant && clause.size() > 1;
+      shortened_external_ = shortens ? Shortened{id, arriving_external_} : Shortened{0, 0};
+      arriving_external_ = 0;
+    }
+
+    // Logs the deletion of a propagator's clause. Returns false, and logs nothing, for any other clause.
+    bool remove_external(Id id, bool is_redundant) {
+      const auto found = external_.find(id);
+      if (found == external_.end()) return false;
+      const Id original = found->second;
+      external_.erase(found);
+      const Shortened shortened = shortened_external_;
+      shortened_external_ = {0, 0};
+      if (!is_redundant && shortened.original == id) {
+        // The original stays live as long as the shorter clause does, so that the comment can name a live clause.
+        external_[shortened.id] = original;
+        return true;
+      }
+      if (is_redundant) writer_.comment("forgotten " + std::to_string(original));
+      writer_.remove(original);
+      if (id != original) writer_.remove(id);
+      return true;
+    }
+
     void restore(Id id, const Clause &clause) {
       const auto found = weakened_.find(id);
       if (found != weakened_.end() && found->second == set_hash(clause)) return (void)weakened_.erase(found);
       if (!writer_.get()) return;
+      if (found != weakened_.end()) return log_->refuse("the solver restores a clause with other literals than it had");
       log_->refuse("the solver restores a clause that it was never given, as after copy(); add the clauses instead");
     }
 
@@ -355,7 +467,14 @@ private:
     Writer &writer_;
     // The clauses that may be restored, each with a hash of its literals.
     std::unordered_map<Id, uint64_t> weakened_;
+    // For each of a propagator's clauses that the solver holds, the id of the original that the clause stands for.
+    std::unordered_map<Id, Id> external_;
+    // The propagator's last original while no lemma has followed it, and the last lemma if it shortens that original.
+    Id arriving_external_ = 0;
+    Shortened shortened_external_ = {0, 0};
     Question asked_;
+    Id ids_of_file_ = 0;
+    bool is_fresh_ = true, is_searching_ = false;
   };
 
   std::shared_ptr<Log> log_;

@@ -1,6 +1,7 @@
 """The library as others build against it: from a prefix, from a CMake subdirectory, and from the wheel."""
 
 import os
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -33,6 +34,21 @@ def test_pkg_config_gives_the_flags(prefix):
     flags = f"$(PKG_CONFIG_PATH={prefix}/lib/pkgconfig pkg-config --cflags --libs frat)"
     assert run(f"cc '{EXAMPLE}' {flags} && ./a.out") == "s VERIFIED\n"
     assert "[libfrat.so.0]" in run("readelf -d a.out")
+
+
+def test_pkg_config_gives_the_flags_of_the_ipasir_library(prefix):
+    flags = f"$(PKG_CONFIG_PATH={prefix}/lib/pkgconfig pkg-config --cflags --libs ipasir-frat)"
+    assert "cadical-frat: the outputs agree" in run(f"cc '{ROOT}/c-examples/bmc.c' {flags} && ./a.out 2 4", 20)
+    assert not (prefix / "include/ipasir.h").exists()
+
+
+def test_the_ipasir_library_is_installed_only_if_it_is_built():
+    # In an empty build folder, nothing has been built by an earlier run.
+    plan = f"make -C '{ROOT}' --no-print-directory --dry-run BUILD='{Path.cwd()}/empty'"
+    planned = run(f"{plan} install")
+    assert "libipasir-frat" not in planned and "libcadical" not in planned
+    planned = run(f"{plan} install ipasir")
+    assert planned.index("-c c-examples/ipasir.cpp") < planned.index("pkgconfig/ipasir-frat.pc")
 
 
 @pytest.mark.parametrize("line", ["find_package(frat 0.1 REQUIRED)", f'add_subdirectory("{ROOT}" frat)'])
@@ -93,6 +109,14 @@ def test_the_files_for_macos_have_its_names():
     planned = run(f"make -C '{ROOT}' --dry-run --always-make install SYSTEM=Darwin")
     assert "libfrat.0.dylib" in planned and "-exported_symbol" in planned
     assert not any(word in planned for word in ("libfrat.so", "objcopy", "-ldl"))
+
+
+def test_each_compilation_of_cpp_names_its_standard():
+    planned = run(f"make -C '{ROOT}' --dry-run --always-make solvers CC=the-c-compiler CXX=the-cpp-compiler")
+    commands = [line for line in planned.replace("\\\n", " ").splitlines() if "-compiler" in line]
+    of_cpp = [command for command in commands if re.search(r"\.(cpp|cc)\b", command)]
+    assert len(of_cpp) > 10 and [command for command in of_cpp if "the-cpp-compiler -std=c++11" not in command] == []
+    assert [command for command in commands if "the-c-compiler" in command and "-std=c++" in command] == []
 
 
 @pytest.mark.parametrize("has_apt_get", [False, True])
