@@ -231,8 +231,8 @@ private:
   Result explained(const Result &result) const {
     if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
     if (result.message().find("is not in the CNF") == std::string::npos) return result;
-    return result.saying(result.message() + "; is this the CNF that was solved?" +
-                         log_->sources.other_cause(result.get("clause")));
+    // The library's message ends by asking whether this is the CNF that was solved.
+    return result.saying(result.message() + log_->sources.other_cause(result.get("clause")));
   }
 
   // A query is logged when its answer comes, since only that tells what a constraint has added to it.

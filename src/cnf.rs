@@ -5,6 +5,13 @@
 use crate::error::{Error, Result};
 use crate::memory::{Buf, Exhausted, exhausted};
 
+/// The literals in ascending order and without repeats, so that two clauses can be compared as sets.
+pub(crate) fn sorted_set(lits: &[i32]) -> Buf<i32> {
+    let mut set: Buf<i32> = lits.iter().copied().collect();
+    set.sort_and_dedup();
+    set
+}
+
 /// Ascending numbers, in four bytes each.
 #[derive(Default)]
 struct Ends {

@@ -4,9 +4,14 @@
 //! that refutes those clauses alone. All are renumbered into one FRAT proof, in which a part's
 //! lemmas are deleted at its end and only its conclusion stays. Nothing is trusted here: that proof
 //! then goes through the elaborator, which also trims it.
+//!
+//! The conclusions of earlier parts are live during a later part, and so are candidates of its RAT, PR and SR steps.
+//! Each lemma of the part for the cube B holds the negation of B. If an earlier cube A contradicts B, the conclusion
+//! ¬A has a literal of B, and needs no hints as a candidate. If A overlaps B, then ¬A is *shielded* first: it gives way to
+//! the clauses ¬A ∨ b, one for each literal b of B, which need no hints either. With ¬B they give ¬A back.
 
 use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
+use crate::cnf::{Cnf, sorted_set};
 use crate::convert::Tracker;
 use crate::error::{Error, Result, Status, list};
 use crate::format::Reader;
@@ -22,28 +27,102 @@ pub(crate) struct Merger<'a, S> {
     monitor: &'a Monitor,
     originals: u64,
     last: ClauseId,
-    /// The id of each part's conclusion.
+    /// The negated cube of each part, and the id that it has now for each part that is done.
+    negated_cubes: &'a Cnf,
     conclusions: Buf<ClauseId>,
+    /// Each variable of a cube, with the index of that cube. They are sorted.
+    cubes_by_variable: Buf<(u32, u32)>,
+    /// During a part: the variables that its steps have changed, and the index of each conclusion that is shielded, with
+    /// the ids of the clauses that stand for it.
+    changed: IdMap<()>,
+    shielded: Buf<(usize, Buf<i64>)>,
     /// For each part and the cover: its name, and the last id before it.
     parts: Buf<(String, ClauseId)>,
 }
 
 impl<'a, S: Sink> Merger<'a, S> {
-    pub fn new(cnf: &Cnf, mut sink: S, monitor: &'a Monitor) -> Result<Self> {
+    pub fn new(cnf: &Cnf, negated_cubes: &'a Cnf, mut sink: S, monitor: &'a Monitor) -> Result<Self> {
         let mut tracker = Tracker::default();
         for (id, lits) in (1..).map(ClauseId).zip(cnf.clauses()) {
             tracker.take(Step::Original(id, lits), Place::NOWHERE, &mut sink)?;
         }
-        let (originals, conclusions, parts) = (cnf.len() as u64, Buf::new(), Buf::new());
-        Ok(Self { sink, tracker, monitor, originals, last: ClauseId(originals), conclusions, parts })
+        let variables_of = |(index, cube): (u32, &'a [i32])| cube.iter().map(move |lit| (lit.unsigned_abs(), index));
+        let mut cubes_by_variable: Buf<_> = (0..).zip(negated_cubes.clauses()).flat_map(variables_of).collect();
+        cubes_by_variable.sort_and_dedup();
+        Ok(Self {
+            sink,
+            tracker,
+            monitor,
+            originals: cnf.len() as u64,
+            last: ClauseId(cnf.len() as u64),
+            negated_cubes,
+            conclusions: Buf::new(),
+            cubes_by_variable,
+            changed: IdMap::default(),
+            shielded: Buf::new(),
+            parts: Buf::new(),
+        })
     }
 
-    /// Adds the next part, which must derive `conclusion`.
-    pub fn part(&mut self, reader: Reader, conclusion: &[i32]) -> Result<()> {
-        let originals = self.originals;
-        let id = self.copy(reader, conclusion, |id| (id.0 <= originals).then_some(id))?;
+    /// Adds the next part, which must derive the next negated cube.
+    pub fn part(&mut self, reader: Reader) -> Result<()> {
+        let (originals, conclusion) = (self.originals, sorted_set(self.negated_cubes.clause(self.conclusions.len())));
+        let id = self.copy(reader, &conclusion, |id| (id.0 <= originals).then_some(id))?;
+        self.changed = IdMap::default();
+        while let Some((index, mut shields)) = self.shielded.pop() {
+            shields.push(id.hint());
+            self.conclusions[index] = self.add(&sorted_set(self.negated_cubes.clause(index)), &shields)?;
+            self.delete(&shields[..shields.len() - 1])?;
+        }
         self.conclusions.push(id);
         Ok(())
+    }
+
+    /// Adds a RUP lemma of our own under the next id, and returns that.
+    fn add(&mut self, lits: &[i32], hints: &[i64]) -> Result<ClauseId> {
+        self.last.0 += 1;
+        self.tracker
+            .take(Step::Add(Lemma::new(self.last, lits, hints)), Place::NOWHERE, &mut self.sink)
+            .map(|()| self.last)
+    }
+
+    fn delete(&mut self, ids: &[i64]) -> Result<()> {
+        self.tracker.take(Step::DeleteIds(ids), Place::NOWHERE, &mut self.sink)
+    }
+
+    /// Must come before a lemma of the part that derives `conclusion`. If the lemma is no RUP step, this shields the
+    /// earlier conclusions that have a variable which the lemma changes.
+    fn shield_from(&mut self, lemma: &Lemma, conclusion: &[i32]) -> Result<()> {
+        let witness = lemma.justification.written_lits();
+        if witness.is_empty() && !lemma.hints.is_empty() && lemma.hints.iter().all(|&hint| hint > 0) {
+            return Ok(());
+        }
+        for variable in lemma.lits.iter().take(1).chain(witness).map(|lit| lit.unsigned_abs()) {
+            if !self.changed.insert(variable.into(), ()) {
+                continue;
+            }
+            let position_of =
+                |index: usize| self.cubes_by_variable.partition_point(|&entry| entry < (variable, index as u32));
+            for position in position_of(0)..position_of(self.conclusions.len()) {
+                self.shield(self.cubes_by_variable[position].1 as usize, conclusion)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn shield(&mut self, index: usize, conclusion: &[i32]) -> Result<()> {
+        let (id, earlier) = (self.conclusions[index], self.negated_cubes.clause(index));
+        if id == ClauseId::NONE || earlier.iter().any(|lit| conclusion.binary_search(&-lit).is_ok()) {
+            return Ok(());
+        }
+        let (earlier, mut shields) = (sorted_set(earlier), Buf::new());
+        for lit in conclusion.iter().filter(|lit| earlier.binary_search(lit).is_err()) {
+            let longer: Buf<i32> = earlier.iter().copied().chain([-lit]).collect();
+            shields.push(self.add(&longer, &[id.hint()])?.hint());
+        }
+        self.conclusions[index] = ClauseId::NONE;
+        self.shielded.push((index, shields));
+        self.delete(&[id.hint()])
     }
 
     /// Adds the cover, whose originals are the conclusions in their order. Returns the sink, and
@@ -60,15 +139,15 @@ impl<'a, S: Sink> Merger<'a, S> {
         Ok((self.sink, source))
     }
 
-    /// Copies lemmas up to the first that `conclusion` includes, and returns its id. It alone stays live.
+    /// Copies lemmas up to the first that the sorted `conclusion` includes. Returns the id of the conclusion, which alone
+    /// stays live.
     fn copy(
         &mut self,
         reader: Reader,
         conclusion: &[i32],
         original: impl Fn(ClauseId) -> Option<ClauseId>,
     ) -> Result<ClauseId> {
-        let (name, mut sorted) = (reader.name().to_owned(), conclusion.iter().copied().collect::<Buf<_>>());
-        sorted.sort_unstable();
+        let name = reader.name().to_owned();
         self.parts.push((name.clone(), self.last));
         let (mut ids, mut hints, mut reached) = (IdMap::<ClauseId>::default(), Buf::new(), None);
         reader.feed(false, self.monitor, &mut |step: Step, place| match step {
@@ -77,6 +156,7 @@ impl<'a, S: Sink> Merger<'a, S> {
                 Err(Error::misuse("XOR steps cannot be merged; elaborate this part with the option `plain`"))
             }
             Step::Add(lemma) => {
+                self.shield_from(&lemma, conclusion)?;
                 hints.clear();
                 for &hint in lemma.hints {
                     let id = ClauseId::of_hint(hint);
@@ -88,17 +168,16 @@ impl<'a, S: Sink> Merger<'a, S> {
                     );
                 }
                 self.last.0 += 1;
-                if lemma.lits.iter().all(|lit| sorted.binary_search(lit).is_ok()) {
-                    reached = Some(self.last);
+                if lemma.lits.iter().all(|lit| conclusion.binary_search(lit).is_ok()) {
+                    reached = Some((self.last, sorted_set(lemma.lits).len() == conclusion.len()));
                 } else if !ids.insert(lemma.id.0, self.last) {
                     return Err(Error::malformed(format!("the id {} is in use", lemma.id)));
                 }
                 self.tracker.take(Step::Add(Lemma { id: self.last, hints: &hints, ..lemma }), place, &mut self.sink)
             }
-            Step::DeleteIds(gone) => gone
-                .iter()
-                .filter_map(|&id| ids.remove(id as u64))
-                .try_for_each(|id| self.tracker.take(Step::DeleteIds(&[id.hint()]), Place::NOWHERE, &mut self.sink)),
+            Step::DeleteIds(gone) => {
+                gone.iter().filter_map(|&id| ids.remove(id as u64)).try_for_each(|id| self.delete(&[id.hint()]))
+            }
             Step::Original(..)
             | Step::Delete(..)
             | Step::Finalize(..)
@@ -112,9 +191,15 @@ impl<'a, S: Sink> Merger<'a, S> {
             | Step::Restore(_) => unreachable!("LRAT has no such step"),
         })?;
         let rest: Buf<_> = ids.iter().map(|entry| entry.1.hint()).collect();
-        self.tracker.take(Step::DeleteIds(&rest), Place::NOWHERE, &mut self.sink)?;
+        self.delete(&rest)?;
         let missing =
             || Error::new(Status::NoRefutation, format!("it does not derive the clause {}", list(conclusion)));
-        reached.ok_or_else(|| missing().in_file(&name))
+        let (id, is_exact) = reached.ok_or_else(|| missing().in_file(&name))?;
+        if is_exact {
+            return Ok(id);
+        }
+        // The lemma is shorter, as the clean copy of an original may be. The cover's hints fit only the conclusion itself.
+        let exact = self.add(conclusion, &[id.hint()])?;
+        self.delete(&[id.hint()]).map(|()| exact)
     }
 }

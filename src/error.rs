@@ -10,6 +10,13 @@ use std::{fmt, io};
 use crate::clause_id::ClauseId;
 use crate::place::Place;
 
+/// The first question to ask when a proof and its formula disagree.
+pub(crate) const WRONG_CNF: &str = "is this the CNF that was solved?";
+
+/// What a refusal under `rup-only` says of a RAT step on a variable that the formula lacks.
+pub(crate) const NEW_VARIABLE: &str =
+    "that variable is new, as in bounded variable addition, which Kissat turns off with `--factor=false`";
+
 /// The result of anything in this crate.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 

@@ -180,6 +180,8 @@ pub(crate) struct WriterSettings {
     pub check: Check,
     /// It is false only for a writer that checks.
     pub writes_proof: bool,
+    /// Whether the option `input-format` names DSR or LSR, so that the streamed LRAT is for lsr-check from its start.
+    pub is_named_sr: bool,
     pub tracks: bool,
     pub has_thread: bool,
     pub cnf_path: Option<PathBuf>,

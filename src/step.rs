@@ -340,6 +340,15 @@ impl<'a> Step<'a> {
     }
 }
 
+/// The comment `original ID is forgotten` says that later models need not satisfy that original, which must be live. A
+/// solver writes it for a clause that it was allowed to drop, such as a forgettable clause of CaDiCaL's propagator.
+///
+/// It is a comment and no step of its own, so that other tools can still read the proof.
+pub(crate) fn forgotten_original(comment: &[u8]) -> Option<ClauseId> {
+    let id = comment.strip_prefix(b"original ")?.strip_suffix(b" is forgotten")?;
+    std::str::from_utf8(id).ok()?.parse().ok().map(ClauseId)
+}
+
 /// Whatever takes steps in the solver's order of time.
 pub(crate) trait Sink {
     fn take(&mut self, step: Step<'_>, place: Place) -> Result<()>;

@@ -162,24 +162,54 @@ fn check_cover(terms: &[i32], hints: &[i64], clauses: &Clauses, cancel: &Cancel)
     if variables.len() > 64 {
         return Err("it is past the limit of 64 variables".to_owned());
     }
-    // Each entry is the start of a clause over the variables, and the hints that may yet be a subset of it.
-    let mut open: Buf<(Buf<i32>, Buf<&[i32]>)> =
-        [(Buf::new(), hints.iter().map(|hint| &hint[..]).collect())].into_iter().collect();
-    while let Some((clause, hints)) = open.pop() {
-        cancel.check().map_err(|error| error.to_string())?;
-        if hints.iter().any(|hint| hint.iter().all(|lit| clause.contains(lit))) {
-            continue;
+    // A hint with any other variable is no subset of a clause over these variables.
+    let is_usable = |hint: &&[i32]| hint.iter().all(|lit| variables.binary_search(&lit.abs()).is_ok());
+    let usable: Buf<&[i32]> = hints.iter().map(|hint| &hint[..]).filter(is_usable).collect();
+    Extensions { terms, variables, clause: Vec::new(), cancel }.check(&usable).map(drop)
+}
+
+/// The clauses over all the variables of an XOR that begin with the literals of `clause`.
+struct Extensions<'a> {
+    terms: &'a [i32],
+    variables: &'a [i32],
+    clause: Vec<i32>,
+    cancel: &'a Cancel,
+}
+
+impl Extensions<'_> {
+    /// Checks that each of them that the XOR implies has one of the `hints` as a subset. Returns the literals of `clause`
+    /// that this rests on, as a bit for each position. The same then holds for any clause with those literals.
+    fn check(&mut self, hints: &[&[i32]]) -> Result<u64, String> {
+        self.cancel.check().map_err(|error| error.to_string())?;
+        let clause = &self.clause;
+        let is_missing = |lit: &&i32| !clause.contains(lit);
+        let is_free = |variable: &&i32| !clause.iter().any(|lit| lit.abs() == **variable);
+        let closest = hints.iter().min_by_key(|hint| hint.iter().filter(is_missing).count());
+        if let Some(subset) = closest.filter(|hint| hint.iter().all(|lit| clause.contains(lit))) {
+            return Ok((0..)
+                .zip(clause)
+                .filter(|(_, lit)| subset.contains(lit))
+                .map(|(position, _)| 1 << position)
+                .sum());
         }
-        match variables.get(clause.len()) {
-            Some(&variable) => open.extend([variable, -variable].into_iter().map(|lit| {
-                (
-                    clause.iter().copied().chain([lit]).collect(),
-                    hints.iter().copied().filter(|hint| !hint.contains(&-lit)).collect(),
-                )
-            })),
-            None if evaluate(terms, clause.iter().map(|lit| -lit)) == Some(false) => {}
-            None => return Err(format!("none of its hints is or subsumes {}", list(clause.iter()))),
+        let Some(&next) = closest.and_then(|hint| hint.iter().find(is_missing)).or(self.variables.iter().find(is_free))
+        else {
+            return match evaluate(self.terms, clause.iter().map(|lit| -lit)) {
+                Some(false) => Ok(u64::MAX),
+                _ => Err(format!("none of its hints is or subsumes {}", list(clause))),
+            };
+        };
+        let (position, mut rests_on) = (1 << clause.len(), 0);
+        for lit in [-next, next] {
+            self.clause.push(lit);
+            let of_half =
+                self.check(&hints.iter().copied().filter(|hint| !hint.contains(&-lit)).collect::<Buf<_>>())?;
+            self.clause.pop();
+            if of_half & position == 0 {
+                return Ok(of_half);
+            }
+            rests_on |= of_half;
         }
+        Ok(rests_on & (position - 1))
     }
-    Ok(())
 }

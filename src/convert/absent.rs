@@ -1,9 +1,10 @@
 //! Deletions by literals that name no live clause.
 //!
-//! DRAT allows them. But a solver that writes them mostly deletes the wrong literals throughout, and
-//! now and then hits a clause that it still needs. So a lemma that fails later points back to them.
+//! DRAT allows them. But most often they mean that the proof is of another formula. Otherwise the solver mostly deletes
+//! the wrong literals throughout, and now and then hits a clause that it still needs. So a lemma that fails later points
+//! back to them.
 
-use crate::error::{Error, Status, list};
+use crate::error::{Error, Status, WRONG_CNF, list};
 use crate::place::Place;
 
 #[derive(Clone, Default)]
@@ -35,7 +36,7 @@ impl AbsentDeletions {
             return error;
         }
         error.note(format!(
-            "the solver's deletions may be wrong: already at {place} it deletes {lits}, which is no live clause"
+            "{WRONG_CNF} If it is, the solver's deletions may be wrong: already at {place} it deletes {lits}, which is no live clause"
         ))
     }
 }

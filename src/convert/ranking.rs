@@ -7,6 +7,7 @@ use std::mem::take;
 
 use crate::report::TagCost;
 use crate::step::Step;
+use crate::step::forgotten_original;
 
 #[derive(Clone, Copy, Default)]
 struct Cost {
@@ -61,6 +62,7 @@ impl Ranking {
                 Some(tag) => self.credit(Some(format!("t {tag}")), Cost::of(lemma.hints, 0)),
                 None => self.run.add(Cost::of(lemma.hints, 0)),
             },
+            Step::Comment(text) if forgotten_original(text).is_some() => {}
             Step::Comment(text) => {
                 let (before, run) = (self.comment.replace(label(text)), take(&mut self.run));
                 self.credit(before, run);
@@ -88,6 +90,7 @@ impl Ranking {
                 self.run.add(last);
                 self.last = Cost::of(lemma.hints, work);
             }
+            Step::Comment(text) if forgotten_original(text).is_some() => {}
             Step::Comment(text) => {
                 let mut run = take(&mut self.run);
                 run.add(last);

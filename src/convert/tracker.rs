@@ -94,11 +94,6 @@ impl Tracker {
         self.engine.db().get(id).is_some()
     }
 
-    /// The largest id up to `most` that no live clause has.
-    pub fn spare_id(&self, most: ClauseId) -> ClauseId {
-        self.engine.db().spare_id(most)
-    }
-
     /// Finalizes the live clauses and XORs.
     pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
         self.engine.finalize(sink)

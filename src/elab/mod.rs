@@ -4,8 +4,9 @@
 //! on a stack. The replay (`replay.rs`) pops and writes them. LRAT has a shorter way, in `by_hints.rs`.
 //!
 //! This file decides what happens when the backward pass fails, or meets a clause without a `d` or `f` step.
-//! The proof is then read forward, for one of two ends: to find the clauses that lack their `f` step and
-//! start again with them, or to tell the fault in the solver's order of time.
+//! The proof is then read forward. That may show what the backward pass lacked, which then starts again: the clauses
+//! without an `f` step, or the literals of the XORs that are removed by id. Otherwise it tells the fault in the solver's
+//! order of time.
 
 mod backward;
 mod by_hints;
@@ -77,6 +78,12 @@ impl Elaboration<'_> {
         let mut forward_report = Report::default();
         if attempt.has_met_unfinalized || attempt.outcome.is_err() {
             let mut forward = self.check_forward(Lemmas::None)?;
+            if forward.has_removed_xor_by_id() {
+                drop((attempt, forward));
+                trace!("the backward pass starts again, with the literals of the XORs that are removed by id");
+                let proof = &self.proof.with_restated_xors(self.settings, self.monitor, report)?;
+                return Elaboration { proof, ..*self }.run_on(threads, report);
+            }
             forward.expect_finalized().map_err(|error| error.in_file(self.proof.name()))?;
             if attempt.outcome.is_err() && forward.report().unfinalized > 0 {
                 trace!("the backward pass starts again, with the clauses that lack their `f` step");

@@ -5,7 +5,7 @@
 use super::step_file::{Direction, StepFile, StepFileWriter};
 use crate::batch::Batch;
 use crate::cnf::Cnf;
-use crate::convert::{AbsentDeletions, PostponedDeletions, ToFrat};
+use crate::convert::{AbsentDeletions, PostponedDeletions, RestatedXors, ToFrat};
 use crate::error::Result;
 use crate::format::{ProofFile, Reader, StoredProof};
 use crate::io::{Fill, Stored};
@@ -84,6 +84,26 @@ impl NumberedProof {
         read?;
         converter.finish(&mut steps)?;
         Ok(Self { absent_deletions: converter.absent_deletions().cloned(), ..steps.finish(&name)?.into() })
+    }
+
+    /// The same proof, in which each step that removes an XOR has that XOR's literals. `report` gets the counts of the
+    /// steps, unless they have been counted already.
+    pub(super) fn with_restated_xors(
+        &self,
+        settings: &JobSettings,
+        monitor: &Monitor,
+        report: &mut Report,
+    ) -> Result<Self> {
+        let mut steps = StepFileWriter::new(&settings.temporary, settings.overlaps_io)?;
+        let (mut restated, mut counts) = (RestatedXors::default(), Report::default());
+        self.read_forward(monitor, |step, place| {
+            counts.count(&step);
+            restated.take(step, place, &mut steps).map(|()| true)
+        })?;
+        if !self.is_converted() {
+            report.absorb(counts);
+        }
+        steps.finish(self.name()).map(Self::from)
     }
 
     fn bytes(&self) -> &Stored {

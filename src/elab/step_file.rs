@@ -46,31 +46,6 @@ impl StepFileWriter {
         Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)? })
     }
 
-    /// Lends `use_proof` the steps so far, followed by those that `end_proof` adds. Then those are dropped
-    /// again, and writing can go on. The writer must have been made without a thread.
-    pub fn with_ending<T>(
-        &mut self,
-        name: &str,
-        end_proof: impl FnOnce(&mut Self) -> Result<()>,
-        use_proof: impl FnOnce(StepFile) -> Result<T>,
-    ) -> Result<T> {
-        self.writer.send(&mut self.batch)?;
-        let len = self.scratch().len();
-        end_proof(self)?;
-        self.writer.send(&mut self.batch)?;
-        let stored = Stored::plain(std::mem::replace(self.scratch(), Scratch::new(&Temporary::InMemory)?), name);
-        let result = use_proof(StepFile(stored.clone()))?;
-        *self.scratch() = stored.into_scratch();
-        self.scratch().truncate(len).map(|()| result)
-    }
-
-    fn scratch(&mut self) -> &mut Scratch {
-        match &mut self.writer {
-            WriteBehind::Inline(writer) => &mut writer.scratch,
-            WriteBehind::Threaded(_) => unreachable!("the storage is with the thread"),
-        }
-    }
-
     /// `name` is what messages call the proof.
     pub fn finish(mut self, name: &str) -> Result<StepFile> {
         self.writer.send(&mut self.batch)?;

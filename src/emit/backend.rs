@@ -268,7 +268,8 @@ fn start_checker(
         ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &settings.cancel);
     if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {
         let output = outputs::create(path, Holds::Lrat, settings.writing.compression, &settings.cancel)?;
-        let writer = LratWriter::new(output, settings.writing.lrat_encoding, cnf.len(), false)?;
+        let mut writer = LratWriter::new(output, settings.writing.lrat_encoding, cnf.len(), false)?;
+        writer.use_lsr_letters(settings.is_named_sr);
         checker.stream_to(LratStream::new(writer, &problem));
     }
     Ok(checker)
@@ -288,7 +289,7 @@ fn finish_checker(
     let is_verified = checker.has_conclusion();
     let (report, lrat) = checker.finish();
     if let Some(lrat) = lrat.filter(|_| is_verified) {
-        lrat.finish()?.publish()?;
+        lrat.finish(&settings.cancel)?.publish()?;
     }
     Ok(Report { verified: u64::from(is_verified), ignored_deletions, ..report })
 }

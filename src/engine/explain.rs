@@ -24,6 +24,13 @@ impl<Data> Engine<Data> {
         self.prove(&Lemma { hints: &[], ..*lemma }, &lits, &[], lenient, &mut proof).map(|()| proof)
     }
 
+    /// The pivot, if the lemma is no RUP step but a valid RAT step. It is for messages only.
+    #[cold]
+    pub fn pivot_of_rat_step(&mut self, lemma: &Lemma, policy: Policy) -> Option<i32> {
+        let proof = self.prove_afresh(lemma, Policy { rup_only: false, may_try_rat_first: false, ..policy }).ok()?;
+        (proof.rule() == Rule::Rat).then(|| self.db.variables.number(proof.witness()[0]))
+    }
+
     /// The live clauses must be those that `lemma` was refused with.
     #[cold]
     pub fn explain(&mut self, lemma: &Lemma, refusal: Refusal, policy: Policy, history: &impl History<Data>) -> Error {

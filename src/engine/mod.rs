@@ -207,6 +207,15 @@ impl<Data> Engine<Data> {
         &mut self.xors
     }
 
+    /// Sets `chain` to the hints for a unit that the search derived. They may be such units too.
+    pub fn derive_unit(&mut self, unit: ClauseRef, chain: &mut Buf<ClauseRef>) {
+        chain.clear();
+        if let Some(search) = &mut self.search {
+            let lit = self.db.lits(unit)[0];
+            search.append_derivation(&mut self.db.arena, lit, chain);
+        }
+    }
+
     /// Keeps a withdrawn clause as a candidate of all RAT and PR steps to come.
     pub fn keep_as_late_original(&mut self, clause: ClauseRef) {
         self.occurrences.keep_original(&mut self.db.arena, clause);

@@ -5,7 +5,7 @@
 //! longer true are looked at again. Every watched literal was in the last model, so a short model is checked in a short
 //! time, however many variables the formula has.
 //!
-//! Invariant: each clause that is no tautology is in exactly one list: that of one of its literals, or `unwatched`.
+//! Invariant: each clause that is not exempt is in exactly one list: that of one of its literals, or `unwatched`.
 //! `watched` holds each literal whose list is not empty, once.
 
 use bytemuck::cast_slice;
@@ -16,6 +16,7 @@ use super::lit_set::LitSet;
 use super::lrat_lemma::is_tautology;
 use crate::clause_id::ClauseId;
 use crate::error::{Error, Result, list};
+use crate::id_map::IdMap;
 use crate::memory::{Buf, Exhausted, exhausted};
 use crate::parity::Parity;
 
@@ -31,6 +32,7 @@ pub(crate) struct ModelChecker {
     watchers: ByLit<u32>,
     unwatched: u32,
     watched: Buf<Lit>,
+    forgotten: IdMap<()>,
     model: LitSet,
     /// The watched literals that the current model does not hold.
     lost: Buf<Lit>,
@@ -39,15 +41,30 @@ pub(crate) struct ModelChecker {
 }
 
 impl ModelChecker {
-    /// Adds an original, whose literals must not repeat.
+    /// Adds an original, whose literals must not repeat. Returns a name for [`Self::forget`], which is never 0.
     #[inline]
-    pub fn add(&mut self, lits: &[Lit]) {
+    pub fn add(&mut self, lits: &[Lit]) -> u32 {
         if self.words.len() + NEXT_IN_LIST + lits.len() > u32::MAX as usize {
             exhausted(Exhausted::Size("2^32 literals in the originals that models are checked against"));
         }
         self.words.extend_from_slice(&[self.unwatched, lits.len() as u32]);
         self.unwatched = self.words.len() as u32;
         self.words.extend_from_slice(cast_slice(lits));
+        self.unwatched
+    }
+
+    /// Later models need not satisfy this original. The name 0 stands for none.
+    pub fn forget(&mut self, clause: u32) {
+        if clause != NO_CLAUSE {
+            self.forgotten.insert(clause.into(), ());
+        }
+    }
+
+    /// Whether a model may lack a true literal of this clause: it is a tautology, or has been forgotten.
+    #[cold]
+    fn is_exempt(&self, variables: &Variables, clause: u32) -> bool {
+        self.forgotten.get(clause.into()).is_some()
+            || is_tautology(&variables.numbers(self.lits(clause)).collect::<Buf<_>>())
     }
 
     pub fn add_xor(&mut self, numbers: &[i32]) {
@@ -114,8 +131,8 @@ impl ModelChecker {
             let (next, lits) = (self.words[link], self.lits(clause));
             match lits.chunks(4).find_map(|few| self.true_lit(few)) {
                 Some(lit) => self.words[link] = std::mem::replace(&mut self.watchers[lit], clause),
-                // It holds in every model, and leaves the lists for good.
-                None if holds_always(variables, lits) => {}
+                // It leaves the lists for good.
+                None if self.is_exempt(variables, clause) => {}
                 None => self.words[link] = std::mem::replace(&mut self.unwatched, clause),
             }
             clause = next;
@@ -136,11 +153,15 @@ impl ModelChecker {
             Some(clause + (self.lits(clause).len() + NEXT_IN_LIST) as u32)
                 .filter(|&next| next as usize <= self.words.len())
         };
-        let clauses =
-            || (1..).zip(std::iter::successors(Some(NEXT_IN_LIST as u32), next_clause).map(|clause| self.lits(clause)));
-        let is_false = |lits: &[Lit]| lits.iter().all(|&lit| self.model.has(!lit));
-        let is_open = |lits: &[Lit]| !lits.iter().any(|&lit| self.model.has(lit)) && !holds_always(&db.variables, lits);
-        let found = clauses().find(|(_, lits)| is_false(lits)).or_else(|| clauses().find(|(_, lits)| is_open(lits)));
+        let all = || (1..).zip(std::iter::successors(Some(NEXT_IN_LIST as u32), next_clause));
+        let is_unsatisfied = |clause| {
+            !self.lits(clause).iter().any(|&lit| self.model.has(lit)) && !self.is_exempt(&db.variables, clause)
+        };
+        let unsatisfied =
+            || all().filter(|&(_, clause)| is_unsatisfied(clause)).map(|(number, clause)| (number, self.lits(clause)));
+        let found = unsatisfied()
+            .find(|(_, lits)| lits.iter().all(|&lit| self.model.has(!lit)))
+            .or_else(|| unsatisfied().next());
         let (number, lits) = found.expect("a clause has no true literal");
         let clause = format!("clause {number} {} of the formula", list(db.variables.numbers(lits)));
         let cause = match lits.iter().find(|&&lit| !self.model.has(!lit)) {
@@ -151,9 +172,4 @@ impl ModelChecker {
         };
         Error::invalid(cause).about(ClauseId(number))
     }
-}
-
-#[cold]
-fn holds_always(variables: &Variables, lits: &[Lit]) -> bool {
-    is_tautology(&variables.numbers(lits).collect::<Buf<_>>())
 }

@@ -10,7 +10,7 @@ use super::lit::Lit;
 use super::lit_set::{LitSet, set_hash};
 use crate::clause_id::ClauseId;
 use crate::cnf::Cnf;
-use crate::error::{Error, Result, list};
+use crate::error::{Error, Result, WRONG_CNF, list};
 use crate::memory::{Buf, HashIndex};
 use crate::parity::Parity;
 
@@ -55,7 +55,8 @@ impl Originals {
         let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content(db, numbers));
         let found = self.look_up(db, &by_content);
         self.by_content = Some(by_content);
-        let missing = || Error::invalid(format!("the original clause {id} {} is not in the CNF", list(numbers)));
+        let missing =
+            || Error::invalid(format!("the original clause {id} {} is not in the CNF; {WRONG_CNF}", list(numbers)));
         found.map(Some).ok_or_else(|| missing().about(id))
     }
 
@@ -72,7 +73,9 @@ impl Originals {
         let wanted = Parity::of_xor(numbers);
         let found =
             by_variables.find(set_hash(&wanted.variables), |index| Parity::of_xor(cnf.xor(index as usize)) == wanted);
-        let missing = || Error::invalid(format!("the original XOR {id} {} is not in the CNF", list(numbers))).about(id);
+        let missing = || {
+            Error::invalid(format!("the original XOR {id} {} is not in the CNF; {WRONG_CNF}", list(numbers))).about(id)
+        };
         found.map(|index| index as usize).ok_or_else(missing)
     }
 

@@ -6,9 +6,8 @@ use super::decoding::Findings;
 use super::form::Form;
 use super::window::Window;
 use crate::batch::Batch;
-use crate::cnf::Cnf;
+use crate::cnf::{Cnf, sorted_set};
 use crate::error::{Error, Status};
-use crate::memory::Buf;
 use crate::settings::{Dialect, Encoding};
 
 #[derive(Clone, Default)]
@@ -48,14 +47,9 @@ pub(super) fn is_trace_check(sample: &[u8], cnf: Option<&Cnf>) -> bool {
     let _ = Form::new(Dialect::Lrat, Encoding::Text)
         .parse(&mut Window::at_start(&sample[..sample.len().min(4096)], false), &mut batch);
     let lemmas = || (0..batch.len()).map_while(|index| batch.step(index).lemma());
-    let set_of = |lits: &[i32]| {
-        let mut set: Buf<i32> = lits.iter().copied().collect();
-        set.sort_and_dedup();
-        set
-    };
     let restates_original = lemmas().filter(|lemma| lemma.hints.is_empty()).any(|lemma| {
         let cnf = cnf.filter(|cnf| lemma.id.0 <= cnf.len() as u64);
-        cnf.is_some_and(|cnf| *set_of(cnf.clause(lemma.id.0 as usize - 1)) == *set_of(lemma.lits))
+        cnf.is_some_and(|cnf| *sorted_set(cnf.clause(lemma.id.0 as usize - 1)) == *sorted_set(lemma.lits))
     });
     let runs_backward = lemmas().next().is_some_and(|first| {
         first.lits.is_empty() && lemmas().skip(1).any(|later| first.hints.contains(&later.id.hint()))

@@ -78,6 +78,8 @@ pub(super) struct Context {
     pub has_sr_letters: bool,
     /// In a log: whether a query has begun and has no answer yet.
     pub is_in_query: bool,
+    /// In a log: the line on which the last step ended.
+    pub line_of_last_step: u64,
 }
 
 pub(super) struct Cursor<'a, const TEXT: bool> {

@@ -118,9 +118,14 @@ fn xor_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut
     let Some(&(_, kind)) = XOR_LETTERS.iter().find(|known| known.0 == letter) else {
         return bad("an XOR step is one of o, a, i, d and f");
     };
-    let id = xlrup::id(cursor)?;
+    let is_removal = matches!(kind, XorKind::Delete | XorKind::Finalize);
+    let id = if is_removal { cursor.unsigned("an id", ClauseId::MAX.0)? } else { xlrup::id(cursor)? };
     cursor.list(&mut batch.lits)?;
-    if kind == XorKind::FromClauses && cursor.accept(b'l')? {
+    if id == 0 {
+        // CryptoMiniSat writes `f x 0 0` for an XOR that it has removed already. The step names no XOR.
+        batch.drop_unfinished_step();
+        return Ok(());
+    } else if kind == XorKind::FromClauses && cursor.accept(b'l')? {
         xlrup::ids(cursor, batch)?;
     } else if kind == XorKind::Sum {
         summands(cursor, batch)?;

@@ -16,7 +16,7 @@ use super::cursor::{Comments, Cursor};
 use super::form::Form;
 use super::window::{Fault, Window, Windows};
 use crate::batch::Batch;
-use crate::cnf::Cnf;
+use crate::cnf::{Cnf, sorted_set};
 use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::io::Input;
@@ -148,9 +148,7 @@ enum Effect<'a> {
 }
 
 fn content_of(lits: &[i32]) -> u64 {
-    let mut set: Buf<i32> = lits.iter().copied().collect();
-    set.sort_and_dedup();
-    set.iter().fold(1, |hash, &lit| mix(hash ^ u64::from(lit as u32)))
+    sorted_set(lits).iter().fold(1, |hash, &lit| mix(hash ^ u64::from(lit as u32)))
 }
 
 fn effect_of(step: Step) -> Effect {

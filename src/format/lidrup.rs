@@ -39,6 +39,10 @@ pub(super) fn parse<const TEXT: bool>(
     let letter = cursor.bytes[cursor.at];
     let is_bare = TEXT && (letter.is_ascii_digit() || (letter == b'-' && ids == Ids::None));
     match letter {
+        // The hints of a LIDRUP lemma must not pass for a further step of IDRUP.
+        _ if is_bare && ids == Ids::None && cursor.line == cursor.context.line_of_last_step => {
+            return cursor.unexpected("the end of the line");
+        }
         _ if is_bare => {}
         b'i' | b'l' | b'd' | b'w' | b'r' | b'q' | b'a' | b's' | b'e' => cursor.at += 1,
         b'c' | b'p' | b'v' if TEXT => return cursor.rest().map(drop),
@@ -88,6 +92,7 @@ pub(super) fn parse<const TEXT: bool>(
             batch.end_step(if is_lemma { Kind::Add } else { Kind::Original }, id, 0, place);
         }
     }
+    cursor.context.line_of_last_step = cursor.line;
     Ok(())
 }
 

@@ -5,18 +5,16 @@
 
 use super::cursor::{Cursor, Number, Parsed, bad};
 use super::encoder::{Encoder, Token};
+use super::lsr::{LSR_ADDITION, LSR_DELETION, Letters};
 use super::xlrup;
 use crate::batch::{Batch, Kind};
 use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Output, Stream};
 use crate::memory::Buf;
+use crate::monitor::Cancel;
 use crate::settings::Encoding;
-use crate::step::{Lemma, Step, XorStep};
-
-/// The bytes that dsr-trim has in place of `a` and `d`. Its deletions carry the last id, as in text.
-const LSR_ADDITION: u8 = 3;
-const LSR_DELETION: u8 = 4;
+use crate::step::{Justification, Lemma, Step, XorStep};
 
 #[inline]
 pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
@@ -60,13 +58,21 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
     Ok(())
 }
 
+fn is_sr(lemma: &Lemma) -> bool {
+    match lemma.justification {
+        Justification::Substitution(_) => true,
+        Justification::None | Justification::Witness(_) | Justification::Xors => false,
+    }
+}
+
 /// Writes a step under its own ids. `last_id` is the largest id so far, with which a deletion begins in text.
-pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64) {
+pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64, letters: &mut Letters) {
     match step {
         Step::Add(lemma) => {
             *last_id = lemma.id.hint().max(*last_id);
             if !out.text {
-                out.letter(b'a');
+                letters.are_lsr |= is_sr(&lemma);
+                out.letter(letters.next(b'a'));
             }
             xlrup::encode_start_of_lemma(out, &lemma);
             out.signed(&[lemma.id.hint()]);
@@ -79,8 +85,11 @@ pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64) {
             *last_id = ids.iter().fold(*last_id, |last, &id| last.max(id));
             if out.text {
                 out.signed(&[*last_id]);
+                out.letter(b'd');
+            } else {
+                out.lettered(letters.next(b'd'), &[*last_id][..usize::from(letters.are_lsr)]);
             }
-            out.lettered(b'd', ids);
+            out.signed(ids);
         }
         Step::Original(..)
         | Step::Delete(..)
@@ -118,14 +127,18 @@ pub(crate) struct LratWriter {
     pub encoding: Encoding,
     last: ClauseId,
     last_token: Token,
-    /// Whether binary steps begin as lsr-check wants them to.
-    pub is_lsr: bool,
+    letters: Letters,
 }
 
 impl LratWriter {
     pub fn new(output: Output, encoding: Encoding, cnf_clauses: usize, threaded: bool) -> Result<Self> {
         let (last, last_token) = (ClauseId(cnf_clauses as u64), Token::new(encoding, cnf_clauses as i64));
-        Ok(Self { stream: Stream::new(output, threaded)?, encoding, last, last_token, is_lsr: false })
+        Ok(Self { stream: Stream::new(output, threaded)?, encoding, last, last_token, letters: Letters::default() })
+    }
+
+    /// Has binary steps begin as lsr-check wants them to. The first SR step does so too.
+    pub fn use_lsr_letters(&mut self, is_sr_proof: bool) {
+        self.letters.are_lsr |= is_sr_proof;
     }
 
     #[inline]
@@ -135,12 +148,10 @@ impl LratWriter {
             self.last_token = Token::new(self.encoding, self.last.hint());
         }
         let mut out = Encoder::new(&mut self.stream.bytes, self.encoding);
-        if !out.text && self.is_lsr {
-            out.letter(if letter == b'a' { LSR_ADDITION } else { LSR_DELETION });
-        } else if !out.text {
-            out.letter(letter);
+        if !out.text {
+            out.letter(self.letters.next(letter));
         }
-        if out.text || letter == b'a' || self.is_lsr {
+        if out.text || letter == b'a' || self.letters.are_lsr {
             out.tokens(&[self.last_token], &[0]);
         }
         if out.text && letter == b'd' {
@@ -152,6 +163,7 @@ impl LratWriter {
     /// Writes the lemma under the next id, with its groups in ascending order and each only once.
     pub fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         xlrup::encode_start_of_lemma(&mut Encoder::new(&mut self.stream.bytes, self.encoding), &lemma);
+        self.use_lsr_letters(is_sr(&lemma));
         let mut out = self.begin(b'a');
         out.signed(lemma.lits);
         out.signed(lemma.justification.written_lits());
@@ -221,7 +233,7 @@ impl LratWriter {
         self.stream.flush_if_full()
     }
 
-    pub fn finish(self) -> Result<Output> {
-        self.stream.finish()
+    pub fn finish(self, cancel: &Cancel) -> Result<Output> {
+        self.letters.unify(self.stream.finish()?, cancel)
     }
 }

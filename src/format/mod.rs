@@ -17,6 +17,7 @@ mod hidden_steps;
 mod icnf;
 mod lidrup;
 mod lrat;
+mod lsr;
 pub(crate) mod numbers;
 pub(crate) mod outputs;
 mod proof_file;
@@ -32,7 +33,7 @@ mod writer;
 mod xlrup;
 
 pub(crate) use backward::StoredProof;
-pub(crate) use decoding::Decoding;
+pub(crate) use decoding::{Decoding, Findings};
 pub(crate) use encoder::Token;
 pub(crate) use form::Form;
 pub(crate) use icnf::{IcnfKind, IcnfReader};

@@ -124,7 +124,15 @@ impl Recognition {
             forms_of(dialects, named.encoding).filter_map(|form| Trial::new(form, sample, is_last)).collect()
         };
         let mut trials = try_all(dialect.as_ref().map_or(&PROOFS, std::slice::from_ref));
-        if dialect.is_none() && !trials.iter().any(|trial| trial.can_read() && trial.is_established()) {
+        let is_proof = trials.iter().any(|trial| trial.can_read() && trial.is_established());
+        // The lines of a log may lack their letter, so the numbers of any proof would parse as a log.
+        let has_letter_of_log = || match named.encoding {
+            Some(Encoding::Text) => significant_lines(sample).any(|line| b"ilq".contains(&line[0])),
+            Some(Encoding::Binary) | None => {
+                significant_lines(sample).next().is_some_and(|line| b"ilq".contains(&line[0]))
+            }
+        };
+        if dialect.is_none() && !is_proof && has_letter_of_log() {
             trials.extend(try_all(&LOGS));
         }
         let has_established = trials.iter().any(Trial::is_established);
@@ -168,10 +176,7 @@ impl Recognition {
     /// Whether no further bytes could make another form the best.
     fn is_certain(&self) -> bool {
         let best = self.best();
-        // The lines of a log may lack their letter, so every text DRAT could go on as a log. It is taken for a proof.
-        let is_alive =
-            |trial: &&Trial| !trial.has_fault() && (best.form.dialect.is_log() || !trial.form.dialect.is_log());
-        let is_alone = self.trials.iter().filter(is_alive).all(|trial| trial.form == best.form);
+        let is_alone = self.trials.iter().all(|trial| trial.has_fault() || trial.form == best.form);
         self.header.is_some() || (is_alone && best.is_regular())
     }
 

@@ -1,9 +1,11 @@
 //! Writing a stream of steps as FRAT, DRAT, LRAT or LIDRUP.
 
 use super::encoder::Encoder;
+use super::lsr::Letters;
 use super::{drat, frat, lidrup, lrat};
 use crate::error::{Error, Result};
 use crate::io::{Output, Stream};
+use crate::monitor::Cancel;
 use crate::place::Place;
 use crate::settings::{Dialect, Encoding, Format};
 use crate::step::{Sink, Step};
@@ -14,6 +16,7 @@ pub(crate) struct ProofWriter {
     encoding: Encoding,
     /// The largest id so far, which only LRAT needs.
     last_id: i64,
+    letters: Letters,
 }
 
 impl ProofWriter {
@@ -23,7 +26,15 @@ impl ProofWriter {
         if format.is_lidrup() {
             stream.bytes.put(lidrup::HEADER);
         }
-        Ok(Self { stream, dialect, encoding: format.encoding.unwrap_or(Encoding::Binary), last_id: 0 })
+        let encoding = format.encoding.unwrap_or(Encoding::Binary);
+        let mut writer = Self { stream, dialect, encoding, last_id: 0, letters: Letters::default() };
+        writer.use_lsr_letters(format.is_sr);
+        Ok(writer)
+    }
+
+    /// Has the binary steps of LRAT begin as lsr-check wants them to. The first SR step does so too.
+    pub fn use_lsr_letters(&mut self, is_sr_proof: bool) {
+        self.letters.are_lsr |= is_sr_proof;
     }
 
     #[inline]
@@ -35,7 +46,7 @@ impl ProofWriter {
         match self.dialect {
             Dialect::Frat => frat::encode(out, step),
             Dialect::Drat | Dialect::Dpr => drat::encode(out, step),
-            Dialect::Lrat => lrat::encode(out, step, &mut self.last_id),
+            Dialect::Lrat => lrat::encode(out, step, &mut self.last_id, &mut self.letters),
             Dialect::Lidrup => lidrup::encode(out, step),
             Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }
@@ -57,6 +68,11 @@ impl ProofWriter {
 
     pub fn finish(self) -> Result<Output> {
         self.stream.finish()
+    }
+
+    /// [`Self::finish`] for LRAT whose letters may have changed on the way.
+    pub fn finish_with_uniform_letters(self, cancel: &Cancel) -> Result<Output> {
+        self.letters.unify(self.stream.finish()?, cancel)
     }
 }
 

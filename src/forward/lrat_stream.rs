@@ -6,6 +6,7 @@ use crate::error::Result;
 use crate::format::LratWriter;
 use crate::io::Output;
 use crate::memory::Buf;
+use crate::monitor::Cancel;
 use crate::problem::Problem;
 
 pub(crate) struct LratStream {
@@ -74,7 +75,7 @@ impl LratStream {
         }
     }
 
-    pub fn finish(self) -> Result<Output> {
-        self.writer.finish()
+    pub fn finish(self, cancel: &Cancel) -> Result<Output> {
+        self.writer.finish(cancel)
     }
 }

@@ -6,6 +6,7 @@
 //! Invariant: after a step is refused, the live clauses are those that the solver believes it has. So
 //! one bug is reported once, and checking can go on.
 
+mod archive;
 mod deleted;
 mod late_originals;
 mod lidrup_stream;
@@ -15,6 +16,7 @@ mod records;
 mod weakened;
 mod xors;
 
+pub(crate) use archive::Archive;
 use deleted::DeletedClauses;
 use late_originals::LateOriginals;
 pub(crate) use lidrup_stream::LidrupStream;
@@ -26,7 +28,7 @@ use crate::clause_id::ClauseId;
 use crate::engine::{
     Candidates, ClauseRef, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, XorProof, needs_clean_copy,
 };
-use crate::error::{Error, Result};
+use crate::error::{Error, NEW_VARIABLE, Result};
 use crate::memory::Buf;
 use crate::monitor::Cancel;
 use crate::place::Place;
@@ -72,9 +74,13 @@ pub(crate) struct ForwardChecker {
     /// It is there if answers are checked. They are not if lemmas are left out, or if the problem has
     /// assumptions of its own, on which every lemma may rest.
     queries: Option<Queries>,
-    /// At most one of these two is there.
+    /// At most one of these three is there.
     lrat: Option<LratStream>,
     lidrup: Option<LidrupStream>,
+    archive: Option<Archive>,
+    has_removed_xor_by_id: bool,
+    /// The largest variable of the CNF and of the originals so far.
+    last_original_variable: u32,
     report: Report,
     has_conclusion: bool,
     /// Whether queries are expected, so that even a fault before the first is placed among them.
@@ -111,6 +117,9 @@ impl ForwardChecker {
                 .then(|| Queries::new(problem, rules)),
             lrat: None,
             lidrup: None,
+            archive: None,
+            has_removed_xor_by_id: false,
+            last_original_variable: problem.cnf.as_ref().map_or(0, |cnf| cnf.variables),
             report: Report::default(),
             has_conclusion: false,
             is_incremental: false,
@@ -140,6 +149,16 @@ impl ForwardChecker {
     pub fn log_to(&mut self, lidrup: LidrupStream) {
         debug_assert!(self.policy.rup_only && self.lrat.is_none());
         self.lidrup = Some(lidrup);
+    }
+
+    /// Has every step recorded in `archive` once it is checked. The problem must have no CNF and no assumptions.
+    pub fn record_in(&mut self, archive: Archive) {
+        debug_assert!(self.lrat.is_none() && self.lidrup.is_none());
+        self.archive = Some(archive);
+    }
+
+    pub fn archive(&mut self) -> Option<&mut Archive> {
+        self.archive.as_mut()
     }
 
     pub fn lidrup(&mut self) -> &mut Option<LidrupStream> {
@@ -221,9 +240,14 @@ impl ForwardChecker {
         if let Some(lidrup) = self.lidrup.as_mut().filter(|_| outcome.is_ok()) {
             record.streamed_id = lidrup.original(numbers)?;
         }
-        if let Some(queries) = &mut self.queries {
-            queries.models.add(&self.lits);
+        if let Some(archive) = &mut self.archive {
+            record.streamed_id = archive.original(numbers);
         }
+        if let Some(queries) = &mut self.queries {
+            record.in_models = queries.add_original(&self.lits);
+        }
+        self.last_original_variable =
+            numbers.iter().fold(self.last_original_variable, |last, lit| last.max(lit.unsigned_abs()));
         self.add(id, record, false)?;
         outcome
     }
@@ -258,7 +282,7 @@ impl ForwardChecker {
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
         let (is_due, is_from_xors) = (self.is_due(), lemma.justification == Justification::Xors);
         let streamed_id = match (is_due, is_from_xors) {
-            (true, true) => self.prove_from_xors(lemma).map(|()| 0),
+            (true, true) => self.prove_from_xors(lemma),
             (true, false) => self.prove(lemma, place),
             (false, _) => Ok(0),
         };
@@ -288,6 +312,9 @@ impl ForwardChecker {
             let error = self.engine.explain(lemma, refusal, self.policy, &self.records);
             barred.iter().for_each(|&index| self.engine.set_cnf_clause_counts(index, true));
             let error = if self.lidrup.is_some() { error.note("LIDRUP has RUP lemmas only") } else { error };
+            let pivot = self.policy.rup_only.then(|| self.engine.pivot_of_rat_step(lemma, self.policy)).flatten();
+            let is_definition = pivot.is_some_and(|pivot| pivot.unsigned_abs() > self.last_original_variable);
+            let error = if is_definition { error.note(NEW_VARIABLE) } else { error };
             return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
         if self.repairs_to_tell > 0 && self.proof.has_repaired_hints() {
@@ -297,7 +324,8 @@ impl ForwardChecker {
         self.proof.count(&mut self.report);
         self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
 
-        if self.lrat.is_none() && self.lidrup.is_none() { Ok(0) } else { self.stream_lemma(lemma, &barred) }
+        let is_kept = self.lrat.is_some() || self.lidrup.is_some() || self.archive.is_some();
+        if is_kept { self.stream_lemma(lemma, &barred) } else { Ok(0) }
     }
 
     #[cold]
@@ -316,6 +344,8 @@ impl ForwardChecker {
         }
         if self.engine.is_trivial(self.proof.lits()) {
             return Ok(0);
+        } else if let Some(archive) = &mut self.archive {
+            return archive.lemma(&mut self.engine, &self.proof, &self.records);
         }
         self.engine.expand_derived_units(lemma, self.policy, &mut self.proof);
         let db = self.engine.db();

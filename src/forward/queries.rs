@@ -1,6 +1,7 @@
 //! The answers of an incremental solver.
 //!
 //! - A model must satisfy the query's assumptions, and every original so far, deleted or not.
+//!   The one exception is an original that the log declares forgotten, see [`forgotten_original`].
 //! - The failed assumptions must be among the query's, and the clause of their negations must be RUP.
 //!
 //! The second proves the answer if the live clauses are satisfiable whenever the originals and the failed
@@ -9,13 +10,13 @@
 
 use super::ForwardChecker;
 use crate::clause_id::ClauseId;
-use crate::engine::{ModelChecker, Policy};
+use crate::engine::{Lit, ModelChecker, Policy};
 use crate::error::{Error, Result};
 use crate::memory::Buf;
 use crate::place::Place;
 use crate::problem::Problem;
 use crate::settings::Rules;
-use crate::step::{Answer, Lemma, Step};
+use crate::step::{Answer, Lemma, Step, forgotten_original};
 
 #[derive(Default)]
 pub(super) struct Queries {
@@ -27,16 +28,29 @@ pub(super) struct Queries {
     pub models: ModelChecker,
     /// Why no model can be accepted, if an original may have been lost.
     doubt: Option<Error>,
+    /// Whether the originals are held against a file of the user's. The log then cannot declare any of them forgotten.
+    has_fixed_formula: bool,
 }
 
 impl Queries {
     pub fn new(problem: &Problem, rules: Rules) -> Self {
         let doubt = problem.cnf.as_ref().and_then(|cnf| cnf.allow_models(rules.is_relaxed).err());
-        Self { doubt, ..Self::default() }
+        Self { doubt, has_fixed_formula: problem.cnf.is_some(), ..Self::default() }
+    }
+
+    /// Returns the name by which the original can be forgotten, or 0 if it cannot.
+    pub fn add_original(&mut self, lits: &[Lit]) -> u32 {
+        let name = self.models.add(lits);
+        if self.has_fixed_formula { 0 } else { name }
     }
 }
 
 impl ForwardChecker {
+    /// For a log whose originals are held against an ICNF. It must come before the first step.
+    pub fn expect_fixed_formula(&mut self) {
+        self.queries.iter_mut().for_each(|queries| queries.has_fixed_formula = true);
+    }
+
     /// The number of the query that has no answer yet, if there is one.
     pub fn open_query(&self) -> Option<u64> {
         self.queries.as_ref().filter(|queries| queries.is_open).map(|queries| queries.count)
@@ -103,6 +117,10 @@ impl ForwardChecker {
             );
             queries.doubt.get_or_insert(Error::malformed(cause));
         }
+        let forgotten = forgotten_original(text).and_then(|id| self.engine.db().get(id));
+        if let (Some(queries), Some(clause)) = (&mut self.queries, forgotten) {
+            queries.models.forget(self.records.get(self.engine.db(), clause).in_models);
+        }
         self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Comment(text)))
     }
 
@@ -132,6 +150,9 @@ impl ForwardChecker {
             if self.lidrup.is_some() {
                 self.engine.expand_derived_units(&lemma, policy, &mut self.proof);
             }
+        }
+        if let Some(archive) = &mut self.archive {
+            return archive.answer(&mut self.engine, self.proof.chain(), &self.records);
         }
         let id_of = |clause| self.records.get(self.engine.db(), clause).streamed_id;
         self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.unsatisfiable(failed, self.proof.chain(), id_of))

@@ -38,24 +38,27 @@ impl RecordIndex {
 #[derive(Clone, Copy)]
 pub(super) struct Record {
     pub added: Place,
-    /// Its id in the LRAT or LIDRUP that is streamed, or 0 if that lacks it.
+    /// Its id in the LRAT or LIDRUP that is streamed, or in the archive. It is 0 if the clause is not there.
     pub streamed_id: i64,
     /// The index of the clause of the CNF that it stands for.
     pub cnf_index: Option<u32>,
+    /// For an original that the solver may forget: its name in the checker of models. Otherwise it is 0.
+    pub in_models: u32,
 }
 
 impl Record {
     pub fn new(added: Place) -> Self {
-        Self { added, streamed_id: 0, cnf_index: None }
+        Self { added, streamed_id: 0, cnf_index: None, in_models: 0 }
     }
 }
 
 #[derive(Default)]
 pub(super) struct ClauseRecords {
-    /// The fields of the records. The last two stay empty as long as no clause has one.
+    /// The fields of the records. The last three stay empty as long as no clause has one.
     packed_places: Buf<u64>,
     streamed_ids: Buf<i64>,
     cnf_indices: Buf<Option<u32>>,
+    in_models: Buf<u32>,
     free: Buf<RecordIndex>,
     /// The last departure for each value of an id's low bits.
     recent_departures: Buf<Option<Departure>>,
@@ -94,6 +97,7 @@ impl ClauseRecords {
         self.packed_places[index.0 as usize] = record.added.pack();
         set_sparse(&mut self.streamed_ids, index, record.streamed_id);
         set_sparse(&mut self.cnf_indices, index, record.cnf_index);
+        set_sparse(&mut self.in_models, index, record.in_models);
         db.set_data(clause, index);
         debug_assert_eq!(self.packed_places.len() - self.free.len(), db.len(), "a live clause has no record");
     }
@@ -105,6 +109,7 @@ impl ClauseRecords {
             added: Place::unpack(self.packed_places[index]),
             streamed_id: self.streamed_ids.get(index).copied().unwrap_or_default(),
             cnf_index: self.cnf_indices.get(index).copied().flatten(),
+            in_models: self.in_models.get(index).copied().unwrap_or_default(),
         }
     }
 

@@ -3,6 +3,7 @@
 use super::ForwardChecker;
 use crate::engine::Exit;
 use crate::error::{Error, Result};
+use crate::settings::Strictness;
 use crate::step::{Lemma, XorKind, XorStep};
 
 impl ForwardChecker {
@@ -24,7 +25,9 @@ impl ForwardChecker {
             XorKind::Finalize => return self.remove_xor(step, Exit::Finalized),
             XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
         };
-        self.engine.add_xor(step.id, step.lits).and(outcome)
+        self.engine.add_xor(step.id, step.lits).and(outcome)?;
+        let Some(archive) = &mut self.archive else { return Ok(()) };
+        archive.xor(&self.engine, step, &self.xor_proof, &self.records)
     }
 
     fn prove_xor(&mut self, step: XorStep) -> Result<()> {
@@ -35,19 +38,29 @@ impl ForwardChecker {
         Ok(())
     }
 
-    pub(super) fn prove_from_xors(&mut self, lemma: &Lemma) -> Result<()> {
+    /// Returns the lemma's id in the archive, or 0.
+    pub(super) fn prove_from_xors(&mut self, lemma: &Lemma) -> Result<i64> {
         self.expect_no_stream()?;
-        self.engine.prove_from_xors(lemma, self.policy.strictness, &mut self.xor_proof)?;
+        self.engine.prove_from_xors(lemma, self.policy.strictness, &self.cancel, &mut self.xor_proof)?;
         self.xor_proof.count(&mut self.report);
-        Ok(())
+        self.archive.as_mut().map_or(Ok(0), |archive| archive.clause_from_xors(&self.engine, &self.xor_proof))
     }
 
-    /// If the literals differ, the XOR goes all the same.
+    /// An XOR is removed by its id, since CryptoMiniSat often gives no literals, or only those that its units have left.
+    /// Strict mode refuses literals that say something else, but the XOR goes all the same.
     fn remove_xor(&mut self, step: XorStep, exit: Exit) -> Result<()> {
         let xor = self.engine.xors().expect_live(step.id, exit)?;
-        let outcome = self.engine.expect_same_xor(xor, step.lits, exit);
+        let compared = self.engine.expect_same_xor(xor, step.lits, exit);
         self.engine.xors_mut().remove(xor);
-        outcome
+        self.archive.iter_mut().for_each(|archive| archive.remove_xor(step.id));
+        self.has_removed_xor_by_id |= compared.is_err();
+        let is_refused = self.policy.strictness > Strictness::Lenient && !step.lits.is_empty();
+        if is_refused { compared.map_err(|error| error.note("strict mode refuses that")) } else { Ok(()) }
+    }
+
+    /// Whether a `d x` or `f x` step so far has lacked the literals of its XOR.
+    pub fn has_removed_xor_by_id(&self) -> bool {
+        self.has_removed_xor_by_id
     }
 
     fn expect_no_stream(&self) -> Result<()> {

@@ -37,6 +37,11 @@ impl Draft {
         }
     }
 
+    /// An empty draft for the same final name.
+    pub fn another(&self) -> io::Result<Self> {
+        Self::new(self.path.clone())
+    }
+
     fn hidden(path: PathBuf) -> io::Result<Self> {
         let (file, name) = hidden_names().tempfile_in(folder_of(&path))?.into_parts();
         Ok(Self { file, hidden_name: Some(name), path })

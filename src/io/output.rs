@@ -10,6 +10,7 @@ use std::path::Path;
 
 use super::draft::Draft;
 use super::frames::{FRAME, Packer};
+use super::input::Source;
 use super::os;
 use super::paths::{self, Target};
 use super::pipe::{self, PipeWriter};
@@ -63,6 +64,8 @@ pub(crate) enum Appears {
 
 pub(crate) struct Output {
     destination: Destination,
+    /// The zstd level, or 0.
+    level: i32,
     packer: Option<Packer>,
     /// Bytes given to `write` since the disk was last told to start on them.
     unsynced: usize,
@@ -90,7 +93,7 @@ impl Output {
         let destination = destination.map_err(|error| Error::io("create", &name, error))?;
         let packer = (level > 0).then(|| Packer::new(level)).transpose();
         let packer = packer.map_err(|error| Error::io("compress", &name, error))?;
-        Ok(Self { destination, packer, unsynced: 0, is_finished: false, name })
+        Ok(Self { destination, level, packer, unsynced: 0, is_finished: false, name })
     }
 
     pub fn scratch(temporary: &Temporary, level: i32) -> Result<Self> {
@@ -151,6 +154,16 @@ impl Output {
         }
         let synced = self.destination.lasting_file().map_or(Ok(()), os::sync);
         synced.map_err(|error| Error::io("write", &self.name, error))
+    }
+
+    /// For a finished file that has no name yet: what was written, and an empty output that takes this one's place.
+    pub fn restart(&self) -> Result<Option<(Source, Self)>> {
+        debug_assert!(self.is_finished);
+        let Destination::Draft(draft) = &self.destination else { return Ok(None) };
+        let failed = |error| Error::io("read", &self.name, error);
+        let (file, len) = (draft.file.try_clone().map_err(failed)?, draft.file.metadata().map_err(failed)?.len());
+        let empty = Self::new(draft.another().map(Destination::Draft), self.name.clone(), self.level)?;
+        Ok(Some((Scratch::of_file(file, len, self.name.clone()).into(), empty)))
     }
 
     /// Finishes, and gives a new file its name.

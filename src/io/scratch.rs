@@ -1,7 +1,7 @@
 //! Bytes that can be appended to and read anywhere: a file, or memory.
 
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io::{self};
 use std::os::unix::fs::FileExt;
 
 use super::os;
@@ -97,20 +97,6 @@ impl Scratch {
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
         self.try_append(bytes).map_err(|error| Error::io("write", &self.name, error))
-    }
-
-    /// Drops all but the first `len` bytes of temporary storage.
-    pub fn truncate(&mut self, len: u64) -> Result<()> {
-        let outcome = match &mut self.medium {
-            Medium::File(file) => file.set_len(len).and_then(|()| file.seek(io::SeekFrom::End(0))).map(drop),
-            Medium::PartOfFile(..) => Err(io::ErrorKind::Unsupported.into()),
-            Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => {
-                held.truncate(len as usize);
-                Ok(())
-            }
-        };
-        self.len = len;
-        outcome.map_err(|error| Error::io("write", &self.name, error))
     }
 
     fn try_append(&mut self, bytes: &[u8]) -> io::Result<()> {

@@ -7,8 +7,8 @@ use super::Job;
 use crate::cnf::Cnf;
 use crate::emit::{Closed, OwnFormula, Writer};
 use crate::error::{Error, Result};
+use crate::format::Wanted;
 use crate::format::cnf_file::{self, Readers};
-use crate::format::{ProofFile, Wanted};
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::report::Report;
@@ -67,7 +67,7 @@ impl Job {
         // The file is ours, so nothing about its format is left to a guess.
         let format = Format { dialect: Some(dialect), encoding: Some(encoding), ..self.settings.reading.format };
         let reading = Reading { format, ..self.settings.reading };
-        let proof = ProofFile::new(written.bytes.into(), Wanted::Proof, reading, &self.monitor)?;
+        let proof = self.open_source(written.bytes.into(), Wanted::Proof, reading)?;
         self.elaborate(self.goal(problem, proof)?, lrat)
     }
 

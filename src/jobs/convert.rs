@@ -85,8 +85,12 @@ impl Job {
         }
         let format = if file.is_frat() { wanted } else { Format { dialect: Some(file.dialect()), ..wanted } };
         let mut writer = ProofWriter::new(self.create(output, Holds::Proof)?, format, false)?;
-        self.read(file, |step, _| writer.write(change(step)))?;
-        writer.finish()?.publish()
+        let findings = file.findings();
+        self.read(file, |step, _| {
+            writer.use_lsr_letters(findings.is_sr());
+            writer.write(change(step))
+        })?;
+        writer.finish_with_uniform_letters(&self.monitor.cancel)?.publish()
     }
 
     /// Turns a proof into FRAT, and has `emit` write each step.
@@ -112,7 +116,7 @@ impl Job {
         }
         let mut writer = ProofWriter::new(self.create(frat, Holds::Proof)?, self.converted_format()?, false)?;
         let (sink, add_advice) = (&mut |step: Step, place| emit(step, place, &mut writer), file.advice());
-        let Self { settings, monitor, report } = self;
+        let Self { settings, monitor, report, .. } = self;
         let mut converter = ToFrat::begin(file.dialect(), settings.rules, (&cnf, assumptions), sink)?;
         read_counting(file.reader(), settings, monitor, report, |batch| converter.take_all(batch, sink))
             .map_err(add_advice)?;

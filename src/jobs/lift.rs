@@ -43,8 +43,10 @@ pub fn lift(
                 return Err(Error::limit("the piece is past the limit of 10^13 for ids"));
             }
             let mut writer = LratWriter::new(output, job.settings.writing.lrat_encoding, first_id as usize - 1, false)?;
+            // All pieces of one proof need the same letters, so the letters of this part's own file do not count.
+            writer.use_lsr_letters(job.settings.reading.format.is_sr || trimmed.rules.sr > 0);
             trimmed.write_piece(&mut writer, deleted, &job.monitor)?;
-            writer.finish()?.publish()?;
+            writer.finish(&job.monitor.cancel)?.publish()?;
         }
         job.report.core_ids = trimmed.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
         (job.report.verified, job.report.core_lemmas, job.report.least_pivot) =

@@ -35,12 +35,16 @@ pub fn merge(
             let cause = format!("it negates {} cubes, but there are {} parts", cover.len(), parts.len());
             return Err(Error::misuse(cause).in_file(&cover_cnf.display().to_string()));
         }
-        let mut merger =
-            Merger::new(&cnf, StepFileWriter::new(&job.settings.temporary, job.settings.overlaps_io)?, &job.monitor)?;
-        for (part, conclusion) in parts.iter().zip(cover.clauses()) {
+        let mut merger = Merger::new(
+            &cnf,
+            &cover,
+            StepFileWriter::new(&job.settings.temporary, job.settings.overlaps_io)?,
+            &job.monitor,
+        )?;
+        for part in parts {
             let part = job.open(part.as_ref(), Wanted::Lrat)?;
             let add_advice = part.advice();
-            merger.part(part.reader(), conclusion).map_err(add_advice)?;
+            merger.part(part.reader()).map_err(add_advice)?;
         }
         let cover_lrat = job.open(cover_lrat, Wanted::Lrat)?;
         let add_advice = cover_lrat.advice();

@@ -18,6 +18,7 @@ mod rewrite;
 mod settle;
 mod stat;
 
+use std::cell::RefCell;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -35,14 +36,14 @@ use crate::cnf::Cnf;
 use crate::error::{Error, Result};
 use crate::format::cnf_file::{self, Readers};
 use crate::format::outputs::{self, Holds};
-use crate::format::{ProofFile, Wanted};
+use crate::format::{Findings, ProofFile, Wanted};
 use crate::guard::guard;
 use crate::io::{Output, Source};
 use crate::monitor::Monitor;
 use crate::options::Options;
 use crate::problem::Problem;
 use crate::report::Report;
-use crate::settings::{Format, JobSettings};
+use crate::settings::{Format, JobSettings, Reading};
 
 /// What a verdict is about: a formula under assumptions, and the bytes that are to refute it. The file
 /// is open and the formula is read, so neither can change its meaning while the job runs.
@@ -56,12 +57,19 @@ struct Job {
     settings: JobSettings,
     monitor: Monitor,
     report: Report,
+    /// What the readers find in each proof that the job has opened.
+    proofs: RefCell<Vec<Arc<Findings>>>,
 }
 
 impl Job {
     /// Runs `work` within the memory limit. Its failure gets the report so far, which is never `verified`.
     fn run(options: &Options, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Report> {
-        let mut job = Self { settings: options.job_settings(), monitor: options.monitor(), report: Report::default() };
+        let mut job = Self {
+            settings: options.job_settings(),
+            monitor: options.monitor(),
+            report: Report::default(),
+            proofs: RefCell::default(),
+        };
         let outcome = guard(options.budget(), || job.monitor.cancel.check().and_then(|()| work(&mut job)));
         job.report.warnings.drain(..).for_each(|warning| job.monitor.warn(warning));
         job.report.warnings = job.monitor.take_warnings();
@@ -76,7 +84,13 @@ impl Job {
     }
 
     fn open(&self, path: &Path, wanted: Wanted) -> Result<ProofFile> {
-        ProofFile::new(Source::open(path)?, wanted, self.settings.reading, &self.monitor)
+        self.open_source(Source::open(path)?, wanted, self.settings.reading)
+    }
+
+    fn open_source(&self, source: Source, wanted: Wanted, reading: Reading) -> Result<ProofFile> {
+        let file = ProofFile::new(source, wanted, reading, &self.monitor)?;
+        self.proofs.borrow_mut().push(file.findings());
+        Ok(file)
     }
 
     fn open_goal(&self, proof: &Path, cnf: Option<&Path>, assumptions: &[i32]) -> Result<Goal> {

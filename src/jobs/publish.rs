@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use super::Job;
+use super::rewrite::track;
 use crate::clause_id::ClauseId;
-use crate::convert::{ResolutionTrace, Tracker};
+use crate::convert::{DratNumbering, ResolutionTrace};
 use crate::elab::TrimmedProof;
 use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
@@ -12,7 +13,7 @@ use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, num
 use crate::io::{Input, Output, Source};
 use crate::place::Place;
 use crate::report::Report;
-use crate::settings::{Dialect, Encoding};
+use crate::settings::{Dialect, Encoding, Rules};
 use crate::step::{Sink, Step};
 
 /// They are opened before the work, so that a wrong path fails at once.
@@ -106,9 +107,10 @@ impl Job {
     fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
         let has_thread = self.settings.overlaps_io && self.report.core_lemmas > 1000;
         let mut writer = LratWriter::new(output, self.lrat_encoding(trimmed)?, trimmed.cnf().len(), has_thread)?;
-        writer.is_lsr = trimmed.rules.sr > 0;
+        let is_sr_input = self.proofs.borrow().iter().any(|findings| findings.is_sr());
+        writer.use_lsr_letters(trimmed.rules.sr > 0 || (is_sr_input && !self.settings.writes_plain_lrat));
         trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
-        writer.finish()
+        writer.finish(&self.monitor.cancel)
     }
 
     /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
@@ -137,15 +139,40 @@ impl Job {
 
     fn write_lemmas(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
         let format = self.converted_format()?;
-        let (mut writer, mut tracker) = (ProofWriter::new(output, format, false)?, Tracker::default());
-        // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
-        if !format.is_frat() && trimmed.rules.has_redundancy() {
-            for index in trimmed.unused() {
-                writer.take(Step::Delete(ClauseId::NONE, trimmed.cnf().clause(index)), Place::NOWHERE)?;
-            }
+        let mut writer = ProofWriter::new(output, format, false)?;
+        if format.is_frat() {
+            track(&mut writer, |sink| trimmed.feed(sink, &self.monitor))?;
+        } else {
+            self.write_drat(trimmed, &mut writer)?;
         }
-        trimmed.feed(&mut |step: Step, place| tracker.take(step, place, &mut writer), &self.monitor)?;
-        tracker.finish(&mut writer)?;
         writer.finish()
+    }
+
+    /// DRAT checkers ignore the deletion of a clause that is unit at the root, and `drat-trim -W` stops at one. So the
+    /// steps go through the numbering that reads DRAT, which leaves out just those deletions.
+    fn write_drat(&self, trimmed: &TrimmedProof, writer: &mut ProofWriter) -> Result<()> {
+        let mut numbering = DratNumbering::new(Rules::default());
+        numbering.begin(trimmed.cnf(), &[], writer)?;
+        // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
+        for index in trimmed.unused().filter(|_| trimmed.rules.has_redundancy()) {
+            numbering.take(Step::Delete(ClauseId::NONE, trimmed.cnf().clause(index)), Place::NOWHERE, writer)?;
+        }
+        let mut take = |step: Step, place| match step {
+            // The writer refuses these by name.
+            _ if step.involves_xors() => writer.take(step, place),
+            Step::Add(_) | Step::Delete(..) | Step::Comment(_) => numbering.take(step.without_hints(), place, writer),
+            Step::Original(..)
+            | Step::Finalize(..)
+            | Step::Relocate(_)
+            | Step::Tag(_)
+            | Step::DeleteIds(_)
+            | Step::Replace(_)
+            | Step::Query(_)
+            | Step::Answer(_)
+            | Step::Weaken(_)
+            | Step::Restore(_)
+            | Step::Xor(_) => Ok(()),
+        };
+        track(&mut take, |sink| trimmed.feed(sink, &self.monitor))
     }
 }

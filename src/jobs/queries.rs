@@ -7,7 +7,7 @@ use super::certificates::Certificates;
 use crate::convert::{DratNumbering, PostponedDeletions};
 use crate::error::{Error, Result, Status};
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
-use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
+use crate::forward::{Archive, ForwardChecker, Lemmas, WantedHistory};
 use crate::interactions::Interactions;
 use crate::io::Source;
 use crate::options::Options;
@@ -15,7 +15,7 @@ use crate::place::Place;
 use crate::problem::Problem;
 use crate::report::Report;
 use crate::settings::{Dialect, Strictness};
-use crate::step::{Sink, Step};
+use crate::step::{Answer, Sink, Step};
 
 /// Checks every answer in `log`, which is FRAT with queries, LIDRUP or IDRUP.
 ///
@@ -56,7 +56,12 @@ impl AnswerChecker<'_> {
         if let Some(interactions) = &mut self.interactions {
             interactions.take(step, query, &mut self.checker)?;
         }
-        self.certificates.as_mut().map_or(Ok(()), |certificates| certificates.take(step, place, query))
+        match (&self.certificates, self.checker.archive(), step.answer()) {
+            (Some(certificates), Some(archive), Some(Answer::Unsatisfiable { failed, .. })) => {
+                certificates.write(query, failed, archive)
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -117,7 +122,13 @@ impl Job {
             &self.monitor.cancel,
         );
         checker.expect_queries();
+        if icnf.is_some() {
+            checker.expect_fixed_formula();
+        }
         let folder = self.settings.certificates_path.as_deref();
+        if folder.is_some() {
+            checker.record_in(Archive::new(&self.settings.temporary)?);
+        }
         let mut sink = AnswerChecker {
             checker,
             certificates: folder.map(|folder| Certificates::new(self, folder, inputs)).transpose()?,

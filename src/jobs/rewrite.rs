@@ -49,7 +49,7 @@ impl Job {
     }
 
     /// The proof has been verified under the job's rules, so now anything may be searched for.
-    fn lenient_rules(&self) -> Rules {
+    pub(super) fn lenient_rules(&self) -> Rules {
         Rules { strictness: Strictness::Lenient, ..self.settings.rules }
     }
 
@@ -116,7 +116,13 @@ impl Job {
             }
             let is_in_proof = |variable| trimmed.has_variable(variable);
             trimmed.feed(
-                &mut XorToClauses::new(trimmed.cnf().len(), trimmed.assumptions(), is_in_proof, sink),
+                &mut XorToClauses::new(
+                    trimmed.cnf().len(),
+                    trimmed.assumptions(),
+                    is_in_proof,
+                    sink,
+                    &self.monitor.cancel,
+                ),
                 &self.monitor,
             )
         };
@@ -140,7 +146,7 @@ impl Job {
 }
 
 /// Hands `frat` the steps that `write` gives, with the literals of each deletion and with the final steps.
-fn track(frat: &mut impl Sink, write: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
+pub(super) fn track(frat: &mut impl Sink, write: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
     let mut tracker = Tracker::default();
     write(&mut |step: Step, place| tracker.take(step, place, frat))?;
     tracker.finish(frat)

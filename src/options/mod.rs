@@ -174,6 +174,7 @@ impl Options {
             cancel: self.cancel.clone(),
             check,
             writes_proof: !self.no_proof,
+            is_named_sr: self.reading.format.is_sr,
             tracks: self.track,
             has_thread: !self.no_thread && check != settings::Check::Sync,
             cnf_path: self.cnf.clone(),

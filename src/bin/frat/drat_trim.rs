@@ -22,16 +22,17 @@ Verifies a DRAT proof, from standard input if none is named.
   -r TRACE    write TraceCheck          -I  the proof is text
   -C          -L and -l are binary      -p  ignore deletions
   -O          shrink the core           -w  print no warnings
-  -t SECONDS  stop with `s TIMEOUT`
+  -t SECONDS  stop with `s TIMEOUT`     -W  a warning is fatal
 
--b, -u, -v and -R change nothing. -a, -D, -S and -W are refused.
+-b, -u, -v and -R change nothing. -a, -D and -S are refused. Under -f, a proof
+whose lemmas all hold but which has no empty clause gets `s DERIVATION`.
 
 Examples:
   # Verify DRAT, and write its core and LRAT
   frat drat-trim f.cnf p.drat -c core.cnf -L p.lrat
 
-Exit status: 0 after `s VERIFIED`; 1 after a wrong proof or a timeout; 2 misuse;
-3 a failed read or write.
+Exit status: 0 after `s VERIFIED`; 1 after a wrong proof, a derivation or a
+timeout; 2 misuse; 3 a failed read or write; 80 a warning under -W.
 ";
 
 #[derive(Default)]
@@ -42,8 +43,20 @@ struct Call {
     /// The files of `-c`, `-l` and `-r`.
     other_outputs: Vec<PathBuf>,
     timeout: Option<Duration>,
-    no_warnings: bool,
+    checks_every_lemma: bool,
+    warnings: Warnings,
 }
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Warnings {
+    Hidden,
+    #[default]
+    Shown,
+    Fatal,
+}
+
+/// The exit status of drat-trim for a warning under `-W`.
+const FATAL_WARNING: u8 = 80;
 
 /// Returns nothing if help is asked for.
 fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, String> {
@@ -70,11 +83,12 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
             "--threads" => settings.push(("threads", value()?)),
             "-C" => settings.extend([("lrat-format", "binary".into()), ("proof-format", "drat".into())]),
             "-O" => settings.push(("shrink", "true".into())),
-            "-f" => settings.push(("full", "true".into())),
+            "-f" => call.checks_every_lemma = true,
             "-U" => settings.push(("rup-only", "true".into())),
             "-i" => settings.push(("input-format", "drat-binary".into())),
             "-I" => settings.push(("input-format", "drat-text".into())),
-            "-w" => call.no_warnings = true,
+            "-w" => call.warnings = Warnings::Hidden,
+            "-W" => call.warnings = Warnings::Fatal,
             "-t" => {
                 let seconds =
                     value()?.to_str().and_then(|seconds| Duration::try_from_secs_f64(seconds.parse().ok()?).ok());
@@ -87,18 +101,20 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
     if !(1..=2).contains(&call.files.len()) {
         return Err("expected a CNF and at most one proof; see `frat drat-trim -h`".to_owned());
     }
+    settings.push(("full", call.checks_every_lemma.to_string().into()));
     settings.iter().try_for_each(|(name, value)| call.options.set(name, value)).map_err(|error| error.to_string())?;
     Ok(Some(call))
 }
 
-/// The two lines that scripts take the size of the core from.
+/// The lines that scripts take the size of the core from. We remove no literals from lemmas.
 fn core_lines(report: &Report) -> String {
-    let Report { core_clauses, originals, core_lemmas, core_hints, .. } = report;
+    let Report { core_clauses, originals, core_lemmas, core_hints, rat_lemmas, .. } = report;
     // The core also has the units that the search derived, and the empty clause if the proof left it out.
     let lemmas = report.lemmas.max(*core_lemmas);
     format!(
         "c {core_clauses} of {originals} clauses in core\n\
-         c {core_lemmas} of {lemmas} lemmas in core using {core_hints} resolution steps\n"
+         c {core_lemmas} of {lemmas} lemmas in core using {core_hints} resolution steps\n\
+         c {rat_lemmas} RAT lemmas in core; 0 redundant literals in core lemmas\n"
     )
 }
 
@@ -133,10 +149,20 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
         Err(error) if error.status() == Status::Malformed => 1,
         other => other.as_ref().map_or_else(exit_status, |_| 0),
     };
+    let is_derivation =
+        call.checks_every_lemma && result.as_ref().is_err_and(|error| error.status() == Status::NoRefutation);
+    let has_fatal_warning =
+        call.warnings == Warnings::Fatal && result.as_ref().is_ok_and(|report| !report.warnings.is_empty());
     let core = result.as_ref().map(core_lines).unwrap_or_default();
     let outcome =
         Outcome { job: "elab", result, seconds: start.elapsed().as_secs_f64(), without_cnf: false, assumptions: None };
-    outcome.complain(!call.no_warnings);
-    stream.print(&(core + &outcome.summary(false) + outcome.verdict()));
+    outcome.complain(call.warnings != Warnings::Hidden);
+    if has_fatal_warning {
+        Stream::Stderr.print("frat: error: under -W a warning is fatal\n");
+        stream.print("s NOT VERIFIED\n");
+        return ExitCode::from(FATAL_WARNING);
+    }
+    let verdict = if is_derivation { "s DERIVATION\n" } else { outcome.verdict() };
+    stream.print(&(core + &outcome.summary(false) + verdict));
     ExitCode::from(status)
 }

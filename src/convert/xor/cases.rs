@@ -4,6 +4,7 @@ use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
+use crate::monitor::Cancel;
 use crate::parity::Parity;
 use crate::place::Place;
 use crate::step::{Lemma, Sink, Step};
@@ -15,6 +16,7 @@ pub(super) struct Clause {
 
 pub(super) struct Deriver<'a> {
     pub sink: &'a mut dyn Sink,
+    cancel: &'a Cancel,
     last_id: ClauseId,
     /// By variable: its true literal. Between two propagations these are just the assumptions.
     true_lits: IdMap<i32>,
@@ -35,10 +37,10 @@ fn encoding(variables: &[i32], is_odd: bool) -> impl Iterator<Item = Buf<i32>> {
 }
 
 impl<'a> Deriver<'a> {
-    pub fn new(last_id: ClauseId, assumptions: &[i32], sink: &'a mut dyn Sink) -> Self {
+    pub fn new(last_id: ClauseId, assumptions: &[i32], sink: &'a mut dyn Sink, cancel: &'a Cancel) -> Self {
         let mut true_lits = IdMap::default();
         assumptions.iter().for_each(|&lit| _ = true_lits.insert(key(lit), lit));
-        Self { sink, last_id, true_lits, needed_for: IdMap::default() }
+        Self { sink, cancel, last_id, true_lits, needed_for: IdMap::default() }
     }
 
     /// The literals that are not false.
@@ -48,6 +50,8 @@ impl<'a> Deriver<'a> {
 
     /// Hands on a lemma under the next id.
     pub fn add(&mut self, lemma: Lemma) -> Result<Clause> {
+        // One XOR step may become millions of lemmas.
+        self.cancel.check()?;
         self.last_id.0 += 1;
         self.sink.take(Step::Add(Lemma { id: self.last_id, ..lemma }), Place::NOWHERE)?;
         Ok(Clause { id: self.last_id.hint(), lits: lemma.lits.iter().copied().collect() })

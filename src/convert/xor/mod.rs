@@ -18,6 +18,7 @@ use crate::engine::{ClauseDb, LitSet, NoHistory};
 use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::memory::Buf;
+use crate::monitor::Cancel;
 use crate::parity::Parity;
 use crate::place::Place;
 use crate::step::{Justification, Lemma, Sink, Step, XorKind, XorStep};
@@ -49,9 +50,15 @@ pub(crate) struct XorToClauses<'a, F> {
 
 impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
     /// `is_in_proof` tells the variables that cannot serve as new ones.
-    pub fn new(cnf_clauses: usize, assumptions: &[i32], is_in_proof: F, sink: &'a mut dyn Sink) -> Self {
+    pub fn new(
+        cnf_clauses: usize,
+        assumptions: &[i32],
+        is_in_proof: F,
+        sink: &'a mut dyn Sink,
+        cancel: &'a Cancel,
+    ) -> Self {
         Self {
-            deriver: Deriver::new(ClauseId(cnf_clauses as u64), assumptions, sink),
+            deriver: Deriver::new(ClauseId(cnf_clauses as u64), assumptions, sink, cancel),
             clauses: ClauseDb::default(),
             new_ids: IdMap::default(),
             lits: LitSet::default(),
@@ -165,7 +172,14 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
     }
 
     fn chain_from_clauses(&mut self, parity: Parity, clauses: &[Clause]) -> Result<Rc<Chain>> {
-        let (splits, chain) = (parity.variables.clone(), self.define(parity)?);
+        // The variables of the shortest clauses are split on first, since those clauses end the most cases.
+        let shortest_with = |variable: i32| {
+            let holders = clauses.iter().filter(|clause| clause.lits.iter().any(|lit| lit.abs() == variable));
+            holders.map(|clause| clause.lits.len()).min().unwrap_or(usize::MAX)
+        };
+        let mut splits = parity.variables.clone();
+        splits.sort_by_cached_key(|&variable| shortest_with(variable));
+        let chain = self.define(parity)?;
         self.conclude(chain, &clauses.iter().collect::<Buf<_>>(), &splits)
     }
 

@@ -5,7 +5,7 @@ use crate::elab::lemma_stack::{LemmaKind, Slot};
 use crate::elab::trimmed::UsedOriginal;
 use crate::elab::walker::Walker;
 use crate::engine::{Engine, XorRef};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::step::{Lemma, XorKind, XorStep};
 
 impl Trimmer<'_> {
@@ -46,7 +46,7 @@ impl Trimmer<'_> {
     /// `slot` is there if the lemma is needed. It is [`Slot::NONE`] for the conclusion.
     pub(super) fn clause_from_xors(&mut self, walker: &mut Walker, lemma: &Lemma, slot: Option<Slot>) -> Result<()> {
         let engine = walker.engine_mut();
-        let proved = engine.prove_from_xors(lemma, self.policy.strictness, &mut self.xor_proof);
+        let proved = engine.prove_from_xors(lemma, self.policy.strictness, &self.monitor.cancel, &mut self.xor_proof);
         self.count_xor_proof(proved)?;
         let Some(mut slot) = slot else { return Ok(()) };
         // In XLRUP the clause has just the variables of the sum. A longer one follows from that.
@@ -59,7 +59,7 @@ impl Trimmer<'_> {
     }
 
     fn count_xor_proof(&mut self, proved: Result<()>) -> Result<()> {
-        self.has_refused_lemma = proved.is_err();
+        self.has_refused_lemma = proved.as_ref().is_err_and(Error::blames_input);
         proved.map(|()| self.xor_proof.count(&mut self.report))
     }
 }

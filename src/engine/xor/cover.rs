@@ -1,7 +1,10 @@
 //! Whether clauses rule out every assignment that falsifies an XOR.
 //!
 //! Each such assignment must falsify one clause outright, since that is all that XLRUP's checker tries. So only
-//! clauses over the XOR's own variables count. The assignments are split on one variable after another.
+//! clauses over the XOR's own variables count. The assignments are split on one variable after another, as in DPLL.
+//!
+//! Two rules keep that from trying all 2^n assignments where a few short clauses do: each split is on a variable of the
+//! clause that is closest to being false, and the second half of a split is left out if the first did not depend on it.
 
 use crate::engine::db::ClauseRef;
 use crate::error::Result;
@@ -27,30 +30,56 @@ pub(super) struct Cover<'a> {
     pub cancel: &'a Cancel,
 }
 
+enum Branch {
+    /// Every assignment that agrees with the branch on these variables satisfies the XOR or falsifies a clause.
+    Covered { by_variables: u64 },
+    /// This assignment falsifies the XOR, and no clause.
+    Gap(u64),
+}
+
 impl Cover<'_> {
-    /// An assignment that falsifies the XOR and none of the `cubes`, among those that begin with `depth` bits of
-    /// `values`. All the cubes agree with those bits.
-    pub fn find_gap(&mut self, cubes: &[Cube], depth: usize, values: u64) -> Result<Option<u64>> {
-        if depth == self.variables && (values.count_ones() % 2 == 1) == self.is_odd {
-            return Ok(None);
-        } else if let Some(cube) = cubes.iter().find(|cube| cube.fixed.checked_shr(depth as u32).unwrap_or(0) == 0) {
-            self.used.push(cube.clause);
-            if self.used.room() == 0 {
-                self.used.sort_and_dedup();
-                self.used.reserve(self.used.len());
-            }
-            return Ok(None);
-        } else if depth == self.variables {
-            return Ok(Some(values));
+    /// An assignment that falsifies the XOR and none of the `cubes`, if there is one.
+    pub fn find_gap(&mut self, cubes: &[Cube]) -> Result<Option<u64>> {
+        let all = u64::MAX.checked_shr((MOST_VARIABLES - self.variables) as u32).unwrap_or(0);
+        Ok(match self.split(cubes, all, 0)? {
+            Branch::Covered { .. } => None,
+            Branch::Gap(values) => Some(values),
+        })
+    }
+
+    /// Looks at the assignments that have these `values` outside the `open` variables. All the cubes agree with them.
+    fn split(&mut self, cubes: &[Cube], open: u64, values: u64) -> Result<Branch> {
+        if open == 0 && (values.count_ones() % 2 == 1) == self.is_odd {
+            return Ok(Branch::Covered { by_variables: u64::MAX });
         }
+        let (candidates, first_values) = match cubes.iter().min_by_key(|cube| (cube.fixed & open).count_ones()) {
+            Some(cube) if cube.fixed & open == 0 => {
+                self.use_clause(cube.clause);
+                return Ok(Branch::Covered { by_variables: cube.fixed });
+            }
+            // Satisfying the clause comes first. If the other clauses then suffice, this one is not needed.
+            Some(cube) => (cube.fixed & open, !cube.values),
+            None if open == 0 => return Ok(Branch::Gap(values)),
+            None => (open, 0),
+        };
         self.cancel.check()?;
-        for value in [0, 1 << depth] {
+        let (variable, mut by_variables) = (1 << candidates.trailing_zeros(), 0);
+        for value in [first_values & variable, !first_values & variable] {
             let agreeing: Buf<_> =
-                cubes.iter().copied().filter(|cube| (cube.values ^ value) & cube.fixed & 1 << depth == 0).collect();
-            if let Some(gap) = self.find_gap(&agreeing, depth + 1, values | value)? {
-                return Ok(Some(gap));
+                cubes.iter().copied().filter(|cube| (cube.values ^ value) & cube.fixed & variable == 0).collect();
+            match self.split(&agreeing, open & !variable, values | value)? {
+                Branch::Covered { by_variables: of_half } if of_half & variable != 0 => by_variables |= of_half,
+                settled => return Ok(settled),
             }
         }
-        Ok(None)
+        Ok(Branch::Covered { by_variables: by_variables & !variable })
+    }
+
+    fn use_clause(&mut self, clause: ClauseRef) {
+        self.used.push(clause);
+        if self.used.room() == 0 {
+            self.used.sort_and_dedup();
+            self.used.reserve(self.used.len());
+        }
     }
 }

@@ -1,19 +1,68 @@
-//! Finding the XORs that a step is the sum of, by Gaussian elimination.
+//! Gaussian elimination over some XORs, to find those that add up to a wanted one.
 //!
-//! The live XORs are kept in echelon form, with sparse rows. Column 0 is the right-hand side, and each other column is
+//! The XORs are kept in echelon form, with sparse rows. Column 0 is the right-hand side, and each other column is
 //! a variable. A row remembers the earlier rows that were added to its XOR, so the summands of any combination of
-//! rows are found by one walk from the last row to the first.
+//! rows are found by one walk from the last row to the first. An XOR that depends on earlier ones gets no row.
 //!
-//! Nothing is built until a step lacks its hints. An XOR that depends on earlier ones gets no row, so the sums that a
-//! solver adds and deletes do not disturb the rows of its originals. The caller checks what is found here.
+//! Each operation takes time in proportion to the rows that it touches, and not to all rows or all variables.
 //!
 //! Invariant: each row's first column is its largest, and is first in no other row.
 
 use super::XorRef;
 use super::sum::Equation;
 use crate::engine::lit::Lit;
-use crate::id_map::IdMap;
 use crate::memory::Buf;
+
+/// A set of small numbers that are taken out from the largest down.
+#[derive(Clone, Default)]
+struct DescendingSet {
+    bits: Buf<u64>,
+    /// One bit for each word of `bits`. It is set if that word is not zero, and may be set otherwise.
+    summary: Buf<u64>,
+    /// No word of `summary` from this one on is set, and none below `floor`.
+    ceiling: usize,
+    floor: usize,
+}
+
+impl DescendingSet {
+    /// Makes room for the numbers below `end`.
+    fn fit(&mut self, end: usize) {
+        self.bits.pad(end.div_ceil(64), 0);
+        self.summary.pad(end.div_ceil(4096), 0);
+    }
+
+    /// Puts each number in, or takes it out if it is there.
+    #[inline]
+    fn flip(&mut self, numbers: impl IntoIterator<Item = u32>) {
+        let (mut floor, mut ceiling) =
+            if self.floor < self.ceiling { (self.floor, self.ceiling) } else { (usize::MAX, 0) };
+        for number in numbers.into_iter().map(|number| number as usize) {
+            self.bits[number / 64] ^= 1 << (number % 64);
+            self.summary[number / 4096] |= 1 << (number / 64 % 64);
+            (floor, ceiling) = (floor.min(number / 4096), ceiling.max(number / 4096 + 1));
+        }
+        (self.floor, self.ceiling) = (floor, ceiling);
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<u32> {
+        while self.floor < self.ceiling {
+            let top = self.ceiling - 1;
+            let Some(word) = self.summary[top].checked_ilog2().map(|bit| 64 * top + bit as usize) else {
+                self.ceiling = top;
+                continue;
+            };
+            match self.bits[word].checked_ilog2() {
+                Some(bit) => {
+                    self.bits[word] ^= 1 << bit;
+                    return Some(64 * word as u32 + bit);
+                }
+                None => self.summary[top] ^= 1 << (word % 64),
+            }
+        }
+        None
+    }
+}
 
 #[derive(Clone, Default)]
 struct Row {
@@ -21,80 +70,58 @@ struct Row {
     columns: Buf<u32>,
     /// The XOR that it comes from. A row for a unit literal has none.
     source: Option<XorRef>,
-    /// The indices of the rows that were added to that.
+    /// The indices of the rows that were added to that XOR.
     added: Buf<u32>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Basis {
-    is_built: bool,
     rows: Buf<Row>,
     /// By column: the row that begins with it, counted from 1, or 0.
     row_of: Buf<u32>,
-    /// The XORs that have a row, and those that have become live since the rows were made.
-    sources: IdMap<()>,
-    pending: IdMap<()>,
-    /// One bit for each column of the row in hand. It is all zero in between.
-    bits: Buf<u64>,
+    /// The columns of the row in hand, or the rows of the sum in hand. It is empty between two calls.
+    in_hand: DescendingSet,
+    /// How many entries of rows have been touched so far.
+    pub work: u64,
 }
 
 impl Basis {
-    pub fn add(&mut self, xor: XorRef) {
-        if self.is_built {
-            self.pending.insert(xor.0.into(), ());
-        }
+    /// Must come before any other call, whenever there are new variables.
+    pub fn fit(&mut self, variables: usize) {
+        self.row_of.pad(variables, 0);
+        // No two rows begin with the same column, so there are no more rows than columns.
+        self.in_hand.fit(variables);
     }
 
-    pub fn remove(&mut self, xor: XorRef) {
-        if self.is_built {
-            self.pending.remove(xor.0.into());
-            self.is_built = self.sources.get(xor.0.into()).is_none();
-        }
-    }
-
-    /// The XORs that [`Self::insert`] must get before the next search: the new ones, or if a row has lost its
-    /// XOR, all that are `live`.
-    pub fn take_missing(&mut self, columns: usize, live: impl Iterator<Item = XorRef>) -> Buf<XorRef> {
-        self.row_of.pad(columns, 0);
-        self.bits.pad(columns.div_ceil(64), 0);
-        let pending = std::mem::take(&mut self.pending);
-        if std::mem::replace(&mut self.is_built, true) {
-            return pending.iter().map(|(index, ())| XorRef(index as u32)).collect();
-        }
+    pub fn clear(&mut self) {
         self.truncate(0);
-        self.sources = IdMap::default();
-        live.collect()
     }
 
-    pub fn insert(&mut self, xor: XorRef, equation: &Equation) {
-        if self.push(columns_of(equation), Some(xor)) {
-            self.sources.insert(xor.0.into(), ());
-        }
+    /// Returns whether the XOR is independent of the rows so far, and so gets a row of its own.
+    pub fn insert(&mut self, xor: XorRef, equation: &Equation) -> bool {
+        self.push(columns_of(equation), Some(xor))
     }
 
-    /// Looks for XORs whose sum is `wanted`, where the `units` may cancel variables. They are appended to `summands`.
-    pub fn solve(&mut self, wanted: &Equation, units: impl Iterator<Item = Lit>, summands: &mut Buf<XorRef>) -> bool {
+    /// Looks for XORs whose sum is `wanted`, where the `units` may cancel variables. They replace the `summands`.
+    pub fn solve(&mut self, wanted: &Equation, units: &[Lit], summands: &mut Buf<XorRef>) -> bool {
         let own_rows = self.rows.len();
         for lit in units {
             self.push([lit.variable() as u32].into_iter().chain(lit.is_positive().then_some(0)), None);
         }
         let Row { columns: rest, added, .. } = self.reduce(columns_of(wanted));
+        summands.clear();
         if rest.is_empty() {
-            let mut is_used = Buf::new();
-            is_used.pad(added.iter().max().map_or(0, |&last| last as usize + 1), false);
-            added.iter().for_each(|&index| is_used[index as usize] = true);
-            for index in (0..is_used.len()).rev() {
-                if is_used[index] {
-                    summands.extend(self.rows[index].source.into_iter());
-                    self.rows[index].added.iter().for_each(|&earlier| is_used[earlier as usize] ^= true);
-                }
+            self.in_hand.flip(added.iter().copied());
+            while let Some(index) = self.in_hand.pop() {
+                let row = &self.rows[index as usize];
+                summands.extend(row.source.into_iter());
+                self.in_hand.flip(row.added.iter().copied());
             }
         }
         self.truncate(own_rows);
         rest.is_empty()
     }
 
-    /// Returns whether the columns are independent of the rows so far, and so get one of their own.
     fn push(&mut self, columns: impl Iterator<Item = u32>, source: Option<XorRef>) -> bool {
         let row = Row { source, ..self.reduce(columns) };
         let Some(&first) = row.columns.first() else { return false };
@@ -108,27 +135,21 @@ impl Basis {
         self.rows.truncate(len);
     }
 
-    /// Adds rows until none begins with a column that is left.
+    /// Adds rows until no row begins with the largest column that is left. The smaller columns are not reduced, since
+    /// that would fill the rows of a sparse system.
     fn reduce(&mut self, columns: impl Iterator<Item = u32>) -> Row {
-        let flip = |bits: &mut [u64], column: u32| bits[column as usize / 64] ^= 1 << (column % 64);
-        let (mut row, mut largest) = (Row::default(), 0);
-        for column in columns {
-            flip(&mut self.bits, column);
-            largest = largest.max(column);
-        }
-        for word in (0..=largest / 64).rev() {
-            while let Some(bit) = self.bits[word as usize].checked_ilog2() {
-                let column = 64 * word + bit;
-                match self.row_of[column as usize].checked_sub(1) {
-                    Some(index) => {
-                        self.rows[index as usize].columns.iter().for_each(|&other| flip(&mut self.bits, other));
-                        row.added.push(index);
-                    }
-                    None => {
-                        flip(&mut self.bits, column);
-                        row.columns.push(column);
-                    }
+        let mut row = Row::default();
+        self.in_hand.flip(columns);
+        while let Some(column) = self.in_hand.pop() {
+            self.work += 1;
+            match self.row_of[column as usize].checked_sub(1).filter(|_| row.columns.is_empty()) {
+                Some(index) => {
+                    let others = &self.rows[index as usize].columns[1..];
+                    self.in_hand.flip(others.iter().copied());
+                    self.work += others.len() as u64;
+                    row.added.push(index);
                 }
+                None => row.columns.push(column),
             }
         }
         row

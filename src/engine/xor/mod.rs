@@ -9,10 +9,11 @@ mod cover;
 mod gauss;
 mod prove;
 mod sum;
+mod summands;
 
-use gauss::Basis;
 pub(crate) use prove::XorProof;
 use sum::{Equation, Sum};
+use summands::SummandSearch;
 
 use super::lit::{Lit, Variables};
 use super::redundancy::Candidates;
@@ -33,6 +34,13 @@ struct Entry {
     equation: Equation,
     /// The owner's name for it once a step of the trimmed proof cites it, and 0 until then.
     mark: u32,
+    /// How many XORs had been added when this one was, itself included.
+    serial: u64,
+}
+
+impl Entry {
+    /// The `serial` of an XOR that has been withdrawn.
+    const NOT_LIVE: u64 = 0;
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,7 +56,8 @@ pub(crate) struct Xors {
     free: Buf<XorRef>,
     holders: Buf<Holders>,
     sum: Sum,
-    basis: Basis,
+    last_serial: u64,
+    search: SummandSearch,
 }
 
 impl Xors {
@@ -75,6 +84,10 @@ impl Xors {
         let mut live: Buf<_> = self.ids.iter().map(|(id, _)| ClauseId(id)).collect();
         live.sort_unstable();
         live
+    }
+
+    pub fn id(&self, xor: XorRef) -> ClauseId {
+        self.entries[xor.0 as usize].id
     }
 
     fn equation(&self, xor: XorRef) -> &Equation {
@@ -110,8 +123,10 @@ impl Xors {
 
     /// Ends its life. Its variables are still held until it is discarded, which for a late original is never.
     pub fn withdraw(&mut self, xor: XorRef) {
-        self.ids.remove(self.entries[xor.0 as usize].id.0);
-        self.basis.remove(xor);
+        let entry = &mut self.entries[xor.0 as usize];
+        entry.serial = Entry::NOT_LIVE;
+        self.ids.remove(entry.id.0);
+        self.search.remove(xor);
     }
 
     pub fn discard(&mut self, xor: XorRef) {
@@ -145,13 +160,14 @@ impl<Data> Engine<Data> {
         let xor = xors.free.pop().unwrap_or(XorRef(xors.entries.len() as u32));
         xors.entries.pad_with(xor.0 as usize + 1, Entry::default);
         let entry = &mut xors.entries[xor.0 as usize];
-        entry.id = id;
+        xors.last_serial += 1;
+        (entry.id, entry.serial) = (id, xors.last_serial);
         xors.sum.add_numbers(&mut self.db.variables, numbers);
         xors.sum.take(&mut entry.equation);
         xors.holders.pad(self.db.variables.len(), Holders::default());
         entry.equation.variables.iter().for_each(|&variable| xors.holders[variable as usize].all += 1);
         xors.ids.insert(id.0, xor);
-        xors.basis.add(xor);
+        xors.search.add(xor, &xors.entries);
         Ok(xor)
     }
 

@@ -2,9 +2,9 @@
 //!
 //! Each is tried with the solver's hints, and then with hints that are searched for. Both go through the same check.
 
-use super::XorRef;
 use super::cover::{Cover, Cube, MOST_VARIABLES};
 use super::sum::Equation;
+use super::{XorRef, Xors};
 use crate::clause_id::ClauseId;
 use crate::engine::Engine;
 use crate::engine::db::ClauseRef;
@@ -84,7 +84,7 @@ impl<Data> Engine<Data> {
         proof.hints = by_hints_or_search(("XOR", step.id, step.lits), (!hints.is_empty(), strictness), |searches| {
             let hints = (!searches).then_some(hints);
             if step.kind == XorKind::Sum {
-                Ok(self.check_sum(hints, units, proof))
+                self.check_sum(hints, units, cancel, proof)
             } else {
                 self.check_cover(hints, cancel, proof)
             }
@@ -93,63 +93,82 @@ impl<Data> Engine<Data> {
     }
 
     /// Proves a lemma from a sum of XORs that is false wherever the lemma is.
-    pub fn prove_from_xors(&mut self, lemma: &Lemma, strictness: Strictness, proof: &mut XorProof) -> Result<()> {
+    pub fn prove_from_xors(
+        &mut self,
+        lemma: &Lemma,
+        strictness: Strictness,
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<()> {
         self.db.load(lemma.lits, &mut proof.clause);
         proof.hints =
             by_hints_or_search(("clause", lemma.id, lemma.lits), (!lemma.hints.is_empty(), strictness), |searches| {
-                Ok(self.check_clause(lemma.lits, (!searches).then_some(lemma.hints), proof))
+                self.check_clause(lemma.lits, (!searches).then_some(lemma.hints), cancel, proof)
             })?;
         Ok(())
     }
 
-    fn check_sum(&mut self, hints: Option<&[i64]>, units: &[i64], proof: &mut XorProof) -> Flaw {
+    fn check_sum(
+        &mut self,
+        hints: Option<&[i64]>,
+        units: &[i64],
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<Flaw> {
         let mut unit_lits = Buf::new();
         for id in units.iter().map(|&hint| ClauseId::of_hint(hint)) {
             let lits = self.db.get(id).map(|clause| (clause, self.unassumed_lits(clause).collect::<Buf<_>>()));
             match lits.filter(|(_, lits)| lits.len() == 1) {
                 Some((clause, lits)) => unit_lits.push((clause, lits[0])),
-                None if hints.is_some() => return Some(format!("its hint {id} is no live unit clause")),
+                None if hints.is_some() => return Ok(Some(format!("its hint {id} is no live unit clause"))),
                 None => {}
             }
         }
         let found = match hints {
             Some(hints) => self.look_up_xors(hints, &mut proof.xors),
-            None => self.search_xors(&proof.goal, unit_lits.iter().map(|unit| unit.1), &mut proof.xors),
+            None => {
+                let units: Buf<Lit> = unit_lits.iter().map(|unit| unit.1).collect();
+                self.search_xors(&[(&proof.goal, &units)], cancel, &mut proof.xors)?
+            }
         };
         if found.is_some() {
-            return found;
+            return Ok(found);
         }
         self.add_up(&proof.xors);
         self.xors.sum.add(&proof.goal);
         proof.clauses = unit_lits.iter().filter(|unit| self.xors.sum.cancel(unit.1)).map(|unit| unit.0).collect();
-        (!self.xors.sum.take_is_trivial()).then(|| self.describe_sum(&proof.xors))
+        Ok((!self.xors.sum.take_is_trivial()).then(|| self.describe_sum(&proof.xors)))
     }
 
-    fn check_clause(&mut self, numbers: &[i32], hints: Option<&[i64]>, proof: &mut XorProof) -> Flaw {
+    fn check_clause(
+        &mut self,
+        numbers: &[i32],
+        hints: Option<&[i64]>,
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<Flaw> {
         proof.clauses.clear();
         let found = match hints {
             Some(hints) => self.look_up_xors(hints, &mut proof.xors),
+            None if is_tautology(numbers) => self.look_up_xors(&[], &mut proof.xors),
             // Mostly the sum has all the variables of the clause. Else any sum will do that its negation contradicts.
             None => {
                 self.xors.sum.add_numbers(&mut self.db.variables, numbers);
                 self.xors.sum.take(&mut proof.goal);
                 let contradiction = Equation { variables: Buf::new(), is_odd: true };
-                self.search_xors(&proof.goal, [].into_iter(), &mut proof.xors)
-                    .filter(|_| !is_tautology(numbers))
-                    .and_then(|_| {
-                        self.search_xors(&contradiction, proof.clause.iter().map(|&lit| !lit), &mut proof.xors)
-                    })
+                let negated: Buf<Lit> = proof.clause.iter().map(|&lit| !lit).collect();
+                self.search_xors(&[(&proof.goal, &[]), (&contradiction, &negated)], cancel, &mut proof.xors)?
             }
         };
         if found.is_some() {
-            return found;
+            return Ok(found);
         }
         self.add_up(&proof.xors);
         proof.lits.assign(&proof.clause);
         proof.lits.retain(|&lit| self.xors.sum.cancel(!lit));
         self.xors.sum.take(&mut proof.goal);
         let holds = (proof.goal.variables.is_empty() && proof.goal.is_odd) || is_tautology(numbers);
-        (!holds).then(|| self.describe_sum(&proof.xors))
+        Ok((!holds).then(|| self.describe_sum(&proof.xors)))
     }
 
     /// An XOR that always holds adds nothing, and is left out.
@@ -164,14 +183,18 @@ impl<Data> Engine<Data> {
         None
     }
 
-    fn search_xors(&mut self, wanted: &Equation, units: impl Iterator<Item = Lit>, into: &mut Buf<XorRef>) -> Flaw {
-        let xors = &mut self.xors;
-        let mut missing = xors.basis.take_missing(self.db.variables.len(), xors.ids.iter().map(|(_, xor)| xor));
-        // The oldest come first, since they tend to stay the longest.
-        missing.sort_unstable_by_key(|xor| xors.entries[xor.0 as usize].id);
-        missing.iter().for_each(|&xor| xors.basis.insert(xor, &xors.entries[xor.0 as usize].equation));
-        into.clear();
-        (!xors.basis.solve(wanted, units, into)).then(|| "no sum of the live XORs gives it".to_owned())
+    /// Looks for XORs that add up to one of the `goals`. Each goal comes with unit literals, which may cancel variables.
+    fn search_xors(&mut self, goals: &[(&Equation, &[Lit])], cancel: &Cancel, into: &mut Buf<XorRef>) -> Result<Flaw> {
+        let mut seeds = Buf::new();
+        for (wanted, units) in goals {
+            seeds.extend_from_slice(&wanted.variables);
+            seeds.extend(units.iter().map(|lit| lit.variable() as u32));
+        }
+        let Xors { search, entries, .. } = &mut self.xors;
+        let is_found = search.run((entries, self.db.variables.len()), &seeds, cancel, |basis| {
+            goals.iter().any(|(wanted, units)| basis.solve(wanted, units, into))
+        })?;
+        Ok((!is_found).then(|| "no sum of the live XORs gives it".to_owned()))
     }
 
     fn add_up(&mut self, summands: &[XorRef]) {
@@ -218,7 +241,7 @@ impl<Data> Engine<Data> {
         proof.clauses.clear();
         let mut cover =
             Cover { variables: variables.len(), is_odd: proof.goal.is_odd, used: &mut proof.clauses, cancel };
-        let gap = cover.find_gap(&cubes, 0, 0)?;
+        let gap = cover.find_gap(&cubes)?;
         proof.clauses.sort_and_dedup();
         Ok(gap.map(|values| {
             let lits: Buf<_> = (0..)

@@ -1,0 +1,29 @@
+//! Giving each `d x` and `f x` step the literals of its XOR.
+//!
+//! The backward pass learns an XOR from the step that removes it, but CryptoMiniSat removes many by their id alone.
+
+use crate::engine::{Engine, Exit};
+use crate::error::Result;
+use crate::place::Place;
+use crate::step::{Sink, Step, XorKind};
+
+/// It holds the live XORs, and no clauses.
+#[derive(Default)]
+pub(crate) struct RestatedXors(Engine<()>);
+
+impl RestatedXors {
+    pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
+        let (Self(engine), Some(xor)) = (self, step.xor()) else { return sink.take(step, place) };
+        match xor.kind {
+            XorKind::Original | XorKind::Sum | XorKind::FromClauses => {
+                engine.add_xor(xor.id, xor.lits)?;
+                sink.take(step, place)
+            }
+            XorKind::Delete | XorKind::Finalize => {
+                engine.restate_xor(xor.kind, xor.id, place, sink)?;
+                engine.xors().expect_live(xor.id, Exit::Deleted).map(|live| engine.xors_mut().remove(live))
+            }
+            XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! Finding the live XORs that a step is the sum of, when the step lacks its hints.
+//!
+//! Two eliminations take turns, each with the same amount of work, which doubles from one turn to the next:
+//!
+//! - The *near* one starts afresh for each step, and takes in XORs outward from the step's own variables. Most sums have
+//!   a few summands close by, so its cost does not depend on how many XORs are live.
+//! - The *whole* one takes in all live XORs, and is kept from step to step. It pays for dense systems, in which every
+//!   XOR is close to every other. It is dropped when one of its rows loses its XOR.
+//!
+//! The whole elimination never gets more work than the near one has used. So dropping it again and again, as happens
+//! when a solver deletes its summands, at most doubles the time.
+//!
+//! Nothing is built until a step lacks its hints. The caller checks the sum that is found here.
+
+use super::gauss::Basis;
+use super::{Entry, XorRef};
+use crate::error::Result;
+use crate::memory::Buf;
+use crate::monitor::Cancel;
+
+/// The work of the first turn, in entries of rows. It is enough for a handful of short XORs.
+const FIRST_TURN: u64 = 256;
+
+/// An XOR, and the `serial` that tells it from those which have had its place in the entries before.
+#[derive(Clone, Copy)]
+struct Occurrence {
+    xor: XorRef,
+    serial: u64,
+}
+
+impl Occurrence {
+    fn is_live(self, entries: &[Entry]) -> bool {
+        entries[self.xor.0 as usize].serial == self.serial
+    }
+}
+
+#[derive(Clone, Default)]
+struct Near {
+    basis: Basis,
+    /// By variable: the XORs that have it, the newest last. Some may no longer be live.
+    occurrences: Buf<Buf<Occurrence>>,
+    /// The variables whose XORs are being taken in, one XOR for each in turn, so that a variable with very many cannot
+    /// hold up the others. Each comes with the number of its occurrences that are left.
+    frontier: Buf<(u32, usize)>,
+    next_in_frontier: usize,
+    /// By variable and by XOR: the number of the last search that has met it.
+    variable_met_in: Buf<u64>,
+    xor_met_in: Buf<u64>,
+    search: u64,
+}
+
+impl Near {
+    fn add(&mut self, occurrence: Occurrence, entries: &[Entry]) {
+        for &variable in entries[occurrence.xor.0 as usize].equation.variables.iter() {
+            self.occurrences.pad_with(variable as usize + 1, Buf::new);
+            let list = &mut self.occurrences[variable as usize];
+            if list.room() == 0 {
+                list.retain(|older| older.is_live(entries));
+                list.reserve(list.len());
+            }
+            list.push(occurrence);
+        }
+    }
+
+    fn restart(&mut self, (variables, xors): (usize, usize), seeds: impl Iterator<Item = u32>) {
+        self.basis.fit(variables);
+        self.basis.clear();
+        self.occurrences.pad_with(variables, Buf::new);
+        self.variable_met_in.pad(variables, 0);
+        self.xor_met_in.pad(xors, 0);
+        self.frontier.clear();
+        (self.next_in_frontier, self.search) = (0, self.search + 1);
+        seeds.for_each(|variable| self.meet(variable));
+    }
+
+    fn meet(&mut self, variable: u32) {
+        if std::mem::replace(&mut self.variable_met_in[variable as usize], self.search) != self.search {
+            self.frontier.push((variable, self.occurrences[variable as usize].len()));
+        }
+    }
+
+    /// Takes in XORs for about this much work. Returns false if none is left that is connected to the seeds.
+    fn advance(&mut self, work: u64, entries: &[Entry], cancel: &Cancel) -> Result<bool> {
+        let end = self.basis.work.saturating_add(work);
+        while self.basis.work < end {
+            cancel.check()?;
+            let Some(&(variable, left)) = self.frontier.get(self.next_in_frontier) else { return Ok(false) };
+            (self.next_in_frontier, self.basis.work) = (self.next_in_frontier + 1, self.basis.work + 1);
+            let Some(index) = left.checked_sub(1) else { continue };
+            self.frontier.push((variable, index));
+            let list = &mut self.occurrences[variable as usize];
+            let occurrence = list[index];
+            if !occurrence.is_live(entries) {
+                // The last occurrence, which takes its place, has been visited already.
+                list[index] = list[list.len() - 1];
+                list.pop();
+            } else if std::mem::replace(&mut self.xor_met_in[occurrence.xor.0 as usize], self.search) != self.search {
+                let equation = &entries[occurrence.xor.0 as usize].equation;
+                self.basis.insert(occurrence.xor, equation);
+                equation.variables.iter().for_each(|&other| self.meet(other));
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Clone, Default)]
+struct Whole {
+    basis: Basis,
+    /// Whether the rows come from live XORs only, and every other live XOR depends on them or is `pending`.
+    is_valid: bool,
+    /// By XOR: whether it has a row.
+    has_row: Buf<bool>,
+    /// The XORs that are still to be taken in, from `next_pending` on. Some may no longer be live.
+    pending: Buf<Occurrence>,
+    next_pending: usize,
+    /// The work that has been granted while it was not valid. Starting again costs one unit for each entry.
+    savings: u64,
+}
+
+impl Whole {
+    /// Takes in XORs for about this much work. Returns whether it then has them all.
+    fn advance(&mut self, work: u64, entries: &[Entry], cancel: &Cancel) -> Result<bool> {
+        if !self.is_valid {
+            self.savings = self.savings.saturating_add(work);
+            if self.savings < entries.len() as u64 {
+                return Ok(false);
+            }
+            self.restart(entries);
+        }
+        self.has_row.pad(entries.len(), false);
+        let end = self.basis.work.saturating_add(work);
+        while let Some(&next) = self.pending.get(self.next_pending) {
+            if self.basis.work >= end {
+                return Ok(false);
+            }
+            cancel.check()?;
+            self.next_pending += 1;
+            if next.is_live(entries) {
+                self.has_row[next.xor.0 as usize] = self.basis.insert(next.xor, &entries[next.xor.0 as usize].equation);
+            }
+        }
+        self.pending.clear();
+        self.next_pending = 0;
+        Ok(true)
+    }
+
+    fn restart(&mut self, entries: &[Entry]) {
+        self.basis.clear();
+        self.has_row.clear();
+        self.pending = live_xors(entries);
+        (self.is_valid, self.next_pending, self.savings) = (true, 0, 0);
+    }
+}
+
+/// Those with the least ids come first, since they tend to stay the longest.
+fn live_xors(entries: &[Entry]) -> Buf<Occurrence> {
+    let all = (0..).zip(entries).map(|(index, entry)| Occurrence { xor: XorRef(index), serial: entry.serial });
+    let mut live: Buf<_> = all.filter(|occurrence| occurrence.serial != Entry::NOT_LIVE).collect();
+    live.sort_unstable_by_key(|occurrence| entries[occurrence.xor.0 as usize].id);
+    live
+}
+
+#[derive(Clone, Default)]
+pub(super) struct SummandSearch {
+    is_started: bool,
+    near: Near,
+    whole: Whole,
+}
+
+impl SummandSearch {
+    /// Takes an XOR that has just become live.
+    pub fn add(&mut self, xor: XorRef, entries: &[Entry]) {
+        let occurrence = Occurrence { xor, serial: entries[xor.0 as usize].serial };
+        if self.is_started {
+            self.near.add(occurrence, entries);
+        }
+        // Without searches nothing shortens the list, and starting again then costs no more than the list has.
+        self.whole.is_valid &= self.whole.pending.len() <= 2 * entries.len();
+        if self.whole.is_valid {
+            self.whole.pending.push(occurrence);
+        }
+    }
+
+    pub fn remove(&mut self, xor: XorRef) {
+        self.whole.is_valid &= self.whole.has_row.get(xor.0 as usize) != Some(&true);
+    }
+
+    /// Calls `solve` on ever larger sets of live XORs, until it returns true or has had them all. The first sets are
+    /// around the variables `seeds`. There are so many `variables` in all.
+    pub fn run(
+        &mut self,
+        (entries, variables): (&[Entry], usize),
+        seeds: &[u32],
+        cancel: &Cancel,
+        mut solve: impl FnMut(&mut Basis) -> bool,
+    ) -> Result<bool> {
+        if !std::mem::replace(&mut self.is_started, true) {
+            live_xors(entries).iter().for_each(|&occurrence| self.near.add(occurrence, entries));
+        }
+        self.whole.basis.fit(variables);
+        self.near.restart((variables, entries.len()), seeds.iter().copied());
+        let mut work = FIRST_TURN + 4 * seeds.len() as u64;
+        loop {
+            let has_more = self.near.advance(work, entries, cancel)?;
+            if solve(&mut self.near.basis) {
+                return Ok(true);
+            }
+            // XORs that share no variable with the seeds can still help, if they contradict each other.
+            if self.whole.advance(if has_more { work } else { u64::MAX }, entries, cancel)? {
+                return Ok(solve(&mut self.whole.basis));
+            }
+            work *= 2;
+        }
+    }
+}
