@@ -395,7 +395,7 @@ private:
     // A propagator's forgettable clauses.
     //
     // The solver reports every original as irredundant, so a forgettable clause shows only when the solver deletes it
-    // as redundant. The comment `forgotten ID` then comes before the deletion in the log. Only an original that has
+    // as redundant. The comment `original ID is forgotten` then comes before the deletion. Only an original that has
     // arrived during a search can get this comment, and so no clause from add() can.
 
     // The solver removes false literals from an arriving clause: it derives the shorter clause in its very next step,
@@ -421,7 +421,7 @@ private:
         external_[shortened.id] = original;
         return true;
       }
-      if (is_redundant) writer_.comment("forgotten " + std::to_string(original));
+      if (is_redundant) writer_.comment("original " + std::to_string(original) + " is forgotten");
       writer_.remove(original);
       if (id != original) writer_.remove(id);
       return true;

@@ -48,6 +48,13 @@ def _blocks(file: Any) -> Iterator[bytes]:
         raise Misuse("text mode has turned a lone CR of the open file into a line end; open it in binary mode")
 
 
+def _was_read(file: Any) -> bool:
+    try:
+        return bool(isinstance(file, io.IOBase) and file.seekable() and file.tell())
+    except OSError:  # A text file does not tell its position while its lines are being iterated.
+        return True
+
+
 def _formula_blocks(file: Any) -> Iterator[bytes]:
     blocks = _blocks(file)
     if (first := next(blocks, None)) is None:
@@ -90,6 +97,25 @@ class Inputs(ExitStack):
         if cnf is None or isinstance(cnf, (str, os.PathLike)):
             return output(cnf)
         return self._spool("<cnf>", _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
+
+    def lasting_formula(self, cnf: Formula) -> str:
+        """A path from which the formula can be read more than once. What a pipe holds is copied for that."""
+        if not isinstance(cnf, (str, os.PathLike)):
+            return os.fsdecode(self.formula(cnf) or b"")
+        name = os.fsdecode(cnf)
+        if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
+            return name
+        with open(0 if name == "-" else name, "rb", closefd=name != "-") as pipe:
+            return self._spool("standard input" if name == "-" else name, _formula_blocks(pipe)).decode()
+
+    def formula_of_model(self, cnf: Formula) -> bytes | None:
+        """An open file that someone has read from may have lost clauses, unless its header is still to come."""
+        if not (hasattr(cnf, "read") and _was_read(cnf)):
+            return self.formula(cnf)
+        rest = b"".join(_formula_blocks(cnf))
+        if not re.search(rb"(?m)^\s*p\s", rest):
+            raise Misuse("the formula is an open file that has been read past its header, so clauses may be missing")
+        return self.formula(rest)
 
     def proof(self, proof: Proof, label: str = "<proof>") -> bytes:
         if isinstance(proof, (str, os.PathLike)):

@@ -54,8 +54,11 @@ def check_queries(log: Proof, icnf: Proof | None = None, *, progress: OnProgress
 def check_model(
     cnf: Formula, solution: Proof | Iterable[int], *, progress: OnProgress = None, **options: Any
 ) -> Report:
-    """Check that a solver's `v` lines, MiniSat's result file or a list of literals satisfies the formula."""
-    return call(lib.frat_check_model, lambda it: (it.formula(cnf), it.solution(solution)), progress, options)
+    """Check that a solver's `v` lines, MiniSat's result file or a list of literals satisfies the formula.
+
+    A CNF that may have lost clauses is refused. With `relaxed=True`, a header that promises too many is excused.
+    """
+    return call(lib.frat_check_model, lambda it: (it.formula_of_model(cnf), it.solution(solution)), progress, options)
 
 
 def lint(proof: Proof, cnf: Formula | None = None, *, progress: OnProgress = None, **options: Any) -> Report:

@@ -68,6 +68,7 @@ pub struct Writer {
     /// It takes the place of `backend` once the proof has several writers. The first of them keeps the merging thread.
     lane: Option<Lane>,
     merging_thread: Option<Thread<()>>,
+    shared: SharedProof,
     /// The largest id that was logged or handed out, and with a lane the ids that are set aside for this writer.
     last_id: u64,
     reserved_ids: Range<u64>,
@@ -134,6 +135,7 @@ impl Writer {
             backend: None,
             lane: None,
             merging_thread: None,
+            shared: SharedProof::default(),
             last_id: 0,
             reserved_ids: 0..0,
             budget: options.budget(),

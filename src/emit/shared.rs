@@ -1,6 +1,6 @@
 //! The writer's calls for a parallel solver.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use super::Writer;
 use super::backend::{Ended, FlushedReport};
@@ -17,8 +17,8 @@ use crate::options::Options;
 /// A thread sets this many ids aside at a time.
 const ID_BLOCK: u64 = 1024;
 
-/// All that it takes to open one more writer of a proof. Any thread may use it at any time.
-pub(crate) struct SharedProof {
+/// All that it takes to open one more writer of a proof.
+struct Sharing {
     hub: Arc<Hub>,
     options: Options,
     budget: Budget,
@@ -27,14 +27,42 @@ pub(crate) struct SharedProof {
     process: Process,
 }
 
+/// What all writers of one proof have in common. It is empty until the proof gets a second writer or an import.
+///
+/// Any thread may use it at any time, without a writer. Looking into it takes no lock, so a signal handler and a forked
+/// child may do so too.
+#[derive(Clone, Default)]
+pub(crate) struct SharedProof(Arc<OnceLock<Sharing>>);
+
 impl SharedProof {
-    pub fn open_writer(&self) -> Result<Writer> {
-        self.process.expect_current()?;
-        let mut writer = Writer::idle(None, &self.options);
-        (writer.budget, writer.tracks, writer.flushed_report) =
-            (self.budget.clone(), self.tracks, self.flushed_report.clone());
-        writer.lane = Some(guard(self.budget.clone(), || self.hub.open_lane()).map_err(|error| self.hub.fail(error))?);
-        Ok(writer)
+    /// Returns nothing while it is empty.
+    pub fn open_writer(&self) -> Option<Result<Writer>> {
+        let Sharing { hub, options, budget, tracks, flushed_report, process } = self.0.get()?;
+        let lane = process
+            .expect_current()
+            .and_then(|()| guard(budget.clone(), || hub.open_lane()).map_err(|error| hub.fail(error)));
+        Some(lane.map(|lane| {
+            let mut writer = Writer::idle(None, options);
+            (writer.budget, writer.tracks, writer.flushed_report) = (budget.clone(), *tracks, flushed_report.clone());
+            (writer.lane, writer.shared) = (Some(lane), self.clone());
+            writer
+        }))
+    }
+
+    #[inline]
+    pub fn is_in_use(&self) -> bool {
+        self.0.get().is_some()
+    }
+
+    /// Whether the caller is a signal handler that has interrupted a call on this proof where that may hold a lock.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        self.0.get().is_some_and(|sharing| sharing.hub.is_interrupted())
+    }
+
+    /// See [`Hub::prepare_for_exit`]. Returns false while it is empty.
+    pub fn prepare_for_exit(&self, is_first_writer: bool) -> bool {
+        self.0.get().inspect(|sharing| sharing.hub.prepare_for_exit(is_first_writer)).is_some()
     }
 }
 
@@ -59,7 +87,8 @@ impl Writer {
     /// # Ok::<(), frat::Error>(())
     /// ```
     pub fn open_thread(&mut self) -> Result<Self> {
-        self.share()?.open_writer()
+        self.guarded(|writer| writer.own_lane().map(drop))?;
+        self.shared.open_writer().expect("a writer with a lane has shared its proof")
     }
 
     /// Says that one more holder has this live clause. It stays live until each has deleted or finalized it.
@@ -93,11 +122,8 @@ impl Writer {
         self.reserved_ids.next().unwrap_or(0)
     }
 
-    pub(crate) fn share(&mut self) -> Result<SharedProof> {
-        let hub = self.guarded(|writer| Ok(Arc::clone(&writer.own_lane()?.hub)))?;
-        let (options, budget, flushed_report) =
-            (self.options.clone(), self.budget.clone(), self.flushed_report.clone());
-        Ok(SharedProof { hub, options, budget, tracks: self.tracks, flushed_report, process: Process::current() })
+    pub(crate) fn shared_proof(&self) -> SharedProof {
+        self.shared.clone()
     }
 
     /// At the first call, the backend finishes what has been logged so far, and goes to a hub.
@@ -107,6 +133,14 @@ impl Writer {
             let backend = self.backend.take().ok_or_else(|| Error::misuse("the writer is closed already"))?;
             let has_thread = matches!(backend, WriteBehind::Threaded(_));
             let (lane, thread) = Hub::start(backend.finish()?, (self.steps, self.last_id), self.has_ids, has_thread)?;
+            self.shared.0.get_or_init(|| Sharing {
+                hub: Arc::clone(&lane.hub),
+                options: self.options.clone(),
+                budget: self.budget.clone(),
+                tracks: self.tracks,
+                flushed_report: self.flushed_report.clone(),
+                process: Process::current(),
+            });
             (self.lane, self.merging_thread, self.limit) = (Some(lane), thread, 0);
         }
         Ok(self.lane.as_mut().expect("it has been made"))
@@ -129,13 +163,13 @@ impl Writer {
         self.has_ids.or_else(|| self.lane.as_ref().filter(|_| self.process.is_current())?.hub.has_ids())
     }
 
-    pub(super) fn is_of_thread(&self) -> bool {
-        self.lane.as_ref().is_some_and(|lane| lane.number > 1)
+    pub(crate) fn is_of_thread(&self) -> bool {
+        self.lane.as_ref().is_some_and(|lane| !lane.is_first())
     }
 
     pub(super) fn end_lane(&mut self, lane: Lane) -> Result<Ended> {
         guard(self.budget.clone(), || {
-            if lane.number > 1 {
+            if !lane.is_first() {
                 return lane.leave().map(|()| Ended::default());
             }
             // The steps before a refused call still reach the file.

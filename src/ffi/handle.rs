@@ -5,21 +5,26 @@
 //! is refused without touching the writer. The refusal allocates nothing and takes no lock, since
 //! the call that it interrupts may hold one.
 //!
+//! The writers of one proof share locks, too. So a handler that has interrupted a call while that may hold one is refused
+//! on all of them. In either case a refused close is carried out when the interrupted call ends.
+//!
 //! A signal can also arrive after the host has loaded the pointer and before the flag is taken. So a
 //! closed handle keeps its flag taken, and its memory is freed only after many later closes.
 
-use std::cell::UnsafeCell;
+use std::cell::{Cell, UnsafeCell};
 use std::ffi::CStr;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
 use crate::emit::SharedProof;
-use crate::io::Backlog;
+use crate::io::os::{BlockedSignals, Process};
+use crate::io::{Backlog, wait_briefly};
 use crate::{Error, Writer};
 
 const OVERLAP: &CStr =
     c"two calls on one writer overlap: a signal handler has interrupted one, or two threads share it";
+const INTERRUPTED: &CStr = c"a signal handler has interrupted a call on another writer of the same proof";
 const CLOSED_ALREADY: &CStr = c"the writer is closed already";
 
 // The bits of `Handle::events`.
@@ -35,8 +40,18 @@ pub(super) struct Handle {
     /// Only the call that has taken the flag touches this. It is `None` only while the flag is taken for good.
     writer: UnsafeCell<Option<Writer>>,
     backlog: Backlog,
-    /// It is set by the first `open_thread`, under the lock. Later ones then need not touch the writer.
-    shared: Mutex<Option<SharedProof>>,
+    shared: SharedProof,
+    is_first_writer: bool,
+    process: Process,
+    /// The first `open_thread` is a call on the writer. Others that come at the same time wait for it here.
+    first_opening: Mutex<()>,
+    /// The next in the list of [`DEFERRED_CLOSES`].
+    next_deferred: AtomicPtr<Handle>,
+}
+
+thread_local! {
+    /// The handles that a signal handler on this thread could not close. Their flags stay taken until they are closed.
+    static DEFERRED_CLOSES: Cell<*mut Handle> = const { Cell::new(std::ptr::null_mut()) };
 }
 
 /// Why a call was refused.
@@ -44,21 +59,27 @@ pub(super) type Refusal = &'static CStr;
 
 impl Handle {
     pub fn open(writer: Writer) -> *mut Self {
-        let backlog = writer.backlog();
-        let writer = UnsafeCell::new(Some(writer));
         Box::into_raw(Box::new(Self {
             is_taken: false.into(),
             events: 0.into(),
-            writer,
-            backlog,
-            shared: Mutex::default(),
+            backlog: writer.backlog(),
+            shared: writer.shared_proof(),
+            is_first_writer: !writer.is_of_thread(),
+            process: Process::current(),
+            first_opening: Mutex::default(),
+            next_deferred: AtomicPtr::default(),
+            writer: UnsafeCell::new(Some(writer)),
         }))
     }
 
     /// Runs `work` on the writer, unless another call is in progress. `work` must not unwind.
     #[inline]
     pub fn with<T>(&self, work: impl FnOnce(&mut Writer) -> T) -> Result<T, Refusal> {
-        if self.is_taken.swap(true, Acquire) {
+        let is_shared = self.shared.is_in_use();
+        if is_shared && self.shared.is_interrupted() {
+            self.refuse(OVERLAPPED);
+            return Err(INTERRUPTED);
+        } else if self.is_taken.swap(true, Acquire) {
             return Err(self.refuse(OVERLAPPED));
         }
         // SAFETY: this call has taken the flag, so no other has a reference to the writer.
@@ -68,17 +89,26 @@ impl Handle {
         if self.events.load(Relaxed) == 0 || self.answer_events() {
             self.is_taken.store(false, Release);
         }
+        if is_shared {
+            close_deferred();
+        }
         Ok(result)
     }
 
     /// Several threads may call this at once. Only the first call is one on the writer.
     pub fn open_thread(&self) -> Result<Writer, Error> {
-        let mut shared = self.shared.lock().unwrap_or_else(PoisonError::into_inner);
-        let proof = match shared.take() {
-            Some(proof) => proof,
-            None => self.with(Writer::share).unwrap_or_else(|refusal| Err(Error::misuse(refusal.to_string_lossy())))?,
-        };
-        shared.insert(proof).open_writer()
+        // In a forked child, a thread that no longer exists may hold any of the locks.
+        self.process.expect_current()?;
+        let refused = |refusal: Refusal| Err(Error::misuse(refusal.to_string_lossy()));
+        if self.shared.is_interrupted() {
+            return refused(INTERRUPTED);
+        }
+        let opened = self.shared.open_writer().unwrap_or_else(|| {
+            let _first = self.first_opening.lock().unwrap_or_else(PoisonError::into_inner);
+            self.shared.open_writer().unwrap_or_else(|| self.with(Writer::open_thread).unwrap_or_else(refused))
+        });
+        close_deferred();
+        opened
     }
 
     #[cold]
@@ -118,21 +148,52 @@ impl Handle {
         writer
     }
 
-    /// Takes the writer out, to be closed. If a call is in progress, that call closes it when it ends.
-    pub fn close(&self) -> Result<Writer, Refusal> {
+    /// Takes the writer out, and has `end` close it. If that cannot be done now, the call in progress closes the writer
+    /// when it ends.
+    pub fn close<T>(&self, end: impl FnOnce(Writer) -> T) -> Result<T, Refusal> {
+        let is_interrupted = self.shared.is_interrupted();
         if self.is_taken.swap(true, Acquire) {
             let refusal = self.refuse(CLOSE_WANTED);
-            // A handler that exits next would stop the writer's thread in the middle of a step.
-            self.backlog.wait_briefly();
+            self.prepare_for_exit();
             // On another thread, the call may have ended before it could see the request. Then the flag is free
             // now, or a later call has it, which does see the request when it ends.
-            if !self.is_taken.swap(true, Acquire) {
+            if !is_interrupted && !self.is_taken.swap(true, Acquire) {
                 drop(self.take_writer());
             }
             return Err(refusal);
+        } else if is_interrupted {
+            self.next_deferred.store(DEFERRED_CLOSES.replace(std::ptr::from_ref(self).cast_mut()), Relaxed);
+            self.prepare_for_exit();
+            return Err(INTERRUPTED);
         }
         self.note_overlap();
-        self.take_writer().ok_or(CLOSED_ALREADY)
+        let result = self.take_writer().map(end);
+        close_deferred();
+        result.ok_or(CLOSED_ALREADY)
+    }
+
+    /// A handler that exits after a refused close would stop whichever thread writes the file in the middle of a step.
+    fn prepare_for_exit(&self) {
+        if self.process.is_current() && !self.shared.prepare_for_exit(self.is_first_writer) {
+            wait_briefly(|| self.backlog.is_empty());
+        }
+    }
+}
+
+/// At the end of a call: closes the writers that a signal handler could not close during that call.
+#[inline]
+fn close_deferred() {
+    // SAFETY: a handle in the list has its flag taken, so nothing else closes it, and it has not been retired.
+    while let Some(handle) = unsafe { DEFERRED_CLOSES.get().as_ref() }.filter(|handle| !handle.shared.is_interrupted())
+    {
+        // A further signal must not add to the list while its first handle is taken off.
+        let blocked = BlockedSignals::all();
+        if std::ptr::eq(DEFERRED_CLOSES.get(), handle) {
+            DEFERRED_CLOSES.set(handle.next_deferred.load(Relaxed));
+            drop(blocked);
+            handle.note_overlap();
+            drop(handle.take_writer());
+        }
     }
 }
 

@@ -3,12 +3,12 @@
 use std::ffi::c_char;
 
 use super::boundary::{call, refuse};
-use super::handle::Handle;
 use super::options::{copy, frat_options};
 use super::pointers::{array, give, optional_path, path, release};
 use super::report::frat_report;
 use super::status::frat_status;
 use super::writer::{frat_writer, handle};
+use crate::Writer;
 use crate::{Error, Options, Report, Result};
 
 /// Runs a job with a copy of the options, and hands out its report.
@@ -61,16 +61,21 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
 ) -> frat_status {
     // SAFETY: `writer` and `options` are objects; `cnf` and `lrat` are strings; `report` is an out-parameter.
     unsafe {
-        let writer = match handle(writer).map(Handle::close).transpose() {
-            Ok(writer) => writer,
-            Err(refusal) => {
-                give(report, std::ptr::null_mut);
-                return refuse(refusal);
-            }
+        let conclude = |writer: Option<Writer>| {
+            job(options, report, |given| {
+                let writer =
+                    writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?;
+                writer.close_and_elaborate(
+                    optional_path(cnf),
+                    optional_path(lrat),
+                    (!options.is_null()).then_some(given),
+                )
+            })
         };
-        job(options, report, |given| {
-            let writer = writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?;
-            writer.close_and_elaborate(optional_path(cnf), optional_path(lrat), (!options.is_null()).then_some(given))
+        let Some(handle) = handle(writer) else { return conclude(None) };
+        handle.close(|writer| conclude(Some(writer))).unwrap_or_else(|refusal| {
+            give(report, std::ptr::null_mut);
+            refuse(refusal)
         })
     }
 }

@@ -296,9 +296,6 @@ pub unsafe extern "C" fn frat_flush(writer: *mut frat_writer) -> frat_status {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close(writer: *mut frat_writer) -> frat_status {
     // SAFETY: `writer` is an object.
-    match unsafe { handle(writer) }.map(Handle::close) {
-        None => FRAT_OK,
-        Some(Ok(writer)) => call(|| writer.close()),
-        Some(Err(refusal)) => refuse(refusal),
-    }
+    let Some(handle) = (unsafe { handle(writer) }) else { return FRAT_OK };
+    handle.close(|writer| call(|| writer.close())).unwrap_or_else(refuse)
 }

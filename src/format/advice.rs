@@ -14,7 +14,7 @@ use crate::settings::{Dialect, Encoding};
 pub(super) struct Advice {
     /// The file is most likely in a format that the job does not take. This error replaces the fault.
     pub instead: Option<Error>,
-    /// The file is as likely in another format. The fault keeps its status, but these words replace its cause.
+    /// The file is at least as likely in another format. The fault keeps its status, but these words replace its cause.
     pub doubt: Option<String>,
     /// These words follow the fault.
     pub note: Option<String>,
@@ -29,7 +29,7 @@ impl Advice {
             return instead.clone();
         }
         if let Some(doubt) = &self.doubt {
-            let unexplained = Error::new(error.status(), format!("this is no right proof, but {doubt}"));
+            let unexplained = Error::new(error.status(), doubt);
             return error.file().into_iter().fold(unexplained, Error::in_file);
         }
         let is_satisfiable = findings.says_satisfiable() && error.status() == Status::NoRefutation;

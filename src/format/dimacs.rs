@@ -104,18 +104,21 @@ pub(super) fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header
 /// Reads the formula, and warns of wrong counts in its header. Also returns whether it begins with a header.
 pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     let (mut windows, mut parser) = (Windows::new(input), Parser::default());
-    let after_trailer = loop {
-        match windows.advance(|window| window.steps(Comments::BetweenNumbers, |cursor, _| parser.parse(cursor))) {
-            Ok(true) => monitor.tick("reading", windows.input.progress(), windows.input.total())?,
-            Ok(false) => break None,
-            Err(Fault::Cut(error) | Fault::Other(error))
-                if parser.trailer != Trailer::NotReached && error.blames_input() =>
-            {
-                break Some(error);
-            }
-            Err(fault) => return Err(fault.into_error()),
+    let mut after_trailer = None;
+    while after_trailer.is_none() {
+        let read =
+            windows.advance(|window| match window.steps(Comments::BetweenNumbers, |cursor, _| parser.parse(cursor)) {
+                Err(fault) if parser.trailer != Trailer::NotReached => {
+                    after_trailer = Some(fault.into_error());
+                    Ok(())
+                }
+                outcome => outcome,
+            });
+        if !read.map_err(Fault::into_error)? {
+            break;
         }
-    };
+        monitor.tick("reading", windows.input.progress(), windows.input.total())?;
+    }
     windows.input.expect_same_line_ends_to_end()?;
     let (Parser { mut cnf, header, .. }, name) = (parser, &windows.input.name);
     let count = (cnf.len() + cnf.xors().len()) as u64;
@@ -128,7 +131,7 @@ pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     }
     let empty = || Error::malformed("the CNF is empty, without even a header").in_file(name);
     cnf.loss = match (after_trailer, header) {
-        (Some(error), _) => Some(Loss { error, is_in_header_only: false }),
+        (Some(error), _) => Some(Loss { error: error.in_file(name), is_in_header_only: false }),
         (None, Some(header)) => Loss::of_count(name, header.clauses, count),
         (None, None) => (count == 0).then(|| Loss { error: empty(), is_in_header_only: false }),
     };

@@ -12,7 +12,6 @@ use crate::clause_id::ClauseId;
 use crate::error::Result;
 use crate::io::{Output, Stream};
 use crate::memory::Buf;
-use crate::monitor::Cancel;
 use crate::settings::Encoding;
 use crate::step::{Justification, Lemma, Step, XorStep};
 
@@ -233,7 +232,12 @@ impl LratWriter {
         self.stream.flush_if_full()
     }
 
-    pub fn finish(self, cancel: &Cancel) -> Result<Output> {
-        self.letters.unify(self.stream.finish()?, cancel)
+    /// Whether the finished output needs [`with_lsr_letters`](super::with_lsr_letters).
+    pub fn has_mixed_letters(&self) -> bool {
+        self.letters.are_mixed()
+    }
+
+    pub fn finish(self) -> Result<Output> {
+        self.stream.finish()
     }
 }

@@ -23,6 +23,7 @@ pub(crate) mod outputs;
 mod proof_file;
 mod reader;
 mod recognition;
+mod relettering;
 #[cfg(test)]
 mod round_trip;
 pub(crate) mod solution;
@@ -40,4 +41,5 @@ pub(crate) use icnf::{IcnfKind, IcnfReader};
 pub(crate) use lrat::LratWriter;
 pub(crate) use proof_file::{ProofFile, Wanted};
 pub(crate) use reader::Reader;
+pub(crate) use relettering::with_lsr_letters;
 pub(crate) use writer::ProofWriter;

@@ -48,9 +48,7 @@ impl Wanted {
     fn refuse(self, found: Content, file: &str) -> Error {
         match found {
             Content::Steps(form) if self == Self::Lrat && !form.dialect.is_log() => {
-                let name = form.dialect.name();
-                let cause = format!("this looks like {name}, not LRAT; `frat elab` checks it and can write LRAT");
-                Error::misuse(cause).in_file(file)
+                Error::misuse(not_lrat(form)).in_file(file)
             }
             Content::Cnf | Content::Icnf | Content::Steps(_) | Content::Foreign(_) | Content::Unknown => {
                 found.misplaced(self.name(), file)
@@ -98,7 +96,7 @@ impl ProofFile {
         }
         Ok(Self {
             rivals: rivals().map(|rival| rival.form).collect(),
-            has_equal_rival: rivals().any(|rival| rival.is_regular() >= found.best().is_regular()),
+            has_equal_rival: rivals().any(|rival| rival.rank() == found.best().rank()),
             has_steps: found.best().steps > 0 || found.best().has_fault() || !found.best().can_read(),
             input,
             decoding,
@@ -238,12 +236,12 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, ad
     let best = found.best();
     match found.content() {
         Content::Steps(form) if wanted.takes(form.dialect) && wanted.takes(best.form.dialect) => Ok(best.form),
-        // A file that can be read as LRAT is never refused for its looks. They only explain why it has failed.
+        // Some LRAT looks like DRAT, so such a file is never refused for its looks. They only explain why it has failed.
         content @ Content::Steps(form) if wanted == Wanted::Lrat && !form.dialect.is_log() => {
-            let lrat = found.best_of(Dialect::Lrat).filter(|lrat| lrat.can_read() || !best.can_read());
+            let lrat = found.best_of(Dialect::Lrat).filter(|lrat| lrat.can_read() || form.dialect != Dialect::Frat);
             let lrat = lrat.ok_or_else(|| wanted.refuse(content, &input.name))?;
-            if best.is_regular() && best.can_read() && !lrat.is_regular() {
-                advice.instead = Some(wanted.refuse(content, &input.name));
+            if best.is_regular() && best.can_read() && !(lrat.is_regular() && lrat.can_read()) {
+                advice.doubt = Some(not_lrat(form));
             }
             Ok(lrat.form)
         }
@@ -263,9 +261,15 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, ad
     }
 }
 
+fn not_lrat(found: Form) -> String {
+    format!("this looks like {}, not LRAT; `frat elab` is the job for it, and can write LRAT", found.dialect.name())
+}
+
 fn reads_as_both(one: Form, other: Form) -> String {
     let (one, other) = (one.dialect.name(), other.dialect.name());
-    format!("the file reads both as {one} and as {other}; the option `input-format` says which is meant")
+    format!(
+        "the file reads both as {one} and as {other}, and is no right proof as either; the option `input-format` says which is meant"
+    )
 }
 
 fn taken_as(taken: Form, other: Form) -> String {

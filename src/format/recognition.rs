@@ -182,7 +182,8 @@ impl Recognition {
 
     fn has_seen_enough(&self) -> bool {
         let best = self.best();
-        best.has_fault() || best.has_seen_enough() || (best.steps > 0 && self.rivals().next().is_none())
+        let is_unopposed = !self.trials().any(Trial::is_open) && self.rivals().next().is_none();
+        best.has_fault() || best.has_seen_enough() || is_unopposed
     }
 }
 

@@ -189,6 +189,6 @@ proptest! {
             writer.delete(&hints).unwrap();
             expected.extend([Step::Add(lemma), Step::DeleteIds(&hints)].map(|step| format!("{step:?}")));
         }
-        prop_assert_eq!(forward(&store(writer.finish(&Cancel::new()).unwrap(), encoding), Dialect::Lrat, encoding, block).unwrap(), expected);
+        prop_assert_eq!(forward(&store(writer.finish().unwrap(), encoding), Dialect::Lrat, encoding, block).unwrap(), expected);
     }
 }

@@ -32,7 +32,8 @@ impl<const TEXT: bool> Cursor<'_, TEXT> {
     #[cold]
     pub fn skip_solver_line(&mut self) -> Parsed<bool> {
         let rest = &self.bytes[self.at..];
-        if !b"csvo%\r\n".contains(&rest[0]) {
+        // The first eight bytes show whether this can be a line at all. A step may be far too long to wait for its end.
+        if !b"csvo%\r\n".contains(&rest[0]) || (rest[0] == b'o' && rest.len() >= 8 && !is_solver_line(rest)) {
             return Ok(false);
         }
         // A zero byte ends a binary step, so a line must reach its line feed first.

@@ -28,6 +28,16 @@ enum End {
     Fault,
 }
 
+/// How the steps lie on the lines. Only text DRAT and LRAT are asked, since in every other form a letter begins a step.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Lines {
+    /// Many steps share a line, or take several.
+    Irregular,
+    /// There is no whole step yet.
+    Unknown,
+    OneForEachStep,
+}
+
 pub(super) struct Trial {
     pub form: Form,
     end: End,
@@ -37,9 +47,7 @@ pub(super) struct Trial {
     pub steps: usize,
     /// Those of them that add a clause, counted up to [`ADDITIONS_FOLLOWED`].
     additions: usize,
-    /// Whether nearly every step fills exactly one line. Only text DRAT and LRAT are asked, since a letter marks the
-    /// start of a step in every other form.
-    has_own_lines: bool,
+    lines: Lines,
     /// Whether most steps use their ids as a producer of this form would.
     fits_ids: bool,
 }
@@ -59,15 +67,18 @@ impl Trial {
             end = End::Fault;
         }
         let has_letters = !is_text || !matches!(form.dialect, Dialect::Drat | Dialect::Dpr | Dialect::Lrat);
-        let has_own_lines =
-            steps > 0 && (has_letters || has_one_step_a_line(&batch, &sample[..window.offset as usize]));
+        let lines = match steps {
+            0 => Lines::Unknown,
+            _ if has_letters || has_one_step_a_line(&batch, sample, window.offset as usize) => Lines::OneForEachStep,
+            _ => Lines::Irregular,
+        };
         let ids = Ids::of(form, &batch);
         // Any signed ids also read as unsigned ones, which are all even. CaDiCaL's own ids count up, and so are not.
         if form.has_unsigned_ids && !(ids.has_odd_id && ids.ascend) {
             return None;
         }
         let (additions, fits_ids) = (ids.additions, ids.fit(is_last));
-        Some(Self { form, end, reach: window.reach, steps, additions, has_own_lines, fits_ids })
+        Some(Self { form, end, reach: window.reach, steps, additions, lines, fits_ids })
     }
 
     pub fn has_fault(&self) -> bool {
@@ -82,7 +93,7 @@ impl Trial {
 
     /// Whether the steps look like a producer's work.
     pub fn is_regular(&self) -> bool {
-        self.has_own_lines && self.fits_ids
+        self.lines == Lines::OneForEachStep && self.fits_ids
     }
 
     /// Whether the file could be meant in this form, even if another form suits it better.
@@ -102,6 +113,11 @@ impl Trial {
         self.is_regular() || (self.fits_ids && self.form.dialect.has_ids())
     }
 
+    /// Whether the first step is longer than the sample, so that the trial has shown nothing yet.
+    pub fn is_open(&self) -> bool {
+        self.end == End::Whole && self.steps == 0
+    }
+
     pub fn has_seen_enough(&self) -> bool {
         self.additions >= MANY_ADDITIONS
     }
@@ -109,15 +125,18 @@ impl Trial {
     /// The trial with the largest rank suits the file best.
     pub fn rank(&self) -> impl Ord + use<> {
         let progress = if self.end == End::Whole { (usize::MAX, 0) } else { (self.steps, self.reach) };
-        (self.can_read(), self.is_regular(), progress, self.has_own_lines, self.fits_ids)
+        (self.can_read(), self.is_regular(), progress, self.lines, self.fits_ids)
     }
 }
 
-/// `text` is what the steps of the batch were read from. One line in eight may differ, as when Kissat's comments fall
-/// into its steps.
-fn has_one_step_a_line(batch: &Batch, text: &[u8]) -> bool {
+/// The steps of the batch were read from the first `len` bytes of `text`. One line in eight may differ, as when Kissat's
+/// comments fall into its steps.
+fn has_one_step_a_line(batch: &Batch, text: &[u8], len: usize) -> bool {
     let mut first_lines: Buf<u64> = batch.steps_without_comments().map(|(_, place)| place.number()).collect();
-    let (steps, lines) = (first_lines.len(), significant_lines(text).count());
+    let (read, unread) = text.split_at(len);
+    let last_line = read.rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
+    let next_shares_line = unread.first().is_some_and(u8::is_ascii_digit) && !last_line.trim_ascii().is_empty();
+    let (steps, lines) = (first_lines.len() + usize::from(next_shares_line), significant_lines(read).count());
     first_lines.sort_and_dedup();
     8 * first_lines.len() >= 7 * steps.max(lines)
 }

@@ -5,7 +5,6 @@ use super::lsr::Letters;
 use super::{drat, frat, lidrup, lrat};
 use crate::error::{Error, Result};
 use crate::io::{Output, Stream};
-use crate::monitor::Cancel;
 use crate::place::Place;
 use crate::settings::{Dialect, Encoding, Format};
 use crate::step::{Sink, Step};
@@ -70,9 +69,9 @@ impl ProofWriter {
         self.stream.finish()
     }
 
-    /// [`Self::finish`] for LRAT whose letters may have changed on the way.
-    pub fn finish_with_uniform_letters(self, cancel: &Cancel) -> Result<Output> {
-        self.letters.unify(self.stream.finish()?, cancel)
+    /// Whether the finished output needs [`with_lsr_letters`](super::with_lsr_letters).
+    pub fn has_mixed_letters(&self) -> bool {
+        self.letters.are_mixed()
     }
 }
 

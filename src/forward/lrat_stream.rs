@@ -3,7 +3,7 @@
 use crate::clause_id::ClauseId;
 use crate::engine::{ClauseRef, Engine, Lit, LratLemma, Proof, is_tautology};
 use crate::error::Result;
-use crate::format::LratWriter;
+use crate::format::{LratWriter, with_lsr_letters};
 use crate::io::Output;
 use crate::memory::Buf;
 use crate::monitor::Cancel;
@@ -76,6 +76,7 @@ impl LratStream {
     }
 
     pub fn finish(self, cancel: &Cancel) -> Result<Output> {
-        self.writer.finish(cancel)
+        let (is_mixed, output) = (self.writer.has_mixed_letters(), self.writer.finish()?);
+        if is_mixed { with_lsr_letters(output, cancel) } else { Ok(output) }
     }
 }

@@ -20,7 +20,7 @@ mod thread;
 pub(crate) use decompress::other_packing;
 pub(crate) use input::{Input, Past, Source};
 pub(crate) use output::{Appears, Output};
-pub(crate) use relay::{Backlog, Consumer, Fill, ReadAhead, WriteBehind};
+pub(crate) use relay::{Backlog, Consumer, Fill, ReadAhead, WriteBehind, wait_briefly};
 pub(crate) use ring::{RingReader, RingWriter, ring};
 pub(crate) use scratch::Scratch;
 pub(crate) use shared_file::Written;

@@ -77,13 +77,17 @@ pub(crate) trait Consumer: Send + 'static {
 pub(crate) struct Backlog(Arc<AtomicIsize>);
 
 impl Backlog {
-    /// Waits until there is none, but for two seconds at most. A signal handler may call this.
-    pub fn wait_briefly(&self) {
-        for _ in 0..2000 {
-            std::thread::sleep(Duration::from_millis(1));
-            if self.0.load(SeqCst) <= 0 {
-                return;
-            }
+    pub fn is_empty(&self) -> bool {
+        self.0.load(SeqCst) <= 0
+    }
+}
+
+/// Waits until `is_done`, but for two seconds at most. A signal handler may call this.
+pub(crate) fn wait_briefly(is_done: impl Fn() -> bool) {
+    for _ in 0..2000 {
+        std::thread::sleep(Duration::from_millis(1));
+        if is_done() {
+            return;
         }
     }
 }

@@ -47,6 +47,11 @@ impl<T: Send + 'static> Thread<T> {
         }
     }
 
+    /// A handle by which to unpark the thread, unless it has been joined.
+    pub fn waker(&self) -> Option<std::thread::Thread> {
+        self.handle.as_ref().map(|handle| handle.thread().clone())
+    }
+
     /// Waits for the result, which can be had once.
     pub fn join(&mut self) -> Result<T> {
         let result = self.handle.take().and_then(|handle| handle.join().ok());

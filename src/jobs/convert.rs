@@ -9,7 +9,7 @@ use crate::convert::{PrToRat, ToFrat};
 use crate::elab::read_counting;
 use crate::error::{Error, Result};
 use crate::format::outputs::{self, Holds};
-use crate::format::{ProofFile, ProofWriter, Wanted, dimacs};
+use crate::format::{ProofFile, ProofWriter, Wanted, dimacs, with_lsr_letters};
 use crate::options::Options;
 use crate::place::Place;
 use crate::problem::Problem;
@@ -90,7 +90,8 @@ impl Job {
             writer.use_lsr_letters(findings.is_sr());
             writer.write(change(step))
         })?;
-        writer.finish_with_uniform_letters(&self.monitor.cancel)?.publish()
+        let (is_mixed, output) = (writer.has_mixed_letters(), writer.finish()?);
+        if is_mixed { with_lsr_letters(output, &self.monitor.cancel)? } else { output }.publish()
     }
 
     /// Turns a proof into FRAT, and has `emit` write each step.

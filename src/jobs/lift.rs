@@ -46,7 +46,7 @@ pub fn lift(
             // All pieces of one proof need the same letters, so the letters of this part's own file do not count.
             writer.use_lsr_letters(job.settings.reading.format.is_sr || trimmed.rules.sr > 0);
             trimmed.write_piece(&mut writer, deleted, &job.monitor)?;
-            writer.finish(&job.monitor.cancel)?.publish()?;
+            writer.finish()?.publish()?;
         }
         job.report.core_ids = trimmed.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
         (job.report.verified, job.report.core_lemmas, job.report.least_pivot) =

@@ -110,7 +110,7 @@ impl Job {
         let is_sr_input = self.proofs.borrow().iter().any(|findings| findings.is_sr());
         writer.use_lsr_letters(trimmed.rules.sr > 0 || (is_sr_input && !self.settings.writes_plain_lrat));
         trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
-        writer.finish(&self.monitor.cancel)
+        writer.finish()
     }
 
     /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.

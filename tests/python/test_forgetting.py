@@ -9,7 +9,6 @@ from support import run
 import frat
 
 pytestmark = pytest.mark.parametrize("version", ["2.1", "3.0"])
-needs_the_checker = pytest.mark.xfail(strict=True, reason="the checker does not read the comment `forgotten ID`")
 
 
 def read_log(given):
@@ -24,7 +23,7 @@ def read_log(given):
             live.add(words[0])
         elif letter == "d":
             live.discard(words[0])
-        elif letter == "c" and words[0] == "forgotten":
+        elif letter == "c" and words[-1] == "forgotten":
             assert kinds[words[1]] == "forgettable" and words[1] in live
             forgotten.append(binding.pop(words[1]))
         elif letter == "m":
@@ -45,13 +44,11 @@ def test_refutations_that_rest_on_forgettable_clauses_are_verified(version):
         assert frat.check_queries("log", strict=1).unsat_answers > 0
 
 
-@needs_the_checker
 def test_a_model_may_falsify_a_forgotten_clause_while_the_solver_runs(version):
     for seed in range(10):
         run(f"forgetting-{version} {seed} log background")
 
 
-@needs_the_checker
 def test_a_model_may_falsify_a_forgotten_clause_in_a_log(version):
     for seed in range(10):
         run(f"forgetting-{version} {seed} log off")
@@ -61,5 +58,5 @@ def test_a_model_may_falsify_a_forgotten_clause_in_a_log(version):
 def test_a_model_may_not_falsify_a_deleted_clause_without_the_comment(version):
     # This stops at the first log in which a model falsifies a forgotten clause.
     assert any(read_log(run(f"forgetting-{version} {seed} log off")) for seed in range(30))
-    Path("log").write_text(re.sub(r"(?m)^c forgotten .*\n", "", Path("log").read_text()))
+    Path("log").write_text(re.sub(r"(?m)^c original .* is forgotten.*\n", "", Path("log").read_text()))
     assert "the model falsifies" in run("frat queries log", 1)

@@ -40,7 +40,7 @@ fn parts_merge_into_a_tidy_refutation() {
 fn parts_that_are_missing_swapped_or_foreign_are_refused() {
     let folder = conquered("");
     folder.run(&format!("{MERGE} a b")).fails(2, "it negates 3 cubes, but there are 2 parts");
-    folder.run(&format!("{MERGE} a c b")).fails(1, "c: it does not derive the clause (1 -2)");
+    folder.run(&format!("{MERGE} a c b")).fails(1, "c: it does not derive the clause (-2 1)");
     folder.run(&format!("head -n -1 c >cut; {MERGE} a b cut")).fails(1, "cut: ");
     folder.write("gap.cnf", "p cnf 2 2\n-1 0\n1 -2 0\n");
     folder.run("frat merge f.cnf gap.cnf cover.lrat a b").fails(1, "cover.lrat: ");

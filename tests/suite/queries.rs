@@ -120,13 +120,20 @@ fn a_clause_that_the_user_gave_after_a_query_cannot_refute_it() {
 #[test]
 fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
     let log = "i 1 -1 2 0/i 2 -2 3 0/q 0/s SATISFIABLE/m 1 2 -3 0";
-    assert_refused(check(log, None, ""), InvalidProof, &["falsifies", "input-format"]);
+    let error = check(log, None, "").unwrap_err();
+    assert_eq!(error.status(), frat::Status::Misuse);
+    assert!(error.to_string().contains("input-format") && !error.to_string().contains("falsifies"), "{error}");
+    assert_refused(
+        check(&log.replace("m 1 2", "m 1 -2").replace("i 1 -1", "i 3 -1"), None, ""),
+        InvalidProof,
+        &["falsifies", "input-format"],
+    );
     check(log, None, "input-format=idrup").unwrap();
     check(log, Some("i 1 -1 2 0/i 2 -2 3 0/q 0"), "").unwrap();
     check(&log.replace("-3", "3"), None, "").unwrap();
     let folder = Folder::in_memory();
     let binary = folder.write("log", b"i\x02\0q\0sUNSATISFIABLEu\0i\x04\x06\0");
-    assert_refused(frat::check_queries(&binary, None, &options("")), InvalidProof, &["query 1", "input-format"]);
+    assert_refused(frat::check_queries(&binary, None, &options("")), frat::Status::Misuse, &["input-format"]);
 }
 
 #[test]

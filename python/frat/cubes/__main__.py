@@ -55,6 +55,9 @@ def _parser() -> argparse.ArgumentParser:
         "--resplit", metavar="DEPTH", type=int, default=0, help="split a cube that times out on so many more variables"
     )
     parser.add_argument("--complete", action="store_true", help="also solve what the cubes do not cover")
+    parser.add_argument(
+        "--relaxed", action="store_true", help="accept a model even if the CNF has fewer clauses than its header promises"
+    )
     parser.add_argument("--scratch", metavar="DIR", help="where workers keep raw proofs, such as a local disk")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
     return parser
@@ -105,6 +108,7 @@ def _run(arguments: argparse.Namespace) -> int:
             complete=arguments.complete,
             scratch=arguments.scratch,
             progress=None if arguments.quiet else display,
+            relaxed=arguments.relaxed,
             lrat_format="binary" if arguments.binary else "text",
         )
     if outcome.satisfiable:

@@ -8,6 +8,7 @@ import json
 import os
 import shutil
 import struct
+import threading
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
@@ -143,17 +144,42 @@ def belongs_to_run(path: Path, root: Path) -> bool:
     return any(path.resolve().is_relative_to(root.resolve() / name) for name in _OWN_NAMES)
 
 
+def _in_use(root: Path) -> Misuse:
+    return Misuse(f"{escaped(root)}: another run is using this folder")
+
+
+# The folders of this process's runs, each as the process's id and the folder's device and inode.
+_claimed: set[tuple[int, int, int]] = set()
+_claiming = threading.Lock()
+
+
+@contextmanager
+def _claim(root: Path) -> Iterator[None]:
+    """A lock on a file keeps only other processes out. A second run in this process must not even open that file,
+    since closing any of its descriptors would release the first run's lock."""
+    found = root.stat()
+    key = os.getpid(), found.st_dev, found.st_ino
+    with _claiming:
+        if key in _claimed:
+            raise _in_use(root)
+        _claimed.add(key)
+    try:
+        yield
+    finally:
+        _claimed.remove(key)
+
+
 @contextmanager
 def open_run(root: Path) -> Iterator[RunFolder]:
     """Locks the folder, and gives the run a place to work. Tasks stop when that place is gone."""
     root.mkdir(parents=True, exist_ok=True)
     if any(root.iterdir()) and not (root / _LOCK).exists():
         raise Misuse(f"{escaped(root)}: this folder is not empty, and is not the folder of a run")
-    with (root / _LOCK).open("a") as lock:
+    with _claim(root), (root / _LOCK).open("a") as lock:
         try:
             fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, PermissionError):
-            raise Misuse(f"{escaped(root)}: another run is using this folder") from None
+            raise _in_use(root) from None
         join_group(root / _LOCK)
         _clear(root / "work")
         make_folder(root / "work")

@@ -11,6 +11,7 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -44,6 +45,9 @@ def conclude(
 ) -> Report:
     """`cover` has the negated cube of each part."""
     options = {"tmpdir": folder.work, **{name.replace("-", "_"): value for name, value in options.items()}}
+    # The stored results are our own binary LRAT, so their format is never guessed.
+    is_sr = str(options.get("input_format")).startswith(("dsr", "lsr"))
+    options["input_format"] = "lsr-binary" if is_sr else "lrat-binary"
 
     def on_one_machine() -> Report:
         paths, proof = (part.path for part in parts), folder.cover_result(cover).path
@@ -68,18 +72,21 @@ def conclude(
         if any(pivot <= last_variable for run in runs for pivot in run.pivots):
             return on_one_machine()
         _plan(runs, last_users)
+        # lsr-check wants its own letters on every binary step, also in the pieces that have no SR step.
+        dialect = "lsr" if is_sr or counts["sr_lemmas"] else "lrat"
+        merging = replace(merging, options=spelled({**options, "input_format": f"{dialect}-binary"}))
         conclusions = [part.first_id + part.lemmas - 1 for run in runs for part in run.parts]
         lines = _renumbered(cover_lrat, len(parts), dict(zip(covering.core_ids, conclusions, strict=True)))
         encoding = options.get("lrat_format") or "text"
         cat(
             lines,
             last := folder.work / "cover.piece",
-            input_format="lrat-text",
+            input_format=f"{dialect}-text",
             proof_format=encoding,
             compress=options.get("compress"),
         )
         with closing(_pieces_in_order(workers, merging, runs, last)) as pieces:
-            concatenate(pieces, lrat)
+            concatenate(pieces, lrat, folder.root)
         shutil.rmtree(folder.pieces, ignore_errors=True)
     counts.update(lemmas=covering.lemmas, core_lemmas=covering.core_lemmas, core_hints=covering.core_hints)
     core = tuple(sorted(last_users))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 import shutil
 import sys
@@ -56,9 +57,12 @@ def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
             raise
 
 
-def concatenate(pieces: Iterable[Path], output: _inputs.Path) -> None:
-    """A file is written while the pieces come, and appears only whole. Until then it has a hidden name, which the
-    next try takes over after a kill. A stream gets nothing until all pieces are there."""
+def concatenate(pieces: Iterable[Path], output: _inputs.Path, run: Path) -> None:
+    """A file is written while the pieces come, and appears only whole. A stream gets nothing until all pieces are there.
+
+    Until then the file has a hidden name that comes from the folder of the `run`. So two runs with one output never
+    share it, and the next try of the same run takes it over after a kill.
+    """
     name = os.fsdecode(output)
     descriptor = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(name, name.removeprefix("/dev/fd/"))
     if descriptor != name and descriptor.isdigit():
@@ -69,7 +73,8 @@ def concatenate(pieces: Iterable[Path], output: _inputs.Path) -> None:
     if target.exists() and not target.is_file():
         with target.open("wb") as stream:
             return _copy(list(pieces), stream)
-    draft = target.with_name(f".frat-{target.name}")
+    owner = os.fsencode(f"{os.uname().nodename}\0{run.resolve()}\0{target.name}")
+    draft = target.with_name(f".frat-{hashlib.sha256(owner).hexdigest()[:24]}")
     try:
         with draft.open("wb") as file:
             _copy(pieces, file)

@@ -76,6 +76,8 @@ def check_parts(merging: Merging, parts: list[Part]) -> Checked | Error:
 def piece_key(merging: Merging, parts: list[Part]) -> str:
     """It stands for all that the piece of these parts depends on. The piece's name is this and its own hash."""
     form = [merging.options.get(name) for name in ("lrat_format", "compress")]
+    if merging.options["input_format"].startswith(b"lsr") and merging.options.get("lrat_format") == b"binary":
+        form.append(b"lsr")
     facts = [(part.cube, part.content, part.first_id, part.deleted) for part in parts]
     return hashlib.sha256(repr((form, facts)).encode()).hexdigest()[:32]
 
@@ -85,7 +87,9 @@ def lift_parts(merging: Merging, parts: list[Part], stored: Path | None) -> Path
     if stored:
         with suppress(Error, OSError):
             if stored.name.endswith(digest(stored).hex()):
-                report = check(merging.formula, stored, **merging.job_options(parts[-1].cube))
+                own_format = "lrat-" + merging.options.get("lrat_format", b"text").decode().lower()
+                options = {**merging.job_options(parts[-1].cube), "input_format": own_format}
+                report = check(merging.formula, stored, **options)
                 if report.lemmas == sum(part.lemmas for part in parts):
                     return stored
     try:

@@ -6,15 +6,15 @@ import os
 import shlex
 import shutil
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import _inputs
-from .._errors import Misuse, NoRefutation, escaped
-from .._jobs import from_drat, to_cnf
+from .._errors import Error, InvalidProof, Malformed, Misuse, NoRefutation, escaped
+from .._jobs import check_model, from_drat, to_cnf
 from .._options import spelled
 from .._report import Report
 from .._runner import OnProgress
@@ -70,7 +70,7 @@ def solve(
     `dask.distributed.Client`, whose workers all see `run_dir`; by default, `workers` local processes.
     `timeout` is the solver's, in seconds for each cube. With `resplit`, a cube that passes it is split on so many
     more variables. With `complete`, what the cubes do not cover is solved too. Raw proofs go under `scratch`.
-    `options` are those of the merge. Calling this again with the same `run_dir` resumes the run.
+    `options` are those of the merge, and `relaxed`. Calling this again with the same `run_dir` resumes the run.
     """
     command = tuple(shlex.split(solver) if isinstance(solver, str) else map(os.fspath, solver))
     if not all(any(name in word for word in command) for name in ("{cnf}", "{proof}")):
@@ -86,7 +86,8 @@ def solve(
         if executor is None:
             executor = stack.enter_context(LocalPool(workers))
         folder = stack.enter_context(open_run(Path(run_dir).absolute()))
-        pool, leaves = Workers(executor, progress), Leaves(folder, _prepare(folder, cnf, cubes))
+        listed, doubt_of_models = _prepare(folder, cnf, cubes, options.get("relaxed"))
+        pool, leaves = Workers(executor, progress), Leaves(folder, listed)
         raw = None if scratch is None else Path(scratch).absolute()
         settings = Settings(command, timeout, folder.work, raw, folder.lock, this_machine())
         if gap := _prove_cover(pool, settings, folder, folder.cover):
@@ -96,6 +97,8 @@ def solve(
             leaves.add(uncovered(leaves.cubes.values()))
         model, reused = _conquer_all(pool, settings, folder, leaves, resplit)
         if model is not None:
+            if doubt_of_models:
+                raise doubt_of_models
             return Outcome(satisfiable=True, cubes=len(leaves.cubes), reused=reused, model=model)
         # The order must not depend on which cube has timed out first, or a later run would not find its cover.
         numbers, cover = list(leaves.cubes), folder.cover
@@ -111,18 +114,30 @@ def solve(
 
 
 def _prepare(
-    folder: RunFolder, cnf: _inputs.Formula, cubes: _inputs.Path | int | Iterable[Iterable[int]]
-) -> list[Cube]:
-    # The library's reader makes of any DIMACS one that every solver reads, with the same clause numbers.
-    originals, formula = folder.work / "originals.frat", folder.work / "formula.cnf"
-    from_drat(cnf, b"", originals)
-    to_cnf(originals, formula)
+    folder: RunFolder, cnf: _inputs.Formula, cubes: _inputs.Path | int | Iterable[Iterable[int]], relaxed: object
+) -> tuple[list[Cube], Malformed | None]:
+    """Returns the listed cubes, and the reason why no model can be accepted if the CNF may have lost clauses."""
+    originals, formula, doubt = folder.work / "originals.frat", folder.work / "formula.cnf", None
+    with _inputs.Inputs(folder.work) as inputs:
+        given = inputs.lasting_formula(cnf)
+        try:
+            # The library's reader makes of any DIMACS one that every solver reads, with the same clause numbers.
+            from_drat(given, b"", originals)
+        except Error as error:
+            raise inputs.relabel(error) from None
+        # That tidy copy has a right header in any case, so the file itself is asked now whether it takes models.
+        try:
+            with suppress(InvalidProof):
+                check_model(given, [], relaxed=relaxed)
+        except Malformed as error:
+            inputs.relabel(doubt := error)
+    to_cnf(originals, formula, input_format="frat-binary")
     originals.unlink()
     if isinstance(cubes, int):
         cubes = split(formula, cubes)
     listed = tidy(read_cubes(cubes) if isinstance(cubes, (str, os.PathLike)) else cubes)
     folder.bind(formula, listed)
-    return listed
+    return listed, doubt
 
 
 def _answer(outcome: Answer | WorkerFailed) -> Answer:

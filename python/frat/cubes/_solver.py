@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import select
 import subprocess
 import sys
@@ -42,7 +43,9 @@ def this_machine() -> str:
 
 def run_solver(settings: Settings, cnf: Path, proof: Path, log: Path) -> int:
     """Returns the solver's exit status. However this ends, nothing that the solver started is left running."""
-    command = [word.replace("{cnf}", str(cnf)).replace("{proof}", str(proof)) for word in settings.command]
+    # Both are replaced in one pass, since the paths may hold these very words.
+    paths = {"{cnf}": str(cnf), "{proof}": str(proof)}
+    command = [re.sub(r"\{(cnf|proof)\}", lambda found: paths[found[0]], word) for word in settings.command]
     trust_lock = "1" if settings.driver_machine == this_machine() else "0"
     line = [sys.executable, "-I", "-S", str(_KEEPER), str(settings.lock), trust_lock, *command]
     with log.open("wb") as out:

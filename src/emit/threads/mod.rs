@@ -7,31 +7,36 @@
 //! anyway: to flush or close, for a step too large for its ring, and for every step if the writer has no background
 //! thread.
 //!
-//! Invariant: once there is a `failure`, every call on every lane returns it.
+//! Invariants: once there is a `failure`, every call on every lane returns it. A solver's thread takes a lock or uses a
+//! channel only while it is marked as [`Inside`] the hub.
 
 mod merger;
 mod order;
 mod record;
+mod reentry;
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
-use std::sync::atomic::{AtomicU64, AtomicUsize, fence};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
-use crossbeam_channel::{Receiver, Sender, bounded};
+use crossbeam_channel::{Receiver, bounded};
 use merger::{Merger, Source};
 use order::Order;
 pub(super) use record::Call;
+use reentry::Inside;
 
 use super::backend::Backend;
 use crate::error::{Error, Result};
 use crate::guard::catch;
-use crate::io::{RingWriter, Thread, ring};
+use crate::io::{RingWriter, Thread, ring, wait_briefly};
 
 /// A ring has 1 MiB. The background thread is woken whenever a quarter of that has been written.
 const RING_BITS: u32 = 17;
 const QUARTER_BITS: u32 = RING_BITS - 2;
 
 const ENDED: u64 = 0;
+/// The number of the writer that was opened first, and that ends the proof.
+const FIRST_WRITER: u64 = 1;
 
 /// Which writers there are.
 #[derive(Default)]
@@ -55,8 +60,16 @@ pub(super) struct Hub {
     waiting: AtomicUsize,
     members: Mutex<Members>,
     last_id: AtomicU64,
-    /// Sending true has the background thread merge a round, and false ends it.
-    wake: Option<Sender<bool>>,
+    has_thread: bool,
+    /// Unparking it has it merge a round. That takes no lock, so a signal handler may do it.
+    background: OnceLock<std::thread::Thread>,
+    /// Whether the background thread is to flush after its next round. It resets this when it has.
+    wants_flush: AtomicBool,
+    /// Set once the first writer is being closed. The background thread then ends after its next round, and only the
+    /// first writer may still merge.
+    is_closing: AtomicBool,
+    /// The thread that is merging, and so may be writing to the file, or 0.
+    merging_on: AtomicUsize,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -72,28 +85,65 @@ impl Hub {
         has_ids: Option<bool>,
         has_thread: bool,
     ) -> Result<(Lane, Option<Thread<()>>)> {
-        let (wake, woken) = bounded(1);
         let hub = Arc::new(Self {
-            order: Order::new(),
+            order: Order::default(),
             failure: OnceLock::new(),
             merger: Mutex::new(Some(Merger { backend, sources: Vec::new(), calls })),
             waiting: AtomicUsize::new(0),
             members: Mutex::new(Members { has_ids, ..Members::default() }),
             last_id: last_id.into(),
-            wake: has_thread.then_some(wake),
+            has_thread,
+            background: OnceLock::new(),
+            wants_flush: false.into(),
+            is_closing: false.into(),
+            merging_on: AtomicUsize::new(0),
         });
-        let (lane, shared) = (hub.open_lane()?, hub);
-        let merge_when_woken = move || {
-            while woken.recv() == Ok(true) {
-                while shared.waiting.load(Relaxed) > 0 {
-                    std::thread::sleep(std::time::Duration::from_micros(50));
-                }
-                // The failure is kept for the writers.
-                let _ = shared.merge(&mut lock(&shared.merger), None, false);
+        let (lane, shared) = (hub.open_lane()?, Arc::clone(&hub));
+        let thread = has_thread.then(|| Thread::spawn("frat-merge", move || shared.merge_when_woken())).transpose()?;
+        thread.iter().flat_map(Thread::waker).for_each(|waker| _ = hub.background.set(waker));
+        Ok((lane, thread))
+    }
+
+    fn merge_when_woken(&self) -> Result<()> {
+        loop {
+            std::thread::park();
+            while self.waiting.load(Relaxed) > 0 && !self.wants_flush.load(SeqCst) {
+                std::thread::sleep(std::time::Duration::from_micros(50));
             }
-            Ok(())
-        };
-        Ok((lane, has_thread.then(|| Thread::spawn("frat-merge", merge_when_woken)).transpose()?))
+            let is_last = self.is_closing.load(SeqCst);
+            let wants_flush = self.wants_flush.load(SeqCst);
+            // The failure is kept for the writers.
+            let _ = self.merge(&mut lock(&self.merger), FIRST_WRITER, None, wants_flush);
+            self.wants_flush.fetch_and(!wants_flush, SeqCst);
+            if is_last {
+                return Ok(());
+            }
+        }
+    }
+
+    #[inline]
+    fn wake(&self) {
+        self.background.get().into_iter().for_each(std::thread::Thread::unpark);
+    }
+
+    /// Whether the calling thread is a signal handler that must not use any writer of this proof.
+    #[inline]
+    pub fn is_interrupted(&self) -> bool {
+        reentry::is_inside(self)
+    }
+
+    /// For a close that cannot be carried out now, and which `exit` may follow. It has the steps so far written, and
+    /// waits until no thread is in the middle of a write. If the close is that of the first writer, no other thread
+    /// begins one later. A signal handler may call this.
+    pub fn prepare_for_exit(&self, is_first_writer: bool) {
+        let was_closing = self.is_closing.load(SeqCst);
+        self.wants_flush.fetch_or(self.has_thread && !was_closing, SeqCst);
+        self.is_closing.fetch_or(is_first_writer, SeqCst);
+        self.wake();
+        // If the interrupted call is the one that is merging, it keeps all other threads from the file.
+        if self.merging_on.load(SeqCst) != reentry::this_thread() {
+            wait_briefly(|| !self.wants_flush.load(SeqCst) && self.merging_on.load(SeqCst) == 0);
+        }
     }
 
     #[inline]
@@ -103,14 +153,36 @@ impl Hub {
 
     /// Returns the first failure, which may be an earlier one.
     pub fn fail(&self, error: Error) -> Error {
+        let _inside = Inside::new(self);
         self.failure.get_or_init(|| error).clone()
     }
 
-    /// Merges all calls that have returned, and then `own`, which a writer of that number makes.
-    fn merge(&self, locked: &mut Option<Merger>, own: Option<(Call, u64)>, wants_flush: bool) -> Result<()> {
-        let horizon = self.order.stamp();
+    /// For the writer of this `number`: merges all calls that have returned, and then its `own`.
+    fn merge(&self, locked: &mut Option<Merger>, number: u64, own: Option<Call>, wants_flush: bool) -> Result<()> {
+        // Either `prepare_for_exit` sees this store and waits, or this thread sees that the proof is closing.
+        self.merging_on.store(reentry::this_thread(), SeqCst);
+        let outcome = if number != FIRST_WRITER && self.is_closing.load(SeqCst) {
+            Err(self.fail(Error::misuse("the proof's first writer is closed before this thread's writer")))
+        } else {
+            self.merge_unless_failed(locked, own.map(|call| (call, number)), wants_flush)
+        };
+        self.merging_on.store(0, SeqCst);
+        outcome
+    }
+
+    fn merge_unless_failed(
+        &self,
+        locked: &mut Option<Merger>,
+        own: Option<(Call, u64)>,
+        wants_flush: bool,
+    ) -> Result<()> {
+        let stamp = self.order.stamp();
         fence(SeqCst);
-        let mut new = std::mem::take(&mut lock(&self.members).new);
+        let mut members = lock(&self.members);
+        // After the end no call can come any more, so nothing may be left in a ring, whatever its stamp is.
+        let (mut new, horizon) =
+            (std::mem::take(&mut members.new), if members.open == ENDED { u64::MAX } else { stamp });
+        drop(members);
         let Some(merger) = locked else { return self.status() };
         merger.sources.append(&mut new);
         let merged = catch(|| {
@@ -124,6 +196,7 @@ impl Hub {
     }
 
     fn lock_merger(&self) -> MutexGuard<'_, Option<Merger>> {
+        debug_assert!(reentry::is_inside(self), "a solver's thread takes the lock without being marked as inside");
         self.waiting.fetch_add(1, Relaxed);
         let locked = lock(&self.merger);
         self.waiting.fetch_sub(1, Relaxed);
@@ -137,15 +210,18 @@ impl Hub {
 
     /// Whether all calls of the proof have ids. The first writer to ask decides.
     pub fn settle_ids(&self, has_ids: bool) -> bool {
+        let _inside = Inside::new(self);
         *lock(&self.members).has_ids.get_or_insert(has_ids)
     }
 
     pub fn has_ids(&self) -> Option<bool> {
+        let _inside = Inside::new(self);
         lock(&self.members).has_ids
     }
 
     pub fn open_lane(self: &Arc<Self>) -> Result<Lane> {
-        let ((writer, reader), (has_room, room)) = (ring(if self.wake.is_some() { RING_BITS } else { 0 }), bounded(1));
+        let _inside = Inside::new(&**self);
+        let ((writer, reader), (has_room, room)) = (ring(if self.has_thread { RING_BITS } else { 0 }), bounded(1));
         let mut members = lock(&self.members);
         self.status()?;
         if members.opened > 0 && members.open == ENDED {
@@ -161,34 +237,39 @@ impl Hub {
 /// One writer's way into the proof.
 pub(super) struct Lane {
     pub hub: Arc<Hub>,
-    /// The writer that was opened first has 1.
+    /// It counts the writers in the order of their opening.
     pub number: u64,
     ring: RingWriter,
     room: Receiver<()>,
 }
 
 impl Lane {
+    pub fn is_first(&self) -> bool {
+        self.number == FIRST_WRITER
+    }
+
     /// Queues the call if that needs no waiting.
     #[inline]
     pub fn try_push(&mut self, call: Call) -> bool {
         let (hub, before) = (&*self.hub, self.ring.written());
-        let Some(wake) = hub.wake.as_ref().filter(|_| hub.failure.get().is_none() && call.words() < 1 << QUARTER_BITS)
-        else {
+        if !hub.has_thread || hub.failure.get().is_some() || call.words() >= 1 << QUARTER_BITS {
             return false;
-        };
+        }
         let stamp = hub.order.stamp();
         let is_queued = self.ring.try_push(call.words(), |record| call.write(stamp, record));
         if !is_queued || before >> QUARTER_BITS != self.ring.written() >> QUARTER_BITS {
-            let _ = wake.try_send(true);
+            hub.wake();
         }
         is_queued
     }
 
     pub fn push(&mut self, call: Call) -> Result<()> {
+        let _inside = Inside::new(&*self.hub);
         while !self.try_push(call) {
-            self.hub.status()?;
-            if self.hub.wake.is_none() || call.words() >= 1 << QUARTER_BITS {
-                return self.hub.merge(&mut self.hub.lock_merger(), Some((call, self.number)), false);
+            let hub = &self.hub;
+            hub.status()?;
+            if !hub.has_thread || hub.is_closing.load(SeqCst) || call.words() >= 1 << QUARTER_BITS {
+                return hub.merge(&mut hub.lock_merger(), self.number, Some(call), false);
             }
             let _ = self.room.recv();
         }
@@ -196,32 +277,37 @@ impl Lane {
     }
 
     pub fn flush(&self) -> Result<()> {
-        self.hub.merge(&mut self.hub.lock_merger(), None, true)
+        let _inside = Inside::new(&*self.hub);
+        self.hub.merge(&mut self.hub.lock_merger(), self.number, None, true)
     }
 
     /// Ends a thread's part. What it has logged is merged, so that it hears of a fault in that.
     pub fn leave(self) -> Result<()> {
-        let merged = self.hub.merge(&mut self.hub.lock_merger(), None, false);
-        let mut members = lock(&self.hub.members);
+        let Self { hub, number, room, .. } = self;
+        let _inside = Inside::new(&*hub);
+        drop(room);
+        let merged = hub.merge(&mut hub.lock_merger(), number, None, false);
+        let mut members = lock(&hub.members);
         members.open = members.open.saturating_sub(1);
-        merged.and_then(|()| self.hub.status())
+        merged.and_then(|()| hub.status())
     }
 
     /// Ends the proof, for its first writer. Returns the backend unless that has failed, and the first failure.
     pub fn end(self, thread: Option<Thread<()>>) -> (Option<Backend>, Result<()>) {
-        let hub = &self.hub;
+        let Self { hub, room, .. } = self;
+        let _inside = Inside::new(&*hub);
+        drop(room);
         let others = std::mem::replace(&mut lock(&hub.members).open, ENDED) - 1;
         if others > 0 {
             hub.fail(Error::misuse(format!(
                 "the proof's first writer is closed before {others} of its threads' writers"
             )));
         }
-        if let Some((wake, mut thread)) = hub.wake.as_ref().zip(thread) {
-            let _ = wake.send(false);
-            let _ = thread.join();
-        }
+        hub.is_closing.store(true, SeqCst);
+        hub.wake();
+        thread.into_iter().for_each(|mut thread| _ = thread.join());
         let mut locked = hub.lock_merger();
-        let outcome = hub.merge(&mut locked, None, false).and_then(|()| hub.status());
+        let outcome = hub.merge(&mut locked, FIRST_WRITER, None, false).and_then(|()| hub.status());
         (locked.take().map(|merger| merger.backend), outcome)
     }
 }

@@ -99,13 +99,32 @@ pub(crate) enum Direction {
 
 /// Whether the file can be read or written without blocking, now or within `patience`.
 pub(crate) fn is_ready(file: &File, direction: Direction, patience: Duration) -> bool {
+    let descriptor = file.as_raw_fd();
+    if !poll_reports_end_of_fifo() && (descriptor as usize) < libc::FD_SETSIZE {
+        return is_selected(descriptor, direction, patience);
+    }
     let events = match direction {
         Direction::Read => libc::POLLIN,
         Direction::Write => libc::POLLOUT,
     };
-    let mut entry = libc::pollfd { fd: file.as_raw_fd(), events, revents: 0 };
+    let mut entry = libc::pollfd { fd: descriptor, events, revents: 0 };
     // SAFETY: there is one valid entry, as the count says.
     unsafe { libc::poll(&mut entry, 1, patience.as_millis() as libc::c_int) > 0 }
+}
+
+/// [`is_ready`] by `select`, for an open descriptor below `FD_SETSIZE`.
+fn is_selected(descriptor: RawFd, direction: Direction, patience: Duration) -> bool {
+    let mut timeout = libc::timeval { tv_sec: patience.as_secs() as _, tv_usec: patience.subsec_micros() as _ };
+    let (mut set, none) = (MaybeUninit::<libc::fd_set>::zeroed(), std::ptr::null_mut());
+    let (read, write) = match direction {
+        Direction::Read => (set.as_mut_ptr(), none),
+        Direction::Write => (none, set.as_mut_ptr()),
+    };
+    // SAFETY: a set of zeros is empty, the descriptor fits into it, and the set and the timeout outlive the call.
+    unsafe {
+        libc::FD_SET(descriptor, if read.is_null() { write } else { read });
+        libc::select(descriptor + 1, read, write, none, &mut timeout) > 0
+    }
 }
 
 /// A descriptor of our own for the same open file, with which it shares the position.
@@ -132,9 +151,19 @@ pub(crate) fn duplicate_for_writing(descriptor: RawFd) -> io::Result<File> {
 /// Waits until what was written is on disk. A quota or a network file system may report a failed
 /// write only here, or when a descriptor is closed, so a duplicate is closed too.
 pub(crate) fn sync(file: &File) -> io::Result<()> {
-    match file.sync_all() {
-        // Some file systems have no such operation.
-        Err(error) if matches!(error.kind(), io::ErrorKind::InvalidInput | io::ErrorKind::Unsupported) => {}
+    // Some file systems have no such operation.
+    let is_unsupported = |error: &io::Error| {
+        error.raw_os_error().is_some_and(|code| {
+            [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOTTY].contains(&code)
+        })
+    };
+    // On macOS, `sync_all` asks for `F_FULLFSYNC`. A network share refuses that, but has a plain `fsync`.
+    let plain_sync = || {
+        // SAFETY: the call takes an open descriptor.
+        if unsafe { libc::fsync(file.as_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+    };
+    match file.sync_all().or_else(|error| if is_unsupported(&error) { plain_sync() } else { Err(error) }) {
+        Err(error) if is_unsupported(&error) => {}
         outcome => outcome?,
     }
     let copy = file.try_clone()?.into_raw_fd();

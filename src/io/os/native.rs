@@ -15,6 +15,11 @@ fn uses_linux() -> bool {
     cfg!(target_os = "linux") && !(cfg!(debug_assertions) && *WANTS_FALLBACKS)
 }
 
+/// On macOS, `poll` does not report that the last writer has closed a named pipe. `select` does.
+pub(super) fn poll_reports_end_of_fifo() -> bool {
+    uses_linux()
+}
+
 /// A link that opens `file` anew, with a position and flags of its own. `/dev/fd` shares them on other systems.
 fn proc_link(file: &File) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()

@@ -1,0 +1,25 @@
+//! Writing a binary LSR once more, because its first steps have the letters of LRAT. See `lsr.rs`.
+
+use super::decoding::Decoding;
+use super::form::Form;
+use super::reader::Reader;
+use super::writer::ProofWriter;
+use crate::batch::Batch;
+use crate::error::Result;
+use crate::io::{Input, Output};
+use crate::monitor::{Cancel, Warnings};
+use crate::settings::{Dialect, Encoding, Format};
+
+/// Takes a finished output, and returns one with the same steps that lsr-check can read. What has gone into a pipe
+/// cannot be changed, and stays as it is.
+pub(crate) fn with_lsr_letters(output: Output, cancel: &Cancel) -> Result<Output> {
+    let Some((written, empty)) = output.restart()? else { return Ok(output) };
+    let form = Form::new(Dialect::Lrat, Encoding::Binary);
+    let mut reader = Reader::new(Input::new(written, cancel)?, Decoding::new(form, Warnings::default()));
+    let format = Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: true };
+    let (mut writer, mut batch) = (ProofWriter::new(empty, format, false)?, Batch::default());
+    while reader.fill(&mut batch)? {
+        batch.feed(&mut writer)?;
+    }
+    writer.finish()
+}
