@@ -16,7 +16,7 @@ def words(numbers: Iterable[int]) -> str:
 
 def write(name: str, cnf: Lines, proof: Lines) -> None:
     """Each line gets its closing 0."""
-    variables = max(abs(int(word)) for line in cnf for word in line.split())
+    variables = max(abs(int(word)) for line in cnf for word in line.split() if word != "x")
     Path(f"{name}.cnf").write_text(f"p cnf {variables} {len(cnf)}\n" + " 0\n".join([*cnf, ""]))
     Path(f"{name}.proof").write_text(" 0\n".join([*proof, ""]))
 
@@ -104,6 +104,56 @@ def detours(n: int) -> tuple[Lines, Lines]:
     return cnf + ways_round, [*(f"o {step}" for step in originals), *proof, *(f"f {step}" for step in originals)]
 
 
+def unhinted_sums(n: int) -> tuple[Lines, Lines]:
+    """XORs say that each variable differs from the next. Each sum joins one more to the first, and its summands go."""
+    links = [f"{i} {i + 1}" for i in range(1, n)]
+    sums = {i: f"1 {i if i % 2 == 0 else -i}" for i in range(2, n + 1)}
+    proof = [f"o x {i} {link}" for i, link in enumerate(links, 1)]
+    for i in range(3, n + 1):
+        proof += [f"a x {n + i} {sums[i]}", f"d x {1 if i == 3 else n + i - 1} {sums[i - 1]}"]
+        proof.append(f"d x {i - 1} {links[i - 2]}")
+    proof += [f"o x {n} -{sums[n]}", "i 1", "f 1", f"f x {n} -{sums[n]}", f"f x {2 * n} {sums[n]}"]
+    return [*(f"x {link}" for link in links), f"x -{sums[n]}"], proof
+
+
+def xors_from_units(n: int) -> tuple[Lines, Lines]:
+    """Two units that contradict each other give any XOR over their variable, which is the last of 50 here."""
+    last = n // 50 + 50
+    xors = [words([*range(i, i + 49), last]) for i in range(1, n // 50 + 1)]
+    proof = [f"o 1 {last}", f"o 2 -{last}"]
+    for id, xor in enumerate(xors, 1):
+        proof += [f"i x {id} {xor} 0 l 1 2", f"d x {id} {xor}"]
+    return [str(last), f"-{last}"], [*proof, "a 3 0 l 1 2", f"f 1 {last}", f"f 2 -{last}", "f 3"]
+
+
+def short_models(n: int) -> Lines:
+    """One clause has all variables, and each of a tenth as many models has one."""
+    return [f"o 1 {words(range(1, n + 1))}", *chain(*(("g", f"m {i}") for i in range(1, n + 1, 10)))]
+
+
+def queries_between_lemmas(n: int) -> Lines:
+    """An unsatisfiable query comes after every thousand lemmas, and needs none of them."""
+    lemmas = ["a 3 1 2 3 0 l 1", "d 3 1 2 3"] * 1000
+    return ["o 1 1 2", "o 2 -1 2", *[*lemmas, "g -2", "u -2"] * (n // 1000)]
+
+
+SIZES = {"small": 10**5, "large": 10**6}
+
+
+def query_corners(bench: Bench) -> None:
+    makers: dict[str, tuple[Callable[[int], Lines], str]] = {
+        "variables, and a tenth as many models of one literal": (short_models, ""),
+        "lemmas, and a certificate after every thousand": (queries_between_lemmas, "--certificates certificates"),
+    }
+    rows = []
+    for title, (make, flags) in makers.items():
+        for name, size in SIZES.items():
+            Path(f"{name}.proof").write_text(" 0\n".join([*make(size), ""]))
+        costs = bench.race(list(SIZES), {"queries": f"frat queries {{}}.proof {flags}"}, cnf="")
+        rows.append([title, *(costs[name]["queries"].seconds for name in SIZES)])
+    bench.table("Corners of queries, in seconds", ["", "100,000", "1,000,000"], rows)
+
+
 def corners(bench: Bench) -> None:
     makers: dict[str, Callable[[int], tuple[Lines, Lines]]] = {
         "literals in one clause": wide_clause,
@@ -115,19 +165,24 @@ def corners(bench: Bench) -> None:
         "units, and then all those deletions": units_before_deletions,
         "copies of one unit that a chain rests on": one_unit_again,
         "links of a chain that give way to detours": detours,
+        "unhinted XOR sums whose summands are deleted": unhinted_sums,
+        "literals in XORs that come from units on their last variable": xors_from_units,
     }
-    rows, sizes = [], {"small": 10**5, "large": 10**6}
+    rows = []
     for title, make in makers.items():
-        for name, size in sizes.items():
+        for name, size in SIZES.items():
             write(name, *make(size))
-        commands = {"elab": f"frat elab {{}}.proof {{}}.cnf {OUT}", "lint": "frat lint {}.proof {}.cnf"}
-        costs = bench.race(list(sizes), commands, cnf="")
+        # The conclusion needs none of the XORs from units, so only `--full` has them checked.
+        full = "--full" if make is xors_from_units else ""
+        commands = {"elab": f"frat elab {{}}.proof {{}}.cnf {OUT} {full}", "lint": "frat lint {}.proof {}.cnf"}
+        costs = bench.race(list(SIZES), commands, cnf="")
         bench.once(commands["elab"].replace("{}", "small"))
-        bench.check("small.cnf")
-        rows.append([title, *(costs[name][job].seconds for job in commands for name in sizes)])
+        bench.check("small.cnf", "cake_xlrup" if make is unhinted_sums else "cake_lpr")
+        rows.append([title, *(costs[name][job].seconds for job in commands for name in SIZES)])
     bench.table(
         "Corners, in seconds", ["", "elab, 100,000", "elab, 1,000,000", "lint, 100,000", "lint, 1,000,000"], rows
     )
+    query_corners(bench)
 
 
 def wide(bench: Bench) -> None:

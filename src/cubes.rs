@@ -91,23 +91,45 @@ impl<'a, S: Sink> Merger<'a, S> {
     }
 
     /// Must come before a lemma of the part that derives `conclusion`. If the lemma is no RUP step, this shields the
-    /// earlier conclusions that have a variable which the lemma changes.
-    fn shield_from(&mut self, lemma: &Lemma, conclusion: &[i32]) -> Result<()> {
+    /// earlier conclusions that have a variable which the lemma changes. `renumbered` gives the present id of a hint.
+    fn shield_from(
+        &mut self,
+        lemma: &Lemma,
+        conclusion: &[i32],
+        renumbered: impl Fn(ClauseId) -> Option<ClauseId>,
+    ) -> Result<()> {
         let witness = lemma.justification.written_lits();
-        if witness.is_empty() && !lemma.hints.is_empty() && lemma.hints.iter().all(|&hint| hint > 0) {
-            return Ok(());
-        }
         for variable in lemma.lits.iter().take(1).chain(witness).map(|lit| lit.unsigned_abs()) {
-            if !self.changed.insert(variable.into(), ()) {
+            if self.changed.get(variable.into()).is_some() {
                 continue;
             }
             let position_of =
                 |index: usize| self.cubes_by_variable.partition_point(|&entry| entry < (variable, index as u32));
-            for position in position_of(0)..position_of(self.conclusions.len()) {
+            let earlier_cubes = position_of(0)..position_of(self.conclusions.len());
+            if earlier_cubes.is_empty() || (witness.is_empty() && self.reaches_conflict(lemma, &renumbered)) {
+                continue;
+            }
+            self.changed.insert(variable.into(), ());
+            for position in earlier_cubes {
                 self.shield(self.cubes_by_variable[position].1 as usize, conclusion)?;
             }
         }
         Ok(())
+    }
+
+    /// Whether the lemma's hints make it a RUP step. The hints alone do not tell, since a RAT step without candidates
+    /// has no groups either.
+    fn reaches_conflict(&self, lemma: &Lemma, renumbered: impl Fn(ClauseId) -> Option<ClauseId>) -> bool {
+        let (mut false_lits, key_of) = (IdMap::default(), |lit: i32| u64::from(lit as u32));
+        lemma.lits.iter().for_each(|&lit| _ = false_lits.insert(key_of(lit), ()));
+        for &hint in lemma.hints.iter().take_while(|&&hint| hint > 0) {
+            let Some(mut lits) = renumbered(ClauseId::of_hint(hint)).and_then(|id| self.tracker.lits(id)) else {
+                return false;
+            };
+            let Some(unit) = lits.find(|&lit| false_lits.get(key_of(lit)).is_none()) else { return true };
+            false_lits.insert(key_of(-unit), ());
+        }
+        false
     }
 
     fn shield(&mut self, index: usize, conclusion: &[i32]) -> Result<()> {
@@ -156,16 +178,15 @@ impl<'a, S: Sink> Merger<'a, S> {
                 Err(Error::misuse("XOR steps cannot be merged; elaborate this part with the option `plain`"))
             }
             Step::Add(lemma) => {
-                self.shield_from(&lemma, conclusion)?;
+                let renumbered = |id: ClauseId| ids.get(id.0).or_else(|| original(id));
+                self.shield_from(&lemma, conclusion, renumbered)?;
                 hints.clear();
                 for &hint in lemma.hints {
                     let id = ClauseId::of_hint(hint);
                     let unknown =
                         || Error::invalid(format!("clause {} has the hint {id}, which is not live", lemma.id));
                     let own = (hint == -lemma.id.hint()).then_some(ClauseId(self.last.0 + 1));
-                    hints.push(
-                        own.or(ids.get(id.0)).or_else(|| original(id)).ok_or_else(unknown)?.hint() * hint.signum(),
-                    );
+                    hints.push(own.or_else(|| renumbered(id)).ok_or_else(unknown)?.hint() * hint.signum());
                 }
                 self.last.0 += 1;
                 if lemma.lits.iter().all(|lit| conclusion.binary_search(lit).is_ok()) {

@@ -345,7 +345,7 @@ impl<'a> Step<'a> {
 ///
 /// It is a comment and no step of its own, so that other tools can still read the proof.
 pub(crate) fn forgotten_original(comment: &[u8]) -> Option<ClauseId> {
-    let id = comment.strip_prefix(b"original ")?.strip_suffix(b" is forgotten")?;
+    let id = comment.trim_ascii().strip_prefix(b"original ")?.strip_suffix(b" is forgotten")?;
     std::str::from_utf8(id).ok()?.parse().ok().map(ClauseId)
 }
 

@@ -94,6 +94,11 @@ impl Tracker {
         self.engine.db().get(id).is_some()
     }
 
+    /// The literals of a clause, if it is live.
+    pub fn lits(&self, id: ClauseId) -> Option<impl Iterator<Item = i32>> {
+        self.engine.db().get(id).map(|clause| self.engine.db().numbers(clause))
+    }
+
     /// Finalizes the live clauses and XORs.
     pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
         self.engine.finalize(sink)

@@ -8,10 +8,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from support import FIGURE, FIGURE_DRAT, write_cnf
+from support import FIGURE, FIGURE_DRAT, run, write_cnf
 
 import frat
 import frat.cubes
+from frat.cubes._outputs import concatenate
 from frat.cubes._pool import LocalPool
 
 CADICAL = "cadical -q {cnf} {proof}"
@@ -112,6 +113,42 @@ def test_the_trial_of_the_output_leaves_it_alone():
         piped = reader.submit(Path("pipe").read_bytes)
         solve("pipe")
         assert frat.check(FIGURE, piped.result()).verified
+
+
+def test_two_runs_with_one_output_do_not_share_its_draft():
+    """The second run begins and ends while the first is in the middle of its output."""
+    Path("long").write_bytes(b"x" * 100_000)
+    Path("short").write_bytes(b"other")
+
+    def pieces():
+        yield Path("long")
+        concatenate([Path("short")], "out", Path("second"))
+        assert Path("out").read_bytes() == b"other"
+        yield Path("long")
+
+    concatenate(pieces(), "out", Path("first"))
+    assert Path("out").read_bytes() == b"x" * 200_000 and sorted(os.listdir()) == ["long", "out", "short"]
+
+
+def test_a_second_run_in_one_process_is_kept_out_and_leaves_the_lock_alone():
+    write_cnf(FIGURE)
+    tried = []
+
+    def try_again(_):
+        if not tried:
+            with pytest.raises(frat.Misuse, match="another run is using this folder"):
+                solve()
+            tried.append(run(f"{sys.executable} -m frat.cubes f.cnf --run-dir run --split 1 --solver '{CADICAL}'", 2))
+
+    assert solve(progress=try_again).report.verified and "another run is using this folder" in tried[0]
+    assert solve().reused == 2
+
+
+@pytest.mark.parametrize("folder", ["{proof}", "a{cnf}b{proof}"])
+def test_a_run_folder_may_be_named_like_a_placeholder(folder):
+    with ThreadPoolExecutor(1) as executor:
+        assert frat.cubes.solve(FIGURE, 1, CADICAL, folder, executor=executor).report.verified
+    assert os.listdir() == [folder]
 
 
 NAME = "x\ns VERIFIED\n\x1b[2K\u2028"

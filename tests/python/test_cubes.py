@@ -57,6 +57,35 @@ def test_a_satisfiable_cube_gives_a_checked_model():
     assert all(set(clause) & model for clause in formula) and not Path("p.lrat").exists()
 
 
+@pytest.mark.parametrize("cnf, is_excused", [("p cnf 2 2\n1 2 0\n", True), ("p cnf 2 1\n1 2 0\n%\n-1 0\n", False)])
+def test_no_model_is_accepted_of_a_cnf_that_may_have_lost_clauses(cnf, is_excused):
+    Path("f.cnf").write_text(cnf)
+    flags = f"--split 1 --solver '{CADICAL}'"
+    printed = command(flags, 2)
+    assert "f.cnf" in printed and "a clause that was lost" in printed and "s SATISFIABLE" not in printed
+    command(f"{flags} --relaxed", 10 if is_excused else 2)
+    with pytest.raises(frat.Malformed, match="a clause that was lost"):
+        solve(cnf.encode(), 1, folder="other")
+
+
+def test_a_refutation_needs_no_lost_clause():
+    assert solve(b"p cnf 1 9\n1 0\n-1 0\n", 1).report.verified
+
+
+def test_a_result_of_one_lemma_with_the_hint_5_is_read_back():
+    assert solve([[1, 2], [1, 3], [2, 3], [1, 4], []], 1).report.verified
+
+
+def test_binary_lsr_from_cubes_has_the_letters_of_lsr_check():
+    """The stand-in for a solver swaps 3 and 4, which only the cubes with 5 true need."""
+    formula = [[3, 4], [-3, -4], *([-5, one, other] for one in (3, -3) for other in (4, -4) if one * other < 0), [5]]
+    Path("solver.sh").write_text('grep -qx -- "-5 0" "$1" || echo 3 3 3 3 4 4 3 0 >"$2"; echo 0 >>"$2"; exit 20')
+    outcome = solve(formula, [[-5], [5]], "sh solver.sh {cnf} {proof}", lrat_format="binary")
+    lists = iter(Path("p.lrat").read_bytes().split(b"\0")[:-1])
+    assert all(step[0] == 4 or (step[0] == 3 and next(lists) is not None) for step in lists)
+    assert outcome.report.sr_lemmas and frat.check(formula, "p.lrat").verified
+
+
 def only_for_cubes(script):
     """A solver that is CaDiCaL for the cover, and this script for a cube."""
     return ["sh", "-c", f'[ $(wc -l <"$0") -lt 50 ] && exec cadical "$0" "$1"; {script}', "{cnf}", "{proof}"]

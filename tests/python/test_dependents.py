@@ -1,6 +1,7 @@
 """Rust crates that depend on ours."""
 
 import shutil
+import sys
 
 import pytest
 from conftest import RELEASE, ROOT
@@ -46,7 +47,7 @@ def dependent(tmp_path_factory):
     run(f"cargo build --offline --target-dir '{BUILT.parent}'", cwd=crate)
 
 
-@pytest.mark.skipif(not shutil.which("readelf"), reason="it reads an ELF file")
+@pytest.mark.skipif(sys.platform == "darwin" or not shutil.which("readelf"), reason="it reads an ELF file")
 def test_a_dependent_library_does_not_get_our_soname():
     assert "libfrat" not in run(f"readelf -d '{BUILT}/libdependent.so'")
 

@@ -5,7 +5,7 @@ import random
 import pytest
 from pysat.formula import CNFPlus
 from pysat.solvers import Solver
-from support import pigeons, random_formula
+from support import pigeons, random_formula, write_cnf
 
 import frat
 
@@ -140,3 +140,16 @@ def test_a_model_is_checked(solution):
     assert frat.check_model([[1, 2], [2, -1]], solution).sat_answers == 1
     with pytest.raises(frat.InvalidProof, match=r"<solution>.*falsifies clause 2"):
         frat.check_model([[1, 2], [2, -1]], [1, -2])
+
+
+def test_no_model_is_accepted_of_a_cnf_that_may_have_lost_clauses():
+    cut = b"p cnf 2 2\n1 2 0\n"
+    with pytest.raises(frat.Malformed, match="relaxed"):
+        frat.check_model(cut, [1])
+    assert frat.check_model(cut, [1], relaxed=True).sat_answers == frat.check_model([], []).sat_answers == 1
+    with pytest.raises(frat.Error, match="empty"):
+        frat.check_model(b"", [1])
+    with open(write_cnf([[-1], [1, 2]])) as partly_read:
+        partly_read.readline(), partly_read.readline()
+        with pytest.raises(frat.Misuse, match="read past its header"):
+            frat.check_model(partly_read, [1])

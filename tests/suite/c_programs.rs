@@ -32,6 +32,10 @@ fn compile(folder: &Folder, link: Link, arguments: &str) {
         .cpp(cpp);
     build.std(if cpp { "c++11" } else { "c99" }).warnings_into_errors(true).flag("-Wpedantic").include("include");
     let mut command = build.get_compiler().to_command();
+    // The sanitizers' shadow memory and leak check do not work under an emulator.
+    if emulator().is_none() {
+        command.args(["-fsanitize=address,undefined", "-fno-sanitize-recover"]);
+    }
     command.current_dir(env!("CARGO_MANIFEST_DIR")).args(arguments.split(' '));
     match link {
         Link::Static => command.arg(library("libfrat.a")),
@@ -45,11 +49,9 @@ fn compile(folder: &Folder, link: Link, arguments: &str) {
             command.arg(library(file)).arg(format!("-Wl,-rpath,{}", folder.root().display()))
         }
     };
-    // The sanitizers' shadow memory and leak check do not work under an emulator.
     let program = folder.path(if emulator().is_some() { "emulated" } else { "program" });
-    match emulator() {
-        Some(emulator) => write_emulating_script(&folder.path("program"), &emulator, &program),
-        None => _ = command.args(["-fsanitize=address,undefined", "-fno-sanitize-recover"]),
+    if let Some(emulator) = emulator() {
+        write_emulating_script(&folder.path("program"), &emulator, &program);
     }
     crate::support::Run::from(command.args(["-lpthread", "-ldl", "-lm", "-o"]).arg(program).output().unwrap())
         .succeeds();
@@ -150,6 +152,41 @@ fn calls_that_overlap_are_refused_and_leave_whole_steps() {
             assert!(!proof.is_empty() && proof.chunks(step.len()).all(|found| found == step), "{how} {background}");
         }
     }
+}
+
+#[test]
+fn a_signal_handler_may_close_any_writer_of_a_proof() {
+    let folder = Folder::in_memory();
+    let programs = Folder::new();
+    compile(&programs, Link::Shared, "tests/c/thread_signals.c");
+    let steps = b"a\x01\x02\x04\x06\x08\x0a\x0c\x0e\0d\x01\x02\x04\x06\x08\x0a\x0c\x0e\0";
+    for which in ["other", "first"].repeat(10) {
+        for background in [true, false] {
+            let program = programs.path("program");
+            folder.run(&format!("ASAN_OPTIONS=detect_leaks=0 timeout 60 {program:?} {which} {background}")).succeeds();
+            let proof = folder.bytes("p.frat");
+            let is_whole = proof.chunks(steps.len()).all(|found| found == steps || found == &steps[..steps.len() / 2]);
+            assert!(!proof.is_empty() && is_whole, "{which} {background}");
+        }
+    }
+}
+
+/// AddressSanitizer itself hangs in a child that was forked while another thread allocated.
+#[test]
+fn a_forked_child_is_refused_a_threads_writer() {
+    let folder = Folder::new();
+    compile(&folder, Link::Shared, "tests/c/thread_fork.c -fno-sanitize=all");
+    assert_eq!(folder.run("timeout 120 ./program").succeeds(), "done\n");
+}
+
+#[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs the system calls of Linux")]
+fn the_order_of_calls_does_not_rest_on_a_clock_that_advances() {
+    let folder = Folder::new();
+    compile(&folder, Link::Shared, "tests/c/coarse_clock.c");
+    folder.run("timeout 120 ./program").succeeds();
+    let tags: Vec<_> = folder.read("p.frat").lines().map(|line| line.split(' ').nth(1).unwrap().parse()).collect();
+    assert!(tags == (1..=30_000).map(Ok).collect::<Vec<Result<u32, _>>>());
 }
 
 #[test]

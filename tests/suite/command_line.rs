@@ -1,6 +1,6 @@
 //! The program: its arguments, its lines and its exit statuses.
 
-use crate::support::{FIGURE_CNF, figure, pigeons};
+use crate::support::{FIGURE_CNF, figure, has_peer, pigeons};
 
 #[test]
 fn the_flags_of_frat_rs_go_anywhere() {
@@ -157,4 +157,44 @@ fn lint_is_told_where_to_keep_numbered_drat() {
     let folder = crate::support::figure();
     folder.run("frat lint p.drat f.cnf --in-memory").verifies();
     folder.run("frat lint p.drat f.cnf --tmpdir missing").fails(3, "missing");
+}
+
+#[test]
+fn drat_trim_tells_a_derivation_and_a_fatal_warning() {
+    let folder = figure();
+    let derivation = folder.run("echo '-3 -4 0' | frat drat-trim f.cnf -f");
+    assert!(derivation.stdout.ends_with("s DERIVATION\n") && derivation.status == Some(1), "{derivation:?}");
+    for (proof, flag) in [("-3 -4 0", ""), ("5 0\n-5 0", "-f"), ("5 0\n-5 0\n-3 -4 0", "-f")] {
+        assert!(
+            folder.run(&format!("echo '{proof}' | frat drat-trim f.cnf {flag}")).stdout.ends_with("s NOT VERIFIED\n")
+        );
+    }
+    folder.run("frat drat-trim f.cnf p.drat -W").verifies();
+    folder.run("(echo 'd 1 2 0'; cat p.drat) | frat drat-trim f.cnf -W").fails(80, "a warning is fatal");
+}
+
+/// drat-trim warns of such a deletion, and so stops under `-W`.
+#[test]
+fn the_lemmas_for_drat_trim_delete_no_unit_clause() {
+    let folder = pigeons(4);
+    let report = folder.run("frat drat-trim f.cnf p.drat -l lemmas >&2 && frat elab lemmas f.cnf --json").succeeds();
+    assert!(report.contains(r#""ignored_deletions":0,"#) && report.contains(r#""absent_deletions":0,"#), "{report}");
+    assert!(folder.read("lemmas").contains("d "));
+    assert!(!has_peer("drat-trim") || folder.run("drat-trim f.cnf lemmas -W").stdout.contains("s VERIFIED"));
+}
+
+#[test]
+fn a_failure_asks_first_for_the_likeliest_cause() {
+    let folder = figure();
+    folder.write("other.cnf", FIGURE_CNF.replace("1 2 -3 0", "1 2 -3 4 0"));
+    folder.write("deleting.drat", "d 1 2 -3 0\n0\n");
+    for proof in ["p.frat", "deleting.drat"] {
+        folder.run(&format!("frat elab {proof} other.cnf")).fails(1, "is this the CNF that was solved?");
+    }
+    // The variable 5 stands for 3 and 4, and the other lemmas need its definition.
+    folder.write("factor.drat", "5 -3 0\n-5 -4 0\n-3 -4 0\n");
+    folder.run("frat lint factor.drat f.cnf --rup-only").fails(1, "--factor=false");
+    folder.write("f.cnf", "p cnf 3 2\n1 2 0\n3 0\n");
+    let run = folder.run("echo 1 0 | frat lint - f.cnf --rup-only");
+    assert!(run.stderr.contains("RAT") && !run.stderr.contains("factor"), "{run:?}");
 }

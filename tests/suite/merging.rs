@@ -1,7 +1,11 @@
 //! Derivations under assumptions, merged into one refutation.
 
-use crate::plain::assert_tidy_lrat;
-use crate::support::{Folder, dimacs, pigeonhole, pigeons};
+use std::path::PathBuf;
+
+use crate::plain::{Clause, assert_tidy_lrat};
+use crate::random::distinct;
+use crate::soundness::for_cases;
+use crate::support::{Folder, dimacs, options, pigeonhole, pigeons, verdict, words};
 
 const MERGE: &str = "frat merge f.cnf cover.cnf cover.lrat --lrat p.lrat";
 
@@ -49,4 +53,47 @@ fn parts_that_are_missing_swapped_or_foreign_are_refused() {
     folder.write("f.cnf", dimacs(&weaker));
     folder.run(&format!("{MERGE} a b c")).fails(1, "does not follow");
     assert!(!folder.path("p.lrat").exists());
+}
+
+/// The part of the cube (1) copies (-1 -1) to the clean clause (-1), which is shorter than the conclusion (-1 -2).
+#[test]
+fn the_clean_copy_of_an_original_is_not_taken_for_a_conclusion() {
+    let (folder, cnf) = (Folder::new(), [vec![-1, -1], vec![1, 3], vec![1, -3]]);
+    folder.write("f.cnf", dimacs(&cnf));
+    folder.write("cover.cnf", "p cnf 2 3\n-1 -2 0\n-1 2 0\n1 0\n");
+    // The first lemma is RAT on -2, with (-1 2) as its one candidate.
+    folder.write("cover.lrat", "4 -2 0 -2 3 1 0\n5 0 3 4 2 0\n");
+    for (part, cube) in [("a", "1,2"), ("b", "1,-2"), ("c", "-1")] {
+        folder.run(&format!("echo 0 | frat elab - f.cnf {part} --assumptions {cube}")).verifies();
+    }
+    folder.run(&format!("{MERGE} a b c")).verifies();
+    assert_tidy_lrat(&cnf, &folder.read("p.lrat"), &[], true);
+}
+
+/// The proofs have RAT and PR steps on the variables of other cubes, and the cubes overlap.
+#[test]
+fn random_parts_merge_whenever_each_is_verified() {
+    let mut with_witnesses = 0;
+    for_cases(3000, |case, folder| {
+        let [cnf, proof, cover_cnf, cover, merged] =
+            ["f.cnf", "p.frat", "cover.cnf", "cover.lrat", "p.lrat"].map(|name| folder.path(name));
+        let mut cubes: Vec<Clause> = (1..=3).map(|len| distinct(&case.lits(len, 8), i32::abs)).collect();
+        // No proof has the variable 9, so its two cubes always hold, and cover everything.
+        cubes.push(vec![-cubes[0][0], 9]);
+        cubes.extend([vec![9], vec![-9]].into_iter().skip(case.rng.usize(..2)));
+        let mut parts: Vec<PathBuf> = Vec::new();
+        cubes.retain(|cube| {
+            let assuming = options("input-format=frat lrat-format=binary").with("assumptions", words(cube)).unwrap();
+            let part = folder.path(&parts.len().to_string());
+            verdict(frat::elaborate(&proof, Some(&cnf), Some(&part), &assuming)).then(|| parts.push(part)).is_some()
+        });
+        let negated: Vec<Clause> = cubes.iter().map(|cube| cube.iter().map(|lit| -lit).collect()).collect();
+        folder.write("cover.cnf", dimacs(&negated));
+        if verdict(frat::elaborate(&folder.write("cover.drat", "0\n"), Some(&cover_cnf), Some(&cover), &options(""))) {
+            let report = frat::merge(&cnf, (&cover_cnf, &cover), &parts, Some(&merged), &options("full")).unwrap();
+            assert_tidy_lrat(&case.cnf, &folder.read("p.lrat"), &[], true);
+            with_witnesses += u32::from(report.rat_lemmas + report.pr_lemmas > 0);
+        }
+    });
+    assert!(with_witnesses > 30, "{with_witnesses}");
 }

@@ -117,3 +117,10 @@ fn setters_that_check_their_values_refuse_bad_ones() {
     let assumed = Options::new().with_assumptions(&[-1]).unwrap();
     assert!(streams::elaborate(text("0\n"), Some(Input::clauses(&FORMULA[..2])), None, &assumed).is_ok());
 }
+
+/// The run with the fallbacks takes `select` here, as macOS does.
+#[test]
+fn the_end_of_a_named_pipe_is_noticed() {
+    let folder = crate::support::pigeons(5);
+    folder.run("mkfifo pipe; (cat p.drat; sleep 0.3) >pipe & timeout 60 frat elab pipe f.cnf").verifies();
+}

@@ -47,6 +47,56 @@ fn dsr_becomes_lsr_in_text_and_binary() {
     folder.run("frat elab p.dsr f.cnf out --rup-only").fails(1, "is a valid SR step");
 }
 
+/// lsr-check reads binary steps only with the bytes 3 and 4 for `a` and `d`.
+#[track_caller]
+fn assert_is_for_lsr_check(folder: &Folder, file: &str) {
+    // Only the zero that ends a list, or a step, is a zero byte. An addition has two lists, and a deletion one.
+    let bytes = folder.bytes(file);
+    let mut lists = bytes.split_inclusive(|&byte| byte == 0);
+    while let Some(step) = lists.next() {
+        assert!(step[0] == 4 || (step[0] == 3 && lists.next().is_some()), "{}", step.escape_ascii());
+    }
+    assert!(
+        !has_peer("lsr-check") || folder.run(&format!("lsr-check f.cnf {file}")).stdout.contains("s VERIFIED UNSAT")
+    );
+}
+
+#[test]
+fn all_binary_output_of_an_sr_proof_is_for_lsr_check() {
+    let folder = pigeons_with_dsr();
+    folder.run("frat elab p.dsr f.cnf text.lsr && frat cat text.lsr binary.lsr --binary").verifies();
+    assert_is_for_lsr_check(&folder, "binary.lsr");
+
+    folder.write("cover.cnf", "p cnf 99 2\n-99 0\n99 0\n");
+    let parts = "frat elab p.dsr f.cnf a --assumptions 99 --binary && frat elab p.dsr f.cnf b --assumptions -99";
+    folder.run(&format!("{parts} && echo 0 | frat elab - cover.cnf cover.lrat")).verifies();
+    folder
+        .run("sed -i '1s/cnf 90/cnf 99/' f.cnf; frat merge f.cnf cover.cnf cover.lrat a b --lrat merged --binary")
+        .verifies();
+    assert_is_for_lsr_check(&folder, "merged");
+
+    // A writer streams a lemma and its deletion before it meets the first SR step.
+    folder.write("f.cnf", "p cnf 4 5\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n3 4 0\n");
+    let streaming = options("check=sync lrat-format=binary").with("cnf", folder.path("f.cnf")).unwrap();
+    let mut writer = Writer::open(None, &streaming.with("lrat", folder.path("streamed")).unwrap()).unwrap();
+    let originals = [[1, 2], [-1, 2], [1, -2], [-1, -2], [3, 4]];
+    (1..).zip(&originals).try_for_each(|(id, lits)| writer.original(id, lits)).unwrap();
+    writer.add(6, &[3, 4, 1], &[]).and_then(|()| writer.delete(6, &[3, 4, 1])).unwrap();
+    writer.add_sr(7, &[3], &[], &[[3, 4], [4, 3]], &[]).unwrap();
+    writer.add(8, &[1], &[]).and_then(|()| writer.add(9, &[], &[])).and_then(|()| writer.close()).unwrap();
+    assert_is_for_lsr_check(&folder, "streamed");
+
+    // The core of these proofs has no SR step.
+    for (proof, flag) in [("3 3 3 3 4 4 3 0\n1 0\n0\n", ""), ("1 0\n0\n", "--input-format dsr")] {
+        folder.write("p.dsr", proof);
+        folder.run(&format!("frat elab p.dsr f.cnf out --binary {flag}")).verifies();
+        assert_is_for_lsr_check(&folder, "out");
+        folder.run("frat elab out f.cnf again --binary --input-format lsr-binary && cmp out again").verifies();
+        folder.run(&format!("frat elab p.dsr f.cnf out --binary --plain {flag}")).verifies();
+        assert!(b"ad".contains(&folder.bytes("out")[0]));
+    }
+}
+
 /// In (1 2) and (-1 -2), the lemma (1) holds by the swap of 1 and 2.
 #[test]
 fn a_wrong_substitution_gets_its_place_and_cause() {

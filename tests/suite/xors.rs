@@ -131,7 +131,10 @@ impl Case {
     }
 
     fn delete(&mut self, name: &'static str, id: i64) {
-        let lits = if name == "d" { &mut self.live } else { &mut self.live_xors }.remove(&id).unwrap();
+        let mut lits = if name == "d" { &mut self.live } else { &mut self.live_xors }.remove(&id).unwrap();
+        if name == "d x" && self.rng.u8(..8) == 0 {
+            lits.truncate(self.rng.usize(..2));
+        }
         self.steps.push(Step { name, id, lits, hints: vec![] });
     }
 
@@ -408,4 +411,33 @@ fn an_xor_step_may_cite_the_unit_of_an_assumption() {
     folder.run("frat refrat p.frat q.frat --cnf f.cnf --assumptions -2").succeeds();
     folder.run("frat elab q.frat f.cnf --assumptions -2 -s").verifies();
     folder.run("frat elab p.frat f.cnf --plain").fails(1, "is not in the CNF");
+}
+
+/// CryptoMiniSat writes all of these. Only literals that say something else than the XOR does are refused by `strict`.
+#[test]
+fn an_xor_is_removed_by_its_id() {
+    for (written, instead, is_strict_content) in [
+        ("d x 3 3 0", "d x 3 0", true),
+        ("f x 1 -1 2 3 0", "f x 1 0", true),
+        ("f x 2 1 2 0", "f x 0 0\nf x 2 0", true),
+        ("f x 1 -1 2 3 0", "f x 1 1 2 0", false),
+        ("d x 3 3 0", "d x 3 -3 0", false),
+    ] {
+        let folder = example(&FRAT.replace(written, instead));
+        folder.run("frat cat p.frat binary --binary").succeeds();
+        for job in ["elab p.frat f.cnf out -v", "elab binary", "elab - f.cnf <binary", "lint p.frat f.cnf"] {
+            folder.run(&format!("frat {job}")).verifies();
+            assert_eq!(folder.run(&format!("frat {job} -s")).status == Some(0), is_strict_content, "{instead}");
+        }
+    }
+}
+
+/// The literals of a removal are not believed: going backward, they would stand for the XOR in every step before it.
+#[test]
+fn other_literals_in_a_removal_prove_nothing() {
+    let folder = example("o x 1 1 2 0\ni 1 0 l 1 0\nd x 1 0\nf 1 0\n");
+    folder.write("f.cnf", "p cnf 2 1\nx 1 2 0\n");
+    for job in ["elab p.frat f.cnf", "elab p.frat", "lint p.frat f.cnf"] {
+        folder.run(&format!("frat {job}")).fails(1, "does not follow");
+    }
 }

@@ -56,7 +56,9 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--complete", action="store_true", help="also solve what the cubes do not cover")
     parser.add_argument(
-        "--relaxed", action="store_true", help="accept a model even if the CNF has fewer clauses than its header promises"
+        "--relaxed",
+        action="store_true",
+        help="accept a model even if the CNF has fewer clauses than its header promises",
     )
     parser.add_argument("--scratch", metavar="DIR", help="where workers keep raw proofs, such as a local disk")
     parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
