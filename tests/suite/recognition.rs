@@ -12,8 +12,9 @@ fn renamed_case(seed: u64) -> Option<Case> {
     let mut case = Some(Case::new(seed)).filter(|case| case.valid)?;
     let mut variables: Vec<i32> = [1..12, 5..17, 16..64, 1..300, 16_000..17_000][case.rng.usize(..5)].clone().collect();
     case.rng.shuffle(&mut variables);
-    let rename =
-        |lits: &mut Clause| lits.iter_mut().for_each(|lit| *lit = lit.signum() * variables[lit.abs() as usize]);
+    let rename = |lits: &mut Clause| {
+        lits.iter_mut().for_each(|lit| *lit = lit.signum() * variables[lit.unsigned_abs() as usize])
+    };
     case.cnf.iter_mut().for_each(rename);
     let offset = [0, 9, 31, 96][case.rng.usize(..4)];
     let shift = |id: &mut i64| *id += if id.abs() < 1000 { id.signum() * offset } else { 0 };

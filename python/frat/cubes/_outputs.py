@@ -58,10 +58,10 @@ def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
 
 
 def concatenate(pieces: Iterable[Path], output: _inputs.Path, run: Path) -> None:
-    """A file is written while the pieces come, and appears only whole. A stream gets nothing until all pieces are there.
+    """A file is written while the pieces come, and appears only whole. A stream gets nothing until all are there.
 
-    Until then the file has a hidden name that comes from the folder of the `run`. So two runs with one output never
-    share it, and the next try of the same run takes it over after a kill.
+    An unfinished file has a hidden name that comes from the folder of the `run`. So two runs with one output never
+    share a draft, and the next try of the same run takes the draft over after a kill.
     """
     name = os.fsdecode(output)
     descriptor = {"-": "1", "/dev/stdout": "1", "/dev/stderr": "2"}.get(name, name.removeprefix("/dev/fd/"))

@@ -69,7 +69,7 @@ impl Cover<'_> {
                 cubes.iter().copied().filter(|cube| (cube.values ^ value) & cube.fixed & variable == 0).collect();
             match self.split(&agreeing, open & !variable, values | value)? {
                 Branch::Covered { by_variables: of_half } if of_half & variable != 0 => by_variables |= of_half,
-                settled => return Ok(settled),
+                settled @ (Branch::Covered { .. } | Branch::Gap(_)) => return Ok(settled),
             }
         }
         Ok(Branch::Covered { by_variables: by_variables & !variable })
