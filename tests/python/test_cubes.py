@@ -77,10 +77,21 @@ def test_a_result_of_one_lemma_with_the_hint_5_is_read_back():
 
 
 def test_binary_lsr_from_cubes_has_the_letters_of_lsr_check():
-    """The stand-in for a solver swaps 3 and 4, which only the cubes with 5 true need."""
-    formula = [[3, 4], [-3, -4], *([-5, one, other] for one in (3, -3) for other in (4, -4) if one * other < 0), [5]]
-    Path("solver.sh").write_text('grep -qx -- "-5 0" "$1" || echo 3 3 3 3 4 4 3 0 >"$2"; echo 0 >>"$2"; exit 20')
-    outcome = solve(formula, [[-5], [5]], "sh solver.sh {cnf} {proof}", lrat_format="binary")
+    """The stand-in for a solver refutes one cube by swapping pigeons, and the other without any step."""
+
+    def sits(pigeon, hole):
+        return 4 * pigeon + hole + 2
+
+    formula = [[1], *([lit + lit // abs(lit) for lit in clause] for clause in pigeons(4))]
+    with open("p.dsr", "w") as proof:
+        for last, pigeon in ((last, pigeon) for last in range(4, 0, -1) for pigeon in range(last)):
+            pivot = -sits(pigeon, last - 1)
+            swaps = (sits(which, hole) for hole in range(last - 1) for which in (pigeon, last, last, pigeon))
+            print(pivot, pivot, sits(last, last - 1), pivot, *swaps, 0, file=proof)
+    Path("solver.sh").write_text('grep -qx -- "-1 0" "$1" || cat p.dsr >"$2"; echo 0 >>"$2"; exit 20')
+    outcome = solve(formula, [[-1], [1]], "sh solver.sh {cnf} {proof}", lrat_format="binary")
+    if shutil.which("lsr-check"):
+        assert "s VERIFIED UNSAT" in run(f"lsr-check {write_cnf(formula)} p.lrat")
     lists = iter(Path("p.lrat").read_bytes().split(b"\0")[:-1])
     assert all(step[0] == 4 or (step[0] == 3 and next(lists) is not None) for step in lists)
     assert outcome.report.sr_lemmas and frat.check(formula, "p.lrat").verified
