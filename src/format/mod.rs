@@ -39,7 +39,7 @@ pub(crate) use encoder::Token;
 pub(crate) use form::Form;
 pub(crate) use icnf::{IcnfKind, IcnfReader};
 pub(crate) use lrat::LratWriter;
-pub(crate) use proof_file::{ProofFile, Wanted};
+pub(crate) use proof_file::{Fit, ProofFile, Wanted};
 pub(crate) use reader::Reader;
 pub(crate) use relettering::with_lsr_letters;
 pub(crate) use writer::ProofWriter;

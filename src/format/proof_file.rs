@@ -57,6 +57,15 @@ impl Wanted {
     }
 }
 
+/// How the first steps of one reading fare against the CNF.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Fit {
+    Fails,
+    /// The lemmas follow, but not by their hints. In a tiny formula that can happen to the lemmas of a wrong reading.
+    HoldsWithRepairs,
+    Holds,
+}
+
 /// A proof or a log, opened and recognised but not yet read.
 pub(crate) struct ProofFile {
     input: Input,
@@ -104,7 +113,7 @@ impl ProofFile {
         })
     }
 
-    /// Chooses among the forms that can read the file. The first is taken whose steps `hold` against the CNF. That
+    /// Chooses among the forms that can read the file. The first of those is taken whose steps `fit` the CNF best. That
     /// function gets the steps of the sample, and whether they are all that the file has.
     ///
     /// If none holds, or there is no CNF, the form stays that suits the sample best, and the user is told of the other.
@@ -112,7 +121,7 @@ impl ProofFile {
         &mut self,
         cnf: Option<&Arc<Cnf>>,
         monitor: &Monitor,
-        mut hold: impl FnMut(Dialect, &Batch, bool) -> Result<bool>,
+        mut fit: impl FnMut(Dialect, &Batch, bool) -> Result<Fit>,
     ) -> Result<()> {
         // A job may want to free the CNF, so it is kept only where it can be of use.
         self.decoding.cnf = cnf.filter(|_| self.is_frat()).cloned();
@@ -123,14 +132,19 @@ impl ProofFile {
             self.advice.instead = Some(Error::misuse(cause).in_file(&self.input.name));
         }
         let Some(&rival) = rivals.first() else { return Ok(()) };
-        for form in [best].into_iter().chain(rivals).filter(|_| cnf.is_some()) {
+        let (mut form, mut best_fit) = (best, Fit::Fails);
+        for tried in [best].into_iter().chain(rivals).filter(|_| cnf.is_some()) {
             let (mut window, mut batch) = (Window::at_start(self.input.window(), self.input.ended), Batch::default());
-            if form.parse(&mut window, &mut batch).is_ok() && hold(form.dialect, &batch, self.input.ended)? {
-                self.advice.note = Some(taken_as(form, if form == best { rival } else { best }));
-                self.decoding.may_turn_binary &= form == best;
-                self.decoding.form = form;
-                return Ok(());
+            if best_fit < Fit::Holds && tried.parse(&mut window, &mut batch).is_ok() {
+                let found = fit(tried.dialect, &batch, self.input.ended)?;
+                (form, best_fit) = if found > best_fit { (tried, found) } else { (form, best_fit) };
             }
+        }
+        if best_fit > Fit::Fails {
+            self.advice.note = Some(taken_as(form, if form == best { rival } else { best }));
+            self.decoding.may_turn_binary &= form == best;
+            self.decoding.form = form;
+            return Ok(());
         }
         if self.has_equal_rival {
             self.advice.doubt = Some(reads_as_both(best, rival));

@@ -7,7 +7,7 @@ use super::Job;
 use crate::batch::Batch;
 use crate::convert::ToFrat;
 use crate::error::Result;
-use crate::format::ProofFile;
+use crate::format::{Fit, ProofFile};
 use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
 use crate::problem::Problem;
 use crate::settings::{Dialect, Rules, Strictness};
@@ -20,15 +20,17 @@ impl Job {
     pub(super) fn settle(&self, proof: &mut ProofFile, problem: &Problem) -> Result<()> {
         proof.settle(problem.cnf.as_ref(), &self.monitor, |dialect, steps, are_all| {
             match self.check_first_steps(problem, dialect, steps) {
-                Ok(has_conclusion) => Ok(has_conclusion || !are_all || steps.len() > MOST_STEPS),
-                Err(error) if error.blames_input() => Ok(false),
+                Ok(checker) if !checker.has_conclusion() && are_all && steps.len() <= MOST_STEPS => Ok(Fit::Fails),
+                Ok(checker) if checker.report().hints_repaired > 0 => Ok(Fit::HoldsWithRepairs),
+                Ok(_) => Ok(Fit::Holds),
+                Err(error) if error.blames_input() => Ok(Fit::Fails),
                 Err(error) => Err(error),
             }
         })
     }
 
-    /// Returns whether they reach a conclusion.
-    fn check_first_steps(&self, problem: &Problem, dialect: Dialect, steps: &Batch) -> Result<bool> {
+    /// Returns the checker that has accepted them.
+    fn check_first_steps(&self, problem: &Problem, dialect: Dialect, steps: &Batch) -> Result<ForwardChecker> {
         let rules = Rules { strictness: Strictness::Lenient, rup_only: false, ..self.settings.rules };
         let mut checker =
             ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
@@ -43,6 +45,6 @@ impl Job {
             }
             None => first.feed(&mut checker)?,
         }
-        Ok(checker.has_conclusion())
+        Ok(checker)
     }
 }

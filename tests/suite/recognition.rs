@@ -51,7 +51,8 @@ fn counts(report: frat::Result<Report>) -> Result<[u64; 7], String> {
 #[test]
 fn whatever_we_write_is_read_back_as_that_format() {
     let (folder, mut files) = (Folder::in_memory(), 0);
-    for (seed, mut case) in seeds(1500).filter_map(|seed| Some((seed, renamed_case(seed)?))) {
+    // The binary DRAT of the last case is also a refutation as LRAT, once its hints are repaired.
+    for (seed, mut case) in seeds(1500).chain([5296]).filter_map(|seed| Some((seed, renamed_case(seed)?))) {
         let (cnf, file) = (folder.write("f.cnf", dimacs(&case.cnf)), folder.path("file"));
         let assumed = -case.rng.choice(case.cnf.concat()).unwrap();
         let mut assert_reads_as = |format: &str, settings: &Options| {

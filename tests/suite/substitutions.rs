@@ -5,7 +5,7 @@ use frat::{Options, Status, Writer};
 use crate::plain::{Clause, Clauses, is_satisfiable, justify};
 use crate::random::{Case, Step, distinct, seeds};
 use crate::soundness::{certifies, for_cases_of, take_derivation};
-use crate::support::{Folder, certify, dimacs, has_peer, options, pigeonhole, verdict, words};
+use crate::support::{Folder, certify, certify_answer, dimacs, has_peer, options, pigeonhole, verdict, words};
 
 fn with_substitutions(seed: u64) -> Case {
     Case::generate(seed, true)
@@ -192,6 +192,11 @@ fn random_proofs_with_substitutions_never_refute_a_satisfiable_formula() {
                     .is_err()
             );
         }
+        let steps = || case.steps.iter().filter(|step| step.letter != 'f');
+        let answered =
+            case.valid.then(|| certify_answer(folder, |writer| steps().try_for_each(|step| step.log(writer))));
+        // Without the CNF, a checker cannot know the originals that are still to come.
+        assert!(answered.and_then(Result::err).is_none_or(|error| error.to_string().contains("comes too late")));
         folder.write("p.dsr", case.steps.iter().map(Step::drat).collect::<String>());
         certifies(case, folder, "p.dsr", "");
 

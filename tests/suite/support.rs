@@ -195,6 +195,15 @@ pub fn certify(folder: &Folder, proof: &str, options: &Options) -> frat::Result<
     Ok(report)
 }
 
+/// Asks a query after the steps of a refutation, and checks the certificate of its answer.
+pub fn certify_answer(folder: &Folder, log: impl FnOnce(&mut Writer) -> frat::Result<()>) -> frat::Result<Report> {
+    let mut writer = Writer::open(Some(&folder.path("log")), &Options::new())?;
+    log(&mut writer).and_then(|()| writer.query(&[])).and_then(|()| writer.conclude_unsat(&[], &[]))?;
+    writer.close()?;
+    frat::check_queries(&folder.path("log"), None, &Options::new().with("certificates", folder.root())?)?;
+    Ok(frat::check(&folder.path("1.cnf"), &folder.path("1.lrat"), &Options::new()).unwrap())
+}
+
 /// Logs the refutation of (1) and (-1), without its `f` steps.
 pub fn log_contradiction(writer: &mut Writer) -> frat::Result<()> {
     writer.original(1, &[1])?;

@@ -7,7 +7,7 @@ use frat::{Options, Status, Writer};
 
 use crate::plain::{Clause, Clauses, assert_tidy_lrat, is_satisfiable, justify};
 use crate::random::{distinct, seeds};
-use crate::support::{Folder, assert_cake_lpr_accepts, certify, has_peer, options, verdict, words};
+use crate::support::{Folder, assert_cake_lpr_accepts, certify, certify_answer, has_peer, options, verdict, words};
 
 const VARIABLES: i32 = 6;
 
@@ -250,6 +250,13 @@ fn random_xor_proofs_never_refute_a_satisfiable_formula() {
         satisfiable += u32::from(case.is_satisfiable());
         if !chain[4] {
             continue;
+        }
+        if case.is_valid {
+            let answered = certify_answer(&folder, |writer| case.steps.iter().try_for_each(|step| step.log(writer)));
+            assert!(
+                answered.as_ref().err().is_none_or(|error| error.to_string().contains("RAT")),
+                "{answered:?} {context}"
+            );
         }
         match certify(&folder, "p.frat", &options("input-format=frat")) {
             Ok(_) if folder.read("p.lrat").contains('x') => {
