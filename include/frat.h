@@ -51,7 +51,7 @@ typedef struct frat_report frat_report;
  * A call that overlaps another on the same writer, from a signal handler or a second thread, is
  * `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
  * set a flag, which the solver reads between two calls. A handler that has interrupted a call on
- * one writer of a proof may also get `FRAT_MISUSE` from that proof's other writers.
+ * one writer of a proof also gets `FRAT_MISUSE` from that proof's other writers.
  *
  * Its first failure is sticky: all later calls return it again, so it is enough to look at the
  * result of closing. A NULL writer makes every step, `frat_flush` and `frat_close` return

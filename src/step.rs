@@ -307,6 +307,18 @@ impl<'a> Step<'a> {
         self.xor().is_some() || self.lemma().is_some_and(|lemma| lemma.justification == Justification::Xors)
     }
 
+    /// The XORs and the clauses that the step's hints cite. Some of the ids are negated.
+    pub fn cited(&self) -> (&'a [i64], &'a [i64]) {
+        match (self.lemma(), self.xor(), self.answer()) {
+            (Some(lemma), ..) if lemma.justification == Justification::Xors => (lemma.hints, &[]),
+            (Some(lemma), ..) => (&[], lemma.hints),
+            (_, Some(xor), _) if xor.kind == XorKind::Sum => xor.split_hints(),
+            (_, Some(XorStep { kind: XorKind::FromClauses, hints, .. }), _)
+            | (.., Some(Answer::Unsatisfiable { hints, .. })) => (&[], hints),
+            _ => (&[], &[]),
+        }
+    }
+
     /// The unit clauses of a sum stay, since no search finds them.
     pub fn without_hints(self) -> Self {
         if let Some(xor) = self.xor().filter(|xor| xor.kind != XorKind::DeleteIds) {

@@ -54,10 +54,10 @@ impl SharedProof {
         self.0.get().is_some()
     }
 
-    /// Whether the caller is a signal handler that has interrupted a call on this proof where that may hold a lock.
+    /// A number that is the same for all writers of one proof, and that is not 0.
     #[inline]
-    pub fn is_interrupted(&self) -> bool {
-        self.0.get().is_some_and(|sharing| sharing.hub.is_interrupted())
+    pub fn identity(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
     }
 
     /// See [`Hub::prepare_for_exit`]. Returns false while it is empty.

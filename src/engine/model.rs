@@ -15,9 +15,11 @@ use super::lit::{ByLit, Lit, Variables};
 use super::lit_set::LitSet;
 use super::lrat_lemma::is_tautology;
 use crate::clause_id::ClauseId;
+use crate::cnf::Cnf;
 use crate::error::{Error, Result, list};
 use crate::id_map::IdMap;
 use crate::memory::{Buf, Exhausted, exhausted};
+use crate::monitor::Cancel;
 use crate::parity::Parity;
 
 /// A clause is these two words and then its literals. It is named by the index after them, which is never 0.
@@ -41,6 +43,18 @@ pub(crate) struct ModelChecker {
 }
 
 impl ModelChecker {
+    /// For models of all clauses and XORs of a CNF.
+    pub fn of_cnf<Data>(cnf: &Cnf, db: &mut ClauseDb<Data>, cancel: &Cancel) -> Result<Self> {
+        let (mut checker, mut lits) = (Self::default(), LitSet::default());
+        for clause in cnf.clauses() {
+            cancel.check()?;
+            db.load(clause, &mut lits);
+            checker.add(&lits);
+        }
+        cnf.xors().try_for_each(|xor| cancel.check().map(|()| checker.add_xor(xor)))?;
+        Ok(checker)
+    }
+
     /// Adds an original, whose literals must not repeat. Returns a name for [`Self::forget`], which is never 0.
     #[inline]
     pub fn add(&mut self, lits: &[Lit]) -> u32 {

@@ -5,8 +5,8 @@
 //! is refused without touching the writer. The refusal allocates nothing and takes no lock, since
 //! the call that it interrupts may hold one.
 //!
-//! The writers of one proof share locks, too. So a handler that has interrupted a call while that may hold one is refused
-//! on all of them. In either case a refused close is carried out when the interrupted call ends.
+//! The writers of one proof share locks, too. So a handler that has interrupted a call on one of them is refused on all
+//! of them. In either case a refused close is carried out when the interrupted call ends.
 //!
 //! A signal can also arrive after the host has loaded the pointer and before the flag is taken. So a
 //! closed handle keeps its flag taken, and its memory is freed only after many later closes.
@@ -17,6 +17,7 @@ use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
 use std::sync::{Mutex, PoisonError};
 
+use super::reentry::{Inside, is_inside};
 use crate::emit::SharedProof;
 use crate::io::os::{BlockedSignals, Process};
 use crate::io::{Backlog, wait_briefly};
@@ -76,12 +77,13 @@ impl Handle {
     #[inline]
     pub fn with<T>(&self, work: impl FnOnce(&mut Writer) -> T) -> Result<T, Refusal> {
         let is_shared = self.shared.is_in_use();
-        if is_shared && self.shared.is_interrupted() {
+        if is_shared && is_inside(&self.shared) {
             self.refuse(OVERLAPPED);
             return Err(INTERRUPTED);
         } else if self.is_taken.swap(true, Acquire) {
             return Err(self.refuse(OVERLAPPED));
         }
+        let inside = is_shared.then(|| Inside::new(&self.shared));
         // SAFETY: this call has taken the flag, so no other has a reference to the writer.
         let writer = unsafe { &mut *self.writer.get() }.as_mut().ok_or(CLOSED_ALREADY)?;
         let result = work(writer);
@@ -89,26 +91,34 @@ impl Handle {
         if self.events.load(Relaxed) == 0 || self.answer_events() {
             self.is_taken.store(false, Release);
         }
-        if is_shared {
+        if let Some(inside) = inside {
+            drop(inside);
             close_deferred();
         }
         Ok(result)
     }
 
-    /// Several threads may call this at once. Only the first call is one on the writer.
-    pub fn open_thread(&self) -> Result<Writer, Error> {
-        // In a forked child, a thread that no longer exists may hold any of the locks.
-        self.process.expect_current()?;
+    /// Returns the handle of one more writer, which has failed unless the result is fine. Several threads may call this at
+    /// once. Only the first call is one on the writer.
+    pub fn open_thread(&self) -> (*mut Self, Result<(), Error>) {
         let refused = |refusal: Refusal| Err(Error::misuse(refusal.to_string_lossy()));
-        if self.shared.is_interrupted() {
-            return refused(INTERRUPTED);
-        }
-        let opened = self.shared.open_writer().unwrap_or_else(|| {
-            let _first = self.first_opening.lock().unwrap_or_else(PoisonError::into_inner);
-            self.shared.open_writer().unwrap_or_else(|| self.with(Writer::open_thread).unwrap_or_else(refused))
+        let is_interrupted = is_inside(&self.shared);
+        let inside = Inside::new(&self.shared);
+        // In a forked child, a thread that no longer exists may hold any of the locks.
+        let opened = self.process.expect_current().and_then(|()| {
+            if is_interrupted {
+                return refused(INTERRUPTED);
+            }
+            self.shared.open_writer().unwrap_or_else(|| {
+                let _first = self.first_opening.lock().unwrap_or_else(PoisonError::into_inner);
+                self.shared.open_writer().unwrap_or_else(|| self.with(Writer::open_thread).unwrap_or_else(refused))
+            })
         });
+        let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
+        let handle = Self::open(opened.unwrap_or_else(Writer::failed));
+        drop(inside);
         close_deferred();
-        opened
+        (handle, outcome)
     }
 
     #[cold]
@@ -151,7 +161,7 @@ impl Handle {
     /// Takes the writer out, and has `end` close it. If that cannot be done now, the call in progress closes the writer
     /// when it ends.
     pub fn close<T>(&self, end: impl FnOnce(Writer) -> T) -> Result<T, Refusal> {
-        let is_interrupted = self.shared.is_interrupted();
+        let is_interrupted = is_inside(&self.shared);
         if self.is_taken.swap(true, Acquire) {
             let refusal = self.refuse(CLOSE_WANTED);
             self.prepare_for_exit();
@@ -166,8 +176,10 @@ impl Handle {
             self.prepare_for_exit();
             return Err(INTERRUPTED);
         }
+        let inside = Inside::new(&self.shared);
         self.note_overlap();
         let result = self.take_writer().map(end);
+        drop(inside);
         close_deferred();
         result.ok_or(CLOSED_ALREADY)
     }
@@ -184,12 +196,12 @@ impl Handle {
 #[inline]
 fn close_deferred() {
     // SAFETY: a handle in the list has its flag taken, so nothing else closes it, and it has not been retired.
-    while let Some(handle) = unsafe { DEFERRED_CLOSES.get().as_ref() }.filter(|handle| !handle.shared.is_interrupted())
-    {
+    while let Some(handle) = unsafe { DEFERRED_CLOSES.get().as_ref() }.filter(|handle| !is_inside(&handle.shared)) {
         // A further signal must not add to the list while its first handle is taken off.
         let blocked = BlockedSignals::all();
         if std::ptr::eq(DEFERRED_CLOSES.get(), handle) {
             DEFERRED_CLOSES.set(handle.next_deferred.load(Relaxed));
+            let _inside = Inside::new(&handle.shared);
             drop(blocked);
             handle.note_overlap();
             drop(handle.take_writer());

@@ -22,6 +22,7 @@ mod jobs;
 mod library;
 mod options;
 mod queries;
+mod reentry;
 mod report;
 mod status;
 mod threads;

@@ -22,9 +22,8 @@ pub unsafe extern "C" fn frat_open_thread(proof: *mut frat_writer, out: *mut *mu
         // SAFETY: `proof` is an object; `out` is an out-parameter.
         let (proof, out) = unsafe { (handle(proof), out.as_mut().ok_or_else(|| null("out"))?) };
         *out = std::ptr::null_mut();
-        let Some(opened) = proof.map(Handle::open_thread) else { return Ok(()) };
-        let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
-        *out = Handle::open(opened.unwrap_or_else(Writer::failed)).cast();
+        let Some((opened, outcome)) = proof.map(Handle::open_thread) else { return Ok(()) };
+        *out = opened.cast();
         outcome
     })
 }

@@ -18,6 +18,8 @@ pub(crate) struct Decoding {
     /// Whether text DRAT may go on in binary, as when a solver's proof is appended to a preprocessor's.
     pub may_turn_binary: bool,
     pub salvage: bool,
+    /// Whether the job expects queries.
+    pub is_log: bool,
     /// The formula, if the job has one. It helps to find the steps that comments hide.
     pub cnf: Option<Arc<Cnf>>,
     pub findings: Arc<Findings>,
@@ -54,7 +56,7 @@ impl Decoding {
     /// For a file whose form is known, and which must be whole.
     pub fn new(form: Form, warnings: Warnings) -> Self {
         let findings = Arc::new(Findings { warnings, ..Findings::default() });
-        Self { form, may_turn_binary: false, salvage: false, cnf: None, findings }
+        Self { form, may_turn_binary: false, salvage: false, is_log: false, cnf: None, findings }
     }
 
     /// Refills `batch` with the whole steps at the start of the window, and moves the window past them.
@@ -83,7 +85,7 @@ impl Decoding {
             let of_file = reopen()?.map(|input| HiddenSteps::of_file(input, self.cnf.as_deref())).transpose()?;
             *hidden = Some(of_file.unwrap_or_default());
         }
-        hidden.as_ref().unwrap_or(&HiddenSteps::default()).reveal(batch, file, &self.findings.warnings);
+        hidden.as_ref().unwrap_or(&HiddenSteps::default()).reveal(batch, self.is_log, file, &self.findings.warnings);
         Ok(())
     }
 }

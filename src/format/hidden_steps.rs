@@ -9,8 +9,9 @@
 //! and an original also if the CNF has it. A clause is really deleted if it is live with just those literals. A query and
 //! its answer confirm each other in the same way. So the whole file is read once more, at the first such comment.
 //!
-//! Invariant: no step is dropped in silence. Where nothing tells, there is a warning. And the only comments that leave
-//! this module with a line feed in them are those that may hide an original, so that no model is accepted after one.
+//! Invariant: no step is dropped in silence. Where nothing tells, there is a warning. A comment that may still hide an
+//! original keeps its bytes, and later models must satisfy its [`possible_originals`], and so be right in both readings.
+//! All other comments leave this module with spaces for their line feeds, so that they hide nothing any more.
 
 use super::cursor::{Comments, Cursor};
 use super::form::Form;
@@ -21,7 +22,7 @@ use crate::error::Result;
 use crate::id_map::IdMap;
 use crate::io::Input;
 use crate::memory::{Buf, mix};
-use crate::monitor::Warnings;
+use crate::monitor::{Cancel, Warnings};
 use crate::place::Place;
 use crate::settings::{Dialect, Encoding};
 use crate::step::{Lemma, Step, XorKind, XorStep};
@@ -51,17 +52,33 @@ fn key_of(comment: Place) -> u64 {
     comment.number() + 1
 }
 
-/// The step that the end of a comment reads as, if there is one, alone in a batch and with its own place.
-fn hidden_step(text: &[u8], comment: Place) -> Option<Batch> {
-    memchr::memchr(b'\n', text)?;
-    let bytes: Buf<u8> = [b"c", text, b"\0"].into_iter().flatten().copied().collect();
-    let mut cursor = Cursor::<false>::new(&Window::at_start(&bytes, true), Comments::BetweenSteps);
-    cursor.skip_solver_lines().ok()?;
-    let mut window = Window::new(&bytes[cursor.at..], comment.number() + cursor.at as u64, true);
-    let mut batch = Batch::default();
-    BINARY_FRAT.parse(&mut window, &mut batch).ok()?;
-    let has_step = batch.steps_without_comments().next().is_some();
-    has_step.then_some(batch)
+/// A printable step has a line feed only for the literal 5 or the id 10, so it begins after one of the last few.
+const LAST_LINES_TRIED: usize = 8;
+
+/// The steps that the end of a comment reads as, each alone in a batch and with its own place. The likeliest comes first:
+/// it begins after the lines that look like a solver's own. The others begin after any line feed.
+fn hidden_steps(text: &[u8], comment: Place) -> impl Iterator<Item = Batch> + use<> {
+    let (mut bytes, mut starts) = (Buf::new(), Buf::new());
+    if text.contains(&b'\n') {
+        [b"c", text, b"\0"].into_iter().for_each(|part| bytes.extend_from_slice(part));
+        starts = memchr::memrchr_iter(b'\n', &bytes).take(LAST_LINES_TRIED).map(|line_feed| line_feed + 1).collect();
+        starts.reverse();
+        let mut cursor = Cursor::<false>::new(&Window::at_start(&bytes, true), Comments::BetweenSteps);
+        if cursor.skip_solver_lines().is_ok() {
+            starts = [cursor.at].into_iter().chain(starts.iter().copied().filter(|&start| start > cursor.at)).collect();
+        }
+    }
+    (0..starts.len()).filter_map(move |index| {
+        let (start, mut batch) = (starts[index], Batch::default());
+        BINARY_FRAT.parse(&mut Window::new(&bytes[start..], comment.number() + start as u64, true), &mut batch).ok()?;
+        let has_step = batch.steps_without_comments().next().is_some();
+        has_step.then_some(batch)
+    })
+}
+
+/// The originals that the end of a comment reads as, each alone in a batch.
+pub(crate) fn possible_originals(comment: &[u8]) -> impl Iterator<Item = Batch> + use<> {
+    hidden_steps(comment, Place::NOWHERE).filter(|hidden| is_original(hidden.step(0)))
 }
 
 impl HiddenSteps {
@@ -75,20 +92,20 @@ impl HiddenSteps {
             match read {
                 Ok(true) => {}
                 Err(Fault::Other(error)) if !error.blames_input() => return Err(error),
-                Ok(false) | Err(_) => return Ok(ledger.finish(cnf)),
+                Ok(false) | Err(_) => return ledger.finish(cnf, windows.input.cancel()),
             }
         }
     }
 
     /// Whether any comment of the batch may hide a step.
     pub fn are_possible_in(batch: &Batch) -> bool {
-        let hides_step =
-            |index| batch.step(index).comment().is_some_and(|text| hidden_step(text, Place::NOWHERE).is_some());
-        batch.has_line_feed_in_comment() && (0..batch.len()).any(hides_step)
+        let hides_step = |text| hidden_steps(text, Place::NOWHERE).next().is_some();
+        batch.has_line_feed_in_comment()
+            && (0..batch.len()).any(|index| batch.step(index).comment().is_some_and(hides_step))
     }
 
-    /// Replaces each comment of the batch that hides a step by that step.
-    pub fn reveal(&self, batch: &mut Batch, file: &str, warnings: &Warnings) {
+    /// Replaces each comment of the batch that hides a step by that step. `is_log` says that the job expects queries.
+    pub fn reveal(&self, batch: &mut Batch, is_log: bool, file: &str, warnings: &Warnings) {
         let mut revealed = Batch::default();
         (revealed.place_kind, revealed.progress) = (batch.place_kind, batch.progress);
         for index in 0..batch.len() {
@@ -97,9 +114,15 @@ impl HiddenSteps {
                 revealed.push(step, place.number());
                 continue;
             };
-            let hidden = hidden_step(text, place);
-            let decision = hidden.as_ref().map_or(Decision::Comment, |hidden| self.decision(hidden.step(0), place));
-            if let Decision::PerhapsComment | Decision::PerhapsStep = decision {
+            let mut readings = hidden_steps(text, place);
+            let hidden = readings.next();
+            let decision = hidden.as_ref().map_or(Decision::Comment, |it| self.decision(it.step(0), place, is_log));
+            let may_hide_original = match decision {
+                Decision::Step | Decision::PerhapsStep => false,
+                Decision::PerhapsComment => possible_originals(text).next().is_some(),
+                Decision::Comment => readings.any(|other| is_original(other.step(0))),
+            };
+            if may_hide_original || matches!(decision, Decision::PerhapsComment | Decision::PerhapsStep) {
                 let taken = if decision == Decision::PerhapsStep { "the latter" } else { "a comment" };
                 warnings.add_first_of_kind(
                     &format!("{file}: some bytes read both as a comment and as a solver's line followed by a step"),
@@ -110,9 +133,7 @@ impl HiddenSteps {
                 (Some(hidden), Decision::Step | Decision::PerhapsStep) => {
                     revealed.push(hidden.step(0), hidden.place(0).number());
                 }
-                (Some(hidden), Decision::PerhapsComment) if is_original(hidden.step(0)) => {
-                    revealed.push_comment(text, place.number());
-                }
+                _ if may_hide_original => revealed.push_comment(text, place.number()),
                 _ => {
                     let one_line: Buf<u8> = text.iter().map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect();
                     revealed.push_comment(&one_line, place.number());
@@ -122,11 +143,11 @@ impl HiddenSteps {
         *batch = revealed;
     }
 
-    fn decision(&self, hidden: Step, comment: Place) -> Decision {
+    fn decision(&self, hidden: Step, comment: Place, is_log: bool) -> Decision {
         // If a query and its answer were both taken for comments, a wrong answer would go unchecked.
         let is_about_query =
             matches!(effect_of(hidden), Effect::Begins { key: QUERY, .. } | Effect::Ends { key: QUERY, .. });
-        let undecided = if is_about_query { Decision::PerhapsStep } else { Decision::PerhapsComment };
+        let undecided = if is_log && is_about_query { Decision::PerhapsStep } else { Decision::PerhapsComment };
         self.decisions.get(key_of(comment)).unwrap_or(undecided)
     }
 }
@@ -197,10 +218,13 @@ struct Ledger {
 impl Ledger {
     fn take(&mut self, step: Step, place: Place) {
         if let Some(text) = step.comment() {
-            return hidden_step(text, place).iter().for_each(|hidden| self.take_hidden(hidden.step(0), key_of(place)));
+            return hidden_steps(text, place)
+                .take(1)
+                .for_each(|hidden| self.take_hidden(hidden.step(0), key_of(place)));
         }
-        let hints = step.lemma().filter(|_| !step.involves_xors()).map_or(&[][..], |lemma| lemma.hints);
-        hints.iter().for_each(|hint| self.confirm_beginning(hint.unsigned_abs()));
+        let (xors, clauses) = step.cited();
+        xors.iter().for_each(|hint| self.confirm_beginning(QUERY | hint.unsigned_abs()));
+        clauses.iter().for_each(|hint| self.confirm_beginning(hint.unsigned_abs()));
         let lits = step.original().or(step.lemma().map(|lemma| lemma.lits)).unwrap_or_default();
         lits.iter().for_each(|lit| _ = self.variables.insert(lit.unsigned_abs().into(), ()));
         let (key, content, begins) = match effect_of(step) {
@@ -290,7 +314,7 @@ impl Ledger {
         variables.all(|variable| self.variables.get(variable).is_some() && seen.insert(variable, ()))
     }
 
-    fn finish(mut self, cnf: Option<&Cnf>) -> HiddenSteps {
+    fn finish(self, cnf: Option<&Cnf>, cancel: &Cancel) -> Result<HiddenSteps> {
         let mut decisions = self.decisions;
         let mut settle = |comment: u64, decision| {
             if decisions.get(comment) == Some(Decision::PerhapsComment) {
@@ -301,12 +325,15 @@ impl Ledger {
         if !self.has_final_steps {
             self.likely_lemmas.iter().for_each(|&comment| settle(comment, Decision::PerhapsStep));
         }
-        self.originals.sort_unstable();
-        for content in cnf.iter().filter(|_| !self.originals.is_empty()).flat_map(|cnf| cnf.clauses()).map(content_of) {
-            let first = self.originals.partition_point(|original| original.0 < content);
-            let same = self.originals[first..].iter().take_while(|original| original.0 == content);
-            same.for_each(|original| settle(original.1, Decision::Step));
+        let mut in_cnf = IdMap::default();
+        self.originals.iter().for_each(|&(content, _)| in_cnf.set(content, false));
+        for clause in cnf.iter().filter(|_| !self.originals.is_empty()).flat_map(|cnf| cnf.clauses()) {
+            cancel.check()?;
+            let content = content_of(clause);
+            in_cnf.get(content).inspect(|_| in_cnf.set(content, true));
         }
-        HiddenSteps { decisions }
+        let confirmed = self.originals.iter().filter(|original| in_cnf.get(original.0) == Some(true));
+        confirmed.for_each(|original| settle(original.1, Decision::Step));
+        Ok(HiddenSteps { decisions })
     }
 }

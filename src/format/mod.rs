@@ -37,6 +37,7 @@ pub(crate) use backward::StoredProof;
 pub(crate) use decoding::{Decoding, Findings};
 pub(crate) use encoder::Token;
 pub(crate) use form::Form;
+pub(crate) use hidden_steps::possible_originals;
 pub(crate) use icnf::{IcnfKind, IcnfReader};
 pub(crate) use lrat::LratWriter;
 pub(crate) use proof_file::{Fit, ProofFile, Wanted};

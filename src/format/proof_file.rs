@@ -98,6 +98,7 @@ impl ProofFile {
         let decoding = Decoding {
             may_turn_binary: is_text_drat && reading.format.encoding.is_none(),
             salvage: reading.salvage,
+            is_log: wanted == Wanted::Log,
             ..Decoding::new(form, monitor.warnings.clone())
         };
         if reading.format.is_sr {
@@ -157,12 +158,19 @@ impl ProofFile {
         Ok(())
     }
 
-    /// For a log that is so short that all of it reads in a second dialect: the log in that dialect.
+    /// The second dialect in which the start of a log reads, if there is one.
+    pub fn rival_dialect(&self) -> Option<Dialect> {
+        self.rivals.first().map(|rival| rival.dialect)
+    }
+
+    /// The log in that dialect, unless it comes from a pipe and is longer than the sample.
     pub fn in_rival_dialect(&self) -> Result<Option<Self>> {
-        let Some((&form, source)) = self.rivals.first().filter(|_| self.input.ended).zip(self.input.again()) else {
-            return Ok(None);
-        };
-        self.reopened(source, form).map(Some)
+        self.rivals.first().zip(self.input.again()).map(|(&form, source)| self.reopened(source, form)).transpose()
+    }
+
+    /// Whether the file was so short that recognising it has read all of it.
+    pub fn is_short(&self) -> bool {
+        self.input.ended
     }
 
     fn reopened(&self, source: Source, form: Form) -> Result<Self> {

@@ -9,6 +9,8 @@
 //!
 //! A wrong choice never gives a wrong verdict against a CNF, since the steps are checked as they were read.
 
+use std::cmp::Reverse;
+
 use super::form::Form;
 use super::solver_lines::{is_text, significant_lines};
 use super::trial::Trial;
@@ -136,7 +138,9 @@ impl Recognition {
             trials.extend(try_all(&LOGS));
         }
         let has_established = trials.iter().any(Trial::is_established);
-        trials.sort_by_key(|trial| std::cmp::Reverse((!has_established || trial.has_own_evidence(), trial.rank())));
+        trials.sort_by_key(|trial| {
+            (Reverse((!has_established || trial.has_own_evidence(), trial.rank())), trial.misfits)
+        });
         // A binary comment may hold a line that looks like a header.
         let is_binary_proof = trials[0].form.encoding == Encoding::Binary && trials[0].is_possible();
         Self { header: header.filter(|_| !is_binary_proof), trials }
@@ -180,10 +184,11 @@ impl Recognition {
         self.header.is_some() || (is_alone && best.is_regular())
     }
 
+    /// Whether a larger sample is unlikely to change the result.
     fn has_seen_enough(&self) -> bool {
         let best = self.best();
         let is_unopposed = !self.trials().any(Trial::is_open) && self.rivals().next().is_none();
-        best.has_fault() || best.has_seen_enough() || is_unopposed
+        best.has_fault() || best.has_many_additions() || is_unopposed
     }
 }
 

@@ -101,6 +101,8 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
         let digits =
             &rest[..rest.iter().take(Batch::MAX_LITS + 1).take_while(|digit| matches!(digit, b'0' | b'1')).count()];
         let as_literal = || std::str::from_utf8(digits).ok()?.parse::<u32>().ok();
+        // A word with fewer digits than there are variables is rather a variable that the formula lacks.
+        let can_be_literal = |lit| lit <= self.variables || digits.len() < self.variables as usize;
         let has_leading_zero = digits[0] == b'0' && digits.len() > 1;
         match rest.get(digits.len()) {
             None if !cursor.last => return Err(Stop::Short),
@@ -109,7 +111,7 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
                 return bad("a word with one digit for each variable must be the whole model");
             }
             _ if has_leading_zero => {}
-            _ if self.has_begun || digits.len() == 1 || as_literal().is_some_and(|lit| lit <= self.variables) => {
+            _ if self.has_begun || digits.len() == 1 || as_literal().is_some_and(can_be_literal) => {
                 return Ok(false);
             }
             _ => {}

@@ -3,6 +3,13 @@
 //! The strongest evidence is whether the form's parser can read the bytes at all. But some bytes parse in several
 //! forms: `5 1 0 1 2 0` is one lemma of LRAT or two of DRAT, and all binary DRAT parses as FRAT. So a trial also asks
 //! whether the steps look like a producer's work: each on a line of its own, and with ids that name clauses which exist.
+//!
+//! A trial measures only these three things: how far the parser got, the lines, and the ids. They answer three questions:
+//!
+//! - Which form is taken? The one with the best [`Trial::rank`].
+//! - Which other forms is the user told of? Each that [`Trial::is_possible`]. But once a form [`Trial::is_established`]
+//!   by many regular steps, it is not enough for another form to parse: that form needs [`Trial::has_own_evidence`].
+//! - Is a larger sample needed? Not once the best form [`Trial::has_many_additions`].
 
 use super::form::Form;
 use super::solver_lines::significant_lines;
@@ -50,6 +57,8 @@ pub(super) struct Trial {
     lines: Lines,
     /// Whether most steps use their ids as a producer of this form would.
     fits_ids: bool,
+    /// How many steps do not. It decides between two forms of the same rank.
+    pub misfits: usize,
 }
 
 impl Trial {
@@ -78,7 +87,7 @@ impl Trial {
             return None;
         }
         let (additions, fits_ids) = (ids.additions, ids.fit(is_last));
-        Some(Self { form, end, reach: window.reach, steps, additions, lines, fits_ids })
+        Some(Self { form, end, reach: window.reach, steps, additions, lines, fits_ids, misfits: ids.misfits })
     }
 
     pub fn has_fault(&self) -> bool {
@@ -118,7 +127,7 @@ impl Trial {
         self.end == End::Whole && self.steps == 0
     }
 
-    pub fn has_seen_enough(&self) -> bool {
+    pub fn has_many_additions(&self) -> bool {
         self.additions >= MANY_ADDITIONS
     }
 
@@ -216,9 +225,13 @@ impl Ids {
                 self.has_xor = true;
                 true
             }
+            // In binary IDRUP, the step after an answer reads as the hints of that answer.
             Step::Answer(_) => {
                 self.has_answer = true;
-                true
+                let is_live = |hint: &i64| self.is_live.get(hint.unsigned_abs()) == Some(true);
+                self.form.dialect != Dialect::Lidrup
+                    || self.form.encoding == Encoding::Text
+                    || step.cited().1.iter().all(is_live)
             }
             Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Weaken(_) | Step::Restore(_) => true,
         }

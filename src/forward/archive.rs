@@ -269,7 +269,7 @@ impl Archive {
             }
             let step = self.records.get(id)?;
             sink.take(step, Place::NOWHERE)?;
-            let (xors, clauses) = cited_by(step);
+            let (xors, clauses) = step.cited();
             let last_uses = |cited: &[i64]| {
                 let mut ids: Buf<i64> = cited.iter().map(|hint| hint.abs()).collect();
                 ids.retain(|&cited| needed.get(cited as u64) == Some(id));
@@ -297,20 +297,10 @@ impl Archive {
         cite(hints, i64::MAX, &mut due);
         while let Some(id) = due.pop() {
             cancel.check()?;
-            let (xors, clauses) = cited_by(self.records.get(id)?);
+            let (xors, clauses) = self.records.get(id)?.cited();
             cite(xors, id, &mut due);
             cite(clauses, id, &mut due);
         }
         Ok(needed)
-    }
-}
-
-/// The XORs and the clauses that a record cites. Some ids are negated.
-fn cited_by(step: Step<'_>) -> (&[i64], &[i64]) {
-    match (step.lemma(), step.xor()) {
-        (Some(lemma), _) if lemma.justification == Justification::Xors => (lemma.hints, &[]),
-        (Some(lemma), _) => (&[], lemma.hints),
-        (None, Some(xor)) if xor.kind == XorKind::Sum => xor.split_hints(),
-        (None, xor) => (&[], xor.map_or(&[], |xor| xor.hints)),
     }
 }

@@ -211,6 +211,8 @@ impl ForwardChecker {
     /// The report, in which `verified` is not set, and the LRAT if that was streamed.
     pub fn finish(mut self) -> (Report, Option<LratStream>) {
         self.report.warnings.extend(self.open_query().map(|number| format!("query {number} has no answer")));
+        let unlogged = self.warning_of_unlogged_clause();
+        self.report.warnings.extend(unlogged);
         (self.report, self.lrat)
     }
 

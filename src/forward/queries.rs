@@ -8,10 +8,14 @@
 //! assumptions are. Deletions and RUP lemmas keep that. A RAT or PR lemma keeps it by making its witness
 //! true in the model, so no failed assumption may be a literal that a witness has falsified.
 
+use std::sync::Arc;
+
 use super::ForwardChecker;
 use crate::clause_id::ClauseId;
+use crate::cnf::Cnf;
 use crate::engine::{Lit, ModelChecker, Policy};
 use crate::error::{Error, Result};
+use crate::format::possible_originals;
 use crate::memory::Buf;
 use crate::place::Place;
 use crate::problem::Problem;
@@ -26,8 +30,13 @@ pub(super) struct Queries {
     /// Those of the last query, sorted.
     assumptions: Buf<i32>,
     pub models: ModelChecker,
-    /// Why no model can be accepted, if an original may have been lost.
+    /// Why no model can be accepted, if the CNF may have lost clauses.
     doubt: Option<Error>,
+    /// The originals that comments may hide, and the place of the first such comment.
+    possible_originals: Option<(ModelChecker, Place)>,
+    cnf: Option<Arc<Cnf>>,
+    /// It is kept only if there is a CNF.
+    last_model: Option<Buf<i32>>,
     /// Whether the originals are held against a file of the user's. The log then cannot declare any of them forgotten.
     has_fixed_formula: bool,
 }
@@ -35,7 +44,7 @@ pub(super) struct Queries {
 impl Queries {
     pub fn new(problem: &Problem, rules: Rules) -> Self {
         let doubt = problem.cnf.as_ref().and_then(|cnf| cnf.allow_models(rules.is_relaxed).err());
-        Self { doubt, has_fixed_formula: problem.cnf.is_some(), ..Self::default() }
+        Self { doubt, cnf: problem.cnf.clone(), has_fixed_formula: problem.cnf.is_some(), ..Self::default() }
     }
 
     /// Returns the name by which the original can be forgotten, or 0 if it cannot.
@@ -105,17 +114,40 @@ impl ForwardChecker {
     pub fn check_model(&mut self, model: &[i32]) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
         queries.models.check(self.engine.db_mut(), model, &queries.assumptions)?;
+        if let Some((originals, place)) = &mut queries.possible_originals
+            && originals.check(self.engine.db_mut(), model, &[]).is_err()
+        {
+            return Err(Error::malformed(format!(
+                "the model cannot be checked: some bytes, first{}, read both as a comment and as a solver's line followed by an original, which the model does not satisfy; give the log a file of its own",
+                place.at()
+            )));
+        }
+        if queries.cnf.is_some() {
+            queries.last_model.get_or_insert_default().assign(model);
+        }
         queries.doubt.clone().map_or(Ok(()), Err)
     }
 
-    /// Of the comments of a file, only those that may hide an original have a line feed, see `hidden_steps.rs`.
+    /// A warning if the last model does not satisfy the whole CNF. That is no fault, because an incremental solver may
+    /// have been given only some of the clauses. But it is also how a solver looks that has lost a clause.
+    pub(super) fn warning_of_unlogged_clause(&mut self) -> Option<String> {
+        let (model, cnf) = self.queries.as_mut().and_then(|it| it.last_model.take().zip(it.cnf.take()))?;
+        let checked = ModelChecker::of_cnf(&cnf, self.engine.db_mut(), &self.cancel);
+        let error = checked.ok()?.check(self.engine.db_mut(), &model, &[]).err()?;
+        Some(format!("the last model satisfies the logged originals, but the CNF has further clauses: {error}"))
+    }
+
+    /// A comment of binary FRAT may hide an original, see `hidden_steps.rs`.
     pub(super) fn comment(&mut self, text: &[u8], place: Place) -> Result<()> {
-        if let Some(queries) = self.queries.as_mut().filter(|_| text.contains(&b'\n')) {
-            let cause = format!(
-                "the model cannot be checked: the bytes{} read both as a comment and as a solver's line followed by an original; give the log a file of its own",
-                place.at()
-            );
-            queries.doubt.get_or_insert(Error::malformed(cause));
+        for hidden in possible_originals(text) {
+            let Some(queries) = &mut self.queries else { break };
+            let (originals, _) = queries.possible_originals.get_or_insert_with(|| (ModelChecker::default(), place));
+            if let Some(xor) = hidden.step(0).xor() {
+                originals.add_xor(xor.lits);
+            } else if let Some(numbers) = hidden.step(0).original() {
+                self.engine.db_mut().load(numbers, &mut self.lits);
+                originals.add(&self.lits);
+            }
         }
         let forgotten = forgotten_original(text).and_then(|id| self.engine.db().get(id));
         if let (Some(queries), Some(clause)) = (&mut self.queries, forgotten) {

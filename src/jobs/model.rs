@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Job;
-use crate::engine::{ClauseDb, LitSet, ModelChecker};
+use crate::engine::{ClauseDb, ModelChecker};
 use crate::error::Result;
 use crate::format::outputs;
 use crate::format::solution::SolutionFile;
@@ -25,12 +25,8 @@ pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Rep
         let cnf = job.read_cnf(cnf)?;
         cnf.allow_models(job.settings.rules.is_relaxed)?;
         job.report.originals = cnf.len() as u64;
-        let (mut db, mut lits, mut checker) = (ClauseDb::<()>::default(), LitSet::default(), ModelChecker::default());
-        for clause in cnf.clauses() {
-            db.load(clause, &mut lits);
-            checker.add(&lits);
-        }
-        cnf.xors().for_each(|xor| checker.add_xor(xor));
+        let mut db = ClauseDb::<()>::default();
+        let mut checker = ModelChecker::of_cnf(&cnf, &mut db, &job.monitor.cancel)?;
         job.report.xor_originals = cnf.xors().len() as u64;
         job.report.sat_answers = solution.read(cnf.variables, &job.monitor, |model| {
             job.monitor.cancel.check()?;

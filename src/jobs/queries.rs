@@ -32,11 +32,22 @@ pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Resu
         let (icnf_source, inputs) = (icnf.map(Source::open).transpose()?, [Some(log), icnf]);
         let (outcome, report) = match file.in_rival_dialect()? {
             Some(rival) => job.check_ambiguous_log([file, rival], icnf_source, inputs)?,
-            None => job.check_log(file, icnf_source, inputs)?,
+            None => {
+                let doubt = file.rival_dialect().map(|rival| reads_as_both([file.dialect(), rival]));
+                let (outcome, report) = job.check_log(file, icnf_source, Some(inputs))?;
+                let doubted =
+                    |error: Error| doubt.filter(|_| error.blames_input()).into_iter().fold(error, Error::note);
+                (outcome.map_err(doubted), report)
+            }
         };
         job.report = report;
         outcome
     })
+}
+
+fn reads_as_both(dialects: [Dialect; 2]) -> String {
+    let [one, other] = dialects.map(Dialect::name);
+    format!("the log has no header, and reads both as {one} and as {other}; set the option `input-format`")
 }
 
 /// The checker, and what follows it with the steps that it has accepted.
@@ -73,41 +84,42 @@ impl Sink for AnswerChecker<'_> {
 }
 
 impl Job {
-    /// For a log that reads as LIDRUP and as IDRUP. The clauses of an ICNF tell which is meant. Without one, the answers
-    /// must be right in both readings, since the wrong reading may lack a literal or have one too many in each clause.
+    /// For a log whose start reads as LIDRUP and as IDRUP. The clauses of an ICNF tell which is meant. Without one, the
+    /// answers of a short log must be right in both readings, since the wrong reading may lack a literal or have one too
+    /// many in each clause. Every long LIDRUP begins like IDRUP, so there the second reading only explains a failure.
     fn check_ambiguous_log(
         &self,
         [log, rival]: [ProofFile; 2],
         icnf: Option<Source>,
         inputs: [Option<&Path>; 2],
     ) -> Result<(Result<()>, Report)> {
-        let (name, dialects) = (log.name(), [log.dialect().name(), rival.dialect().name()]);
+        let (name, is_short, dialects) = (log.name(), log.is_short(), [log.dialect(), rival.dialect()]);
         let icnf = icnf.map(|icnf| icnf.rereadable(&self.settings.temporary, &self.monitor.cancel)).transpose()?;
-        let first = self.check_log(log, icnf.clone(), inputs)?;
-        if first.0.as_ref().map_or_else(|error| !error.blames_input(), |()| icnf.is_some()) {
+        let first = self.check_log(log, icnf.clone(), Some(inputs))?;
+        if first.0.as_ref().map_or_else(|error| !error.blames_input(), |()| icnf.is_some() || !is_short) {
             return Ok(first);
         }
-        let second = self.check_log(rival, icnf.clone(), inputs)?;
-        let [one, other] = dialects;
-        let doubt =
-            format!("the log has no header, and reads both as {one} and as {other}; set the option `input-format`");
+        // The certificates are those of the reading whose verdict is given.
+        let second = self.check_log(rival, icnf.clone(), icnf.is_some().then_some(inputs))?;
         Ok(match (&first.0, &second.0) {
             (_, Err(error)) if !error.blames_input() => second,
             (Ok(()), Ok(())) => first,
             (Err(_), Ok(())) if icnf.is_some() => second,
             (Err(error), Err(_)) => {
-                (Err(error.clone().note(format!("as {other} it is wrong too")).note(doubt)), first.1)
+                let error = error.clone().note(format!("as {} it is wrong too", dialects[1].name()));
+                (Err(error.note(reads_as_both(dialects))), first.1)
             }
-            _ => (Err(Error::misuse(doubt).in_file(&name)), Report::default()),
+            _ => (Err(Error::misuse(reads_as_both(dialects)).in_file(&name)), Report::default()),
         })
     }
 
-    /// Returns the verdict and the counts. Its own error is one that came before any step.
+    /// Returns the verdict and the counts. Its own error is one that came before any step. Certificates must not replace
+    /// the job's `inputs`, and none are written if those are not given.
     fn check_log(
         &self,
         log: ProofFile,
         icnf: Option<Source>,
-        inputs: [Option<&Path>; 2],
+        inputs: Option<[Option<&Path>; 2]>,
     ) -> Result<(Result<()>, Report)> {
         let mut rules = self.settings.rules;
         if log.dialect() == Dialect::Lidrup {
@@ -125,13 +137,13 @@ impl Job {
         if icnf.is_some() {
             checker.expect_fixed_formula();
         }
-        let folder = self.settings.certificates_path.as_deref();
+        let folder = self.settings.certificates_path.as_deref().zip(inputs);
         if folder.is_some() {
             checker.record_in(Archive::new(&self.settings.temporary)?);
         }
         let mut sink = AnswerChecker {
             checker,
-            certificates: folder.map(|folder| Certificates::new(self, folder, inputs)).transpose()?,
+            certificates: folder.map(|(folder, inputs)| Certificates::new(self, folder, inputs)).transpose()?,
             interactions: icnf
                 .map(|source| IcnfReader::new(source, &self.monitor.cancel))
                 .transpose()?

@@ -1,5 +1,6 @@
 /* A signal handler in a host whose proof has several writers. The first argument says what the handler closes: `other`
- * is a writer that the interrupted call does not use, and `first` is the proof's first writer, after which it exits. */
+ * is a writer that the interrupted call does not use, and `first` is the proof's first writer, after which it exits.
+ * `churn` is the same as `first`, in a host that keeps opening and closing writers. */
 
 #define _XOPEN_SOURCE 600
 
@@ -39,6 +40,8 @@ int main(int argc, char **argv) {
     CHECK(!frat_add(proof, 1, lits, 7, NULL, 0) && !frat_delete(proof, 1, lits, 7));
     /* A flush holds the lock that a close needs. */
     if (closes_other) CHECK(!frat_flush(proof));
+    /* Opening and closing a writer holds the allocator's lock, which a close needs too. */
+    if (!strcmp(argv[1], "churn")) CHECK(!frat_open_thread(proof, &other) && !frat_close(other));
   }
   /* This succeeds only if the other writer has been closed, by the handler or at the end of the interrupted call. */
   CHECK(frat_close(proof) == FRAT_OK);

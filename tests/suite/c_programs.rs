@@ -160,7 +160,7 @@ fn a_signal_handler_may_close_any_writer_of_a_proof() {
     let programs = Folder::new();
     compile(&programs, Link::Shared, "tests/c/thread_signals.c");
     let steps = b"a\x01\x02\x04\x06\x08\x0a\x0c\x0e\0d\x01\x02\x04\x06\x08\x0a\x0c\x0e\0";
-    for which in ["other", "first"].repeat(10) {
+    for which in ["other", "first", "churn"].repeat(8) {
         for background in [true, false] {
             let program = programs.path("program");
             folder.run(&format!("ASAN_OPTIONS=detect_leaks=0 timeout 60 {program:?} {which} {background}")).succeeds();

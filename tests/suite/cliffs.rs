@@ -24,6 +24,21 @@ fn unhinted_sums_may_have_their_summands_deleted() {
 }
 
 #[test]
+fn unhinted_xor_steps_may_share_their_variables() {
+    let (folder, pairs) = (Folder::new(), (3..80_000).step_by(2));
+    // Each sum links two leaves of two stars, by the one XOR between the centres 1 and 2.
+    let mut stars: Vec<_> =
+        pairs.clone().map(|leaf| format!("o x {leaf} 1 {leaf} 0\no x {0} 2 {0} 0\n", leaf + 1)).collect();
+    stars.insert(stars.len() / 2, "o x 1 1 2 0\n".to_owned());
+    let sum = |leaf| format!("a x 2 {leaf} {0} 0\nd x 2 0\nd x {leaf} 0\nd x {0} 0\n", leaf + 1);
+    folder.write("sums", stars.concat() + &pairs.clone().map(sum).collect::<String>());
+    let encoding = |leaf| format!("o {leaf} 1 {leaf} 0\no {} -1 -{leaf} 0\n", leaf + 1);
+    let from_clauses = |leaf| format!("i x {leaf} 1 {leaf} 0\n");
+    folder.write("encoded", pairs.clone().map(encoding).chain(pairs.map(from_clauses)).collect::<String>());
+    folder.run("frat lint sums && frat lint encoded").succeeds();
+}
+
+#[test]
 fn an_xor_may_come_from_units_on_any_of_its_variables() {
     let folder = Folder::new();
     let variables = words(&(1..=64).collect::<Vec<_>>());

@@ -30,16 +30,31 @@ fn a_solvers_line_may_come_before_any_step() {
     }
 }
 
+/// Nothing shows whether the original is meant, so a model must be right in both readings.
 #[test]
-fn no_model_is_accepted_after_bytes_that_may_be_an_original() {
-    // One model falsifies the original and the other satisfies it. Neither shows whether the original is meant.
-    for model in [b"m#\0", b"m\"\0"] {
-        let folder = with_log(&[b"o\x01\x02\x03\0", LINE, POSITIVE, b"g\0", model]);
+fn a_model_must_satisfy_bytes_that_may_be_an_original() {
+    for lines in [LINE, b"c hi\nSAT\n", b"c hi\n c indented\n", b"c hi\ndone\n"] {
         for job in ["frat queries log", "cat log | frat queries -", "frat lint log"] {
-            let run = folder.run(job);
-            assert!(run.status != Some(0) && run.stderr.contains("read both as a comment and as"), "{job}: {run:?}");
+            let run = |model| with_log(&[b"o\x01\x02\x03\0", lines, POSITIVE, b"g\0", model]).run(job);
+            let refused = run(b"m#\0");
+            assert!(refused.status != Some(0) && refused.stderr.contains("the model cannot be checked"), "{refused:?}");
+            run(b"m\"\0").succeeds();
         }
     }
+}
+
+#[test]
+fn any_kind_of_hint_confirms_a_step() {
+    with_log(&[LINE, POSITIVE, b"g#\0u#\0l\x82\x01\0"]).run("frat queries log --strict 2").succeeds();
+    with_log(&[LINE, b"xoA\"\0xo\x01#\0i\x01\0l\x82\x01\x02\0"]).run("frat elab log").verifies();
+}
+
+/// The second line of the comment reads as a model, and a long pipe cannot be read again to rule that out.
+#[test]
+fn a_proof_from_a_pipe_may_have_a_comment_of_two_lines() {
+    let filler = b"a\x03\x02\0d\x03\x02\0".repeat(50_000);
+    let folder = with_log(&[b"o\x01\x02\0o\x02\x03\0c phase\nmemory is low\0", &filler, b"a\x03\0"]);
+    folder.run("cat log | frat lint -").verifies();
 }
 
 #[test]

@@ -25,6 +25,7 @@ fn a_model_is_read_as_solvers_write_it() {
         "s SATISFIABLE\nv 1 -2 3 0\ns SOLUTIONS 1\n",
         "o 0\ns OPTIMUM FOUND\nv 0101\n",
         "v 1010\n",
+        "10\n1\n-2\n3\n0\n",
     ] {
         assert!(with_solution(solution).succeeds().ends_with("s MODEL VERIFIED\n"), "{solution}");
     }
@@ -130,5 +131,17 @@ fn an_endless_model_is_refused_where_it_passes_the_limit() {
         folder
             .run(&format!("{endless} | frat model f.cnf - --memory-limit 1G"))
             .fails(2, "past the limit of 2^25-1 literals");
+    }
+}
+
+/// An incremental solver may have been given only some clauses of the CNF, so this is no fault.
+#[test]
+fn a_model_that_falsifies_an_unlogged_clause_gets_a_warning() {
+    let folder = Folder::in_memory();
+    folder.write("f.cnf", "p cnf 2 2\n1 0\n-1 2 0\n");
+    for (model, is_doubtful) in [("1 -2", true), ("1 2", false)] {
+        let run = folder.run(&format!("printf 'o 1 1 0\\ng 0\\nm {model} 0\\n' | frat lint - f.cnf"));
+        assert_eq!(run.stderr.contains("the CNF has further clauses: the model falsifies clause 2"), is_doubtful);
+        run.succeeds();
     }
 }

@@ -137,6 +137,23 @@ fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
 }
 
 #[test]
+fn a_long_log_is_not_blamed_for_the_wrong_reading() {
+    let folder = Folder::in_memory();
+    let originals: String = (1..20_000).map(|variable| format!("i {variable} {} 0\n", variable + 1)).collect();
+    let model: String = (1..=20_000).map(|variable| format!("{} ", variable * (variable % 2 * 2 - 1))).collect();
+    folder.write("log", format!("{originals}q 0\ns SATISFIABLE\nm {model}0\n"));
+    folder.write("f.icnf", format!("p icnf\n{originals}q 0\n"));
+    let run = folder.run("frat queries log");
+    assert!(!run.stderr.contains("falsifies"), "{run:?}");
+    run.fails(2, "input-format");
+    folder.run("cat log | frat queries -").fails(1, "input-format");
+    folder.run("frat queries log f.icnf && frat queries log --input-format idrup").succeeds();
+    // As binary LIDRUP, the last step would be the hints of the answer.
+    folder.write("log", b"i\x02\x04\0i\x04\x03\0q\x05\0sUNSATISFIABLEu\x05\0i\x04\0");
+    assert!(folder.run("frat queries log --json").succeeds().contains(r#""originals":3,"#));
+}
+
+#[test]
 fn a_log_that_is_cut_anywhere_claims_no_answer_that_it_lacks() {
     let folder = Folder::in_memory();
     let icnf = folder.write("f.icnf", ICNF.replace('/', "\n"));

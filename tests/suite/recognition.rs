@@ -190,3 +190,12 @@ fn a_first_lemma_that_is_longer_than_the_sample_is_waited_for() {
     folder.write("p.lrat", format!("{} 0 1 {}2 0\n", last + 2, words(&(3..last + 2).collect::<Vec<_>>())));
     folder.run("frat elab p.lrat f.cnf -ss").verifies();
 }
+
+/// As LRAT, the two units would be an empty clause that begins with a group.
+#[test]
+fn without_a_cnf_the_reading_with_fewer_odd_steps_is_taken() {
+    let folder = Folder::new();
+    let drat = (1..30).map(|lit| format!("d {lit} {} 0\n", lit + 1)).collect::<String>() + "-8084 0\n8084 0\n";
+    folder.write("p.drat", &drat);
+    assert_eq!(folder.run("frat cat p.drat --binary | frat cat -").succeeds(), drat);
+}

@@ -7,13 +7,11 @@
 //! anyway: to flush or close, for a step too large for its ring, and for every step if the writer has no background
 //! thread.
 //!
-//! Invariants: once there is a `failure`, every call on every lane returns it. A solver's thread takes a lock or uses a
-//! channel only while it is marked as [`Inside`] the hub.
+//! Invariant: once there is a `failure`, every call on every lane returns it.
 
 mod merger;
 mod order;
 mod record;
-mod reentry;
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
@@ -23,7 +21,6 @@ use crossbeam_channel::{Receiver, bounded};
 use merger::{Merger, Source};
 use order::Order;
 pub(super) use record::Call;
-use reentry::Inside;
 
 use super::backend::Backend;
 use crate::error::{Error, Result};
@@ -70,6 +67,12 @@ pub(super) struct Hub {
     is_closing: AtomicBool,
     /// The thread that is merging, and so may be writing to the file, or 0.
     merging_on: AtomicUsize,
+}
+
+/// A number that no other running thread has, and that is not 0. A signal handler may ask for it.
+fn this_thread() -> usize {
+    thread_local!(static OWN: u8 = const { 0 });
+    OWN.with(|own| std::ptr::from_ref(own).addr())
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -126,12 +129,6 @@ impl Hub {
         self.background.get().into_iter().for_each(std::thread::Thread::unpark);
     }
 
-    /// Whether the calling thread is a signal handler that must not use any writer of this proof.
-    #[inline]
-    pub fn is_interrupted(&self) -> bool {
-        reentry::is_inside(self)
-    }
-
     /// For a close that cannot be carried out now, and which `exit` may follow. It has the steps so far written, and
     /// waits until no thread is in the middle of a write. If the close is that of the first writer, no other thread
     /// begins one later. A signal handler may call this.
@@ -141,7 +138,7 @@ impl Hub {
         self.is_closing.fetch_or(is_first_writer, SeqCst);
         self.wake();
         // If the interrupted call is the one that is merging, it keeps all other threads from the file.
-        if self.merging_on.load(SeqCst) != reentry::this_thread() {
+        if self.merging_on.load(SeqCst) != this_thread() {
             wait_briefly(|| !self.wants_flush.load(SeqCst) && self.merging_on.load(SeqCst) == 0);
         }
     }
@@ -153,14 +150,13 @@ impl Hub {
 
     /// Returns the first failure, which may be an earlier one.
     pub fn fail(&self, error: Error) -> Error {
-        let _inside = Inside::new(self);
         self.failure.get_or_init(|| error).clone()
     }
 
     /// For the writer of this `number`: merges all calls that have returned, and then its `own`.
     fn merge(&self, locked: &mut Option<Merger>, number: u64, own: Option<Call>, wants_flush: bool) -> Result<()> {
         // Either `prepare_for_exit` sees this store and waits, or this thread sees that the proof is closing.
-        self.merging_on.store(reentry::this_thread(), SeqCst);
+        self.merging_on.store(this_thread(), SeqCst);
         let outcome = if number != FIRST_WRITER && self.is_closing.load(SeqCst) {
             Err(self.fail(Error::misuse("the proof's first writer is closed before this thread's writer")))
         } else {
@@ -196,7 +192,6 @@ impl Hub {
     }
 
     fn lock_merger(&self) -> MutexGuard<'_, Option<Merger>> {
-        debug_assert!(reentry::is_inside(self), "a solver's thread takes the lock without being marked as inside");
         self.waiting.fetch_add(1, Relaxed);
         let locked = lock(&self.merger);
         self.waiting.fetch_sub(1, Relaxed);
@@ -210,17 +205,14 @@ impl Hub {
 
     /// Whether all calls of the proof have ids. The first writer to ask decides.
     pub fn settle_ids(&self, has_ids: bool) -> bool {
-        let _inside = Inside::new(self);
         *lock(&self.members).has_ids.get_or_insert(has_ids)
     }
 
     pub fn has_ids(&self) -> Option<bool> {
-        let _inside = Inside::new(self);
         lock(&self.members).has_ids
     }
 
     pub fn open_lane(self: &Arc<Self>) -> Result<Lane> {
-        let _inside = Inside::new(&**self);
         let ((writer, reader), (has_room, room)) = (ring(if self.has_thread { RING_BITS } else { 0 }), bounded(1));
         let mut members = lock(&self.members);
         self.status()?;
@@ -264,7 +256,6 @@ impl Lane {
     }
 
     pub fn push(&mut self, call: Call) -> Result<()> {
-        let _inside = Inside::new(&*self.hub);
         while !self.try_push(call) {
             let hub = &self.hub;
             hub.status()?;
@@ -277,16 +268,13 @@ impl Lane {
     }
 
     pub fn flush(&self) -> Result<()> {
-        let _inside = Inside::new(&*self.hub);
         self.hub.merge(&mut self.hub.lock_merger(), self.number, None, true)
     }
 
     /// Ends a thread's part. What it has logged is merged, so that it hears of a fault in that.
     pub fn leave(self) -> Result<()> {
-        let Self { hub, number, room, .. } = self;
-        let _inside = Inside::new(&*hub);
-        drop(room);
-        let merged = hub.merge(&mut hub.lock_merger(), number, None, false);
+        let hub = &self.hub;
+        let merged = hub.merge(&mut hub.lock_merger(), self.number, None, false);
         let mut members = lock(&hub.members);
         members.open = members.open.saturating_sub(1);
         merged.and_then(|()| hub.status())
@@ -294,9 +282,7 @@ impl Lane {
 
     /// Ends the proof, for its first writer. Returns the backend unless that has failed, and the first failure.
     pub fn end(self, thread: Option<Thread<()>>) -> (Option<Backend>, Result<()>) {
-        let Self { hub, room, .. } = self;
-        let _inside = Inside::new(&*hub);
-        drop(room);
+        let hub = &self.hub;
         let others = std::mem::replace(&mut lock(&hub.members).open, ENDED) - 1;
         if others > 0 {
             hub.fail(Error::misuse(format!(

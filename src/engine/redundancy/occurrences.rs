@@ -104,6 +104,18 @@ impl Occurrences {
 
     /// The clauses that hold `lit`. Among them are the copies from the CNF that do not count.
     pub fn holding<Data>(&mut self, db: &ClauseDb<Data>, lit: Lit) -> &[ClauseRef] {
+        self.list_new_clauses(db);
+        self.lists[lit].retain(|&clause| stays_listed(&db.arena, clause));
+        &self.lists[lit]
+    }
+
+    /// At least the number of clauses that hold `lit`. Unlike [`Self::holding`], it takes no time for a long list.
+    pub fn rough_count<Data>(&mut self, db: &ClauseDb<Data>, lit: Lit) -> usize {
+        self.list_new_clauses(db);
+        self.lists[lit].len()
+    }
+
+    fn list_new_clauses<Data>(&mut self, db: &ClauseDb<Data>) {
         debug_assert!(self.is_started);
         self.idle_sweeps = 0;
         self.lists.fit(&db.variables);
@@ -111,8 +123,6 @@ impl Occurrences {
             db.lits(clause).iter().for_each(|&lit| self.lists[lit].push(clause));
         }
         self.unlisted.clear();
-        self.lists[lit].retain(|&clause| stays_listed(&db.arena, clause));
-        &self.lists[lit]
     }
 
     /// Drops all removed clauses, so that their memory can be used again.

@@ -194,6 +194,7 @@ impl<Data> Engine<Data> {
         let is_found = search.run((entries, self.db.variables.len()), &seeds, cancel, |basis| {
             goals.iter().any(|(wanted, units)| basis.solve(wanted, units, into))
         })?;
+        search.remember(if is_found { into } else { &[] }, entries);
         Ok((!is_found).then(|| "no sum of the live XORs gives it".to_owned()))
     }
 
@@ -221,21 +222,50 @@ impl<Data> Engine<Data> {
     }
 
     fn check_cover(&mut self, hints: Option<&[i64]>, cancel: &Cancel, proof: &mut XorProof) -> Result<Flaw> {
-        let (variables, mut clauses) = (&proof.goal.variables, Buf::new());
-        for id in hints.unwrap_or_default().iter().map(|&hint| ClauseId::of_hint(hint)) {
+        let Some(hints) = hints else { return self.search_cover(cancel, proof) };
+        let mut clauses = Buf::new();
+        for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
             let Some(clause) = self.db.get(id) else { return Ok(Some(format!("its hint {id} is no live clause"))) };
             clauses.push(clause);
         }
-        if hints.is_none() {
-            for lit in variables.iter().flat_map(|&variable| [Lit(2 * variable), Lit(2 * variable + 1)]) {
-                clauses.extend_from_slice(self.holding(lit));
-            }
-            if variables.is_empty() {
-                clauses = self.db.live();
-            }
+        self.cover_with(&clauses, "none of its hints", cancel, proof)
+    }
+
+    /// Every clause of an XOR's usual encoding has the XOR's rarest variable. So the clauses of that variable are tried
+    /// first, and a variable that many XORs share costs nothing.
+    fn search_cover(&mut self, cancel: &Cancel, proof: &mut XorProof) -> Result<Flaw> {
+        let lits_of = |variable: u32| [Lit(2 * variable), Lit(2 * variable + 1)];
+        self.occurrences.start(&mut self.db);
+        let count = |&variable: &u32| {
+            lits_of(variable).map(|lit| self.occurrences.rough_count(&self.db, lit)).iter().sum::<usize>()
+        };
+        let variables = proof.goal.variables.clone();
+        let (rarest, mut flaw) = (variables.iter().copied().min_by_key(count), None);
+        for tried in [rarest.as_slice(), &variables] {
+            let mut clauses = if variables.is_empty() { self.db.live() } else { Buf::new() };
+            tried
+                .iter()
+                .flat_map(|&variable| lits_of(variable))
+                .for_each(|lit| clauses.extend_from_slice(self.holding(lit)));
             clauses.retain(|&clause| self.db.arena.is_live(clause));
             clauses.sort_and_dedup();
+            flaw = self.cover_with(&clauses, "no live clause", cancel, proof)?;
+            if flaw.is_none() {
+                break;
+            }
         }
+        Ok(flaw)
+    }
+
+    /// `none_of_them` names the `clauses` in the flaw.
+    fn cover_with(
+        &self,
+        clauses: &[ClauseRef],
+        none_of_them: &str,
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<Flaw> {
+        let variables = &proof.goal.variables;
         let cubes: Buf<_> = clauses.iter().filter_map(|&clause| self.cube_of(clause, variables)).collect();
         proof.xors.clear();
         proof.clauses.clear();
@@ -248,11 +278,7 @@ impl<Data> Engine<Data> {
                 .zip(variables.iter())
                 .map(|(bit, &variable)| Lit(2 * variable + (values >> bit & 1) as u32))
                 .collect();
-            format!(
-                "{} is or subsumes {}",
-                if hints.is_some() { "none of its hints" } else { "no live clause" },
-                self.db.show(&lits)
-            )
+            format!("{none_of_them} is or subsumes {}", self.db.show(&lits))
         }))
     }
 

@@ -3,7 +3,8 @@
 //! Two eliminations take turns, each with the same amount of work, which doubles from one turn to the next:
 //!
 //! - The *near* one starts afresh for each step, and takes in XORs outward from the step's own variables. Most sums have
-//!   a few summands close by, so its cost does not depend on how many XORs are live.
+//!   a few summands close by, so its cost does not depend on how many XORs are live. After its first turn it also takes in
+//!   the summands of recent sums, since an XOR that links two frequent variables is hard to find but often serves again.
 //! - The *whole* one takes in all live XORs, and is kept from step to step. It pays for dense systems, in which every
 //!   XOR is close to every other. It is dropped when one of its rows loses its XOR.
 //!
@@ -20,6 +21,9 @@ use crate::monitor::Cancel;
 
 /// The work of the first turn, in entries of rows. It is enough for a handful of short XORs.
 const FIRST_TURN: u64 = 256;
+
+/// So many summands of earlier sums are remembered.
+const RECENT_SUMMANDS: usize = 64;
 
 /// An XOR, and the `serial` that tells it from those which have had its place in the entries before.
 #[derive(Clone, Copy)]
@@ -166,6 +170,8 @@ pub(super) struct SummandSearch {
     is_started: bool,
     near: Near,
     whole: Whole,
+    /// The summands of the last sums, the newest last. Some may no longer be live.
+    recent: Buf<Occurrence>,
 }
 
 impl SummandSearch {
@@ -186,6 +192,14 @@ impl SummandSearch {
         self.whole.is_valid &= self.whole.has_row.get(xor.0 as usize) != Some(&true);
     }
 
+    /// Takes the summands that a search has found.
+    pub fn remember(&mut self, summands: &[XorRef], entries: &[Entry]) {
+        let newest = &summands[..summands.len().min(RECENT_SUMMANDS)];
+        self.recent.retain(|older| older.is_live(entries) && !newest.contains(&older.xor));
+        self.recent.extend(newest.iter().map(|&xor| Occurrence { xor, serial: entries[xor.0 as usize].serial }));
+        self.recent = self.recent[self.recent.len().saturating_sub(RECENT_SUMMANDS)..].iter().copied().collect();
+    }
+
     /// Calls `solve` on ever larger sets of live XORs, until it returns true or has had them all. The first sets are
     /// around the variables `seeds`. There are so many `variables` in all.
     pub fn run(
@@ -201,10 +215,19 @@ impl SummandSearch {
         self.whole.basis.fit(variables);
         self.near.restart((variables, entries.len()), seeds.iter().copied());
         let mut work = FIRST_TURN + 4 * seeds.len() as u64;
+        let mut has_recent = false;
         loop {
             let has_more = self.near.advance(work, entries, cancel)?;
             if solve(&mut self.near.basis) {
                 return Ok(true);
+            }
+            if !std::mem::replace(&mut has_recent, true) {
+                for recent in self.recent.iter().filter(|recent| recent.is_live(entries)) {
+                    self.near.basis.insert(recent.xor, &entries[recent.xor.0 as usize].equation);
+                }
+                if solve(&mut self.near.basis) {
+                    return Ok(true);
+                }
             }
             // XORs that share no variable with the seeds can still help, if they contradict each other.
             if self.whole.advance(if has_more { work } else { u64::MAX }, entries, cancel)? {
