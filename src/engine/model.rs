@@ -26,6 +26,9 @@ use crate::parity::Parity;
 const NEXT_IN_LIST: usize = 2;
 const LENGTH: usize = 1;
 const NO_CLAUSE: u32 = 0;
+/// A clause with more literals than this is kept sorted. If it is also this many times as long as a model, the model's
+/// literals are looked up in the clause, and not the other way round.
+const LONG_CLAUSE: usize = 64;
 
 #[derive(Default)]
 pub(crate) struct ModelChecker {
@@ -64,6 +67,9 @@ impl ModelChecker {
         self.words.extend_from_slice(&[self.unwatched, lits.len() as u32]);
         self.unwatched = self.words.len() as u32;
         self.words.extend_from_slice(cast_slice(lits));
+        if lits.len() > LONG_CLAUSE {
+            self.words[self.unwatched as usize..].sort_unstable();
+        }
         self.unwatched
     }
 
@@ -143,7 +149,12 @@ impl ModelChecker {
         while clause != NO_CLAUSE {
             let link = clause as usize - NEXT_IN_LIST;
             let (next, lits) = (self.words[link], self.lits(clause));
-            match lits.chunks(4).find_map(|few| self.true_lit(few)) {
+            let found = if lits.len() > LONG_CLAUSE * self.model.len().max(1) {
+                self.model.iter().copied().find(|lit| lits.binary_search_by_key(&lit.0, |other| other.0).is_ok())
+            } else {
+                lits.chunks(4).find_map(|few| self.true_lit(few))
+            };
+            match found {
                 Some(lit) => self.words[link] = std::mem::replace(&mut self.watchers[lit], clause),
                 // It leaves the lists for good.
                 None if self.is_exempt(variables, clause) => {}

@@ -147,7 +147,7 @@ impl ProofFile {
             self.decoding.form = form;
             return Ok(());
         }
-        if self.has_equal_rival {
+        if self.has_equal_rival && cnf.is_some() {
             self.advice.doubt = Some(reads_as_both(best, rival));
         } else {
             self.advice.note = Some(taken_as(best, rival));

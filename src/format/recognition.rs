@@ -139,7 +139,9 @@ impl Recognition {
         }
         let has_established = trials.iter().any(Trial::is_established);
         trials.sort_by_key(|trial| {
-            (Reverse((!has_established || trial.has_own_evidence(), trial.rank())), trial.misfits)
+            // XLRUP shares its `o x` and `i x` lines with text FRAT. A solver's FRAT may begin with any number of them.
+            let is_text_frat = trial.form == Form::new(Dialect::Frat, Encoding::Text) && trial.steps > 0;
+            Reverse((!has_established || trial.has_own_evidence(), trial.rank(), Reverse(trial.misfits), is_text_frat))
         });
         // A binary comment may hold a line that looks like a header.
         let is_binary_proof = trials[0].form.encoding == Encoding::Binary && trials[0].is_possible();

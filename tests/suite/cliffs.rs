@@ -54,8 +54,9 @@ fn an_xor_may_come_from_units_on_any_of_its_variables() {
 fn a_short_model_costs_nothing_for_the_variables_that_it_lacks() {
     let folder = Folder::new();
     let wide = words(&(1..=1_000_000).collect::<Vec<_>>());
-    folder.write("log", format!("o 1 {wide}0\n{}", "g 0\nm 1 0\ng 0\nm 2 0\n".repeat(100_000)));
-    assert!(folder.run("frat queries log --json").succeeds().contains(r#""sat_answers":200000,"#));
+    let queries: String = (1..=200_000).map(|index| format!("g 0\nm {} 0\n", 5 * index)).collect();
+    folder.write("log", format!("o 1 {wide}0\n{queries}g 0\nm -7 1000001 0\n"));
+    folder.run("frat queries log").fails(1, "query 200001: the model leaves clause 1");
 }
 
 #[test]

@@ -133,7 +133,7 @@ fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
     check(&log.replace("-3", "3"), None, "").unwrap();
     let folder = Folder::in_memory();
     let binary = folder.write("log", b"i\x02\0q\0sUNSATISFIABLEu\0i\x04\x06\0");
-    assert_refused(frat::check_queries(&binary, None, &options("")), frat::Status::Misuse, &["input-format"]);
+    assert_refused(frat::check_queries(&binary, None, &options("")), InvalidProof, &["does not follow"]);
 }
 
 #[test]

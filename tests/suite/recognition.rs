@@ -199,3 +199,11 @@ fn without_a_cnf_the_reading_with_fewer_odd_steps_is_taken() {
     folder.write("p.drat", &drat);
     assert_eq!(folder.run("frat cat p.drat --binary | frat cat -").succeeds(), drat);
 }
+
+#[test]
+fn frat_may_begin_with_more_original_xors_than_any_sample_holds() {
+    let (folder, lits) = (Folder::in_memory(), words(&(1_000_000..1_000_100).collect::<Vec<_>>()));
+    let originals: String = (1..22_000).map(|id| format!("o x {id} {lits}0\n")).collect();
+    folder.write("p.frat", originals + "o 1 0\n");
+    assert!(folder.run("frat cat p.frat | tail -n 1").succeeds().starts_with("o 1 0"));
+}
