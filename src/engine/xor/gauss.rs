@@ -116,6 +116,7 @@ impl Basis {
                 let row = &self.rows[index as usize];
                 summands.extend(row.source.into_iter());
                 self.in_hand.flip(row.added.iter().copied());
+                self.work += row.added.len() as u64;
             }
         }
         self.truncate(own_rows);

@@ -11,6 +11,8 @@
 //! The whole elimination never gets more work than the near one has used. So dropping it again and again, as happens
 //! when a solver deletes its summands, at most doubles the time.
 //!
+//! While the whole elimination is there and has been the cheaper of the two, it is asked at once.
+//!
 //! Nothing is built until a step lacks its hints. The caller checks the sum that is found here.
 
 use super::gauss::Basis;
@@ -172,6 +174,9 @@ pub(super) struct SummandSearch {
     whole: Whole,
     /// The summands of the last sums, the newest last. Some may no longer be live.
     recent: Buf<Occurrence>,
+    /// The work of each elimination in the last search that used it.
+    near_cost: u64,
+    whole_cost: u64,
 }
 
 impl SummandSearch {
@@ -213,15 +218,25 @@ impl SummandSearch {
             live_xors(entries).iter().for_each(|&occurrence| self.near.add(occurrence, entries));
         }
         self.whole.basis.fit(variables);
+        let is_whole_cheaper = self.whole.is_valid && self.whole_cost < self.near_cost;
+        if is_whole_cheaper && self.whole.advance(self.near_cost, entries, cancel)? {
+            return Ok(self.solve_in_whole(solve));
+        }
         self.near.restart((variables, entries.len()), seeds.iter().copied());
-        let mut work = FIRST_TURN + 4 * seeds.len() as u64;
-        let mut has_recent = false;
+        let (first_turn, start) = (FIRST_TURN + 4 * seeds.len() as u64, self.near.basis.work);
+        let mut work = first_turn;
         loop {
             let has_more = self.near.advance(work, entries, cancel)?;
-            if solve(&mut self.near.basis) {
+            let is_solved = solve(&mut self.near.basis);
+            self.near_cost = self.near.basis.work - start;
+            if is_solved {
                 return Ok(true);
             }
-            if !std::mem::replace(&mut has_recent, true) {
+            // XORs that share no variable with the seeds can still help, if they contradict each other.
+            if self.whole.advance(if has_more { work } else { u64::MAX }, entries, cancel)? {
+                return Ok(self.solve_in_whole(solve));
+            }
+            if work == first_turn {
                 for recent in self.recent.iter().filter(|recent| recent.is_live(entries)) {
                     self.near.basis.insert(recent.xor, &entries[recent.xor.0 as usize].equation);
                 }
@@ -229,11 +244,15 @@ impl SummandSearch {
                     return Ok(true);
                 }
             }
-            // XORs that share no variable with the seeds can still help, if they contradict each other.
-            if self.whole.advance(if has_more { work } else { u64::MAX }, entries, cancel)? {
-                return Ok(solve(&mut self.whole.basis));
-            }
             work *= 2;
         }
+    }
+
+    fn solve_in_whole(&mut self, mut solve: impl FnMut(&mut Basis) -> bool) -> bool {
+        let start = self.whole.basis.work;
+        let is_solved = solve(&mut self.whole.basis);
+        // An entry costs the near elimination far more, since it builds the rows that this one only reads.
+        self.whole_cost = (self.whole.basis.work - start) / 4;
+        is_solved
     }
 }
