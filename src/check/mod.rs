@@ -23,7 +23,7 @@ use witness::Witness;
 use xors::Xors;
 
 use crate::clause_id::ClauseId;
-use crate::error::{Error, Result, list};
+use crate::error::{Error, NEW_VARIABLE, Result, list};
 use crate::id_map::IdMap;
 use crate::memory::Buf;
 use crate::monitor::Cancel;
@@ -42,6 +42,8 @@ pub(crate) struct Checker {
     negated_assumptions: Buf<i32>,
     lemma: Buf<Lit>,
     rup_only: bool,
+    /// The largest variable of the CNF. It serves a message under `rup-only`, and is 0 otherwise.
+    last_variable: u32,
 }
 
 const OPEN: u64 = 1 << 32;
@@ -60,6 +62,10 @@ impl Checker {
         };
         checker.negated_assumptions.sort_unstable();
         for (id, clause) in (1..).zip(cnf) {
+            if rup_only {
+                checker.last_variable =
+                    clause.iter().fold(checker.last_variable, |last, lit| last.max(lit.unsigned_abs()));
+            }
             checker.clauses.translate(clause, &mut checker.lemma);
             checker.clauses.insert(ClauseId(id), &checker.lemma);
         }
@@ -119,7 +125,11 @@ impl Checker {
         let witness = Witness::new(&mut self.clauses, true_lits, pairs);
         let outcome = witness.and_then(|witness| self.check_witness((lemma.id, lits), witness, groups));
         match outcome {
-            Ok(()) if self.rup_only => Err(format!("it is a valid {rule} step, which the option `rup-only` refuses")),
+            Ok(()) if self.rup_only => {
+                let cause = format!("it is a valid {rule} step, which the option `rup-only` refuses");
+                let is_definition = rule == "RAT" && true_lits[0].unsigned_abs() > self.last_variable;
+                Err(if is_definition { format!("{cause}; {NEW_VARIABLE}") } else { cause })
+            }
             Err(_) if self.rup_only => Err("its hints reach no conflict".to_owned()),
             outcome => outcome.map(|()| *count += 1),
         }

@@ -1,4 +1,5 @@
 import hashlib
+import itertools
 import os
 import shutil
 import signal
@@ -84,7 +85,7 @@ def test_binary_lsr_from_cubes_has_the_letters_of_lsr_check():
 
     formula = [[1], *([lit + lit // abs(lit) for lit in clause] for clause in pigeons(4))]
     with open("p.dsr", "w") as proof:
-        for last, pigeon in ((last, pigeon) for last in range(4, 0, -1) for pigeon in range(last)):
+        for last, pigeon in itertools.combinations(range(4, -1, -1), 2):
             pivot = -sits(pigeon, last - 1)
             swaps = (sits(which, hole) for hole in range(last - 1) for which in (pigeon, last, last, pigeon))
             print(pivot, pivot, sits(last, last - 1), pivot, *swaps, 0, file=proof)

@@ -194,6 +194,7 @@ fn a_failure_asks_first_for_the_likeliest_cause() {
     // The variable 5 stands for 3 and 4, and the other lemmas need its definition.
     folder.write("factor.drat", "5 -3 0\n-5 -4 0\n-3 -4 0\n");
     folder.run("frat lint factor.drat f.cnf --rup-only").fails(1, "--factor=false");
+    folder.run("echo 9 5 -3 0 0 | frat check f.cnf - --rup-only").fails(1, "--factor=false");
     folder.write("f.cnf", "p cnf 3 2\n1 2 0\n3 0\n");
     let run = folder.run("echo 1 0 | frat lint - f.cnf --rup-only");
     assert!(run.stderr.contains("RAT") && !run.stderr.contains("factor"), "{run:?}");
