@@ -15,10 +15,8 @@ RELEASE = ROOT / os.environ.get("CARGO_TARGET_DIR", "target") / "release"
 
 def main() -> None:
     os.environ["PATH"] = os.pathsep.join([str(RELEASE), str(ROOT / "build/solvers"), os.environ["PATH"]])
-    os.environ["FRAT_LIBRARY"], os.environ["PYTHONPATH"] = (
-        str(RELEASE / ("libfrat.dylib" if sys.platform == "darwin" else "libfrat.so")),
-        str(ROOT / "python"),
-    )
+    os.environ["FRAT_LIBRARY"] = str(RELEASE / ("libfrat.dylib" if sys.platform == "darwin" else "libfrat.so"))
+    os.environ["PYTHONPATH"] = str(ROOT / "python")
     sys.path.append(str(ROOT / "python"))
     from beyond_clauses import sr, xor
     from certifying import drat, kissat, kissat_ways

@@ -117,10 +117,11 @@ impl HiddenSteps {
             let mut readings = hidden_steps(text, place);
             let hidden = readings.next();
             let decision = hidden.as_ref().map_or(Decision::Comment, |it| self.decision(it.step(0), place, is_log));
+            let holds_original = |reading: &Batch| is_original(reading.step(0));
             let may_hide_original = match decision {
                 Decision::Step | Decision::PerhapsStep => false,
-                Decision::PerhapsComment => possible_originals(text).next().is_some(),
-                Decision::Comment => readings.any(|other| is_original(other.step(0))),
+                Decision::PerhapsComment if hidden.as_ref().is_some_and(holds_original) => true,
+                Decision::PerhapsComment | Decision::Comment => readings.any(|other| holds_original(&other)),
             };
             if may_hide_original || matches!(decision, Decision::PerhapsComment | Decision::PerhapsStep) {
                 let taken = if decision == Decision::PerhapsStep { "the latter" } else { "a comment" };

@@ -35,7 +35,7 @@ pub(super) struct Queries {
     /// The originals that comments may hide, and the place of the first such comment.
     possible_originals: Option<(ModelChecker, Place)>,
     cnf: Option<Arc<Cnf>>,
-    /// It is kept only if there is a CNF.
+    /// The last model, which is held against the whole of `cnf` when the log ends. Without a CNF no model is kept.
     last_model: Option<Buf<i32>>,
     /// Whether the originals are held against a file of the user's. The log then cannot declare any of them forgotten.
     has_fixed_formula: bool,

@@ -125,7 +125,8 @@ def _prepare(
             from_drat(given, b"", originals)
         except Error as error:
             raise inputs.relabel(error) from None
-        # That tidy copy has a right header in any case, so the file itself is asked now whether it takes models.
+        # The solvers get a tidy copy, whose header is always right and so cannot show that clauses were lost. Checking
+        # the empty model against the user's own file does show it: a file that may have lost clauses is `Malformed`.
         try:
             with suppress(InvalidProof):
                 check_model(given, [], relaxed=relaxed)

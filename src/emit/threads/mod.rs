@@ -58,7 +58,8 @@ pub(super) struct Hub {
     members: Mutex<Members>,
     last_id: AtomicU64,
     has_thread: bool,
-    /// Unparking it has it merge a round. That takes no lock, so a signal handler may do it.
+    /// The merging thread, which merges one round each time it is unparked. Unparking takes no lock, so a signal handler
+    /// may do it.
     background: OnceLock<std::thread::Thread>,
     /// Whether the background thread is to flush after its next round. It resets this when it has.
     wants_flush: AtomicBool,
@@ -229,7 +230,7 @@ impl Hub {
 /// One writer's way into the proof.
 pub(super) struct Lane {
     pub hub: Arc<Hub>,
-    /// It counts the writers in the order of their opening.
+    /// The number of this lane's writer. Writers are numbered from [`FIRST_WRITER`], in the order of their opening.
     pub number: u64,
     ring: RingWriter,
     room: Receiver<()>,
