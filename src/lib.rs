@@ -27,48 +27,28 @@
 // A new kind of step must not slip through a wildcard arm, see `step.rs`.
 #![warn(clippy::wildcard_enum_match_arm, clippy::match_wildcard_for_single_variants)]
 
-mod batch;
+mod base;
 mod check;
-mod clause_id;
-mod cnf;
 mod convert;
-mod cubes;
-mod debug;
-mod elab;
 mod emit;
 mod engine;
-mod error;
 mod ffi;
 mod format;
-mod forward;
-mod guard;
-mod id_map;
-mod interactions;
 mod io;
 mod jobs;
-mod memory;
-mod monitor;
 mod options;
-mod parity;
-mod place;
-mod problem;
-mod report;
-mod settings;
-mod step;
-pub mod streams;
+mod proof;
+mod verify;
 
+pub use base::{Cancel, Error, Progress, Result, Status};
 pub use emit::{Writer, clause_key};
-pub use error::{Error, Result, Status};
 pub use jobs::{
-    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, strip,
-    to_cnf,
+    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, streams,
+    strip, to_cnf,
 };
-pub use monitor::{Cancel, Progress};
-pub use options::{
-    Check, Compression, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, Strictness,
-};
-pub use place::Place;
-pub use report::{Report, TagCost};
+pub use options::typed::{Check, Compression, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
+pub use options::{OptionInfo, Options};
+pub use proof::{Place, Report, TagCost};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

@@ -2,9 +2,8 @@
 //!
 //! Invariants: no clause repeats a literal, and between two calls no literal is `seen`.
 
-use crate::clause_id::ClauseId;
-use crate::id_map::IdMap;
-use crate::memory::{Buf, Exhausted, exhausted};
+use crate::base::{Buf, Exhausted, IdMap, exhausted};
+use crate::proof::ClauseId;
 
 /// Twice the dense variable, plus one if negated.
 pub(super) type Lit = u32;

@@ -22,13 +22,8 @@ use clauses::{Clauses, Lit};
 use witness::Witness;
 use xors::Xors;
 
-use crate::clause_id::ClauseId;
-use crate::error::{Error, NEW_VARIABLE, Result, list};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::report::Report;
-use crate::step::{Justification, Lemma, XorStep};
+use crate::base::{Buf, Cancel, Error, IdMap, NEW_VARIABLE, Result, list};
+use crate::proof::{ClauseId, Justification, Lemma, Report, XorStep};
 
 #[derive(Default)]
 pub(crate) struct Checker {

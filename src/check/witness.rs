@@ -1,8 +1,7 @@
 //! A pivot, a witness or a substitution, as a map of literals.
 
 use super::clauses::{Clauses, Lit};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
+use crate::base::{Buf, IdMap};
 
 /// The images that are no literals. Each is the other's negation.
 const TRUE: Lit = Lit::MAX - 1;

@@ -9,12 +9,8 @@
 //! introduced later.
 
 use super::clauses::Clauses;
-use crate::clause_id::ClauseId;
-use crate::error::{Error, Result, list};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::step::{XorKind, XorStep};
+use crate::base::{Buf, Cancel, Error, IdMap, Result, list};
+use crate::proof::{ClauseId, XorKind, XorStep};
 
 /// Terms that add up to zero, ascending and without repeats: variables, and [`ONE`].
 type Terms = Buf<i32>;

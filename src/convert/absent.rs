@@ -4,8 +4,8 @@
 //! the wrong literals throughout, and now and then hits a clause that it still needs. So a lemma that fails later points
 //! back to them.
 
-use crate::error::{Error, Status, WRONG_CNF, list};
-use crate::place::Place;
+use crate::base::{Error, Status, WRONG_CNF, list};
+use crate::proof::Place;
 
 #[derive(Clone, Default)]
 pub(crate) struct AbsentDeletions {

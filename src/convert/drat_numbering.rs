@@ -10,16 +10,10 @@
 //! deletion or finalization repeats a literal. Each clause is deleted or finalized once, with its own literals.
 
 use super::absent::AbsentDeletions;
-use crate::batch::Batch;
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
+use crate::base::{Buf, Error, Result, list};
 use crate::engine::{ByContent, ClauseDb, GrowingRoot, LitSet, NoHistory, OlderCopy, set_hash};
-use crate::error::{Error, Result, list};
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::report::Report;
-use crate::settings::Rules;
-use crate::step::{Lemma, Sink, Step};
+use crate::options::Rules;
+use crate::proof::{Batch, ClauseId, Cnf, Lemma, Place, Report, Sink, Step};
 
 /// How many steps ahead of its use a clause is fetched into the cache. Its slot in the table is fetched twice as early.
 const PREFETCH_DISTANCE: usize = 6;

@@ -3,13 +3,8 @@
 //! A solver may give the id of a deleted clause to a new one. The clause that is kept then moves to
 //! a spare id first. Its deletion keeps its literals and its place, so a wrong one is still refused.
 
-use crate::batch::Batch;
-use crate::clause_id::ClauseId;
-use crate::error::Result;
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Lemma, Sink, Step};
+use crate::base::{Buf, IdMap, Result};
+use crate::proof::{Batch, ClauseId, Lemma, Place, Sink, Step};
 
 /// Far from the ids that solvers count up to, and from those that `Tracker` counts down from.
 const FIRST_SPARE_ID: u64 = 0x5555_5555_0000_0001;

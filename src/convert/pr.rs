@@ -10,13 +10,9 @@
 
 use std::iter::once;
 
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Error, IdMap, Result};
 use crate::engine::{ClauseRef, Engine, LitSet, NoHistory};
-use crate::error::{Error, Result};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Justification, Lemma, Sink, Step};
+use crate::proof::{ClauseId, Justification, Lemma, Place, Sink, Step};
 
 /// Takes the steps of a `DratNumbering`. Its ids only grow, so those above a lemma's are spare.
 #[derive(Default)]

@@ -5,9 +5,7 @@
 use std::collections::BTreeMap;
 use std::mem::take;
 
-use crate::report::TagCost;
-use crate::step::Step;
-use crate::step::forgotten_original;
+use crate::proof::{Step, TagCost, forgotten_original};
 
 #[derive(Clone, Copy, Default)]
 struct Cost {

@@ -1,8 +1,7 @@
 //! Dropping repeated literals, since a repeated first literal would read as the start of a witness.
 
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::step::{Justification, Lemma};
+use crate::base::{Buf, IdMap};
+use crate::proof::{Justification, Lemma};
 
 #[derive(Default)]
 pub(crate) struct Repeats {

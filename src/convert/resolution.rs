@@ -3,15 +3,11 @@
 //! A hint may be unit and yet play no part in the conflict. Such a clause resolves with none of the others,
 //! so the chain is walked back from its conflict, and only the hints that resolve are kept.
 
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, IdMap, Result};
 use crate::engine::{ClauseDb, LitSet, NoHistory};
-use crate::error::Result;
 use crate::format::numbers::TraceWriter;
-use crate::id_map::IdMap;
 use crate::io::Output;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Sink, Step};
+use crate::proof::{ClauseId, Place, Sink, Step};
 
 /// Takes the steps of a trimmed proof, whose hints are right.
 pub(crate) struct ResolutionTrace {

@@ -2,10 +2,9 @@
 //!
 //! The backward pass learns an XOR from the step that removes it, but CryptoMiniSat removes many by their id alone.
 
+use crate::base::Result;
 use crate::engine::{Engine, Exit};
-use crate::error::Result;
-use crate::place::Place;
-use crate::step::{Sink, Step, XorKind};
+use crate::proof::{Place, Sink, Step, XorKind};
 
 /// It holds the live XORs, and no clauses.
 #[derive(Default)]

@@ -5,14 +5,9 @@ use super::absent::AbsentDeletions;
 use super::drat_numbering::DratNumbering;
 use super::postpone::PostponedDeletions;
 use super::tracker::Tracker;
-use crate::batch::Batch;
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
-use crate::error::Result;
-use crate::place::Place;
-use crate::report::Report;
-use crate::settings::{Dialect, Rules};
-use crate::step::{Sink, Step};
+use crate::base::Result;
+use crate::options::{Dialect, Rules};
+use crate::proof::{Batch, ClauseId, Cnf, Place, Report, Sink, Step};
 
 pub(crate) enum ToFrat {
     Drat(Box<DratNumbering>),

@@ -3,12 +3,9 @@
 //! FRAT wants the literals of each clause that is deleted or left at the end. The tracker keeps the live
 //! clauses, and so can turn `DeleteIds` and `Replace` into FRAT steps and finalize the rest.
 
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Result};
 use crate::engine::{Engine, Exit, IdFault, LitSet, NoHistory};
-use crate::error::Result;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Lemma, Sink, Step, XorKind, XorStep};
+use crate::proof::{ClauseId, Lemma, Place, Sink, Step, XorKind, XorStep};
 
 #[derive(Default)]
 pub(crate) struct Tracker {

@@ -12,21 +12,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::formula::OwnFormula;
 use super::holders::Holders;
-use crate::batch::Batch;
-use crate::clause_id::ClauseId;
+use crate::base::{Error, Monitor, Result, Status, check_budget};
 use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions, Repeats, Tracker};
-use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter};
-use crate::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, WantedHistory};
 use crate::io::{Consumer, Output, Written};
-use crate::memory::check_budget;
-use crate::monitor::Monitor;
-use crate::place::Place;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{Check, Strictness, WriterSettings};
-use crate::step::{Answer, Sink, Step};
+use crate::options::{Check, Strictness, WriterSettings};
+use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
+use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, WantedHistory};
 
 #[derive(Default)]
 pub(super) struct Block {

@@ -4,11 +4,9 @@
 //! ids in all its steps, or in none.
 
 use super::Writer;
-use crate::batch::{Batch, Kind, Parts};
-use crate::clause_id::ClauseId;
+use crate::base::{Error, Result};
 use crate::engine::set_hash;
-use crate::error::{Error, Result};
-use crate::step::XorKind;
+use crate::proof::{Batch, ClauseId, Kind, Parts, XorKind};
 
 /// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
 /// The test has no branch, so the compiler vectorises it.

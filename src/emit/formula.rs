@@ -5,10 +5,9 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::error::Result;
+use crate::base::{Monitor, Result};
 use crate::format::cnf_file::{self, CnfFile, Readers};
 use crate::io::paths;
-use crate::monitor::Monitor;
 
 #[derive(Clone)]
 pub(crate) struct OwnFormula {

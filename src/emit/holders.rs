@@ -5,11 +5,8 @@
 //!
 //! Invariant: an id has an entry in `importers` only while it is live, and that entry is not zero.
 
-use crate::clause_id::ClauseId;
-use crate::error::{Error, Result};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::step::{Justification, Lemma, Step};
+use crate::base::{Buf, Error, IdMap, Result};
+use crate::proof::{ClauseId, Justification, Lemma, Step};
 
 #[derive(Default)]
 pub(super) struct Holders {

@@ -22,16 +22,12 @@ pub(crate) use formula::OwnFormula;
 pub(crate) use shared::SharedProof;
 use threads::{Call, Lane};
 
-use crate::batch::{Batch, Parts};
-use crate::error::{Error, Result};
+use crate::base::{Budget, Error, Result, guard};
 use crate::format::outputs::{self, Holds};
-use crate::guard::guard;
 use crate::io::os::{BlockedSignals, Process};
 use crate::io::{Appears, Backlog, Output, Thread, WriteBehind};
-use crate::memory::Budget;
-use crate::options::Options;
-use crate::place::Place;
-use crate::settings::{Check, WriterSettings};
+use crate::options::{Check, Options, WriterSettings};
+use crate::proof::{Batch, Parts, Place};
 
 /// A comment that makes the backend panic.
 #[cfg(test)]

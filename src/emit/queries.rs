@@ -2,10 +2,8 @@
 
 use super::Writer;
 use super::calls::any_zero_or_min;
-use crate::batch::Batch;
-use crate::error::{Error, Result};
-use crate::report::Report;
-use crate::step::{Answer, Step};
+use crate::base::{Error, Result};
+use crate::proof::{Answer, Batch, Report, Step};
 
 impl Writer {
     /// Opens a query: are the originals satisfiable under these assumptions? It is about all originals that

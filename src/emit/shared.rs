@@ -6,13 +6,11 @@ use super::Writer;
 use super::backend::{Ended, FlushedReport};
 use super::calls::{bad_id, is_id, mixed_ids};
 use super::threads::{Call, Hub, Lane};
-use crate::clause_id::ClauseId;
-use crate::error::{Error, Result};
-use crate::guard::guard;
+use crate::base::{Budget, Error, Result, guard};
 use crate::io::WriteBehind;
 use crate::io::os::Process;
-use crate::memory::Budget;
 use crate::options::Options;
+use crate::proof::ClauseId;
 
 /// A thread sets this many ids aside at a time.
 const ID_BLOCK: u64 = 1024;

@@ -2,10 +2,8 @@
 
 use super::Writer;
 use super::calls::Clause;
-use crate::batch::Kind;
-use crate::clause_id::ClauseId;
-use crate::error::{Error, Result};
-use crate::step::XorKind;
+use crate::base::{Error, Result};
+use crate::proof::{ClauseId, Kind, XorKind};
 
 impl Writer {
     fn xor(&mut self, kind: XorKind, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {

@@ -7,7 +7,7 @@
 //! differ. So the assumption at index i has the variable i + 1.
 
 use super::lit::{Lit, Variables};
-use crate::memory::Buf;
+use crate::base::Buf;
 
 #[derive(Clone, Default)]
 pub(super) struct Assumptions(Buf<Lit>);

@@ -9,10 +9,9 @@ use super::lit_set::LitSet;
 use super::lrat_lemma::LratLemma;
 use super::proof::{Policy, Proof, Rule};
 use super::refusal::{HintFault, Obstacle, Refusal};
-use crate::clause_id::ClauseId;
-use crate::error::{Error, list};
-use crate::settings::Strictness;
-use crate::step::{Justification, Lemma};
+use crate::base::{Error, list};
+use crate::options::Strictness;
+use crate::proof::{ClauseId, Justification, Lemma};
 
 impl<Data> Engine<Data> {
     /// Proves a lemma without its hints and with every repair allowed. It allocates, and is for messages only.

@@ -9,7 +9,7 @@
 use super::db::{Arena, ClauseDb, ClauseRef, ClauseSet};
 use super::lit::{ByLit, Lit};
 use super::search::{FALSE, TRUE, UNASSIGNED, Value, rewatch};
-use crate::memory::{Buf, Exhausted, exhausted};
+use crate::base::{Buf, Exhausted, exhausted};
 
 #[derive(Clone, Copy)]
 struct Link {

@@ -9,8 +9,7 @@ use std::ops::{Index, IndexMut, Not};
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::id_map::IdMap;
-use crate::memory::{Buf, Exhausted, exhausted};
+use crate::base::{Buf, Exhausted, IdMap, exhausted};
 
 /// Twice the variable's index, plus one if the literal is negative.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Pod, Zeroable)]

@@ -9,7 +9,7 @@ use std::ops::Deref;
 use bytemuck::{Pod, cast_slice};
 
 use super::lit::{ByLit, Lit, Variables};
-use crate::memory::{Buf, mix};
+use crate::base::{Buf, mix};
 
 /// A hash of literals, or of their DIMACS numbers, that does not depend on their order.
 #[inline]

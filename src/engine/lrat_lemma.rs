@@ -3,9 +3,8 @@
 //! Both the trimmed LRAT of elaboration and the LRAT that a checking writer streams are prepared here.
 
 use super::lit::{Lit, Variables};
-use crate::clause_id::ClauseId;
-use crate::memory::Buf;
-use crate::step::{Justification, Lemma};
+use crate::base::Buf;
+use crate::proof::{ClauseId, Justification, Lemma};
 
 /// A lemma in DIMACS literals and in the ids of the output. Its buffers serve one lemma after another.
 #[derive(Clone)]

@@ -59,11 +59,8 @@ pub(crate) use refusal::Refusal;
 use search::Search;
 pub(crate) use xor::{XorProof, XorRef, Xors};
 
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
-use crate::debug::{CheckSchedule, trace};
-use crate::memory::Buf;
-use crate::step::Substitution;
+use crate::base::{Buf, CheckSchedule, trace};
+use crate::proof::{ClauseId, Cnf, Substitution};
 
 /// `Data` is what the owner keeps with each clause, see [`ClauseDb::data`].
 #[derive(Clone)]

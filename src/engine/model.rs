@@ -14,13 +14,8 @@ use super::db::ClauseDb;
 use super::lit::{ByLit, Lit, Variables};
 use super::lit_set::LitSet;
 use super::lrat_lemma::is_tautology;
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
-use crate::error::{Error, Result, list};
-use crate::id_map::IdMap;
-use crate::memory::{Buf, Exhausted, exhausted};
-use crate::monitor::Cancel;
-use crate::parity::Parity;
+use crate::base::{Buf, Cancel, Error, Exhausted, IdMap, Result, exhausted, list};
+use crate::proof::{ClauseId, Cnf, Parity};
 
 /// A clause is these two words and then its literals. It is named by the index after them, which is never 0.
 const NEXT_IN_LIST: usize = 2;

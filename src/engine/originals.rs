@@ -8,11 +8,8 @@ use std::sync::Arc;
 use super::db::ClauseDb;
 use super::lit::Lit;
 use super::lit_set::{LitSet, set_hash};
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
-use crate::error::{Error, Result, WRONG_CNF, list};
-use crate::memory::{Buf, HashIndex};
-use crate::parity::Parity;
+use crate::base::{Buf, Error, HashIndex, Result, WRONG_CNF, list};
+use crate::proof::{ClauseId, Cnf, Parity};
 
 pub(crate) struct Originals {
     cnf: Arc<Cnf>,

@@ -3,9 +3,9 @@
 use super::db::ClauseRef;
 use super::lit::Lit;
 use super::redundancy::Candidates;
-use crate::memory::Buf;
-use crate::report::Report;
-use crate::settings::{Rules, Strictness};
+use crate::base::Buf;
+use crate::options::{Rules, Strictness};
+use crate::proof::Report;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Policy {

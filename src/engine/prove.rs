@@ -16,12 +16,9 @@ use super::proof::{Hints, Policy, Proof, Rule};
 use super::redundancy::{Group, Witness};
 use super::refusal::{HintFault, Obstacle, Refusal};
 use super::search::Search;
-use crate::clause_id::ClauseId;
-use crate::debug::trace;
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::settings::Strictness;
-use crate::step::{Justification, Lemma};
+use crate::base::{Buf, IdMap, trace};
+use crate::options::Strictness;
+use crate::proof::{ClauseId, Justification, Lemma};
 
 /// After a RAT or PR step, this many lemmas are first tested for being blocked clauses.
 const RAT_RUN: u32 = 16;

@@ -2,7 +2,7 @@
 
 use super::db::ClauseRef;
 use super::lit::Lit;
-use crate::memory::Buf;
+use crate::base::Buf;
 
 /// What is wrong with a lemma's hints.
 pub(super) enum HintFault {

@@ -8,9 +8,7 @@ use std::ffi::{CStr, CString, c_void};
 use std::sync::OnceLock;
 
 use super::status::{FRAT_MISUSE, FRAT_OK, frat_status, number};
-use crate::error::{Error, Result};
-use crate::guard::{catch, guard};
-use crate::memory::Budget;
+use crate::base::{Budget, Error, Result, catch, guard};
 
 struct Last {
     error: Error,

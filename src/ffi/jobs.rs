@@ -8,8 +8,7 @@ use super::pointers::{array, give, optional_path, path, release};
 use super::report::frat_report;
 use super::status::frat_status;
 use super::writer::{frat_writer, handle};
-use crate::Writer;
-use crate::{Error, Options, Report, Result};
+use crate::{Error, Options, Report, Result, Writer};
 
 /// Runs a job with a copy of the options, and hands out its report.
 ///

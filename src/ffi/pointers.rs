@@ -4,7 +4,7 @@ use std::ffi::{CStr, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use crate::error::{Error, Result, Status};
+use crate::base::{Error, Result, Status};
 
 #[cold]
 pub(super) fn null(name: &str) -> Error {

@@ -1,6 +1,6 @@
 //! The numbers of the statuses.
 
-use crate::error::Status;
+use crate::base::Status;
 
 /// What a call returns: `FRAT_OK`, or the kind of its failure.
 pub type frat_status = i32;

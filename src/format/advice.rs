@@ -5,10 +5,9 @@
 use super::decoding::Findings;
 use super::form::Form;
 use super::window::Window;
-use crate::batch::Batch;
-use crate::cnf::{Cnf, sorted_set};
-use crate::error::{Error, Status};
-use crate::settings::{Dialect, Encoding};
+use crate::base::{Error, Status};
+use crate::options::{Dialect, Encoding};
+use crate::proof::{Batch, Cnf, sorted_set};
 
 #[derive(Clone, Default)]
 pub(super) struct Advice {

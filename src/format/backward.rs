@@ -12,12 +12,10 @@ use super::form::Form;
 use super::reader::{Reader, accept_cut};
 use super::window::Window;
 use super::{frat, lrat};
-use crate::batch::Batch;
-use crate::error::{Error, Result};
+use crate::base::{Buf, Cancel, Error, Monitor, Result};
 use crate::io::{Fill, Input, Scratch, Stored, StoredReader};
-use crate::memory::Buf;
-use crate::monitor::{Cancel, Monitor};
-use crate::settings::{Dialect, Temporary};
+use crate::options::{Dialect, Temporary};
+use crate::proof::Batch;
 
 /// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.
 const GIANT_STEP: u64 = 1 << 26;
@@ -138,7 +136,7 @@ impl BackwardReader {
             };
             self.end = start + cut as u64;
             let mut window = Window::new(&bytes[cut..], self.end, true);
-            decoding.parse(&mut window, batch).map_err(|fault| fault.into_error().moved_to(&stored.name))?;
+            decoding.parse(&mut window, batch).map_err(|fault| fault.into_error().unplaced().in_file(&stored.name))?;
             decoding.reveal_hidden_steps(batch, &stored.name, || stored.forward(cancel).map(Some))?;
             batch.progress = stored.len() - self.end;
             return Ok(true);

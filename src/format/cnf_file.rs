@@ -5,11 +5,10 @@ use std::sync::Arc;
 
 use super::dimacs;
 use super::recognition::{Content, Recognition};
-use crate::cnf::Cnf;
-use crate::error::{Error, Result};
+use crate::base::{Error, Monitor, Result};
 use crate::io::{Input, Past, Source};
-use crate::monitor::Monitor;
-use crate::settings::{Dialect, Encoding, Format};
+use crate::options::{Dialect, Encoding, Format};
+use crate::proof::Cnf;
 
 /// A formula, as it was when its file was read.
 #[derive(Clone)]

@@ -3,10 +3,8 @@
 //! The fast paths read eight bytes at once. They give up on anything unusual, and the plain path then reads
 //! that number. So what is accepted, and each message, comes from the plain path alone.
 
-use crate::batch::Batch;
-use crate::clause_id::ClauseId;
-use crate::error::Error;
-use crate::memory::Buf;
+use crate::base::{Buf, Error};
+use crate::proof::{Batch, ClauseId};
 
 /// Why a step could not be parsed.
 pub(super) enum Stop {

@@ -6,11 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 use super::form::Form;
 use super::hidden_steps::HiddenSteps;
 use super::window::{Fault, Window};
-use crate::batch::Batch;
-use crate::cnf::Cnf;
-use crate::error::Result;
+use crate::base::{Result, Warnings};
 use crate::io::Input;
-use crate::monitor::Warnings;
+use crate::proof::{Batch, Cnf};
 
 #[derive(Clone)]
 pub(crate) struct Decoding {

@@ -6,12 +6,10 @@
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use super::window::{Fault, Windows};
-use crate::cnf::{Cnf, Loss};
-use crate::error::{Error, Result};
+use crate::base::{Buf, Error, Monitor, Result};
 use crate::io::{Input, Output, Stream};
-use crate::memory::Buf;
-use crate::monitor::Monitor;
-use crate::settings::Encoding;
+use crate::options::Encoding;
+use crate::proof::{Cnf, Loss};
 
 /// The counts of a `p cnf` line.
 #[derive(Clone, Copy)]

@@ -7,10 +7,9 @@ use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
 use super::form::Form;
 use super::window::{Fault, Window};
-use crate::batch::{Batch, Kind};
 use crate::io::Input;
-use crate::settings::{Dialect, Encoding};
-use crate::step::Step;
+use crate::options::{Dialect, Encoding};
+use crate::proof::{Batch, Kind, Step};
 
 /// The bytes that dsr-trim writes in place of `a` and `d`.
 const DSR_ADDITION: u8 = 1;

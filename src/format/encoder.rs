@@ -1,7 +1,7 @@
 //! Numbers and letters, written as text or binary.
 
 use crate::io::Bytes;
-use crate::settings::Encoding;
+use crate::options::Encoding;
 
 /// The room that writing one number may touch.
 const WIDEST: usize = 24;

@@ -3,9 +3,8 @@
 use super::cursor::{Comments, Cursor, Parsed};
 use super::window::{Fault, Window};
 use super::{drat, frat, lidrup, lrat};
-use crate::batch::Batch;
-use crate::place::Place;
-use crate::settings::{Dialect, Encoding};
+use crate::options::{Dialect, Encoding};
+use crate::proof::{Batch, Place};
 
 /// A dialect in one encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -12,10 +12,8 @@
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
 use super::xlrup;
-use crate::batch::{Batch, Kind};
-use crate::clause_id::ClauseId;
-use crate::settings::Encoding;
-use crate::step::{Answer, Justification, Step, XorKind, XorStep};
+use crate::options::Encoding;
+use crate::proof::{Answer, Batch, ClauseId, Justification, Kind, Step, XorKind, XorStep};
 
 const XOR_LETTERS: [(u8, XorKind); 5] = [
     (b'o', XorKind::Original),

@@ -16,16 +16,10 @@
 use super::cursor::{Comments, Cursor};
 use super::form::Form;
 use super::window::{Fault, Window, Windows};
-use crate::batch::Batch;
-use crate::cnf::{Cnf, sorted_set};
-use crate::error::Result;
-use crate::id_map::IdMap;
+use crate::base::{Buf, Cancel, IdMap, Result, Warnings, mix};
 use crate::io::Input;
-use crate::memory::{Buf, mix};
-use crate::monitor::{Cancel, Warnings};
-use crate::place::Place;
-use crate::settings::{Dialect, Encoding};
-use crate::step::{Lemma, Step, XorKind, XorStep};
+use crate::options::{Dialect, Encoding};
+use crate::proof::{Batch, Cnf, Lemma, Place, Step, XorKind, XorStep, sorted_set};
 
 const BINARY_FRAT: Form = Form::new(Dialect::Frat, Encoding::Binary);
 

@@ -9,14 +9,10 @@ use super::dimacs;
 use super::lidrup::status;
 use super::recognition::{Content, Recognition};
 use super::window::{Fault, Windows};
-use crate::batch::Kind;
-use crate::cnf::Loss;
-use crate::error::Result;
+use crate::base::{Buf, Cancel, Result};
 use crate::io::{Input, Source};
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::place::Place;
-use crate::settings::{Encoding, Format};
+use crate::options::{Encoding, Format};
+use crate::proof::{Kind, Loss, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum IcnfKind {

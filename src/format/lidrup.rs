@@ -14,9 +14,7 @@
 
 use super::cursor::{Cursor, Number, Parsed, Stop, bad};
 use super::encoder::Encoder;
-use crate::batch::{Batch, Kind};
-use crate::clause_id::ClauseId;
-use crate::step::{Answer, Step};
+use crate::proof::{Answer, Batch, ClauseId, Kind, Step};
 
 pub(super) const HEADER: &[u8] = b"p lidrup\n";
 

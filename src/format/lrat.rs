@@ -7,13 +7,10 @@ use super::cursor::{Cursor, Number, Parsed, bad};
 use super::encoder::{Encoder, Token};
 use super::lsr::{LSR_ADDITION, LSR_DELETION, Letters};
 use super::xlrup;
-use crate::batch::{Batch, Kind};
-use crate::clause_id::ClauseId;
-use crate::error::Result;
+use crate::base::{Buf, Result};
 use crate::io::{Output, Stream};
-use crate::memory::Buf;
-use crate::settings::Encoding;
-use crate::step::{Justification, Lemma, Step, XorStep};
+use crate::options::Encoding;
+use crate::proof::{Batch, ClauseId, Justification, Kind, Lemma, Step, XorStep};
 
 #[inline]
 pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(

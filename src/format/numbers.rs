@@ -3,10 +3,10 @@
 //! TraceCheck has a line `ID LITS 0 ANTECEDENTS 0` for each clause. An original has no antecedents.
 
 use super::encoder::Encoder;
-use crate::clause_id::ClauseId;
-use crate::error::Result;
+use crate::base::Result;
 use crate::io::{Output, Stream};
-use crate::settings::Encoding;
+use crate::options::Encoding;
+use crate::proof::ClauseId;
 
 pub(crate) struct TraceWriter(Stream);
 

@@ -6,10 +6,9 @@
 use std::path::Path;
 
 use super::recognition::{Content, Recognition};
-use crate::error::{Error, Result};
+use crate::base::{Cancel, Error, Result};
 use crate::io::{Appears, Input, Output, Source, paths};
-use crate::monitor::Cancel;
-use crate::settings::{Compression, Dialect, Format};
+use crate::options::{Compression, Dialect, Format};
 
 /// What an output will hold.
 #[derive(Clone, Copy, PartialEq, Eq)]

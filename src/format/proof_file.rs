@@ -10,12 +10,10 @@ use super::reader::Reader;
 use super::recognition::{Content, Recognition};
 use super::solver_lines::is_text;
 use super::window::Window;
-use crate::batch::Batch;
-use crate::cnf::Cnf;
-use crate::error::{Error, Result};
+use crate::base::{Error, Monitor, Result};
 use crate::io::{Input, Source};
-use crate::monitor::Monitor;
-use crate::settings::{Dialect, Encoding, Format, Reading, Temporary};
+use crate::options::{Dialect, Encoding, Format, Reading, Temporary};
+use crate::proof::{Batch, Cnf};
 
 /// What a job takes in one of its arguments.
 #[derive(Clone, Copy, PartialEq, Eq)]

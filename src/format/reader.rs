@@ -7,12 +7,10 @@ use std::sync::{Arc, OnceLock};
 use super::decoding::Decoding;
 use super::drat;
 use super::window::{Fault, Windows};
-use crate::batch::Batch;
-use crate::error::{Error, Result};
+use crate::base::{Error, Monitor, Result};
 use crate::io::{Input, ReadAhead, Source};
-use crate::monitor::Monitor;
-use crate::settings::Encoding;
-use crate::step::Sink;
+use crate::options::Encoding;
+use crate::proof::{Batch, Sink};
 
 /// Takes the error that a proof is cut. Under `salvage` it is only a warning.
 pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result<()> {

@@ -14,9 +14,9 @@ use std::cmp::Reverse;
 use super::form::Form;
 use super::solver_lines::{is_text, significant_lines};
 use super::trial::Trial;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::io::{Input, other_packing};
-use crate::settings::{Dialect, Encoding, Format};
+use crate::options::{Dialect, Encoding, Format};
 
 /// The sample doubles up to this size while it holds only what several forms share, such as comments or deletions.
 const LONGEST_SAMPLE: usize = 16 << 20;

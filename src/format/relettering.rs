@@ -4,11 +4,10 @@ use super::decoding::Decoding;
 use super::form::Form;
 use super::reader::Reader;
 use super::writer::ProofWriter;
-use crate::batch::Batch;
-use crate::error::Result;
+use crate::base::{Cancel, Result, Warnings};
 use crate::io::{Input, Output};
-use crate::monitor::{Cancel, Warnings};
-use crate::settings::{Dialect, Encoding, Format};
+use crate::options::{Dialect, Encoding, Format};
+use crate::proof::Batch;
 
 /// Takes a finished output, and returns one with the same steps that lsr-check can read. What has gone into a pipe
 /// cannot be changed, and stays as it is.

@@ -5,13 +5,10 @@ use proptest::prelude::*;
 
 use super::backward::StoredProof;
 use super::*;
-use crate::batch::{Batch, Kind};
-use crate::clause_id::ClauseId;
-use crate::error::Result;
+use crate::base::{Cancel, Monitor, Result};
 use crate::io::{Input, Output};
-use crate::monitor::{Cancel, Monitor};
-use crate::settings::{Dialect, Encoding, Format, Temporary};
-use crate::step::{Lemma, Step, XorKind};
+use crate::options::{Dialect, Encoding, Format, Temporary};
+use crate::proof::{Batch, ClauseId, Kind, Lemma, Step, XorKind};
 
 /// Numbers of every length up to `bits`, with either sign.
 fn number(bits: u32) -> impl Strategy<Value = i64> {

@@ -9,12 +9,10 @@
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use super::recognition::{Content, Recognition};
 use super::window::{Fault, Windows};
-use crate::batch::Batch;
-use crate::error::{Error, Result};
+use crate::base::{Buf, Error, Monitor, Result};
 use crate::io::{Input, Source};
-use crate::memory::Buf;
-use crate::monitor::Monitor;
-use crate::settings::{Encoding, Format};
+use crate::options::{Encoding, Format};
+use crate::proof::Batch;
 
 /// What a status line says.
 enum Verdict {

@@ -14,11 +14,9 @@
 use super::form::Form;
 use super::solver_lines::significant_lines;
 use super::window::{Fault, Window};
-use crate::batch::Batch;
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::settings::{Dialect, Encoding};
-use crate::step::{Justification, Lemma, Step};
+use crate::base::{Buf, IdMap};
+use crate::options::{Dialect, Encoding};
+use crate::proof::{Batch, Justification, Lemma, Step};
 
 /// The ids of a sample are followed until this many clauses have been added. More would not change the picture.
 const ADDITIONS_FOLLOWED: usize = 256;

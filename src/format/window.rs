@@ -5,10 +5,9 @@
 //! state but a small `Context`, and the result does not depend on where the windows end.
 
 use super::cursor::{Comments, Context, Cursor, Parsed, Stop};
-use crate::error::{Error, Result};
-use crate::guard::catch;
+use crate::base::{Error, Result, catch};
 use crate::io::Input;
-use crate::place::Place;
+use crate::proof::Place;
 
 /// No step, comment or run of blanks inside a step may take more bytes than this.
 const MAX_STEP_BYTES: usize = 1 << 31;

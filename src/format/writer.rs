@@ -3,11 +3,10 @@
 use super::encoder::Encoder;
 use super::lsr::Letters;
 use super::{drat, frat, lidrup, lrat};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::io::{Output, Stream};
-use crate::place::Place;
-use crate::settings::{Dialect, Encoding, Format};
-use crate::step::{Sink, Step};
+use crate::options::{Dialect, Encoding, Format};
+use crate::proof::{Place, Sink, Step};
 
 pub(crate) struct ProofWriter {
     stream: Stream,

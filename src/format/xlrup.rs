@@ -10,9 +10,7 @@
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
-use crate::batch::{Batch, Kind};
-use crate::clause_id::ClauseId;
-use crate::step::{Justification, Lemma, XorKind, XorStep};
+use crate::proof::{Batch, ClauseId, Justification, Kind, Lemma, XorKind, XorStep};
 
 pub(super) const BNN: &str = "BNN steps are not supported";
 

@@ -4,7 +4,7 @@ use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use flate2::bufread::GzDecoder;
 
-use crate::memory::Budget;
+use crate::base::Budget;
 
 pub(super) type Decoder = Box<dyn Read + Send>;
 

@@ -11,11 +11,9 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::decompress::{self, Decoder, Packing};
 use super::scratch::Scratch;
 use super::{os, paths, pipe};
-use crate::error::{Error, Result};
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::place::Place;
-use crate::settings::Temporary;
+use crate::base::{Buf, Cancel, Error, Result};
+use crate::options::Temporary;
+use crate::proof::Place;
 
 /// Something opened for reading.
 #[derive(Clone)]

@@ -16,9 +16,8 @@ use super::paths::{self, Target};
 use super::pipe::{self, PipeWriter};
 use super::scratch::Scratch;
 use super::shared_file::{SharedFile, Written};
-use crate::error::{Error, Result};
-use crate::monitor::Cancel;
-use crate::settings::{Compression, DEFAULT_LEVEL, Temporary};
+use crate::base::{Cancel, Error, Result};
+use crate::options::{Compression, DEFAULT_LEVEL, Temporary};
 
 enum Destination {
     Draft(Draft),

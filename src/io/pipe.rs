@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use super::os::{self, Direction};
 use super::thread;
-use crate::monitor::{Cancel, cancelled};
+use crate::base::{Cancel, cancelled};
 
 const PATIENCE: Duration = Duration::from_millis(50);
 

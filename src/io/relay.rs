@@ -9,7 +9,7 @@ use std::time::Duration;
 use crossbeam_channel::{Receiver, Sender, bounded};
 
 use super::thread::Thread;
-use crate::error::Result;
+use crate::base::Result;
 
 /// Refills a block, or returns false when there is nothing more.
 pub(crate) type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;

@@ -12,7 +12,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::{Acquire, Release};
 
-use crate::memory::Buf;
+use crate::base::Buf;
 
 /// It has cache lines to itself.
 #[derive(Default)]

@@ -5,9 +5,8 @@ use std::io::{self};
 use std::os::unix::fs::FileExt;
 
 use super::os;
-use crate::error::{Error, Result};
-use crate::memory::Buf;
-use crate::settings::Temporary;
+use crate::base::{Buf, Error, Result};
+use crate::options::Temporary;
 
 /// Some ranges of a file, which read as one run of bytes.
 #[derive(Default)]

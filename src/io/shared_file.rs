@@ -10,8 +10,7 @@ use flate2::Crc;
 
 use super::os;
 use super::scratch::{Extents, Scratch};
-use crate::error::{Error, Result, Status};
-use crate::memory::Buf;
+use crate::base::{Buf, Error, Result, Status};
 
 pub(super) struct SharedFile {
     pub file: File,

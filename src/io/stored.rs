@@ -7,10 +7,8 @@ use std::sync::Arc;
 use super::frames::{self, Offsets};
 use super::input::{Input, Source};
 use super::scratch::Scratch;
-use crate::error::{Error, Result};
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::place::Place;
+use crate::base::{Buf, Cancel, Error, Result};
+use crate::proof::Place;
 
 /// Plain bytes, or zstd frames with an index. Its clones share them.
 #[derive(Clone)]

@@ -2,8 +2,7 @@
 
 use super::output::Output;
 use super::relay::{Consumer, WriteBehind};
-use crate::error::Result;
-use crate::memory::Buf;
+use crate::base::{Buf, Result};
 
 /// A buffer that lends out room, so that encoders can store whole words and keep only some bytes.
 #[derive(Default)]

@@ -10,9 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::thread::JoinHandle;
 
 use super::os::BlockedSignals;
-use crate::error::{Error, Result, Status};
-use crate::guard::guard;
-use crate::memory::Budget;
+use crate::base::{Budget, Error, Result, Status, guard};
 
 thread_local! {
     /// Set on the library's threads only.

@@ -7,11 +7,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
 use crate::format::dimacs;
 use crate::format::outputs::{self, Holds};
-use crate::forward::Archive;
-use crate::problem::Problem;
+use crate::proof::Problem;
+use crate::verify::forward::Archive;
 
 pub(super) struct Certificates<'a> {
     job: &'a Job,

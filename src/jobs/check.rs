@@ -4,14 +4,11 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
+use crate::base::{Error, Result};
 use crate::check::Checker;
-use crate::cnf::Cnf;
-use crate::error::{Error, Result};
 use crate::format::{Reader, Wanted, outputs};
 use crate::options::Options;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::step::Step;
+use crate::proof::{Cnf, Problem, Report, Step};
 
 /// Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP in text or binary, refutes `cnf`.
 ///

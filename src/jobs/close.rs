@@ -4,15 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
-use crate::cnf::Cnf;
+use crate::base::{Error, Result};
 use crate::emit::{Closed, OwnFormula, Writer};
-use crate::error::{Error, Result};
 use crate::format::Wanted;
 use crate::format::cnf_file::{self, Readers};
-use crate::options::Options;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{Dialect, Encoding, Format, Reading, WriterSettings};
+use crate::options::{Dialect, Encoding, Format, Options, Reading, WriterSettings};
+use crate::proof::{Cnf, Problem, Report};
 
 impl Writer {
     /// Closes the proof and elaborates it. Without `options`, those of the writer apply.

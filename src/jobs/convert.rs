@@ -4,18 +4,12 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
-use crate::cnf::Cnf;
-use crate::convert::{PrToRat, ToFrat};
-use crate::elab::read_counting;
-use crate::error::{Error, Result};
+use crate::base::{Error, Result};
+use crate::convert::{PrToRat, ToFrat, read_counting};
 use crate::format::outputs::{self, Holds};
 use crate::format::{ProofFile, ProofWriter, Wanted, dimacs, with_lsr_letters};
-use crate::options::Options;
-use crate::place::Place;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{Dialect, Format};
-use crate::step::{Sink, Step, XorKind};
+use crate::options::{Dialect, Format, Options};
+use crate::proof::{Cnf, Place, Problem, Report, Sink, Step, XorKind};
 
 /// Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
 pub fn from_drat(cnf: &Path, drat: &Path, frat: &Path, options: &Options) -> Result<Report> {

@@ -3,13 +3,12 @@
 use std::path::Path;
 
 use super::{Goal, Job};
-use crate::elab::{Elaboration, NumberedProof, TrimmedProof, Unchecked};
-use crate::error::Result;
+use crate::base::Result;
+use crate::convert::NumberedProof;
 use crate::format::StoredProof;
-use crate::options::Options;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::Dialect;
+use crate::options::{Dialect, Options};
+use crate::proof::{Problem, Report};
+use crate::verify::{Elaboration, TrimmedProof, Unchecked};
 
 /// Verifies a FRAT, DRAT, DPR, LRAT or LPR proof, and writes it to `lrat` as trimmed LRAT or LPR.
 ///

@@ -4,18 +4,12 @@ use std::cell::Cell;
 use std::path::Path;
 
 use super::{Goal, Job};
-use crate::cnf::Cnf;
-use crate::convert::{AbsentDeletions, PostponedDeletions, ToFrat};
-use crate::elab::{NumberedProof, StepFileWriter};
-use crate::error::{Error, Result};
+use crate::base::{Error, Result, catch};
+use crate::convert::{AbsentDeletions, NumberedProof, PostponedDeletions, StepFileWriter, ToFrat};
 use crate::format::{ProofFile, outputs};
-use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
-use crate::guard::catch;
-use crate::options::Options;
-use crate::place::Place;
-use crate::report::Report;
-use crate::settings::Dialect;
-use crate::step::{Sink, Step};
+use crate::options::{Dialect, Options};
+use crate::proof::{Cnf, Place, Report, Sink, Step};
+use crate::verify::forward::{ForwardChecker, Lemmas, WantedHistory};
 
 /// Checks every step of a proof in the solver's order, also where the run found no refutation.
 ///

@@ -7,16 +7,16 @@ mod certificates;
 mod check;
 mod close;
 mod convert;
+mod cubes;
 mod elaborate;
-mod lift;
 mod lint;
-mod merge;
 mod model;
 mod publish;
 mod queries;
 mod rewrite;
 mod settle;
 mod stat;
+pub mod streams;
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -24,26 +24,20 @@ use std::sync::Arc;
 
 pub use check::check;
 pub use convert::{cat, from_drat, from_pr, strip, to_cnf};
+pub use cubes::{lift, merge};
 pub use elaborate::{elaborate, refrat};
-pub use lift::lift;
 pub use lint::lint;
-pub use merge::merge;
 pub use model::check_model;
 pub use queries::check_queries;
 pub use stat::stat;
 
-use crate::cnf::Cnf;
-use crate::error::{Error, Result};
+use crate::base::{Error, Monitor, Result, guard};
 use crate::format::cnf_file::{self, Readers};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Findings, ProofFile, Wanted};
-use crate::guard::guard;
 use crate::io::{Output, Source};
-use crate::monitor::Monitor;
-use crate::options::Options;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{Format, JobSettings, Reading};
+use crate::options::{Format, JobSettings, Options, Reading};
+use crate::proof::{Cnf, Problem, Report};
 
 /// What a verdict is about: a formula under assumptions, and the bytes that are to refute it. The file
 /// is open and the formula is read, so neither can change its meaning while the job runs.

@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use super::Job;
+use crate::base::Result;
 use crate::engine::{ClauseDb, ModelChecker};
-use crate::error::Result;
 use crate::format::outputs;
 use crate::format::solution::SolutionFile;
 use crate::io::Source;
 use crate::options::Options;
-use crate::report::Report;
+use crate::proof::Report;
 
 /// Checks that `solution` satisfies `cnf`, and the option `assumptions`.
 ///

@@ -4,17 +4,14 @@ use std::path::Path;
 
 use super::Job;
 use super::rewrite::track;
-use crate::clause_id::ClauseId;
+use crate::base::{Error, Result, Status};
 use crate::convert::{DratNumbering, ResolutionTrace};
-use crate::elab::TrimmedProof;
-use crate::error::{Error, Result, Status};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, numbers};
 use crate::io::{Input, Output, Source};
-use crate::place::Place;
-use crate::report::Report;
-use crate::settings::{Dialect, Encoding, Rules};
-use crate::step::{Sink, Step};
+use crate::options::{Dialect, Encoding, Rules};
+use crate::proof::{ClauseId, Place, Report, Sink, Step};
+use crate::verify::TrimmedProof;
 
 /// They are opened before the work, so that a wrong path fails at once.
 pub(super) struct Outputs {

@@ -4,18 +4,13 @@ use std::path::Path;
 
 use super::Job;
 use super::certificates::Certificates;
+use crate::base::{Error, Result, Status};
 use crate::convert::{DratNumbering, PostponedDeletions};
-use crate::error::{Error, Result, Status};
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
-use crate::forward::{Archive, ForwardChecker, Lemmas, WantedHistory};
-use crate::interactions::Interactions;
 use crate::io::Source;
-use crate::options::Options;
-use crate::place::Place;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{Dialect, Strictness};
-use crate::step::{Answer, Sink, Step};
+use crate::options::{Dialect, Options, Strictness};
+use crate::proof::{Answer, Place, Problem, Report, Sink, Step};
+use crate::verify::forward::{Archive, ForwardChecker, Interactions, Lemmas, WantedHistory};
 
 /// Checks every answer in `log`, which is FRAT with queries, LIDRUP or IDRUP.
 ///

@@ -3,14 +3,11 @@
 //! So no rewriting is trusted: its result is verified like any other proof.
 
 use super::Job;
-use crate::convert::{PrToRat, Tracker, XorToClauses};
-use crate::elab::{Elaboration, NumberedProof, RuleCounts, StepFileWriter, TrimmedProof};
-use crate::error::{Error, Result};
-use crate::memory::Buf;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::settings::{JobSettings, Rules, Strictness};
-use crate::step::{Sink, Step};
+use crate::base::{Buf, Error, Result};
+use crate::convert::{NumberedProof, PrToRat, StepFileWriter, Tracker, XorToClauses};
+use crate::options::{JobSettings, Rules, Strictness};
+use crate::proof::{Problem, Report, Sink, Step};
+use crate::verify::{Elaboration, RuleCounts, TrimmedProof};
 
 impl Job {
     /// Elaborates the steps that `write` gives, which delete by id and finalize nothing.

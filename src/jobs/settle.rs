@@ -4,13 +4,12 @@
 //! fail at once. This only chooses a format: the job then checks the proof as it would any other.
 
 use super::Job;
-use crate::batch::Batch;
+use crate::base::Result;
 use crate::convert::ToFrat;
-use crate::error::Result;
 use crate::format::{Fit, ProofFile};
-use crate::forward::{ForwardChecker, Lemmas, WantedHistory};
-use crate::problem::Problem;
-use crate::settings::{Dialect, Rules, Strictness};
+use crate::options::{Dialect, Rules, Strictness};
+use crate::proof::{Batch, Problem};
+use crate::verify::forward::{ForwardChecker, Lemmas, WantedHistory};
 
 /// Checking forward can be slow, so no more steps than this are looked at.
 const MOST_STEPS: usize = 1024;

@@ -3,15 +3,12 @@
 use std::path::Path;
 
 use super::{Goal, Job};
+use crate::base::{Error, Result, Status, catch};
 use crate::convert::Ranking;
-use crate::elab::Unchecked;
-use crate::error::{Error, Result, Status};
 use crate::format::{ProofFile, Wanted, outputs};
-use crate::guard::catch;
 use crate::options::Options;
-use crate::problem::Problem;
-use crate::report::Report;
-use crate::step::Step;
+use crate::proof::{Problem, Report, Step};
+use crate::verify::Unchecked;
 
 /// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints.
 ///

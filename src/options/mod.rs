@@ -2,8 +2,8 @@
 //!
 //! Nothing below the public API sees them. A writer or job resolves them once into the structs of `settings.rs`.
 
+mod settings;
 mod table;
-mod typed;
 mod values;
 
 use std::ffi::OsStr;
@@ -12,12 +12,10 @@ use std::sync::Arc;
 
 pub use table::OptionInfo;
 use table::TABLE;
-pub use typed::{Check, Compression, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
+pub mod typed;
 
-use crate::error::{Error, Result};
-use crate::memory::Budget;
-use crate::monitor::{Callback, Cancel, Monitor, Progress};
-use crate::settings::{self, Encoding, Format, JobSettings, Reading, Rules, Temporary, WriterSettings, Writing};
+use crate::base::{Budget, Callback, Cancel, Error, Monitor, Progress, Result};
+pub(crate) use settings::*;
 
 /// Settings for a [`Writer`](crate::Writer) or a job. Each ignores the options that are not its own.
 ///

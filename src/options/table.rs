@@ -7,8 +7,8 @@ use std::path::Path;
 use super::Options;
 use super::typed::{self, Spelled};
 use super::values::{assumptions, choice, compression, flag, format, number, output_format, path, size, strictness};
-use crate::error::Result;
-use crate::settings::{Check, Format};
+use crate::base::Result;
+use crate::options::settings::{Check, Format};
 
 /// One row of the table of options.
 #[non_exhaustive]

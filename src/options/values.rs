@@ -3,7 +3,7 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use crate::settings::{Compression, DEFAULT_LEVEL, Dialect, Encoding, Format, Strictness};
+use crate::options::settings::{Compression, DEFAULT_LEVEL, Dialect, Encoding, Format, Strictness};
 
 pub(super) fn choice<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Option<T> {
     choices.iter().find(|choice| value.eq_ignore_ascii_case(choice.0)).map(|choice| choice.1)

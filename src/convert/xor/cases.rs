@@ -1,13 +1,7 @@
 //! Deriving a clause from a handful of premises, by unit propagation and by cases.
 
-use crate::clause_id::ClauseId;
-use crate::error::Result;
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::parity::Parity;
-use crate::place::Place;
-use crate::step::{Lemma, Sink, Step};
+use crate::base::{Buf, Cancel, IdMap, Result};
+use crate::proof::{ClauseId, Lemma, Parity, Place, Sink, Step};
 
 pub(super) struct Clause {
     pub id: i64,

@@ -13,15 +13,9 @@ use std::rc::Rc;
 
 use cases::{Clause, Deriver};
 
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Cancel, IdMap, Result};
 use crate::engine::{ClauseDb, LitSet, NoHistory};
-use crate::error::Result;
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::parity::Parity;
-use crate::place::Place;
-use crate::step::{Justification, Lemma, Sink, Step, XorKind, XorStep};
+use crate::proof::{ClauseId, Justification, Lemma, Parity, Place, Sink, Step, XorKind, XorStep};
 
 struct Chain {
     parity: Parity,

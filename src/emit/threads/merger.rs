@@ -10,10 +10,10 @@ use std::collections::binary_heap::{BinaryHeap, PeekMut};
 use crossbeam_channel::Sender;
 
 use super::record::{Call, stamp_of};
+use crate::base::Result;
 use crate::emit::backend::Backend;
-use crate::error::Result;
 use crate::io::RingReader;
-use crate::place::Place;
+use crate::proof::Place;
 
 /// The room of merged calls is handed back after this many.
 const CALLS_PER_HAND_BACK: u64 = 256;

@@ -23,8 +23,7 @@ use order::Order;
 pub(super) use record::Call;
 
 use super::backend::Backend;
-use crate::error::{Error, Result};
-use crate::guard::catch;
+use crate::base::{Error, Result, catch};
 use crate::io::{RingWriter, Thread, ring, wait_briefly};
 
 /// A ring has 1 MiB. The background thread is woken whenever a quarter of that has been written.

@@ -2,8 +2,7 @@
 
 use bytemuck::{cast_slice, cast_slice_mut};
 
-use crate::batch::{Kind, Parts};
-use crate::clause_id::ClauseId;
+use crate::proof::{ClauseId, Kind, Parts};
 
 const HEAD: usize = 4;
 /// In place of a [`Kind`].

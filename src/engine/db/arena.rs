@@ -18,10 +18,10 @@
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Exhausted, exhausted};
 use crate::engine::lit::Lit;
 use crate::io::os::prefetch;
-use crate::memory::{Buf, Exhausted, exhausted};
+use crate::proof::ClauseId;
 
 /// Where a clause is in the arena. Unlike its id, this stays the same for as long as the clause exists.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]

@@ -13,9 +13,9 @@ use std::hint::select_unpredictable;
 use bytemuck::{Pod, Zeroable};
 
 use super::{ClauseDb, ClauseRef};
+use crate::base::Buf;
 use crate::engine::lit_set::LitSet;
 use crate::io::os::prefetch;
-use crate::memory::Buf;
 
 /// The data of each clause: the next older clause with the same literals, or none.
 #[derive(Clone, Copy, Pod, Zeroable)]
@@ -156,7 +156,7 @@ impl ByContent {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::clause_id::ClauseId;
+    use crate::proof::ClauseId;
     use proptest::prelude::*;
 
     proptest! {

@@ -9,12 +9,10 @@
 //! functions. They differ in how much [`History`] they have for the message.
 
 use super::{ClauseDb, ClauseRef, Flag};
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Error, list};
 use crate::engine::lit::Lit;
 use crate::engine::lit_set::LitSet;
-use crate::error::{Error, list};
-use crate::memory::Buf;
-use crate::place::Place;
+use crate::proof::{ClauseId, Place};
 
 /// How a clause gives up its id.
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -23,12 +23,8 @@ pub(crate) use id_rules::{Departure, Exit, History, IdFault, NoHistory};
 
 use super::lit::{Lit, Variables};
 use super::lit_set::LitSet;
-use crate::clause_id::ClauseId;
-use crate::error::{Result, list};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Sink, Step};
+use crate::base::{Buf, IdMap, Result, list};
+use crate::proof::{ClauseId, Place, Sink, Step};
 
 #[derive(Clone)]
 pub(crate) struct ClauseDb<Data> {

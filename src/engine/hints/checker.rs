@@ -7,9 +7,9 @@
 //! - Between two lemmas only the assumptions are assigned, and `falsified` is empty.
 
 use super::follow::{Assignment, Evaluation, Followed, evaluate, follow, weight_unless_false};
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::{ByLit, Lit, Variables};
-use crate::memory::Buf;
 
 #[derive(Clone, Default)]
 pub(in crate::engine) struct HintChecker {

@@ -4,10 +4,10 @@
 
 use super::checker::HintChecker;
 use super::follow::Followed;
-use crate::clause_id::ClauseId;
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::{Lit, Variables};
-use crate::memory::Buf;
+use crate::proof::ClauseId;
 
 pub(crate) struct NumberedChains<'a> {
     variables: &'a Variables,

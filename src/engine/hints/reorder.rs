@@ -7,9 +7,9 @@
 
 use super::checker::HintChecker;
 use super::follow::Evaluation;
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::{ByLit, Lit, Variables};
-use crate::memory::Buf;
 
 /// That a hint holds a literal which was not false at the start.
 #[derive(Clone, Copy)]

@@ -7,10 +7,10 @@
 
 use super::checker::HintChecker;
 use super::follow::Evaluation;
+use crate::base::Buf;
 use crate::engine::backoff::Backoff;
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::Lit;
-use crate::memory::Buf;
 
 /// How many of the newest clauses are looked at.
 const WINDOW: usize = 256;

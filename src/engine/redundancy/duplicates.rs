@@ -3,9 +3,9 @@
 //! Two `o` steps for one clause of the CNF are one clause in the output, which can have one group. A
 //! second, different group would mark clauses that no written step cites.
 
+use crate::base::{Buf, HashIndex};
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit_set::set_hash;
-use crate::memory::{Buf, HashIndex};
 
 /// The distinct candidates of one step, each as its position among the groups.
 #[derive(Default)]

@@ -27,8 +27,8 @@ use super::lit::Lit;
 use super::lit_set::LitSet;
 use super::refusal::Obstacle;
 
-use crate::memory::Buf;
-use crate::step::Substitution;
+use crate::base::Buf;
+use crate::proof::Substitution;
 
 /// Which candidates need a group.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

@@ -12,12 +12,11 @@
 
 use std::sync::Arc;
 
-use crate::clause_id::ClauseId;
-use crate::cnf::Cnf;
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseDb, ClauseRef, Flag};
 use crate::engine::lit::{ByLit, Lit};
 use crate::engine::lit_set::LitSet;
-use crate::memory::Buf;
+use crate::proof::{ClauseId, Cnf};
 
 #[derive(Clone, Default)]
 pub(in crate::engine) struct Occurrences {

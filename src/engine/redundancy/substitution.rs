@@ -4,12 +4,12 @@
 //! satisfy, and also the lemma itself. What must be refuted is the candidate's *image*. For a symmetry most images are
 //! clauses that the substitution changes too, so they are looked up among the candidates before any search.
 
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef};
 use crate::engine::lit::{ByLit, Lit, Variables};
 use crate::engine::lit_set::set_hash;
 use crate::engine::refusal::Obstacle;
-use crate::memory::Buf;
-use crate::step::Substitution;
+use crate::proof::Substitution;
 
 /// Invariant: only the variables in `listed` have an entry in `differences` that is not zero, or are `is_listed`.
 #[derive(Clone, Default)]

@@ -11,9 +11,9 @@ use std::ops::{Index, IndexMut, Range};
 use bytemuck::Zeroable;
 
 use super::watch::Watch;
+use crate::base::{Buf, Exhausted, exhausted};
 use crate::engine::lit::{ByLit, Lit, Variables};
 use crate::io::os::prefetch;
-use crate::memory::{Buf, Exhausted, exhausted};
 
 /// A list is the first `len` watches of the block of `capacity` at `start`.
 #[derive(Clone, Copy, Default, Zeroable)]

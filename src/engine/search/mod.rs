@@ -29,8 +29,7 @@ pub(super) use watch::rewatch;
 use super::db::{Arena, ClauseRef};
 use super::hints::{Assignment, Followed, follow, weight_unless_false};
 use super::lit::{ByLit, Lit, Variables};
-use crate::debug::CheckSchedule;
-use crate::memory::Buf;
+use crate::base::{Buf, CheckSchedule};
 
 /// The value of a literal. The three are chosen so that the sum of two values is positive if one is
 /// true, and otherwise counts the false ones. A watch then tests two literals with one branch.

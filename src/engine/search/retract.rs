@@ -17,11 +17,10 @@
 use bytemuck::Zeroable;
 
 use super::{FALSE, Search, UNASSIGNED};
-use crate::clause_id::ClauseId;
-use crate::debug::trace;
+use crate::base::{Buf, trace};
 use crate::engine::db::{Arena, ClauseDb, ClauseRef};
 use crate::engine::lit::Lit;
-use crate::memory::Buf;
+use crate::proof::ClauseId;
 
 /// How many reasons are looked at to show that a clause does not depend on the literal whose reason it is to be.
 const MOST_ANCESTORS: usize = 64;

@@ -9,9 +9,9 @@
 
 use super::watch::rewatch;
 use super::{FALSE, Implication, Search, TRUE, UNASSIGNED};
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef, ClauseSet, Flag};
 use crate::engine::lit::{ByLit, Lit};
-use crate::memory::Buf;
 
 /// What is left to do before the root is what the live clauses imply.
 #[derive(Clone, Default)]

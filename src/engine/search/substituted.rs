@@ -5,9 +5,9 @@
 //! lemmas cite are added right after the step, and the step's own hints cite the reasons instead.
 
 use super::Search;
+use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseDb, ClauseRef};
 use crate::engine::lit::Lit;
-use crate::memory::Buf;
 
 impl Search {
     /// Gives up the marked derived units of these variables. Each goes to `on_marked_unit`, as in [`Self::retract`].

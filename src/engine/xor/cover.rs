@@ -6,10 +6,8 @@
 //! Two rules keep that from trying all 2^n assignments where a few short clauses do: each split is on a variable of the
 //! clause that is closest to being false, and the second half of a split is left out if the first did not depend on it.
 
+use crate::base::{Buf, Cancel, Result};
 use crate::engine::db::ClauseRef;
-use crate::error::Result;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
 
 /// The positions of an XOR's variables are the bits of a word.
 pub(super) const MOST_VARIABLES: usize = 64;

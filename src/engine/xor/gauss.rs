@@ -10,8 +10,8 @@
 
 use super::XorRef;
 use super::sum::Equation;
+use crate::base::Buf;
 use crate::engine::lit::Lit;
-use crate::memory::Buf;
 
 /// A set of small numbers that are taken out from the largest down.
 #[derive(Clone, Default)]

@@ -18,12 +18,8 @@ use summands::SummandSearch;
 use super::lit::{Lit, Variables};
 use super::redundancy::Candidates;
 use super::{Engine, Exit};
-use crate::clause_id::ClauseId;
-use crate::error::{Error, Result, list};
-use crate::id_map::IdMap;
-use crate::memory::Buf;
-use crate::place::Place;
-use crate::step::{Sink, Step, XorKind, XorStep};
+use crate::base::{Buf, Error, IdMap, Result, list};
+use crate::proof::{ClauseId, Place, Sink, Step, XorKind, XorStep};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct XorRef(u32);

@@ -5,19 +5,15 @@
 use super::cover::{Cover, Cube, MOST_VARIABLES};
 use super::sum::Equation;
 use super::{XorRef, Xors};
-use crate::clause_id::ClauseId;
+use crate::base::{Buf, Cancel, Error, Result, list};
 use crate::engine::Engine;
 use crate::engine::db::ClauseRef;
 use crate::engine::lit::Lit;
 use crate::engine::lit_set::LitSet;
 use crate::engine::lrat_lemma::is_tautology;
 use crate::engine::proof::Hints;
-use crate::error::{Error, Result, list};
-use crate::memory::Buf;
-use crate::monitor::Cancel;
-use crate::report::Report;
-use crate::settings::Strictness;
-use crate::step::{Lemma, XorKind, XorStep};
+use crate::options::Strictness;
+use crate::proof::{ClauseId, Lemma, Report, XorKind, XorStep};
 
 /// The proof of one such step. Its buffers serve one step after another.
 #[derive(Clone, Default)]

@@ -1,7 +1,7 @@
 //! Adding XORs, in time linear in their size.
 
+use crate::base::Buf;
 use crate::engine::lit::{Lit, Variables};
-use crate::memory::Buf;
 
 /// Says that the number of true variables among these is odd, or that it is even.
 #[derive(Clone, Default)]

@@ -17,9 +17,7 @@
 
 use super::gauss::Basis;
 use super::{Entry, XorRef};
-use crate::error::Result;
-use crate::memory::Buf;
-use crate::monitor::Cancel;
+use crate::base::{Buf, Cancel, Result};
 
 /// The work of the first turn, in entries of rows. It is enough for a handful of short XORs.
 const FIRST_TURN: u64 = 256;

@@ -192,9 +192,9 @@ impl Process {
         Self(FORKS.load(Relaxed))
     }
 
-    pub fn expect_current(&self) -> crate::error::Result<()> {
+    pub fn expect_current(&self) -> crate::base::Result<()> {
         let cause = "the writer belongs to the process that opened it, not to its forked child";
-        if self.is_current() { Ok(()) } else { Err(crate::error::Error::misuse(cause)) }
+        if self.is_current() { Ok(()) } else { Err(crate::base::Error::misuse(cause)) }
     }
 
     #[inline]

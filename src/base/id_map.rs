@@ -1,0 +1,161 @@
+//! A map from 64-bit numbers, in memory that follows the entries and not the size of the keys.
+//!
+//! Solvers count their ids up, so most keys get a cell of their own in a table indexed by their
+//! low bits: one load, and neighbours stay neighbours. The rest go to a hash table.
+
+use super::memory::{Buf, Table, mix};
+
+#[derive(Clone, Copy, Default)]
+struct Cell<V> {
+    /// The key's high bits plus one; zero in an empty cell.
+    tag: u32,
+    value: V,
+}
+
+pub(crate) struct IdMap<V> {
+    cells: Buf<Cell<V>>,
+    bits: u32,
+    overflow: Table<(u64, V)>,
+    len: usize,
+}
+
+impl<V: Copy + Default> IdMap<V> {
+    fn with_bits(bits: u32) -> Self {
+        let mut cells = Buf::new();
+        cells.pad(1 << bits, Cell::default());
+        Self { cells, bits, overflow: Table::default(), len: 0 }
+    }
+
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    #[inline]
+    fn locate(&self, key: u64) -> (usize, u64) {
+        (key as usize & (self.cells.len() - 1), (key >> self.bits) + 1)
+    }
+
+    #[inline]
+    pub fn get(&self, key: u64) -> Option<V> {
+        let (index, tag) = self.locate(key);
+        let cell = self.cells[index];
+        if u64::from(cell.tag) == tag { Some(cell.value) } else { self.get_overflow(key) }
+    }
+
+    #[cold]
+    fn get_overflow(&self, key: u64) -> Option<V> {
+        self.overflow.find(mix(key), |entry| entry.0 == key).map(|entry| entry.1)
+    }
+
+    /// Returns false, and changes nothing, if the key is there already.
+    #[inline]
+    pub fn insert(&mut self, key: u64, value: V) -> bool {
+        let (index, tag) = self.locate(key);
+        let held = self.cells[index].tag;
+        if u64::from(held) == tag || (!self.overflow.is_empty() && self.get_overflow(key).is_some()) {
+            return false;
+        }
+        self.place(key, value);
+        if held != 0 && self.is_crowded() {
+            self.double();
+        }
+        true
+    }
+
+    #[inline]
+    fn place(&mut self, key: u64, value: V) {
+        let (index, tag) = self.locate(key);
+        match u32::try_from(tag) {
+            Ok(tag) if self.cells[index].tag == 0 => self.cells[index] = Cell { tag, value },
+            _ => self.overflow.insert(mix(key), (key, value), |entry| mix(entry.0)),
+        }
+        self.len += 1;
+    }
+
+    /// A small table may be sparse, since collisions cost more than its memory does.
+    fn is_crowded(&self) -> bool {
+        let cells_per_entry = if self.bits < 18 { 16 } else { 2 };
+        self.overflow.len() * 64 > self.len && self.cells.len() < self.len * cells_per_entry
+    }
+
+    #[cold]
+    fn double(&mut self) {
+        *self = self.copy(self.bits + 1);
+    }
+
+    fn copy(&self, bits: u32) -> Self {
+        let mut copy = Self::with_bits(bits);
+        self.iter().for_each(|(key, value)| copy.place(key, value));
+        copy
+    }
+
+    #[inline]
+    pub fn remove(&mut self, key: u64) -> Option<V> {
+        let (index, tag) = self.locate(key);
+        let cell = &mut self.cells[index];
+        let value = if u64::from(cell.tag) == tag {
+            cell.tag = 0;
+            cell.value
+        } else {
+            self.overflow.remove(mix(key), |entry| entry.0 == key)?.1
+        };
+        self.len -= 1;
+        Some(value)
+    }
+
+    pub fn set(&mut self, key: u64, value: V) {
+        self.remove(key);
+        self.insert(key, value);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (u64, V)> {
+        let filled = self.cells.iter().enumerate().filter(|(_, cell)| cell.tag != 0);
+        let direct = filled.map(|(index, cell)| (u64::from(cell.tag - 1) << self.bits | index as u64, cell.value));
+        direct.chain(self.overflow.iter().copied())
+    }
+
+    pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
+        let direct = self.cells.iter_mut().filter(|cell| cell.tag != 0).map(|cell| &mut cell.value);
+        direct.chain(self.overflow.iter_mut().map(|entry| &mut entry.1))
+    }
+}
+
+impl<V: Copy + Default> Default for IdMap<V> {
+    fn default() -> Self {
+        Self::with_bits(6)
+    }
+}
+
+impl<V: Copy + Default> Clone for IdMap<V> {
+    fn clone(&self) -> Self {
+        self.copy(self.bits)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use std::collections::BTreeMap;
+
+    proptest! {
+        #![proptest_config(crate::seeded(64))]
+
+        #[test]
+        fn behaves_like_a_map(calls in prop::collection::vec((0..3u8, 0..300u64, 0..4usize), 0..2000)) {
+            let (mut map, mut model) = (IdMap::default(), BTreeMap::new());
+            for (value, (call, low, scale)) in calls.into_iter().enumerate() {
+                let key = low << [0, 7, 32, 54][scale];
+                if call == 0 {
+                    prop_assert_eq!(map.remove(key), model.remove(&key));
+                } else {
+                    prop_assert_eq!(map.insert(key, value), !model.contains_key(&key));
+                    model.entry(key).or_insert(value);
+                }
+                prop_assert_eq!(map.get(key), model.get(&key).copied());
+            }
+            prop_assert_eq!(map.len(), model.len());
+            prop_assert_eq!(map.iter().collect::<BTreeMap<_, _>>(), model);
+        }
+    }
+}

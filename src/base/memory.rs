@@ -1,0 +1,378 @@
+//! Containers whose growth is counted against `memory-limit` and never aborts the host.
+//!
+//! Everything that input can make large lives in a [`Buf`] or a [`Table`]. When one cannot grow it
+//! unwinds with [`Exhausted`], past the panic hook, to the nearest [`crate::base::guard::guard`], which
+//! turns that into `Status::Limit`. So the hot loops carry no `Result` for allocation.
+//!
+//! A Rust program that is built with `panic=abort` cannot unwind. There a container grows past the
+//! limit, and [`check_budget`] reports that at the next block of input.
+
+use std::cell::Cell;
+use std::mem::ManuallyDrop;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering::Relaxed};
+
+use bytemuck::Zeroable;
+
+use super::error::{Error, Result};
+
+/// The payload of the unwinding that a failed growth starts.
+pub(crate) enum Exhausted {
+    Budget(u64),
+    Allocator,
+    /// A count outgrew its stated limit.
+    Size(&'static str),
+}
+
+impl Exhausted {
+    pub fn error(&self) -> Error {
+        Error::exhausted(match self {
+            Self::Budget(limit) => format!("the work needs more than the memory-limit of {limit} bytes"),
+            Self::Allocator => "out of memory".to_owned(),
+            Self::Size(what) => format!("past the limit of {what}"),
+        })
+    }
+}
+
+#[cold]
+pub(crate) fn exhausted(why: Exhausted) -> ! {
+    std::panic::resume_unwind(Box::new(why))
+}
+
+struct Account {
+    limit: u64,
+    used: AtomicI64,
+    /// Whether the limit was passed without unwinding, and nobody has reported that yet.
+    is_overdrawn: AtomicBool,
+}
+
+/// The bytes that one job or writer may hold, over all its threads. The default has no limit.
+#[derive(Clone, Default)]
+pub(crate) struct Budget(Option<Arc<Account>>);
+
+thread_local! {
+    // It has no destructor, so that it is still there in `atexit` handlers.
+    static CURRENT: Cell<ManuallyDrop<Budget>> = const { Cell::new(ManuallyDrop::new(Budget(None))) };
+}
+
+impl Budget {
+    pub fn new(limit: Option<u64>) -> Self {
+        Self(limit.map(|limit| Arc::new(Account { limit, used: AtomicI64::new(0), is_overdrawn: false.into() })))
+    }
+
+    pub fn current() -> Self {
+        let budget = CURRENT.take();
+        let copy = Self::clone(&budget);
+        CURRENT.set(budget);
+        copy
+    }
+
+    /// Makes this the calling thread's budget, and returns the one it had.
+    pub fn install(self) -> Self {
+        ManuallyDrop::into_inner(CURRENT.replace(ManuallyDrop::new(self)))
+    }
+
+    pub fn limit(&self) -> Option<u64> {
+        self.0.as_ref().map(|account| account.limit)
+    }
+}
+
+/// Fails if the limit was passed where unwinding is impossible. Elsewhere it does nothing.
+#[inline]
+pub(crate) fn check_budget() -> Result<()> {
+    match cfg!(panic = "abort").then(|| Budget::current().0).flatten() {
+        Some(account) if account.is_overdrawn.swap(false, Relaxed) => Err(Exhausted::Budget(account.limit).error()),
+        _ => Ok(()),
+    }
+}
+
+fn charge(bytes: usize) {
+    let Some(account) = Budget::current().0 else { return };
+    let bytes = i64::try_from(bytes).unwrap_or(i64::MAX);
+    if account.used.load(Relaxed).saturating_add(bytes).max(0) as u64 > account.limit {
+        if cfg!(panic = "unwind") {
+            exhausted(Exhausted::Budget(account.limit));
+        }
+        account.is_overdrawn.store(true, Relaxed);
+    }
+    account.used.fetch_add(bytes, Relaxed);
+}
+
+fn refund(bytes: usize) {
+    if let Some(account) = Budget::current().0 {
+        account.used.fetch_sub(bytes as i64, Relaxed);
+    }
+}
+
+/// A `Vec` that grows within the budget.
+#[derive(Debug)]
+pub(crate) struct Buf<T>(Vec<T>);
+
+impl<T> Buf<T> {
+    pub const fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    #[inline]
+    pub fn room(&self) -> usize {
+        self.0.capacity() - self.0.len()
+    }
+
+    #[inline]
+    pub fn reserve(&mut self, more: usize) {
+        if self.room() < more {
+            self.grow(more);
+        }
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn grow(&mut self, more: usize) {
+        let old = self.0.capacity();
+        let new = self.0.len().saturating_add(more).max(old + old / 2 + 3);
+        let bytes = (new - old).saturating_mul(size_of::<T>());
+        charge(bytes);
+        if self.0.try_reserve_exact(new - self.0.len()).is_err() {
+            refund(bytes);
+            exhausted(Exhausted::Allocator);
+        }
+    }
+
+    #[inline]
+    pub fn push(&mut self, item: T) {
+        self.reserve(1);
+        self.0.push(item);
+    }
+
+    #[inline]
+    pub fn extend(&mut self, items: impl ExactSizeIterator<Item = T>) {
+        self.reserve(items.len());
+        self.0.extend(items);
+    }
+
+    /// Lengthens to at least `len`.
+    #[inline]
+    pub fn pad_with(&mut self, len: usize, make: impl FnMut() -> T) {
+        if len > self.0.len() {
+            self.reserve(len - self.0.len());
+            self.0.resize_with(len, make);
+        }
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<T> {
+        self.0.pop()
+    }
+
+    #[inline]
+    pub fn truncate(&mut self, len: usize) {
+        self.0.truncate(len);
+    }
+
+    #[inline]
+    pub fn clear(&mut self) {
+        self.0.clear();
+    }
+
+    pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
+        self.0.retain(keep);
+    }
+
+    pub fn sort_and_dedup_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
+        self.0.sort_unstable_by_key(&key);
+        self.0.dedup_by_key(|item| key(item));
+    }
+
+    /// Gives memory back once most of it is unused.
+    pub fn shrink(&mut self) {
+        let old = self.0.capacity();
+        if old > 4 * self.0.len() + 16 {
+            self.0.shrink_to(2 * self.0.len());
+            refund((old - self.0.capacity()) * size_of::<T>());
+        }
+    }
+}
+
+impl<T: Copy> Buf<T> {
+    /// Like `retain`, and faster where the processor cannot predict what is kept.
+    #[inline]
+    pub fn retain_without_branch(&mut self, mut keep: impl FnMut(T) -> bool) {
+        let (items, mut len) = (&mut self.0[..], 0);
+        for index in 0..items.len() {
+            let item = items[index];
+            items[len] = item;
+            len += usize::from(keep(item));
+        }
+        self.0.truncate(len);
+    }
+
+    #[inline]
+    pub fn extend_from_slice(&mut self, items: &[T]) {
+        self.reserve(items.len());
+        self.0.extend_from_slice(items);
+    }
+
+    #[inline]
+    pub fn assign(&mut self, items: &[T]) {
+        self.0.clear();
+        self.extend_from_slice(items);
+    }
+
+    /// Lengthens to at least `len`.
+    #[inline]
+    pub fn pad(&mut self, len: usize, item: T) {
+        if len > self.0.len() {
+            self.reserve(len - self.0.len());
+            self.0.resize(len, item);
+        }
+    }
+}
+
+impl<T: Copy + Zeroable> Buf<T> {
+    /// Lengthens with zeros to at least `len`. Of a first, large allocation the system backs only the pages that
+    /// are written to, which for a table by variable is often a small part.
+    pub fn pad_zeroed(&mut self, len: usize) {
+        if self.0.capacity() > 0 || len == 0 {
+            return self.pad(len, T::zeroed());
+        }
+        charge(len * size_of::<T>());
+        self.0 = bytemuck::try_zeroed_vec(len).unwrap_or_else(|()| {
+            refund(len * size_of::<T>());
+            exhausted(Exhausted::Allocator)
+        });
+    }
+}
+
+impl<T: Copy + Ord> Buf<T> {
+    pub fn sort_and_dedup(&mut self) {
+        self.sort_and_dedup_by_key(|&item| item);
+    }
+}
+
+impl<T> Default for Buf<T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T: Clone> Clone for Buf<T> {
+    fn clone(&self) -> Self {
+        let mut copy = Self::new();
+        copy.clone_from(self);
+        copy
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.clear();
+        self.extend(source.iter().cloned());
+    }
+}
+
+impl<T> FromIterator<T> for Buf<T> {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Self {
+        let mut all = Self::new();
+        items.into_iter().for_each(|item| all.push(item));
+        all
+    }
+}
+
+impl<T> Drop for Buf<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.0.capacity() > 0 {
+            refund(self.0.capacity() * size_of::<T>());
+        }
+    }
+}
+
+impl<T> Deref for Buf<T> {
+    type Target = [T];
+
+    #[inline]
+    fn deref(&self) -> &[T] {
+        &self.0
+    }
+}
+
+impl<T> DerefMut for Buf<T> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.0
+    }
+}
+
+/// A hash table that grows within the budget. Its order of iteration is the same on every run.
+pub(crate) struct Table<T>(hashbrown::HashTable<T>);
+
+impl<T> Table<T> {
+    pub fn insert(&mut self, hash: u64, item: T, rehash: impl Fn(&T) -> u64) {
+        if self.0.len() == self.0.capacity() {
+            // A table at most doubles, and its first allocation is small. What it did not take is given back.
+            let old = self.0.allocation_size();
+            let most = old + 16 * size_of::<T>() + 64;
+            charge(most);
+            let outcome = self.0.try_reserve(1, &rehash);
+            refund((old + most).saturating_sub(self.0.allocation_size()));
+            if outcome.is_err() {
+                exhausted(Exhausted::Allocator);
+            }
+        }
+        self.0.insert_unique(hash, item, rehash);
+    }
+
+    pub fn remove(&mut self, hash: u64, is: impl FnMut(&T) -> bool) -> Option<T> {
+        Some(self.0.find_entry(hash, is).ok()?.remove().0)
+    }
+
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut T> {
+        self.0.iter_mut()
+    }
+}
+
+impl<T> Default for Table<T> {
+    fn default() -> Self {
+        Self(hashbrown::HashTable::new())
+    }
+}
+
+impl<T> Drop for Table<T> {
+    fn drop(&mut self) {
+        refund(self.0.allocation_size());
+    }
+}
+
+impl<T> Deref for Table<T> {
+    type Target = hashbrown::HashTable<T>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+/// A hash table of small values, such as indices, whose keys are kept elsewhere. It stores each key's hash.
+pub(crate) struct HashIndex<T>(Table<(u32, T)>);
+
+impl<T: Copy> HashIndex<T> {
+    /// The value with this hash for which `is_match` holds.
+    pub fn find(&self, hash: u32, mut is_match: impl FnMut(T) -> bool) -> Option<T> {
+        self.0.find(mix(hash.into()), |&(other, value)| other == hash && is_match(value)).map(|&(_, value)| value)
+    }
+
+    pub fn insert(&mut self, hash: u32, value: T) {
+        self.0.insert(mix(hash.into()), (hash, value), |&(hash, _)| mix(hash.into()));
+    }
+}
+
+impl<T> Default for HashIndex<T> {
+    fn default() -> Self {
+        Self(Table::default())
+    }
+}
+
+/// Spreads the bits of a number, for use as its hash.
+#[inline]
+pub(crate) fn mix(number: u64) -> u64 {
+    let wide = u128::from(number ^ 0x2d35_8dcc_aa6c_78a5) * 0x9e37_79b9_7f4a_7c15;
+    (wide >> 64) as u64 ^ wide as u64
+}

@@ -1,0 +1,117 @@
+//! Progress and cancellation.
+//!
+//! Progress is reported on the thread that called the job, and on no other. The cancel flag is shared by all.
+
+use std::cell::Cell;
+use std::sync::atomic::{
+    AtomicBool,
+    Ordering::{Acquire, Release},
+};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::error::{Error, Result, Status, printable};
+use super::memory::check_budget;
+
+/// A flag that stops the jobs it was given to. Its clones are the same flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// A flag that is not yet raised.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Raises the flag for good. This is one atomic store, so a signal handler may do it.
+    pub fn request(&self) {
+        self.0.store(true, Release);
+    }
+
+    /// Fails if the work must stop. All loops over input call this.
+    pub(crate) fn check(&self) -> Result<()> {
+        if self.0.load(Acquire) { Err(cancelled()) } else { check_budget() }
+    }
+}
+
+impl From<Arc<AtomicBool>> for Cancel {
+    fn from(flag: Arc<AtomicBool>) -> Self {
+        Self(flag)
+    }
+}
+
+pub(crate) fn cancelled() -> Error {
+    Error::new(Status::Cancelled, "cancelled")
+}
+
+/// How far a job has come.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// A word for what is being done: `reading`, `elaborating`, `writing` or `checking`.
+    pub phase: &'static str,
+    /// Bytes of this phase that are done.
+    pub done: u64,
+    /// Bytes of this phase in all, or 0 if that is unknown.
+    pub total: u64,
+}
+
+pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
+
+/// The warnings of one job. Its clones are the same list, so that the threads which read for the job can add to it.
+#[derive(Clone, Default)]
+pub(crate) struct Warnings(Arc<Mutex<Vec<String>>>);
+
+impl Warnings {
+    fn list(&self) -> MutexGuard<'_, Vec<String>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Adds the warning that `kind` and `example` make together, unless there is one of that kind already.
+    pub fn add_first_of_kind(&self, kind: &str, example: &str) {
+        let (kind, mut list) = (printable(kind), self.list());
+        if !list.iter().any(|warning| warning.starts_with(&kind)) {
+            list.push(kind + &printable(example));
+        }
+    }
+}
+
+/// A job's line to its caller. It stays on the calling thread.
+pub(crate) struct Monitor {
+    pub cancel: Cancel,
+    callback: Option<Callback>,
+    last: Cell<Option<(&'static str, Instant)>>,
+    pub warnings: Warnings,
+}
+
+impl Monitor {
+    const INTERVAL: Duration = Duration::from_millis(50);
+
+    pub fn new(cancel: Cancel, callback: Option<Callback>) -> Self {
+        Self { cancel, callback, last: Cell::new(None), warnings: Warnings::default() }
+    }
+
+    /// Keeps a warning for the report. One that comes again, as a file is read again, is kept once.
+    pub fn warn(&self, text: impl std::fmt::Display) {
+        let (text, mut warnings) = (printable(&text.to_string()), self.warnings.list());
+        if !warnings.contains(&text) {
+            warnings.push(text);
+        }
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        std::mem::take(&mut self.warnings.list())
+    }
+
+    pub fn tick(&self, phase: &'static str, done: u64, total: u64) -> Result<()> {
+        if let Some(callback) = &self.callback
+            && self.last.get().is_none_or(|last| last.0 != phase || last.1.elapsed() >= Self::INTERVAL)
+        {
+            self.last.set(Some((phase, Instant::now())));
+            if !callback(Progress { phase, done, total }) {
+                return Err(cancelled());
+            }
+        }
+        self.cancel.check()
+    }
+}

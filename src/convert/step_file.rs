@@ -1,0 +1,100 @@
+//! A proof that we have put together ourselves, in temporary storage: numbered DRAT, or merged cubes.
+//!
+//! It is a row of packed batches, each between two copies of its size, so it can be read from either end.
+//! Each step keeps the place in the user's file that it came from.
+
+use crate::base::{Buf, Result};
+use crate::io::{Consumer, Fill, Scratch, Stored, WriteBehind};
+use crate::options::Temporary;
+use crate::proof::{Batch, Place, Sink, Step};
+
+const SIZE_BYTES: usize = size_of::<u64>();
+
+struct BatchWriter {
+    scratch: Scratch,
+    bytes: Buf<u8>,
+}
+
+impl Consumer for BatchWriter {
+    type Block = Batch;
+
+    fn consume(&mut self, batch: &mut Batch) -> Result<()> {
+        self.bytes.assign(&[0; SIZE_BYTES]);
+        batch.pack(&mut self.bytes);
+        batch.clear();
+        let size = ((self.bytes.len() + SIZE_BYTES) as u64).to_ne_bytes();
+        self.bytes[..SIZE_BYTES].copy_from_slice(&size);
+        self.bytes.extend_from_slice(&size);
+        self.scratch.append(&self.bytes)
+    }
+}
+
+pub(crate) struct StepFileWriter {
+    batch: Batch,
+    writer: WriteBehind<BatchWriter>,
+}
+
+impl StepFileWriter {
+    const BATCH_BYTES: usize = 96 << 10;
+
+    pub fn new(temporary: &Temporary, has_thread: bool) -> Result<Self> {
+        let writer = BatchWriter { scratch: Scratch::new(temporary)?, bytes: Buf::new() };
+        let depth = if has_thread { 3 } else { 0 };
+        Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)? })
+    }
+
+    /// `name` is what messages call the proof.
+    pub fn finish(mut self, name: &str) -> Result<StepFile> {
+        self.writer.send(&mut self.batch)?;
+        Ok(StepFile(Stored::plain(self.writer.finish()?.scratch, name)))
+    }
+}
+
+impl Sink for StepFileWriter {
+    /// A batch has one kind of place, but these steps may come from text and from binary files. So each is packed.
+    #[inline(always)]
+    fn take(&mut self, step: Step, place: Place) -> Result<()> {
+        self.batch.push(step, place.pack());
+        if self.batch.bytes() >= Self::BATCH_BYTES { self.writer.send(&mut self.batch) } else { Ok(()) }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+#[derive(Clone)]
+pub(crate) struct StepFile(Stored);
+
+impl StepFile {
+    pub(super) fn bytes(&self) -> &Stored {
+        &self.0
+    }
+
+    /// The place in the user's file of a step that was read from here.
+    pub(super) fn place(batch: &Batch, index: usize) -> Place {
+        Place::unpack(batch.place(index).number())
+    }
+
+    /// Reads the batches in this direction, leaving out the first `done` bytes.
+    pub(super) fn reader(&self, direction: Direction, mut done: u64) -> Fill<Batch> {
+        let (mut reader, len, mut bytes) = (self.0.reader(), self.0.len(), Buf::new());
+        Box::new(move |batch| {
+            if done == len {
+                return Ok(false);
+            }
+            let offset_of_next = |size: u64| if direction == Direction::Backward { len - done - size } else { done };
+            let mut size = [0; SIZE_BYTES];
+            reader.read_at(offset_of_next(SIZE_BYTES as u64), &mut size)?;
+            let size = u64::from_ne_bytes(size);
+            bytes.pad(size as usize, 0);
+            reader.read_at(offset_of_next(size), &mut bytes[..size as usize])?;
+            batch.unpack(&bytes[SIZE_BYTES..]);
+            done += size;
+            batch.progress = done;
+            Ok(true)
+        })
+    }
+}

@@ -1,0 +1,176 @@
+//! A formula as it was read, clause by clause.
+//!
+//! Invariant: the clauses keep their order, their literals and their repeats, since LRAT names them by position.
+
+use crate::base::{Buf, Error, Exhausted, Result, exhausted};
+
+/// The literals in ascending order and without repeats, so that two clauses can be compared as sets.
+pub(crate) fn sorted_set(lits: &[i32]) -> Buf<i32> {
+    let mut set: Buf<i32> = lits.iter().copied().collect();
+    set.sort_and_dedup();
+    set
+}
+
+/// Ascending numbers, in four bytes each.
+#[derive(Default)]
+struct Ends {
+    low: Buf<u32>,
+    /// The index of the first number that reaches each multiple of 2^32.
+    carries: Buf<usize>,
+}
+
+impl Ends {
+    #[inline]
+    fn push(&mut self, end: u64) {
+        self.carries.pad((end >> 32) as usize, self.low.len());
+        self.low.push(end as u32);
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> u64 {
+        (self.carries.partition_point(|&first| first <= index) as u64) << 32 | u64::from(self.low[index])
+    }
+}
+
+#[derive(Default)]
+struct Lists {
+    lits: Buf<i32>,
+    ends: Ends,
+}
+
+impl Lists {
+    fn len(&self) -> usize {
+        self.ends.low.len()
+    }
+
+    fn push(&mut self, list: &[i32]) {
+        if self.len() == i32::MAX as usize {
+            exhausted(Exhausted::Size("2^31-1 clauses or XORs in a CNF"));
+        }
+        self.lits.extend_from_slice(list);
+        self.ends.push(self.lits.len() as u64);
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> &[i32] {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends.get(before));
+        &self.lits[start as usize..self.ends.get(index) as usize]
+    }
+}
+
+/// A sign that a file lacks clauses of the formula that its author meant.
+///
+/// A refutation of the other clauses refutes that formula all the same. But a model of them may falsify a lost clause,
+/// so no model is accepted against such a file.
+#[derive(Clone)]
+pub(crate) struct Loss {
+    /// It names the file and the sign.
+    pub error: Error,
+    /// Whether the only sign is a header that promises more clauses. The user may know that the header is just wrong.
+    pub is_in_header_only: bool,
+}
+
+impl Loss {
+    /// The sign of a file that has `found` clauses under a header that promises more.
+    pub fn of_count(file: &str, promised: u64, found: u64) -> Option<Self> {
+        let cause = || format!("the header promises {promised} clauses, but the file has only {found}, and may be cut");
+        (found < promised).then(|| Self { error: Error::malformed(cause()).in_file(file), is_in_header_only: true })
+    }
+
+    /// Fails unless the option `relaxed` excuses the loss.
+    pub fn allow_models(&self, is_relaxed: bool) -> Result<()> {
+        let error = self.error.clone().note("a model could falsify a clause that was lost");
+        match (self.is_in_header_only, is_relaxed) {
+            (true, true) => Ok(()),
+            (true, false) => Err(error.note("if the header is just wrong, set the option `relaxed`")),
+            (false, _) => Err(error),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Cnf {
+    clauses: Lists,
+    /// Its `x` lines, which take no clause number.
+    xors: Lists,
+    /// The larger of the header's count and the largest variable.
+    pub variables: u32,
+    pub loss: Option<Loss>,
+}
+
+impl PartialEq for Cnf {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other) || (self.clauses().eq(other.clauses()) && self.xors().eq(other.xors()))
+    }
+}
+
+impl Cnf {
+    /// How many clauses it has.
+    pub fn len(&self) -> usize {
+        self.clauses.len()
+    }
+
+    /// Fails if the file may have lost clauses. Every check of a model against a CNF must ask this first.
+    pub fn allow_models(&self, is_relaxed: bool) -> Result<()> {
+        self.loss.as_ref().map_or(Ok(()), |loss| loss.allow_models(is_relaxed))
+    }
+
+    pub fn push(&mut self, clause: &[i32]) {
+        self.cover_variables(clause);
+        self.clauses.push(clause);
+    }
+
+    pub fn push_xor(&mut self, xor: &[i32]) {
+        self.cover_variables(xor);
+        self.xors.push(xor);
+    }
+
+    fn cover_variables(&mut self, lits: &[i32]) {
+        self.variables = lits.iter().fold(self.variables, |most, lit| most.max(lit.unsigned_abs()));
+    }
+
+    /// The clause whose LRAT id is `index + 1`.
+    #[inline]
+    pub fn clause(&self, index: usize) -> &[i32] {
+        self.clauses.get(index)
+    }
+
+    pub fn xor(&self, index: usize) -> &[i32] {
+        self.xors.get(index)
+    }
+
+    pub fn xors(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
+        (0..self.xors.len()).map(|index| self.xor(index))
+    }
+
+    /// The formula of the clauses and XORs at these indices, over the same variables.
+    pub fn part(&self, clauses: impl Iterator<Item = usize>, xors: impl Iterator<Item = usize>) -> Self {
+        let mut part = Self { variables: self.variables, ..Self::default() };
+        clauses.for_each(|index| part.push(self.clause(index)));
+        xors.for_each(|index| part.push_xor(self.xor(index)));
+        part
+    }
+
+    pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
+        (0..self.len()).map(|index| self.clause(index))
+    }
+
+    pub fn reversed(&self) -> Self {
+        let mut reversed = Self::default();
+        self.clauses().rev().for_each(|clause| reversed.push(clause));
+        self.xors().rev().for_each(|xor| reversed.push_xor(xor));
+        reversed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ends_keep_their_high_bits() {
+        let (numbers, mut ends) = ([0, 7, (1 << 32) - 1, 1 << 32, 1 << 32, (3 << 32) + 5], Ends::default());
+        numbers.iter().for_each(|&end| ends.push(end));
+        assert_eq!(std::array::from_fn(|index| ends.get(index)), numbers);
+    }
+}

@@ -1,0 +1,19 @@
+//! The plain data that the parts hand to each other: formulas, steps and batches of steps, and reports.
+
+mod batch;
+mod clause_id;
+mod cnf;
+mod parity;
+mod place;
+mod problem;
+mod report;
+mod step;
+
+pub(crate) use batch::{Batch, Kind, Parts};
+pub(crate) use clause_id::ClauseId;
+pub(crate) use cnf::{Cnf, Loss, sorted_set};
+pub(crate) use parity::Parity;
+pub use place::Place;
+pub(crate) use problem::Problem;
+pub use report::{Report, TagCost};
+pub(crate) use step::{Answer, Justification, Lemma, Sink, Step, Substitution, XorKind, XorStep, forgotten_original};

@@ -1,0 +1,37 @@
+//! An XOR in normal form.
+
+use crate::base::Buf;
+
+/// Says that the number of true variables among these is odd, or that it is even.
+#[derive(Clone, Default)]
+pub(crate) struct Parity {
+    /// They ascend, and do not repeat.
+    pub variables: Buf<i32>,
+    pub is_odd: bool,
+}
+
+impl Parity {
+    /// Says that the number of true literals `is_odd`. A variable that comes twice cancels.
+    pub fn new(lits: impl IntoIterator<Item = i32>, is_odd: bool) -> Self {
+        let mut sorted: Buf<i32> = lits.into_iter().collect();
+        let is_odd = sorted.iter().fold(is_odd, |is_odd, &lit| is_odd ^ (lit < 0));
+        sorted.sort_unstable_by_key(|lit| lit.abs());
+        let runs = sorted.chunk_by(|one, other| one.abs() == other.abs());
+        Self { variables: runs.filter(|run| run.len() % 2 == 1).map(|run| run[0].abs()).collect(), is_odd }
+    }
+
+    /// From an XOR as files write it.
+    pub fn of_xor(lits: &[i32]) -> Self {
+        Self::new(lits.iter().copied(), true)
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        Self::new(self.variables.iter().chain(other.variables.iter()).copied(), self.is_odd ^ other.is_odd)
+    }
+}
+
+impl PartialEq for Parity {
+    fn eq(&self, other: &Self) -> bool {
+        *self.variables == *other.variables && self.is_odd == other.is_odd
+    }
+}

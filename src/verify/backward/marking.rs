@@ -1,0 +1,197 @@
+//! Marking the clauses that the conclusion depends on, and pushing the lemmas among them on the stack.
+//!
+//! Going backward, the first chain that cites a clause is that clause's last use. The clause is marked
+//! then, and gets a [`Slot`].
+//!
+//! Invariant: a clause is marked exactly if it has a slot. No two have the same.
+
+use crate::base::{Buf, CheckSchedule, Result};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Lit, XorProof};
+use crate::proof::{ClauseId, Report};
+use crate::verify::trimmed::{FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackedLemma};
+
+/// A lemma that the trimmed proof needs.
+pub(super) struct NeededLemma<'a> {
+    pub kind: LemmaKind,
+    /// [`Slot::NONE`] for the conclusion, which nothing cites.
+    pub slot: Slot,
+    pub lits: &'a [Lit],
+    pub witness: &'a [Lit],
+    pub chain: &'a [ClauseRef],
+}
+
+pub(super) struct Marking {
+    stack: LemmaStack,
+    slots: Slots,
+    lemma_count: u64,
+    hint_count: u64,
+    /// The ids of the clauses that were marked of late. They are collected only while workers want them.
+    newly_marked: Option<Buf<ClauseId>>,
+    /// The two lists of the lemma that is being pushed.
+    hints: Buf<Slot>,
+    last_uses: Buf<Slot>,
+    checks: CheckSchedule,
+}
+
+impl Marking {
+    pub fn new(stack: LemmaStack) -> Self {
+        Self {
+            stack,
+            slots: Slots::default(),
+            lemma_count: 0,
+            hint_count: 0,
+            newly_marked: None,
+            hints: Buf::new(),
+            last_uses: Buf::new(),
+            checks: CheckSchedule::default(),
+        }
+    }
+
+    /// Whether no lemma is needed so far, not even a conclusion.
+    pub fn is_empty(&self) -> bool {
+        self.lemma_count == 0
+    }
+
+    /// Forgets all marks, because an earlier conclusion has turned up. What is on the stack stays there
+    /// under that conclusion, at which the second pass stops.
+    pub fn restart(&mut self, engine: &mut Engine<Slot>) {
+        for &clause in engine.marked_clauses().iter() {
+            engine.db_mut().unmark(clause);
+            engine.db_mut().set_data(clause, Slot::NONE);
+        }
+        for &xor in engine.xors().marked().collect::<Buf<_>>().iter() {
+            engine.xors_mut().set_mark(xor, 0);
+        }
+        (self.slots, self.lemma_count, self.hint_count) = (Slots::default(), 0, 0);
+    }
+
+    pub fn collect_newly_marked(&mut self, is_wanted: bool) {
+        self.newly_marked = is_wanted.then(Buf::new);
+    }
+
+    #[inline]
+    pub fn newly_marked(&mut self) -> Option<&mut Buf<ClauseId>> {
+        self.newly_marked.as_mut()
+    }
+
+    /// Pushes a lemma, marks the clauses of its chain, and frees its own slot.
+    #[inline]
+    pub fn push_lemma(&mut self, db: &mut ClauseDb<Slot>, lemma: NeededLemma) -> Result<()> {
+        let NeededLemma { kind, slot, lits, witness, chain } = lemma;
+        self.last_uses.clear();
+        self.hints.clear();
+        // Most hints are marked already. So all slots are copied in one loop, and the gaps are filled after.
+        self.hints.extend(chain.iter().map(|&clause| db.data(clause)));
+        let (mut next, mut groups) = (0, 0);
+        while let Some(offset) = self.hints[next..].iter().position(|&slot| slot == Slot::NONE) {
+            let index = next + offset;
+            if chain[index] == ClauseRef::GROUP {
+                groups += 1;
+            } else if chain[index] == ClauseRef::OWN {
+                self.hints[index] = slot;
+            } else {
+                self.hints[index] = self.mark(db, chain[index]);
+            }
+            next = index + 1;
+        }
+        if slot != Slot::NONE {
+            self.slots.free.push(slot);
+        }
+        self.lemma_count += 1;
+        self.hint_count += (chain.len() - groups) as u64;
+        self.stack.push_lemma(StackedLemma {
+            kind,
+            slot,
+            lits,
+            witness,
+            hints: &self.hints,
+            last_uses: &self.last_uses,
+        })
+    }
+
+    /// Like [`Self::push_lemma`], for a step of XOR reasoning.
+    pub fn push_xor_step(
+        &mut self,
+        engine: &mut Engine<Slot>,
+        kind: LemmaKind,
+        slot: Slot,
+        proof: &XorProof,
+    ) -> Result<()> {
+        self.last_uses.clear();
+        self.hints.clear();
+        let xors = engine.xors_mut();
+        for &xor in proof.xors.iter() {
+            if xors.mark(xor) == 0 {
+                xors.set_mark(xor, self.slots.take().0);
+                self.last_uses.push(Slot(xors.mark(xor)));
+            }
+            self.hints.push(Slot(xors.mark(xor)));
+        }
+        self.last_uses.push(Slot::NONE);
+        self.hints.push(Slot::NONE);
+        for &clause in proof.clauses.iter() {
+            let cited = self.mark(engine.db_mut(), clause);
+            self.hints.push(cited);
+        }
+        self.slots.free.push(slot);
+        self.lemma_count += 1;
+        self.hint_count += self.hints.len() as u64 - 1;
+        let (lits, hints, last_uses) = (&proof.lits, &self.hints, &self.last_uses);
+        self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &[], hints, last_uses })
+    }
+
+    /// Pushes a lemma that follows from one clause alone, and returns the slot under which that must be pushed next.
+    pub fn push_weakening(&mut self, kind: LemmaKind, slot: Slot, lits: &[Lit]) -> Result<Slot> {
+        let stronger = [self.slots.take()];
+        self.slots.free.extend((slot != Slot::NONE).then_some(slot).into_iter());
+        (self.lemma_count, self.hint_count) = (self.lemma_count + 1, self.hint_count + 1);
+        self.stack.push_lemma(StackedLemma {
+            kind,
+            slot,
+            lits,
+            witness: &[],
+            hints: &stronger,
+            last_uses: &stronger,
+        })?;
+        Ok(stronger[0])
+    }
+
+    /// Returns the clause's slot. It has one already if the same chain has cited it before.
+    #[inline(never)]
+    fn mark(&mut self, db: &mut ClauseDb<Slot>, clause: ClauseRef) -> Slot {
+        if !db.is_marked(clause) {
+            let slot = self.slots.take();
+            db.set_data(clause, slot);
+            db.mark(clause);
+            self.last_uses.push(slot);
+            if let Some(newly_marked) = &mut self.newly_marked {
+                newly_marked.push(db.id(clause));
+            }
+        }
+        db.data(clause)
+    }
+
+    pub fn push_comment(&mut self, text: &[u8]) -> Result<()> {
+        self.stack.push_comment(text)
+    }
+
+    /// Checks the invariant now and then, in a debug build. It is for the time between two steps.
+    #[inline]
+    pub fn check_invariants(&mut self, engine: &Engine<Slot>) {
+        let db = engine.db();
+        if self.checks.is_due(db.len() + db.variables().len() / 4 + self.slots.highest.index()) {
+            let mut slots: Vec<Slot> = engine.marked_clauses().iter().map(|&clause| db.data(clause)).collect();
+            slots.extend(engine.xors().marked().map(|xor| Slot(engine.xors().mark(xor))));
+            slots.extend_from_slice(&self.slots.free);
+            slots.sort_unstable();
+            assert!(slots.into_iter().eq((1..=self.slots.highest.0).map(Slot)), "a slot is lost or shared");
+            assert!(db.live_in_any_order().all(|clause| db.is_marked(clause) == (db.data(clause) != Slot::NONE)));
+        }
+    }
+
+    /// Returns the stack and its highest slot, and puts the size of the core into `report`.
+    pub fn finish(self, report: &mut Report) -> Result<(FinishedStack, Slot)> {
+        (report.core_lemmas, report.core_hints) = (self.lemma_count, self.hint_count);
+        Ok((self.stack.finish()?, self.slots.highest))
+    }
+}

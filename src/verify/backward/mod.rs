@@ -1,0 +1,367 @@
+//! The first pass: from the end of the proof to its start, proving the lemmas that are marked.
+//!
+//! A proof may have several clauses that would each end it. The earliest is its *conclusion*, since the
+//! least depends on that one. It is needed in any case, and each needed lemma marks the clauses of its chain.
+//! Take `a 7 0`, `d 7 0`, `a 9 0`, `f 9 0`. Backward, clause 9 is met first and passes for the conclusion. Then
+//! `d 7 0` brings in an earlier empty clause, and all that was marked for clause 9 is dropped.
+//!
+//! A broken rule for ids is only noticed here. Reading forward then puts it into words.
+
+mod marking;
+mod xors;
+
+use std::sync::Arc;
+
+use crate::base::{Buf, Error, IdMap, Monitor, Result};
+use crate::convert::{NumberedProof, Ranking};
+use crate::engine::{
+    Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule, XorProof, XorRef,
+};
+use crate::options::{JobSettings, Strictness};
+use crate::proof::{Batch, Cnf, Justification, Lemma, Problem, Report, Step, XorKind, XorStep};
+use crate::verify::search::SearchWorkers;
+use crate::verify::trimmed::{LemmaKind, LemmaStack, Slot};
+use crate::verify::trimmed::{RuleCounts, TrimmedProof, UsedOriginal};
+use crate::verify::walker::{Visitor, Walker};
+use marking::{Marking, NeededLemma};
+
+/// Where the originals come from.
+enum Formula {
+    Cnf(Originals),
+    /// The `o` steps are the formula. These are the ones so far, the last in the proof first.
+    OwnOriginals(Cnf),
+}
+
+pub(super) struct BackwardPass<'a> {
+    walker: Walker,
+    trimmer: Trimmer<'a>,
+}
+
+/// The visitor of the backward pass.
+struct Trimmer<'a> {
+    problem: &'a Problem,
+    settings: &'a JobSettings,
+    monitor: &'a Monitor,
+    policy: Policy,
+    /// The proof of the current lemma.
+    proof: Proof,
+    xor_proof: XorProof,
+
+    marking: Marking,
+    formula: Formula,
+    used_originals: Buf<UsedOriginal>,
+    used_xors: Buf<UsedOriginal>,
+    used_assumptions: IdMap<i32>,
+    rules: RuleCounts,
+    /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
+    live_conclusions: u64,
+    workers: SearchWorkers,
+
+    report: Report,
+    ranking: Option<Ranking>,
+    /// How much the search had worked at the end of the last step, for the ranking.
+    work_ranked: u64,
+    /// How much it has worked in this batch on SR steps, which workers cannot help with.
+    work_on_substitutions: u64,
+    /// The bytes of the proof that are done, and in all.
+    progress: (u64, u64),
+    has_refused_lemma: bool,
+}
+
+impl<'a> BackwardPass<'a> {
+    pub fn new(
+        proof: &NumberedProof,
+        problem: &'a Problem,
+        settings: &'a JobSettings,
+        monitor: &'a Monitor,
+        threads: usize,
+    ) -> Result<Self> {
+        let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
+        let engine = Engine::new(&problem.assumptions, cnf_in_output);
+        let allows_unfinalized = settings.rules.strictness == Strictness::Lenient;
+        let trimmer = Trimmer {
+            problem,
+            settings,
+            monitor,
+            // Under assumptions RAT is refused more often than RUP, so it must not be tried first.
+            policy: Policy::new(settings.rules, Candidates::Marked, problem.assumptions.is_empty()),
+            proof: Proof::default(),
+            xor_proof: XorProof::default(),
+            marking: Marking::new(LemmaStack::new(&settings.temporary, threads > 1)?),
+            formula: match &problem.cnf {
+                Some(cnf) => Formula::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
+                None => Formula::OwnOriginals(Cnf::default()),
+            },
+            used_originals: Buf::new(),
+            used_xors: Buf::new(),
+            used_assumptions: IdMap::default(),
+            rules: RuleCounts::default(),
+            live_conclusions: 0,
+            workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
+            report: Report::default(),
+            ranking: settings.ranks_tags.then(Ranking::default),
+            work_ranked: 0,
+            work_on_substitutions: 0,
+            progress: (0, proof.len()),
+            has_refused_lemma: false,
+        };
+        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat(), allows_unfinalized, &monitor.cancel), trimmer })
+    }
+
+    /// Takes an `f` step that the proof lacks, before any batch.
+    pub fn take_missing_step(&mut self, step: Step) -> Result<()> {
+        self.walker.step(step, &mut std::iter::empty(), &mut self.trimmer)
+    }
+
+    /// Takes the steps that come before those taken so far.
+    pub fn take_batch(&mut self, batch: &Batch) -> Result<()> {
+        let Self { walker, trimmer } = self;
+        trimmer.progress.0 = batch.progress;
+        trimmer.tick()?;
+        let work_before = walker.engine().work();
+        walker.walk(batch, trimmer)?;
+        let shareable = walker.engine().work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
+        trimmer.workers.start_or_stop(walker, shareable, batch);
+        trimmer.marking.collect_newly_marked(trimmer.workers.are_running());
+        Ok(())
+    }
+
+    /// At the start of the proof: fails unless every clause was added, and there was a conclusion.
+    pub fn expect_refutation(&self) -> Result<()> {
+        let db = self.walker.engine().db();
+        match db.live().first().map(|&clause| db.id(clause)) {
+            Some(id) => {
+                Err(Error::malformed(format!("clause {id} is deleted or finalized, but never added")).about(id))
+            }
+            None if self.walker.engine().xors().len() > 0 => {
+                let id = self.walker.engine().xors().live()[0];
+                Err(Error::malformed(format!("XOR {id} is deleted or finalized, but never added")).about(id))
+            }
+            None if self.trimmer.marking.is_empty() => Err(Error::no_refutation(&self.trimmer.problem.assumptions)),
+            None => Ok(()),
+        }
+    }
+
+    pub fn has_met_unfinalized(&self) -> bool {
+        self.walker.has_met_unfinalized()
+    }
+
+    /// If the pass ended at a lemma that it could not prove: how many steps come after that lemma.
+    pub fn steps_after_refused_lemma(&self) -> Option<u64> {
+        self.trimmer.has_refused_lemma.then(|| self.trimmer.report.steps - 1)
+    }
+
+    pub fn into_report(self) -> Report {
+        self.trimmer.report
+    }
+
+    pub fn finish(self) -> Result<(TrimmedProof, Report)> {
+        let Trimmer {
+            problem,
+            marking,
+            formula,
+            mut used_originals,
+            mut used_xors,
+            used_assumptions,
+            rules,
+            mut report,
+            ranking,
+            ..
+        } = self.trimmer;
+        let engine = self.walker.into_engine();
+        for &clause in engine.marked_clauses().iter() {
+            if let Some(index) = engine.db().index_in_cnf(clause) {
+                used_originals.push(UsedOriginal { cnf_index: index as u32, slot: engine.db().data(clause) });
+            }
+        }
+        let cnf = match formula {
+            Formula::Cnf(originals) => Arc::clone(originals.cnf()),
+            Formula::OwnOriginals(reversed) => {
+                used_originals.iter_mut().for_each(|used| used.cnf_index = reversed.len() as u32 - 1 - used.cnf_index);
+                used_xors
+                    .iter_mut()
+                    .for_each(|used| used.cnf_index = reversed.xors().len() as u32 - 1 - used.cnf_index);
+                Arc::new(reversed.reversed())
+            }
+        };
+        used_originals.sort_unstable();
+        used_xors.sort_unstable();
+        let (stack, highest_slot) = marking.finish(&mut report)?;
+        let variables = engine.into_db().into_variables();
+        let trimmed = TrimmedProof {
+            problem: problem.clone(),
+            cnf,
+            variables,
+            stack,
+            highest_slot,
+            used_originals,
+            used_xors,
+            used_assumptions,
+            rules,
+            needless_hints: Buf::new(),
+        };
+        report.core_clauses = trimmed.core().count() as u64;
+        report.core_xors = trimmed.core_xors().count() as u64;
+        report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
+        Ok((trimmed, report))
+    }
+}
+
+impl Trimmer<'_> {
+    fn tick(&self) -> Result<()> {
+        self.monitor.tick("elaborating", self.progress.0, self.progress.1)
+    }
+
+    /// Takes note that a clause has been withdrawn. Returns whether it is the earliest conclusion so far.
+    #[inline]
+    fn withdrew_conclusion(&mut self, engine: &Engine<Slot>, clause: ClauseRef) -> bool {
+        if self.live_conclusions == 0 || !engine.is_conclusion(engine.db().lits(clause)) {
+            return false;
+        }
+        self.live_conclusions -= 1;
+        self.live_conclusions == 0
+    }
+
+    #[inline]
+    fn prove(&mut self, walker: &mut Walker, lemma: &Lemma, candidates: Candidates) -> Result<()> {
+        let (policy, work_before) = (Policy { candidates, ..self.policy }, walker.engine().work());
+        let advice = self.workers.take_chain(walker.lemma_number());
+        if let Err(refusal) = walker.prove(lemma, advice, policy, &mut self.proof) {
+            self.has_refused_lemma = true;
+            return Err(walker.engine_mut().explain(lemma, refusal, policy, &NoHistory));
+        }
+        if self.proof.rule() == Rule::Sr {
+            self.work_on_substitutions += walker.engine().work() - work_before;
+        }
+        // A batch of lemmas that need searches can take long, so the caller hears of progress within it.
+        if walker.engine().work() == work_before { Ok(()) } else { self.tick() }
+    }
+}
+
+impl Visitor for Trimmer<'_> {
+    #[inline]
+    fn before_step(&mut self, step: &Step) {
+        self.report.count(step);
+        // XLRUP has no RAT step, so none is taken where RUP would do.
+        self.policy.may_try_rat_first &= step.xor().is_none();
+    }
+
+    #[inline]
+    fn after_step(&mut self, walker: &Walker, step: &Step) {
+        if let Some(ranking) = &mut self.ranking {
+            let work = walker.engine().work();
+            ranking.backward(*step, work - std::mem::replace(&mut self.work_ranked, work));
+        }
+        self.marking.check_invariants(walker.engine());
+    }
+
+    #[inline]
+    fn brought_in(&mut self, engine: &mut Engine<Slot>, clause: ClauseRef) {
+        self.report.peak_live = self.report.peak_live.max(engine.db().len() as u64);
+        if engine.is_conclusion(engine.db().lits(clause)) {
+            self.live_conclusions += 1;
+            // This one is added before the conclusion that has been found, so that one is not needed.
+            if !self.marking.is_empty() {
+                self.marking.restart(engine);
+                self.used_originals.clear();
+                self.used_xors.clear();
+                self.used_assumptions = IdMap::default();
+                self.rules = RuleCounts::default();
+            }
+        }
+    }
+
+    fn derived_unit(&mut self, db: &mut ClauseDb<Slot>, unit: ClauseRef, chain: &[ClauseRef]) -> Result<()> {
+        let (slot, lits) = (db.data(unit), &[db.lits(unit)[0]]);
+        self.marking.push_lemma(db, NeededLemma { kind: LemmaKind::Rup, slot, lits, witness: &[], chain })
+    }
+
+    #[inline]
+    fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()> {
+        let is_conclusion = self.withdrew_conclusion(walker.engine(), clause);
+        let slot = walker.engine().db().data(clause);
+        walker.engine_mut().discard(clause);
+        let (is_needed, checks_all) = (slot != Slot::NONE || is_conclusion, self.settings.checks_unused_lemmas);
+        match lemma.justification {
+            _ if !(is_needed || checks_all) => {}
+            Justification::Xors => return self.clause_from_xors(walker, lemma, is_needed.then_some(slot)),
+            Justification::Substitution(substitution) => {
+                walker
+                    .engine_mut()
+                    .prepare_substitution(substitution, |db, unit, chain| self.derived_unit(db, unit, chain))?;
+            }
+            Justification::None | Justification::Witness(_) => {}
+        }
+        if is_needed || checks_all {
+            self.prove(walker, lemma, if checks_all { Candidates::All } else { Candidates::Marked })?;
+            self.proof.count(&mut self.report);
+        }
+        if is_needed {
+            if checks_all && self.proof.rule() != Rule::Rup {
+                // The output must have groups for the marked candidates only.
+                self.prove(walker, lemma, Candidates::Marked)?;
+            }
+            self.rules.rat += u64::from(self.proof.rule() == Rule::Rat);
+            self.rules.pr += u64::from(self.proof.rule() == Rule::Pr);
+            self.rules.sr += u64::from(self.proof.rule() == Rule::Sr);
+            let kind = match self.proof.rule() {
+                Rule::Rup if is_conclusion => LemmaKind::Conclusion,
+                Rule::Rup => LemmaKind::Rup,
+                Rule::Rat | Rule::Pr | Rule::Sr => LemmaKind::Redundant,
+            };
+            let (lits, witness, chain) = (self.proof.lits(), self.proof.written_witness(), self.proof.chain());
+            self.marking.push_lemma(walker.engine_mut().db_mut(), NeededLemma { kind, slot, lits, witness, chain })?;
+        }
+        if let Some(newly_marked) = self.marking.newly_marked() {
+            self.workers.report_progress(walker.lemma_number(), newly_marked);
+        }
+        Ok(())
+    }
+
+    fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()> {
+        if self.withdrew_conclusion(engine, clause) {
+            // LRAT must end in a lemma, so the original is copied. The output adds the negated assumptions itself.
+            let copy = NeededLemma {
+                kind: LemmaKind::Conclusion,
+                slot: Slot::NONE,
+                lits: &[],
+                witness: &[],
+                chain: &[clause],
+            };
+            self.marking.push_lemma(engine.db_mut(), copy)?;
+        }
+        let (id, slot) = (engine.db().id(clause), engine.db().data(clause));
+        let cnf_index = match &mut self.formula {
+            Formula::Cnf(originals) => originals.find(engine.db_mut(), id, numbers)?,
+            Formula::OwnOriginals(reversed) => {
+                reversed.push(numbers);
+                Some(reversed.len() - 1)
+            }
+        };
+        if let Some(index) = cnf_index.filter(|_| slot != Slot::NONE) {
+            self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot });
+        } else if slot != Slot::NONE {
+            self.used_assumptions.insert(slot.0.into(), numbers[0]);
+        }
+        // In the output it is live from the start, and so a candidate of the steps before this one.
+        if slot != Slot::NONE || self.settings.checks_unused_lemmas {
+            engine.keep_as_late_original(clause);
+        } else {
+            engine.discard(clause);
+        }
+        Ok(())
+    }
+
+    fn xor(&mut self, engine: &mut Engine<Slot>, step: XorStep, xor: XorRef) -> Result<()> {
+        if step.kind == XorKind::Original {
+            self.original_xor(engine, step, xor)
+        } else {
+            self.derived_xor(engine, step, xor)
+        }
+    }
+
+    fn comment(&mut self, text: &[u8]) -> Result<()> {
+        let is_wanted = self.settings.lrat_has_comments || self.settings.lemmas_path.is_some();
+        if is_wanted { self.marking.push_comment(text) } else { Ok(()) }
+    }
+}

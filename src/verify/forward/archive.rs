@@ -1,0 +1,299 @@
+//! The checked steps of a log, kept with their hints, so that the proof of any one answer can be taken out.
+//!
+//! Each lemma and each XOR is a record in temporary storage, and its id says where. So the steps that an answer depends
+//! on are found by following hints, in time that does not depend on the length of the log. Only the originals are held
+//! in memory, under their numbers in the certificate's CNF.
+//!
+//! Invariant: a record cites only originals and earlier records, apart from an SR step that names itself.
+//!
+//! Nothing here is trusted. What is taken out is elaborated like any other proof.
+
+use super::records::{ClauseRecords, RecordIndex};
+use crate::base::{Buf, Cancel, Error, IdMap, Result};
+use crate::engine::{ClauseRef, Engine, LratLemma, Proof, XorProof};
+use crate::io::Scratch;
+use crate::options::Temporary;
+use crate::proof::{Batch, ClauseId, Cnf, Justification, Lemma, Place, Sink, Step, XorKind, XorStep};
+
+/// The id of the record at offset 0. A CNF has fewer clauses, so the ids below this are those of originals.
+const FIRST_RECORD: i64 = 1 << 32;
+const SIZE_BYTES: usize = size_of::<u64>();
+const BUFFER_BYTES: usize = 256 << 10;
+
+/// Records of one step each, which are appended and read in any order.
+struct Records {
+    stored: Scratch,
+    /// The records after those that are stored. Each is its size and a packed batch.
+    buffer: Buf<u8>,
+    batch: Batch,
+    bytes: Buf<u8>,
+}
+
+impl Records {
+    fn next_id(&self) -> ClauseId {
+        ClauseId(FIRST_RECORD as u64 + self.stored.len() + self.buffer.len() as u64)
+    }
+
+    /// The step must have the next id, which is returned.
+    fn append(&mut self, step: Step) -> Result<i64> {
+        let id = self.next_id();
+        self.batch.clear();
+        self.batch.push(step, 0);
+        self.bytes.clear();
+        self.batch.pack(&mut self.bytes);
+        self.buffer.extend_from_slice(&(self.bytes.len() as u64).to_ne_bytes());
+        self.buffer.extend_from_slice(&self.bytes);
+        if self.buffer.len() >= BUFFER_BYTES {
+            self.stored.append(&self.buffer)?;
+            self.buffer.clear();
+        }
+        Ok(id.hint())
+    }
+
+    fn get(&mut self, id: i64) -> Result<Step<'_>> {
+        let read_at = |offset: u64, into: &mut [u8]| match offset.checked_sub(self.stored.len()) {
+            Some(start) => {
+                into.copy_from_slice(&self.buffer[start as usize..][..into.len()]);
+                Ok(())
+            }
+            None => self.stored.read_at(offset, into).map_err(|error| Error::io("read", &self.stored.name, error)),
+        };
+        let (offset, mut size) = ((id - FIRST_RECORD) as u64, [0; SIZE_BYTES]);
+        read_at(offset, &mut size)?;
+        self.bytes.clear();
+        self.bytes.pad(u64::from_ne_bytes(size) as usize, 0);
+        read_at(offset + SIZE_BYTES as u64, &mut self.bytes)?;
+        self.batch.unpack(&self.bytes);
+        Ok(self.batch.step(0))
+    }
+}
+
+pub(crate) struct Archive {
+    originals: Cnf,
+    records: Records,
+    /// By the solver's id of a live XOR: the id of its record.
+    xors: IdMap<i64>,
+    /// By variable: the record of the unit clause that the search derived for it, with that clause's literal.
+    derived_units: IdMap<(i32, i64)>,
+    /// The first empty clause, which answers every later query.
+    empty_clause: Option<i64>,
+    /// The hints of the last unsatisfiable answer.
+    answer: Buf<i64>,
+    lemma: LratLemma,
+}
+
+impl Archive {
+    pub fn new(temporary: &Temporary) -> Result<Self> {
+        let records = Records {
+            stored: Scratch::new(temporary)?,
+            buffer: Buf::new(),
+            batch: Batch::default(),
+            bytes: Buf::new(),
+        };
+        Ok(Self {
+            originals: Cnf::default(),
+            records,
+            xors: IdMap::default(),
+            derived_units: IdMap::default(),
+            empty_clause: None,
+            answer: Buf::new(),
+            lemma: LratLemma::new(&[]),
+        })
+    }
+
+    /// Returns the original's id.
+    pub(super) fn original(&mut self, numbers: &[i32]) -> i64 {
+        self.originals.push(numbers);
+        let id = self.originals.len() as i64;
+        self.empty_clause = self.empty_clause.or(numbers.is_empty().then_some(id));
+        id
+    }
+
+    /// Records a lemma that has just been proved, and returns its id.
+    pub(super) fn lemma(
+        &mut self,
+        engine: &mut Engine<RecordIndex>,
+        proof: &Proof,
+        known: &ClauseRecords,
+    ) -> Result<i64> {
+        self.set_hints(engine, proof.chain(), known)?;
+        let variables = engine.db().variables();
+        self.lemma.set_clause(variables, proof.lits(), proof.written_witness());
+        // A unit from before a RAT, PR or SR step on its variable need not hold after that step.
+        variables.numbers(proof.witness()).for_each(|lit| _ = self.derived_units.remove(lit.unsigned_abs().into()));
+        self.append_lemma()
+    }
+
+    pub(super) fn clause_from_xors(&mut self, engine: &Engine<RecordIndex>, proof: &XorProof) -> Result<i64> {
+        let (lits, hints): (Buf<_>, Buf<_>) =
+            (engine.db().variables().numbers(&proof.clause).collect(), self.summands(engine, proof));
+        let lemma = Lemma { justification: Justification::Xors, ..Lemma::new(self.records.next_id(), &lits, &hints) };
+        let id = self.records.append(Step::Add(lemma))?;
+        self.empty_clause = self.empty_clause.or(lits.is_empty().then_some(id));
+        Ok(id)
+    }
+
+    /// Records an XOR that has just been added. `proof` is its own, unless it is an original.
+    pub(super) fn xor(
+        &mut self,
+        engine: &Engine<RecordIndex>,
+        step: XorStep,
+        proof: &XorProof,
+        known: &ClauseRecords,
+    ) -> Result<()> {
+        let mut hints = Buf::new();
+        if step.kind == XorKind::Original {
+            self.originals.push_xor(step.lits);
+        } else {
+            let sign = if step.kind == XorKind::Sum { -1 } else { 1 };
+            hints = self.summands(engine, proof);
+            hints.extend(proof.clauses.iter().map(|&clause| sign * known.get(engine.db(), clause).streamed_id));
+        }
+        let id = self.records.append(Step::Xor(XorStep { id: self.records.next_id(), hints: &hints, ..step }))?;
+        self.xors.set(step.id.0, id);
+        Ok(())
+    }
+
+    pub(super) fn remove_xor(&mut self, id: ClauseId) {
+        self.xors.remove(id.0);
+    }
+
+    /// Takes the chain of an unsatisfiable answer. It is not used once there is an empty clause.
+    pub(super) fn answer(
+        &mut self,
+        engine: &mut Engine<RecordIndex>,
+        chain: &[ClauseRef],
+        known: &ClauseRecords,
+    ) -> Result<()> {
+        match self.empty_clause {
+            Some(id) => self.lemma.set_only_hint(id),
+            None => self.set_hints(engine, chain, known)?,
+        }
+        self.answer.assign(self.lemma.lemma().hints);
+        Ok(())
+    }
+
+    fn summands(&self, engine: &Engine<RecordIndex>, proof: &XorProof) -> Buf<i64> {
+        proof.xors.iter().filter_map(|&xor| self.xors.get(engine.xors().id(xor).0)).collect()
+    }
+
+    fn append_lemma(&mut self) -> Result<i64> {
+        let lemma = Lemma { id: self.records.next_id(), ..self.lemma.lemma() };
+        let id = self.records.append(Step::Add(lemma))?;
+        self.empty_clause = self.empty_clause.or(lemma.lits.is_empty().then_some(id));
+        Ok(id)
+    }
+
+    /// Gives `self.lemma` the hints of this chain. Each unit that the search derived gets a record first, once.
+    fn set_hints(
+        &mut self,
+        engine: &mut Engine<RecordIndex>,
+        chain: &[ClauseRef],
+        known: &ClauseRecords,
+    ) -> Result<()> {
+        let (mut due, mut derivation): (Buf<_>, _) = (chain.iter().copied().collect(), Buf::new());
+        while let Some(&clause) = due.last() {
+            if self.id_of(engine, clause, known).is_some() {
+                due.pop();
+                continue;
+            }
+            engine.derive_unit(clause, &mut derivation);
+            let waiting = due.len();
+            derivation
+                .iter()
+                .filter(|&&premise| self.id_of(engine, premise, known).is_none())
+                .for_each(|&premise| due.push(premise));
+            if due.len() == waiting {
+                let (variables, unit) = (engine.db().variables(), engine.db().lits(clause));
+                self.set_known_hints(engine, &derivation, known);
+                self.lemma.set_clause(variables, unit, &[]);
+                let (lit, id) = (variables.number(unit[0]), self.append_lemma()?);
+                self.derived_units.set(lit.unsigned_abs().into(), (lit, id));
+            }
+        }
+        self.set_known_hints(engine, chain, known);
+        Ok(())
+    }
+
+    fn set_known_hints(&mut self, engine: &Engine<RecordIndex>, chain: &[ClauseRef], known: &ClauseRecords) {
+        let mut lemma = std::mem::replace(&mut self.lemma, LratLemma::new(&[]));
+        lemma.set_hints(chain, |clause| self.id_of(engine, clause, known).unwrap_or(0), |_| None);
+        self.lemma = lemma;
+    }
+
+    /// There is none for a unit that the search derived and that has no record yet.
+    fn id_of(&self, engine: &Engine<RecordIndex>, clause: ClauseRef, known: &ClauseRecords) -> Option<i64> {
+        let db = engine.db();
+        match clause {
+            ClauseRef::GROUP => Some(0),
+            ClauseRef::OWN => Some(self.records.next_id().hint()),
+            _ if db.id(clause) != ClauseId::NONE => Some(known.get(db, clause).streamed_id),
+            _ => {
+                let lit = db.variables().number(db.lits(clause)[0]);
+                self.derived_units.get(lit.unsigned_abs().into()).filter(|unit| unit.0 == lit).map(|unit| unit.1)
+            }
+        }
+    }
+
+    /// The originals so far, and then a unit clause for each failed assumption.
+    pub fn formula(&self, failed: &[i32]) -> Cnf {
+        let mut cnf = self.originals.part(0..self.originals.len(), 0..self.originals.xors().len());
+        failed.chunks(1).for_each(|unit| cnf.push(unit));
+        cnf
+    }
+
+    /// Hands `sink` a refutation of [`Self::formula`] for the last answer, which had these failed assumptions. It deletes
+    /// each clause and XOR by its id after its last use.
+    pub fn refute(&mut self, failed: &[i32], cancel: &Cancel, sink: &mut dyn Sink) -> Result<()> {
+        let first_unit = self.originals.len() as i64 + 1;
+        let mut hints: Buf<i64> = (first_unit..).take(failed.len()).collect();
+        hints.extend_from_slice(&self.answer);
+        let needed = self.needed_by(&hints, cancel)?;
+        let mut ids: Buf<i64> = needed.iter().map(|(id, _)| id as i64).collect();
+        ids.sort_unstable();
+        for &id in ids.iter() {
+            cancel.check()?;
+            if id < FIRST_RECORD {
+                let unit =
+                    id.checked_sub(first_unit).and_then(|index| failed.chunks(1).nth(usize::try_from(index).ok()?));
+                let lits = unit.unwrap_or_else(|| self.originals.clause(id as usize - 1));
+                sink.take(Step::Original(ClauseId::of_hint(id), lits), Place::NOWHERE)?;
+                continue;
+            }
+            let step = self.records.get(id)?;
+            sink.take(step, Place::NOWHERE)?;
+            let (xors, clauses) = step.cited();
+            let last_uses = |cited: &[i64]| {
+                let mut ids: Buf<i64> = cited.iter().map(|hint| hint.abs()).collect();
+                ids.retain(|&cited| needed.get(cited as u64) == Some(id));
+                ids.sort_and_dedup();
+                ids
+            };
+            sink.take(Step::Xor(XorStep::deleting(&last_uses(xors))), Place::NOWHERE)?;
+            sink.take(Step::DeleteIds(&last_uses(clauses)), Place::NOWHERE)?;
+        }
+        sink.take(Step::Add(Lemma::new(self.records.next_id(), &[], &hints)), Place::NOWHERE)
+    }
+
+    /// All that these hints depend on, each with the id of the last step that cites it.
+    fn needed_by(&mut self, hints: &[i64], cancel: &Cancel) -> Result<IdMap<i64>> {
+        let (mut needed, mut due) = (IdMap::<i64>::default(), Buf::new());
+        let mut cite = |cited: &[i64], user: i64, due: &mut Buf<i64>| {
+            for id in cited.iter().map(|hint| hint.abs()) {
+                let earlier_user = needed.get(id as u64);
+                needed.set(id as u64, earlier_user.unwrap_or(0).max(user));
+                if earlier_user.is_none() && id >= FIRST_RECORD {
+                    due.push(id);
+                }
+            }
+        };
+        cite(hints, i64::MAX, &mut due);
+        while let Some(id) = due.pop() {
+            cancel.check()?;
+            let (xors, clauses) = self.records.get(id)?.cited();
+            cite(xors, id, &mut due);
+            cite(clauses, id, &mut due);
+        }
+        Ok(needed)
+    }
+}

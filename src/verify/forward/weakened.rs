@@ -1,0 +1,54 @@
+//! Clauses that a LIDRUP log has set aside.
+//!
+//! Such a clause still follows from the originals, so it stays live, and a candidate of RAT steps. No verdict
+//! rests on the rules here. They only hold a log to its format: until it is restored, no step may name the clause.
+
+use super::ForwardChecker;
+use crate::base::{Error, Result};
+use crate::engine::{ClauseRef, Exit};
+use crate::proof::{ClauseId, Lemma};
+
+impl ForwardChecker {
+    pub(super) fn weaken(&mut self, id: ClauseId) -> Result<()> {
+        let clause = self.explained(self.engine.db().expect_live(id, Exit::Weakened))?;
+        self.expect_not_weakened(clause, Exit::Weakened)?;
+        self.set_weakened(clause, true);
+        self.has_weakened = true;
+        Ok(())
+    }
+
+    pub(super) fn restore(&mut self, id: ClauseId) -> Result<()> {
+        let db = self.engine.db();
+        let Some(clause) = db.get(id).filter(|&clause| db.data(clause).is_weakened()) else {
+            return Err(Error::malformed(format!("clause {id} is restored, but is not weakened")).about(id));
+        };
+        self.set_weakened(clause, false);
+        Ok(())
+    }
+
+    fn set_weakened(&mut self, clause: ClauseRef, is_weakened: bool) {
+        let data = self.engine.db().data(clause).with_weakened(is_weakened);
+        self.engine.db_mut().set_data(clause, data);
+    }
+
+    #[inline]
+    pub(super) fn expect_not_weakened(&self, clause: ClauseRef, exit: Exit) -> Result<()> {
+        if !self.engine.db().data(clause).is_weakened() {
+            return Ok(());
+        }
+        let id = self.engine.db().id(clause);
+        Err(Error::malformed(format!("clause {id} is {}, but is weakened and not restored", exit.verb())).about(id))
+    }
+
+    /// For the lemma or the answer that has just been proved. Without hints, it may rest on any clause.
+    #[inline]
+    pub(super) fn expect_no_weakened_hint(&self, lemma: &Lemma) -> Result<()> {
+        if !self.has_weakened || lemma.hints.is_empty() {
+            return Ok(());
+        }
+        let db = self.engine.db();
+        let is_cited = |&&hint: &&ClauseRef| db.data(hint).is_weakened() && lemma.hints.contains(&db.id(hint).hint());
+        let Some(&hint) = self.proof.chain().iter().find(is_cited) else { return Ok(()) };
+        Err(Error::invalid(format!("the hint {} is weakened and not restored", db.id(hint))).about(lemma.id))
+    }
+}

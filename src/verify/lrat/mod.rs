@@ -1,0 +1,4 @@
+//! LRAT by its hints.
+mod checking;
+mod marking;
+pub(crate) use marking::Unchecked;

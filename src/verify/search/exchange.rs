@@ -1,0 +1,132 @@
+//! What the backward pass and the search workers share.
+//!
+//! Lemmas are known by their number from the end of the proof. Nothing here affects soundness: a chain
+//! that is late, lost or wrong costs the pass a search, and a mark that is late or lost costs a worker one.
+//! So the atomics need no ordering.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::base::Buf;
+use crate::io::os::prefetch;
+use crate::proof::ClauseId;
+
+/// A value on a cache line of its own, so that cores which use its neighbours do not slow each other.
+#[derive(Default)]
+#[repr(align(64))]
+struct Padded<T>(T);
+
+impl<T> Padded<Mutex<T>> {
+    fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+#[derive(Default)]
+struct Claim {
+    lemma: u64,
+    /// The ids of the lemma's hints. It is empty until the worker that made the claim has found them.
+    chain: Buf<i64>,
+}
+
+const STOPPED: u64 = u64::MAX;
+const MARKS: usize = 1 << 15;
+
+pub(super) struct Exchange {
+    /// The last lemma that the pass has reported, or `STOPPED`.
+    pass_position: Padded<AtomicU64>,
+    /// A ring, whose length is a power of two and more than any worker is ahead of the pass.
+    claims: Buf<Padded<Mutex<Claim>>>,
+    /// A ring with the last ids that anybody has marked. Sending costs the same for any number of workers.
+    marks: Buf<AtomicU64>,
+    marks_sent: Padded<AtomicU64>,
+    workers: u64,
+}
+
+impl Exchange {
+    pub fn new(workers: usize, most_ahead: u64, pass_position: u64) -> Self {
+        Self {
+            pass_position: Padded(AtomicU64::new(pass_position)),
+            claims: (0..most_ahead.next_power_of_two()).map(|_| Padded::default()).collect(),
+            marks: (0..MARKS).map(|_| AtomicU64::default()).collect(),
+            marks_sent: Padded::default(),
+            workers: workers as u64,
+        }
+    }
+
+    pub fn workers(&self) -> u64 {
+        self.workers
+    }
+
+    /// Returns nothing once the workers are to stop.
+    pub fn pass_position(&self) -> Option<u64> {
+        Some(self.pass_position.0.load(Relaxed)).filter(|&position| position != STOPPED)
+    }
+
+    pub fn set_pass_position(&self, lemma: u64) {
+        self.pass_position.0.store(lemma, Relaxed);
+    }
+
+    pub fn stop(&self) {
+        self.set_pass_position(STOPPED);
+    }
+
+    fn ring_index(&self, lemma: u64) -> usize {
+        lemma as usize & (self.claims.len() - 1)
+    }
+
+    /// Returns whether the caller is the first worker to ask for this lemma.
+    pub fn claim(&self, lemma: u64) -> bool {
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        let is_free = claim.lemma < lemma;
+        if is_free {
+            claim.lemma = lemma;
+            claim.chain.clear();
+        }
+        is_free
+    }
+
+    pub fn put_chain(&self, lemma: u64, chain: impl ExactSizeIterator<Item = i64>) {
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        if claim.lemma == lemma {
+            claim.chain.extend(chain);
+        }
+    }
+
+    /// Appends the chain for this lemma to `into`, if a worker has found one.
+    pub fn take_chain(&self, lemma: u64, into: &mut Buf<i64>) {
+        /// A claim keeps room for this many hints, so that a few long chains do not make the whole ring large.
+        const KEPT_ROOM: usize = 256;
+        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        if claim.lemma == lemma {
+            into.extend_from_slice(&claim.chain);
+            claim.chain.clear();
+            if claim.chain.room() > KEPT_ROOM {
+                claim.chain = Buf::new();
+            }
+        }
+    }
+
+    pub fn prefetch_claim(&self, lemma: u64) {
+        prefetch(&self.claims[self.ring_index(lemma)..]);
+    }
+
+    /// Moves the ids in `marked` to the ring.
+    pub fn send_marks(&self, marked: &mut Buf<ClauseId>) {
+        if marked.is_empty() {
+            return;
+        }
+        let start = self.marks_sent.0.fetch_add(marked.len() as u64, Relaxed);
+        for (position, id) in (start..).zip(marked.iter()) {
+            self.marks[position as usize % MARKS].store(id.0, Relaxed);
+        }
+        marked.clear();
+    }
+
+    /// The ids that were sent since the caller had `received` so many. One that is still being written is lost.
+    pub fn receive_marks(&self, received: &mut u64) -> impl Iterator<Item = ClauseId> {
+        let sent = self.marks_sent.0.load(Relaxed);
+        let first = std::mem::replace(received, sent).max(sent.saturating_sub(MARKS as u64));
+        (first..sent).map(|position| ClauseId(self.marks[position as usize % MARKS].load(Relaxed)))
+    }
+}

@@ -1,0 +1,137 @@
+//! One search worker: it walks a little ahead of the backward pass, and searches for marked lemmas.
+//!
+//! How far ahead it is decides what it does. Close to the pass both would search for the same lemma. Far
+//! ahead it would go by lemmas that are not marked yet. The distances here are in lemmas, and are each
+//! multiplied by the number of workers.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::exchange::Exchange;
+use crate::base::{Buf, Result, cancelled};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Policy, Proof};
+use crate::io::Fill;
+use crate::proof::{Batch, ClauseId, Justification, Lemma};
+use crate::verify::trimmed::Slot;
+use crate::verify::walker::{Visitor, Walker};
+
+/// A worker that is closer to the pass than this stops searching.
+const LEAST_AHEAD: u64 = 12;
+/// It then leaves this many lemmas to the pass. Lemmas in a row have much in common, so both do best on long runs.
+const SKIPPED: u64 = 48;
+/// A worker waits when it is this far ahead.
+pub(super) const MOST_AHEAD: u64 = 500;
+
+pub(super) struct Worker {
+    exchange: Arc<Exchange>,
+    checks_unused_lemmas: bool,
+    /// How far the current lemma is ahead of the pass.
+    ahead: u64,
+    /// The lemmas before this one are left to the pass.
+    resume_at: u64,
+    proof: Proof,
+    chain: Buf<ClauseRef>,
+    /// Ids on their way to the others. It is empty in between.
+    marks: Buf<ClauseId>,
+    marks_received: u64,
+}
+
+impl Worker {
+    pub fn new(exchange: Arc<Exchange>, checks_unused_lemmas: bool) -> Self {
+        Self {
+            exchange,
+            checks_unused_lemmas,
+            ahead: 0,
+            resume_at: 0,
+            proof: Proof::default(),
+            chain: Buf::new(),
+            marks: Buf::new(),
+            marks_received: 0,
+        }
+    }
+
+    /// Ends at the start of the proof, or with an error if it is stopped or cancelled or memory runs out.
+    pub fn run(mut self, snapshot: Arc<Walker>, mut fill: Fill<Batch>) -> Result<()> {
+        let mut walker = Arc::unwrap_or_clone(snapshot);
+        let mut batch = Batch::default();
+        while self.exchange.pass_position().is_some() && fill(&mut batch)? {
+            walker.walk(&batch, &mut self)?;
+        }
+        Ok(())
+    }
+
+    fn search(&mut self, walker: &mut Walker, lemma: &Lemma) {
+        let work_before = walker.engine().work();
+        if walker.prove(lemma, &[], Policy::rup(), &mut self.proof).is_err() {
+            return;
+        }
+        let has_searched = walker.engine().work() != work_before;
+        let number = walker.lemma_number();
+        let db = walker.engine_mut().db_mut();
+        // Derived units have no ids. The pass finds its own.
+        let chain = &mut self.chain;
+        chain.assign(self.proof.chain());
+        chain.retain(|&clause| db.id(clause) != ClauseId::NONE);
+        if has_searched {
+            self.exchange.put_chain(number, chain.iter().map(|&clause| db.id(clause).hint()));
+        }
+        for &clause in chain.iter() {
+            if mark(db, clause) {
+                self.marks.push(db.id(clause));
+            }
+        }
+        self.exchange.send_marks(&mut self.marks);
+    }
+}
+
+/// Returns whether the clause was not marked before.
+fn mark(db: &mut ClauseDb<Slot>, clause: ClauseRef) -> bool {
+    let is_new = !db.is_marked(clause);
+    if is_new {
+        db.mark(clause);
+    }
+    is_new
+}
+
+impl Visitor for Worker {
+    /// Waits until the lemma is near enough to the pass, and takes over the marks of the others.
+    fn before_lemma(&mut self, walker: &mut Walker) -> Result<()> {
+        loop {
+            let pass_position = self.exchange.pass_position().ok_or_else(cancelled)?;
+            self.ahead = walker.lemma_number().saturating_sub(pass_position);
+            if self.ahead <= MOST_AHEAD * self.exchange.workers() {
+                break;
+            }
+            std::thread::sleep(Duration::from_micros(20));
+        }
+        let db = walker.engine_mut().db_mut();
+        for id in self.exchange.receive_marks(&mut self.marks_received) {
+            if let Some(clause) = db.get(id) {
+                mark(db, clause);
+            }
+        }
+        Ok(())
+    }
+
+    fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()> {
+        let is_marked = walker.engine().db().is_marked(clause);
+        walker.engine_mut().discard(clause);
+        let (number, workers) = (walker.lemma_number(), self.exchange.workers());
+        if self.ahead < LEAST_AHEAD * workers {
+            self.resume_at = number + SKIPPED * workers;
+        }
+        // Far ahead there is time to spare for a lemma that may yet be marked.
+        let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
+        // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
+        let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));
+        if number >= self.resume_at && is_wanted && may_be_rup && self.exchange.claim(number) {
+            self.search(walker, lemma);
+        }
+        Ok(())
+    }
+
+    fn original(&mut self, engine: &mut Engine<Slot>, _numbers: &[i32], clause: ClauseRef) -> Result<()> {
+        engine.discard(clause);
+        Ok(())
+    }
+}

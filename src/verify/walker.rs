@@ -1,0 +1,235 @@
+//! Walking a proof from its end to its start, with the clauses that are live at each step.
+//!
+//! Backward, a `d` or `f` step brings a clause in, and its `a` or `o` step takes it out. So memory follows
+//! the live clauses, and not the length of the proof. The backward pass and each search worker walk so,
+//! and differ only in their [`Visitor`].
+//!
+//! Invariant: when a lemma is visited, the live clauses are those that the solver had just before it
+//! added that lemma. Clauses that have no `d` or `f` step are missing from them.
+
+use crate::base::{Cancel, Result};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, NoHistory, Policy, Proof, Refusal, XorRef};
+use crate::proof::{Batch, ClauseId, Lemma, Step, XorKind, XorStep};
+use crate::verify::trimmed::Slot;
+
+/// The search is told of each lemma this many lemmas before it is taken out, as a clause to try early.
+const LOOKAHEAD: usize = 8;
+
+/// What is done on the walk. Each hook may end it with an error.
+pub(super) trait Visitor {
+    fn before_step(&mut self, _step: &Step) {}
+
+    fn after_step(&mut self, _walker: &Walker, _step: &Step) {}
+
+    fn brought_in(&mut self, _engine: &mut Engine<Slot>, _clause: ClauseRef) {}
+
+    /// The next lemma is still live, and has been counted in [`Walker::lemma_number`].
+    fn before_lemma(&mut self, _walker: &mut Walker) -> Result<()> {
+        Ok(())
+    }
+
+    /// A marked unit that the search derived must be added here, by this chain.
+    fn derived_unit(&mut self, _db: &mut ClauseDb<Slot>, _unit: ClauseRef, _chain: &[ClauseRef]) -> Result<()> {
+        Ok(())
+    }
+
+    /// `clause` has been withdrawn, and must be discarded.
+    fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()>;
+
+    /// `clause` has been withdrawn, and must be discarded or kept as a late original.
+    fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()>;
+
+    /// The step adds `xor`, which has been withdrawn, and must be discarded unless it is kept as a late original.
+    fn xor(&mut self, engine: &mut Engine<Slot>, _step: XorStep, xor: XorRef) -> Result<()> {
+        engine.xors_mut().discard(xor);
+        Ok(())
+    }
+
+    fn comment(&mut self, _text: &[u8]) -> Result<()> {
+        Ok(())
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Walker {
+    engine: Engine<Slot>,
+    /// The literals of the current step, if they have been needed.
+    lits: LitSet,
+    /// Whether the literals of a lemma or a deletion may repeat.
+    may_have_repeats: bool,
+    /// Whether the literals with which a clause is added are held against those with which it was brought in.
+    compares_lits: bool,
+    /// Whether a clause may lack its `d` or `f` step, and whether one has.
+    allows_unfinalized: bool,
+    has_met_unfinalized: bool,
+    lemma_number: u64,
+    cancel: Cancel,
+}
+
+impl Walker {
+    pub fn new(engine: Engine<Slot>, is_numbered_drat: bool, allows_unfinalized: bool, cancel: &Cancel) -> Self {
+        Self {
+            engine,
+            lits: LitSet::default(),
+            may_have_repeats: !is_numbered_drat,
+            compares_lits: !is_numbered_drat,
+            allows_unfinalized,
+            has_met_unfinalized: false,
+            lemma_number: 0,
+            cancel: cancel.clone(),
+        }
+    }
+
+    /// A copy for a search worker. Nothing rests on a worker, so it leaves out the checks.
+    pub fn unchecked_copy(&self) -> Self {
+        Self { compares_lits: false, allows_unfinalized: true, ..self.clone() }
+    }
+
+    #[inline]
+    pub fn engine(&self) -> &Engine<Slot> {
+        &self.engine
+    }
+
+    #[inline]
+    pub fn engine_mut(&mut self) -> &mut Engine<Slot> {
+        &mut self.engine
+    }
+
+    pub fn into_engine(self) -> Engine<Slot> {
+        self.engine
+    }
+
+    /// The number of the current lemma, counted from 1 at the end of the proof.
+    #[inline]
+    pub fn lemma_number(&self) -> u64 {
+        self.lemma_number
+    }
+
+    pub fn has_met_unfinalized(&self) -> bool {
+        self.has_met_unfinalized
+    }
+
+    /// Walks the steps that come before those walked so far.
+    #[inline]
+    pub fn walk(&mut self, batch: &Batch, visitor: &mut impl Visitor) -> Result<()> {
+        let is_searching = self.engine.work() > 0;
+        let mut upcoming = batch.lemma_ids().rev().skip(LOOKAHEAD).take(if is_searching { usize::MAX } else { 0 });
+        for index in (0..batch.len()).rev() {
+            let step = batch.step(index);
+            visitor.before_step(&step);
+            self.step(step, &mut upcoming, visitor)?;
+            visitor.after_step(self, &step);
+        }
+        Ok(())
+    }
+
+    /// Walks one step. `upcoming` gives the ids of the lemmas that are some way ahead.
+    #[inline]
+    pub fn step(
+        &mut self,
+        step: Step,
+        upcoming: &mut impl Iterator<Item = ClauseId>,
+        visitor: &mut impl Visitor,
+    ) -> Result<()> {
+        match step {
+            Step::Delete(id, numbers) | Step::Finalize(id, numbers) => self.bring_in(id, numbers, visitor).map(drop),
+            Step::Add(lemma) => {
+                self.cancel.check()?;
+                self.lemma_number += 1;
+                if let Some(id) = upcoming.next() {
+                    self.engine.suggest(id);
+                }
+                visitor.before_lemma(self)?;
+                let clause = self.take_out(lemma.id, lemma.lits, visitor)?;
+                visitor.lemma(self, &lemma, clause)
+            }
+            Step::Original(id, numbers) => {
+                let clause = self.take_out(id, numbers, visitor)?;
+                visitor.original(&mut self.engine, numbers, clause)
+            }
+            Step::Relocate(pairs) => {
+                let reversed = pairs.iter().map(|&[source, target]| [target, source].map(ClauseId::of_hint));
+                let moved = self.engine.db_mut().relocate(reversed);
+                self.explained(moved)
+            }
+            Step::Comment(text) => visitor.comment(text),
+            Step::Xor(xor) => self.xor(xor, visitor),
+            // A refutation rests on no answer.
+            Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
+            Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
+                unreachable!("tracking turns these into FRAT steps")
+            }
+        }
+    }
+
+    #[inline(never)]
+    fn xor(&mut self, step: XorStep, visitor: &mut impl Visitor) -> Result<()> {
+        match step.kind {
+            XorKind::Delete | XorKind::Finalize => return self.engine.add_xor(step.id, step.lits).map(drop),
+            XorKind::Original | XorKind::Sum | XorKind::FromClauses => {}
+            XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
+        }
+        let xor = match self.engine.xors().expect_live(step.id, Exit::Finalized) {
+            Ok(xor) => self.engine.expect_same_xor(xor, step.lits, Exit::Deleted).map(|()| xor)?,
+            Err(_) if self.allows_unfinalized => {
+                self.has_met_unfinalized = true;
+                self.engine.add_xor(step.id, step.lits)?
+            }
+            Err(error) => return Err(error),
+        };
+        self.engine.xors_mut().withdraw(xor);
+        visitor.xor(&mut self.engine, step, xor)
+    }
+
+    /// The rules for ids are worded for a forward reading, so here a message may say "added" of a `d` step. The
+    /// user sees it only if the forward reading that follows finds no fault to tell instead.
+    #[inline]
+    fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
+        outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
+    }
+
+    #[inline]
+    fn load(&mut self, numbers: &[i32]) {
+        if self.may_have_repeats {
+            self.engine.db_mut().load(numbers, &mut self.lits);
+        } else {
+            self.engine.db_mut().load_distinct(numbers, &mut self.lits);
+        }
+    }
+
+    #[inline]
+    fn bring_in(&mut self, id: ClauseId, numbers: &[i32], visitor: &mut impl Visitor) -> Result<ClauseRef> {
+        self.load(numbers);
+        let added = self.engine.add(id, &self.lits);
+        let clause = self.explained(added)?;
+        visitor.brought_in(&mut self.engine, clause);
+        Ok(clause)
+    }
+
+    #[inline]
+    fn take_out(&mut self, id: ClauseId, numbers: &[i32], visitor: &mut impl Visitor) -> Result<ClauseRef> {
+        let clause = match self.engine.db().expect_live(id, Exit::Finalized) {
+            Ok(clause) if self.compares_lits => {
+                let compared = self.engine.db_mut().expect_lits(clause, numbers, &mut self.lits, Exit::Deleted);
+                self.explained(compared).map(|()| clause)?
+            }
+            Err(_) if self.allows_unfinalized => {
+                self.has_met_unfinalized = true;
+                self.bring_in(id, numbers, visitor)?
+            }
+            found => self.explained(found)?,
+        };
+        self.engine.withdraw(clause, |db, unit, chain| visitor.derived_unit(db, unit, chain))?;
+        Ok(clause)
+    }
+
+    /// Proves the lemma that is being visited, see [`Engine::prove`].
+    #[inline]
+    pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
+        // Comparing the literals has left them in `self.lits`.
+        if !self.compares_lits {
+            self.load(lemma.lits);
+        }
+        self.engine.prove(lemma, &self.lits, advice, policy, proof)
+    }
+}
