@@ -42,12 +42,13 @@ mod verify;
 
 pub use base::{Cancel, Error, Progress, Result, Status};
 pub use emit::{Writer, clause_key};
-pub use jobs::{
-    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, streams,
-    strip, to_cnf,
+pub use io::Compression;
+pub use jobs::paths::{
+    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, strip,
+    to_cnf,
 };
-pub use options::typed::{Check, Compression, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
-pub use options::{OptionInfo, Options};
+pub use jobs::streams;
+pub use options::{Check, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, Strictness};
 pub use proof::{Place, Report, TagCost};
 
 #[cfg(doctest)]

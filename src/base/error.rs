@@ -146,12 +146,6 @@ impl Error {
         self
     }
 
-    /// `rename` gets each text that may name a file, and returns it with the names that the caller knows.
-    pub(crate) fn with_texts_renamed(mut self, rename: &dyn Fn(&str) -> String) -> Self {
-        (self.0.cause, self.0.file) = (rename(&self.0.cause), self.0.file.as_deref().map(rename));
-        self
-    }
-
     /// Names the clause at fault by its id. The id 0 stands for no clause.
     pub(crate) fn about(mut self, clause: impl Into<u64>) -> Self {
         self.0.clause = Some(clause.into()).filter(|&id| id != 0);

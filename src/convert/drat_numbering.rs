@@ -13,13 +13,13 @@ use super::absent::AbsentDeletions;
 use crate::base::{Buf, Error, Result, list};
 use crate::engine::{ByContent, ClauseDb, GrowingRoot, LitSet, NoHistory, OlderCopy, set_hash};
 use crate::options::Rules;
-use crate::proof::{Batch, ClauseId, Cnf, Lemma, Place, Report, Sink, Step};
+use crate::proof::{Batch, ClauseId, Cnf, Lemma, Place, Sink, Step};
 
 /// How many steps ahead of its use a clause is fetched into the cache. Its slot in the table is fetched twice as early.
 const PREFETCH_DISTANCE: usize = 6;
 
 #[derive(Default)]
-pub(crate) struct DratNumbering {
+pub(super) struct DratNumbering {
     db: ClauseDb<OlderCopy>,
     root: GrowingRoot,
     by_content: ByContent,
@@ -35,19 +35,14 @@ pub(crate) struct DratNumbering {
     hashes: Buf<u32>,
 
     ignores_deletions: bool,
-    refuses_absent_deletions: bool,
-    absent: AbsentDeletions,
-    ignored_deletions: u64,
+    pub refuses_absent_deletions: bool,
+    pub absent: AbsentDeletions,
+    pub ignored_deletions: u64,
 }
 
 impl DratNumbering {
     pub fn new(rules: Rules) -> Self {
         Self { ignores_deletions: rules.ignores_deletions, ..Self::default() }
-    }
-
-    /// Makes the deletion of a clause that is not there a failure, which DRAT itself allows.
-    pub fn refusing_absent_deletions(self, refuses: bool) -> Self {
-        Self { refuses_absent_deletions: refuses, ..self }
     }
 
     /// Introduces the clauses of the CNF under their LRAT ids, and then a unit clause for each assumption.
@@ -178,15 +173,5 @@ impl DratNumbering {
     pub fn finish(&mut self, sink: &mut impl Sink) -> Result<()> {
         self.end_if_refuted(Place::NOWHERE, sink)?;
         self.db.finalize(sink)
-    }
-
-    pub fn absent_deletions(&self) -> &AbsentDeletions {
-        &self.absent
-    }
-
-    /// Tells of the deletions so far that were not handed on.
-    pub fn report(&self, report: &mut Report) {
-        (report.absent_deletions, report.ignored_deletions) = (self.absent.count, self.ignored_deletions);
-        report.warnings.extend(self.absent.warning());
     }
 }

@@ -1,14 +1,16 @@
-//! A proof with ids that can be read in both directions, which is what the backward pass needs.
+//! Numbered steps that can be read in both directions, which is what the backward pass needs.
 //!
-//! FRAT is that already, and is read where it lies. Anything else is converted into a [`StepFile`].
+//! A FRAT file has such steps already, and is read where it lies. Any other proof is converted into a [`StepFile`].
 
+use super::absent::AbsentDeletions;
+use super::numbering::{Numbered, Steps, number};
+use super::restate_xors::RestatedXors;
 use super::step_file::{Direction, StepFile, StepFileWriter};
 use crate::base::{Monitor, Result};
-use crate::convert::{AbsentDeletions, PostponedDeletions, RestatedXors, ToFrat};
-use crate::format::{ProofFile, Reader, StoredProof};
+use crate::format::{Reader, StoredProof};
 use crate::io::{Fill, Stored};
-use crate::options::{Dialect, JobSettings};
-use crate::proof::{Batch, Cnf, Place, Report, Step};
+use crate::options::{Dialect, Settings};
+use crate::proof::{Batch, Place, Problem, Sink, Step};
 
 #[derive(Clone)]
 enum Storage {
@@ -19,86 +21,57 @@ enum Storage {
 #[derive(Clone)]
 pub(crate) struct NumberedProof {
     storage: Storage,
-    /// Set if a `DratNumbering` gave the ids.
-    absent_deletions: Option<AbsentDeletions>,
+    /// The number of steps, if the originals and the final steps were added by the numbering. No rule for ids can be
+    /// broken then, and no `f` step can be missing.
+    pub completed_steps: Option<u64>,
+    /// Whether the steps have the invariants of `drat_numbering.rs`, so that their literals need no checking.
+    pub is_numbered_drat: bool,
+    pub absent_deletions: AbsentDeletions,
 }
 
 impl From<StepFile> for NumberedProof {
     fn from(steps: StepFile) -> Self {
-        Self { storage: Storage::Converted(steps), absent_deletions: None }
+        Self::new(Storage::Converted(steps))
     }
-}
-
-/// Hands each batch to `convert`, and counts the steps in `report`.
-pub(crate) fn read_counting(
-    reader: Reader,
-    settings: &JobSettings,
-    monitor: &Monitor,
-    report: &mut Report,
-    mut convert: impl FnMut(&Batch) -> Result<()>,
-) -> Result<()> {
-    reader.batches(settings.overlaps_io, (monitor, "reading"), |batch| {
-        (0..batch.len()).for_each(|index| report.count(&batch.step(index)));
-        convert(batch).map(|()| true)
-    })
 }
 
 impl NumberedProof {
-    /// `report` gets the counts of the steps, if they have to be converted.
-    pub fn of_frat(file: ProofFile, settings: &JobSettings, monitor: &Monitor, report: &mut Report) -> Result<Self> {
-        if !settings.rules.ignores_deletions {
-            return Ok(Self {
-                storage: Storage::Frat(file.store(&settings.temporary, monitor)?),
-                absent_deletions: None,
-            });
-        }
-        let (name, mut postponed, mut steps) = (
-            file.name(),
-            PostponedDeletions::default(),
-            StepFileWriter::new(&settings.temporary, settings.overlaps_io)?,
-        );
-        read_counting(file.reader(), settings, monitor, report, |batch| postponed.take_all(batch, &mut steps))?;
-        report.ignored_deletions = postponed.len();
-        postponed.finish(&mut steps)?;
-        steps.finish(&name).map(Self::from)
+    fn new(storage: Storage) -> Self {
+        Self { storage, completed_steps: None, is_numbered_drat: false, absent_deletions: AbsentDeletions::default() }
     }
 
-    /// For DRAT and LRAT. `report` gets the counts of the proof's own steps.
-    pub fn of_other(
-        (reader, dialect): (Reader, Dialect),
-        formula: (&Cnf, &[i32]),
-        settings: &JobSettings,
-        monitor: &Monitor,
-        report: &mut Report,
-    ) -> Result<Self> {
-        let (name, mut steps) =
-            (reader.name().to_owned(), StepFileWriter::new(&settings.temporary, settings.overlaps_io)?);
-        let mut converter = ToFrat::begin(dialect, settings.rules, formula, &mut steps)?;
-        let read = read_counting(reader, settings, monitor, report, |batch| converter.take_all(batch, &mut steps));
-        converter.report(report);
-        read?;
-        converter.finish(&mut steps)?;
-        Ok(Self { absent_deletions: converter.absent_deletions().cloned(), ..steps.finish(&name)?.into() })
+    pub fn of_frat(frat: StoredProof) -> Self {
+        Self::new(Storage::Frat(frat))
     }
 
-    /// The same proof, in which each step that removes an XOR has that XOR's literals. `report` gets the counts of the
-    /// steps, unless they have been counted already.
-    pub(crate) fn with_restated_xors(
-        &self,
-        settings: &JobSettings,
+    /// Numbers the steps of `reader` into temporary storage. If the file has a fault, that is the `outcome` of the
+    /// second result, and the first result has the steps before the fault.
+    pub fn convert(
+        reader: Reader,
+        problem: &Problem,
+        settings: &Settings,
         monitor: &Monitor,
-        report: &mut Report,
-    ) -> Result<Self> {
-        let mut steps = StepFileWriter::new(&settings.temporary, settings.overlaps_io)?;
-        let (mut restated, mut counts) = (RestatedXors::default(), Report::default());
-        self.read_forward(monitor, |step, place| {
-            counts.count(&step);
-            restated.take(step, place, &mut steps).map(|()| true)
-        })?;
-        if !self.is_converted() {
-            report.absorb(counts);
+    ) -> Result<(Self, Numbered)> {
+        let (name, dialect) = (reader.name().to_owned(), reader.dialect());
+        let mut writer = StepFileWriter::new(&settings.resources)?;
+        let numbered = number(Steps::File(reader, "reading"), problem, settings, monitor, &mut writer);
+        if let Some(error) = numbered.outcome.as_ref().err().filter(|error| !error.blames_input()) {
+            return Err(error.clone());
         }
-        steps.finish(self.name()).map(Self::from)
+        let proof = Self {
+            completed_steps: (dialect != Dialect::Frat).then_some(writer.steps),
+            is_numbered_drat: !dialect.has_ids(),
+            absent_deletions: numbered.absent.clone(),
+            storage: Storage::Converted(writer.finish(&name)?),
+        };
+        Ok((proof, numbered))
+    }
+
+    /// A copy of the proof in which each step that removes an XOR has the literals of that XOR.
+    pub fn with_restated_xors(&self, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let (mut writer, mut restated) = (StepFileWriter::new(&settings.resources)?, RestatedXors::default());
+        self.read_forward(monitor, &mut |step: Step, place| restated.take(step, place, &mut writer))?;
+        writer.finish(self.name()).map(Self::from)
     }
 
     fn bytes(&self) -> &Stored {
@@ -108,47 +81,36 @@ impl NumberedProof {
         }
     }
 
-    pub(crate) fn name(&self) -> &str {
+    pub fn name(&self) -> &str {
         &self.bytes().name
     }
 
-    /// Its size, in the bytes that the `progress` of its batches counts.
-    pub(crate) fn len(&self) -> u64 {
+    /// The size of the proof, in the bytes that the `progress` of its batches counts.
+    pub fn len(&self) -> u64 {
         self.bytes().len()
     }
 
-    /// Whether its steps are not those of the user's file, which have been counted already.
-    pub(crate) fn is_converted(&self) -> bool {
+    /// Whether these steps differ from the steps in the user's file. The report has the counts of the latter.
+    pub fn is_converted(&self) -> bool {
         matches!(self.storage, Storage::Converted(_))
     }
 
-    /// Whether it has the invariants of a `DratNumbering`, so that the literals of its steps need no checking.
-    pub(crate) fn is_numbered_drat(&self) -> bool {
-        self.absent_deletions.is_some()
-    }
-
-    pub(crate) fn absent_deletions(&self) -> Option<&AbsentDeletions> {
-        self.absent_deletions.as_ref()
-    }
-
     /// Reads backward, from before the steps of a batch whose `progress` was `done`, or with 0 from the end.
-    pub(crate) fn backward(&self, done: u64) -> Fill<Batch> {
+    pub fn backward(&self, done: u64) -> Fill<Batch> {
         match &self.storage {
             Storage::Frat(frat) => frat.backward(done).into_fill(),
             Storage::Converted(steps) => steps.reader(Direction::Backward, done),
         }
     }
 
-    /// Hands `take` each step from the first on, with its place in the user's file, until it returns false.
-    pub fn read_forward(&self, monitor: &Monitor, mut take: impl FnMut(Step, Place) -> Result<bool>) -> Result<()> {
+    /// Hands `sink` each step from the first on, with its place in the user's file, while the sink wants more.
+    pub fn read_forward(&self, monitor: &Monitor, sink: &mut dyn Sink) -> Result<()> {
         let mut take_batch = |batch: &Batch, place_of: fn(&Batch, usize) -> Place| {
             for index in 0..batch.len() {
                 let place = place_of(batch, index);
-                if !take(batch.step(index), place).map_err(|error| error.at(place).in_file(self.name()))? {
-                    return Ok(false);
-                }
+                sink.take(batch.step(index), place).map_err(|error| error.at(place).in_file(self.name()))?;
             }
-            Ok(true)
+            Ok(sink.wants_more())
         };
         match &self.storage {
             Storage::Frat(frat) => {

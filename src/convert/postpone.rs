@@ -4,7 +4,7 @@
 //! a spare id first. Its deletion keeps its literals and its place, so a wrong one is still refused.
 
 use crate::base::{Buf, IdMap, Result};
-use crate::proof::{Batch, ClauseId, Lemma, Place, Sink, Step};
+use crate::proof::{ClauseId, Lemma, Place, Sink, Step};
 
 /// Far from the ids that solvers count up to, and from those that `Tracker` counts down from.
 const FIRST_SPARE_ID: u64 = 0x5555_5555_0000_0001;
@@ -18,7 +18,7 @@ struct Deletion {
 }
 
 #[derive(Default)]
-pub(crate) struct PostponedDeletions {
+pub(super) struct PostponedDeletions {
     deletions: Buf<Deletion>,
     /// For the id of each clause that is kept: its index in `deletions`.
     kept: IdMap<usize>,
@@ -28,10 +28,6 @@ pub(crate) struct PostponedDeletions {
 impl PostponedDeletions {
     pub fn len(&self) -> u64 {
         self.deletions.len() as u64
-    }
-
-    pub fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
-        batch.feed(&mut |step: Step, place| self.take(step, place, sink))
     }
 
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
@@ -81,7 +77,7 @@ impl PostponedDeletions {
         sink.take(Step::Relocate(&[[id.hint(), spare.hint()]]), place)
     }
 
-    pub fn finish(self, sink: &mut impl Sink) -> Result<()> {
+    pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
         self.deletions.iter().try_for_each(|&Deletion { id, ref lits, place }| {
             let ids = [id.hint()];
             let step = lits.as_ref().map_or(Step::DeleteIds(&ids), |lits| Step::Delete(id, lits));

@@ -8,7 +8,7 @@ use crate::proof::{Place, Sink, Step, XorKind};
 
 /// It holds the live XORs, and no clauses.
 #[derive(Default)]
-pub(crate) struct RestatedXors(Engine<()>);
+pub(super) struct RestatedXors(Engine<()>);
 
 impl RestatedXors {
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {

@@ -5,7 +5,7 @@
 
 use crate::base::{Buf, Result};
 use crate::io::{Consumer, Fill, Scratch, Stored, WriteBehind};
-use crate::options::Temporary;
+use crate::options::Resources;
 use crate::proof::{Batch, Place, Sink, Step};
 
 const SIZE_BYTES: usize = size_of::<u64>();
@@ -32,15 +32,17 @@ impl Consumer for BatchWriter {
 pub(crate) struct StepFileWriter {
     batch: Batch,
     writer: WriteBehind<BatchWriter>,
+    /// How many steps it has taken.
+    pub steps: u64,
 }
 
 impl StepFileWriter {
     const BATCH_BYTES: usize = 96 << 10;
 
-    pub fn new(temporary: &Temporary, has_thread: bool) -> Result<Self> {
-        let writer = BatchWriter { scratch: Scratch::new(temporary)?, bytes: Buf::new() };
-        let depth = if has_thread { 3 } else { 0 };
-        Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)? })
+    pub fn new(resources: &Resources) -> Result<Self> {
+        let writer = BatchWriter { scratch: Scratch::new(&resources.temporary)?, bytes: Buf::new() };
+        let depth = if resources.overlaps_io() { 3 } else { 0 };
+        Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)?, steps: 0 })
     }
 
     /// `name` is what messages call the proof.
@@ -54,13 +56,14 @@ impl Sink for StepFileWriter {
     /// A batch has one kind of place, but these steps may come from text and from binary files. So each is packed.
     #[inline(always)]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
+        self.steps += 1;
         self.batch.push(step, place.pack());
         if self.batch.bytes() >= Self::BATCH_BYTES { self.writer.send(&mut self.batch) } else { Ok(()) }
     }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Direction {
+pub(crate) enum Direction {
     Forward,
     Backward,
 }
@@ -79,7 +82,7 @@ impl StepFile {
     }
 
     /// Reads the batches in this direction, leaving out the first `done` bytes.
-    pub(super) fn reader(&self, direction: Direction, mut done: u64) -> Fill<Batch> {
+    pub fn reader(&self, direction: Direction, mut done: u64) -> Fill<Batch> {
         let (mut reader, len, mut bytes) = (self.0.reader(), self.0.len(), Buf::new());
         Box::new(move |batch| {
             if done == len {

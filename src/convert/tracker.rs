@@ -101,3 +101,10 @@ impl Tracker {
         self.engine.finalize(sink)
     }
 }
+
+/// Hands `frat` the steps that `write` gives, with the literals of each deletion and with the final steps.
+pub(crate) fn track(frat: &mut impl Sink, write: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
+    let mut tracker = Tracker::default();
+    write(&mut |step: Step, place| tracker.take(step, place, frat))?;
+    tracker.finish(frat)
+}

@@ -3,8 +3,8 @@
 //! It runs on the writer's thread, if there is one. A step goes this way, and each stage is optional:
 //!
 //! ```text
-//! Repeats -> DratNumbering -+-> Tracker -> ProofWriter
-//!                           +-> PostponedDeletions -> ForwardChecker -> LratStream or LidrupStream
+//! Repeats -> Numbering, which gives ids -+-> Tracker -> ProofWriter
+//!                                        +-> Numbering, for `deletions` -> ForwardChecker -> LratStream or LidrupStream
 //! ```
 
 use std::ops::Range;
@@ -12,13 +12,14 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::formula::OwnFormula;
 use super::holders::Holders;
-use crate::base::{Error, Monitor, Result, Status, check_budget};
-use crate::convert::{AbsentDeletions, DratNumbering, PostponedDeletions, Repeats, Tracker};
+use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget};
+use crate::convert::{AbsentDeletions, Numbering, Repeats, Tracker};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter};
-use crate::io::{Consumer, Output, Written};
-use crate::options::{Check, Strictness, WriterSettings};
+use crate::io::{Consumer, Output, Target, Written};
+use crate::options::{Check, Dialect, Settings, Strictness};
 use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
+use crate::verify::Verdict;
 use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, WantedHistory};
 
 #[derive(Default)]
@@ -32,7 +33,8 @@ pub(super) struct Block {
 struct Destinations {
     tracker: Option<Tracker>,
     file: Option<ProofWriter>,
-    postponed: Option<PostponedDeletions>,
+    /// The file gets the deletions as they are, but the checker gets them as the option `deletions` says.
+    for_checker: Numbering,
     checker: Option<ForwardChecker>,
     /// The ids that the numbering gave to the unit clauses of the assumptions. Their steps are left out.
     /// As originals they would be a part of the formula, for whoever reads the file without a CNF.
@@ -51,12 +53,7 @@ impl Sink for Destinations {
             (Some(file), None) => file.write(step),
             (None, _) => Ok(()),
         };
-        let checked = match (&mut self.checker, &mut self.postponed) {
-            (Some(checker), Some(postponed)) => postponed.take(step, place, checker),
-            (Some(checker), None) => checker.take(step, place),
-            (None, _) => Ok(()),
-        };
-        checked.and(written)
+        self.checker.as_mut().map_or(Ok(()), |checker| self.for_checker.take(step, place, checker)).and(written)
     }
 }
 
@@ -66,8 +63,8 @@ pub(crate) struct Ended {
     /// Its bytes, if they can be read back.
     pub proof: Option<Written>,
     pub formula: Option<OwnFormula>,
-    /// The report of the check, if every step was checked.
-    pub checked: Option<Report>,
+    /// The counts and the verdict of the check, if every step was checked.
+    pub checked: Option<(Report, Verdict)>,
     /// What only the writer knows, since the deletions that it counts are not in the file.
     pub noticed: Report,
     pub absent: AbsentDeletions,
@@ -88,13 +85,14 @@ impl FlushedReport {
 }
 
 pub(super) struct Backend {
-    settings: WriterSettings,
+    settings: Settings,
+    cancel: Cancel,
     formula: Option<OwnFormula>,
     repeats: Repeats,
     pub holders: Holders,
     has_steps_without_ids: bool,
     /// It is made at the first step without an id, if anything needs ids.
-    numbering: Option<DratNumbering>,
+    numbering: Option<Numbering>,
     /// Why no model may be logged, if the originals were copied from a CNF that may have lost clauses. The log would not
     /// show that loss to whoever checks it later.
     doubt_of_models: Option<Error>,
@@ -106,28 +104,26 @@ pub(super) struct Backend {
 
 impl Backend {
     /// `open` makes the proof's file, once nothing else can fail.
-    pub fn new(settings: &WriterSettings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
-        let mut formula = settings.cnf_path.as_deref().map(OwnFormula::new);
+    pub fn new(settings: &Settings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
+        let mut formula = settings.cnf.as_ref().map(OwnFormula::new);
         let checks = settings.check != Check::Off;
         let mut checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
-        let mut file = settings
-            .writes_proof
-            .then(|| ProofWriter::new(open()?, settings.writing.proof_format, false))
-            .transpose()?;
+        let mut file = settings.writes_proof.then(|| ProofWriter::new(open()?, settings.proof_format)).transpose()?;
         if let Some(checker) = &mut checker
-            && let Some(file) = file.take_if(|_| settings.writing.proof_format.is_lidrup())
+            && let Some(file) = file.take_if(|_| settings.proof_format.is_lidrup())
         {
             checker.log_to(LidrupStream::new(file));
         }
         let destinations = Destinations {
             tracker: (settings.tracks && file.is_some()).then(Tracker::default),
             file,
-            postponed: settings.rules.ignores_deletions.then(PostponedDeletions::default),
+            for_checker: Numbering::new(Dialect::Frat, settings.rules),
             checker,
             assumption_ids: 0..0,
         };
         Ok(Self {
             settings: settings.clone(),
+            cancel: monitor.cancel.clone(),
             formula,
             repeats: Repeats::default(),
             holders: Holders::default(),
@@ -173,7 +169,7 @@ impl Backend {
     #[cold]
     fn start_numbering(&mut self, first: Step) -> Result<()> {
         let settings = &self.settings;
-        let needs_ids = settings.writing.proof_format.is_frat() || self.destinations.checker.is_some();
+        let needs_ids = settings.proof_format.is_frat() || self.destinations.checker.is_some();
         let knows_formula = self.formula.is_some() || first.original().is_some();
         let is_strict = settings.rules.strictness > Strictness::Lenient;
         if needs_ids && !knows_formula {
@@ -183,7 +179,7 @@ impl Backend {
             return Ok(());
         }
         // The caller's progress callback must not run on this thread.
-        let monitor = Monitor::new(settings.cancel.clone(), None);
+        let monitor = Monitor::new(self.cancel.clone(), None);
         let file = self.formula.as_mut().map(|formula| formula.read(false, &monitor)).transpose()?;
         self.noticed.warnings.extend(monitor.take_warnings());
         let cnf = file.map(|file| file.cnf).unwrap_or_default();
@@ -193,7 +189,10 @@ impl Backend {
         self.doubt_of_models = cnf.allow_models(settings.rules.is_relaxed).err();
         let first_assumption = cnf.len() as u64 + 1;
         self.destinations.assumption_ids = first_assumption..first_assumption + settings.assumptions.len() as u64;
-        let numbering = self.numbering.insert(DratNumbering::new(settings.rules).refusing_absent_deletions(is_strict));
+        let numbering = self.numbering.insert(Numbering::new(Dialect::Drat, settings.rules));
+        if is_strict {
+            numbering.refuse_absent_deletions();
+        }
         numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)
     }
 
@@ -219,9 +218,9 @@ impl Backend {
     fn flush(&mut self) -> Result<()> {
         let Destinations { file, checker, .. } = &mut self.destinations;
         if let Some(checker) = checker {
-            let mut report = Report { verified: u64::from(checker.has_conclusion()), ..checker.report().clone() };
-            self.numbering.iter().for_each(|numbering| numbering.report(&mut report));
-            self.flushed_report.set(report);
+            let mut report = checker.report().clone();
+            self.numbering.iter().for_each(|numbering| report.absorb(numbering.report()));
+            self.flushed_report.set(report.with_verdict(&checker.verdict()));
         }
         let lidrup = checker.as_mut().and_then(|checker| checker.lidrup().as_mut());
         file.as_mut().or(lidrup.map(LidrupStream::writer)).map_or(Ok(()), ProofWriter::flush)
@@ -232,10 +231,10 @@ impl Backend {
         let (mut absent, mut numbered) = (AbsentDeletions::default(), Ok(()));
         if let Some(mut numbering) = self.numbering.take() {
             numbered = numbering.finish(&mut self.destinations);
-            numbering.report(&mut self.noticed);
-            absent = numbering.absent_deletions().clone();
+            self.noticed.absorb(numbering.report());
+            absent = numbering.absent_deletions();
         }
-        let Destinations { tracker, mut file, postponed, mut checker, .. } = self.destinations;
+        let Destinations { tracker, mut file, for_checker, mut checker, .. } = self.destinations;
         if let (Some(tracker), Some(file)) = (tracker, &mut file) {
             tracker.finish(file)?;
         }
@@ -244,47 +243,41 @@ impl Backend {
             lidrup.into_writer().finish()?;
         }
         numbered?;
-        let finish = |checker| finish_checker(checker, postponed, &self.settings);
+        let finish = |checker| finish_checker((for_checker, checker), &self.settings, &self.cancel);
         let checked = checker.filter(|_| is_whole).map(finish).transpose()?;
         Ok(Ended { proof, formula: self.formula, checked, noticed: self.noticed, absent })
     }
 }
 
-fn start_checker(
-    settings: &WriterSettings,
-    formula: Option<&mut OwnFormula>,
-    monitor: &Monitor,
-) -> Result<ForwardChecker> {
+fn start_checker(settings: &Settings, formula: Option<&mut OwnFormula>, monitor: &Monitor) -> Result<ForwardChecker> {
     let cnf = formula.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
     let problem = Problem::new(cnf, &settings.assumptions);
     let mut checker =
-        ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &settings.cancel);
+        ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &monitor.cancel);
+    checker.collect_core();
     if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {
-        let output = outputs::create(path, Holds::Lrat, settings.writing.compression, &settings.cancel)?;
-        let mut writer = LratWriter::new(output, settings.writing.lrat_encoding, cnf.len(), false)?;
-        writer.use_lsr_letters(settings.is_named_sr);
+        let output = outputs::create(&Target::Path(path.clone()), Holds::Lrat, settings.compression, &monitor.cancel)?;
+        let mut writer = LratWriter::new(output, settings.lrat_form, cnf.len(), false)?;
+        writer.use_lsr_letters(settings.reading.format.is_sr);
         checker.stream_to(LratStream::new(writer, &problem));
     }
     Ok(checker)
 }
 
-/// For a checker that has refused no step. It publishes the streamed LRAT, if that is a refutation.
+/// For a checker that has refused no step. This publishes the streamed LRAT, if that LRAT is a refutation.
 fn finish_checker(
-    mut checker: ForwardChecker,
-    postponed: Option<PostponedDeletions>,
-    settings: &WriterSettings,
-) -> Result<Report> {
-    let ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
-    postponed.map_or(Ok(()), |postponed| postponed.finish(&mut checker))?;
-    if !settings.tracks && !settings.writing.proof_format.is_lidrup() {
+    (mut numbering, mut checker): (Numbering, ForwardChecker),
+    settings: &Settings,
+    cancel: &Cancel,
+) -> Result<(Report, Verdict)> {
+    numbering.finish(&mut checker)?;
+    if !settings.tracks && !settings.proof_format.is_lidrup() {
         checker.expect_finalized()?;
     }
-    let is_verified = checker.has_conclusion();
-    let (report, lrat) = checker.finish();
-    if let Some(lrat) = lrat.filter(|_| is_verified) {
-        lrat.finish(&settings.cancel)?.publish()?;
-    }
-    Ok(Report { verified: u64::from(is_verified), ignored_deletions, ..report })
+    checker.take_lrat().map_or(Ok(()), |lrat| lrat.publish(cancel))?;
+    let (verdict, mut report) = (checker.verdict(), checker.finish());
+    report.absorb(numbering.report());
+    Ok((report, verdict))
 }
 
 impl Consumer for Backend {

@@ -185,7 +185,7 @@ impl Writer {
 
     /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.
     pub fn replace(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
-        if !self.tracks {
+        if !self.opening.settings.tracks {
             return self.untracked("replacing a clause");
         }
         self.clause(Clause { hints, ..Clause::new(Kind::Replace, Some(id), lits) })
@@ -199,7 +199,7 @@ impl Writer {
 
     /// Deletes a clause by its id alone. Needs `track`.
     pub fn delete_id(&mut self, id: u64) -> Result<()> {
-        if self.tracks { self.ids(Kind::DeleteIds, &[id]) } else { self.untracked("deleting by id") }
+        if self.opening.settings.tracks { self.ids(Kind::DeleteIds, &[id]) } else { self.untracked("deleting by id") }
     }
 
     /// Moves clauses from the first id of each pair to the second, all at once.

@@ -14,8 +14,10 @@ mod xors;
 use std::ops::Range;
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use backend::{Backend, Block, Ended, FlushedReport};
+pub(crate) use backend::Ended;
+use backend::{Backend, Block, FlushedReport};
 pub use calls::clause_key;
 pub(crate) use formula::OwnFormula;
 
@@ -25,8 +27,8 @@ use threads::{Call, Lane};
 use crate::base::{Budget, Error, Result, guard};
 use crate::format::outputs::{self, Holds};
 use crate::io::os::{BlockedSignals, Process};
-use crate::io::{Appears, Backlog, Output, Thread, WriteBehind};
-use crate::options::{Check, Options, WriterSettings};
+use crate::io::{Appears, Backlog, Output, Target, Thread, WriteBehind, paths};
+use crate::options::{Check, Options, Settings};
 use crate::proof::{Batch, Parts, Place};
 
 /// A comment that makes the backend panic.
@@ -55,7 +57,6 @@ pub struct Writer {
     steps: u64,
     /// Whether the steps so far had ids.
     has_ids: Option<bool>,
-    tracks: bool,
     /// It is there if the writer checks.
     flushed_report: Option<FlushedReport>,
     process: Process,
@@ -69,17 +70,45 @@ pub struct Writer {
     last_id: u64,
     reserved_ids: Range<u64>,
     budget: Budget,
-    /// They are kept for the job that may follow the close.
-    options: Options,
-    path: Option<PathBuf>,
+    opening: Arc<Opening>,
 }
 
-/// What is left of a writer.
-pub(crate) struct Closed {
+/// What a writer was opened with. All writers of one proof share it.
+#[derive(Default)]
+pub(crate) struct Opening {
     pub options: Options,
-    pub settings: WriterSettings,
-    pub path: Option<PathBuf>,
-    pub ended: Ended,
+    pub settings: Settings,
+    /// The paths of the proof and of the streamed LRAT. They are absolute, since the solver may change its folder.
+    pub proof_path: Option<PathBuf>,
+    pub lrat_path: Option<PathBuf>,
+}
+
+impl Opening {
+    /// Refuses options that make no sense together.
+    fn new(proof_path: Option<&Path>, options: &Options) -> Result<Self> {
+        let mut settings = options.resolve(|option| option.applies_to("writer"));
+        // LIDRUP has only RUP lemmas, and each needs right hints. So such a writer checks, and logs the hints that it finds.
+        let (is_lidrup, streams_lrat) = (settings.proof_format.is_lidrup(), settings.lrat_path.is_some());
+        if is_lidrup && settings.check == Check::Off {
+            settings.check = Check::Background;
+        }
+        settings.rules.rup_only |= is_lidrup;
+        settings.has_thread &= settings.check != Check::Sync;
+        let cause = if is_lidrup && (streams_lrat || !settings.assumptions.is_empty()) {
+            "the proof-format `lidrup` does not go with the options `lrat` and `assumptions`"
+        } else if streams_lrat && (settings.check == Check::Off || settings.cnf.is_none()) {
+            "the option `lrat` needs the options `check` and `cnf`"
+        } else if streams_lrat && options.resolve(|_| true).writes_plain_lrat {
+            "the streamed `lrat` cannot be made `plain`; elaborate at close instead"
+        } else if !settings.writes_proof && settings.check == Check::Off {
+            "the proof-format `none` needs the option `check`"
+        } else {
+            let (proof_path, lrat_path) =
+                (proof_path.map(paths::lasting), settings.lrat_path.as_deref().map(paths::lasting));
+            return Ok(Self { options: options.clone(), settings, proof_path, lrat_path });
+        };
+        Err(Error::misuse(cause))
+    }
 }
 
 impl Writer {
@@ -89,42 +118,29 @@ impl Writer {
 
     /// Streams the proof into `path`, or without one into a private temporary file.
     pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
-        let open = |settings: &WriterSettings| {
-            let compression = settings.writing.compression;
-            match path {
-                Some(path) => {
-                    Output::create(path, Appears::AsWritten, Output::level(path, compression)?, &settings.cancel)
-                }
-                None => Output::scratch(&settings.temporary, compression.level_without_name()),
-            }
-        };
-        Self::start(path, options, open).opened()
+        Self::start(path, path.map(Target::from), options)
     }
 
     /// Streams the proof into a duplicate of `descriptor`, which stays the caller's.
     pub fn open_fd(descriptor: RawFd, options: &Options) -> Result<Self> {
         // The path only serves to keep other outputs away from this file.
-        let path = PathBuf::from(format!("/dev/fd/{descriptor}"));
-        let open = |settings: &WriterSettings| {
-            Output::of_descriptor(descriptor, settings.writing.compression.level_without_name(), &settings.cancel)
-        };
-        Self::start(Some(&path), options, open).opened()
+        let (path, name) = (PathBuf::from(format!("/dev/fd/{descriptor}")), format!("file descriptor {descriptor}"));
+        Self::start(Some(&path), Some(Target::Descriptor { descriptor, name }), options)
     }
 
     /// A writer that does nothing but return `failure`.
     pub(crate) fn failed(failure: Error) -> Self {
-        let mut writer = Self::idle(None, &Options::new());
+        let mut writer = Self::idle(Arc::default(), Budget::default());
         writer.failure = Some(failure);
         writer
     }
 
-    fn idle(path: Option<&Path>, options: &Options) -> Self {
+    fn idle(opening: Arc<Opening>, budget: Budget) -> Self {
         Self {
             block: Block::default(),
             limit: 0,
             steps: 0,
             has_ids: None,
-            tracks: false,
             flushed_report: None,
             process: Process::current(),
             failure: None,
@@ -134,32 +150,34 @@ impl Writer {
             shared: SharedProof::default(),
             last_id: 0,
             reserved_ids: 0..0,
-            budget: options.budget(),
-            options: options.clone(),
-            path: path.map(Path::to_owned),
+            budget,
+            opening,
         }
     }
 
-    fn start(path: Option<&Path>, options: &Options, open: impl FnOnce(&WriterSettings) -> Result<Output>) -> Self {
-        let mut writer = Self::idle(path, options);
-        let _ = writer.guarded(|writer| {
-            let settings = options.writer_settings()?;
-            let outputs =
-                [(path.filter(|_| settings.writes_proof), Holds::Proof), (settings.lrat_path.as_deref(), Holds::Lrat)];
-            outputs::protect(&[settings.cnf_path.as_deref()], &outputs)?;
-            let backend = Backend::new(&settings, &options.monitor(), || open(&settings))?;
+    fn start(path: Option<&Path>, target: Option<Target>, options: &Options) -> Result<Self> {
+        let opening = Arc::new(Opening::new(path, options)?);
+        let (settings, monitor) = (&opening.settings, options.monitor());
+        let open = || match &target {
+            Some(target) => Output::create(target, Appears::AsWritten, settings.compression, &monitor.cancel),
+            None => Output::scratch(&settings.resources.temporary, settings.compression),
+        };
+        let mut writer = Self::idle(Arc::clone(&opening), Budget::new(settings.resources.memory_limit));
+        writer.guarded(|writer| {
+            let [proof, lrat] =
+                [path.filter(|_| settings.writes_proof), settings.lrat_path.as_deref()].map(|it| it.map(Target::from));
+            outputs::protect(
+                &[settings.cnf.as_ref()],
+                &[(proof.as_ref(), Holds::Proof), (lrat.as_ref(), Holds::Lrat)],
+            )?;
+            let backend = Backend::new(settings, &monitor, open)?;
             writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report());
             writer.backend =
                 Some(WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?);
             writer.limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
-            writer.tracks = settings.tracks;
             Ok(())
-        });
-        writer
-    }
-
-    fn opened(mut self) -> Result<Self> {
-        self.failure.take().map_or(Ok(self), Err)
+        })?;
+        Ok(writer)
     }
 
     /// Runs the part of a call that may allocate, block or fail, and makes its failure sticky.
@@ -272,23 +290,21 @@ impl Writer {
         if self.is_of_thread() {
             return self.end().map(drop);
         }
-        let Closed { settings, ended, .. } = self.finish()?;
-        match ended.checked.filter(|report| report.verified == 0 && settings.lrat_path.is_some()) {
-            Some(report) => Err(Error::no_refutation(&settings.assumptions).with_report(report)),
+        let (opening, ended) = self.finish()?;
+        match ended.checked.filter(|(_, verdict)| verdict.is_none() && opening.lrat_path.is_some()) {
+            Some((report, _)) => Err(Error::no_refutation(&opening.settings.assumptions).with_report(report)),
             None => Ok(()),
         }
     }
 
-    pub(crate) fn finish(mut self) -> Result<Closed> {
+    pub(crate) fn finish(mut self) -> Result<(Arc<Opening>, Ended)> {
         let is_of_thread = self.is_of_thread();
         let ended = self.end()?;
         if is_of_thread {
-            return Err(Error::misuse(
-                "this is a thread's writer, which is now closed; only the first writer ends the proof",
-            ));
+            let cause = "this is a thread's writer, which is now closed; only the first writer ends the proof";
+            return Err(Error::misuse(cause));
         }
-        let (settings, options) = (self.options.writer_settings()?, std::mem::take(&mut self.options));
-        Ok(Closed { options, settings, path: self.path.take(), ended })
+        Ok((Arc::clone(&self.opening), ended))
     }
 
     fn end(&mut self) -> Result<Ended> {

@@ -58,11 +58,11 @@ impl Writer {
             Error::misuse("the hints of an answer must be ids, from 1 to 2^63-1")
         } else if !hints.is_empty() && self.has_ids() == Some(false) {
             Error::misuse("an answer can have hints only if the clauses have ids")
-        } else if !self.options.assumptions().is_empty() {
+        } else if !self.opening.settings.assumptions.is_empty() {
             Error::misuse("a writer with the option `assumptions` takes no queries, since its lemmas may rest on those")
         } else {
             // The backend then takes the originals from the CNF, as it does for a solver without ids.
-            if step.answer().is_some() && self.options.cnf_path().is_some() {
+            if step.answer().is_some() && self.opening.settings.cnf.is_some() {
                 self.agrees_on_ids(false);
             }
             return self.append(lits.len(), hints.len(), |batch, place| batch.push(step, place));

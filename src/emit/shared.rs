@@ -2,14 +2,13 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::Writer;
 use super::backend::{Ended, FlushedReport};
 use super::calls::{bad_id, is_id, mixed_ids};
 use super::threads::{Call, Hub, Lane};
+use super::{Opening, Writer};
 use crate::base::{Budget, Error, Result, guard};
 use crate::io::WriteBehind;
 use crate::io::os::Process;
-use crate::options::Options;
 use crate::proof::ClauseId;
 
 /// A thread sets this many ids aside at a time.
@@ -18,9 +17,8 @@ const ID_BLOCK: u64 = 1024;
 /// All that it takes to open one more writer of a proof.
 struct Sharing {
     hub: Arc<Hub>,
-    options: Options,
+    opening: Arc<Opening>,
     budget: Budget,
-    tracks: bool,
     flushed_report: Option<FlushedReport>,
     process: Process,
 }
@@ -35,13 +33,13 @@ pub(crate) struct SharedProof(Arc<OnceLock<Sharing>>);
 impl SharedProof {
     /// Returns nothing while it is empty.
     pub fn open_writer(&self) -> Option<Result<Writer>> {
-        let Sharing { hub, options, budget, tracks, flushed_report, process } = self.0.get()?;
+        let Sharing { hub, opening, budget, flushed_report, process } = self.0.get()?;
         let lane = process
             .expect_current()
             .and_then(|()| guard(budget.clone(), || hub.open_lane()).map_err(|error| hub.fail(error)));
         Some(lane.map(|lane| {
-            let mut writer = Writer::idle(None, options);
-            (writer.budget, writer.tracks, writer.flushed_report) = (budget.clone(), *tracks, flushed_report.clone());
+            let mut writer = Writer::idle(Arc::clone(opening), budget.clone());
+            writer.flushed_report = flushed_report.clone();
             (writer.lane, writer.shared) = (Some(lane), self.clone());
             writer
         }))
@@ -133,9 +131,8 @@ impl Writer {
             let (lane, thread) = Hub::start(backend.finish()?, (self.steps, self.last_id), self.has_ids, has_thread)?;
             self.shared.0.get_or_init(|| Sharing {
                 hub: Arc::clone(&lane.hub),
-                options: self.options.clone(),
+                opening: Arc::clone(&self.opening),
                 budget: self.budget.clone(),
-                tracks: self.tracks,
                 flushed_report: self.flushed_report.clone(),
                 process: Process::current(),
             });

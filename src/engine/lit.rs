@@ -129,6 +129,13 @@ impl Default for Variables {
 }
 
 impl Variables {
+    /// Numbers the variables of these literals first, as an engine does with its assumptions.
+    pub fn beginning_with(numbers: &[i32]) -> Self {
+        let mut variables = Self::default();
+        numbers.iter().for_each(|&number| _ = variables.lit(number));
+        variables
+    }
+
     /// How many variables there are, variable 0 included.
     #[inline]
     pub fn len(&self) -> usize {

@@ -45,7 +45,6 @@ use backoff::Backoff;
 use db::Flag;
 pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
 pub(crate) use growing_root::GrowingRoot;
-pub(crate) use hints::NumberedChains;
 use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
@@ -98,7 +97,13 @@ impl<Data> Default for Engine<Data> {
 impl<Data> Engine<Data> {
     /// The clauses of `late_originals` are candidates of every RAT and PR step, without being live.
     pub fn new(assumptions: &[i32], late_originals: Option<Arc<Cnf>>) -> Self {
+        Self::with_variables(Variables::default(), assumptions, late_originals)
+    }
+
+    /// For literals that have been translated already. Their `variables` must begin with those of the assumptions.
+    pub fn with_variables(variables: Variables, assumptions: &[i32], late_originals: Option<Arc<Cnf>>) -> Self {
         let mut db = ClauseDb::default();
+        db.variables = variables;
         let assumptions = Assumptions::new(&mut db.variables, assumptions);
         Self {
             hint_checker: HintChecker::new(&db.variables, assumptions.lits()),

@@ -82,6 +82,23 @@ impl<Data> Engine<Data> {
         self.find_hints(lemma, advice, policy, proof).map_err(|obstacle| Refusal { hint_fault, obstacle })
     }
 
+    /// Whether a lemma holds by these hints as they are, which name live clauses directly. Nothing is repaired or
+    /// searched for. A lemma without groups is tried as a RAT step on its first literal only if it `may_be_rat`.
+    #[inline]
+    pub fn follow_hints(
+        &mut self,
+        lits: &[Lit],
+        hints: impl ExactSizeIterator<Item = ClauseRef>,
+        may_be_rat: bool,
+        policy: Policy,
+        proof: &mut Proof,
+    ) -> bool {
+        proof.lits.assign(lits);
+        self.hints.clear();
+        self.hints.extend(hints);
+        self.prove_by_hints(None, may_be_rat, policy, proof).is_ok()
+    }
+
     /// The ways for a lemma whose own hints are missing or wrong. Those are still in `self.hints`.
     #[inline]
     fn find_hints(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Obstacle> {

@@ -13,8 +13,8 @@ use super::reader::{Reader, accept_cut};
 use super::window::Window;
 use super::{frat, lrat};
 use crate::base::{Buf, Cancel, Error, Monitor, Result};
-use crate::io::{Fill, Input, Scratch, Stored, StoredReader};
-use crate::options::{Dialect, Temporary};
+use crate::io::{Fill, Input, Scratch, Stored, StoredReader, Temporary};
+use crate::options::Dialect;
 use crate::proof::Batch;
 
 /// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.

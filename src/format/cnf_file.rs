@@ -1,12 +1,11 @@
 //! Opening a formula, and refusing a file that is something else or only the rest of one.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::dimacs;
 use super::recognition::{Content, Recognition};
 use crate::base::{Error, Monitor, Result};
-use crate::io::{Input, Past, Source};
+use crate::io::{Input, Past, Source, paths};
 use crate::options::{Dialect, Encoding, Format};
 use crate::proof::Cnf;
 
@@ -28,10 +27,9 @@ pub(crate) enum Readers {
 
 /// What is left in a pipe that somebody has read from is not the formula: its first clause may be a
 /// part of one. Only a header shows that nothing is missing at the start.
-pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Result<CnfFile> {
-    let source = Source::open(path)?;
-    let past = source.past();
+pub(crate) fn read_cnf(source: &Source, readers: Readers, monitor: &Monitor) -> Result<CnfFile> {
     let mut input = Input::new(source, &monitor.cancel)?;
+    let past = input.past();
     let content = Recognition::of(&mut input, Format::default())?.content();
     let may_be_cnf = match content {
         Content::Cnf | Content::Unknown => true,
@@ -43,7 +41,7 @@ pub(crate) fn read_cnf(path: &Path, readers: Readers, monitor: &Monitor) -> Resu
         return Err(content.misplaced("a CNF", &input.name));
     }
     let name = input.name.clone();
-    let is_spent = input.seekable().is_none() && (past != Past::Unread || path == Path::new("-"));
+    let is_spent = input.seekable().is_none() && (past != Past::Unread || source.path().is_some_and(paths::is_dash));
     let (cnf, has_header) = dimacs::read(input, monitor).map_err(|error| {
         let may_be_other_format = content != Content::Cnf && error.blames_input();
         if may_be_other_format { error.note("a CNF belongs here, and this file has no `p cnf` header") } else { error }

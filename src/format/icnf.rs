@@ -101,7 +101,7 @@ pub(crate) struct IcnfReader {
 }
 
 impl IcnfReader {
-    pub fn new(source: Source, cancel: &Cancel) -> Result<Self> {
+    pub fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
         let mut input = Input::new(source, cancel)?;
         let found = Recognition::of(&mut input, Format::default())?;
         // Without a header, an ICNF reads as a log.

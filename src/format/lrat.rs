@@ -9,7 +9,7 @@ use super::lsr::{LSR_ADDITION, LSR_DELETION, Letters};
 use super::xlrup;
 use crate::base::{Buf, Result};
 use crate::io::{Output, Stream};
-use crate::options::Encoding;
+use crate::options::{Encoding, LratForm};
 use crate::proof::{Batch, ClauseId, Justification, Kind, Lemma, Step, XorStep};
 
 #[inline]
@@ -121,15 +121,17 @@ pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
 pub(crate) struct LratWriter {
     stream: Stream,
     pub encoding: Encoding,
+    has_comments: bool,
     last: ClauseId,
     last_token: Token,
     letters: Letters,
 }
 
 impl LratWriter {
-    pub fn new(output: Output, encoding: Encoding, cnf_clauses: usize, threaded: bool) -> Result<Self> {
+    pub fn new(output: Output, form: LratForm, cnf_clauses: usize, threaded: bool) -> Result<Self> {
+        let (LratForm { encoding, has_comments }, stream) = (form, Stream::new(output, threaded)?);
         let (last, last_token) = (ClauseId(cnf_clauses as u64), Token::new(encoding, cnf_clauses as i64));
-        Ok(Self { stream: Stream::new(output, threaded)?, encoding, last, last_token, letters: Letters::default() })
+        Ok(Self { stream, encoding, has_comments, last, last_token, letters: Letters::default() })
     }
 
     /// Has binary steps begin as lsr-check wants them to. The first SR step does so too.
@@ -221,9 +223,9 @@ impl LratWriter {
         }
     }
 
-    /// Binary LRAT has no comments.
+    /// Does nothing unless the form has comments, which binary LRAT never has.
     pub fn comment(&mut self, text: &[u8]) -> Result<()> {
-        if self.encoding == Encoding::Text {
+        if self.has_comments && self.encoding == Encoding::Text {
             Encoder::new(&mut self.stream.bytes, self.encoding).comment(text, b"\n");
         }
         self.stream.flush_if_full()

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use super::recognition::{Content, Recognition};
 use crate::base::{Cancel, Error, Result};
-use crate::io::{Appears, Input, Output, Source, paths};
-use crate::options::{Compression, Dialect, Format};
+use crate::io::{Appears, Compression, Input, Output, Source, Target, paths};
+use crate::options::{Dialect, Format};
 
 /// What an output will hold.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -22,15 +22,16 @@ pub(crate) enum Holds {
 }
 
 /// Creates a file that appears only whole. The option `compress` applies to proofs only.
-pub(crate) fn create(path: &Path, holds: Holds, compression: Compression, cancel: &Cancel) -> Result<Output> {
-    let compression = if matches!(holds, Holds::Cnf | Holds::Numbers) { Compression::ByName } else { compression };
-    Output::create(path, Appears::Whole, Output::level(path, compression)?, cancel)
+pub(crate) fn create(target: &Target, holds: Holds, compression: Compression, cancel: &Cancel) -> Result<Output> {
+    let compression = if matches!(holds, Holds::Cnf | Holds::Numbers) { Compression::Auto } else { compression };
+    Output::create(target, Appears::Whole, compression, cancel)
 }
 
 /// Refuses outputs that name an input, each other or a file of another kind, and a second use of `-`.
-pub(crate) fn protect(inputs: &[Option<&Path>], outputs: &[(Option<&Path>, Holds)]) -> Result<()> {
-    let inputs: Vec<&Path> = inputs.iter().flatten().copied().collect();
-    let outputs: Vec<(&Path, Holds)> = outputs.iter().filter_map(|&(path, holds)| Some((path?, holds))).collect();
+/// Only paths can clash, so the other kinds of sources and targets are passed over.
+pub(crate) fn protect(inputs: &[Option<&Source>], outputs: &[(Option<&Target>, Holds)]) -> Result<()> {
+    let inputs: Vec<&Path> = inputs.iter().filter_map(|&source| source?.path()).collect();
+    let outputs: Vec<_> = outputs.iter().filter_map(|&(target, holds)| Some((target?.path()?, holds))).collect();
     if inputs.iter().filter(|path| paths::is_dash(path)).count() > 1
         || outputs.iter().filter(|(path, _)| paths::is_dash(path)).count() > 1
     {
@@ -66,7 +67,7 @@ fn precious_content(output: &Path) -> Option<Content> {
     if !paths::replaces_file(output) {
         return None;
     }
-    let mut input = Input::new(Source::open(output).ok()?, &Cancel::new()).ok()?;
+    let mut input = Input::new(&output.into(), &Cancel::new()).ok()?;
     let found = Recognition::of(&mut input, Format::default()).ok()?;
     let is_doubtful = found.best().has_fault()
         || found.rivals().any(|rival| rival.is_regular() && rival.form.dialect == Dialect::Lrat);

@@ -11,8 +11,8 @@ use super::recognition::{Content, Recognition};
 use super::solver_lines::is_text;
 use super::window::Window;
 use crate::base::{Error, Monitor, Result};
-use crate::io::{Input, Source};
-use crate::options::{Dialect, Encoding, Format, Reading, Temporary};
+use crate::io::{Input, Source, Temporary};
+use crate::options::{Dialect, Encoding, Format, Reading};
 use crate::proof::{Batch, Cnf};
 
 /// What a job takes in one of its arguments.
@@ -78,7 +78,7 @@ pub(crate) struct ProofFile {
 }
 
 impl ProofFile {
-    pub fn new(source: Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
+    pub fn new(source: &Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
         let mut input = Input::new(source, &monitor.cancel)?;
         // A job that takes only LRAT does not ask the option for the dialect.
         let dialect = reading.format.dialect.filter(|&named| wanted != Wanted::Lrat || named == Dialect::Lrat);
@@ -163,7 +163,7 @@ impl ProofFile {
 
     /// The log in that dialect, unless it comes from a pipe and is longer than the sample.
     pub fn in_rival_dialect(&self) -> Result<Option<Self>> {
-        self.rivals.first().zip(self.input.again()).map(|(&form, source)| self.reopened(source, form)).transpose()
+        self.rivals.first().zip(self.input.again()).map(|(&form, source)| self.reopened(&source, form)).transpose()
     }
 
     /// Whether the file was so short that recognising it has read all of it.
@@ -171,7 +171,7 @@ impl ProofFile {
         self.input.ended
     }
 
-    fn reopened(&self, source: Source, form: Form) -> Result<Self> {
+    fn reopened(&self, source: &Source, form: Form) -> Result<Self> {
         let mut input = Input::new(source, self.input.cancel())?;
         // This finds nothing new, but it has the lines end as they did before.
         Recognition::of(
@@ -184,8 +184,8 @@ impl ProofFile {
 
     /// The same proof once more, unless it comes from a pipe.
     pub fn again(&self) -> Result<Option<Self>> {
-        let source = self.input.seekable().cloned().map(Source::Seekable);
-        source.map(|source| self.reopened(source, self.decoding.form)).transpose()
+        let source = self.input.seekable().cloned().map(Source::Stored);
+        source.map(|source| self.reopened(&source, self.decoding.form)).transpose()
     }
 
     /// Two openings of this proof. One from a pipe is first copied to temporary storage.
@@ -196,7 +196,7 @@ impl ProofFile {
         let mut copy = unpack(&mut self.input, &self.decoding, temporary, monitor)?;
         copy.name = self.name();
         let (source, form) = (Source::from(copy), self.decoding.form);
-        Ok([self.reopened(source.clone(), form)?, self.reopened(source, form)?])
+        Ok([self.reopened(&source, form)?, self.reopened(&source, form)?])
     }
 
     pub fn name(&self) -> String {

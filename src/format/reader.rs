@@ -9,7 +9,7 @@ use super::drat;
 use super::window::{Fault, Windows};
 use crate::base::{Error, Monitor, Result};
 use crate::io::{Input, ReadAhead, Source};
-use crate::options::Encoding;
+use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Sink};
 
 /// Takes the error that a proof is cut. Under `salvage` it is only a warning.
@@ -42,6 +42,15 @@ impl Reader {
         &self.windows.input.name
     }
 
+    pub fn dialect(&self) -> Dialect {
+        self.decoding.form.dialect
+    }
+
+    /// Whether the file is read as the log of an incremental solver.
+    pub fn is_log(&self) -> bool {
+        self.decoding.is_log
+    }
+
     /// Where the file was cut, once `fill` has returned false.
     pub(super) fn cut(&self) -> Option<&Error> {
         self.cut.get()
@@ -67,7 +76,7 @@ impl Reader {
             }
         }
         let input = &self.windows.input;
-        let reopen = || self.again.clone().map(|source| Input::new(source, input.cancel())).transpose();
+        let reopen = || self.again.as_ref().map(|source| Input::new(source, input.cancel())).transpose();
         self.decoding.reveal_hidden_steps(batch, &input.name, reopen)?;
         batch.progress = input.progress();
         Ok(true)

@@ -14,9 +14,9 @@ use crate::proof::Batch;
 pub(crate) fn with_lsr_letters(output: Output, cancel: &Cancel) -> Result<Output> {
     let Some((written, empty)) = output.restart()? else { return Ok(output) };
     let form = Form::new(Dialect::Lrat, Encoding::Binary);
-    let mut reader = Reader::new(Input::new(written, cancel)?, Decoding::new(form, Warnings::default()));
+    let mut reader = Reader::new(Input::new(&written, cancel)?, Decoding::new(form, Warnings::default()));
     let format = Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: true };
-    let (mut writer, mut batch) = (ProofWriter::new(empty, format, false)?, Batch::default());
+    let (mut writer, mut batch) = (ProofWriter::new(empty, format)?, Batch::default());
     while reader.fill(&mut batch)? {
         batch.feed(&mut writer)?;
     }

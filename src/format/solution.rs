@@ -147,7 +147,7 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
 pub(crate) struct SolutionFile(Input);
 
 impl SolutionFile {
-    pub fn new(source: Source, monitor: &Monitor) -> Result<Self> {
+    pub fn new(source: &Source, monitor: &Monitor) -> Result<Self> {
         let mut input = Input::new(source, &monitor.cancel)?;
         let found = Recognition::of(&mut input, Format::default())?;
         let is_binary = matches!(found.content(), Content::Steps(form) if form.encoding == Encoding::Binary);

@@ -19,8 +19,8 @@ pub(crate) struct ProofWriter {
 
 impl ProofWriter {
     /// What `format` leaves open is binary FRAT.
-    pub fn new(output: Output, format: Format, threaded: bool) -> Result<Self> {
-        let (dialect, mut stream) = (format.dialect.unwrap_or(Dialect::Frat), Stream::new(output, threaded)?);
+    pub fn new(output: Output, format: Format) -> Result<Self> {
+        let (dialect, mut stream) = (format.dialect.unwrap_or(Dialect::Frat), Stream::new(output, false)?);
         if format.is_lidrup() {
             stream.bytes.put(lidrup::HEADER);
         }

@@ -4,23 +4,22 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::decompress::{self, Decoder, Packing};
-use super::scratch::Scratch;
+use super::endpoints::Source;
+use super::scratch::{Scratch, Temporary};
 use super::{os, paths, pipe};
 use crate::base::{Buf, Cancel, Error, Result};
-use crate::options::Temporary;
 use crate::proof::Place;
 
-/// Something opened for reading.
+/// A source that has been opened.
 #[derive(Clone)]
-pub(crate) enum Source {
-    /// It can be read anywhere, and more than once.
+enum Opened {
+    /// These bytes can be read at any offset, and more than once.
     Seekable(Arc<Scratch>),
-    /// It is read once, from wherever it stands.
+    /// This file is read once, from wherever its position stands.
     Pipe { file: Arc<File>, name: String, past: Past },
 }
 
@@ -33,10 +32,13 @@ pub(crate) enum Past {
     Unknown,
 }
 
-impl Source {
-    pub fn open(path: &Path) -> Result<Self> {
-        let is_standard = paths::is_dash(path);
-        let name = if is_standard { "standard input".to_owned() } else { path.display().to_string() };
+impl Opened {
+    fn new(source: &Source) -> Result<Self> {
+        let path = match source {
+            Source::Stored(bytes) => return Ok(Self::Seekable(Arc::clone(bytes))),
+            Source::Path(path) => path,
+        };
+        let (name, is_standard) = (source.name(), paths::is_dash(path));
         let failed = |error| Error::io("open", &name, error);
         let opened = if is_standard { os::duplicate(libc::STDIN_FILENO) } else { pipe::open_for_reading(path) };
         let mut file = opened.map_err(failed)?;
@@ -51,31 +53,9 @@ impl Source {
         };
         // Files under /proc claim to be empty.
         if metadata.is_file() && metadata.len() > 0 && past == Past::Unread {
-            Ok(Scratch::of_file(file, metadata.len(), name).into())
+            Ok(Self::Seekable(Arc::new(Scratch::of_file(file, metadata.len(), name))))
         } else {
             Ok(Self::Pipe { file: Arc::new(file), name, past })
-        }
-    }
-
-    /// The same bytes, in temporary storage if they come from a pipe.
-    pub fn rereadable(self, temporary: &Temporary, cancel: &Cancel) -> Result<Self> {
-        if let Self::Seekable(_) = self {
-            return Ok(self);
-        }
-        let (mut copy, mut input) = (Scratch::new(temporary)?, Input::new(self, cancel)?);
-        while !input.ended {
-            input.fill(Input::BLOCK)?;
-            copy.append(input.window())?;
-            input.consume(input.window().len());
-        }
-        copy.name = input.name;
-        input.truncation.map_or(Ok(copy.into()), Err)
-    }
-
-    pub fn past(&self) -> Past {
-        match self {
-            Self::Seekable(_) => Past::Unread,
-            Self::Pipe { past, .. } => *past,
         }
     }
 
@@ -87,15 +67,23 @@ impl Source {
     }
 }
 
-impl From<Scratch> for Source {
-    fn from(bytes: Scratch) -> Self {
-        Self::Seekable(Arc::new(bytes))
+impl Source {
+    /// A source of the same bytes that can be read more than once. What a pipe holds is copied to temporary storage.
+    pub fn rereadable(&self, temporary: &Temporary, cancel: &Cancel) -> Result<Self> {
+        let input = Input::new(self, cancel)?;
+        if let Some(bytes) = input.seekable() {
+            return Ok(Self::Stored(Arc::clone(bytes)));
+        }
+        let mut copy = Scratch::new(temporary)?;
+        input.copy_rest(|block| copy.append(block))?;
+        copy.name = self.name();
+        Ok(copy.into())
     }
 }
 
 /// The bytes before decompression. Its failures are our own errors, to tell them from a decoder's.
 struct Raw {
-    source: Source,
+    source: Opened,
     position: Arc<AtomicU64>,
     cancel: Cancel,
 }
@@ -104,12 +92,12 @@ impl Read for Raw {
     fn read(&mut self, into: &mut [u8]) -> io::Result<usize> {
         let offset = self.position.load(Relaxed);
         let outcome = match &self.source {
-            Source::Seekable(bytes) => {
+            Opened::Seekable(bytes) => {
                 let len = (bytes.len() - offset).min(into.len() as u64) as usize;
                 self.cancel.check().map_err(io::Error::other)?;
                 bytes.read_at(offset, &mut into[..len]).map(|()| len)
             }
-            Source::Pipe { file, .. } => pipe::read(file, into, &self.cancel),
+            Opened::Pipe { file, .. } => pipe::read(file, into, &self.cancel),
         };
         let len = outcome.map_err(|error| io::Error::other(Error::io("read", self.source.name(), error)))?;
         self.position.store(offset + len as u64, Relaxed);
@@ -128,7 +116,7 @@ pub(crate) struct Input {
     /// Whether the window reaches the end.
     pub ended: bool,
     pub truncation: Option<Error>,
-    source: Source,
+    source: Opened,
     cancel: Cancel,
     packing: Option<Packing>,
     /// Whether each carriage return is handed on as a line feed.
@@ -143,7 +131,8 @@ pub(crate) struct Input {
 impl Input {
     pub const BLOCK: usize = 128 << 10;
 
-    pub fn new(source: Source, cancel: &Cancel) -> Result<Self> {
+    pub fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
+        let source = Opened::new(source)?;
         let name = source.name().to_owned();
         let position = Arc::new(AtomicU64::new(0));
         let raw = Raw { source: source.clone(), position: Arc::clone(&position), cancel: cancel.clone() };
@@ -167,18 +156,36 @@ impl Input {
     /// The file, if it can be read again.
     pub fn seekable(&self) -> Option<&Arc<Scratch>> {
         match &self.source {
-            Source::Seekable(bytes) => Some(bytes),
-            Source::Pipe { .. } => None,
+            Opened::Seekable(bytes) => Some(bytes),
+            Opened::Pipe { .. } => None,
         }
     }
 
     /// The same bytes from their start, if they can be read again. Those of a pipe can while the window holds them all.
     pub fn again(&self) -> Option<Source> {
         if let Some(bytes) = self.seekable() {
-            return Some(Source::Seekable(Arc::clone(bytes)));
+            return Some(Source::Stored(Arc::clone(bytes)));
         }
         let is_all_here = self.offset == 0 && self.ended && self.truncation.is_none();
         is_all_here.then(|| Scratch::of_bytes(self.window(), self.name.clone()).into())
+    }
+
+    /// Whether somebody had read from the source before it was opened here.
+    pub fn past(&self) -> Past {
+        match self.source {
+            Opened::Seekable(_) => Past::Unread,
+            Opened::Pipe { past, .. } => past,
+        }
+    }
+
+    /// Hands `take` all the bytes that are left, block by block. It fails if compressed data is cut.
+    pub fn copy_rest(mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        while !self.ended || !self.window.is_empty() {
+            self.fill(Self::BLOCK)?;
+            take(self.window())?;
+            self.consume(self.window.len());
+        }
+        self.truncation.map_or(Ok(()), Err)
     }
 
     pub fn cancel(&self) -> &Cancel {
@@ -239,7 +246,7 @@ impl Input {
     }
 
     fn is_idle(&self) -> bool {
-        matches!(&self.source, Source::Pipe { file, .. } if pipe::is_idle(file))
+        matches!(&self.source, Opened::Pipe { file, .. } if pipe::is_idle(file))
     }
 
     /// From now on, and in the window, carriage returns become line feeds.

@@ -3,6 +3,7 @@
 
 mod decompress;
 mod draft;
+mod endpoints;
 mod frames;
 mod input;
 pub(crate) mod os;
@@ -18,11 +19,13 @@ mod stream;
 mod thread;
 
 pub(crate) use decompress::other_packing;
-pub(crate) use input::{Input, Past, Source};
-pub(crate) use output::{Appears, Output};
+pub(crate) use endpoints::{Source, Target};
+pub(crate) use input::{Input, Past};
+pub use output::Compression;
+pub(crate) use output::{Appears, DEFAULT_LEVEL, Output};
 pub(crate) use relay::{Backlog, Consumer, Fill, ReadAhead, WriteBehind, wait_briefly};
 pub(crate) use ring::{RingReader, RingWriter, ring};
-pub(crate) use scratch::Scratch;
+pub(crate) use scratch::{Scratch, Temporary};
 pub(crate) use shared_file::Written;
 pub(crate) use stored::{Stored, StoredReader};
 pub(crate) use stream::{Bytes, Stream};

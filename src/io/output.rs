@@ -5,19 +5,53 @@
 
 use std::fs::File;
 use std::io;
-use std::os::fd::RawFd;
 use std::path::Path;
 
 use super::draft::Draft;
+use super::endpoints::{Source, Target};
 use super::frames::{FRAME, Packer};
-use super::input::Source;
 use super::os;
-use super::paths::{self, Target};
+use super::paths::{self, Resolved};
 use super::pipe::{self, PipeWriter};
-use super::scratch::Scratch;
+use super::scratch::{Scratch, Temporary};
 use super::shared_file::{SharedFile, Written};
 use crate::base::{Cancel, Error, Result};
-use crate::options::{Compression, DEFAULT_LEVEL, Temporary};
+
+/// The zstd level that halves a proof faster than a solver writes it.
+pub(crate) const DEFAULT_LEVEL: u8 = 1;
+
+/// Which outputs are compressed with zstd.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Compression {
+    /// Those whose path ends in `.zst`.
+    #[default]
+    Auto,
+    /// None.
+    None,
+    /// All, at the default level.
+    Zstd,
+    /// All, at a level from 1 to 19.
+    Level(u8),
+}
+
+impl Compression {
+    /// The zstd level for an output with this path, or 0. A name that promises another compressor is refused.
+    fn level(self, path: Option<&Path>) -> Result<i32> {
+        const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
+        let extension = path.and_then(Path::extension).unwrap_or_default();
+        if let Some(path) = path.filter(|_| OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other))) {
+            let cause = format!("cannot write .{} files; end the name in .zst to compress", extension.display());
+            return Err(Error::misuse(cause).in_file(&path.display().to_string()));
+        }
+        Ok(i32::from(match self {
+            Self::Auto if extension == "zst" => DEFAULT_LEVEL,
+            Self::Auto | Self::None => 0,
+            Self::Zstd => DEFAULT_LEVEL,
+            Self::Level(level) => level,
+        }))
+    }
+}
 
 enum Destination {
     Draft(Draft),
@@ -73,21 +107,6 @@ pub(crate) struct Output {
 }
 
 impl Output {
-    /// The zstd level for `path`, or 0. A name that promises another compressor is refused.
-    pub fn level(path: &Path, compression: Compression) -> Result<i32> {
-        const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
-        let extension = path.extension().unwrap_or_default();
-        if OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other)) {
-            let cause = format!("cannot write .{} files; end the name in .zst to compress", extension.display());
-            return Err(Error::misuse(cause).in_file(&path.display().to_string()));
-        }
-        Ok(match compression {
-            Compression::ByName if extension == "zst" => DEFAULT_LEVEL,
-            Compression::ByName => 0,
-            Compression::Level(level) => level,
-        })
-    }
-
     fn new(destination: io::Result<Destination>, name: String, level: i32) -> Result<Self> {
         let destination = destination.map_err(|error| Error::io("create", &name, error))?;
         let packer = (level > 0).then(|| Packer::new(level)).transpose();
@@ -95,29 +114,30 @@ impl Output {
         Ok(Self { destination, level, packer, unsynced: 0, is_finished: false, name })
     }
 
-    pub fn scratch(temporary: &Temporary, level: i32) -> Result<Self> {
+    pub fn scratch(temporary: &Temporary, compression: Compression) -> Result<Self> {
         let scratch = Scratch::new(temporary)?;
         let name = scratch.name.clone();
-        Self::new(Ok(Destination::Scratch(scratch)), name, level)
+        Self::new(Ok(Destination::Scratch(scratch)), name, compression.level(None)?)
     }
 
-    /// Writes to a duplicate of `descriptor`, from its position on.
-    pub fn of_descriptor(descriptor: RawFd, level: i32, cancel: &Cancel) -> Result<Self> {
-        let name = format!("file descriptor {descriptor}");
-        let file = os::duplicate_for_writing(descriptor).map_err(|error| Error::io("open", &name, error))?;
-        Self::new(Destination::of_open_file(file, cancel), name, level)
-    }
-
-    /// A path that names an open descriptor, a pipe or a device is written as the bytes come, whatever `appears` says.
-    pub fn create(path: &Path, appears: Appears, level: i32, cancel: &Cancel) -> Result<Self> {
+    /// A descriptor, a pipe or a device is written as the bytes come, whatever `appears` says.
+    pub fn create(target: &Target, appears: Appears, compression: Compression, cancel: &Cancel) -> Result<Self> {
+        let level = compression.level(target.path())?;
+        let path = match target {
+            Target::Path(path) => path,
+            Target::Descriptor { descriptor, name } => {
+                let file = os::duplicate_for_writing(*descriptor).map_err(|error| Error::io("open", name, error))?;
+                return Self::new(Destination::of_open_file(file, cancel), name.clone(), level);
+            }
+        };
         let is_standard = paths::is_dash(path) || path == Path::new("/dev/stdout");
         let name = if is_standard { "standard output".to_owned() } else { path.display().to_string() };
-        let destination = paths::resolve(path).and_then(|target| {
-            let file = match (target, appears) {
-                (Target::Descriptor(descriptor), _) => os::duplicate_for_writing(descriptor)?,
+        let destination = paths::resolve(path).and_then(|resolved| {
+            let file = match (resolved, appears) {
+                (Resolved::Descriptor(descriptor), _) => os::duplicate_for_writing(descriptor)?,
                 _ if path.metadata().is_ok_and(|found| !found.is_file()) => pipe::open_for_writing(path, cancel)?,
-                (Target::Path(_), Appears::AsWritten) => File::create(path)?,
-                (Target::Path(resolved), Appears::Whole) => return Draft::new(resolved).map(Destination::Draft),
+                (Resolved::Path(_), Appears::AsWritten) => File::create(path)?,
+                (Resolved::Path(resolved), Appears::Whole) => return Draft::new(resolved).map(Destination::Draft),
             };
             Destination::of_open_file(file, cancel)
         });
@@ -159,10 +179,9 @@ impl Output {
     pub fn restart(&self) -> Result<Option<(Source, Self)>> {
         debug_assert!(self.is_finished);
         let Destination::Draft(draft) = &self.destination else { return Ok(None) };
-        let failed = |error| Error::io("read", &self.name, error);
-        let (file, len) = (draft.file.try_clone().map_err(failed)?, draft.file.metadata().map_err(failed)?.len());
+        let file = draft.file.try_clone().map_err(|error| Error::io("read", &self.name, error))?;
         let empty = Self::new(draft.another().map(Destination::Draft), self.name.clone(), self.level)?;
-        Ok(Some((Scratch::of_file(file, len, self.name.clone()).into(), empty)))
+        Ok(Some((Scratch::of_whole_file(file, self.name.clone())?.into(), empty)))
     }
 
     /// Finishes, and gives a new file its name.

@@ -3,12 +3,12 @@
 use std::fs::{self, Metadata};
 use std::io;
 use std::os::fd::RawFd;
-use std::os::unix::fs::MetadataExt;
+use std::os::unix::fs::{FileTypeExt, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use super::os;
 
-pub(super) enum Target {
+pub(super) enum Resolved {
     /// A descriptor of this process: `-`, `/dev/stderr`, `/dev/fd/3`, or a link to one of them.
     /// Opening such a path anew would write from the file's start, over what is there.
     Descriptor(RawFd),
@@ -20,31 +20,41 @@ pub(crate) fn is_dash(path: &Path) -> bool {
     path == Path::new("-")
 }
 
-pub(super) fn resolve(path: &Path) -> io::Result<Target> {
+pub(super) fn resolve(path: &Path) -> io::Result<Resolved> {
     const MOST_LINKS: usize = 40;
     if is_dash(path) {
-        return Ok(Target::Descriptor(libc::STDOUT_FILENO));
+        return Ok(Resolved::Descriptor(libc::STDOUT_FILENO));
     }
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
-        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return Ok(Target::Path(path)) };
+        let (Some(folder), Some(name)) = (path.parent(), path.file_name()) else { return Ok(Resolved::Path(path)) };
         let folder = folder.canonicalize()?;
         if let Some(descriptor) = name.to_str().and_then(|name| name.parse().ok())
             && os::lists_descriptors(&folder)
         {
-            return Ok(Target::Descriptor(descriptor));
+            return Ok(Resolved::Descriptor(descriptor));
         }
         match fs::read_link(&path) {
             Ok(target) => path = folder.join(target),
-            Err(_) => return Ok(Target::Path(folder.join(name))),
+            Err(_) => return Ok(Resolved::Path(folder.join(name))),
         }
     }
     Err(io::Error::from_raw_os_error(libc::ELOOP))
 }
 
+/// A path that leads to the same output as `output` does now, even after the process has changed its folder.
+pub(crate) fn lasting(output: &Path) -> PathBuf {
+    if is_dash(output) { output.to_owned() } else { std::path::absolute(output).unwrap_or_else(|_| output.to_owned()) }
+}
+
 /// Whether writing to `output` would replace a file, and not add to an open one.
 pub(crate) fn replaces_file(output: &Path) -> bool {
-    matches!(resolve(output), Ok(Target::Path(path)) if path.is_file())
+    matches!(resolve(output), Ok(Resolved::Path(path)) if path.is_file())
+}
+
+/// Whether a second output of this name would follow the bytes of the first, as it does in a pipe.
+pub(crate) fn is_stream(output: &Path) -> bool {
+    matches!(resolve(output), Ok(Resolved::Descriptor(_))) || output.metadata().is_ok_and(|it| it.file_type().is_fifo())
 }
 
 /// `-` stands for the descriptor `dash`.
@@ -72,7 +82,6 @@ pub(crate) fn writes_to_input(output: &Path, input: &Path) -> bool {
 
 /// Whether two outputs would be mixed up in one file or pipe.
 pub(crate) fn is_same_output(one: &Path, other: &Path) -> bool {
-    use std::os::unix::fs::FileTypeExt;
     match [one, other].map(|path| metadata(path, libc::STDOUT_FILENO)) {
         [Ok(one), Ok(other)] => !one.file_type().is_char_device() && identity(&one) == identity(&other),
         [Err(_), Err(_)] => is_same_new_file(one, other),
@@ -81,5 +90,5 @@ pub(crate) fn is_same_output(one: &Path, other: &Path) -> bool {
 }
 
 fn is_same_new_file(one: &Path, other: &Path) -> bool {
-    matches!((resolve(one), resolve(other)), (Ok(Target::Path(one)), Ok(Target::Path(other))) if one == other)
+    matches!((resolve(one), resolve(other)), (Ok(Resolved::Path(one)), Ok(Resolved::Path(other))) if one == other)
 }

@@ -6,7 +6,16 @@ use std::os::unix::fs::FileExt;
 
 use super::os;
 use crate::base::{Buf, Error, Result};
-use crate::options::Temporary;
+
+/// Where temporary data is kept.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) enum Temporary {
+    /// In memory while the data is small, and then in the system's folder for temporary files.
+    #[default]
+    Automatic,
+    InMemory,
+    InFolder(std::path::PathBuf),
+}
 
 /// Some ranges of a file, which read as one run of bytes.
 #[derive(Default)]
@@ -83,6 +92,12 @@ impl Scratch {
     /// The first `len` bytes of a regular file, to be read.
     pub(super) fn of_file(file: File, len: u64, name: String) -> Self {
         Self { medium: Medium::File(file), len, name }
+    }
+
+    /// All that a regular file holds now, to be read.
+    pub fn of_whole_file(file: File, name: String) -> Result<Self> {
+        let len = file.metadata().map_err(|error| Error::io("read", &name, error))?.len();
+        Ok(Self::of_file(file, len, name))
     }
 
     /// Some ranges of a regular file, to be read.

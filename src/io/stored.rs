@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
+use super::endpoints::Source;
 use super::frames::{self, Offsets};
-use super::input::{Input, Source};
+use super::input::Input;
 use super::scratch::Scratch;
 use crate::base::{Buf, Cancel, Error, Result};
 use crate::proof::Place;
@@ -54,7 +55,7 @@ impl Stored {
     }
 
     pub fn forward(&self, cancel: &Cancel) -> Result<Input> {
-        let mut input = Input::new(Source::Seekable(Arc::clone(&self.bytes)), cancel)?;
+        let mut input = Input::new(&Source::Stored(Arc::clone(&self.bytes)), cancel)?;
         input.name.clone_from(&self.name);
         Ok(input)
     }

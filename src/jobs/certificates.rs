@@ -1,42 +1,45 @@
 //! A CNF and its LRAT for each unsatisfiable answer of a log, for a verified checker.
 //!
-//! The checker keeps its steps in an [`Archive`]. For an answer, those that the answer depends on are taken out. With
-//! the failed assumptions as originals they are a refutation like any other, and are elaborated.
+//! The checker keeps its steps in an [`Archive`]. For each answer, the steps that the answer depends on are taken out.
+//! With the failed assumptions as originals, those steps are a refutation like any other, and are elaborated.
 
 use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
 use crate::base::{Error, Result};
+use crate::convert::track;
 use crate::format::dimacs;
 use crate::format::outputs::{self, Holds};
-use crate::proof::Problem;
+use crate::io::{Output, Source, Target};
+use crate::options::Strictness;
+use crate::proof::{Problem, Sink};
 use crate::verify::forward::Archive;
 
 pub(super) struct Certificates<'a> {
     job: &'a Job,
     folder: &'a Path,
     /// The job's own inputs, which no certificate may replace.
-    inputs: [Option<&'a Path>; 2],
+    inputs: [Option<&'a Source>; 2],
 }
 
 impl<'a> Certificates<'a> {
-    pub fn new(job: &'a Job, folder: &'a Path, inputs: [Option<&'a Path>; 2]) -> Result<Self> {
+    pub fn new(job: &'a Job, folder: &'a Path, inputs: [Option<&'a Source>; 2]) -> Result<Self> {
         std::fs::create_dir_all(folder).map_err(|error| Error::io("create", &folder.display().to_string(), error))?;
         Ok(Self { job, folder, inputs })
     }
 
     /// Writes the certificate of the answer that the archive has taken last. `query` is its number.
     pub fn write(&self, query: u64, failed: &[i32], archive: &mut Archive) -> Result<()> {
-        let [cnf_path, lrat_path] = ["cnf", "lrat"].map(|extension| self.folder.join(format!("{query}.{extension}")));
-        outputs::protect(&self.inputs, &[(Some(&cnf_path), Holds::Cnf), (Some(&lrat_path), Holds::Lrat)])?;
+        let [cnf, lrat] =
+            ["cnf", "lrat"].map(|extension| Target::Path(self.folder.join(format!("{query}.{extension}"))));
+        outputs::protect(&self.inputs, &[(Some(&cnf), Holds::Cnf), (Some(&lrat), Holds::Lrat)])?;
         let (job, problem) = (self.job, Problem::new(Some(Arc::new(archive.formula(failed))), &[]));
-        let (trimmed, _) = job
-            .elaborate_again(&problem, job.lenient_rules(), |sink| archive.refute(failed, &job.monitor.cancel, sink))?;
-        let trimmed = job.made_plain(trimmed)?.0;
-        let cnf = dimacs::write(job.create(&cnf_path, Holds::Cnf)?, trimmed.cnf())?;
-        let lrat = job.write_final_lrat(&trimmed, Some(job.create(&lrat_path, Holds::Lrat)?))?;
-        cnf.publish()?;
-        lrat.map_or(Ok(()), |lrat| lrat.publish())
+        let refute = |sink: &mut dyn Sink| archive.refute(failed, &job.monitor.cancel, sink);
+        let (verified, _) = job.verify_again(problem, Strictness::Lenient, |steps| track(steps, refute))?;
+        let (verified, _) = job.made_plain(verified)?;
+        let cnf = dimacs::write(job.create(&cnf, Holds::Cnf)?, verified.cnf())?;
+        let lrat = job.write_final_lrat(&verified, vec![job.create(&lrat, Holds::Lrat)?])?;
+        [cnf].into_iter().chain(lrat).try_for_each(Output::publish)
     }
 }

@@ -1,73 +1,60 @@
-//! Checking LRAT and LPR.
+//! The jobs that check a file and write nothing: `check` for LRAT, `lint` for any proof, and `model`.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
-use crate::base::{Error, Result};
-use crate::check::Checker;
-use crate::format::{Reader, Wanted, outputs};
+use crate::base::Result;
+use crate::engine::{ClauseDb, ModelChecker};
+use crate::format::solution::SolutionFile;
+use crate::format::{Wanted, outputs};
+use crate::io::Source;
 use crate::options::Options;
-use crate::proof::{Cnf, Problem, Report, Step};
+use crate::proof::{Problem, Report};
+use crate::verify::check_lrat;
+use crate::verify::forward::{FaultSearch, Lemmas};
 
-/// Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP in text or binary, refutes `cnf`.
-///
-/// With the option `assumptions`, it must derive a clause made of their negations instead.
-pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
-    Job::run(options, |job| {
+pub(crate) fn check(cnf: &Source, lrat: &Source, options: &Options) -> Result<Report> {
+    Job::run("check", options, |job| {
         outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
         let (mut file, cnf) = (job.open(lrat, Wanted::Lrat)?, job.read_cnf(cnf)?);
-        job.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), options.assumptions()))?;
-        let (add_advice, reader) = (file.advice(), file.reader());
-        let checker = job.start_checker(&cnf, options.assumptions());
-        job.report.originals = cnf.len() as u64;
-        drop(cnf);
-        let mut report = std::mem::take(&mut job.report);
-        let outcome = job.check_lrat(checker, reader, options.assumptions(), &mut report);
-        job.report = report;
-        outcome.map_err(add_advice)
+        job.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), &job.settings.assumptions))?;
+        let (add_advice, Job { settings, monitor, report, .. }) = (file.advice(), job);
+        report.originals = cnf.len() as u64;
+        check_lrat(file.reader(), (cnf, &settings.assumptions), settings, monitor, report).map(Some).map_err(add_advice)
     })
 }
 
-impl Job {
-    pub(super) fn start_checker(&self, cnf: &Cnf, assumptions: &[i32]) -> Checker {
-        Checker::new((cnf.clauses(), cnf.xors()), assumptions, self.settings.rules.rup_only)
-    }
+pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> Result<Report> {
+    Job::run("lint", options, |job| {
+        let cnf = job.cnf_or_option(cnf);
+        outputs::protect(&[Some(proof), cnf.as_ref()], &[])?;
+        let (file, problem) = job.open_with_problem(proof, cnf.as_ref())?;
+        let (add_advice, dialect, Job { settings, monitor, report, .. }) = (file.advice(), Some(file.dialect()), job);
+        let max_faults = settings.max_faults;
+        let search = FaultSearch { problem: &problem, settings, monitor, lemmas: Lemmas::All, max_faults, dialect };
+        let found = search.in_file(file)?;
+        report.absorb(found.report);
+        if report.queries > 0 && !problem.assumptions.is_empty() {
+            monitor.warn("the answers to queries are not checked under the option `assumptions`");
+        }
+        let Some(first) = report.faults.first_mut() else { return Ok(found.verdict) };
+        *first = add_advice(first.clone());
+        Err(first.clone())
+    })
+}
 
-    /// The steps after the conclusion are not checked. They are read, so that damage to the file is noticed.
-    pub(super) fn check_lrat(
-        &self,
-        mut checker: Checker,
-        reader: Reader,
-        assumptions: &[i32],
-        report: &mut Report,
-    ) -> Result<()> {
-        let (name, mut has_conclusion) = (reader.name().to_owned(), false);
-        let mut check_step = |step: Step, _| {
-            report.count(&step);
-            match step {
-                Step::Add(_) | Step::Xor(_) if has_conclusion => {}
-                Step::Xor(xor) => checker.take_xor(xor, &self.monitor.cancel)?,
-                Step::Add(lemma) => has_conclusion = checker.add(lemma, report)?,
-                Step::DeleteIds(ids) => checker.delete(ids, report),
-                Step::Original(..)
-                | Step::Delete(..)
-                | Step::Finalize(..)
-                | Step::Relocate(_)
-                | Step::Replace(_)
-                | Step::Comment(_)
-                | Step::Tag(_)
-                | Step::Query(_)
-                | Step::Answer(_)
-                | Step::Weaken(_)
-                | Step::Restore(_) => unreachable!("LRAT has no such step"),
-            }
-            Ok(())
-        };
-        reader.batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
-            batch.feed(&mut check_step).map(|()| true)
+pub(crate) fn check_model(cnf: &Source, solution: &Source, options: &Options) -> Result<Report> {
+    Job::run("model", options, |job| {
+        outputs::protect(&[Some(cnf), Some(solution)], &[])?;
+        let (solution, cnf) = (SolutionFile::new(solution, &job.monitor)?, job.read_cnf(cnf)?);
+        cnf.allow_models(job.settings.rules.is_relaxed)?;
+        (job.report.originals, job.report.xor_originals) = (cnf.len() as u64, cnf.xors().len() as u64);
+        let mut db = ClauseDb::<()>::default();
+        let mut checker = ModelChecker::of_cnf(&cnf, &mut db, &job.monitor.cancel)?;
+        job.report.sat_answers = solution.read(cnf.variables, &job.monitor, |model| {
+            job.monitor.cancel.check()?;
+            checker.check(&mut db, model, &job.settings.assumptions)
         })?;
-        report.verified = u64::from(has_conclusion);
-        if has_conclusion { Ok(()) } else { Err(Error::no_refutation(assumptions).in_file(&name)) }
-    }
+        Ok(None)
+    })
 }

@@ -1,16 +1,16 @@
-//! Whole jobs, from paths to a report: the Rust API, which the C ABI and the program both call.
+//! Whole jobs, from sources and targets to a report.
 //!
 //! A job first refuses outputs that would overwrite something, then opens its inputs, and gives its outputs their
-//! names last. Only a job that has checked a conclusion sets the count `verified`.
+//! names last. The public API reaches the jobs in three ways: with paths (`paths.rs`), with readers and writers
+//! (`streams.rs`), and through the C ABI.
 
 mod certificates;
 mod check;
 mod close;
 mod convert;
-mod cubes;
+pub(crate) mod cubes;
 mod elaborate;
-mod lint;
-mod model;
+pub(crate) mod paths;
 mod publish;
 mod queries;
 mod rewrite;
@@ -19,96 +19,104 @@ mod stat;
 pub mod streams;
 
 use std::cell::RefCell;
-use std::path::Path;
 use std::sync::Arc;
 
-pub use check::check;
-pub use convert::{cat, from_drat, from_pr, strip, to_cnf};
-pub use cubes::{lift, merge};
-pub use elaborate::{elaborate, refrat};
-pub use lint::lint;
-pub use model::check_model;
-pub use queries::check_queries;
-pub use stat::stat;
+pub(crate) use check::{check, check_model, lint};
+pub(crate) use close::close_and_elaborate;
+pub(crate) use convert::{cat, from_drat, from_pr, strip, to_cnf};
+pub(crate) use cubes::{lift, merge};
+pub(crate) use elaborate::{elaborate, refrat};
+pub(crate) use queries::check_queries;
+pub(crate) use stat::stat;
 
-use crate::base::{Error, Monitor, Result, guard};
+use crate::base::{Budget, Error, Monitor, Result, guard};
 use crate::format::cnf_file::{self, Readers};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Findings, ProofFile, Wanted};
-use crate::io::{Output, Source};
-use crate::options::{Format, JobSettings, Options, Reading};
+use crate::io::{Output, Source, Target};
+use crate::options::{Format, OptionInfo, Options, Settings};
 use crate::proof::{Cnf, Problem, Report};
-
-/// What a verdict is about: a formula under assumptions, and the bytes that are to refute it. The file
-/// is open and the formula is read, so neither can change its meaning while the job runs.
-struct Goal {
-    problem: Problem,
-    proof: ProofFile,
-}
+use crate::verify::{Goal, Proof, TrimmedProof, Verdict, Verified, verify};
 
 /// What every job has at hand.
 struct Job {
-    settings: JobSettings,
+    settings: Settings,
     monitor: Monitor,
     report: Report,
-    /// What the readers find in each proof that the job has opened.
-    proofs: RefCell<Vec<Arc<Findings>>>,
+    /// What the readers have found in each proof that the job has opened.
+    findings: RefCell<Vec<Arc<Findings>>>,
 }
 
 impl Job {
-    /// Runs `work` within the memory limit. Its failure gets the report so far, which is never `verified`.
-    fn run(options: &Options, work: impl FnOnce(&mut Self) -> Result<()>) -> Result<Report> {
-        let mut job = Self {
-            settings: options.job_settings(),
-            monitor: options.monitor(),
-            report: Report::default(),
-            proofs: RefCell::default(),
-        };
-        let outcome = guard(options.budget(), || job.monitor.cancel.check().and_then(|()| work(&mut job)));
+    /// Runs `work` as the job of this `name` in the table of options, and warns of the options that it ignores.
+    fn run(name: &str, options: &Options, work: impl FnOnce(&mut Self) -> Result<Verdict>) -> Result<Report> {
+        Self::run_excusing(name, options, |_| false, work)
+    }
+
+    /// Runs `work` within the memory limit. If it fails, the error gets the report so far, which is never `verified`.
+    fn run_excusing(
+        name: &str,
+        options: &Options,
+        is_excused: impl Fn(&OptionInfo) -> bool,
+        work: impl FnOnce(&mut Self) -> Result<Verdict>,
+    ) -> Result<Report> {
+        let settings = options.resolve(|option| option.applies_to(name));
+        let budget = Budget::new(settings.resources.memory_limit);
+        let mut job =
+            Self { settings, monitor: options.monitor(), report: Report::default(), findings: RefCell::default() };
+        options.warn_of_unused(name, is_excused, &job.monitor);
+        let outcome = guard(budget, || job.monitor.cancel.check().and_then(|()| work(&mut job)));
         job.report.warnings.drain(..).for_each(|warning| job.monitor.warn(warning));
         job.report.warnings = job.monitor.take_warnings();
         match outcome {
-            Ok(()) => Ok(job.report),
-            Err(error) => Err(error.with_report(Report { verified: 0, ..job.report })),
+            Ok(verdict) => Ok(job.report.with_verdict(&verdict)),
+            Err(error) => Err(error.with_report(job.report)),
         }
     }
 
-    fn read_cnf(&self, path: &Path) -> Result<Arc<Cnf>> {
-        Ok(cnf_file::read_cnf(path, Readers::OnlyWe, &self.monitor)?.cnf)
+    /// The CNF that the caller has given as an argument, or else the option `cnf`.
+    fn cnf_or_option(&self, cnf: Option<&Source>) -> Option<Source> {
+        cnf.or(self.settings.cnf.as_ref()).cloned()
     }
 
-    fn open(&self, path: &Path, wanted: Wanted) -> Result<ProofFile> {
-        self.open_source(Source::open(path)?, wanted, self.settings.reading)
+    fn read_cnf(&self, cnf: &Source) -> Result<Arc<Cnf>> {
+        Ok(cnf_file::read_cnf(cnf, Readers::OnlyWe, &self.monitor)?.cnf)
     }
 
-    fn open_source(&self, source: Source, wanted: Wanted, reading: Reading) -> Result<ProofFile> {
-        let file = ProofFile::new(source, wanted, reading, &self.monitor)?;
-        self.proofs.borrow_mut().push(file.findings());
+    fn read_problem(&self, cnf: Option<&Source>) -> Result<Problem> {
+        Ok(Problem::new(cnf.map(|cnf| self.read_cnf(cnf)).transpose()?, &self.settings.assumptions))
+    }
+
+    fn open(&self, proof: &Source, wanted: Wanted) -> Result<ProofFile> {
+        let file = ProofFile::new(proof, wanted, self.settings.reading, &self.monitor)?;
+        self.findings.borrow_mut().push(file.findings());
         Ok(file)
     }
 
-    fn open_goal(&self, proof: &Path, cnf: Option<&Path>, assumptions: &[i32]) -> Result<Goal> {
-        let proof = self.open(proof, Wanted::Proof)?;
-        let cnf = cnf.map(|path| self.read_cnf(path)).transpose()?;
-        self.goal(Problem::new(cnf, assumptions), proof)
+    /// Opens a proof and reads its formula. DRAT and LRAT are refused without a CNF.
+    fn open_with_problem(&self, proof: &Source, cnf: Option<&Source>) -> Result<(ProofFile, Problem)> {
+        let (file, problem) = (self.open(proof, Wanted::Proof)?, self.read_problem(cnf)?);
+        Ok((self.fitted_to(file, &problem)?, problem))
     }
 
-    /// Refuses DRAT and LRAT without a CNF.
-    fn goal(&self, problem: Problem, mut proof: ProofFile) -> Result<Goal> {
+    fn fitted_to(&self, mut file: ProofFile, problem: &Problem) -> Result<ProofFile> {
         if problem.cnf.is_none() {
-            proof.expect_frat("that needs its CNF")?;
+            file.expect_frat("that needs its CNF")?;
         }
-        self.settle(&mut proof, &problem)?;
-        Ok(Goal { problem, proof })
+        self.settle(&mut file, problem).map(|()| file)
+    }
+
+    fn verify(&mut self, (file, problem): (ProofFile, Problem)) -> Result<Verified<TrimmedProof>> {
+        verify(Goal { problem, proof: Proof::File(Box::new(file)) }, &self.settings, &self.monitor, &mut self.report)
     }
 
     /// The format of a proof that a job writes.
     fn converted_format(&self) -> Result<Format> {
-        let format = self.settings.writing.proof_format;
+        let format = self.settings.proof_format;
         if format.is_lidrup() { Err(Error::misuse("no job writes LIDRUP; only a writer does")) } else { Ok(format) }
     }
 
-    fn create(&self, path: &Path, holds: Holds) -> Result<Output> {
-        outputs::create(path, holds, self.settings.writing.compression, &self.monitor.cancel)
+    fn create(&self, target: &Target, holds: Holds) -> Result<Output> {
+        outputs::create(target, holds, self.settings.compression, &self.monitor.cancel)
     }
 }

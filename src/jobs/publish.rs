@@ -1,69 +1,66 @@
-//! The files that come of a trimmed proof.
+//! The files that are written from a verified proof.
 
-use std::path::Path;
+use std::sync::Arc;
 
 use super::Job;
-use super::rewrite::track;
 use crate::base::{Error, Result, Status};
-use crate::convert::{DratNumbering, ResolutionTrace};
+use crate::convert::{Numbering, ResolutionTrace, track};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, numbers};
-use crate::io::{Input, Output, Source};
-use crate::options::{Dialect, Encoding, Rules};
+use crate::io::{Compression, Input, Output, Source, Target};
+use crate::options::{Dialect, Encoding, LratForm, Rules};
 use crate::proof::{ClauseId, Place, Report, Sink, Step};
-use crate::verify::TrimmedProof;
+use crate::verify::{TrimmedProof, Verdict, Verified, check_lrat};
 
-/// They are opened before the work, so that a wrong path fails at once.
+/// The outputs are created before the work, so that a wrong path fails at once.
 pub(super) struct Outputs {
-    lrat: Option<Output>,
-    lemmas: Option<Output>,
-    core: Option<Output>,
-    core_ids: Option<Output>,
-    trace: Option<Output>,
+    /// Only closing a writer can ask for more than one.
+    lrat: Vec<Output>,
+    /// In the order of [`Job::other_targets`].
+    others: [Option<Output>; 4],
 }
 
 impl Job {
-    /// In the order of the fields of [`Outputs`].
-    fn output_paths<'a>(&'a self, lrat: Option<&'a Path>) -> [(Option<&'a Path>, Holds); 5] {
+    fn other_targets(&self) -> [(Option<&Target>, Holds); 4] {
         let settings = &self.settings;
         [
-            (lrat, Holds::Lrat),
-            (settings.lemmas_path.as_deref(), Holds::Proof),
-            (settings.core_path.as_deref(), Holds::Cnf),
-            (settings.core_ids_path.as_deref(), Holds::Numbers),
-            (settings.trace_path.as_deref(), Holds::Numbers),
+            (settings.lemmas.as_ref(), Holds::Proof),
+            (settings.core.as_ref(), Holds::Cnf),
+            (settings.core_ids.as_ref(), Holds::Numbers),
+            (settings.trace.as_ref(), Holds::Numbers),
         ]
     }
 
-    pub(super) fn protect_outputs(&self, inputs: &[Option<&Path>], lrat: Option<&Path>) -> Result<()> {
-        outputs::protect(inputs, &self.output_paths(lrat))
+    pub(super) fn protect_outputs(&self, inputs: &[Option<&Source>], lrat: &[&Target]) -> Result<()> {
+        let targets = lrat.iter().map(|&target| (Some(target), Holds::Lrat)).chain(self.other_targets());
+        outputs::protect(inputs, &targets.collect::<Vec<_>>())
     }
 
-    pub(super) fn create_outputs(&self, lrat: Option<&Path>) -> Result<Outputs> {
-        let [lrat, lemmas, core, core_ids, trace] =
-            self.output_paths(lrat).map(|(path, holds)| path.map(|path| self.create(path, holds)).transpose());
-        Ok(Outputs { lrat: lrat?, lemmas: lemmas?, core: core?, core_ids: core_ids?, trace: trace? })
+    pub(super) fn create_outputs(&self, lrat: &[&Target]) -> Result<Outputs> {
+        let lrat = lrat.iter().map(|target| self.create(target, Holds::Lrat)).collect::<Result<_>>()?;
+        let [lemmas, core, core_ids, trace] =
+            self.other_targets().map(|(target, holds)| target.map(|target| self.create(target, holds)).transpose());
+        Ok(Outputs { lrat, others: [lemmas?, core?, core_ids?, trace?] })
     }
 
-    /// Writes every output, and only then gives them their names.
-    pub(super) fn publish(&mut self, trimmed: TrimmedProof, outputs: Outputs) -> Result<()> {
-        let trimmed = &self.rewrite(trimmed)?;
-        let core_ids: Vec<u64> = trimmed.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
-        let core = || trimmed.cnf().part(trimmed.core(), trimmed.core_xors());
-        let finished = [
-            self.write_final_lrat(trimmed, outputs.lrat)?,
-            outputs.lemmas.map(|output| self.write_lemmas(trimmed, output)).transpose()?,
-            outputs.core.map(|output| dimacs::write(output, &core())).transpose()?,
-            outputs.core_ids.map(|output| numbers::write_list(output, &core_ids)).transpose()?,
-            outputs.trace.map(|output| self.write_trace(trimmed, output)).transpose()?,
+    /// Writes every output, and only then gives the outputs their names.
+    pub(super) fn publish(&mut self, verified: Verified<TrimmedProof>, outputs: Outputs) -> Result<Verdict> {
+        let (proof, [lemmas, core, core_ids, trace]) = (&self.rewrite(verified)?, outputs.others);
+        let ids: Vec<u64> = proof.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
+        let lrat = self.write_final_lrat(proof, outputs.lrat)?;
+        let others = [
+            lemmas.map(|output| self.write_lemmas(proof, output)).transpose()?,
+            core.map(|output| dimacs::write(output, &proof.cnf().part(proof.core(), proof.core_xors()))).transpose()?,
+            core_ids.map(|output| numbers::write_list(output, &ids)).transpose()?,
+            trace.map(|output| self.write_trace(proof, output)).transpose()?,
         ];
         self.monitor.cancel.check()?;
-        finished.into_iter().flatten().try_for_each(Output::publish)?;
-        (self.report.verified, self.report.core_ids) = (1, core_ids);
-        Ok(())
+        lrat.into_iter().chain(others.into_iter().flatten()).try_for_each(Output::publish)?;
+        self.report.core_ids = ids;
+        Ok(proof.verdict())
     }
 
-    fn write_trace(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+    fn write_trace(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
         if trimmed.rules.xor > 0 {
             return Err(Error::misuse("the refutation needs XOR steps, which a trace cannot hold"));
         } else if trimmed.rules.has_redundancy() {
@@ -74,17 +71,37 @@ impl Job {
         trace.finish()
     }
 
-    /// Writes the LRAT if there is an `output`, and checks it first if the settings say so.
-    pub(super) fn write_final_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
-        if self.settings.checks_own_lrat {
-            return self.write_checked_lrat(trimmed, output);
+    /// Writes the LRAT to each of the `outputs`. Under the option `verify`, the LRAT goes to temporary storage and is checked
+    /// there first, so that not even a pipe gets it unchecked.
+    pub(super) fn write_final_lrat(
+        &self,
+        trimmed: &Verified<TrimmedProof>,
+        outputs: Vec<Output>,
+    ) -> Result<Vec<Output>> {
+        if !self.settings.checks_own_lrat {
+            return outputs.into_iter().map(|output| self.write_lrat(trimmed, output)).collect();
         }
-        output.map(|output| self.write_lrat(trimmed, output)).transpose()
+        let scratch = Output::scratch(&self.settings.resources.temporary, Compression::None)?;
+        let written = self.write_lrat(trimmed, scratch)?.into_written()?;
+        let written = Source::from(written.expect("temporary storage can be read back").bytes);
+        let input = || Input::new(&written, &self.monitor.cancel);
+        let form = Form::new(Dialect::Lrat, self.lrat_encoding(trimmed)?);
+        let reader = Reader::new(input()?, Decoding::new(form, self.monitor.warnings.clone()));
+        let formula = (Arc::clone(trimmed.cnf()), trimmed.assumptions());
+        check_lrat(reader, formula, &self.settings, &self.monitor, &mut Report::default()).map_err(|error| {
+            let cause = format!("internal error, please report it: our LRAT is refused: {error}");
+            if error.blames_input() { Error::new(Status::Internal, cause) } else { error }
+        })?;
+        let copy = |mut output: Output| {
+            input()?.copy_rest(|block| output.write(block))?;
+            output.finish().map(|()| output)
+        };
+        outputs.into_iter().map(copy).collect()
     }
 
     /// Refuses a refutation with XOR steps that XLRUP cannot hold.
-    fn lrat_encoding(&self, trimmed: &TrimmedProof) -> Result<Encoding> {
-        let (rules, wanted) = (trimmed.rules, self.settings.writing.lrat_encoding);
+    fn lrat_encoding(&self, trimmed: &Verified<TrimmedProof>) -> Result<Encoding> {
+        let (rules, wanted) = (trimmed.rules, self.settings.lrat_form.encoding);
         let obstacle = if rules.xor == 0 {
             return Ok(wanted);
         } else if rules.has_redundancy() {
@@ -101,42 +118,19 @@ impl Job {
         Err(Error::misuse(format!("the refutation needs {obstacle}, which XLRUP cannot hold; {way_out}")))
     }
 
-    fn write_lrat(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
-        let has_thread = self.settings.overlaps_io && self.report.core_lemmas > 1000;
-        let mut writer = LratWriter::new(output, self.lrat_encoding(trimmed)?, trimmed.cnf().len(), has_thread)?;
-        let is_sr_input = self.proofs.borrow().iter().any(|findings| findings.is_sr());
+    fn write_lrat(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
+        let has_thread = self.settings.resources.overlaps_io() && self.report.core_lemmas > 1000;
+        let form = LratForm { encoding: self.lrat_encoding(trimmed)?, ..self.settings.lrat_form };
+        let mut writer = LratWriter::new(output, form, trimmed.cnf().len(), has_thread)?;
+        let is_sr_input = self.findings.borrow().iter().any(|findings| findings.is_sr());
         writer.use_lsr_letters(trimmed.rules.sr > 0 || (is_sr_input && !self.settings.writes_plain_lrat));
-        trimmed.write_lrat(&mut writer, self.settings.lrat_has_comments, &self.monitor)?;
+        trimmed.write_lrat(&mut writer, &self.monitor)?;
         writer.finish()
     }
 
-    /// The LRAT goes to temporary storage first, so that not even a pipe gets it unchecked.
-    fn write_checked_lrat(&self, trimmed: &TrimmedProof, output: Option<Output>) -> Result<Option<Output>> {
-        let written = self.write_lrat(trimmed, Output::scratch(&self.settings.temporary, 0)?)?.into_written()?;
-        let written = Source::from(written.ok_or_else(|| Error::misuse("the LRAT cannot be read back"))?.bytes);
-        let input = || Input::new(written.clone(), &self.monitor.cancel);
-        let checker = self.start_checker(trimmed.cnf(), trimmed.assumptions());
-        let form = Form::new(Dialect::Lrat, self.lrat_encoding(trimmed)?);
-        let reader = Reader::new(input()?, Decoding::new(form, self.monitor.warnings.clone()));
-        self.check_lrat(checker, reader, trimmed.assumptions(), &mut Report::default()).map_err(|error| {
-            let as_bug = || {
-                Error::new(Status::Internal, format!("internal error, please report it: our LRAT is refused: {error}"))
-            };
-            if error.blames_input() { as_bug() } else { error }
-        })?;
-        let Some(mut output) = output else { return Ok(None) };
-        let mut input = input()?;
-        while !input.ended {
-            input.fill(Input::BLOCK)?;
-            output.write(input.window())?;
-            input.consume(input.window().len());
-        }
-        output.finish().map(|()| Some(output))
-    }
-
-    fn write_lemmas(&self, trimmed: &TrimmedProof, output: Output) -> Result<Output> {
+    fn write_lemmas(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
         let format = self.converted_format()?;
-        let mut writer = ProofWriter::new(output, format, false)?;
+        let mut writer = ProofWriter::new(output, format)?;
         if format.is_frat() {
             track(&mut writer, |sink| trimmed.feed(sink, &self.monitor))?;
         } else {
@@ -147,15 +141,15 @@ impl Job {
 
     /// DRAT checkers ignore the deletion of a clause that is unit at the root, and `drat-trim -W` stops at one. So the
     /// steps go through the numbering that reads DRAT, which leaves out just those deletions.
-    fn write_drat(&self, trimmed: &TrimmedProof, writer: &mut ProofWriter) -> Result<()> {
-        let mut numbering = DratNumbering::new(Rules::default());
+    fn write_drat(&self, trimmed: &Verified<TrimmedProof>, writer: &mut ProofWriter) -> Result<()> {
+        let mut numbering = Numbering::new(Dialect::Drat, Rules::default());
         numbering.begin(trimmed.cnf(), &[], writer)?;
         // In DRAT all of the CNF is live, and a RAT step may hold only without the unused clauses.
         for index in trimmed.unused().filter(|_| trimmed.rules.has_redundancy()) {
             numbering.take(Step::Delete(ClauseId::NONE, trimmed.cnf().clause(index)), Place::NOWHERE, writer)?;
         }
         let mut take = |step: Step, place| match step {
-            // The writer refuses these by name.
+            // The writer refuses these steps by name.
             _ if step.involves_xors() => writer.take(step, place),
             Step::Add(_) | Step::Delete(..) | Step::Comment(_) => numbering.take(step.without_hints(), place, writer),
             Step::Original(..)

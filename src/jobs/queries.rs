@@ -1,42 +1,36 @@
 //! Checking every answer in the log of an incremental solver.
 
-use std::path::Path;
-
 use super::Job;
 use super::certificates::Certificates;
 use crate::base::{Error, Result, Status};
-use crate::convert::{DratNumbering, PostponedDeletions};
+use crate::convert::{Steps, number};
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
 use crate::io::Source;
 use crate::options::{Dialect, Options, Strictness};
 use crate::proof::{Answer, Place, Problem, Report, Sink, Step};
 use crate::verify::forward::{Archive, ForwardChecker, Interactions, Lemmas, WantedHistory};
 
-/// Checks every answer in `log`, which is FRAT with queries, LIDRUP or IDRUP.
-///
-/// With `icnf`, the log must also have just the clauses and queries of that file. With the option
-/// `certificates`, each unsatisfiable answer gets a CNF and an LRAT file. Success does not mean
-/// "unsatisfiable", so the count `verified` stays 0.
-pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Result<Report> {
-    Job::run(options, |job| {
-        if options.cnf_path().is_some() {
+pub(crate) fn check_queries(log: &Source, icnf: Option<&Source>, options: &Options) -> Result<Report> {
+    Job::run("queries", options, |job| {
+        // Ignoring this option, as other jobs would, could pass for a check against that formula.
+        if options.resolve(|_| true).cnf.is_some() {
             return Err(Error::misuse("a log of queries is held against an ICNF, and not against the option `cnf`"));
         }
-        outputs::protect(&[Some(log), icnf], &[])?;
+        let inputs = [Some(log), icnf];
+        outputs::protect(&inputs, &[])?;
         let file = job.open(log, Wanted::Log)?;
-        let (icnf_source, inputs) = (icnf.map(Source::open).transpose()?, [Some(log), icnf]);
         let (outcome, report) = match file.in_rival_dialect()? {
-            Some(rival) => job.check_ambiguous_log([file, rival], icnf_source, inputs)?,
+            Some(rival) => job.check_ambiguous_log([file, rival], icnf, inputs)?,
             None => {
                 let doubt = file.rival_dialect().map(|rival| reads_as_both([file.dialect(), rival]));
-                let (outcome, report) = job.check_log(file, icnf_source, Some(inputs))?;
+                let (outcome, report) = job.check_log(file, icnf, Some(inputs))?;
                 let doubted =
                     |error: Error| doubt.filter(|_| error.blames_input()).into_iter().fold(error, Error::note);
                 (outcome.map_err(doubted), report)
             }
         };
         job.report = report;
-        outcome
+        outcome.map(|()| None)
     })
 }
 
@@ -85,17 +79,18 @@ impl Job {
     fn check_ambiguous_log(
         &self,
         [log, rival]: [ProofFile; 2],
-        icnf: Option<Source>,
-        inputs: [Option<&Path>; 2],
+        icnf: Option<&Source>,
+        inputs: [Option<&Source>; 2],
     ) -> Result<(Result<()>, Report)> {
         let (name, is_short, dialects) = (log.name(), log.is_short(), [log.dialect(), rival.dialect()]);
-        let icnf = icnf.map(|icnf| icnf.rereadable(&self.settings.temporary, &self.monitor.cancel)).transpose()?;
-        let first = self.check_log(log, icnf.clone(), Some(inputs))?;
+        let icnf =
+            icnf.map(|icnf| icnf.rereadable(&self.settings.resources.temporary, &self.monitor.cancel)).transpose()?;
+        let first = self.check_log(log, icnf.as_ref(), Some(inputs))?;
         if first.0.as_ref().map_or_else(|error| !error.blames_input(), |()| icnf.is_some() || !is_short) {
             return Ok(first);
         }
         // The certificates are those of the reading whose verdict is given.
-        let second = self.check_log(rival, icnf.clone(), icnf.is_some().then_some(inputs))?;
+        let second = self.check_log(rival, icnf.as_ref(), icnf.is_some().then_some(inputs))?;
         Ok(match (&first.0, &second.0) {
             (_, Err(error)) if !error.blames_input() => second,
             (Ok(()), Ok(())) => first,
@@ -113,28 +108,23 @@ impl Job {
     fn check_log(
         &self,
         log: ProofFile,
-        icnf: Option<Source>,
-        inputs: Option<[Option<&Path>; 2]>,
+        icnf: Option<&Source>,
+        inputs: Option<[Option<&Source>; 2]>,
     ) -> Result<(Result<()>, Report)> {
-        let mut rules = self.settings.rules;
+        let (mut rules, problem) = (self.settings.rules, Problem::default());
         if log.dialect() == Dialect::Lidrup {
             // Its hints are a part of the format, and its own checker repairs none.
             rules.strictness = rules.strictness.max(Strictness::RightHints);
         }
-        let mut checker = ForwardChecker::new(
-            &Problem::default(),
-            rules,
-            Lemmas::All,
-            &WantedHistory::default(),
-            &self.monitor.cancel,
-        );
+        let mut checker =
+            ForwardChecker::new(&problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
         checker.expect_queries();
         if icnf.is_some() {
             checker.expect_fixed_formula();
         }
         let folder = self.settings.certificates_path.as_deref().zip(inputs);
         if folder.is_some() {
-            checker.record_in(Archive::new(&self.settings.temporary)?);
+            checker.record_in(Archive::new(&self.settings.resources.temporary)?);
         }
         let mut sink = AnswerChecker {
             checker,
@@ -145,32 +135,22 @@ impl Job {
                 .map(Interactions::new),
             has_failed: false,
         };
-        let mut numbering = (log.dialect() == Dialect::Idrup).then(|| DratNumbering::new(rules));
-        let mut postponed = rules.ignores_deletions.then(PostponedDeletions::default);
-
         let name = log.name();
-        let read = log.reader().batches(self.settings.overlaps_io, (&self.monitor, "checking"), |batch| {
-            match (&mut numbering, &mut postponed) {
-                (Some(numbering), _) => numbering.take_all(batch, &mut sink)?,
-                (None, Some(postponed)) => postponed.take_all(batch, &mut sink)?,
-                (None, None) => batch.feed(&mut sink)?,
-            }
-            Ok(true)
-        });
+        let numbered =
+            number(Steps::File(log.reader(), "checking"), &problem, &self.settings, &self.monitor, &mut sink);
         let AnswerChecker { checker, interactions, has_failed, .. } = sink;
-        let outcome = match read {
+        let outcome = match numbered.outcome {
             Ok(()) => self.expect_whole_log(&checker, interactions).map_err(|error| error.in_file(&name)),
             Err(error) if has_failed => Err(error),
             Err(error) => Err(checker.locate_among_queries(error)),
         };
-        let (mut report, _) = checker.finish();
+        let mut report = checker.finish();
         if outcome.is_err() {
             report.warnings.clear();
         } else if report.queries == 0 {
             report.warnings.push(format!("{name}: the log has no queries"));
         }
-        report.ignored_deletions = postponed.as_ref().map_or(0, PostponedDeletions::len);
-        numbering.inspect(|numbering| numbering.report(&mut report));
+        report.absorb(numbered.skipped_deletions);
         Ok((outcome, report))
     }
 

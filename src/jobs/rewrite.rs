@@ -4,39 +4,29 @@
 
 use super::Job;
 use crate::base::{Buf, Error, Result};
-use crate::convert::{NumberedProof, PrToRat, StepFileWriter, Tracker, XorToClauses};
-use crate::options::{JobSettings, Rules, Strictness};
+use crate::convert::{PrToRat, StepFileWriter, XorToClauses, track};
+use crate::options::{Rules, Settings, Strictness};
 use crate::proof::{Problem, Report, Sink, Step};
-use crate::verify::{Elaboration, RuleCounts, TrimmedProof};
+use crate::verify::{Goal, Proof, RuleCounts, TrimmedProof, Verified, verify};
 
 impl Job {
-    /// Elaborates the steps that `write` gives, which delete by id and finalize nothing.
-    pub(super) fn elaborate_again(
+    /// Verifies the numbered steps that `write` gives.
+    pub(super) fn verify_again(
         &self,
-        problem: &Problem,
-        rules: Rules,
-        write: impl FnOnce(&mut dyn Sink) -> Result<()>,
-    ) -> Result<(TrimmedProof, Report)> {
-        self.elaborate_steps(problem, rules, |steps| track(steps, write))
-    }
-
-    fn elaborate_steps(
-        &self,
-        problem: &Problem,
-        rules: Rules,
+        problem: Problem,
+        strictness: Strictness,
         write: impl FnOnce(&mut StepFileWriter) -> Result<()>,
-    ) -> Result<(TrimmedProof, Report)> {
-        let mut steps = StepFileWriter::new(&self.settings.temporary, self.settings.overlaps_io)?;
+    ) -> Result<(Verified<TrimmedProof>, Report)> {
+        let mut steps = StepFileWriter::new(&self.settings.resources)?;
         write(&mut steps)?;
-        let proof = &NumberedProof::from(steps.finish("the trimmed proof")?);
-        let settings = &JobSettings { rules, checks_unused_lemmas: false, ranks_tags: false, ..self.settings.clone() };
-        let mut report = Report::default();
-        let trimmed = Elaboration { proof, problem, settings, monitor: &self.monitor }.run(&mut report)?;
-        Ok((trimmed, report))
+        let goal = Goal { problem, proof: Proof::Steps(steps.finish("the trimmed proof")?.into()) };
+        let (rules, mut report) = (Rules { strictness, ..self.settings.rules }, Report::default());
+        let settings = Settings { rules, checks_unused_lemmas: false, ranks_tags: false, ..self.settings.clone() };
+        Ok((verify(goal, &settings, &self.monitor, &mut report)?, report))
     }
 
     /// Applies the options. The counts of the core then describe the result.
-    pub(super) fn rewrite(&mut self, mut trimmed: TrimmedProof) -> Result<TrimmedProof> {
+    pub(super) fn rewrite(&mut self, mut trimmed: Verified<TrimmedProof>) -> Result<Verified<TrimmedProof>> {
         if self.settings.shrinks_core {
             trimmed = self.shrink(trimmed)?;
         }
@@ -45,22 +35,17 @@ impl Job {
         Ok(trimmed)
     }
 
-    /// The proof has been verified under the job's rules, so now anything may be searched for.
-    pub(super) fn lenient_rules(&self) -> Rules {
-        Rules { strictness: Strictness::Lenient, ..self.settings.rules }
-    }
-
     fn take_core_counts(&mut self, report: &Report) {
         let Report { core_clauses, core_lemmas, core_hints, core_xors, .. } = *report;
         self.report = Report { core_clauses, core_lemmas, core_hints, core_xors, ..std::mem::take(&mut self.report) };
     }
 
-    /// Each round searches for all chains anew, among the clauses of the last core. It is the last if it saves
-    /// no original, and less than a hundredth of the lemmas.
-    fn shrink(&mut self, mut best: TrimmedProof) -> Result<TrimmedProof> {
+    /// Each round searches for all hints anew, among the clauses of the last core. A round is the last if it saves no
+    /// original, and less than a hundredth of the lemmas.
+    fn shrink(&mut self, mut best: Verified<TrimmedProof>) -> Result<Verified<TrimmedProof>> {
         loop {
-            let round =
-                self.elaborate_again(&best.problem(), self.lenient_rules(), |sink| self.feed_for_search(&best, sink));
+            let write = |steps: &mut _| track(steps, |sink| self.feed_for_search(&best, sink));
+            let round = self.verify_again(best.problem(), Strictness::Lenient, write);
             let (next, report) = match round {
                 Ok(result) => result,
                 // A RAT step may fail once other clauses are needed.
@@ -78,8 +63,9 @@ impl Job {
         }
     }
 
-    /// Without hints, and if no step depends on it, with the originals live to the end. That gives the search a choice.
-    fn feed_for_search(&self, trimmed: &TrimmedProof, sink: &mut dyn Sink) -> Result<()> {
+    /// Hands `sink` the proof without its hints. The originals stay live to the end, which gives the search more choice,
+    /// unless a RAT, PR or SR step may depend on their deletion.
+    fn feed_for_search(&self, trimmed: &Verified<TrimmedProof>, sink: &mut dyn Sink) -> Result<()> {
         let last_kept = if trimmed.rules.has_redundancy() { 0 } else { trimmed.cnf().len() as i64 };
         let mut deleted = Buf::new();
         let mut loosen = |step: Step, place| {
@@ -92,7 +78,10 @@ impl Job {
     }
 
     /// Applies the option `plain`. There is a report if that has changed the proof.
-    pub(super) fn made_plain(&self, trimmed: TrimmedProof) -> Result<(TrimmedProof, Option<Report>)> {
+    pub(super) fn made_plain(
+        &self,
+        trimmed: Verified<TrimmedProof>,
+    ) -> Result<(Verified<TrimmedProof>, Option<Report>)> {
         let RuleCounts { pr, sr, xor, .. } = trimmed.rules;
         if !self.settings.writes_plain_lrat || pr + sr + xor == 0 {
             return Ok((trimmed, None));
@@ -111,40 +100,22 @@ impl Job {
             if xor == 0 {
                 return trimmed.feed(sink, &self.monitor);
             }
-            let is_in_proof = |variable| trimmed.has_variable(variable);
-            trimmed.feed(
-                &mut XorToClauses::new(
-                    trimmed.cnf().len(),
-                    trimmed.assumptions(),
-                    is_in_proof,
-                    sink,
-                    &self.monitor.cancel,
-                ),
-                &self.monitor,
-            )
+            let (is_in_proof, cancel) = (|variable| trimmed.has_variable(variable), &self.monitor.cancel);
+            let mut converter =
+                XorToClauses::new(trimmed.cnf().len(), trimmed.assumptions(), is_in_proof, sink, cancel);
+            trimmed.feed(&mut converter, &self.monitor)
         };
-        // The new steps hold only without the unused originals, and PR steps take others out for a while.
+        // The new steps hold only without the unused originals, and PR steps take other originals out for a while.
         let problem = Problem { may_delete_originals: true, ..trimmed.problem() };
         let (plain, report) = if pr == 0 {
             // All hints are there, and ruling out the search saves trying RUP on each definition.
-            self.elaborate_again(
-                &problem,
-                Rules { strictness: Strictness::NoSearch, ..self.settings.rules },
-                without_xors,
-            )?
+            self.verify_again(problem, Strictness::NoSearch, |steps| track(steps, without_xors))?
         } else {
             let mut converter = PrToRat::default();
-            self.elaborate_steps(&problem, self.lenient_rules(), |steps| {
+            self.verify_again(problem, Strictness::Lenient, |steps| {
                 track(&mut |step: Step, place| converter.take(step, place, steps), without_xors)
             })?
         };
         Ok((plain, Some(report)))
     }
-}
-
-/// Hands `frat` the steps that `write` gives, with the literals of each deletion and with the final steps.
-pub(super) fn track(frat: &mut impl Sink, write: impl FnOnce(&mut dyn Sink) -> Result<()>) -> Result<()> {
-    let mut tracker = Tracker::default();
-    write(&mut |step: Step, place| tracker.take(step, place, frat))?;
-    tracker.finish(frat)
 }

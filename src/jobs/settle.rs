@@ -1,13 +1,13 @@
 //! Letting the CNF decide the format of a proof that reads in several.
 //!
-//! The first steps of each reading are checked against the CNF. Those of the wrong reading are arbitrary clauses, and
+//! The first steps of each reading are checked against the CNF. The steps of a wrong reading are arbitrary clauses, and
 //! fail at once. This only chooses a format: the job then checks the proof as it would any other.
 
 use super::Job;
 use crate::base::Result;
-use crate::convert::ToFrat;
+use crate::convert::{Steps, number};
 use crate::format::{Fit, ProofFile};
-use crate::options::{Dialect, Rules, Strictness};
+use crate::options::{Rules, Strictness};
 use crate::proof::{Batch, Problem};
 use crate::verify::forward::{ForwardChecker, Lemmas, WantedHistory};
 
@@ -15,35 +15,22 @@ use crate::verify::forward::{ForwardChecker, Lemmas, WantedHistory};
 const MOST_STEPS: usize = 1024;
 
 impl Job {
-    /// Must come before a proof is read.
+    /// This must be called before a proof is read.
     pub(super) fn settle(&self, proof: &mut ProofFile, problem: &Problem) -> Result<()> {
         proof.settle(problem.cnf.as_ref(), &self.monitor, |dialect, steps, are_all| {
-            match self.check_first_steps(problem, dialect, steps) {
-                Ok(checker) if !checker.has_conclusion() && are_all && steps.len() <= MOST_STEPS => Ok(Fit::Fails),
-                Ok(checker) if checker.report().hints_repaired > 0 => Ok(Fit::HoldsWithRepairs),
-                Ok(_) => Ok(Fit::Holds),
+            let mut first = Batch::default();
+            (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
+            let rules = Rules { strictness: Strictness::Lenient, rup_only: false, ..self.settings.rules };
+            let mut checker =
+                ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
+            checker.expect_no_queries();
+            match number(Steps::Sample(dialect, &first), problem, &self.settings, &self.monitor, &mut checker).outcome {
+                Ok(()) if checker.verdict().is_none() && are_all && steps.len() <= MOST_STEPS => Ok(Fit::Fails),
+                Ok(()) if checker.report().hints_repaired > 0 => Ok(Fit::HoldsWithRepairs),
+                Ok(()) => Ok(Fit::Holds),
                 Err(error) if error.blames_input() => Ok(Fit::Fails),
                 Err(error) => Err(error),
             }
         })
-    }
-
-    /// Returns the checker that has accepted them.
-    fn check_first_steps(&self, problem: &Problem, dialect: Dialect, steps: &Batch) -> Result<ForwardChecker> {
-        let rules = Rules { strictness: Strictness::Lenient, rup_only: false, ..self.settings.rules };
-        let mut checker =
-            ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
-        checker.expect_no_queries();
-        let mut first = Batch::default();
-        (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
-        match problem.cnf.as_deref().filter(|_| dialect != Dialect::Frat) {
-            Some(cnf) => {
-                let mut converter = ToFrat::begin(dialect, rules, (cnf, &problem.assumptions), &mut checker)?;
-                converter.take_all(&first, &mut checker)?;
-                converter.finish(&mut checker)?;
-            }
-            None => first.feed(&mut checker)?,
-        }
-        Ok(checker)
     }
 }

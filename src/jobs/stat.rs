@@ -1,36 +1,29 @@
 //! Describing a proof: all of its steps, and then the part that its refutation uses.
 
-use std::path::Path;
-
-use super::{Goal, Job};
+use super::Job;
 use crate::base::{Error, Result, Status, catch};
 use crate::convert::Ranking;
 use crate::format::{ProofFile, Wanted, outputs};
+use crate::io::Source;
 use crate::options::Options;
 use crate::proof::{Problem, Report, Step};
-use crate::verify::Unchecked;
+use crate::verify::{Goal, Proof, trim_unchecked, verify};
 
-/// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints.
-///
-/// The counts of the core are set if the proof is a refutation. DRAT needs the option `cnf` for that, and without it
-/// the hints of LRAT are believed. This gives no verdict: a wrong proof only gets a warning.
-pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
-    Job::run(options, |job| {
-        outputs::protect(&[Some(proof), options.cnf_path()], &[])?;
-        let mut file = job.open(proof, Wanted::Proof)?;
-        let cnf = options.cnf_path().map(|path| job.read_cnf(path)).transpose()?;
-        let problem = Problem::new(cnf, options.assumptions());
+pub(crate) fn stat(proof: &Source, options: &Options) -> Result<Report> {
+    Job::run("stat", options, |job| {
+        outputs::protect(&[Some(proof), job.settings.cnf.as_ref()], &[])?;
+        let (mut file, problem) = (job.open(proof, Wanted::Proof)?, job.read_problem(job.settings.cnf.as_ref())?);
         job.settle(&mut file, &problem)?;
         let has_ids = file.dialect().has_ids();
         if !has_ids && problem.cnf.is_none() {
-            return job.count_steps(file).map(drop);
+            return job.count_steps(file).map(|_| None);
         }
-        let [first, second] = file.twice(&job.settings.temporary, &job.monitor)?;
+        let [first, second] = file.twice(&job.settings.resources.temporary, &job.monitor)?;
         let has_empty_clause = job.count_steps(first)?;
-        if has_empty_clause || !has_ids || !options.assumptions().is_empty() {
-            job.describe_core(Goal { problem, proof: second })?;
+        if has_empty_clause || !has_ids || !problem.assumptions.is_empty() {
+            job.describe_core(second, problem)?;
         }
-        Ok(())
+        Ok(None)
     })
 }
 
@@ -40,20 +33,8 @@ impl Job {
         let (is_frat, mut ranking, mut sizes) = (file.is_frat(), Ranking::default(), Report::default());
         let (mut live, mut peak, mut has_empty_clause) = (0u64, 0, false);
         self.read(file, |step, _| {
-            match step {
-                Step::Original(..) | Step::Add(_) => live += 1,
-                Step::Delete(..) | Step::Finalize(..) => live = live.saturating_sub(1),
-                Step::DeleteIds(_)
-                | Step::Replace(_)
-                | Step::Relocate(_)
-                | Step::Comment(_)
-                | Step::Tag(_)
-                | Step::Query(_)
-                | Step::Answer(_)
-                | Step::Weaken(_)
-                | Step::Restore(_)
-                | Step::Xor(_) => {}
-            }
+            live += u64::from(step.original().is_some() || step.lemma().is_some());
+            live = live.saturating_sub(matches!(step, Step::Delete(..) | Step::Finalize(..)).into());
             peak = peak.max(live);
             ranking.forward(step);
             if let Some(lemma) = step.lemma() {
@@ -71,47 +52,39 @@ impl Job {
         Ok(has_empty_clause)
     }
 
-    fn describe_core(&mut self, goal: Goal) -> Result<()> {
-        let (counted, earlier_warnings) = (std::mem::take(&mut self.report), self.monitor.take_warnings());
-        let outcome = self.measure_core(goal);
-        let Report { originals, core_xors, core_clauses, core_lemmas, core_hints, core_width, core_depth, .. } =
-            self.report;
+    fn describe_core(&mut self, file: ProofFile, problem: Problem) -> Result<()> {
+        let earlier_warnings = self.monitor.take_warnings();
+        let outcome = catch(|| self.measure_core(file, problem));
         // What elaboration warns of is not this job's subject.
         self.monitor.take_warnings();
         earlier_warnings.into_iter().for_each(|warning| self.monitor.warn(warning));
-        self.report = counted;
         match outcome {
-            Ok(()) => self.report.absorb(Report {
-                originals,
-                core_xors,
-                core_clauses,
-                core_lemmas,
-                core_hints,
-                core_width,
-                core_depth,
-                ..Report::default()
-            }),
+            Ok(Report {
+                originals, core_xors, core_clauses, core_lemmas, core_hints, core_width, core_depth, ..
+            }) => {
+                let counted = Report { originals, core_xors, core_clauses, core_lemmas, ..Report::default() };
+                self.report.absorb(Report { core_hints, core_width, core_depth, ..counted });
+            }
             Err(error) if error.status() == Status::NoRefutation => {}
             Err(error) if error.blames_input() || error.is_exhaustion() => {
-                self.monitor.warn(error.note("so its core is not described"))
+                self.monitor.warn(error.note("so its core is not described"));
             }
             Err(error) => return Err(error),
         }
         Ok(())
     }
 
-    fn measure_core(&mut self, goal: Goal) -> Result<()> {
-        let trimmed = if goal.problem.cnf.is_none() && !goal.proof.is_frat() {
-            let lrat = goal.proof.store(&self.settings.temporary, &self.monitor)?;
-            let unchecked = Unchecked::trim(&lrat, &goal.problem, &self.settings, &self.monitor)?;
+    fn measure_core(&self, file: ProofFile, problem: Problem) -> Result<Report> {
+        let Self { settings, monitor, .. } = self;
+        let (trimmed, mut report) = if problem.cnf.is_none() && !file.is_frat() {
+            let lrat = file.store(&settings.resources.temporary, monitor)?;
             let needs_cnf =
                 || Error::invalid("this proof cannot be trimmed without its CNF").in_file(&lrat.stored.name);
-            let Unchecked { proof, report, .. } = unchecked.ok_or_else(needs_cnf)?;
-            self.report = report;
-            proof
+            trim_unchecked(&lrat, &problem, settings, monitor)?.ok_or_else(needs_cnf)?
         } else {
-            catch(|| self.trim(goal))?
+            let (goal, mut report) = (Goal { problem, proof: Proof::File(Box::new(file)) }, Report::default());
+            (verify(goal, settings, monitor, &mut report)?.into_inner(), report)
         };
-        trimmed.measure(&mut self.report, &self.monitor)
+        trimmed.measure(&mut report, monitor).map(|()| report)
     }
 }

@@ -1,23 +1,29 @@
 //! The options of writers and jobs.
 //!
-//! Nothing below the public API sees them. A writer or job resolves them once into the structs of `settings.rs`.
+//! [`Options`] holds the values as the caller has spelled them, and nothing below the public API sees those. A writer or
+//! a job resolves them once into the [`Settings`] of `settings.rs`.
 
 mod settings;
 mod table;
+mod typed;
 mod values;
 
-use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
+pub(crate) use settings::{Dialect, Encoding, Format, LratForm, Reading, Resources, Rules, Settings};
 pub use table::OptionInfo;
 use table::TABLE;
-pub mod typed;
+pub use typed::{Check, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
 
-use crate::base::{Budget, Callback, Cancel, Error, Monitor, Progress, Result};
-pub(crate) use settings::*;
+use crate::base::{Callback, Cancel, Error, Monitor, Progress, Result};
+use crate::io::Source;
 
-/// Settings for a [`Writer`](crate::Writer) or a job. Each ignores the options that are not its own.
+/// Settings for a [`Writer`](crate::Writer) or a job.
+///
+/// [`OptionInfo::jobs`] lists the jobs that each option applies to. Any other job ignores the option, and says so in a
+/// warning of its report.
 ///
 /// ```
 /// use frat::{Options, Strictness};
@@ -28,34 +34,10 @@ pub(crate) use settings::*;
 /// ```
 #[derive(Clone, Default)]
 pub struct Options {
-    proof_format: Format,
-    no_proof: bool,
-    reading: Reading,
-    binary_lrat: bool,
-    compress: settings::Compression,
-    track: bool,
-    no_thread: bool,
-    check: settings::Check,
-    cnf: Option<PathBuf>,
-    lrat: Option<PathBuf>,
-    rules: Rules,
-    full: bool,
-    verify: bool,
-    comments: bool,
-    rank: bool,
-    plain: bool,
-    shrink: bool,
-    core_ids: Option<PathBuf>,
-    trace: Option<PathBuf>,
-    core: Option<PathBuf>,
-    lemmas: Option<PathBuf>,
-    certificates: Option<PathBuf>,
-    assumptions: Vec<i32>,
-    max_faults: Option<usize>,
-    in_memory: bool,
-    tmpdir: Option<PathBuf>,
-    memory_limit: Option<u64>,
-    threads: Option<usize>,
+    /// By the name of each option that has been set: its value, which the table has accepted.
+    given: BTreeMap<&'static str, OsString>,
+    /// The formula of the option `cnf`, if the caller has handed over its bytes and not a path.
+    cnf_data: Option<Source>,
     cancel: Cancel,
     progress: Option<Callback>,
 }
@@ -78,8 +60,11 @@ impl Options {
             let known: Vec<_> = TABLE.iter().map(|option| option.name).collect();
             return Err(Error::misuse(format!("unknown option `{name}`; there are: {}", known.join(", "))));
         };
-        (option.set)(self, value)
-            .ok_or_else(|| Error::misuse(format!("option `{name}` takes {}, not `{}`", option.values, value.display())))
+        if (option.set)(&mut Settings::default(), value).is_none() {
+            return Err(Error::misuse(format!("option `{name}` takes {}, not `{}`", option.values, value.display())));
+        }
+        self.given.insert(option.name, value.to_owned());
+        Ok(())
     }
 
     /// [`set`](Self::set), for chaining.
@@ -104,100 +89,61 @@ impl Options {
         self.cancel = cancel;
     }
 
-    pub(crate) fn budget(&self) -> Budget {
-        Budget::new(self.memory_limit)
+    /// Sets the option `cnf` to a source that need not be a path.
+    pub(crate) fn set_cnf(&mut self, cnf: Source) {
+        self.given.insert("cnf", cnf.name().into());
+        self.cnf_data = Some(cnf);
     }
 
     pub(crate) fn monitor(&self) -> Monitor {
         Monitor::new(self.cancel.clone(), self.progress.clone())
     }
 
-    pub(crate) fn cnf_path(&self) -> Option<&Path> {
-        self.cnf.as_deref()
+    fn value(&self, option: &OptionInfo) -> &OsStr {
+        self.given.get(option.name).map_or(option.default.as_ref(), OsString::as_os_str)
     }
 
-    pub(crate) fn assumptions(&self) -> &[i32] {
-        &self.assumptions
+    /// The settings of the options that `apply`. All other options have their defaults.
+    pub(crate) fn resolve(&self, apply: impl Fn(&OptionInfo) -> bool) -> Settings {
+        let mut settings = Settings::default();
+        for option in TABLE {
+            let accepted =
+                (option.set)(&mut settings, if apply(option) { self.value(option) } else { option.default.as_ref() });
+            debug_assert!(accepted.is_some(), "the value of `{}` was accepted when it was set", option.name);
+        }
+        settings.cnf = settings.cnf.map(|path| self.cnf_data.clone().unwrap_or(path));
+        settings
     }
 
-    pub(crate) fn job_settings(&self) -> JobSettings {
-        let default_threads = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
-        let threads = self.threads.unwrap_or_else(default_threads);
-        JobSettings {
-            rules: self.rules,
-            reading: self.reading,
-            writing: self.writing(),
-            temporary: self.temporary(),
-            threads,
-            // Threads for I/O hold more blocks in memory, and what they have read from a pipe cannot be read
-            // again. With them a memory limit could refuse on two threads what it allows on one.
-            overlaps_io: threads > 1 && self.memory_limit.is_none(),
-            checks_unused_lemmas: self.full,
-            checks_own_lrat: self.verify,
-            ranks_tags: self.rank,
-            lrat_has_comments: self.comments,
-            max_faults: self.max_faults.unwrap_or(20),
-            writes_plain_lrat: self.plain,
-            shrinks_core: self.shrink,
-            core_path: self.core.clone(),
-            core_ids_path: self.core_ids.clone(),
-            trace_path: self.trace.clone(),
-            lemmas_path: self.lemmas.clone(),
-            certificates_path: self.certificates.clone(),
+    /// Whether the option has the same meaning here as in `other`.
+    pub(crate) fn agrees_with(&self, other: &Self, option: &OptionInfo) -> bool {
+        let (own, others) = (self.value(option), other.value(option));
+        own == others || option.means_the_same(own, others)
+    }
+
+    /// Has `monitor` warn of each option that does not apply to `job`, is not `excused`, and does not have its default.
+    pub(crate) fn warn_of_unused(&self, job: &str, excused: impl Fn(&OptionInfo) -> bool, monitor: &Monitor) {
+        let is_unused = |option: &&OptionInfo| !option.applies_to(job) && !excused(option);
+        for option in TABLE.iter().filter(is_unused).filter(|option| !self.agrees_with(&Self::new(), option)) {
+            let (name, users) = (option.name, option.jobs.replace(' ', ", "));
+            monitor.warn(format!("the option `{name}` has no effect on {job}; it applies to: {users}"));
         }
     }
 
-    /// Refuses options that make no sense together.
-    pub(crate) fn writer_settings(&self) -> Result<WriterSettings> {
-        // LIDRUP has only RUP lemmas, and each needs right hints. So such a writer checks, and logs what it finds.
-        let is_lidrup = self.proof_format.is_lidrup();
-        let check =
-            if is_lidrup && self.check == settings::Check::Off { settings::Check::Background } else { self.check };
-        let checks = check != settings::Check::Off;
-        if is_lidrup && (self.lrat.is_some() || !self.assumptions.is_empty()) {
-            return Err(Error::misuse(
-                "the proof-format `lidrup` does not go with the options `lrat` and `assumptions`",
-            ));
-        } else if self.lrat.is_some() && !(checks && self.cnf.is_some()) {
-            return Err(Error::misuse("the option `lrat` needs the options `check` and `cnf`"));
-        } else if self.lrat.is_some() && self.plain {
-            return Err(Error::misuse("the streamed `lrat` cannot be made `plain`; elaborate at close instead"));
-        } else if self.no_proof && !checks {
-            return Err(Error::misuse("the proof-format `none` needs the option `check`"));
+    /// These options, with the values from `other` for those of the `names` that are not set here.
+    pub(crate) fn inheriting(&self, other: &Self, names: &[&str]) -> Self {
+        let mut merged = self.clone();
+        for (&name, value) in other.given.iter().filter(|(name, _)| names.contains(name)) {
+            merged.given.entry(name).or_insert_with(|| value.clone());
         }
-        Ok(WriterSettings {
-            rules: Rules { rup_only: self.rules.rup_only || is_lidrup, ..self.rules },
-            writing: self.writing(),
-            temporary: self.temporary(),
-            cancel: self.cancel.clone(),
-            check,
-            writes_proof: !self.no_proof,
-            is_named_sr: self.reading.format.is_sr,
-            tracks: self.track,
-            has_thread: !self.no_thread && check != settings::Check::Sync,
-            cnf_path: self.cnf.clone(),
-            assumptions: self.assumptions.clone(),
-            lrat_path: self.lrat.clone(),
-        })
-    }
-
-    fn writing(&self) -> Writing {
-        let lrat_encoding = if self.binary_lrat { Encoding::Binary } else { Encoding::Text };
-        Writing { proof_format: self.proof_format, lrat_encoding, compression: self.compress }
-    }
-
-    fn temporary(&self) -> Temporary {
-        match &self.tmpdir {
-            _ if self.in_memory => Temporary::InMemory,
-            Some(folder) => Temporary::InFolder(folder.clone()),
-            None => Temporary::Automatic,
-        }
+        merged
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::io::Compression;
 
     #[test]
     fn every_typed_value_is_taken() {

@@ -1,14 +1,16 @@
 //! What the options mean to the code below the public API.
 //!
-//! `Options` is one table for writers and jobs. It is resolved once, when a writer opens or a job
-//! starts, into the structs here: with defaults filled in, and with only what that work uses.
+//! A writer or a job resolves its `Options` once, into [`Settings`]. An option that the table does not list for that
+//! writer or job keeps its default there, whatever the caller has set.
 
 use std::path::PathBuf;
 
-use crate::base::Cancel;
+use super::typed::{Check, Strictness};
+use crate::io::{Compression, Source, Target, Temporary};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
+    #[default]
     Text,
     Binary,
 }
@@ -51,7 +53,7 @@ impl Dialect {
 }
 
 /// What the caller said of a format; the rest is guessed or has a default.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Format {
     pub dialect: Option<Dialect>,
     pub encoding: Option<Encoding>,
@@ -70,49 +72,8 @@ impl Format {
     }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Check {
-    #[default]
-    Off,
-    Sync,
-    Background,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Strictness {
-    /// Repair what can be repaired.
-    #[default]
-    Lenient,
-    /// Refuse bad hints and missing `f` steps.
-    RightHints,
-    /// Also refuse whatever needs a search.
-    NoSearch,
-}
-
-/// The zstd level that halves a proof faster than a solver writes it.
-pub(crate) const DEFAULT_LEVEL: i32 = 1;
-
-#[derive(Clone, Copy, Default)]
-pub(crate) enum Compression {
-    /// zstd at the default level if the file's name ends in `.zst`.
-    #[default]
-    ByName,
-    /// zstd at this level, or none at 0.
-    Level(i32),
-}
-
-impl Compression {
-    /// The level for an output that has no name.
-    pub fn level_without_name(self) -> i32 {
-        match self {
-            Self::ByName => 0,
-            Self::Level(level) => level,
-        }
-    }
-}
-
 /// Which steps are accepted.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Rules {
     pub strictness: Strictness,
     pub rup_only: bool,
@@ -122,70 +83,72 @@ pub(crate) struct Rules {
 }
 
 /// How proofs are read.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) struct Reading {
     pub format: Format,
     pub salvage: bool,
 }
 
-/// How outputs are written.
-#[derive(Clone, Copy)]
-pub(crate) struct Writing {
-    pub proof_format: Format,
-    pub lrat_encoding: Encoding,
-    pub compression: Compression,
+/// How LRAT is written.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct LratForm {
+    pub encoding: Encoding,
+    pub has_comments: bool,
 }
 
-/// Where temporary data is kept.
-#[derive(Clone, Default)]
-pub(crate) enum Temporary {
-    /// In memory while it is small, and then in the system's folder.
-    #[default]
-    Automatic,
-    InMemory,
-    InFolder(PathBuf),
-}
-
-#[derive(Clone)]
-pub(crate) struct JobSettings {
-    pub rules: Rules,
-    pub reading: Reading,
-    pub writing: Writing,
+/// What the work may use of the machine. These settings change no verdict.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Resources {
     pub temporary: Temporary,
+    pub memory_limit: Option<u64>,
     /// At least 1.
     pub threads: usize,
+}
+
+impl Resources {
     /// Whether reading and writing get threads of their own.
-    pub overlaps_io: bool,
+    ///
+    /// Such threads hold more blocks in memory, and what they have read from a pipe cannot be read again. With them, a
+    /// memory limit could refuse on two threads what it allows on one.
+    pub fn overlaps_io(&self) -> bool {
+        self.threads > 1 && self.memory_limit.is_none()
+    }
+}
+
+/// One field for each option of the table, or for a group of related options.
+///
+/// Two settings are equal only if all their fields are. Closing a writer relies on that, see `jobs/close.rs`.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Settings {
+    pub cnf: Option<Source>,
+    pub assumptions: Vec<i32>,
+    pub rules: Rules,
+    pub reading: Reading,
+    pub resources: Resources,
+
+    pub proof_format: Format,
+    pub lrat_form: LratForm,
+    pub compression: Compression,
+
     pub checks_unused_lemmas: bool,
     pub checks_own_lrat: bool,
     pub ranks_tags: bool,
-    pub lrat_has_comments: bool,
     /// Whether PR and XOR steps are compiled away.
     pub writes_plain_lrat: bool,
     pub shrinks_core: bool,
     pub max_faults: usize,
-    pub core_path: Option<PathBuf>,
-    pub core_ids_path: Option<PathBuf>,
-    pub trace_path: Option<PathBuf>,
-    pub lemmas_path: Option<PathBuf>,
+    pub core: Option<Target>,
+    pub core_ids: Option<Target>,
+    pub trace: Option<Target>,
+    pub lemmas: Option<Target>,
     pub certificates_path: Option<PathBuf>,
-}
 
-#[derive(Clone)]
-pub(crate) struct WriterSettings {
-    pub rules: Rules,
-    pub writing: Writing,
-    pub temporary: Temporary,
-    pub cancel: Cancel,
+    /// This field and the following are a writer's alone.
     pub check: Check,
-    /// It is false only for a writer that checks.
+    /// It is false under the proof-format `none`, which only a writer that checks may have.
     pub writes_proof: bool,
-    /// Whether the option `input-format` names DSR or LSR, so that the streamed LRAT is for lsr-check from its start.
-    pub is_named_sr: bool,
     pub tracks: bool,
     pub has_thread: bool,
-    pub cnf_path: Option<PathBuf>,
-    pub assumptions: Vec<i32>,
-    /// It is set only for a writer that checks, and has a CNF.
+    /// Where a writer that checks against a CNF streams its LRAT.
     pub lrat_path: Option<PathBuf>,
 }

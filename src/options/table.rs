@@ -5,10 +5,13 @@ use std::num::NonZeroUsize;
 use std::path::Path;
 
 use super::Options;
-use super::typed::{self, Spelled};
-use super::values::{assumptions, choice, compression, flag, format, number, output_format, path, size, strictness};
+use super::settings::{Encoding, Format, Settings};
+use super::typed::{self, Check, Spelled};
+use super::values::{
+    assumptions, choice, compression, flag, format, number, output_format, path, size, strictness, threads,
+};
 use crate::base::Result;
-use crate::options::settings::{Check, Format};
+use crate::io::{Compression, Source, Target, Temporary};
 
 /// One row of the table of options.
 #[non_exhaustive]
@@ -21,7 +24,23 @@ pub struct OptionInfo {
     pub default: &'static str,
     /// What it does.
     pub help: &'static str,
-    pub(super) set: fn(&mut Options, &OsStr) -> Option<()>,
+    /// The jobs that the option has an effect on, between spaces, or `all`. A job has the name of its subcommand, and
+    /// `writer` stands for a [`Writer`](crate::Writer). Closing a writer with elaboration is the job `elab`.
+    pub jobs: &'static str,
+    /// Stores a value, or returns nothing if the option does not take that value.
+    pub(super) set: fn(&mut Settings, &OsStr) -> Option<()>,
+}
+
+impl OptionInfo {
+    pub(crate) fn applies_to(&self, job: &str) -> bool {
+        self.jobs == "all" || self.jobs.split(' ').any(|listed| listed == job)
+    }
+
+    /// Whether `value` has the same meaning as `other`, however the two are spelled.
+    pub(super) fn means_the_same(&self, value: &OsStr, other: &OsStr) -> bool {
+        let [mut one, mut two] = [Settings::default(), Settings::default()];
+        (self.set)(&mut one, value) == (self.set)(&mut two, other) && one == two
+    }
 }
 
 /// A typed setter: for a path, for a type of which the option takes any value, or for one whose values it checks.
@@ -48,14 +67,15 @@ macro_rules! setter {
     };
 }
 
-/// A row has the option's name, its typed setter, its values, its default and its help. It ends in a closure that
-/// stores the value `v` in the options `o`, and in which `?` refuses the value.
+/// A row has the option's name, its typed setter, its values, its default, its help and its jobs. It ends in a closure
+/// that stores the value `v` in the settings `s`, and in which `?` refuses the value. The closures run in the order of
+/// the rows.
 macro_rules! table {
-    ($($name:literal, $setter:ident $takes:tt, $values:literal, $default:literal, $help:literal,
-        |$options:ident, $value:ident| $set:expr;)+) => {
+    ($($name:literal, $setter:ident $takes:tt, $values:literal, $default:literal, $help:literal, for $jobs:literal,
+        |$settings:ident, $value:ident| $set:expr;)+) => {
         pub(super) const TABLE: &[OptionInfo] = &[$(OptionInfo {
-            name: $name, values: $values, default: $default, help: $help,
-            set: |$options, $value| { $set; Some(()) },
+            name: $name, values: $values, default: $default, help: $help, jobs: $jobs,
+            set: |$settings, $value| { $set; Some(()) },
         }),+];
 
         /// The typed setters, one for each option.
@@ -73,126 +93,159 @@ table! {
     "proof-format", with_proof_format(any typed::ProofFormat),
         "binary, text, drat, drat-text, lidrup or none", "binary",
         "What the writer and the conversions write: FRAT or DRAT. A writer may also log LIDRUP, or if it checks, no file at all.",
-        |o, v| (o.no_proof, o.proof_format) =
-            if v == "none" { (true, Format::default()) } else { (false, output_format(v)?) };
+        for "writer elab refrat merge from-drat from-pr cat strip-frat",
+        |s, v| (s.writes_proof, s.proof_format) =
+            if v == "none" { (false, Format::default()) } else { (true, output_format(v)?) };
     "input-format", with_input_format(any typed::InputFormat),
         "auto, text, binary, or frat, drat, dpr, dsr, lrat, lsr, lidrup or idrup with an optional -text or -binary", "auto",
         "Overrides the guess from the content. Under drat, a repeated first literal starts no witness. Under dsr and lsr, binary output is for lsr-check.",
-        |o, v| o.reading.format = format(v)?;
+        for "writer elab refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
+        |s, v| s.reading.format = format(v)?;
     "lrat-format", with_lrat_format(any typed::LratFormat),
         "text or binary", "text",
         "The encoding of the LRAT that is written.",
-        |o, v| o.binary_lrat = choice(v, &[("text", false), ("binary", true)])?;
-    "compress", with_compress(checked typed::Compression),
+        for "writer elab queries merge lift",
+        |s, v| s.lrat_form.encoding = choice(v, &[("text", Encoding::Text), ("binary", Encoding::Binary)])?;
+    "compress", with_compress(checked Compression),
         "auto, none, zstd, or a level from 1 to 19", "auto",
         "Compresses proof outputs with zstd. By default, those whose path ends in .zst are.",
-        |o, v| o.compress = compression(v)?;
+        for "writer elab refrat queries merge lift from-drat from-pr cat strip-frat",
+        |s, v| s.compression = compression(v)?;
     "track", with_track(any bool),
         "true or false", "false",
         "The writer keeps the live clauses: it can delete by id, replace, and finalize the rest at close.",
-        |o, v| o.track = flag(v)?;
+        for "writer",
+        |s, v| s.tracks = flag(v)?;
     "background", with_background(any bool),
         "true or false", "true",
         "The writer has a thread. Without one, the calls themselves do the work.",
-        |o, v| o.no_thread = !flag(v)?;
+        for "writer",
+        |s, v| s.has_thread = flag(v)?;
     "check", with_check(any typed::Check),
         "off, sync or background", "off",
         "The writer checks each step: before its call returns, or beside the solver.",
-        |o, v| o.check = choice(v, &[("off", Check::Off), ("sync", Check::Sync), ("background", Check::Background)])?;
+        for "writer",
+        |s, v| s.check = choice(v, &[("off", Check::Off), ("sync", Check::Sync), ("background", Check::Background)])?;
     "cnf", with_cnf(path),
         "a path", "",
         "The formula: for a writer that checks or has no ids, and for a job that is given none.",
-        |o, v| o.cnf = path(v);
+        for "writer elab refrat lint stat",
+        |s, v| s.cnf = path(v).map(Source::Path);
     "lrat", with_lrat(path),
         "a path", "",
         "Where a checking writer streams untrimmed LRAT. It needs cnf.",
-        |o, v| o.lrat = path(v);
+        for "writer",
+        |s, v| s.lrat_path = path(v);
     "strict", with_strict(any typed::Strictness),
         "0, 1 or 2", "0",
         "1 refuses bad hints, missing f steps, and a writer's deletion of an absent clause; 2 also any search.",
-        |o, v| o.rules.strictness = strictness(v)?;
+        for "writer elab refrat lint queries stat",
+        |s, v| s.rules.strictness = strictness(v)?;
     "full", with_full(any bool),
         "true or false", "false",
         "Checks every lemma, also those that the refutation does not use.",
-        |o, v| o.full = flag(v)?;
+        for "elab refrat stat merge lift",
+        |s, v| s.checks_unused_lemmas = flag(v)?;
     "rup-only", with_rup_only(any bool),
         "true or false", "false",
         "Refuses RAT and PR steps.",
-        |o, v| o.rules.rup_only = flag(v)?;
+        for "writer elab refrat check lint queries stat merge lift",
+        |s, v| s.rules.rup_only = flag(v)?;
     "verify", with_verify(any bool),
         "true or false", "false",
         "Runs the LRAT checker on the result before it is published.",
-        |o, v| o.verify = flag(v)?;
+        for "elab refrat queries merge",
+        |s, v| s.checks_own_lrat = flag(v)?;
     "comments", with_comments(any bool),
         "true or false", "false",
         "Copies the proof's comments into text LRAT.",
-        |o, v| o.comments = flag(v)?;
+        for "writer elab",
+        |s, v| s.lrat_form.has_comments = flag(v)?;
     "rank", with_rank(any bool),
         "true or false", "false",
         "Elaboration ranks the proof's tags by search work, on one thread.",
-        |o, v| o.rank = flag(v)?;
+        for "elab refrat merge lift",
+        |s, v| s.ranks_tags = flag(v)?;
     "core", with_core(path),
         "a path", "",
         "Where elaboration writes the unsatisfiable core, as DIMACS.",
-        |o, v| o.core = path(v);
+        for "elab refrat merge",
+        |s, v| s.core = path(v).map(Target::Path);
     "lemmas", with_lemmas(path),
         "a path", "",
         "Where elaboration writes the trimmed proof: as FRAT, unless the library's proof-format says otherwise.",
-        |o, v| o.lemmas = path(v);
+        for "elab merge",
+        |s, v| s.lemmas = path(v).map(Target::Path);
     "assumptions", with_assumptions(checked &[i32]),
         "literals of distinct variables, between spaces or commas", "",
         "Literals that are taken as true. A proof must derive the clause that negates them.",
-        |o, v| o.assumptions = assumptions(v)?;
+        for "writer elab refrat check lint model stat lift from-drat from-pr",
+        |s, v| s.assumptions = assumptions(v)?;
     "max-faults", with_max_faults(any NonZeroUsize),
         "a number from 1", "20",
         "Lint stops after this many faults.",
-        |o, v| o.max_faults = Some(number(v).filter(|&most| most > 0)?);
+        for "lint",
+        |s, v| s.max_faults = number(v).filter(|&most| most > 0)?;
     "in-memory", with_in_memory(any bool),
         "true or false", "false",
         "Keeps temporary data in memory instead of in files.",
-        |o, v| o.in_memory = flag(v)?;
+        for "all",
+        |s, v| if flag(v)? { s.resources.temporary = Temporary::InMemory };
     "tmpdir", with_tmpdir(path),
         "a path", "",
         "The folder for temporary files, instead of $TMPDIR or /tmp.",
-        |o, v| o.tmpdir = path(v);
+        for "all",
+        |s, v| if let (Some(folder), Temporary::Automatic) = (path(v), &s.resources.temporary) {
+            s.resources.temporary = Temporary::InFolder(folder);
+        };
     "memory-limit", with_memory_limit(any u64),
         "bytes, with an optional K, M or G; 0 for none", "0",
         "Work that needs more memory stops with the status LIMIT.",
-        |o, v| o.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
+        for "all",
+        |s, v| s.resources.memory_limit = Some(size(v)?).filter(|&limit| limit > 0);
     "threads", with_threads(checked usize),
         "1 to 256, or 0 for the cores available (8 at most)", "0",
         "How many cores a job uses.",
-        |o, v| o.threads = Some(number(v).filter(|&count| count <= 256)?).filter(|&count| count > 0);
+        for "all",
+        |s, v| s.resources.threads = threads(v)?;
     "deletions", with_deletions(any typed::Deletions),
         "honour or ignore", "honour",
         "With ignore, no clause of a proof is ever deleted, as the proofs of Z3 need.",
-        |o, v| o.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
+        for "writer elab refrat lint queries stat lift from-drat from-pr",
+        |s, v| s.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
     "salvage", with_salvage(any bool),
         "true or false", "false",
         "A proof that is cut is read up to its last whole step, with a warning.",
-        |o, v| o.reading.salvage = flag(v)?;
+        for "elab refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
+        |s, v| s.reading.salvage = flag(v)?;
     "certificates", with_certificates(path),
         "a path", "",
         "The folder where queries writes N.cnf and N.lrat for each unsatisfiable query N.",
-        |o, v| o.certificates = path(v);
+        for "queries",
+        |s, v| s.certificates_path = path(v);
     "plain", with_plain(any bool),
         "true or false", "false",
         "The LRAT has RUP and RAT steps only: PR and XOR steps are compiled away.",
-        |o, v| o.plain = flag(v)?;
+        for "elab refrat queries merge",
+        |s, v| s.writes_plain_lrat = flag(v)?;
     "shrink", with_shrink(any bool),
         "true or false", "false",
         "Elaborates the trimmed proof again, until its core stops shrinking.",
-        |o, v| o.shrink = flag(v)?;
+        for "elab refrat merge",
+        |s, v| s.shrinks_core = flag(v)?;
     "core-ids", with_core_ids(path),
         "a path", "",
         "Where elaboration writes the numbers of the core's clauses in the CNF, one a line.",
-        |o, v| o.core_ids = path(v);
+        for "elab refrat merge",
+        |s, v| s.core_ids = path(v).map(Target::Path);
     "trace", with_trace(path),
         "a path", "",
         "Where elaboration writes the trimmed proof as TraceCheck.",
-        |o, v| o.trace = path(v);
+        for "elab refrat merge",
+        |s, v| s.trace = path(v).map(Target::Path);
     "relaxed", with_relaxed(any bool),
         "true or false", "false",
         "A model is checked even against a CNF that has fewer clauses than its header promises.",
-        |o, v| o.rules.is_relaxed = flag(v)?;
+        for "writer lint queries model",
+        |s, v| s.rules.is_relaxed = flag(v)?;
 }

@@ -4,18 +4,20 @@
 use std::ffi::OsString;
 use std::num::NonZeroUsize;
 
+use crate::io::Compression;
+
 /// A value as the table of options spells it.
 pub(super) trait Spelled {
     fn spelling(&self) -> OsString;
 }
 
 macro_rules! choices {
-    ($($(#[$doc:meta])+ $name:ident { $($variant:ident = $word:literal,)+ })+) => {$(
-        $(#[$doc])+
+    ($($(#[$meta:meta])+ $name:ident { $($(#[$default:meta])? $variant:ident = $word:literal,)+ })+) => {$(
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        $(#[$meta])+
         #[non_exhaustive]
         pub enum $name {
-            $(#[doc = concat!("`", $word, "`")] $variant,)+
+            $(#[doc = concat!("`", $word, "`")] $(#[$default])? $variant,)+
         }
 
         impl Spelled for $name {
@@ -51,25 +53,14 @@ choices! {
     /// The encoding of the LRAT that is written.
     LratFormat { Text = "text", Binary = "binary", }
     /// When a writer checks its steps.
-    Check { Off = "off", Sync = "sync", Background = "background", }
-    /// How much elaboration may repair: anything, only missing hints, or nothing.
-    Strictness { Lenient = "0", RightHints = "1", NoSearch = "2", }
+    #[derive(Default)]
+    Check { #[default] Off = "off", Sync = "sync", Background = "background", }
+    /// How much may be repaired. `Lenient` repairs all that can be repaired. `RightHints` refuses wrong hints and missing
+    /// `f` steps, but searches for hints that are missing. `NoSearch` also refuses whatever needs a search.
+    #[derive(Default, PartialOrd, Ord)]
+    Strictness { #[default] Lenient = "0", RightHints = "1", NoSearch = "2", }
     /// Whether the deletions of a proof take effect.
     Deletions { Honour = "honour", Ignore = "ignore", }
-}
-
-/// Which outputs are compressed with zstd.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Compression {
-    /// Those whose path ends in `.zst`.
-    Auto,
-    /// None.
-    None,
-    /// All, at the default level.
-    Zstd,
-    /// All, at a level from 1 to 19.
-    Level(u8),
 }
 
 impl Spelled for Compression {

@@ -3,7 +3,9 @@
 use std::ffi::OsStr;
 use std::path::PathBuf;
 
-use crate::options::settings::{Compression, DEFAULT_LEVEL, Dialect, Encoding, Format, Strictness};
+use super::settings::{Dialect, Encoding, Format};
+use super::typed::Strictness;
+use crate::io::{Compression, DEFAULT_LEVEL};
 
 pub(super) fn choice<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Option<T> {
     choices.iter().find(|choice| value.eq_ignore_ascii_case(choice.0)).map(|choice| choice.1)
@@ -58,17 +60,23 @@ pub(super) fn output_format(value: &OsStr) -> Option<Format> {
 
 pub(super) fn compression(value: &OsStr) -> Option<Compression> {
     if value.eq_ignore_ascii_case("auto") {
-        return Some(Compression::ByName);
+        return Some(Compression::Auto);
     }
-    let numbered = number(value).filter(|&level| level <= 19).map(|level| level as i32);
+    let numbered = number(value).filter(|&level| level <= 19).map(|level| level as u8);
     let named = choice(value, &[("none", 0), ("zstd", DEFAULT_LEVEL)]);
     let switched = flag(value).map(|is_on| if is_on { DEFAULT_LEVEL } else { 0 });
-    numbered.or(named).or(switched).map(Compression::Level)
+    numbered.or(named).or(switched).map(|level| if level == 0 { Compression::None } else { Compression::Level(level) })
 }
 
 pub(super) fn strictness(value: &OsStr) -> Option<Strictness> {
     let by_flag = flag(value).map(|on| if on { Strictness::RightHints } else { Strictness::Lenient });
     by_flag.or((value == "2").then_some(Strictness::NoSearch))
+}
+
+/// 0 stands for the cores that are available, of which at most eight are used.
+pub(super) fn threads(value: &OsStr) -> Option<usize> {
+    let available = || std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8));
+    number(value).filter(|&count| count <= 256).map(|count| if count == 0 { available() } else { count })
 }
 
 pub(super) fn size(value: &OsStr) -> Option<u64> {

@@ -137,11 +137,6 @@ impl Error {
         self.attach(report)
     }
 
-    pub(crate) fn with_files_renamed(self, rename: &dyn Fn(&str) -> String) -> Self {
-        let report = self.report().clone().with_files_renamed(rename);
-        self.with_texts_renamed(rename).with_report(report)
-    }
-
     /// What had been counted and noticed when the work stopped.
     pub fn report(&self) -> &Report {
         static EMPTY: LazyLock<Report> = LazyLock::new(Report::default);
@@ -150,12 +145,6 @@ impl Error {
 }
 
 impl Report {
-    pub(crate) fn with_files_renamed(mut self, rename: &dyn Fn(&str) -> String) -> Self {
-        self.warnings.iter_mut().for_each(|warning| *warning = rename(warning));
-        self.faults = self.faults.into_iter().map(|fault| fault.with_texts_renamed(rename)).collect();
-        self
-    }
-
     /// The count of this name, in which `-` and `_` are the same.
     pub fn get(&self, name: &str) -> Option<u64> {
         let name = name.replace('-', "_");
@@ -174,6 +163,7 @@ impl Report {
         self.warnings.append(&mut other.warnings);
         self.faults.append(&mut other.faults);
         self.ranking.append(&mut other.ranking);
+        self.core_ids.append(&mut other.core_ids);
     }
 
     #[inline]

@@ -364,6 +364,11 @@ pub(crate) fn forgotten_original(comment: &[u8]) -> Option<ClauseId> {
 /// Whatever takes steps in the solver's order of time.
 pub(crate) trait Sink {
     fn take(&mut self, step: Step<'_>, place: Place) -> Result<()>;
+
+    /// Whoever reads a file asks this between two batches of steps, and may stop reading if the answer is no.
+    fn wants_more(&self) -> bool {
+        true
+    }
 }
 
 impl<F: FnMut(Step<'_>, Place) -> Result<()>> Sink for F {

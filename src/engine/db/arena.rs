@@ -34,7 +34,7 @@ impl ClauseRef {
     /// In a chain: the next clause is a candidate of a RAT or PR step, and the hints of its group follow.
     pub const GROUP: Self = Self(0);
     /// In a chain: a hint whose id names no live clause.
-    pub(in crate::engine) const STALE: Self = Self(1);
+    pub const STALE: Self = Self(1);
     /// In a chain: the lemma itself, as a candidate of its substitution.
     pub const OWN: Self = Self(2);
 

@@ -5,12 +5,10 @@
 
 mod checker;
 mod follow;
-mod numbered;
 mod reorder;
 mod resolvent;
 
 pub(super) use checker::HintChecker;
 pub(super) use follow::{Assignment, Followed, follow, weight_unless_false};
-pub(crate) use numbered::NumberedChains;
 pub(super) use reorder::Reordering;
 pub(super) use resolvent::ParentFinder;

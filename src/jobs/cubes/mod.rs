@@ -1,6 +1,8 @@
-//! Cube-and-conquer.
+//! Cube-and-conquer: from the derivations of cubes to one refutation.
+
+mod joiner;
 mod lift;
 mod merge;
-mod merger;
-pub use lift::lift;
-pub use merge::merge;
+
+pub(crate) use lift::lift;
+pub(crate) use merge::merge;

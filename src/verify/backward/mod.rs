@@ -17,11 +17,12 @@ use crate::convert::{NumberedProof, Ranking};
 use crate::engine::{
     Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule, XorProof, XorRef,
 };
-use crate::options::{JobSettings, Strictness};
+use crate::io::ReadAhead;
+use crate::options::{Settings, Strictness};
 use crate::proof::{Batch, Cnf, Justification, Lemma, Problem, Report, Step, XorKind, XorStep};
 use crate::verify::search::SearchWorkers;
-use crate::verify::trimmed::{LemmaKind, LemmaStack, Slot};
-use crate::verify::trimmed::{RuleCounts, TrimmedProof, UsedOriginal};
+use crate::verify::trimmed::{LemmaKind, LemmaStack, RuleCounts, Slot, TrimmedProof, UsedOriginal};
+use crate::verify::verdict::Verified;
 use crate::verify::walker::{Visitor, Walker};
 use marking::{Marking, NeededLemma};
 
@@ -32,6 +33,18 @@ enum Formula {
     OwnOriginals(Cnf),
 }
 
+/// How one backward pass has ended.
+pub(super) struct Pass {
+    /// An error here is the proof's fault.
+    pub outcome: Result<Verified<TrimmedProof>>,
+    pub report: Report,
+    /// Whether the pass has met a clause that has no `d` or `f` step.
+    pub has_met_unfinalized: bool,
+    pub has_started_workers: bool,
+    /// If the pass has ended at a lemma that it could not prove: how many steps come after that lemma.
+    pub steps_after_refused_lemma: Option<u64>,
+}
+
 pub(super) struct BackwardPass<'a> {
     walker: Walker,
     trimmer: Trimmer<'a>,
@@ -40,7 +53,7 @@ pub(super) struct BackwardPass<'a> {
 /// The visitor of the backward pass.
 struct Trimmer<'a> {
     problem: &'a Problem,
-    settings: &'a JobSettings,
+    settings: &'a Settings,
     monitor: &'a Monitor,
     policy: Policy,
     /// The proof of the current lemma.
@@ -69,10 +82,35 @@ struct Trimmer<'a> {
 }
 
 impl<'a> BackwardPass<'a> {
-    pub fn new(
+    /// `missing_steps` are `f` steps that the proof lacks. Only a failure that is not the proof's fault is an error.
+    pub fn run(
+        (proof, missing_steps): (&NumberedProof, Option<&Batch>),
+        problem: &'a Problem,
+        settings: &'a Settings,
+        monitor: &'a Monitor,
+        threads: usize,
+    ) -> Result<Pass> {
+        let mut pass = Self::new(proof, problem, settings, monitor, threads)?;
+        if let Some(steps) = missing_steps {
+            steps.each(|index| pass.walker.step(steps.step(index), &mut std::iter::empty(), &mut pass.trimmer))?;
+        }
+        let walked = pass.walk(proof, threads > 1);
+        let (has_met_unfinalized, has_started_workers) =
+            (pass.walker.has_met_unfinalized(), pass.trimmer.workers.have_run);
+        let mut report = std::mem::take(&mut pass.trimmer.report);
+        let steps_after_refused_lemma = pass.trimmer.has_refused_lemma.then(|| report.steps - 1);
+        let outcome = match walked {
+            Ok(()) => Ok(Verified::vouch_for(pass.finish(&mut report)?)),
+            Err(error) if error.blames_input() => Err(error),
+            Err(error) => return Err(error),
+        };
+        Ok(Pass { outcome, report, has_met_unfinalized, has_started_workers, steps_after_refused_lemma })
+    }
+
+    fn new(
         proof: &NumberedProof,
         problem: &'a Problem,
-        settings: &'a JobSettings,
+        settings: &'a Settings,
         monitor: &'a Monitor,
         threads: usize,
     ) -> Result<Self> {
@@ -87,7 +125,7 @@ impl<'a> BackwardPass<'a> {
             policy: Policy::new(settings.rules, Candidates::Marked, problem.assumptions.is_empty()),
             proof: Proof::default(),
             xor_proof: XorProof::default(),
-            marking: Marking::new(LemmaStack::new(&settings.temporary, threads > 1)?),
+            marking: Marking::new(LemmaStack::new(&settings.resources.temporary, threads > 1)?),
             formula: match &problem.cnf {
                 Some(cnf) => Formula::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
                 None => Formula::OwnOriginals(Cnf::default()),
@@ -105,16 +143,19 @@ impl<'a> BackwardPass<'a> {
             progress: (0, proof.len()),
             has_refused_lemma: false,
         };
-        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat(), allows_unfinalized, &monitor.cancel), trimmer })
+        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat, allows_unfinalized, &monitor.cancel), trimmer })
     }
 
-    /// Takes an `f` step that the proof lacks, before any batch.
-    pub fn take_missing_step(&mut self, step: Step) -> Result<()> {
-        self.walker.step(step, &mut std::iter::empty(), &mut self.trimmer)
+    fn walk(&mut self, proof: &NumberedProof, reads_ahead: bool) -> Result<()> {
+        let (mut batches, mut batch) = (ReadAhead::new(reads_ahead, proof.backward(0))?, Batch::default());
+        while batches.next(&mut batch)? {
+            self.take_batch(&batch)?;
+        }
+        self.expect_refutation()
     }
 
     /// Takes the steps that come before those taken so far.
-    pub fn take_batch(&mut self, batch: &Batch) -> Result<()> {
+    fn take_batch(&mut self, batch: &Batch) -> Result<()> {
         let Self { walker, trimmer } = self;
         trimmer.progress.0 = batch.progress;
         trimmer.tick()?;
@@ -127,7 +168,7 @@ impl<'a> BackwardPass<'a> {
     }
 
     /// At the start of the proof: fails unless every clause was added, and there was a conclusion.
-    pub fn expect_refutation(&self) -> Result<()> {
+    fn expect_refutation(&self) -> Result<()> {
         let db = self.walker.engine().db();
         match db.live().first().map(|&clause| db.id(clause)) {
             Some(id) => {
@@ -142,32 +183,9 @@ impl<'a> BackwardPass<'a> {
         }
     }
 
-    pub fn has_met_unfinalized(&self) -> bool {
-        self.walker.has_met_unfinalized()
-    }
-
-    /// If the pass ended at a lemma that it could not prove: how many steps come after that lemma.
-    pub fn steps_after_refused_lemma(&self) -> Option<u64> {
-        self.trimmer.has_refused_lemma.then(|| self.trimmer.report.steps - 1)
-    }
-
-    pub fn into_report(self) -> Report {
-        self.trimmer.report
-    }
-
-    pub fn finish(self) -> Result<(TrimmedProof, Report)> {
-        let Trimmer {
-            problem,
-            marking,
-            formula,
-            mut used_originals,
-            mut used_xors,
-            used_assumptions,
-            rules,
-            mut report,
-            ranking,
-            ..
-        } = self.trimmer;
+    fn finish(self, report: &mut Report) -> Result<TrimmedProof> {
+        let Trimmer { problem, marking, formula, used_assumptions, rules, ranking, .. } = self.trimmer;
+        let (mut used_originals, mut used_xors) = (self.trimmer.used_originals, self.trimmer.used_xors);
         let engine = self.walker.into_engine();
         for &clause in engine.marked_clauses().iter() {
             if let Some(index) = engine.db().index_in_cnf(clause) {
@@ -186,7 +204,7 @@ impl<'a> BackwardPass<'a> {
         };
         used_originals.sort_unstable();
         used_xors.sort_unstable();
-        let (stack, highest_slot) = marking.finish(&mut report)?;
+        let (stack, highest_slot) = marking.finish(report)?;
         let variables = engine.into_db().into_variables();
         let trimmed = TrimmedProof {
             problem: problem.clone(),
@@ -198,12 +216,12 @@ impl<'a> BackwardPass<'a> {
             used_xors,
             used_assumptions,
             rules,
-            needless_hints: Buf::new(),
+            corrections: Vec::new(),
         };
         report.core_clauses = trimmed.core().count() as u64;
         report.core_xors = trimmed.core_xors().count() as u64;
         report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
-        Ok((trimmed, report))
+        Ok(trimmed)
     }
 }
 
@@ -301,9 +319,7 @@ impl Visitor for Trimmer<'_> {
                 // The output must have groups for the marked candidates only.
                 self.prove(walker, lemma, Candidates::Marked)?;
             }
-            self.rules.rat += u64::from(self.proof.rule() == Rule::Rat);
-            self.rules.pr += u64::from(self.proof.rule() == Rule::Pr);
-            self.rules.sr += u64::from(self.proof.rule() == Rule::Sr);
+            self.rules.count(&self.proof, walker.engine().db().variables());
             let kind = match self.proof.rule() {
                 Rule::Rup if is_conclusion => LemmaKind::Conclusion,
                 Rule::Rup => LemmaKind::Rup,
@@ -361,7 +377,7 @@ impl Visitor for Trimmer<'_> {
     }
 
     fn comment(&mut self, text: &[u8]) -> Result<()> {
-        let is_wanted = self.settings.lrat_has_comments || self.settings.lemmas_path.is_some();
+        let is_wanted = self.settings.lrat_form.has_comments || self.settings.lemmas.is_some();
         if is_wanted { self.marking.push_comment(text) } else { Ok(()) }
     }
 }

@@ -11,8 +11,7 @@
 use super::records::{ClauseRecords, RecordIndex};
 use crate::base::{Buf, Cancel, Error, IdMap, Result};
 use crate::engine::{ClauseRef, Engine, LratLemma, Proof, XorProof};
-use crate::io::Scratch;
-use crate::options::Temporary;
+use crate::io::{Scratch, Temporary};
 use crate::proof::{Batch, ClauseId, Cnf, Justification, Lemma, Place, Sink, Step, XorKind, XorStep};
 
 /// The id of the record at offset 0. A CNF has fewer clauses, so the ids below this are those of originals.

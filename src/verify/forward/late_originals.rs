@@ -44,6 +44,10 @@ impl LateOriginals {
         Self { known, falsified: IdMap::default() }
     }
 
+    pub fn has_cnf(&self) -> bool {
+        self.known.is_some()
+    }
+
     /// The first of these literals that a witness has falsified, and the place of that step.
     #[inline]
     pub fn first_falsified(&self, lits: &[i32]) -> Option<(i32, Place)> {

@@ -3,8 +3,8 @@
 use crate::base::{Buf, Cancel, Result};
 use crate::engine::{ClauseRef, Engine, Lit, LratLemma, Proof, is_tautology};
 use crate::format::{LratWriter, with_lsr_letters};
-use crate::io::Output;
 use crate::proof::{ClauseId, Problem};
+use crate::verify::verdict::Verified;
 
 pub(crate) struct LratStream {
     writer: LratWriter,
@@ -72,8 +72,15 @@ impl LratStream {
         }
     }
 
-    pub fn finish(self, cancel: &Cancel) -> Result<Output> {
-        let (is_mixed, output) = (self.writer.has_mixed_letters(), self.writer.finish()?);
-        if is_mixed { with_lsr_letters(output, cancel) } else { Ok(output) }
+    pub(super) fn comment(&mut self, text: &[u8]) -> Result<()> {
+        if self.is_complete { Ok(()) } else { self.writer.comment(text) }
+    }
+}
+
+impl Verified<LratStream> {
+    pub fn publish(self, cancel: &Cancel) -> Result<()> {
+        let writer = self.into_inner().writer;
+        let (is_mixed, output) = (writer.has_mixed_letters(), writer.finish()?);
+        if is_mixed { with_lsr_letters(output, cancel)? } else { output }.publish()
     }
 }

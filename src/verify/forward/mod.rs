@@ -7,7 +7,9 @@
 //! one bug is reported once, and checking can go on.
 
 mod archive;
+mod cited;
 mod deleted;
+mod faults;
 mod interactions;
 mod late_originals;
 mod lidrup_stream;
@@ -19,6 +21,7 @@ mod xors;
 
 pub(crate) use archive::Archive;
 use deleted::DeletedClauses;
+pub(crate) use faults::FaultSearch;
 pub(crate) use interactions::Interactions;
 use late_originals::LateOriginals;
 pub(crate) use lidrup_stream::LidrupStream;
@@ -31,7 +34,8 @@ use crate::engine::{
     Candidates, ClauseRef, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, XorProof, needs_clean_copy,
 };
 use crate::options::{Rules, Strictness};
-use crate::proof::{ClauseId, Justification, Lemma, Place, Problem, Report, Sink, Step};
+use crate::proof::{Batch, ClauseId, Justification, Lemma, Place, Problem, Report, Sink, Step};
+use crate::verify::verdict::{Verdict, Verified};
 
 /// Which lemmas are proved. The rules for ids and originals are always checked.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -79,6 +83,9 @@ pub(crate) struct ForwardChecker {
     last_original_variable: u32,
     report: Report,
     has_conclusion: bool,
+    has_refused_step: bool,
+    /// By index in the formula: whether a lemma has cited that original. It is there if the core is wanted.
+    cited_originals: Option<Buf<bool>>,
     /// Whether queries are expected, so that even a fault before the first is placed among them.
     is_incremental: bool,
     /// For how many more lemmas a warning tells what was wrong with the repaired hints.
@@ -118,6 +125,8 @@ impl ForwardChecker {
             last_original_variable: problem.cnf.as_ref().map_or(0, |cnf| cnf.variables),
             report: Report::default(),
             has_conclusion: false,
+            has_refused_step: false,
+            cited_originals: None,
             is_incremental: false,
             repairs_to_tell: 0,
         }
@@ -165,21 +174,32 @@ impl ForwardChecker {
         &self.report
     }
 
-    /// Whether a conclusion has been added. It is verified if all lemmas are proved and no step was refused.
-    pub fn has_conclusion(&self) -> bool {
-        self.has_conclusion
+    /// There is a refutation once a conclusion has been added, if all lemmas are proved and no step was refused.
+    pub fn verdict(&self) -> Verdict {
+        let is_sound = self.proved_lemmas == Lemmas::All && !self.has_refused_step;
+        (self.has_conclusion && is_sound).then(|| Verified::vouch_for(()))
+    }
+
+    /// The streamed LRAT, if there is one and it is a refutation.
+    pub fn take_lrat(&mut self) -> Option<Verified<LratStream>> {
+        self.verdict().and(self.lrat.take()).map(Verified::vouch_for)
     }
 
     /// What the messages so far lacked, if anything.
-    pub fn wanted_history(&self) -> Option<WantedHistory> {
+    fn wanted_history(&self) -> Option<WantedHistory> {
         let wanted =
             WantedHistory { ids: self.records.take_missed_ids(), more_deleted_clauses: self.deleted.wants_more_room() };
         (!wanted.ids.is_empty() || wanted.more_deleted_clauses).then_some(wanted)
     }
 
-    /// Hands `sink` the `f` step that each live clause lacks.
-    pub fn finalize_live(&self, sink: &mut impl Sink) -> Result<()> {
-        self.engine.finalize(sink)
+    /// An `f` step for each live clause and XOR.
+    pub fn missing_final_steps(&self) -> Result<Batch> {
+        let mut steps = Batch::default();
+        self.engine.finalize(&mut |step: Step, _| {
+            steps.push(step, 0);
+            Ok(())
+        })?;
+        Ok(steps)
     }
 
     /// At the end of the proof: a clause that is still live lacks its `f` step, which only strict mode refuses.
@@ -204,12 +224,12 @@ impl ForwardChecker {
         Ok(())
     }
 
-    /// The report, in which `verified` is not set, and the LRAT if that was streamed.
-    pub fn finish(mut self) -> (Report, Option<LratStream>) {
+    pub fn finish(mut self) -> Report {
+        self.report_core();
         self.report.warnings.extend(self.open_query().map(|number| format!("query {number} has no answer")));
         let unlogged = self.warning_of_unlogged_clause();
         self.report.warnings.extend(unlogged);
-        (self.report, self.lrat)
+        self.report
     }
 
     #[inline]
@@ -222,6 +242,7 @@ impl ForwardChecker {
         let admitted = self.late_originals.admit(&mut self.engine, id, numbers);
         self.engine.db_mut().load(numbers, &mut self.lits);
         let mut record = Record::new(place);
+        let index_in_formula = admitted.as_ref().ok().copied().flatten().map(|(index, _)| index);
         if let Ok(Some((index, in_cnf))) = admitted {
             (record.cnf_index, record.streamed_id) = (Some(index as u32), ClauseId::of_cnf_index(index).hint());
             if let Some(lrat) = &mut self.lrat {
@@ -246,6 +267,7 @@ impl ForwardChecker {
         }
         self.last_original_variable =
             numbers.iter().fold(self.last_original_variable, |last, lit| last.max(lit.unsigned_abs()));
+        self.note_original(index_in_formula, &mut record);
         self.add(id, record, false)?;
         outcome
     }
@@ -320,6 +342,7 @@ impl ForwardChecker {
         }
         self.expect_no_weakened_hint(lemma)?;
         self.proof.count(&mut self.report);
+        self.cite_originals(false);
         self.late_originals.record_step(self.engine.db().variables().numbers(self.proof.witness()), &barred, place);
 
         let is_kept = self.lrat.is_some() || self.lidrup.is_some() || self.archive.is_some();
@@ -401,8 +424,9 @@ impl Sink for ForwardChecker {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.report.count(&step);
         let outcome = match step {
-            Step::Query(assumptions) => return self.query(assumptions),
-            Step::Answer(answer) => return self.answer(answer),
+            // Their messages name the query already.
+            Step::Query(assumptions) => return self.query(assumptions).inspect_err(|_| self.has_refused_step = true),
+            Step::Answer(answer) => return self.answer(answer).inspect_err(|_| self.has_refused_step = true),
             Step::Original(id, numbers) => self.original(id, numbers, place),
             Step::Add(lemma) => self.lemma(&lemma, false, place),
             Step::Replace(lemma) => self.lemma(&lemma, true, place),
@@ -419,7 +443,12 @@ impl Sink for ForwardChecker {
             Step::Xor(xor) => self.xor(xor),
         };
         outcome.map_err(|error| {
+            self.has_refused_step = true;
             if self.is_incremental || self.report.queries > 0 { self.locate_among_queries(error) } else { error }
         })
+    }
+
+    fn wants_more(&self) -> bool {
+        self.proved_lemmas != Lemmas::AtStep(self.report.steps)
     }
 }

@@ -148,6 +148,7 @@ impl ForwardChecker {
         if let (Some(queries), Some(clause)) = (&mut self.queries, forgotten) {
             queries.models.forget(self.records.get(self.engine.db(), clause).in_models);
         }
+        self.lrat.as_mut().map_or(Ok(()), |lrat| lrat.comment(text))?;
         self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Comment(text)))
     }
 

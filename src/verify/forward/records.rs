@@ -9,18 +9,33 @@ use std::cell::RefCell;
 
 use bytemuck::{Pod, Zeroable};
 
-use crate::base::{Buf, IdMap};
+use crate::base::{Buf, Exhausted, IdMap, exhausted};
 use crate::engine::{ClauseDb, ClauseRef, Departure, Exit, History};
 use crate::proof::{ClauseId, Place};
 
-/// The forward checker's data in each clause: the index of its record, and in the last bit whether it is
-/// weakened. The arena has room for fewer than 2^31 clauses.
+/// The forward checker's data in each clause: the index of the clause's record, and two flags in the highest bits.
 #[derive(Clone, Copy, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct RecordIndex(u32);
 
 impl RecordIndex {
     const WEAKENED: u32 = 1 << 31;
+    const CITED: u32 = 1 << 30;
+
+    #[inline]
+    fn without_flags(self) -> Self {
+        Self(self.0 & (Self::CITED - 1))
+    }
+
+    /// Whether `cited.rs` has taken note of the clause.
+    #[inline]
+    pub(super) fn is_cited(self) -> bool {
+        self.0 & Self::CITED != 0
+    }
+
+    pub(super) fn cited(self) -> Self {
+        Self(self.0 | Self::CITED)
+    }
 
     #[inline]
     pub(super) fn is_weakened(self) -> bool {
@@ -91,6 +106,9 @@ impl ClauseRecords {
     #[inline]
     pub fn insert(&mut self, db: &mut ClauseDb<RecordIndex>, clause: ClauseRef, record: Record) {
         let index = self.free.pop().unwrap_or(RecordIndex(self.packed_places.len() as u32));
+        if index.is_cited() {
+            exhausted(Exhausted::Size("2^30 live clauses in a forward check"));
+        }
         self.packed_places.pad(index.0 as usize + 1, 0);
         self.packed_places[index.0 as usize] = record.added.pack();
         set_sparse(&mut self.streamed_ids, index, record.streamed_id);
@@ -102,7 +120,7 @@ impl ClauseRecords {
 
     #[inline]
     pub fn get(&self, db: &ClauseDb<RecordIndex>, clause: ClauseRef) -> Record {
-        let index = db.data(clause).with_weakened(false).0 as usize;
+        let index = db.data(clause).without_flags().0 as usize;
         Record {
             added: Place::unpack(self.packed_places[index]),
             streamed_id: self.streamed_ids.get(index).copied().unwrap_or_default(),
@@ -115,7 +133,7 @@ impl ClauseRecords {
     #[inline]
     pub fn remove(&mut self, db: &ClauseDb<RecordIndex>, clause: ClauseRef, exit: Exit, left: Place) -> Record {
         let record = self.get(db, clause);
-        self.free.push(db.data(clause));
+        self.free.push(db.data(clause).without_flags());
         self.remember(Departure { id: db.id(clause), added: record.added, exit, left });
         record
     }

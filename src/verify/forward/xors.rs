@@ -34,6 +34,7 @@ impl ForwardChecker {
         if self.is_due() {
             self.engine.prove_xor(step, self.policy.strictness, &self.cancel, &mut self.xor_proof)?;
             self.xor_proof.count(&mut self.report);
+            self.cite_originals(true);
         }
         Ok(())
     }

@@ -1,93 +1,161 @@
-//! Checking a proof that was trimmed by its hints alone.
+//! The second pass over an LRAT: checking the lemmas that the first pass has marked.
 //!
-//! It passes if each lemma is RUP by its hints in their order. A hint may be needless, as now and then in CaDiCaL's
-//! proofs, and is then left out of the output. But if that was the clause's last use, the trimming was not tight.
+//! The engine holds exactly the clauses that the output will hold: each from its addition to its last use. So a RAT step
+//! that holds here holds in the output.
+//!
+//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. But if that hint was
+//! the last use of a clause, the first pass has kept a clause for nothing. The check fails then, so that no output is
+//! larger than the backward pass would make it.
 
 use std::sync::Arc;
 
-use bytemuck::cast_slice;
-
-use super::marking::Unchecked;
-use crate::base::{Buf, Monitor, Result};
-use crate::engine::{LitSet, NumberedChains};
+use crate::base::{Buf, Monitor, Result, trace};
+use crate::convert::StepFile;
+use crate::engine::{Candidates, ClauseRef, Engine, Lit, LitSet, Policy, Proof, Rule};
 use crate::io::Thread;
-use crate::options::JobSettings;
-use crate::verify::trimmed::{Entry, HintPosition, LemmaKind, StackedLemma, TrimmedProof};
+use crate::options::Settings;
+use crate::proof::{ClauseId, Report};
+use crate::verify::trimmed::{CorrectionWriter, Entry, LemmaKind, RuleCounts, Slot, StackedLemma, TrimmedProof};
+use crate::verify::verdict::Verified;
 
-/// Lemmas in a row cite the same clauses, so a thread's share is made of runs of this many.
+/// Lemmas in a row cite the same clauses, so the share of one thread is made of runs of this many lemmas.
 const RUN: u64 = 1024;
 /// Each thread keeps all the clauses. That pays only if a lemma has this many hints on average.
 const HINTS_WORTH_SHARING: u64 = 8;
-/// With more needless hints than this, the list of them would follow the length of the proof.
-const MOST_NEEDLESS_HINTS: usize = 1 << 16;
 
-impl Unchecked {
-    /// Returns the proof, and whether it is verified. If not, it is as it was.
-    pub fn confirm(self, settings: &JobSettings, monitor: &Monitor) -> Result<(TrimmedProof, bool)> {
-        let Self { proof, report, is_lifted } = self;
-        if proof.rules.has_redundancy() || !is_lifted {
-            return Ok((proof, false));
+/// What one thread has found, if all the lemmas of its share hold.
+#[derive(Default)]
+struct Share {
+    rules: RuleCounts,
+    hints: u64,
+    lemmas_without_hints: u64,
+    corrections: Option<StepFile>,
+}
+
+/// Returns nothing if a lemma does not hold by its hints. `counts` are those of the first pass, and get the rest.
+pub(super) fn check(
+    proof: TrimmedProof,
+    settings: &Settings,
+    monitor: &Monitor,
+    counts: &mut Report,
+) -> Result<Option<Verified<TrimmedProof>>> {
+    let is_worth_sharing = counts.core_lemmas > RUN && counts.core_hints > HINTS_WORTH_SHARING * counts.core_lemmas;
+    let threads = if settings.resources.overlaps_io() && is_worth_sharing { settings.resources.threads } else { 1 };
+    let (proof, shares) = (Arc::new(proof), threads.min(4) as u64);
+    let spawn = |share| {
+        let (proof, settings, cancel) = (Arc::clone(&proof), settings.clone(), monitor.cancel.clone());
+        Thread::spawn("frat-check", move || check_share(&proof, (share, shares), &settings, |_, _| cancel.check()))
+    };
+    let threads: Vec<_> = (1..shares).map(spawn).collect::<Result<_>>()?;
+    let tick = |done, total| monitor.tick("checking", done, total);
+    let mut outcomes = vec![check_share(&proof, (0, shares), settings, tick)?];
+    for mut thread in threads {
+        outcomes.push(thread.join()?);
+    }
+    let Some(shares) = outcomes.into_iter().collect::<Option<Vec<Share>>>() else { return Ok(None) };
+    let mut proof = Arc::into_inner(proof).expect("the threads have ended");
+    proof.rules.rat = shares.iter().map(|share| share.rules.rat).sum();
+    proof.rules.least_pivot = shares.iter().filter_map(|share| share.rules.least_pivot).min();
+    counts.core_hints = shares.iter().map(|share| share.hints).sum();
+    counts.hints_missing = shares.iter().map(|share| share.lemmas_without_hints).sum();
+    (counts.hints_used, counts.rat_lemmas) = (counts.core_lemmas - counts.hints_missing, proof.rules.rat);
+    proof.corrections = shares.into_iter().filter_map(|share| share.corrections).collect();
+    Ok(Some(Verified::vouch_for(proof)))
+}
+
+/// Checks one of so many `shares` of the lemmas. It returns nothing if one of them does not hold.
+fn check_share(
+    proof: &TrimmedProof,
+    (share, shares): (u64, u64),
+    settings: &Settings,
+    tick: impl Fn(u64, u64) -> Result<()>,
+) -> Result<Option<Share>> {
+    let mut checker = SlotChecker::new(proof, settings)?;
+    let (mut number, mut all_hold, mut has_conclusion) = (0, true, false);
+    proof.stack.read(tick, |entry| {
+        if let (Entry::Lemma(lemma), true, false) = (entry, all_hold, has_conclusion) {
+            all_hold = number / RUN % shares != share || checker.holds(number + 1, &lemma)?;
+            (number, has_conclusion) = (number + 1, lemma.kind == LemmaKind::Conclusion);
+            checker.add(lemma.slot, lemma.lits);
+            lemma.last_uses.iter().for_each(|&slot| checker.remove(slot));
         }
-        let is_worth_sharing = report.core_lemmas > RUN && report.core_hints > HINTS_WORTH_SHARING * report.core_lemmas;
-        let shares = if settings.overlaps_io && is_worth_sharing { settings.threads.min(4) as u64 } else { 1 };
-        let proof = Arc::new(proof);
-        let spawn = |share| {
-            let (proof, cancel) = (Arc::clone(&proof), monitor.cancel.clone());
-            Thread::spawn("frat-check", move || proof.check_share((share, shares), |_, _| cancel.check()))
+        Ok(())
+    })?;
+    let SlotChecker { found, corrections, .. } = checker;
+    if all_hold && has_conclusion { Ok(Some(Share { corrections: corrections.finish()?, ..found })) } else { Ok(None) }
+}
+
+struct SlotChecker {
+    /// The id of a clause is its slot.
+    engine: Engine<Slot>,
+    /// By slot. The entry for [`Slot::NONE`] opens a group.
+    clauses: Buf<ClauseRef>,
+    policy: Policy,
+    proof: Proof,
+    corrections: CorrectionWriter,
+    found: Share,
+}
+
+impl SlotChecker {
+    fn new(trimmed: &TrimmedProof, settings: &Settings) -> Result<Self> {
+        let problem = &trimmed.problem;
+        let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
+        let mut checker = Self {
+            engine: Engine::with_variables(trimmed.variables.clone(), &problem.assumptions, cnf_in_output),
+            clauses: [ClauseRef::GROUP].into_iter().collect(),
+            policy: Policy::new(settings.rules, Candidates::All, false),
+            proof: Proof::default(),
+            corrections: CorrectionWriter::new(&settings.resources)?,
+            found: Share::default(),
         };
-        let threads: Vec<_> = (1..shares).map(spawn).collect::<Result<_>>()?;
-        let mut outcomes = vec![proof.check_share((0, shares), |done, total| monitor.tick("checking", done, total))?];
-        for mut thread in threads {
-            outcomes.push(thread.join()?);
+        checker.clauses.pad(trimmed.highest_slot.index() + 1, ClauseRef::STALE);
+        let mut lits = LitSet::default();
+        for used in trimmed.used_originals.iter() {
+            checker.engine.db_mut().load(trimmed.cnf.clause(used.cnf_index as usize), &mut lits);
+            checker.add(used.slot, &lits);
         }
-        let mut proof = Arc::into_inner(proof).expect("the threads have ended");
-        let is_verified = outcomes.iter().all(Option::is_some);
-        if is_verified {
-            outcomes.iter().flatten().for_each(|needless| proof.needless_hints.extend_from_slice(needless));
-            proof.needless_hints.sort_unstable();
-        }
-        Ok((proof, is_verified))
+        Ok(checker)
     }
-}
 
-impl TrimmedProof {
-    /// Checks one of so many shares of the lemmas. If they pass, it returns their needless hints.
-    fn check_share(
-        &self,
-        (share, shares): (u64, u64),
-        tick: impl Fn(u64, u64) -> Result<()>,
-    ) -> Result<Option<Buf<HintPosition>>> {
-        let mut chains = NumberedChains::new(&self.variables, self.highest_slot.index() + 1);
-        let (mut variables, mut lits) = (self.variables.clone(), LitSet::default());
-        for used in self.used_originals.iter() {
-            lits.load(&mut variables, self.cnf.clause(used.cnf_index as usize));
-            chains.set(used.slot.index(), &lits);
+    /// The conclusion has no slot, and need not be added.
+    #[inline]
+    fn add(&mut self, slot: Slot, lits: &[Lit]) {
+        if slot != Slot::NONE {
+            let clause = self.engine.add(ClauseId(slot.0.into()), lits).ok().expect("no two clauses share a slot");
+            self.engine.db_mut().set_data(clause, slot);
+            self.clauses[slot.index()] = clause;
         }
-        drop((variables, lits));
-        let (mut number, mut all_pass, mut has_conclusion, mut needless) = (0, true, false, Buf::new());
-        self.stack.read(tick, |entry| {
-            if let (Entry::Lemma(lemma), true, false) = (entry, all_pass, has_conclusion) {
-                all_pass = number / RUN % shares != share || passes(&mut chains, (number, lemma), &mut needless);
-                has_conclusion = lemma.kind == LemmaKind::Conclusion;
-                chains.set(lemma.slot.index(), lemma.lits);
-                number += 1;
-            }
-            Ok(())
-        })?;
-        Ok((all_pass && has_conclusion).then_some(needless))
     }
-}
 
-#[inline]
-fn passes(chains: &mut NumberedChains, (number, lemma): (u64, StackedLemma), needless: &mut Buf<HintPosition>) -> bool {
-    let known = needless.len();
-    let holds =
-        chains.holds(lemma.lits, cast_slice(lemma.hints), |index| needless.push(HintPosition { lemma: number, index }));
-    if needless.len() == known {
-        return holds;
+    #[inline]
+    fn remove(&mut self, slot: Slot) {
+        self.engine.remove(std::mem::replace(&mut self.clauses[slot.index()], ClauseRef::STALE));
     }
-    let mut last_uses: Buf<_> = lemma.last_uses.iter().copied().collect();
-    last_uses.sort_unstable();
-    let is_last_use = |hint: &HintPosition| last_uses.binary_search(&lemma.hints[hint.index]).is_ok();
-    holds && needless.len() <= MOST_NEEDLESS_HINTS && !needless[known..].iter().any(is_last_use)
+
+    /// Checks the lemma of this `number`, and stores a correction if its hints are not just what the output needs.
+    #[inline]
+    fn holds(&mut self, number: u64, lemma: &StackedLemma) -> Result<bool> {
+        let hints = lemma.hints.iter().map(|slot| self.clauses[slot.index()]);
+        let may_be_rat = lemma.kind == LemmaKind::Redundant;
+        if !self.engine.follow_hints(lemma.lits, hints, may_be_rat, self.policy, &mut self.proof) {
+            trace!("lemma {number} of the core does not hold by its hints");
+            return Ok(false);
+        }
+        let (chain, db) = (self.proof.chain(), self.engine.db());
+        if self.proof.rule() == Rule::Rup && chain.len() == lemma.hints.len() && !chain.is_empty() {
+            self.found.hints += chain.len() as u64;
+            return Ok(true);
+        }
+        // A clause of the CNF that stays in the output only because of the assumptions has no slot to be named by.
+        let has_slots = chain.iter().all(|&clause| clause == ClauseRef::GROUP || db.index_in_cnf(clause).is_none());
+        let mut slots: Buf<Slot> = chain.iter().map(|&clause| db.data(clause)).collect();
+        self.corrections.push(number, &slots)?;
+        self.found.rules.count(&self.proof, db.variables());
+        self.found.hints += slots.iter().filter(|&&slot| slot != Slot::NONE).count() as u64;
+        self.found.lemmas_without_hints += u64::from(lemma.hints.is_empty());
+        slots.sort_unstable();
+        let is_tight = lemma.last_uses.iter().all(|slot| slots.binary_search(slot).is_ok());
+        trace!("lemma {number} of the core is corrected; it still cites all its last uses: {is_tight}");
+        Ok(has_slots && is_tight)
+    }
 }

@@ -1,103 +1,88 @@
-//! Trimming LRAT by its hints alone.
+//! The first pass over an LRAT: from its end to its start, marking the ids that the hints of marked lemmas name.
 //!
-//! LRAT names a deleted clause by its id only, and may never delete it at all. So going backward the literals of a
-//! cited clause are not known yet, and no lemma can be proved. But its hints tell which clauses it needs. The first
-//! pass therefore only marks ids, and pushes the marked lemmas on the stack. The second, in `confirm.rs`, checks them
-//! in the solver's order. Memory follows the clauses of the core from their addition to their last use.
-//!
-//! Nothing is repaired or put into words here. If anything is amiss, the caller elaborates the proof as FRAT.
+//! Nothing is checked here, so the verdict does not rest on this pass. The second pass checks the lemmas as they are on
+//! the stack, with the slots that their hints have got.
 
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::engine::{LitSet, Variables};
 use crate::format::StoredProof;
-use crate::io::ReadAhead;
-use crate::options::JobSettings;
+use crate::io::{Input, ReadAhead};
+use crate::options::Settings;
 use crate::proof::{Batch, ClauseId, Justification, Lemma, Problem, Report, Step};
 use crate::verify::trimmed::{
     LemmaKind, LemmaStack, RuleCounts, Slot, Slots, StackedLemma, TrimmedProof, UsedOriginal,
 };
 
-/// An id that is added twice is noticed unless another with the same remainder by this comes in between. The later
-/// clause then just replaces the earlier one, which is sound.
+/// Size of the cache, indexed by `id % RECENT_IDS`, that detects an id which is added twice. A collision can hide a
+/// duplicate. That is sound: hints then name the later clause, which is checked too.
 const RECENT_IDS: usize = 1 << 15;
 
-/// The first pass.
 struct IdMarking {
     stack: LemmaStack,
     /// The ids that are cited, and whose lemma has not been reached.
     marked: IdMap<Slot>,
     slots: Slots,
-    /// By their remainder: ids of lemmas that have been passed, and that no deletion since has freed.
+    /// Ids of lemmas that come later in the proof, and that are not deleted between here and there.
     recent_ids: Buf<ClauseId>,
     cnf_clauses: u64,
     /// They are sorted.
     negated_assumptions: Buf<i32>,
-    is_lifted: bool,
+    has_cnf: bool,
     honours_deletions: bool,
     variables: Variables,
     lits: LitSet,
     hints: Buf<Slot>,
     last_uses: Buf<Slot>,
-    rules: RuleCounts,
     report: Report,
 }
 
-/// A proof that is trimmed but not checked, and what was counted on the way.
-pub(crate) struct Unchecked {
-    pub proof: TrimmedProof,
-    pub report: Report,
-    /// Whether each lemma holds all the negated assumptions, as it will in the output.
-    pub(super) is_lifted: bool,
-}
-
-impl Unchecked {
-    /// Returns nothing if the proof has no conclusion, a fault of syntax, or a fault in its ids. Without a CNF,
-    /// every id that is cited and never added passes for an original.
-    pub fn trim(
-        lrat: &StoredProof,
-        problem: &Problem,
-        settings: &JobSettings,
-        monitor: &Monitor,
-    ) -> Result<Option<Self>> {
-        let (len, mut marking) = (lrat.stored.len(), IdMarking::new(problem, settings)?);
-        let mut batches = ReadAhead::new(settings.overlaps_io && len > 1 << 17, lrat.backward(0).into_fill())?;
-        let mut batch = Batch::default();
-        loop {
-            match batches.next(&mut batch) {
-                Ok(true) => monitor.tick("elaborating", batch.progress, len)?,
-                Ok(false) => return marking.finish(problem),
-                Err(error) if error.blames_input() => return Ok(None),
-                Err(error) => return Err(error),
-            }
-            for index in (0..batch.len()).rev() {
-                if !marking.take(batch.step(index))? {
-                    return Ok(None);
-                }
+/// Returns the trimmed proof and the counts of its steps. It returns nothing if the proof has no conclusion, a fault of
+/// syntax, a fault in its ids, or steps that the second pass does not check.
+///
+/// Without a CNF there is no second pass. Every id that is cited and never added then passes for an original.
+pub(crate) fn trim_unchecked(
+    lrat: &StoredProof,
+    problem: &Problem,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Option<(TrimmedProof, Report)>> {
+    let (len, mut marking) = (lrat.stored.len(), IdMarking::new(problem, settings)?);
+    let reads_ahead = settings.resources.overlaps_io() && len > Input::BLOCK as u64;
+    let (mut batches, mut batch) = (ReadAhead::new(reads_ahead, lrat.backward(0).into_fill())?, Batch::default());
+    loop {
+        match batches.next(&mut batch) {
+            Ok(true) => monitor.tick("elaborating", batch.progress, len)?,
+            Ok(false) => return marking.finish(problem),
+            Err(error) if error.blames_input() => return Ok(None),
+            Err(error) => return Err(error),
+        }
+        for index in (0..batch.len()).rev() {
+            if !marking.take(batch.step(index))? {
+                return Ok(None);
             }
         }
     }
 }
 
 impl IdMarking {
-    fn new(problem: &Problem, settings: &JobSettings) -> Result<Self> {
+    fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
         let mut negated_assumptions: Buf<i32> = problem.assumptions.iter().map(|lit| -lit).collect();
         negated_assumptions.sort_unstable();
         let mut recent_ids = Buf::new();
         recent_ids.pad(RECENT_IDS, ClauseId::NONE);
         Ok(Self {
-            stack: LemmaStack::new(&settings.temporary, false)?,
+            stack: LemmaStack::new(&settings.resources.temporary, false)?,
             marked: IdMap::default(),
             slots: Slots::default(),
             recent_ids,
             cnf_clauses: problem.cnf.as_ref().map_or(0, |cnf| cnf.len() as u64),
             negated_assumptions,
-            is_lifted: true,
+            has_cnf: problem.cnf.is_some(),
             honours_deletions: !settings.rules.ignores_deletions,
-            variables: Variables::default(),
+            variables: Variables::beginning_with(&problem.assumptions),
             lits: LitSet::default(),
             hints: Buf::new(),
             last_uses: Buf::new(),
-            rules: RuleCounts::default(),
             report: Report::default(),
         })
     }
@@ -116,14 +101,12 @@ impl IdMarking {
         }
         if lemma.lits.iter().all(|lit| self.negated_assumptions.binary_search(lit).is_ok()) {
             // The earliest conclusion counts. What is on the stack stays under it, and is never read.
-            (self.marked, self.slots, self.rules) = Default::default();
+            (self.marked, self.slots) = Default::default();
             (self.report.core_lemmas, self.report.core_hints) = (0, 0);
-            self.push(lemma, Slot::NONE)?;
-        } else if let Some(slot) = self.marked.remove(lemma.id.0) {
-            self.push(lemma, slot)?;
-            self.slots.free.push(slot);
+            return self.push(lemma, Slot::NONE);
         }
-        Ok(true)
+        let Some(slot) = self.marked.remove(lemma.id.0) else { return Ok(true) };
+        self.push(lemma, slot).inspect(|_| self.slots.free.push(slot))
     }
 
     /// Returns false if a later lemma cites the clause.
@@ -136,16 +119,14 @@ impl IdMarking {
         !self.honours_deletions || self.marked.get(id.0).is_none()
     }
 
+    /// Pushes a marked lemma, and marks its hints. Returns false if the second pass could not check that lemma.
     #[inline]
-    fn push(&mut self, lemma: Lemma, slot: Slot) -> Result<()> {
+    fn push(&mut self, lemma: Lemma, slot: Slot) -> Result<bool> {
         self.hints.clear();
         self.last_uses.clear();
         let has_groups = lemma.hints.iter().fold(0, |signs, hint| signs | hint) < 0;
         if has_groups {
-            for &hint in lemma.hints {
-                let cited = self.mark(ClauseId::of_hint(hint));
-                self.hints.extend_from_slice(&[Slot::NONE, cited][usize::from(hint > 0)..]);
-            }
+            self.mark_groups(lemma.hints);
         } else {
             // Most hints are marked already. So all slots are looked up in one loop, and the gaps are filled after.
             self.hints.extend(lemma.hints.iter().map(|&hint| self.marked.get(hint as u64).unwrap_or(Slot::NONE)));
@@ -155,20 +136,40 @@ impl IdMarking {
                 next += offset + 1;
             }
         }
-        let witness: Buf<_> = lemma.justification.written_lits().iter().map(|&lit| self.variables.lit(lit)).collect();
-        let is_rup = !has_groups && lemma.justification == Justification::None;
         let kind = match slot {
             Slot::NONE => LemmaKind::Conclusion,
-            _ if is_rup => LemmaKind::Rup,
-            _ => LemmaKind::Redundant,
+            // A blocked clause is a RAT step that needs no hints.
+            _ if has_groups || lemma.hints.is_empty() => LemmaKind::Redundant,
+            _ => LemmaKind::Rup,
         };
-        self.rules.rat += u64::from(!is_rup);
         self.report.core_lemmas += 1;
         self.report.core_hints += lemma.hints.len() as u64;
         self.lits.load(&mut self.variables, lemma.lits);
-        self.is_lifted &= self.negated_assumptions.iter().all(|&number| self.lits.has(self.variables.lit(number)));
         let (lits, hints, last_uses) = (&self.lits, &self.hints, &self.last_uses);
-        self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &witness, hints, last_uses })
+        self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &[], hints, last_uses })?;
+        Ok(lemma.justification == Justification::None || !self.has_cnf)
+    }
+
+    /// The output holds only marked clauses, so the group of an unmarked candidate is left out. But the hints of one
+    /// group may mark the candidate of another, so such a group waits until all the others have been marked.
+    #[inline(never)]
+    fn mark_groups(&mut self, hints: &[i64]) {
+        let (shared, groups) = hints.split_at(hints.iter().take_while(|&&hint| hint > 0).count());
+        let (mut due, mut waiting) = (Buf::new(), IdMap::default());
+        for group in groups.chunk_by(|_, &next| next > 0).rev() {
+            match self.marked.get(group[0].unsigned_abs()) {
+                Some(_) => due.push(group),
+                None => waiting.set(group[0].unsigned_abs(), group),
+            }
+        }
+        due.push(shared);
+        while let Some(group) = due.pop() {
+            for &hint in group {
+                due.extend(waiting.remove(hint.unsigned_abs()).into_iter());
+                let slot = self.mark(ClauseId::of_hint(hint));
+                self.hints.extend_from_slice(&[Slot::NONE, slot][usize::from(hint > 0)..]);
+            }
+        }
     }
 
     fn mark(&mut self, id: ClauseId) -> Slot {
@@ -181,7 +182,7 @@ impl IdMarking {
     }
 
     /// At the start of the proof, the ids that are still marked must be originals.
-    fn finish(mut self, problem: &Problem) -> Result<Option<Unchecked>> {
+    fn finish(mut self, problem: &Problem) -> Result<Option<(TrimmedProof, Report)>> {
         let last_original = if problem.cnf.is_some() { self.cnf_clauses } else { i32::MAX as u64 };
         if self.report.core_lemmas == 0 || self.marked.iter().any(|(id, _)| id > last_original) {
             return Ok(None);
@@ -205,9 +206,9 @@ impl IdMarking {
             used_originals,
             used_xors: Buf::new(),
             used_assumptions: IdMap::default(),
-            rules: self.rules,
-            needless_hints: Buf::new(),
+            rules: RuleCounts::default(),
+            corrections: Vec::new(),
         };
-        Ok(Some(Unchecked { proof, report, is_lifted: self.is_lifted }))
+        Ok(Some((proof, report)))
     }
 }

@@ -47,13 +47,16 @@ pub(super) struct SearchWorkers {
     /// The recent work of the search beyond the cost of the walk, in propagated literals.
     shareable_work: u64,
     running: Option<Running>,
+    /// Whether workers have been started at any time.
+    pub have_run: bool,
     chain: Buf<i64>,
 }
 
 impl SearchWorkers {
     /// No thread starts until it is needed.
     pub fn new(proof: &NumberedProof, count: usize, checks_unused_lemmas: bool) -> Self {
-        Self { proof: proof.clone(), count, checks_unused_lemmas, shareable_work: 0, running: None, chain: Buf::new() }
+        let (proof, chain) = (proof.clone(), Buf::new());
+        Self { proof, count, checks_unused_lemmas, shareable_work: 0, running: None, have_run: false, chain }
     }
 
     pub fn are_running(&self) -> bool {
@@ -77,6 +80,7 @@ impl SearchWorkers {
 
     fn start(&mut self, walker: &Walker, progress: u64) {
         trace!("{} workers start, {} lemmas from the end", self.count, walker.lemma_number());
+        self.have_run = true;
         let most_ahead = MOST_AHEAD * self.count as u64 + REPORT_INTERVAL;
         let exchange = Arc::new(Exchange::new(self.count, most_ahead, walker.lemma_number()));
         let running = self.running.insert(Running { exchange, threads: Vec::new() });

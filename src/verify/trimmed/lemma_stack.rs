@@ -10,8 +10,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use crate::base::{Buf, Error, Result};
 use crate::engine::Lit;
-use crate::io::{Consumer, Scratch, WriteBehind};
-use crate::options::Temporary;
+use crate::io::{Consumer, Scratch, Temporary, WriteBehind};
 
 /// The name that a marked clause has on the stack: a small number, which is its own from its last use
 /// back to its addition, and is then given to another clause. So the second pass needs only an array

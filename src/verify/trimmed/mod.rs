@@ -1,14 +1,21 @@
-//! A verified proof, cut down to what its conclusion depends on: the result of the first pass.
+//! A proof that is cut down to the steps which its conclusion depends on.
+//!
+//! A [`TrimmedProof`] by itself is unchecked, and can only be described. The functions of `replay.rs`, which write it
+//! out, need a `Verified<TrimmedProof>`.
 
+mod corrections;
 mod lemma_stack;
 mod replay;
 
 use std::sync::Arc;
 
+pub(super) use corrections::CorrectionWriter;
+use corrections::Corrections;
 pub(super) use lemma_stack::{Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackedLemma};
 
 use crate::base::{Buf, IdMap, Monitor, Result};
-use crate::engine::Variables;
+use crate::convert::StepFile;
+use crate::engine::{Proof, Rule, Variables};
 use crate::proof::{Cnf, Problem, Report};
 
 /// An `o` step that the trimmed proof cites. Several may stand for one clause of the CNF.
@@ -27,20 +34,28 @@ pub(crate) struct RuleCounts {
     /// The steps of XOR reasoning, and those of them that derive an XOR and cite a clause.
     pub xor: u64,
     pub xors_from_clauses: u64,
+    /// The least variable that a RAT, PR or SR step changes.
+    pub least_pivot: Option<u32>,
 }
 
 impl RuleCounts {
+    /// Counts a needed lemma that has this proof.
+    #[inline]
+    pub(super) fn count(&mut self, proof: &Proof, variables: &Variables) {
+        match proof.rule() {
+            Rule::Rup => return,
+            Rule::Rat => self.rat += 1,
+            Rule::Pr => self.pr += 1,
+            Rule::Sr => self.sr += 1,
+        }
+        let changed = variables.numbers(&proof.lits()[..1]).chain(variables.numbers(proof.written_witness()));
+        self.least_pivot = changed.map(i32::unsigned_abs).chain(self.least_pivot).min();
+    }
+
     /// Whether a step holds only for the clauses that are live, and might not for more.
     pub fn has_redundancy(self) -> bool {
         self.rat + self.pr + self.sr > 0
     }
-}
-
-/// A hint, by the number of its lemma from the top of the stack and its index there. Both count from 0.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct HintPosition {
-    pub lemma: u64,
-    pub index: usize,
 }
 
 pub(crate) struct TrimmedProof {
@@ -57,12 +72,12 @@ pub(crate) struct TrimmedProof {
     /// By slot: the originals that are no clauses of the CNF, but assumed literals. Only XOR steps cite them.
     pub(super) used_assumptions: IdMap<i32>,
     pub rules: RuleCounts,
-    /// Hints on the stack that are no part of the proof. They are sorted.
-    pub(super) needless_hints: Buf<HintPosition>,
+    /// Hints that take the place of some on the stack, see `corrections.rs`.
+    pub(super) corrections: Vec<StepFile>,
 }
 
 impl TrimmedProof {
-    pub fn cnf(&self) -> &Cnf {
+    pub fn cnf(&self) -> &Arc<Cnf> {
         &self.cnf
     }
 
@@ -83,27 +98,17 @@ impl TrimmedProof {
         mut take: impl FnMut(Entry) -> Result<()>,
     ) -> Result<()> {
         let (mut number, mut has_conclusion) = (0, false);
-        let (mut needless, mut hints) = (self.needless_hints.iter().peekable(), Buf::new());
-        self.stack.read(
-            |done, total| monitor.tick(phase, done, total),
-            |entry| match entry {
-                Entry::Comment(_) => take(entry),
-                // These were pushed for a later conclusion, before the first pass found an earlier one.
-                Entry::Lemma(_) if has_conclusion => Ok(()),
-                Entry::Lemma(lemma) => {
-                    has_conclusion = lemma.kind == LemmaKind::Conclusion;
-                    let mut lemma: StackedLemma = lemma;
-                    if needless.peek().is_some_and(|next| next.lemma == number) {
-                        let kept = (0..lemma.hints.len())
-                            .filter(|&index| needless.next_if_eq(&&HintPosition { lemma: number, index }).is_none());
-                        hints = kept.map(|index| lemma.hints[index]).collect();
-                        lemma.hints = &hints;
-                    }
-                    number += 1;
-                    take(Entry::Lemma(lemma))
-                }
-            },
-        )?;
+        let mut corrections = Corrections::new(&self.corrections);
+        let tick = |done, total| monitor.tick(phase, done, total);
+        self.stack.read(tick, |entry| match entry {
+            Entry::Comment(_) => take(entry),
+            // These lemmas were pushed for a later conclusion, before the first pass found an earlier one.
+            Entry::Lemma(_) if has_conclusion => Ok(()),
+            Entry::Lemma(lemma) => {
+                (number, has_conclusion) = (number + 1, lemma.kind == LemmaKind::Conclusion);
+                take(Entry::Lemma(corrections.apply(number, lemma)?))
+            }
+        })?;
         debug_assert!(has_conclusion);
         Ok(())
     }
@@ -136,21 +141,6 @@ impl TrimmedProof {
     /// The same for the CNF's XORs.
     pub fn core_xors(&self) -> impl Iterator<Item = usize> {
         self.used_xors.chunk_by(|one, other| one.cnf_index == other.cnf_index).map(|same| same[0].cnf_index as usize)
-    }
-
-    /// The least variable that a RAT, PR or SR step changes, or 0.
-    pub fn least_pivot(&self, monitor: &Monitor) -> Result<u64> {
-        let mut least = None;
-        if self.rules.has_redundancy() {
-            self.read((monitor, "reading"), |entry| {
-                if let Entry::Lemma(lemma @ StackedLemma { kind: LemmaKind::Redundant, .. }) = entry {
-                    let changed = self.variables.numbers(&lemma.lits[..1]).chain(self.variables.numbers(lemma.witness));
-                    least = changed.map(i32::unsigned_abs).chain(least).min();
-                }
-                Ok(())
-            })?;
-        }
-        Ok(least.map_or(0, u64::from))
     }
 
     pub fn has_variable(&self, variable: i32) -> bool {

@@ -12,16 +12,17 @@ use crate::convert::Repeats;
 use crate::engine::{LratLemma, needs_clean_copy};
 use crate::format::{LratWriter, Token};
 use crate::proof::{ClauseId, Justification, Lemma, Place, Sink, Step, XorKind, XorStep};
+use crate::verify::verdict::Verified;
 
-impl TrimmedProof {
-    pub fn write_lrat(&self, writer: &mut LratWriter, has_comments: bool, monitor: &Monitor) -> Result<()> {
+impl Verified<TrimmedProof> {
+    pub fn write_lrat(&self, writer: &mut LratWriter, monitor: &Monitor) -> Result<()> {
         if !self.problem.keeps_originals() {
             let mut unused = self.unused().map(|index| ClauseId::of_cnf_index(index).hint()).peekable();
             while unused.peek().is_some() {
                 writer.delete(&unused.by_ref().take(1024).collect::<Buf<_>>())?;
             }
         }
-        Replay::new(self, self.lrat_target(writer, has_comments)).run(monitor)
+        Replay::new(self, self.lrat_destination(writer)).run(monitor)
     }
 
     /// Writes LRAT after which only the conclusion stays of the lemmas, and none of the originals that are `deleted`.
@@ -31,7 +32,7 @@ impl TrimmedProof {
             |id: u64| self.used_originals.binary_search_by_key(&id, |used| u64::from(used.cnf_index) + 1).is_ok();
         deleted.iter().filter(|&&id| is_deleted.insert(id, ()) && !is_used(id)).for_each(|&id| unused.push(id as i64));
         unused.chunks(1024).try_for_each(|ids| writer.delete(ids))?;
-        Replay { deleted_by_piece: Some(is_deleted), ..Replay::new(self, self.lrat_target(writer, false)) }.run(monitor)
+        Replay { deleted_by_piece: Some(is_deleted), ..Replay::new(self, self.lrat_destination(writer)) }.run(monitor)
     }
 
     /// How many lemmas the output adds to those of the core.
@@ -41,12 +42,12 @@ impl TrimmedProof {
         self.core().filter(|&index| needs_copy(self.cnf.clause(index))).count() as u64
     }
 
-    fn lrat_target<'a>(&self, writer: &'a mut LratWriter, has_comments: bool) -> Target<'a> {
+    fn lrat_destination<'a>(&self, writer: &'a mut LratWriter) -> Destination<'a> {
         let lit_tokens =
             self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
         let mut id_tokens = Buf::new();
         id_tokens.pad(self.highest_slot.index() + 1, Token::default());
-        Target::Lrat { writer, lit_tokens, id_tokens, has_comments }
+        Destination::Lrat { writer, lit_tokens, id_tokens }
     }
 
     /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id.
@@ -54,17 +55,16 @@ impl TrimmedProof {
         for index in self.core() {
             sink.take(Step::Original(ClauseId::of_cnf_index(index), self.cnf.clause(index)), Place::NOWHERE)?;
         }
-        Replay::new(self, Target::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
+        Replay::new(self, Destination::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
     }
 }
 
-enum Target<'a> {
+enum Destination<'a> {
     /// Each literal and each id is encoded once, into a table by literal or by slot, and then only copied.
     Lrat {
         writer: &'a mut LratWriter,
         lit_tokens: Buf<Token>,
         id_tokens: Buf<Token>,
-        has_comments: bool,
     },
     Steps {
         sink: &'a mut dyn Sink,
@@ -72,7 +72,7 @@ enum Target<'a> {
     },
 }
 
-impl Target<'_> {
+impl Destination<'_> {
     /// Writes the lemma under the next id, and returns that.
     fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         match self {
@@ -107,7 +107,6 @@ impl Target<'_> {
 
     fn comment(&mut self, text: &[u8]) -> Result<()> {
         match self {
-            Self::Lrat { has_comments: false, .. } => Ok(()),
             Self::Lrat { writer, .. } => writer.comment(text),
             Self::Steps { sink, .. } => sink.take(Step::Comment(text), Place::NOWHERE),
         }
@@ -116,7 +115,7 @@ impl Target<'_> {
 
 struct Replay<'a, 'b> {
     trimmed: &'a TrimmedProof,
-    target: Target<'b>,
+    destination: Destination<'b>,
     /// By slot.
     ids: Buf<i64>,
     /// For an original that has several slots: how many of them have not had their last use.
@@ -133,14 +132,14 @@ struct Replay<'a, 'b> {
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
-    fn new(trimmed: &'a TrimmedProof, target: Target<'b>) -> Self {
+    fn new(trimmed: &'a TrimmedProof, destination: Destination<'b>) -> Self {
         let mut ids = Buf::new();
         ids.pad(trimmed.highest_slot.index() + 1, 0);
         let mut uncited_xors = IdMap::default();
         trimmed.used_xors.iter().for_each(|used| _ = uncited_xors.insert(used.slot.0.into(), used.cnf_index));
         Self {
             trimmed,
-            target,
+            destination,
             ids,
             slots_left: IdMap::default(),
             originals_of_copies: IdMap::default(),
@@ -154,7 +153,7 @@ impl<'a, 'b> Replay<'a, 'b> {
 
     fn set_id(&mut self, slot: Slot, id: i64) {
         self.ids[slot.index()] = id;
-        if let Target::Lrat { writer, id_tokens, .. } = &mut self.target {
+        if let Destination::Lrat { writer, id_tokens, .. } = &mut self.destination {
             id_tokens[slot.index()] = Token::new(writer.encoding, id);
         }
     }
@@ -168,11 +167,11 @@ impl<'a, 'b> Replay<'a, 'b> {
             let copy = repeats.clean(Lemma::new(ClauseId::NONE, lits, &original));
             let mut id = original[0];
             if needs_clean_copy(lits, copy.lits) {
-                id = self.target.add(copy)?.hint();
+                id = self.destination.add(copy)?.hint();
                 if self.stays_live(original[0]) {
                     self.originals_of_copies.insert(id as u64, original[0]);
                 } else {
-                    self.target.delete(&original)?;
+                    self.destination.delete(&original)?;
                 }
             }
             if same_clause.len() > 1 {
@@ -188,10 +187,10 @@ impl<'a, 'b> Replay<'a, 'b> {
         let can_copy_tokens = self.trimmed.assumptions().is_empty() && self.slots_left.len() == 0;
         let mut last_uses_of_conclusion = Buf::new();
         self.trimmed.read((monitor, "writing"), |entry| match entry {
-            Entry::Comment(text) => self.target.comment(text),
+            Entry::Comment(text) => self.destination.comment(text),
 
-            Entry::Lemma(lemma) => match (lemma.kind, &mut self.target) {
-                (LemmaKind::Rup, Target::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
+            Entry::Lemma(lemma) => match (lemma.kind, &mut self.destination) {
+                (LemmaKind::Rup, Destination::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
                     let id = writer
                         .add_tokens((lit_tokens, cast_slice(lemma.lits)), (id_tokens, cast_slice(lemma.hints)))?;
                     writer.delete_tokens(id_tokens, cast_slice(lemma.last_uses));
@@ -212,7 +211,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             },
         })?;
 
-        self.target.add(self.lemma.lemma())?;
+        self.destination.add(self.lemma.lemma())?;
         if self.deleted_by_piece.is_some() { self.delete_clauses(&last_uses_of_conclusion) } else { Ok(()) }
     }
 
@@ -228,9 +227,9 @@ impl<'a, 'b> Replay<'a, 'b> {
 
     fn write_lemma(&mut self, lemma: StackedLemma) -> Result<()> {
         // An SR step may name itself.
-        self.set_id(lemma.slot, self.target.next_id().hint());
+        self.set_id(lemma.slot, self.destination.next_id().hint());
         self.prepare(lemma);
-        self.target.add(self.lemma.lemma())?;
+        self.destination.add(self.lemma.lemma())?;
         self.delete_clauses(lemma.last_uses)
     }
 
@@ -241,13 +240,13 @@ impl<'a, 'b> Replay<'a, 'b> {
         for &slot in xors {
             if let Some(index) = self.uncited_xors.remove(slot.0.into()) {
                 let id = self.name_xor(slot);
-                self.target.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
+                self.destination.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
             }
         }
         // An assumption is no clause of the output, so it becomes a lemma for the first step that cites it.
         for &slot in &clauses[1..] {
             if let (0, Some(lit)) = (self.ids[slot.index()], self.trimmed.used_assumptions.get(slot.0.into())) {
-                let id = self.target.add(Lemma::new(ClauseId::NONE, &[lit], &[]))?;
+                let id = self.destination.add(Lemma::new(ClauseId::NONE, &[lit], &[]))?;
                 self.set_id(slot, id.hint());
             }
         }
@@ -259,7 +258,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             .collect();
         let lits: Buf<_> = self.trimmed.variables.numbers(step.lits).collect();
         if step.kind == LemmaKind::ClauseFromXors {
-            let id = self.target.add(Lemma {
+            let id = self.destination.add(Lemma {
                 id: ClauseId::NONE,
                 lits: &lits,
                 justification: Justification::Xors,
@@ -269,11 +268,12 @@ impl<'a, 'b> Replay<'a, 'b> {
         } else {
             let kind = if step.kind == LemmaKind::XorSum { XorKind::Sum } else { XorKind::FromClauses };
             let id = self.name_xor(step.slot);
-            self.target.xor(XorStep { kind, id, lits: &lits, hints: &hints })?;
+            self.destination.xor(XorStep { kind, id, lits: &lits, hints: &hints })?;
         }
         let (xors, clauses) = step.last_uses.split_at(split(step.last_uses));
         if !xors.is_empty() {
-            self.target.xor(XorStep::deleting(&xors.iter().map(|slot| self.ids[slot.index()]).collect::<Buf<_>>()))?;
+            self.destination
+                .xor(XorStep::deleting(&xors.iter().map(|slot| self.ids[slot.index()]).collect::<Buf<_>>()))?;
         }
         self.delete_clauses(&clauses[1..])
     }
@@ -293,6 +293,6 @@ impl<'a, 'b> Replay<'a, 'b> {
                 _ => self.deletions.push(used_id),
             }
         }
-        self.target.delete(&self.deletions)
+        self.destination.delete(&self.deletions)
     }
 }

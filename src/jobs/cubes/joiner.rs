@@ -15,7 +15,7 @@ use crate::convert::Tracker;
 use crate::format::Reader;
 use crate::proof::{ClauseId, Cnf, Lemma, Place, Sink, Step, sorted_set};
 
-pub(crate) struct Merger<'a, S> {
+pub(crate) struct Joiner<'a, S> {
     sink: S,
     tracker: Tracker,
     monitor: &'a Monitor,
@@ -34,7 +34,7 @@ pub(crate) struct Merger<'a, S> {
     parts: Buf<(String, ClauseId)>,
 }
 
-impl<'a, S: Sink> Merger<'a, S> {
+impl<'a, S: Sink> Joiner<'a, S> {
     pub fn new(cnf: &Cnf, negated_cubes: &'a Cnf, mut sink: S, monitor: &'a Monitor) -> Result<Self> {
         let mut tracker = Tracker::default();
         for (id, lits) in (1..).map(ClauseId).zip(cnf.clauses()) {
