@@ -29,6 +29,9 @@ def get_library_dir() -> str:
 
 
 PROGRESS = ctypes.CFUNCTYPE(c_int, c_void_p, c_char_p, c_uint64, c_uint64)
+# The library hands over a request and numbers, and gets bytes back. src/jobs/cubes/tasks.rs describes the requests.
+EXCHANGE = ctypes.CFUNCTYPE(c_int, c_int, c_void_p, c_size_t, POINTER(c_char_p), POINTER(c_size_t))
+CHECK_PARTS, LIFT_PARTS, NEXT_RESULT = 1, 2, 3
 
 # Arrays are passed as bytes, for which c_char_p is the fastest conversion.
 _STATUS, _HANDLE, _TEXT, _ARRAY = c_int32, c_void_p, c_char_p, c_char_p
@@ -114,8 +117,16 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "frat_report_free": (None, _HANDLE),
 }
 
+# These functions serve this package alone, and are described in src/ffi/python.rs.
+_PRIVATE: dict[str, tuple[Any, ...]] = {
+    "frat_private_attach": (_STATUS, _HANDLE, _TEXT, c_int),
+    "frat_private_merge": (_STATUS, _TEXT, _TEXT, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, EXCHANGE, *_JOB),
+    "frat_private_check_parts": (_STATUS, _TEXT, *[POINTER(c_char_p)] * 2, c_size_t, c_size_t, EXCHANGE, *_JOB),
+    "frat_private_read_cubes": (_STATUS, _TEXT, EXCHANGE, *_JOB),
+}
+
 lib = ctypes.CDLL(get_library())
-for _name, (_result, *_parameters) in SIGNATURES.items():
+for _name, (_result, *_parameters) in (SIGNATURES | _PRIVATE).items():
     _function = getattr(lib, _name)
     _function.restype, _function.argtypes = _result, _parameters
 

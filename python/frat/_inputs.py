@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, suppress
 from typing import IO, Any, cast
 
-from ._errors import Error, Misuse
+from ._errors import Misuse
 from ._formula import literals, read_formula
-from ._options import c_string
+from ._options import OpenFile, c_string
 
 Path = str | os.PathLike[str]
 Formula = Path | bytes | IO[Any] | Iterable[Iterable[int]]
@@ -79,34 +79,32 @@ def _line(line: object) -> bytes:
 
 
 class Inputs(ExitStack):
-    """Gives data the paths of temporary files. These have no names, and so vanish however the process ends."""
+    """Puts data into temporary files. These have no names, and so vanish however the process ends."""
 
     def __init__(self, tmpdir: object = None) -> None:
         super().__init__()
         self._tmpdir = os.fsdecode(tmpdir) if isinstance(tmpdir, (str, bytes, os.PathLike)) else None
-        self._labels: dict[str, str] = {}
 
-    def _spool(self, label: str, chunks: Iterable[bytes]) -> bytes:
+    def _spool(self, label: str, chunks: Iterable[bytes]) -> OpenFile:
         file = self.enter_context(tempfile.TemporaryFile(dir=self._tmpdir))  # noqa: SIM115
         file.writelines(chunks)
-        file.seek(0)
-        self._labels[path := f"/dev/fd/{file.fileno()}"] = label
-        return path.encode()
+        file.flush()
+        return OpenFile(label, file)
 
     def formula(self, cnf: Formula | None) -> bytes | None:
-        if cnf is None or isinstance(cnf, (str, os.PathLike)):
+        if cnf is None or isinstance(cnf, (str, os.PathLike, OpenFile)):
             return output(cnf)
         return self._spool("<cnf>", _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
 
-    def lasting_formula(self, cnf: Formula) -> str:
-        """A path from which the formula can be read more than once. What a pipe holds is copied for that."""
+    def lasting_formula(self, cnf: Formula) -> Formula:
+        """The formula, in a form that can be read more than once. What a pipe holds is copied for that."""
         if not isinstance(cnf, (str, os.PathLike)):
-            return os.fsdecode(self.formula(cnf) or b"")
+            return self.formula(cnf) or b""
         name = os.fsdecode(cnf)
         if name != "-" and (os.path.isfile(name) or os.path.isdir(name) or not os.path.exists(name)):
             return name
         with open(0 if name == "-" else name, "rb", closefd=name != "-") as pipe:
-            return self._spool("standard input" if name == "-" else name, _formula_blocks(pipe)).decode()
+            return self._spool("standard input" if name == "-" else name, _formula_blocks(pipe))
 
     def formula_of_model(self, cnf: Formula) -> bytes | None:
         """An open file that someone has read from may have lost clauses, unless its header is still to come."""
@@ -130,13 +128,6 @@ class Inputs(ExitStack):
             solution = cast("Proof", items) if is_text else [" ".join(map(str, [*literals(cast("Any", items)), 0]))]
         return self.proof(cast("Proof", solution), "<solution>")
 
-    def relabel(self, error: Error) -> Error:
-        """Has the error name the data, and not its temporary file."""
-        if self._labels:
-            error.args = (re.sub(r"/dev/fd/\d+", lambda path: self._labels.get(path[0], path[0]), str(error)),)
-            error.file = error.file and self._labels.get(error.file, error.file)
-        return error
 
-
-def output(path: Path | None) -> bytes | None:
+def output(path: Path | OpenFile | None) -> bytes | None:
     return None if path is None else c_string(path)

@@ -6,14 +6,12 @@ An input is a path, bytes or an open file. A formula may also be a list of claus
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from ctypes import c_char_p
 from typing import Any
 
 from ._abi import lib
 from ._arrays import IDS, Numbers
-from ._errors import Error
 from ._inputs import Formula, Inputs, Path, Proof, output
-from ._options import c_string
+from ._options import OpenFile, c_strings
 from ._report import Report
 from ._runner import OnProgress, run
 
@@ -24,21 +22,21 @@ def call(
     with Inputs(options.get("tmpdir")) as inputs:
         values = arguments(inputs)
         settings = {**options, "cnf": inputs.formula(options.get("cnf"))}
-        try:
-            return run(lambda *rest: function(*values, *rest), settings, progress)
-        except Error as error:
-            raise inputs.relabel(error) from None
+        return run(function, values, settings, progress)
 
 
 def elaborate(
     proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
 ) -> Report:
-    """Verify FRAT, DRAT, DPR, LRAT or LPR, and write trimmed LRAT. Without `cnf`, FRAT's originals are the formula."""
+    """Verify FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP, and write trimmed LRAT.
+
+    Without `cnf`, the originals of a FRAT proof are the formula.
+    """
     return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
 
 
 def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Check that LRAT or LPR refutes the formula."""
+    """Check that LRAT, LPR, LSR or XLRUP refutes the formula."""
     return call(lib.frat_check, lambda it: (it.formula(cnf), it.proof(lrat)), progress, options)
 
 
@@ -116,8 +114,7 @@ def merge(
     `cover_cnf` has one clause for each cube, its negation, and `cover_lrat` refutes that. `parts`
     has, in the same order, the LRAT that `elaborate` wrote with each cube as its `assumptions`.
     """
-    names = [c_string(part) for part in parts]
-    rest = ((c_char_p * len(names))(*names), len(names), output(lrat))
+    rest = (names := c_strings(parts), len(names), output(lrat))
     return call(
         lib.frat_merge,
         lambda it: (it.formula(cnf), it.formula(cover_cnf), it.proof(cover_lrat), *rest),
@@ -129,7 +126,7 @@ def merge(
 def lift(
     cnf: Formula,
     part: Proof,
-    lrat: Path | None = None,
+    lrat: Path | OpenFile | None = None,
     first_id: int = 0,
     deleted: Numbers = (),
     *,

@@ -6,8 +6,9 @@ import operator
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from ctypes import c_char_p
+from ctypes import Array, c_char_p
 from dataclasses import dataclass
+from typing import IO
 
 from ._abi import decode, lib, strings
 from ._errors import Misuse, last_error
@@ -28,6 +29,22 @@ def options() -> list[OptionInfo]:
     texts = [c_char_p() for _ in range(3)]
     names = strings(lambda index: lib.frat_option_info(index, *texts))
     return [OptionInfo(name, *(decode(text.value or b"") for text in texts)) for name in names]
+
+
+class OpenFile(bytes):
+    """Stands where the library takes a path. The library then uses `file`, and these bytes only name it in messages."""
+
+    file: IO[bytes]
+
+    def __new__(cls, name: str, file: IO[bytes]) -> OpenFile:
+        self = super().__new__(cls, os.fsencode(name))
+        self.file = file
+        return self
+
+
+def c_strings(texts: Iterable[str | bytes | os.PathLike[str]]) -> Array[c_char_p]:
+    encoded = [c_string(text) for text in texts]
+    return (c_char_p * len(encoded))(*encoded)
 
 
 def c_string(text: str | bytes | os.PathLike[str]) -> bytes:
@@ -56,10 +73,13 @@ def spelled(settings: Mapping[str, object]) -> dict[str, bytes]:
 
 
 @contextmanager
-def c_options(settings: Mapping[str, object]) -> Iterator[int]:
-    """A frat_options for the length of the block. A setting of None keeps its default."""
+def c_options(settings: Mapping[str, object], arguments: Iterable[object] = ()) -> Iterator[int]:
+    """A frat_options for a call with these arguments, for the length of the block. A setting of None keeps its default."""
     handle = lib.frat_options_new()
     try:
+        for given in (*arguments, *settings.values()):
+            if isinstance(given, OpenFile) and (status := lib.frat_private_attach(handle, given, given.file.fileno())):
+                raise last_error(status)
         for name, value in spelled(settings).items():
             if status := lib.frat_options_set(handle, c_string(name), value):
                 raise last_error(status)

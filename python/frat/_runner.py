@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Mapping
-from ctypes import c_void_p
+from array import array
+from collections.abc import Callable, Mapping, Sequence
+from ctypes import c_void_p, string_at
 from dataclasses import dataclass
+from functools import partial
 from queue import Empty, SimpleQueue
+from typing import Any
 
-from ._abi import PROGRESS, decode, lib
-from ._errors import Cancelled, last_error
+from ._abi import EXCHANGE, PROGRESS, decode, lib
+from ._errors import Cancelled, Misuse, last_error
 from ._options import c_options
 from ._report import Report, read_report
 
@@ -27,9 +30,35 @@ class Progress:
 OnProgress = Callable[[Progress], object] | None
 
 
-def run(job: Callable[[int, c_void_p], int], settings: Mapping[str, object], progress: OnProgress) -> Report:
-    """`job` takes the options and the place for the report, and returns a status."""
-    events: SimpleQueue[Progress | Report | BaseException] = SimpleQueue()
+@dataclass(frozen=True)
+class Exchange:
+    """An argument through which a job asks Python for something. `answer` is called on the caller's thread."""
+
+    answer: Callable[[int, array[int]], bytes]
+
+
+def run(
+    function: Callable[..., int], arguments: Sequence[object], settings: Mapping[str, object], progress: OnProgress
+) -> Report:
+    """`function` takes the arguments, the options and the place for the report, and returns a status."""
+    events: SimpleQueue[Progress | Report | BaseException | Callable[[], bytes]] = SimpleQueue()
+    # None tells the job that the caller has stopped listening.
+    replies: SimpleQueue[bytes | None] = SimpleQueue()
+
+    def for_library(exchange: Exchange) -> object:
+        reply: bytes | None = None
+
+        def ask(request: int, start: int, count: int, reply_start: Any, reply_length: Any) -> int:
+            nonlocal reply  # The library reads the reply after this call has returned.
+            if thread.ident is None:
+                events.put(Misuse("this job needs a second thread, and none can be started"))
+                return 1
+            events.put(partial(exchange.answer, request, array("q", string_at(start, 8 * count))))
+            if (reply := replies.get()) is not None:
+                reply_start[0], reply_length[0] = reply, len(reply)
+            return reply is None
+
+        return EXCHANGE(ask)
 
     @PROGRESS  # type: ignore[untyped-decorator]
     def relay(_data: int, phase: bytes, done: int, total: int) -> int:
@@ -40,11 +69,12 @@ def run(job: Callable[[int, c_void_p], int], settings: Mapping[str, object], pro
     def work() -> None:
         report = c_void_p()
         try:
-            with c_options(settings) as options:
+            with c_options(settings, arguments) as options:
                 lib.frat_options_set_cancel(options, flag.handle)
                 if progress:
                     lib.frat_options_set_progress(options, relay, None)
-                status = job(options, report)
+                given = [for_library(value) if isinstance(value, Exchange) else value for value in arguments]
+                status = function(*given, options, report)
                 events.put(last_error(status) if status else read_report(report.value or 0))
         except BaseException as error:
             events.put(error)
@@ -66,12 +96,29 @@ def run(job: Callable[[int, c_void_p], int], settings: Mapping[str, object], pro
                 return event
             if isinstance(event, BaseException):
                 raise event
-            if progress and progress(event) is False:
+            if callable(event):
+                replies.put(event())
+            elif progress and progress(event) is False:
                 raise Cancelled("cancelled")
     finally:
         lib.frat_cancel_request(flag.handle)
+        replies.put(None)
         if thread.ident is not None:
             thread.join()
+
+
+def numbers_from(
+    function: Callable[..., int], arguments: Sequence[object], settings: Mapping[str, object], progress: OnProgress
+) -> array[int]:
+    """Runs a job that delivers its result through an exchange, which is its argument after these."""
+    delivered = array("q")
+
+    def keep(_request: int, numbers: array[int]) -> bytes:
+        delivered.extend(numbers)
+        return b""
+
+    run(function, [*arguments, Exchange(keep)], settings, progress)
+    return delivered
 
 
 class _Flag:

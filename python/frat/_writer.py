@@ -6,7 +6,7 @@ call of the library, so its steps are whole. Three things make this safe:
 - The lock is reentrant, and is only ever taken on the caller's thread.
 - Steps pass the one `_handle` object, which ctypes reads as the call starts. Closing first makes it NULL, for which
   the library does nothing, so an interrupted step cannot reach a freed writer.
-- The right to free the writer is the one item of the iterator `_unclosed`. Whoever takes it also closes the inputs.
+- The right to free the writer is the one item of the iterator `_unclosed`.
 """
 
 from __future__ import annotations
@@ -48,17 +48,19 @@ class Writer:
     """
 
     def __init__(self, path: Path | int | None = None, **options: Any) -> None:
-        self._begin(Inputs(options.get("tmpdir")), None)
-        self._options = spelled({**options, "cnf": self._inputs.formula(options.get("cnf"))})
-        with c_options(self._options) as settings:
-            if isinstance(path, int):
-                status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, self._handle)
-            else:
-                status = lib.frat_open(output(path), settings, self._handle)
+        self._begin(None)
+        with Inputs(options.get("tmpdir")) as inputs:
+            cnf = inputs.formula(options.pop("cnf", None))
+            self._options = spelled(options)
+            with c_options({**self._options, "cnf": cnf}) as settings:
+                if isinstance(path, int):
+                    status = lib.frat_open_fd(_DESCRIPTORS.one(path), settings, self._handle)
+                else:
+                    status = lib.frat_open(output(path), settings, self._handle)
         self._opened(status)
 
-    def _begin(self, inputs: Inputs, opener: Writer | None) -> None:
-        self._lock, self._inputs, self._handle = threading.RLock(), inputs, c_void_p()
+    def _begin(self, opener: Writer | None) -> None:
+        self._lock, self._handle = threading.RLock(), c_void_p()
         self._unclosed: Iterator[int | None] = iter(())
         # A thread's writer keeps its opener alive, so that the garbage collector closes them in the right order.
         self._pid, self._opener = os.getpid(), opener
@@ -71,7 +73,7 @@ class Writer:
     def open_thread(self) -> Writer:
         """One more writer of this proof, for another thread. It must be closed before the first."""
         other = Writer.__new__(Writer)
-        other._begin(Inputs(None), self)
+        other._begin(self)
         other._options = self._options
         with self._lock:
             if not self._handle:
@@ -261,9 +263,8 @@ class Writer:
             # No bytecode runs between `map` taking the writer and closing it. So when a signal handler's `close`
             # finds it taken, the proof is complete, and the handler may end the process.
             for status in map(lib.frat_close, self._unclosed):
-                with self._inputs:
-                    if status:
-                        raise self._inputs.relabel(last_error(status))
+                if status:
+                    raise last_error(status)
 
     def close_and_elaborate(
         self, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
@@ -281,8 +282,7 @@ class Writer:
 
         def function(*arguments: object) -> int:
             for handle in self._unclosed:
-                with self._inputs:
-                    return int(lib.frat_close_and_elaborate(handle, *arguments))
+                return int(lib.frat_close_and_elaborate(handle, *arguments))
             raise Misuse("the writer is closed")
 
         return call(function, prepare, progress, settings)

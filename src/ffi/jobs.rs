@@ -2,31 +2,14 @@
 
 use std::ffi::c_char;
 
-use super::boundary::{call, refuse};
-use super::options::{copy, frat_options};
-use super::pointers::{array, give, optional_path, path, release};
-use super::report::frat_report;
+use super::boundary::refuse;
+use super::options::frat_options;
+use super::pointers::{array, give};
+use super::python::frat_private_merge;
+use super::report::{frat_report, job};
 use super::status::frat_status;
 use super::writer::{frat_writer, handle};
-use crate::{Error, Options, Report, Result, Writer};
-
-/// Runs a job with a copy of the options, and hands out its report.
-///
-/// # Safety
-/// `options` is NULL or an object, and `report` is NULL or an out-parameter.
-pub(super) unsafe fn job(
-    options: *const frat_options,
-    report: *mut *mut frat_report,
-    work: impl FnOnce(&Options) -> Result<Report>,
-) -> frat_status {
-    // SAFETY: `options` is an object; `report` is an out-parameter.
-    call(|| unsafe {
-        give(report, std::ptr::null_mut);
-        let result = copy(options).and_then(|options| work(&options));
-        give(report, || release(frat_report::new(result.as_ref())));
-        result.map(drop)
-    })
-}
+use crate::{Error, Writer, jobs};
 
 /// Verifies a FRAT, DRAT, DPR, LRAT or LPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
 /// refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf` for FRAT, and then its originals are the formula.
@@ -40,8 +23,13 @@ pub unsafe extern "C" fn frat_elaborate(
 ) -> frat_status {
     // SAFETY: `options` is an object; `proof`, `cnf` and `lrat` are strings; `report` is an out-parameter.
     unsafe {
-        job(options, report, |options| {
-            crate::elaborate(path("proof", proof)?, optional_path(cnf), optional_path(lrat), options)
+        job(options, report, |given| {
+            jobs::elaborate(
+                &given.source("proof", proof)?,
+                given.optional_source(cnf)?.as_ref(),
+                given.optional_target(lrat).as_ref(),
+                &given.options,
+            )
         })
     }
 }
@@ -64,10 +52,11 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
             job(options, report, |given| {
                 let writer =
                     writer.ok_or_else(|| Error::misuse("there is no writer: it is NULL, or closed already"))?;
-                writer.close_and_elaborate(
-                    optional_path(cnf),
-                    optional_path(lrat),
-                    (!options.is_null()).then_some(given),
+                jobs::close_and_elaborate(
+                    writer,
+                    given.optional_source(cnf)?.as_ref(),
+                    given.optional_target(lrat).as_ref(),
+                    (!options.is_null()).then_some(&given.options),
                 )
             })
         };
@@ -88,7 +77,11 @@ pub unsafe extern "C" fn frat_check(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `cnf` and `lrat` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::check(path("cnf", cnf)?, path("lrat", lrat)?, options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::check(&given.source("cnf", cnf)?, &given.source("lrat", lrat)?, &given.options)
+        })
+    }
 }
 
 /// Checks every step forward, and returns the status of the first fault; the report lists more. A proof
@@ -101,7 +94,11 @@ pub unsafe extern "C" fn frat_lint(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `proof` and `cnf` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::lint(path("proof", proof)?, optional_path(cnf), options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::lint(&given.source("proof", proof)?, given.optional_source(cnf)?.as_ref(), &given.options)
+        })
+    }
 }
 
 /// Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
@@ -115,8 +112,13 @@ pub unsafe extern "C" fn frat_from_drat(
 ) -> frat_status {
     // SAFETY: `options` is an object; `cnf`, `drat` and `frat` are strings; `report` is an out-parameter.
     unsafe {
-        job(options, report, |options| {
-            crate::from_drat(path("cnf", cnf)?, path("drat", drat)?, path("frat", frat)?, options)
+        job(options, report, |given| {
+            jobs::from_drat(
+                &given.source("cnf", cnf)?,
+                &given.source("drat", drat)?,
+                &given.target("frat", frat)?,
+                &given.options,
+            )
         })
     }
 }
@@ -132,8 +134,13 @@ pub unsafe extern "C" fn frat_from_pr(
 ) -> frat_status {
     // SAFETY: `options` is an object; `cnf`, `dpr` and `frat` are strings; `report` is an out-parameter.
     unsafe {
-        job(options, report, |options| {
-            crate::from_pr(path("cnf", cnf)?, path("dpr", dpr)?, path("frat", frat)?, options)
+        job(options, report, |given| {
+            jobs::from_pr(
+                &given.source("cnf", cnf)?,
+                &given.source("dpr", dpr)?,
+                &given.target("frat", frat)?,
+                &given.options,
+            )
         })
     }
 }
@@ -147,7 +154,11 @@ pub unsafe extern "C" fn frat_strip(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `frat` and `out` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::strip(path("frat", frat)?, path("out", out)?, options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::strip(&given.source("frat", frat)?, &given.target("out", out)?, &given.options)
+        })
+    }
 }
 
 /// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
@@ -159,7 +170,11 @@ pub unsafe extern "C" fn frat_refrat(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `proof` and `out` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::refrat(path("proof", proof)?, path("out", out)?, options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::refrat(&given.source("proof", proof)?, &given.target("out", out)?, &given.options)
+        })
+    }
 }
 
 /// Writes the originals of a FRAT proof as DIMACS.
@@ -171,7 +186,11 @@ pub unsafe extern "C" fn frat_to_cnf(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `frat` and `out` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::to_cnf(path("frat", frat)?, path("out", out)?, options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::to_cnf(&given.source("frat", frat)?, &given.target("out", out)?, &given.options)
+        })
+    }
 }
 
 /// Copies a proof in the format that the option `proof-format` names.
@@ -183,7 +202,11 @@ pub unsafe extern "C" fn frat_cat(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `proof` and `out` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::cat(path("proof", proof)?, path("out", out)?, options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::cat(&given.source("proof", proof)?, &given.target("out", out)?, &given.options)
+        })
+    }
 }
 
 /// Describes a proof and its core, and ranks its tags by their lemmas without hints. It gives no verdict.
@@ -195,7 +218,7 @@ pub unsafe extern "C" fn frat_stat(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `proof` is a string; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::stat(path("proof", proof)?, options)) }
+    unsafe { job(options, report, |given| jobs::stat(&given.source("proof", proof)?, &given.options)) }
 }
 
 /// Merges the derivations of cubes into one refutation of `cnf`, verifies it, and writes it to `lrat`,
@@ -212,16 +235,8 @@ pub unsafe extern "C" fn frat_merge(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: `options` is an object; `cnf`, `cover_cnf`, `cover_lrat` and `lrat` are strings; `report` is an out-
-    // parameter; `parts` is an array of `n_parts` strings.
-    unsafe {
-        job(options, report, |options| {
-            let parts =
-                array("parts", parts, n_parts)?.iter().map(|&part| path("parts", part)).collect::<Result<Vec<_>>>()?;
-            let cover = (path("cover_cnf", cover_cnf)?, path("cover_lrat", cover_lrat)?);
-            crate::merge(path("cnf", cnf)?, cover, &parts, optional_path(lrat), options)
-        })
-    }
+    // SAFETY: the arguments are those that this function was given.
+    unsafe { frat_private_merge(cnf, cover_cnf, cover_lrat, parts, n_parts, lrat, None, options, report) }
 }
 
 /// Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
@@ -242,9 +257,15 @@ pub unsafe extern "C" fn frat_lift(
     // SAFETY: `options` is an object; `cnf`, `part` and `lrat` are strings; `deleted` is an array of `n_deleted`;
     // `report` is an out-parameter.
     unsafe {
-        job(options, report, |options| {
+        job(options, report, |given| {
             let placement = (first_id, array("deleted", deleted, n_deleted)?);
-            crate::lift(path("cnf", cnf)?, path("part", part)?, optional_path(lrat), placement, options)
+            jobs::lift(
+                &given.source("cnf", cnf)?,
+                &given.source("part", part)?,
+                given.optional_target(lrat).as_ref(),
+                placement,
+                &given.options,
+            )
         })
     }
 }

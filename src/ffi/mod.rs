@@ -1,4 +1,8 @@
-//! The C ABI. It holds no logic: only pointers, panics and status numbers.
+//! The C ABI. It turns pointers into references, panics and errors into status numbers, and reports into C strings.
+//!
+//! Nothing about proofs is decided here. The logic that it does have is about C's callers: `handle.rs` and `reentry.rs`
+//! guard a writer against overlapping calls, signal handlers and `fork`, and `writer_batch.rs` checks the shape of a
+//! batch before it logs any step.
 //!
 //! The comments on its items become include/frat.h, so they speak C.
 //!
@@ -21,6 +25,7 @@ mod pointers;
 mod jobs;
 mod library;
 mod options;
+mod python;
 mod queries;
 mod reentry;
 mod report;

@@ -1,16 +1,25 @@
 //! Options, progress and cancellation.
 
 use std::ffi::{CString, c_char, c_int, c_void};
-use std::sync::LazyLock;
+use std::fs::File;
+use std::os::fd::AsRawFd;
+use std::sync::{Arc, LazyLock};
 
 use super::boundary::{c_string, call};
-use super::pointers::{give, null, reclaim, release, string};
+use super::pointers::{give, null, path, reclaim, release, string};
 use super::status::frat_status;
+use crate::io::{Scratch, Source, Target};
 use crate::{Cancel, Error, Options, Result};
 
 /// Settings, by name. The call that takes them copies them, and NULL means all defaults.
 #[derive(Clone, Default)]
-pub struct frat_options(Options, Option<Error>);
+pub struct frat_options {
+    pub(super) options: Options,
+    /// The first setting that `frat_options_require` has refused.
+    refused: Option<Error>,
+    /// For each call of `frat_private_attach`: the address of the name, and the open file that it stands for.
+    pub(super) attached: Vec<(usize, Arc<File>)>,
+}
 
 /// A flag that stops the jobs it was given to.
 pub struct frat_cancel(Cancel);
@@ -25,7 +34,55 @@ impl frat_options {
     /// `name` and `value` are NULL or strings.
     unsafe fn set(&mut self, name: *const c_char, value: *const c_char) -> Result<()> {
         // SAFETY: `name` and `value` are strings.
-        unsafe { self.0.set(&string("name", name)?.to_string_lossy(), string("value", value)?) }
+        unsafe {
+            match string("name", name)?.to_string_lossy().as_ref() {
+                "cnf" => self.source("value", value).map(|cnf| self.options.set_cnf(cnf)),
+                name => self.options.set(name, string("value", value)?),
+            }
+        }
+    }
+
+    fn attached_to(&self, name: *const c_char) -> Option<&File> {
+        self.attached.iter().find(|(address, _)| *address == name.addr()).map(|(_, file)| file.as_ref())
+    }
+
+    /// The input that the caller has given for `parameter`.
+    ///
+    /// # Safety
+    /// `name` is NULL or a string.
+    pub(super) unsafe fn source(&self, parameter: &str, name: *const c_char) -> Result<Source> {
+        // SAFETY: `name` is a string.
+        let path = unsafe { path(parameter, name)? };
+        let Some(file) = self.attached_to(name) else { return Ok(path.into()) };
+        let name = path.display().to_string();
+        let file = file.try_clone().map_err(|error| Error::io("read", &name, error))?;
+        Scratch::of_whole_file(file, name).map(Source::from)
+    }
+
+    /// # Safety
+    /// `name` is NULL or a string.
+    pub(super) unsafe fn optional_source(&self, name: *const c_char) -> Result<Option<Source>> {
+        // SAFETY: `name` is a string.
+        (!name.is_null()).then(|| unsafe { self.source("", name) }).transpose()
+    }
+
+    /// The output that the caller has given for `parameter`.
+    ///
+    /// # Safety
+    /// `name` is NULL or a string.
+    pub(super) unsafe fn target(&self, parameter: &str, name: *const c_char) -> Result<Target> {
+        // SAFETY: `name` is a string.
+        let path = unsafe { path(parameter, name)? };
+        let descriptor =
+            |file: &File| Target::Descriptor { descriptor: file.as_raw_fd(), name: path.display().to_string() };
+        Ok(self.attached_to(name).map_or_else(|| path.into(), descriptor))
+    }
+
+    /// # Safety
+    /// `name` is NULL or a string.
+    pub(super) unsafe fn optional_target(&self, name: *const c_char) -> Option<Target> {
+        // SAFETY: `name` is a string.
+        unsafe { self.target("", name) }.ok()
     }
 }
 
@@ -33,10 +90,10 @@ impl frat_options {
 ///
 /// # Safety
 /// `options` is NULL or an object.
-pub(super) unsafe fn copy(options: *const frat_options) -> Result<Options> {
+pub(super) unsafe fn copy(options: *const frat_options) -> Result<frat_options> {
     // SAFETY: `options` is an object.
-    let frat_options(options, refused) = unsafe { options.as_ref() }.cloned().unwrap_or_default();
-    refused.map_or(Ok(options), Err)
+    let mut options = unsafe { options.as_ref() }.cloned().unwrap_or_default();
+    options.refused.take().map_or(Ok(options), Err)
 }
 
 /// Every option at its default. Free it with `frat_options_free`.
@@ -74,7 +131,7 @@ pub unsafe extern "C" fn frat_options_require(
     // SAFETY: `options` is an object; `name` and `value` are strings.
     call(|| unsafe {
         let options = options.as_mut().ok_or_else(|| null("options"))?;
-        options.set(name, value).inspect_err(|error| _ = options.1.get_or_insert_with(|| error.clone()))
+        options.set(name, value).inspect_err(|error| _ = options.refused.get_or_insert_with(|| error.clone()))
     })
 }
 
@@ -88,7 +145,7 @@ pub unsafe extern "C" fn frat_options_set_progress(
     let data = data.expose_provenance();
     call(|| {
         // SAFETY: `options` is an object.
-        unsafe { options.as_mut() }.ok_or_else(|| null("options"))?.0.set_progress(move |progress| {
+        unsafe { options.as_mut() }.ok_or_else(|| null("options"))?.options.set_progress(move |progress| {
             let (data, phase) = (std::ptr::with_exposed_provenance_mut(data), c_string(progress.phase));
             // SAFETY: `phase` outlives the call, and `data` is what was registered with this callback.
             callback
@@ -107,7 +164,10 @@ pub unsafe extern "C" fn frat_options_set_cancel(
     // SAFETY: `options` and `cancel` are objects.
     let (options, cancel) = unsafe { (options.as_mut(), cancel.as_ref()) };
     call(|| {
-        options.ok_or_else(|| null("options"))?.0.set_cancel(cancel.map(|cancel| cancel.0.clone()).unwrap_or_default());
+        options
+            .ok_or_else(|| null("options"))?
+            .options
+            .set_cancel(cancel.map(|cancel| cancel.0.clone()).unwrap_or_default());
         Ok(())
     })
 }

@@ -2,13 +2,12 @@
 
 use std::ffi::c_char;
 
-use super::jobs::job;
 use super::options::frat_options;
-use super::pointers::{array, give, optional_path, path, release};
-use super::report::frat_report;
+use super::pointers::{array, give, release};
+use super::report::{frat_report, job};
 use super::status::frat_status;
 use super::writer::{frat_writer, step, with_writer};
-use crate::{Report, Writer};
+use crate::{Report, Writer, jobs};
 
 /// For an incremental solver: opens a query under these assumptions. It is about all originals that are
 /// logged before its conclusion, deleted or not. One of the three `frat_conclude_` calls must follow.
@@ -78,7 +77,11 @@ pub unsafe extern "C" fn frat_check_queries(
     report: *mut *mut frat_report,
 ) -> frat_status {
     // SAFETY: `options` is an object; `log` and `icnf` are strings; `report` is an out-parameter.
-    unsafe { job(options, report, |options| crate::check_queries(path("log", log)?, optional_path(icnf), options)) }
+    unsafe {
+        job(options, report, |given| {
+            jobs::check_queries(&given.source("log", log)?, given.optional_source(icnf)?.as_ref(), &given.options)
+        })
+    }
 }
 
 /// Checks that `solution` satisfies `cnf`. It holds a solver's `v` lines, MiniSat's result file, or bare literals.
@@ -91,6 +94,8 @@ pub unsafe extern "C" fn frat_check_model(
 ) -> frat_status {
     // SAFETY: `options` is an object; `cnf` and `solution` are strings; `report` is an out-parameter.
     unsafe {
-        job(options, report, |options| crate::check_model(path("cnf", cnf)?, path("solution", solution)?, options))
+        job(options, report, |given| {
+            jobs::check_model(&given.source("cnf", cnf)?, &given.source("solution", solution)?, &given.options)
+        })
     }
 }

@@ -4,6 +4,7 @@ use std::ffi::{CString, c_char};
 use std::ptr::{null as nothing, null_mut};
 
 use super::boundary::{c_string, call, last_error};
+use super::options::{copy, frat_options};
 use super::pointers::{give, null, reclaim, release, string};
 use super::status::frat_status;
 use crate::{Error, Place, Report, Result};
@@ -43,6 +44,24 @@ impl frat_report {
             _ => self.report.get(name),
         }
     }
+}
+
+/// Runs a job with a copy of the options, and hands out its report.
+///
+/// # Safety
+/// `options` is NULL or an object, and `report` is NULL or an out-parameter.
+pub(super) unsafe fn job(
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+    work: impl FnOnce(&frat_options) -> Result<Report>,
+) -> frat_status {
+    // SAFETY: `options` is an object; `report` is an out-parameter.
+    call(|| unsafe {
+        give(report, std::ptr::null_mut);
+        let result = copy(options).and_then(|options| work(&options));
+        give(report, || release(frat_report::new(result.as_ref())));
+        result.map(drop)
+    })
 }
 
 /// # Safety

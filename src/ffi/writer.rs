@@ -31,7 +31,8 @@ unsafe fn open(
 ) -> frat_status {
     call(|| {
         // SAFETY: `options` is an object; `out` is an out-parameter.
-        let (out, options) = unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options)) };
+        let (out, options) =
+            unsafe { (out.as_mut().ok_or_else(|| null("out"))?, copy(options).map(|given| given.options)) };
         let opened = options.and_then(|options| open(&options));
         let outcome = opened.as_ref().map(drop).map_err(Clone::clone);
         *out = Handle::open(opened.unwrap_or_else(Writer::failed)).cast();

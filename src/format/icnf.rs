@@ -151,3 +151,25 @@ impl IcnfReader {
         self.next += 1;
     }
 }
+
+/// The literals of the `a` lines, with a 0 after each cube. The header, the clauses and the comments are passed over.
+pub(crate) fn read_cubes(source: &Source, cancel: &Cancel) -> Result<Buf<i64>> {
+    let (mut windows, mut cubes, mut cube) = (Windows::new(Input::new(source, cancel)?), Buf::new(), Buf::<i32>::new());
+    let mut parse = |cursor: &mut Cursor<true>, line: u64| {
+        if b"cp-0123456789%".contains(&cursor.bytes[cursor.at]) {
+            return cursor.rest().map(drop);
+        } else if !cursor.accept(b'a')? {
+            return cursor.unexpected("`a`, literals and 0");
+        }
+        cube.clear();
+        cursor.list(&mut cube)?;
+        if cursor.line != line || cursor.line_goes_on()? {
+            cursor.line = line;
+            return bad("expected `a`, literals and 0, which ends the line");
+        }
+        cube.iter().chain([&0]).for_each(|&lit| cubes.push(lit.into()));
+        Ok(())
+    };
+    while windows.advance(|window| window.steps(Comments::BetweenSteps, &mut parse)).map_err(Fault::into_error)? {}
+    Ok(cubes)
+}

@@ -14,7 +14,7 @@ mod encoder;
 mod form;
 mod frat;
 mod hidden_steps;
-mod icnf;
+pub(crate) mod icnf;
 mod lidrup;
 mod lrat;
 mod lsr;

@@ -4,7 +4,7 @@
 //! published, which gives a new file its name. A job finishes all its outputs before it publishes one.
 
 use std::fs::File;
-use std::io;
+use std::io::{self, Read};
 use std::path::Path;
 
 use super::draft::Draft;
@@ -19,6 +19,9 @@ use crate::base::{Cancel, Error, Result};
 
 /// The zstd level that halves a proof faster than a solver writes it.
 pub(crate) const DEFAULT_LEVEL: u8 = 1;
+
+/// The disk is told to start on what it was given after so many bytes, so that the last sync has little to wait for.
+const SYNC_INTERVAL: usize = 8 << 20;
 
 /// Which outputs are compressed with zstd.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -145,7 +148,6 @@ impl Output {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
-        const SYNC_INTERVAL: usize = 8 << 20;
         match &mut self.packer {
             None => self.destination.write(bytes, &self.name)?,
             Some(packer) => {
@@ -161,6 +163,33 @@ impl Output {
             self.destination.lasting_file().into_iter().for_each(os::start_sync);
         }
         Ok(())
+    }
+
+    /// Whether nobody sees any of the bytes before the output is published.
+    pub fn appears_whole(&self) -> bool {
+        matches!(self.destination, Destination::Draft(_))
+    }
+
+    /// Copies a file as it is, so under compression that file must be compressed already.
+    pub fn append_file(&mut self, path: &Path, cancel: &Cancel) -> Result<()> {
+        let unreadable = |error| Error::io("read", &path.display().to_string(), error);
+        let (file, mut block) = (File::open(path).map_err(unreadable)?, Vec::new());
+        loop {
+            cancel.check()?;
+            let mut next = (&file).take(SYNC_INTERVAL as u64);
+            let copied = if let Destination::Draft(draft) = &mut self.destination {
+                // The kernel copies without this process, and some file systems without moving a byte.
+                io::copy(&mut next, &mut draft.file).map_err(|error| Error::io("write", &self.name, error))? as usize
+            } else {
+                block.clear();
+                next.read_to_end(&mut block).map_err(unreadable)?;
+                self.destination.write(&block, &self.name).map(|()| block.len())?
+            };
+            if copied == 0 {
+                return Ok(());
+            }
+            self.destination.lasting_file().into_iter().for_each(os::start_sync);
+        }
     }
 
     /// Writes the last bytes, and waits until a file has all of them on disk.

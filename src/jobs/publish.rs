@@ -21,7 +21,7 @@ pub(super) struct Outputs {
 }
 
 impl Job {
-    fn other_targets(&self) -> [(Option<&Target>, Holds); 4] {
+    pub(super) fn other_targets(&self) -> [(Option<&Target>, Holds); 4] {
         let settings = &self.settings;
         [
             (settings.lemmas.as_ref(), Holds::Proof),

@@ -16,6 +16,7 @@ pub(crate) use settings::{Dialect, Encoding, Format, LratForm, Reading, Resource
 pub use table::OptionInfo;
 use table::TABLE;
 pub use typed::{Check, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
+pub(crate) use values::assumptions as parse_assumptions;
 
 use crate::base::{Callback, Cancel, Error, Monitor, Progress, Result};
 use crate::io::Source;
@@ -91,8 +92,12 @@ impl Options {
 
     /// Sets the option `cnf` to a source that need not be a path.
     pub(crate) fn set_cnf(&mut self, cnf: Source) {
-        self.given.insert("cnf", cnf.name().into());
-        self.cnf_data = Some(cnf);
+        self.given.insert("cnf", cnf.path().map_or_else(|| cnf.name().into(), OsString::from));
+        self.cnf_data = cnf.path().is_none().then_some(cnf);
+    }
+
+    pub(crate) fn without_progress(&self) -> Self {
+        Self { progress: None, ..self.clone() }
     }
 
     pub(crate) fn monitor(&self) -> Monitor {

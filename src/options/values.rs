@@ -92,7 +92,7 @@ pub(super) fn size(value: &OsStr) -> Option<u64> {
     digits.parse::<u64>().ok()?.checked_mul(1 << shift)
 }
 
-pub(super) fn assumptions(value: &OsStr) -> Option<Vec<i32>> {
+pub(crate) fn assumptions(value: &OsStr) -> Option<Vec<i32>> {
     let words = value.to_str()?.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
     let mut lits = words.map(|word| word.parse::<i32>().ok()).collect::<Option<Vec<_>>>()?;
     lits.pop_if(|last| *last == 0);

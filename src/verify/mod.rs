@@ -11,10 +11,12 @@
 //! | `lrat/` | The shorter way for LRAT whose hints are right |
 //! | `trimmed/` | The result of either way, and how it is written |
 //! | `forward/` | Checking every step in the solver's order: for `lint`, `queries`, a writer, and the diagnosis |
+//! | `cubes.rs` | The verdict of a cube run, from the receipts of the processes that have verified its parts |
 //! | `second_opinion.rs` | Running the independent LRAT checker of `check/` |
 
 mod attempts;
 mod backward;
+mod cubes;
 pub(crate) mod forward;
 mod lrat;
 mod search;
@@ -23,6 +25,7 @@ mod trimmed;
 mod verdict;
 mod walker;
 
+pub(crate) use cubes::{CheckedParts, Receipts};
 pub(crate) use lrat::trim_unchecked;
 pub(crate) use second_opinion::check_lrat;
 pub(crate) use trimmed::{RuleCounts, TrimmedProof};

@@ -1,37 +1,37 @@
-"""From the stored results to a verdict and one LRAT, with all but the cover and the copying done by tasks.
+"""Scheduling the tasks that the library's merge asks for.
 
-The LRAT is the derivations of the cubes that the cover uses, one after another, and then the cover. Checking them
-tells how many ids each needs, and which is the last to use each clause of the CNF. With that plan each can be
-written on its own. The verdict rests on the checks alone, and they are made again in every run.
+The library verifies the cover, decides the verdict from the receipts of the checking tasks, plans the ids, and joins the
+pieces; src/jobs/cubes/tasks.rs describes that. This module groups the parts into tasks, and hands those to the workers.
 """
 
 from __future__ import annotations
 
+import os
 import shutil
+import sys
+from array import array
 from collections import Counter
 from collections.abc import Callable, Generator, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
-from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
 from .. import _inputs
+from .._abi import CHECK_PARTS, LIFT_PARTS, NEXT_RESULT, lib
 from .._errors import Error, IoError
-from .._jobs import cat, elaborate, merge
-from .._options import spelled
+from .._jobs import call
+from .._options import c_string, c_strings, spelled
 from .._report import Report
+from .._runner import Exchange
 from ._executor import Tasks, WorkerFailed, Workers
 from ._files import make_folder
 from ._folder import RunFolder
-from ._outputs import concatenate
-from ._pieces import Checked, Merging, Part, check_parts, lift_parts, piece_key
+from ._pieces import Merging, Part, check_parts, lift_parts, piece_key
 
 Value = TypeVar("Value")
 
-# These options are about the merged proof as a whole, so one machine has to elaborate it.
-_WHOLE_PROOF = ("core", "core_ids", "lemmas", "trace", "plain", "shrink", "verify", "full")
 _MOST_PIECES, _TRIES = 4096, 3
 
 
@@ -48,50 +48,80 @@ def conclude(
     # The stored results are our own binary LRAT, so their format is never guessed.
     is_sr = str(options.get("input_format")).startswith(("dsr", "lsr"))
     options["input_format"] = "lsr-binary" if is_sr else "lrat-binary"
-
-    def on_one_machine() -> Report:
-        paths, proof = (part.path for part in parts), folder.cover_result(cover).path
-        folder.expect_formula_unchanged()
-        return merge(folder.formula, cover, proof, paths, lrat, progress=workers.progress, **options)
-
-    if any(options.get(name) for name in _WHOLE_PROOF) or not all(part.cube for part in parts):
-        return on_one_machine()
-    cover_lrat = folder.work / "cover.lrat"
-    form = {"lrat_format": "text", "compress": "none", "strict": 2}
-    # The cover is held against the very cubes that the parts are checked for, and not against a file.
-    negated = ([-lit for lit in part.cube] for part in parts)
-    covering = elaborate(folder.cover_result(cover).path, negated, cover_lrat, **{**options, **form})
+    # A piece has no name yet that could say that it is to be compressed.
     if lrat is not None and Path(lrat).suffix == ".zst" and options.get("compress") in (None, "auto"):
         options["compress"] = "zstd"
-    merging = Merging(folder.formula, folder.work, folder.pieces, spelled(options))
-    runs, last_users, counts = _check(workers, merging, [parts[number - 1] for number in covering.core_ids])
     folder.expect_formula_unchanged()
+    if sys.stdout:
+        sys.stdout.flush()  # The LRAT may go there.
+    with _Scheduler(workers, folder, parts, options) as scheduler:
+
+        def arguments(inputs: _inputs.Inputs) -> tuple[object, ...]:
+            # The cover is held against the very cubes that the parts are checked for, and not against a file.
+            negated_cubes = inputs.formula([-lit for lit in part.cube] for part in parts)
+            files = c_string(folder.formula), negated_cubes, c_string(folder.cover_result(cover).path)
+            paths = c_strings(part.path for part in parts)
+            return *files, paths, len(parts), _inputs.output(lrat), Exchange(scheduler.answer)
+
+        report = call(lib.frat_private_merge, arguments, workers.progress, options)
     if lrat is not None:
-        # An earlier cube's clause is live by then, and would be a candidate of a RAT step on one of its variables.
-        last_variable = max(abs(lit) for part in parts for lit in part.cube)
-        if any(pivot <= last_variable for run in runs for pivot in run.pivots):
-            return on_one_machine()
-        _plan(runs, last_users)
-        # lsr-check wants its own letters on every binary step, also in the pieces that have no SR step.
-        dialect = "lsr" if is_sr or counts["sr_lemmas"] else "lrat"
-        merging = replace(merging, options=spelled({**options, "input_format": f"{dialect}-binary"}))
-        conclusions = [part.first_id + part.lemmas - 1 for run in runs for part in run.parts]
-        lines = _renumbered(cover_lrat, len(parts), dict(zip(covering.core_ids, conclusions, strict=True)))
-        encoding = options.get("lrat_format") or "text"
-        cat(
-            lines,
-            last := folder.work / "cover.piece",
-            input_format=f"{dialect}-text",
-            proof_format=encoding,
-            compress=options.get("compress"),
-        )
-        with closing(_pieces_in_order(workers, merging, runs, last)) as pieces:
-            concatenate(pieces, lrat, folder.root)
         shutil.rmtree(folder.pieces, ignore_errors=True)
-    counts.update(lemmas=covering.lemmas, core_lemmas=covering.core_lemmas, core_hints=covering.core_hints)
-    core = tuple(sorted(last_users))
-    totals: dict[str, Any] = dict(counts)
-    return Report(verified=True, originals=runs[0].originals, core_clauses=len(core), core_ids=core, **totals)
+    return report
+
+
+class _Scheduler(ExitStack):
+    """Answers the requests of the library. Leaving it stops the tasks that are still running."""
+
+    def __init__(self, workers: Workers, folder: RunFolder, parts: list[Part], options: dict[str, Any]) -> None:
+        super().__init__()
+        self._workers, self._folder, self._parts = workers, folder, parts
+        self._merging = Merging(folder.formula, folder.work, folder.pieces, spelled(options))
+        # The parts that the cover uses. Each group is one task, and becomes one piece.
+        self._groups: list[list[Part]] = []
+        self._results: Iterator[bytes] = iter(())
+
+    def answer(self, request: int, numbers: array[int]) -> bytes:
+        if request == NEXT_RESULT:
+            return next(self._results, b"")
+        tasks = {CHECK_PARTS: self._check, LIFT_PARTS: self._lift}[request]
+        self._results = self.enter_context(closing(tasks(numbers)))
+        return b""
+
+    def _check(self, numbers: array[int]) -> Generator[bytes]:
+        used = [self._parts[number - 1] for number in numbers]
+        size = max(-(-len(used) // _MOST_PIECES), min(16, len(used) // 64), 1)
+        groups = self._groups = [used[start : start + size] for start in range(0, len(used), size)]
+
+        def task_of(index: int) -> Callable[[], tuple[list[bytes], bytes] | Error]:
+            return partial(check_parts, self._merging, groups[index], index * size)
+
+        for index, (contents, receipts) in _all_done(self._workers, "checking", task_of, len(groups)):
+            for part, content in zip(groups[index], contents, strict=True):
+                part.content = content
+            yield receipts
+        self._folder.expect_formula_unchanged()
+
+    def _lift(self, plan: array[int]) -> Generator[bytes]:
+        """Each piece comes as soon as those before it are lifted, so that copying overlaps with the tasks."""
+        numbers, groups = iter(plan), self._groups
+        input_format = b"lsr-binary" if next(numbers) else b"lrat-binary"
+        merging = replace(self._merging, options={**self._merging.options, "input_format": input_format})
+        for part in (part for group in groups for part in group):
+            part.first_id, part.lemmas, *part.deleted = iter(numbers.__next__, 0)
+        make_folder(merging.pieces)
+        stored = {path.name.partition("-")[0]: path for path in merging.pieces.iterdir()}
+
+        def task_of(index: int) -> Callable[[], Path | Error]:
+            return partial(lift_parts, merging, groups[index], stored.get(piece_key(merging, groups[index])))
+
+        early: dict[int, Path] = {}
+        due = 0
+        for index, piece in _all_done(self._workers, "lifting", task_of, len(groups)):
+            early[index] = piece
+            while due in early:
+                yield os.fsencode(early.pop(due))
+                due += 1
+        self._workers.tell("copying", 0, 1)
 
 
 def _all_done(
@@ -112,75 +142,3 @@ def _all_done(
             else:
                 yield index, outcome
                 workers.tell(phase, done := done + 1, count)
-
-
-def _check(
-    workers: Workers, merging: Merging, parts: list[Part]
-) -> tuple[list[Checked], dict[int, tuple[int, int]], Counter[str]]:
-    """Returns the parts in runs, the run and the part that is the last to use each clause of the CNF, and counts."""
-    size = max(-(-len(parts) // _MOST_PIECES), min(16, len(parts) // 64), 1)
-    starts = range(0, len(parts), size)
-    runs: dict[int, Checked] = {}
-    last_users: dict[int, tuple[int, int]] = {}
-    counts = Counter[str]()
-
-    def task_of(index: int) -> Callable[[], Checked | Error]:
-        return partial(check_parts, merging, parts[starts[index] : starts[index] + size])
-
-    for index, run in _all_done(workers, "checking", task_of, len(starts)):
-        for clause, part in run.last_users.items():
-            if last_users.get(clause, (-1, 0))[0] < index:
-                last_users[clause] = index, part
-        run.last_users.clear()
-        # The task has returned copies of the cubes, which would double their memory.
-        for copy, own in zip(run.parts, parts[starts[index] : starts[index] + size], strict=True):
-            copy.cube = own.cube
-        counts.update(run.counts)
-        runs[index] = run
-    return [runs[index] for index in range(len(starts))], last_users, counts
-
-
-def _plan(runs: list[Checked], last_users: dict[int, tuple[int, int]]) -> None:
-    """Gives each part its ids, and the clauses to delete. The first part also deletes those that none uses."""
-    next_id = runs[0].originals + 1
-    for clause in range(1, next_id):
-        run, index = last_users.get(clause, (0, 0))
-        runs[run].parts[index].deleted.append(clause)
-    for part in chain(*(run.parts for run in runs)):
-        part.first_id, next_id = next_id, next_id + part.lemmas
-
-
-def _pieces_in_order(workers: Workers, merging: Merging, runs: list[Checked], last: Path) -> Generator[Path]:
-    """Each comes as soon as those before it are lifted, so that copying overlaps with the tasks."""
-    make_folder(merging.pieces)
-    stored = {path.name.partition("-")[0]: path for path in merging.pieces.iterdir()}
-
-    def task_of(index: int) -> Callable[[], Path | Error]:
-        parts = runs[index].parts
-        return partial(lift_parts, merging, parts, stored.get(piece_key(merging, parts)))
-
-    early: dict[int, Path] = {}
-    due = 0
-    for index, piece in _all_done(workers, "lifting", task_of, len(runs)):
-        early[index] = piece
-        while due in early:
-            yield early.pop(due)
-            due += 1
-    workers.tell("copying", 0, 1)
-    yield last
-
-
-def _renumbered(cover_lrat: Path, cubes: int, conclusions: dict[int, int]) -> Iterator[str]:
-    """The cover's proof, over the ids of the cubes' conclusions and with its own lemmas after them."""
-    shift = max(conclusions.values()) - cubes
-
-    def moved(word: str) -> str:
-        number = abs(int(word))
-        return "-" * (word[0] == "-") + str(conclusions[number] if number <= cubes else number + shift)
-
-    with cover_lrat.open() as lines:
-        for first, *rest, _ in map(str.split, lines):
-            # The deletions before the first lemma are those of the cubes that the cover does not use.
-            if int(first) > cubes:
-                ids_start = 1 if rest[0] == "d" else rest.index("0") + 1
-                yield " ".join([moved(first), *rest[:ids_start], *map(moved, rest[ids_start:]), "0"])

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 import hashlib
 import shutil
-from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from .._abi import lib
 from .._errors import Error, IoError
 from .._jobs import check, lift
+from .._options import OpenFile, c_string, c_strings
+from .._runner import Progress, numbers_from
 from ._files import move_into_place, new_folder, share
 from ._folder import digest
 from ._split import Cube
-
-# The counts of the parts that add up to those of the whole.
-SUMMED = ("steps", "lemmas", "core_lemmas", "core_hints", "hints_used", "rat_lemmas", "pr_lemmas", "sr_lemmas")
 
 
 @dataclass(frozen=True)
@@ -29,13 +28,19 @@ class Merging:
     pieces: Path
     options: dict[str, bytes]
 
+    def goes_on(self, _: Progress) -> bool:
+        return self.work.exists()
+
+    def task_options(self) -> dict[str, Any]:
+        return {"threads": 1, **self.options}
+
     def job_options(self, cube: Cube) -> dict[str, Any]:
-        return {"threads": 1, **self.options, "assumptions": cube, "progress": lambda _: self.work.exists()}
+        return {**self.task_options(), "assumptions": cube, "progress": self.goes_on}
 
 
 @dataclass
 class Part:
-    """The stored result of one cube. Checking fills in its `content` and `lemmas`, and the plan the rest."""
+    """The stored result of one cube. Checking fills in its `content`, and the library's plan the rest."""
 
     cube: Cube
     path: Path
@@ -45,32 +50,18 @@ class Part:
     deleted: list[int] = field(default_factory=list)
 
 
-@dataclass
-class Checked:
-    """What is known of a run of parts. `last_users` has, by clause of the CNF, the index of the last that uses it."""
-
-    parts: list[Part]
-    last_users: dict[int, int] = field(default_factory=dict)
-    counts: Counter[str] = field(default_factory=Counter)
-    originals: int = 0
-    pivots: set[int] = field(default_factory=set)
-
-
-def check_parts(merging: Merging, parts: list[Part]) -> Checked | Error:
-    checked = Checked(parts)
+def check_parts(merging: Merging, parts: list[Part], first: int) -> tuple[list[bytes], bytes] | Error:
+    """Returns the hash of each part, and the library's receipts. `first` is the position of the first part."""
     try:
-        for index, part in enumerate(parts):
-            part.content = digest(part.path)
-            report = lift(merging.formula, part.path, **merging.job_options(part.cube))
-            part.lemmas, checked.originals = report.core_lemmas, report.originals
-            checked.last_users.update(dict.fromkeys(report.core_ids, index))
-            checked.counts.update({name: getattr(report, name) for name in SUMMED})
-            checked.pivots |= {report.least_pivot} - {0}
+        contents = [digest(part.path) for part in parts]
+        paths, cubes = (c_strings(part.path for part in parts), c_strings(" ".join(map(str, part.cube)) for part in parts))
+        arguments = c_string(merging.formula), paths, cubes, len(parts), first
+        receipts = numbers_from(lib.frat_private_check_parts, arguments, merging.task_options(), merging.goes_on)
+        return contents, receipts.tobytes()
     except OSError as error:
         return _as_error(error)
     except Error as error:
         return error
-    return checked
 
 
 def piece_key(merging: Merging, parts: list[Part]) -> str:
@@ -107,7 +98,7 @@ def lift_parts(merging: Merging, parts: list[Part], stored: Path | None) -> Path
 def _write_piece(merging: Merging, parts: list[Part], draft: Path) -> Path:
     with draft.open("wb") as file:
         for part in parts:
-            output, options = f"/dev/fd/{file.fileno()}", merging.job_options(part.cube)
+            output, options = OpenFile(str(draft), file), merging.job_options(part.cube)
             report = lift(merging.formula, part.path, output, part.first_id, part.deleted, **options)
             if report.core_lemmas != part.lemmas or digest(part.path) != part.content:
                 raise IoError(f"{part.path}: it has changed since it was checked")

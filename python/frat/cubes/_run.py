@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _inputs
-from .._errors import Error, InvalidProof, Malformed, Misuse, NoRefutation, escaped
+from .._errors import InvalidProof, Malformed, Misuse, NoRefutation, escaped
 from .._jobs import check_model, from_drat, to_cnf
 from .._options import spelled
 from .._report import Report
@@ -86,7 +86,7 @@ def solve(
         if executor is None:
             executor = stack.enter_context(LocalPool(workers))
         folder = stack.enter_context(open_run(Path(run_dir).absolute()))
-        listed, doubt_of_models = _prepare(folder, cnf, cubes, options.get("relaxed"))
+        listed, doubt_of_models = _prepare(folder, cnf, cubes, options.pop("relaxed", None))
         pool, leaves = Workers(executor, progress), Leaves(folder, listed)
         raw = None if scratch is None else Path(scratch).absolute()
         settings = Settings(command, timeout, folder.work, raw, folder.lock, this_machine())
@@ -120,18 +120,15 @@ def _prepare(
     originals, formula, doubt = folder.work / "originals.frat", folder.work / "formula.cnf", None
     with _inputs.Inputs(folder.work) as inputs:
         given = inputs.lasting_formula(cnf)
-        try:
-            # The library's reader makes of any DIMACS one that every solver reads, with the same clause numbers.
-            from_drat(given, b"", originals)
-        except Error as error:
-            raise inputs.relabel(error) from None
+        # The library's reader makes of any DIMACS one that every solver reads, with the same clause numbers.
+        from_drat(given, b"", originals)
         # The solvers get a tidy copy, whose header is always right and so cannot show that clauses were lost. Checking
         # the empty model against the user's own file does show it: a file that may have lost clauses is `Malformed`.
         try:
             with suppress(InvalidProof):
                 check_model(given, [], relaxed=relaxed)
         except Malformed as error:
-            inputs.relabel(doubt := error)
+            doubt = error
     to_cnf(originals, formula, input_format="frat-binary")
     originals.unlink()
     if isinstance(cubes, int):

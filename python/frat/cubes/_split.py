@@ -3,19 +3,19 @@
 from __future__ import annotations
 
 import os
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 
-from .._errors import Malformed, Misuse, escaped
+from .._abi import lib
+from .._errors import Misuse
 from .._formula import literals
+from .._options import c_string
+from .._runner import numbers_from
 
 Cube = tuple[int, ...]
 DEEPEST_SPLIT = 24
-
-_CUBE_LINE = re.compile(r"a[-+0-9\s]*", re.ASCII)
 
 
 def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
@@ -26,26 +26,10 @@ def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
 
 
 def read_cubes(path: str | os.PathLike[str]) -> Iterator[Cube]:
-    """The `a` lines of an iCNF file. Its header, clauses and comments are passed over.
-
-    As in DIMACS, a line ends at a line feed. A lone CR ends one only in a file that has no line feed.
-    """
-    with open(path, "rb") as file:
-        encoding = "utf-16" if file.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        text = file.read().decode(encoding, "replace")
-    lines = text.split("\n" if "\n" in text else "\r")
-    for number, line in enumerate(map(str.strip, lines), 1):
-        if line[:1] in "cp-0123456789%\x1a":
-            continue
-        try:
-            *cube, end = map(int, line[1:].split())
-            if not _CUBE_LINE.fullmatch(line) or end or not all(0 < abs(lit) < 1 << 31 for lit in cube):
-                raise ValueError
-        except ValueError:
-            error = Malformed(escaped(f"{path}: line {number}: expected `a`, literals and 0, but found `{line[:40]}`"))
-            error.file, error.line = os.fspath(path), number
-            raise error from None
-        yield tuple(cube)
+    """The `a` lines of an iCNF file. Its header, clauses and comments are passed over."""
+    lits = iter(numbers_from(lib.frat_private_read_cubes, [c_string(path)], {}, None))
+    for first in lits:
+        yield (first, *iter(lits.__next__, 0)) if first else ()
 
 
 def rank_variables(tidy_cnf: Path) -> list[int]:

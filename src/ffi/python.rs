@@ -1,0 +1,135 @@
+//! The functions that only the Python package calls. They are not in frat.h, and may change with any release.
+
+use std::ffi::{c_char, c_int};
+use std::fs::File;
+use std::os::fd::BorrowedFd;
+use std::sync::Arc;
+
+use super::boundary::call;
+use super::options::frat_options;
+use super::pointers::{array, null, string};
+use super::report::{frat_report, job};
+use super::status::frat_status;
+use crate::base::{Error, Result, cancelled};
+use crate::io::Source;
+use crate::jobs::{self, Request};
+
+/// Hands numbers to Python, which answers with bytes that stay valid until the next call. A nonzero result cancels.
+type Exchange = unsafe extern "C" fn(
+    request: c_int,
+    numbers: *const i64,
+    n_numbers: usize,
+    reply: *mut *const u8,
+    n_reply: *mut usize,
+) -> c_int;
+
+/// # Safety
+/// `exchange` keeps the promise of its type.
+unsafe fn ask(exchange: Exchange, request: Request, numbers: &[i64]) -> Result<Vec<u8>> {
+    let (mut reply, mut n_reply) = (std::ptr::null(), 0);
+    // SAFETY: `numbers` outlives the call, and the reply is copied before the next one.
+    unsafe {
+        match exchange(request as c_int, numbers.as_ptr(), numbers.len(), &raw mut reply, &raw mut n_reply) {
+            0 => array("reply", reply, n_reply).map(Vec::from),
+            _ => Err(cancelled()),
+        }
+    }
+}
+
+/// # Safety
+/// `parts` is NULL or an array of `n_parts` strings.
+unsafe fn sources(given: &frat_options, parts: *const *const c_char, n_parts: usize) -> Result<Vec<Source>> {
+    // SAFETY: `parts` is an array of `n_parts` strings.
+    unsafe { array("parts", parts, n_parts)?.iter().map(|&part| given.source("parts", part)).collect() }
+}
+
+/// Has the string at the address `name` stand for the regular file that is open as `fd`, wherever a job with these
+/// options takes a path, and as the option `cnf`. The string then only names the file in messages. An input is read from
+/// its start, and an output is written from its present position on.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_attach(
+    options: *mut frat_options,
+    name: *const c_char,
+    fd: c_int,
+) -> frat_status {
+    call(|| {
+        // SAFETY: `options` is an object, and `fd` is open during the call.
+        let (options, descriptor) = unsafe { (options.as_mut(), BorrowedFd::borrow_raw(fd).try_clone_to_owned()) };
+        let file = File::from(descriptor.map_err(|error| Error::io("open", "a temporary file", error))?);
+        options.ok_or_else(|| null("options"))?.attached.push((name.addr(), Arc::new(file)));
+        Ok(())
+    })
+}
+
+/// `frat_merge`. With a `scheduler`, the parts are checked and lifted by its tasks, see `jobs/cubes/tasks.rs`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_merge(
+    cnf: *const c_char,
+    cover_cnf: *const c_char,
+    cover_lrat: *const c_char,
+    parts: *const *const c_char,
+    n_parts: usize,
+    lrat: *const c_char,
+    scheduler: Option<Exchange>,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `cnf`, `cover_cnf`, `cover_lrat` and `lrat` are strings; `report` is an out-
+    // parameter; `parts` is an array of `n_parts` strings.
+    unsafe {
+        job(options, report, |given| {
+            let (parts, lrat) = (sources(given, parts, n_parts)?, given.optional_target(lrat));
+            let cover = (&given.source("cover_cnf", cover_cnf)?, &given.source("cover_lrat", cover_lrat)?);
+            let cnf = &given.source("cnf", cnf)?;
+            if let Some(scheduler) = scheduler {
+                let scheduler = |request, numbers: &[i64]| ask(scheduler, request, numbers);
+                if let Some(report) = jobs::merge_by_tasks(cnf, cover, lrat.as_ref(), &scheduler, &given.options)? {
+                    return Ok(report);
+                }
+            }
+            jobs::merge(cnf, cover, &parts, lrat.as_ref(), &given.options)
+        })
+    }
+}
+
+/// The task that checks some of the parts of a merge, and delivers a receipt for each. `cubes` has the cube of each
+/// part, spelled as the option `assumptions` is. `first` is the position of the first of these parts in the merge.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_check_parts(
+    cnf: *const c_char,
+    parts: *const *const c_char,
+    cubes: *const *const c_char,
+    n_parts: usize,
+    first: usize,
+    receiver: Exchange,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `cnf` is a string; `parts` and `cubes` are arrays of `n_parts` strings; `report` is
+    // an out-parameter.
+    unsafe {
+        job(options, report, |given| {
+            let cubes = array("cubes", cubes, n_parts)?.iter().map(|&cube| string("cubes", cube));
+            let (parts, cubes) = (sources(given, parts, n_parts)?, cubes.collect::<Result<Vec<_>>>()?);
+            let deliver = |receipt: &[i64]| ask(receiver, Request::TakeNumbers, receipt).map(drop);
+            jobs::check_parts(&given.source("cnf", cnf)?, first, (&parts, &cubes), deliver, &given.options)
+        })
+    }
+}
+
+/// Delivers the cubes of an ICNF file, each of which ends in 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_read_cubes(
+    icnf: *const c_char,
+    receiver: Exchange,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `icnf` is a string; `report` is an out-parameter.
+    unsafe {
+        job(options, report, |given| {
+            let deliver = |cubes: &[i64]| ask(receiver, Request::TakeNumbers, cubes).map(drop);
+            jobs::read_cubes(&given.source("icnf", icnf)?, deliver, &given.options)
+        })
+    }
+}
