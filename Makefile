@@ -70,7 +70,7 @@ endif
 
 # After a change in src/ffi.
 header:
-	FRAT_UPDATE_FILES=1 cargo test --test suite generated
+	FRAT_UPDATE_FILES=1 cargo test --features header --test suite generated
 
 # Without unnamed files, a killed job does leave a hidden one behind.
 PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: writer:: c_programs::the_library --skip a_killed_elaboration
@@ -86,14 +86,14 @@ $(VENV)/ready: python/requirements-dev.txt | packages
 # Nothing is built until all packages are known to be there. The second run takes the fallbacks of src/io/os.
 test: packages
 	$(MAKE) $(VENV)/ready solvers
-	cargo test --locked
-	FRAT_PORTABLE=1 cargo test --locked --test suite -- $(PORTABLE_TESTS)
+	cargo test --locked --features header
+	FRAT_PORTABLE=1 cargo test --locked --features header --test suite -- $(PORTABLE_TESTS)
 	$(VENV)/pytest
 
 lint: $(VENV)/ready
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo clippy --locked --all-targets --features header -- -D warnings
 	@# Nothing is linked, so libFuzzer need not be compiled.
 	CUSTOM_LIBFUZZER_PATH=none/libnone.a cargo clippy --locked --manifest-path fuzz/Cargo.toml -- -D warnings
 	$(VENV)/ruff check .
@@ -106,8 +106,9 @@ bench: $(VENV)/ready cadical kissat minisat ipasir portfolio
 
 # Slow checks, which are run by hand. docs/trust.md says what they need.
 RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
-	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/forward/late_originals.rs \
-	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/cover.rs
+	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/verify/forward/late_originals.rs \
+	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/cover.rs \
+	src/verify/lrat/*.rs src/verify/trimmed/corrections.rs src/verify/cubes.rs
 
 mutants:
 	mkdir -p $(BUILD)

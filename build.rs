@@ -1,18 +1,27 @@
-//! Generates frat.h into `OUT_DIR`, names the shared library, and tells the tests the target.
+//! Names the shared library, and tells the tests the target. With the feature `header` it also generates frat.h.
 
 use std::env;
 use std::error::Error;
 use std::path::PathBuf;
 
-/// The header lists the functions in this order.
-const SOURCES: [&str; 10] =
-    ["status", "library", "writer", "jobs", "queries", "threads", "xors", "options", "report", "writer_batch"];
-
-fn main() -> Result<(), Box<dyn Error>> {
-    let out = PathBuf::from(env::var("OUT_DIR")?);
+/// Writes frat.h into `OUT_DIR`. Users compile against include/frat.h, so they never pay for building cbindgen.
+#[cfg(feature = "header")]
+fn generate_header(out: &std::path::Path) -> Result<(), Box<dyn Error>> {
+    /// The header lists the functions in this order.
+    const SOURCES: [&str; 10] =
+        ["status", "library", "writer", "jobs", "queries", "threads", "xors", "options", "report", "writer_batch"];
     let builder = cbindgen::Builder::new().with_config(cbindgen::Config::from_file("cbindgen.toml")?);
     let builder = SOURCES.iter().fold(builder, |builder, name| builder.with_src(format!("src/ffi/{name}.rs")));
     builder.generate()?.write_to_file(out.join("frat.h"));
+    println!("cargo::rerun-if-changed=src/ffi");
+    println!("cargo::rerun-if-changed=cbindgen.toml");
+    Ok(())
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let out = PathBuf::from(env::var("OUT_DIR")?);
+    #[cfg(feature = "header")]
+    generate_header(&out)?;
 
     // Thread destructors and a fork handler point into the library, so it is never unloaded. macOS sees to that itself
     // for a library with thread-local data.
@@ -34,7 +43,6 @@ fn main() -> Result<(), Box<dyn Error>> {
         let _ = std::os::unix::fs::symlink(file, profile.join(soname));
     }
     println!("cargo::rustc-env=FRAT_TARGET={}", env::var("TARGET")?);
-    println!("cargo::rerun-if-changed=src/ffi");
-    println!("cargo::rerun-if-changed=cbindgen.toml");
+    println!("cargo::rerun-if-changed=build.rs");
     Ok(())
 }

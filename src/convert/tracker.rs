@@ -74,8 +74,7 @@ impl Tracker {
     }
 
     fn remove_xor(&mut self, id: ClauseId, exit: Exit) -> Result<()> {
-        let xors = self.engine.xors_mut();
-        xors.expect_live(id, exit).map(|xor| xors.remove(xor))
+        self.engine.expect_live_xor(id, exit).map(|xor| self.engine.xors_mut().remove(xor))
     }
 
     /// The new clause is added under a spare id, so that its hints can still name the old one. It then moves.

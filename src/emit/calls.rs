@@ -1,12 +1,12 @@
 //! The writer's steps, and the validation of their arguments.
 //!
-//! Invariant: a step that reaches the block has valid ids, literals and hints, and fits the limits. A proof has
+//! Invariant: a step that reaches `Writer::log` has valid ids, literals and hints, and fits the limits. A proof has
 //! ids in all its steps, or in none.
 
 use super::Writer;
 use crate::base::{Error, Result};
 use crate::engine::set_hash;
-use crate::proof::{Batch, ClauseId, Kind, Parts, XorKind};
+use crate::proof::{Batch, ClauseId, Kind, Parts, Step};
 
 /// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
 /// The test has no branch, so the compiler vectorises it.
@@ -42,80 +42,56 @@ fn too_long() -> Error {
     Error::limit("past the limit of 2^30 numbers in one step")
 }
 
-/// A step that holds a clause or an XOR.
-#[derive(Clone, Copy)]
-pub(super) struct Clause<'a> {
-    pub kind: Kind,
-    pub id: Option<u64>,
-    pub lits: &'a [i32],
-    pub witness: &'a [i32],
-    pub hints: &'a [i64],
-    /// The hints of a lemma without an id.
-    pub keys: &'a [u32],
-    /// It is set if the step is about an XOR.
-    pub xor: Option<XorKind>,
+/// Whether a step that holds a clause or an XOR has valid numbers, and fits the limits.
+#[inline(always)]
+fn is_valid(step: &Parts, has_id: bool, keys: &[u32]) -> bool {
+    (!has_id || is_id(step.id))
+        && step.lits.len() + step.witness.len() <= Batch::MAX_LITS
+        && step.numbers.len() + keys.len() < Batch::MAX_STEP
+        && !(any_zero_or_min!(step.lits) | any_zero_or_min!(step.witness) | any_zero_or_min!(step.numbers))
 }
 
-impl<'a> Clause<'a> {
-    pub fn new(kind: Kind, id: Option<u64>, lits: &'a [i32]) -> Self {
-        Self { kind, id, lits, witness: &[], hints: &[], keys: &[], xor: None }
-    }
-
-    #[inline]
-    fn is_valid(&self) -> bool {
-        self.id.is_none_or(is_id)
-            && self.lits.len() + self.witness.len() <= Batch::MAX_LITS
-            && self.hints.len() + self.keys.len() < Batch::MAX_STEP
-            && !(any_zero_or_min!(self.lits) | any_zero_or_min!(self.witness) | any_zero_or_min!(self.hints))
-    }
-
-    #[cold]
-    fn fault(&self) -> Error {
-        let clause = self
-            .id
-            .map_or("a clause".to_owned(), |id| format!("{} {id}", if self.xor.is_some() { "XOR" } else { "clause" }));
-        let error = if let Some(id) = self.id.filter(|&id| !is_id(id)) {
-            return bad_id(id);
-        } else if self.lits.len() + self.witness.len() > Batch::MAX_LITS {
-            Error::limit(format!("{clause} is past the limit of 2^25-1 literals"))
-        } else if self.hints.len() + self.keys.len() >= Batch::MAX_STEP {
-            too_long()
-        } else if let Some(lit) = self.lits.iter().chain(self.witness).find(|&lit| lit << 1 == 0) {
-            Error::misuse(format!("{clause} has the literal {lit}, which names no variable"))
-        } else if let Some(hint) = self.hints.iter().find(|&hint| hint << 1 == 0) {
-            Error::misuse(format!("{clause} has the hint {hint}, which names no clause"))
-        } else {
-            mixed_ids()
-        };
-        self.id.into_iter().fold(error, |error, id| error.about(ClauseId(id)))
-    }
+/// Why such a step is refused.
+#[cold]
+fn fault(step: Parts, has_id: bool, keys: &[u32]) -> Error {
+    let Parts { id, lits, witness, numbers: hints, .. } = step;
+    let noun = if step.step().xor().is_some() { "XOR" } else { "clause" };
+    let clause = if has_id { format!("{noun} {id}") } else { "a clause".to_owned() };
+    let error = if has_id && !is_id(id) {
+        return bad_id(id);
+    } else if lits.len() + witness.len() > Batch::MAX_LITS {
+        Error::limit(format!("{clause} is past the limit of 2^25-1 literals"))
+    } else if hints.len() + keys.len() >= Batch::MAX_STEP {
+        too_long()
+    } else if let Some(lit) = lits.iter().chain(witness).find(|&lit| lit << 1 == 0) {
+        Error::misuse(format!("{clause} has the literal {lit}, which names no variable"))
+    } else if let Some(hint) = hints.iter().find(|&hint| hint << 1 == 0) {
+        Error::misuse(format!("{clause} has the hint {hint}, which names no clause"))
+    } else {
+        mixed_ids()
+    };
+    if has_id { error.about(ClauseId(id)) } else { error }
 }
 
 impl Writer {
     #[inline(always)]
-    pub(super) fn clause(&mut self, clause: Clause) -> Result<()> {
-        if !clause.is_valid() || !self.agrees_on_ids(clause.id.is_some()) {
-            return self.refuse(clause.fault());
+    fn validate_and_log(&mut self, step: Parts, has_id: bool, keys: &[u32]) -> Result<()> {
+        if !is_valid(&step, has_id, keys) || !self.agrees_on_ids(has_id) {
+            return self.refuse(fault(step, has_id, keys));
         }
-        self.last_id = self.last_id.max(clause.id.unwrap_or(0));
-        if self.lane.is_some() && clause.witness.is_empty() && clause.keys.is_empty() && clause.xor.is_none() {
-            let Clause { kind, lits, hints: numbers, .. } = clause;
-            if self.queue_directly(Parts { kind, tail: 0, id: clause.id.unwrap_or(0), lits, numbers, text: &[] }) {
-                return Ok(());
-            }
-        }
-        self.append(clause.lits.len() + clause.witness.len(), clause.hints.len() + clause.keys.len(), |batch, step| {
-            batch.lits.extend_from_slice(clause.lits);
-            batch.lits.extend_from_slice(clause.witness);
-            batch.numbers.extend_from_slice(clause.hints);
-            batch.numbers.extend(clause.keys.iter().map(|&key| key.into()));
-            batch.end_step(
-                clause.kind,
-                clause.id.unwrap_or(0),
-                clause.xor.map_or(clause.witness.len(), |kind| kind as usize),
-                step,
-            );
-        })
+        self.last_id = self.last_id.max(step.id);
+        self.log(step, keys)
+    }
+
+    /// Logs a step that holds a clause or an XOR, and has an id.
+    #[inline(always)]
+    pub(super) fn clause(&mut self, step: Parts) -> Result<()> {
+        self.validate_and_log(step, true, &[])
+    }
+
+    #[inline(always)]
+    fn clause_without_id(&mut self, kind: Kind, lits: &[i32], keys: &[u32]) -> Result<()> {
+        self.validate_and_log(Parts::new(kind, ClauseId::NONE.0, lits, &[]), false, keys)
     }
 
     fn ids(&mut self, kind: Kind, ids: &[u64]) -> Result<()> {
@@ -127,10 +103,7 @@ impl Writer {
             return self.refuse(mixed_ids());
         }
         self.last_id = ids.iter().fold(self.last_id, |last, &id| last.max(id));
-        self.append(0, ids.len(), |batch, step| {
-            batch.numbers.extend_from_slice(bytemuck::cast_slice(ids));
-            batch.end_step(kind, 0, 0, step);
-        })
+        self.log(Parts::new(kind, 0, &[], bytemuck::cast_slice(ids)), &[])
     }
 
     fn untracked(&mut self, call: &str) -> Result<()> {
@@ -140,14 +113,14 @@ impl Writer {
     /// Introduces a clause of the formula.
     #[inline]
     pub fn original(&mut self, id: u64, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Original, Some(id), lits))
+        self.clause(Parts::new(Kind::Original, id, lits, &[]))
     }
 
     /// Adds a lemma. `hints` are the clauses that become unit, in order, and then the conflict;
     /// they may be empty. For RAT on `lits[0]`, a negated id opens the hints for that candidate.
     #[inline]
     pub fn add(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
-        self.clause(Clause { hints, ..Clause::new(Kind::Add, Some(id), lits) })
+        self.clause(Parts::new(Kind::Add, id, lits, hints))
     }
 
     /// Adds a PR lemma. `witness` must hold `lits[0]`.
@@ -156,7 +129,7 @@ impl Writer {
             let cause = format!("the witness of clause {id} must hold the clause's first literal");
             return self.refuse(Error::misuse(cause).about(ClauseId(id)));
         }
-        self.clause(Clause { witness, hints, ..Clause::new(Kind::Add, Some(id), lits) })
+        self.clause(Parts { witness, ..Parts::new(Kind::Add, id, lits, hints) })
     }
 
     /// Adds an SR lemma. Its substitution makes the `witness` true, and maps the first literal of each pair to the
@@ -176,7 +149,7 @@ impl Writer {
                 let written =
                     [pivot].into_iter().chain(others).chain([pivot]).chain(pairs.as_flattened().iter().copied());
                 let written: Vec<i32> = written.collect();
-                return self.clause(Clause { witness: &written, hints, ..Clause::new(Kind::AddSr, Some(id), lits) });
+                return self.clause(Parts { witness: &written, ..Parts::new(Kind::AddSr, id, lits, hints) });
             }
             _ => "must make its first literal true, or map it",
         };
@@ -188,13 +161,13 @@ impl Writer {
         if !self.opening.settings.tracks {
             return self.untracked("replacing a clause");
         }
-        self.clause(Clause { hints, ..Clause::new(Kind::Replace, Some(id), lits) })
+        self.clause(Parts::new(Kind::Replace, id, lits, hints))
     }
 
     /// Deletes a clause. Its literals may come in any order.
     #[inline]
     pub fn delete(&mut self, id: u64, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Delete, Some(id), lits))
+        self.clause(Parts::new(Kind::Delete, id, lits, &[]))
     }
 
     /// Deletes a clause by its id alone. Needs `track`.
@@ -210,18 +183,18 @@ impl Writer {
     /// Says that a clause is live at the end of the proof. With `track`, closing does this.
     #[inline]
     pub fn finalize(&mut self, id: u64, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Finalize, Some(id), lits))
+        self.clause(Parts::new(Kind::Finalize, id, lits, &[]))
     }
 
     /// Introduces a clause of the formula, for a solver without ids. The option `cnf` does so for a whole file.
     pub fn original_lits(&mut self, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Original, None, lits))
+        self.clause_without_id(Kind::Original, lits, &[])
     }
 
     /// Adds a lemma, for a solver without ids.
     #[inline]
     pub fn add_lits(&mut self, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Add, None, lits))
+        self.clause_without_id(Kind::Add, lits, &[])
     }
 
     /// Adds a lemma with hints, for a solver without ids. Each hint is the [`clause_key`] of a live clause. A key
@@ -238,13 +211,13 @@ impl Writer {
     /// ```
     #[inline]
     pub fn add_lits_hinted(&mut self, lits: &[i32], keys: &[u32]) -> Result<()> {
-        self.clause(Clause { keys, ..Clause::new(Kind::Add, None, lits) })
+        self.clause_without_id(Kind::Add, lits, keys)
     }
 
     /// Deletes a clause as DRAT does, for a solver without ids.
     #[inline]
     pub fn delete_lits(&mut self, lits: &[i32]) -> Result<()> {
-        self.clause(Clause::new(Kind::Delete, None, lits))
+        self.clause_without_id(Kind::Delete, lits, &[])
     }
 
     /// Writes a comment of one line. It is also the tag of the lemmas up to the next comment.
@@ -255,12 +228,11 @@ impl Writer {
         } else if memchr::memchr3(b'\n', b'\r', 0, text).is_some() {
             return self.refuse(Error::misuse("a comment must not hold a line break or NUL"));
         }
-        let has_room = self.block.batch.has_room_for_comment(text);
-        self.append_slowly(has_room, |batch, step| batch.push_comment(text, step))
+        self.log(Parts::of(Step::Comment(text)), &[])
     }
 
     /// Tags the next lemma, so that [`stat`](crate::stat) and the option `rank` can tell where hints would pay.
     pub fn tag(&mut self, tag: u64) -> Result<()> {
-        self.append(0, 0, |batch, step| batch.end_step(Kind::Tag, tag, 0, step))
+        self.log(Parts::of(Step::Tag(tag)), &[])
     }
 }

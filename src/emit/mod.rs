@@ -1,17 +1,19 @@
-//! The writer. The solver's thread only validates and copies; full blocks go to the backend.
+//! The writer, through which a solver logs its proof.
 //!
-//! Invariant: between two calls, the block holds whole steps only.
+//! The solver's thread only validates the arguments of a call (`calls.rs`), and copies the step into a buffer
+//! (`route.rs`). The backend does the rest, on a thread of its own if the writer has one: it numbers, tracks, encodes
+//! and checks the steps (`backend.rs`).
 
 mod backend;
 mod calls;
 mod formula;
 mod holders;
 mod queries;
+mod route;
 mod shared;
 mod threads;
 mod xors;
 
-use std::ops::Range;
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -20,16 +22,16 @@ pub(crate) use backend::Ended;
 use backend::{Backend, Block, FlushedReport};
 pub use calls::clause_key;
 pub(crate) use formula::OwnFormula;
-
+use route::{Route, Sole};
 pub(crate) use shared::SharedProof;
-use threads::{Call, Lane};
+use threads::Call;
 
 use crate::base::{Budget, Error, Result, guard};
 use crate::format::outputs::{self, Holds};
 use crate::io::os::{BlockedSignals, Process};
-use crate::io::{Appears, Backlog, Output, Target, Thread, WriteBehind, paths};
+use crate::io::{Appears, Backlog, Output, Target, WriteBehind, paths};
 use crate::options::{Check, Options, Settings};
-use crate::proof::{Batch, Parts, Place};
+use crate::proof::{Parts, Place};
 
 /// A comment that makes the backend panic.
 #[cfg(test)]
@@ -50,25 +52,17 @@ pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
 /// # Ok::<(), frat::Error>(())
 /// ```
 pub struct Writer {
-    block: Block,
-    /// The block is sent on when it has this many bytes. It is 0 if every call must take the slow way: after
-    /// a failure, under `check=sync`, and with a lane.
-    limit: usize,
+    route: Route,
     steps: u64,
-    /// Whether the steps so far had ids.
+    /// Whether the steps so far had ids. It is unknown until a step has shown that.
     has_ids: Option<bool>,
-    /// It is there if the writer checks.
+    /// The counts that `wait` returns. Only a writer that checks has them.
     flushed_report: Option<FlushedReport>,
     process: Process,
     failure: Option<Error>,
-    backend: Option<WriteBehind<Backend>>,
-    /// It takes the place of `backend` once the proof has several writers. The first of them keeps the merging thread.
-    lane: Option<Lane>,
-    merging_thread: Option<Thread<()>>,
     shared: SharedProof,
-    /// The largest id that was logged or handed out, and with a lane the ids that are set aside for this writer.
+    /// The largest id that this writer has logged or handed out.
     last_id: u64,
-    reserved_ids: Range<u64>,
     budget: Budget,
     opening: Arc<Opening>,
 }
@@ -137,19 +131,14 @@ impl Writer {
 
     fn idle(opening: Arc<Opening>, budget: Budget) -> Self {
         Self {
-            block: Block::default(),
-            limit: 0,
+            route: Route::Closed,
             steps: 0,
             has_ids: None,
             flushed_report: None,
             process: Process::current(),
             failure: None,
-            backend: None,
-            lane: None,
-            merging_thread: None,
             shared: SharedProof::default(),
             last_id: 0,
-            reserved_ids: 0..0,
             budget,
             opening,
         }
@@ -172,9 +161,9 @@ impl Writer {
             )?;
             let backend = Backend::new(settings, &monitor, open)?;
             writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report());
-            writer.backend =
-                Some(WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?);
-            writer.limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
+            let backend = WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?;
+            let block_limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
+            writer.route = Route::Sole(Sole { block: Block::default(), block_limit, backend });
             Ok(())
         })?;
         Ok(writer)
@@ -187,17 +176,14 @@ impl Writer {
         if let Some(failure) = &self.failure {
             return Err(failure.clone());
         }
-        let shared_status = self.lane.as_ref().map_or(Ok(()), |lane| lane.hub.status());
-        shared_status.and_then(|()| guard(self.budget.clone(), || work(self))).map_err(|error| {
-            let error = self.lane.iter().fold(error, |error, lane| lane.hub.fail(error));
-            (self.limit, self.failure) = (0, Some(error.clone()));
-            self.block.batch.drop_unfinished_step();
-            error
-        })
+        let shared_status = self.route.lane().map_or(Ok(()), |lane| lane.hub.status());
+        shared_status
+            .and_then(|()| guard(self.budget.clone(), || work(self)))
+            .map_err(|error| self.failure.insert(self.route.fail(error)).clone())
     }
 
     pub(crate) fn backlog(&self) -> Backlog {
-        self.backend.as_ref().map(WriteBehind::backlog).unwrap_or_default()
+        if let Route::Sole(sole) = &self.route { sole.backend.backlog() } else { Backlog::default() }
     }
 
     /// The failure so far, if there is one.
@@ -208,77 +194,57 @@ impl Writer {
     /// Refuses the next step.
     #[cold]
     pub(crate) fn refuse(&mut self, error: Error) -> Result<()> {
-        let error = self.lane.iter().fold(error, |error, lane| {
+        let error = self.route.lane().into_iter().fold(error, |error, lane| {
             error.note(format!("the steps are those of writer {} of the proof", lane.number))
         });
         self.guarded(|writer| Err(error.at(Place::Step(writer.steps + 1))))
     }
 
-    /// Has `fill` append one valid step with this many literals and other numbers.
-    #[inline]
-    fn append(&mut self, lits: usize, numbers: usize, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
-        let batch = &mut self.block.batch;
-        if batch.bytes() < self.limit && batch.has_room(lits, numbers) && self.process.is_current() {
-            self.steps += 1;
-            fill(batch, self.steps);
-            return Ok(());
-        }
-        let has_room = batch.has_room(lits, numbers);
-        if let Some(lane) = self.lane.as_mut().filter(|_| has_room && batch.is_empty() && self.process.is_current()) {
-            self.steps += 1;
-            fill(batch, self.steps);
-            if !lane.try_push(Call::Step(batch.parts(0))) {
-                return self.guarded(Self::send);
+    /// Takes a valid step. `keys` become its hints, if it is a lemma without an id. Every step of a solver comes this way.
+    #[inline(always)]
+    fn log(&mut self, step: Parts, keys: &[u32]) -> Result<()> {
+        match &mut self.route {
+            Route::Sole(sole) if sole.can_buffer(&step, keys) && self.process.is_current() => {
+                self.steps += 1;
+                sole.buffer(step, keys, self.steps);
+                Ok(())
             }
-            batch.clear();
-            return Ok(());
+            Route::Shared(_) => self.queue(Call::Step(step, keys)),
+            Route::Sole(_) | Route::Closed => self.buffer_slowly(step, keys),
         }
-        self.append_slowly(has_room, fill)
     }
 
-    /// For a thread's writer: copies a valid step from the caller's arrays into the ring, if that needs no waiting.
-    #[inline]
-    fn queue_directly(&mut self, step: Parts) -> bool {
-        let may_queue = self.block.batch.is_empty() && self.process.is_current();
-        let is_queued = may_queue && self.lane.as_mut().is_some_and(|lane| lane.try_push(Call::Step(step)));
-        self.steps += u64::from(is_queued);
-        is_queued
-    }
-
-    fn append_slowly(&mut self, has_room: bool, fill: impl FnOnce(&mut Batch, u64)) -> Result<()> {
+    #[inline(never)]
+    fn buffer_slowly(&mut self, step: Parts, keys: &[u32]) -> Result<()> {
         self.guarded(|writer| {
+            let Route::Sole(sole) = &mut writer.route else { return Ok(()) };
             // A signal handler that calls `exit` would hang if it interrupted the allocator here.
-            let blocked = (!has_room).then(BlockedSignals::all);
+            let blocked = (!sole.block.batch.has_room(&step, keys.len())).then(BlockedSignals::all);
             writer.steps += 1;
-            fill(&mut writer.block.batch, writer.steps);
+            sole.buffer(step, keys, writer.steps);
             drop(blocked);
-            if writer.block.batch.bytes() >= writer.limit { writer.send() } else { Ok(()) }
+            if sole.block.batch.bytes() >= sole.block_limit { writer.send_block(false) } else { Ok(()) }
         })
     }
 
-    /// A backend that has failed is dropped, so that nothing follows the failure into the file.
-    fn send(&mut self) -> Result<()> {
-        if let Some(lane) = &mut self.lane {
-            let batch = &mut self.block.batch;
-            (0..batch.len()).try_for_each(|index| lane.push(Call::Step(batch.parts(index))))?;
-            batch.clear();
-            return if std::mem::take(&mut self.block.flush) { lane.flush() } else { Ok(()) };
+    /// Hands the block of a sole writer to its backend. A backend that fails is dropped, so that nothing follows the
+    /// failure into the file.
+    fn send_block(&mut self, wants_flush: bool) -> Result<()> {
+        let Some(mut sole) = self.route.take_sole() else { return Ok(()) };
+        sole.block.flush = wants_flush;
+        sole.backend.send(&mut sole.block)?;
+        if wants_flush {
+            sole.backend.drain()?;
         }
-        let Some(mut backend) = self.backend.take() else { return Ok(()) };
-        let flush = self.block.flush;
-        backend.send(&mut self.block)?;
-        if flush {
-            backend.drain()?;
-        }
-        self.backend = Some(backend);
+        self.route = Route::Sole(sole);
         Ok(())
     }
 
     /// Waits until every step so far has been handed to the operating system, and checked if `check` is on.
     pub fn flush(&mut self) -> Result<()> {
-        self.guarded(|writer| {
-            writer.block.flush = true;
-            writer.send()
+        self.guarded(|writer| match writer.route.lane() {
+            Some(lane) => lane.flush(),
+            None => writer.send_block(true),
         })
     }
 
@@ -308,19 +274,21 @@ impl Writer {
     }
 
     fn end(&mut self) -> Result<Ended> {
-        if !self.process.is_current() {
+        let route = std::mem::take(&mut self.route);
+        if let Err(forked) = self.process.expect_current() {
             // The child has no thread to join, and must not write what its parent has buffered.
-            std::mem::forget((self.backend.take(), self.lane.take(), self.merging_thread.take()));
-        }
-        if let Some(lane) = self.lane.take() {
-            return self.end_lane(lane);
+            std::mem::forget(route);
+            return Err(self.failure.take().unwrap_or(forked));
         }
         // The steps before a refused call still reach the file.
         let refused = self.failure.take();
-        let ended = self.guarded(|writer| {
-            writer.send()?;
-            let Some(backend) = writer.backend.take() else { return Ok(Ended::default()) };
-            backend.finish()?.finish(refused.is_none())
+        let ended = guard(self.budget.clone(), || match route {
+            Route::Sole(Sole { mut block, mut backend, .. }) => {
+                backend.send(&mut block)?;
+                backend.finish()?.finish(refused.is_none())
+            }
+            Route::Shared(lane) => lane.end(),
+            Route::Closed => Ok(Ended::default()),
         });
         refused.map_or(ended, Err)
     }
@@ -328,7 +296,7 @@ impl Writer {
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        if self.backend.is_some() || self.lane.is_some() {
+        if !matches!(self.route, Route::Closed) {
             let _ = self.end();
         }
     }

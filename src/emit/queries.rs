@@ -3,7 +3,7 @@
 use super::Writer;
 use super::calls::any_zero_or_min;
 use crate::base::{Error, Result};
-use crate::proof::{Answer, Batch, Report, Step};
+use crate::proof::{Answer, Batch, Parts, Report, Step};
 
 impl Writer {
     /// Opens a query: are the originals satisfiable under these assumptions? It is about all originals that
@@ -65,7 +65,7 @@ impl Writer {
             if step.answer().is_some() && self.opening.settings.cnf.is_some() {
                 self.agrees_on_ids(false);
             }
-            return self.append(lits.len(), hints.len(), |batch, place| batch.push(step, place));
+            return self.log(Parts::of(step), &[]);
         };
         self.refuse(fault)
     }

@@ -2,17 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use super::backend::{Ended, FlushedReport};
+use super::backend::FlushedReport;
 use super::calls::{bad_id, is_id, mixed_ids};
+use super::route::{Route, Sole};
 use super::threads::{Call, Hub, Lane};
 use super::{Opening, Writer};
 use crate::base::{Budget, Error, Result, guard};
 use crate::io::WriteBehind;
 use crate::io::os::Process;
 use crate::proof::ClauseId;
-
-/// A thread sets this many ids aside at a time.
-const ID_BLOCK: u64 = 1024;
 
 /// All that it takes to open one more writer of a proof.
 struct Sharing {
@@ -40,7 +38,7 @@ impl SharedProof {
         Some(lane.map(|lane| {
             let mut writer = Writer::idle(Arc::clone(opening), budget.clone());
             writer.flushed_report = flushed_report.clone();
-            (writer.lane, writer.shared) = (Some(lane), self.clone());
+            (writer.route, writer.shared) = (Route::Shared(lane), self.clone());
             writer
         }))
     }
@@ -96,39 +94,40 @@ impl Writer {
         } else if !self.agrees_on_ids(true) {
             return self.refuse(mixed_ids());
         }
-        let call = Call::Import(ClauseId(id));
-        if !(self.process.is_current() && self.lane.as_mut().is_some_and(|lane| lane.try_push(call))) {
-            self.guarded(|writer| writer.own_lane()?.push(call))?;
+        self.queue(Call::Import(ClauseId(id)))
+    }
+
+    /// The one way into this writer's ring. Only a call that has to wait, or that fails, takes a lock.
+    #[inline(always)]
+    pub(super) fn queue(&mut self, call: Call) -> Result<()> {
+        if !(self.process.is_current() && self.route.lane_mut().is_some_and(|lane| lane.try_push(call))) {
+            self.guarded(move |writer| writer.own_lane()?.push(call))?;
         }
         self.steps += 1;
         Ok(())
     }
 
-    /// An id that no writer of this proof has had from this call. It is above all that were logged before the first
-    /// thread was opened, so the originals can have their numbers in the CNF.
+    /// Returns a fresh clause id: no other call of this function, on any writer of this proof, has returned the same id.
+    ///
+    /// The id is also larger than every id that was logged before the first [`open_thread`](Self::open_thread). So log the
+    /// originals first, under their numbers in the CNF, and take the ids of all lemmas from this function.
     pub fn new_id(&mut self) -> u64 {
-        let Some(lane) = &self.lane else {
+        self.route.lane_mut().map(Lane::new_id).unwrap_or_else(|| {
             self.last_id += 1;
-            return self.last_id;
-        };
-        if self.reserved_ids.is_empty() {
-            let first = lane.hub.reserve_ids(ID_BLOCK);
-            self.reserved_ids = first..first.saturating_add(ID_BLOCK);
-        }
-        self.reserved_ids.next().unwrap_or(0)
+            self.last_id
+        })
     }
 
     pub(crate) fn shared_proof(&self) -> SharedProof {
         self.shared.clone()
     }
 
-    /// At the first call, the backend finishes what has been logged so far, and goes to a hub.
+    /// A sole writer first becomes a shared one: its backend works off the steps so far, and then goes to a new hub.
     fn own_lane(&mut self) -> Result<&mut Lane> {
-        if self.lane.is_none() {
-            self.send()?;
-            let backend = self.backend.take().ok_or_else(|| Error::misuse("the writer is closed already"))?;
+        if let Some(Sole { mut block, mut backend, .. }) = self.route.take_sole() {
+            backend.send(&mut block)?;
             let has_thread = matches!(backend, WriteBehind::Threaded(_));
-            let (lane, thread) = Hub::start(backend.finish()?, (self.steps, self.last_id), self.has_ids, has_thread)?;
+            let lane = Hub::start(backend.finish()?, (self.steps, self.last_id), self.has_ids, has_thread)?;
             self.shared.0.get_or_init(|| Sharing {
                 hub: Arc::clone(&lane.hub),
                 opening: Arc::clone(&self.opening),
@@ -136,41 +135,26 @@ impl Writer {
                 flushed_report: self.flushed_report.clone(),
                 process: Process::current(),
             });
-            (self.lane, self.merging_thread, self.limit) = (Some(lane), thread, 0);
+            self.route = Route::Shared(lane);
         }
-        Ok(self.lane.as_mut().expect("it has been made"))
+        self.route.lane_mut().ok_or_else(|| Error::misuse("the writer is closed already"))
     }
 
     /// Whether calls with ids, or without, may be made. The first call of the proof decides.
     #[inline]
     pub(super) fn agrees_on_ids(&mut self, has_ids: bool) -> bool {
         let settle = || {
-            self.lane
-                .as_ref()
-                .filter(|_| self.process.is_current())
-                .map_or(has_ids, |lane| lane.hub.settle_ids(has_ids))
+            self.route.lane().filter(|_| self.process.is_current()).map_or(has_ids, |lane| lane.hub.settle_ids(has_ids))
         };
         *self.has_ids.get_or_insert_with(settle) == has_ids
     }
 
     /// Whether the calls so far, on any writer of the proof, had ids.
     pub(super) fn has_ids(&self) -> Option<bool> {
-        self.has_ids.or_else(|| self.lane.as_ref().filter(|_| self.process.is_current())?.hub.has_ids())
+        self.has_ids.or_else(|| self.route.lane().filter(|_| self.process.is_current())?.hub.has_ids())
     }
 
     pub(crate) fn is_of_thread(&self) -> bool {
-        self.lane.as_ref().is_some_and(|lane| !lane.is_first())
-    }
-
-    pub(super) fn end_lane(&mut self, lane: Lane) -> Result<Ended> {
-        guard(self.budget.clone(), || {
-            if !lane.is_first() {
-                return lane.leave().map(|()| Ended::default());
-            }
-            // The steps before a refused call still reach the file.
-            let (backend, outcome) = lane.end(self.merging_thread.take());
-            let ended = backend.map(|backend| backend.finish(outcome.is_ok()));
-            outcome.and_then(|()| ended.unwrap_or_else(|| Ok(Ended::default())))
-        })
+        self.route.lane().is_some_and(|lane| !lane.is_first())
     }
 }

@@ -1,13 +1,12 @@
 //! The writer's calls for XOR reasoning.
 
 use super::Writer;
-use super::calls::Clause;
 use crate::base::{Error, Result};
-use crate::proof::{ClauseId, Kind, XorKind};
+use crate::proof::{ClauseId, Kind, Parts, XorKind};
 
 impl Writer {
     fn xor(&mut self, kind: XorKind, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
-        self.clause(Clause { hints, xor: Some(kind), ..Clause::new(Kind::Xor, Some(id), lits) })
+        self.clause(Parts::new(kind.into(), id, lits, hints))
     }
 
     fn expect_hints(&mut self, id: u64, are_valid: bool, rule: &str) -> Result<()> {
@@ -49,7 +48,7 @@ impl Writer {
     /// Adds a clause that the sum of the live `xors` implies. They may be left out.
     pub fn add_from_xors(&mut self, id: u64, lits: &[i32], xors: &[i64]) -> Result<()> {
         self.expect_hints(id, xors.iter().all(|&hint| hint > 0), "must be ids of XORs")?;
-        self.clause(Clause { hints: xors, ..Clause::new(Kind::AddFromXors, Some(id), lits) })
+        self.clause(Parts::new(Kind::AddFromXors, id, lits, xors))
     }
 
     /// Deletes an XOR. Any literals will do that say the same.

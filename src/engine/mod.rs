@@ -74,7 +74,7 @@ pub(crate) struct Engine<Data> {
     search: Option<Box<Search>>,
     occurrences: Occurrences,
     redundancy: Redundancy,
-    xors: Xors,
+    xors: Xors<Data>,
 
     /// The chain that is being tried for the current lemma, as clauses: the solver's hints, a worker's advice, or
     /// a chain whose derived units are expanded. If it fails, the search still visits these clauses first.
@@ -200,12 +200,12 @@ impl<Data> Engine<Data> {
     }
 
     #[inline]
-    pub fn xors(&self) -> &Xors {
+    pub fn xors(&self) -> &Xors<Data> {
         &self.xors
     }
 
     #[inline]
-    pub fn xors_mut(&mut self) -> &mut Xors {
+    pub fn xors_mut(&mut self) -> &mut Xors<Data> {
         &mut self.xors
     }
 

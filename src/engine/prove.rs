@@ -186,11 +186,11 @@ impl<Data> Engine<Data> {
         let Self { db, assumptions, hint_checker: checker, search, occurrences, redundancy, hints, xors, .. } = self;
         occurrences.start(db);
         redundancy
-            .choose_witness(db, (assumptions, |lit| xors.hold(lit, policy.candidates)), (&proof.lits, witness))
+            .choose_witness(db, (assumptions, |lit| xors.have_variable(lit, policy.candidates)), (&proof.lits, witness))
             .map_err(|obstacle| {
-            let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_) | Obstacle::MappedTwice(_));
-            if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
-        })?;
+                let is_contradictory = matches!(obstacle, Obstacle::ContradictoryWitness(_) | Obstacle::MappedTwice(_));
+                if is_contradictory { HintFault::ContradictoryWitness } else { HintFault::NoConflict }
+            })?;
         checker.fit(&db.variables);
         // Derived units are in no occurrence list, so they are not found among the candidates below.
         if let Some(search) = search
@@ -334,7 +334,7 @@ impl<Data> Engine<Data> {
         occurrences.start(db);
         redundancy.choose_witness(
             db,
-            (assumptions, |lit| xors.hold(lit, policy.candidates)),
+            (assumptions, |lit| xors.have_variable(lit, policy.candidates)),
             (&proof.lits, witness),
         )?;
         search.fit(&db.variables);

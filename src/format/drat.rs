@@ -38,7 +38,7 @@ pub(super) fn parse<const TEXT: bool>(
         }
         b'd' => cursor.at += 1,
         b'c' if TEXT => {
-            batch.push_comment(cursor.rest()?[1..].trim_ascii(), place);
+            batch.push(Step::Comment(cursor.rest()?[1..].trim_ascii()), place);
             return Ok(());
         }
         _ if cursor.skip_solver_line()? => return Ok(()),
@@ -48,9 +48,9 @@ pub(super) fn parse<const TEXT: bool>(
     }
     cursor.list(&mut batch.lits)?;
     match (letter, dialect) {
-        (b'd', _) => batch.end_step(Kind::Delete, 0, 0, place),
+        (b'd', _) => batch.end_step(Kind::Delete, 0, place),
         (_, Dialect::Dpr) => batch.end_lemma(0, place),
-        _ => batch.end_step(Kind::Add, 0, 0, place),
+        _ => batch.end_step(Kind::Add, 0, place),
     }
     Ok(())
 }

@@ -56,7 +56,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
             text = text.strip_prefix(b" ").unwrap_or(text).trim_ascii_end();
             text = text.strip_suffix(b".").unwrap_or(text);
         }
-        batch.push_comment(text, place);
+        batch.push(Step::Comment(text), place);
         return Ok(());
     }
     if TEXT && let second @ (b'x' | b'b') = cursor.peek().ok_or(Stop::Short)? {
@@ -76,7 +76,7 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
             if cursor.unsigned("the 0 that ends a `t` step", u64::MAX)? != 0 {
                 return bad("a `t` step holds one number");
             }
-            batch.end_step(Kind::Tag, tag, 0, place);
+            batch.end_step(Kind::Tag, tag, place);
             Ok(())
         }
         _ => clause(letter, cursor, batch, place),
@@ -91,16 +91,16 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
     }
     cursor.list(&mut batch.lits)?;
     match letter {
-        b'o' => batch.end_step(Kind::Original, id, 0, place),
-        b'd' => batch.end_step(Kind::Delete, id, 0, place),
-        b'f' => batch.end_step(Kind::Finalize, id, 0, place),
+        b'o' => batch.end_step(Kind::Original, id, place),
+        b'd' => batch.end_step(Kind::Delete, id, place),
+        b'f' => batch.end_step(Kind::Finalize, id, place),
         b'i' => {
             if TEXT && cursor.accept(b'b')? {
                 return bad(xlrup::BNN);
             } else if cursor.accept(b'l')? {
                 xlrup::ids(cursor, batch)?;
             }
-            batch.end_step(Kind::AddFromXors, id, 0, place);
+            batch.end_step(Kind::AddFromXors, id, place);
         }
         _ => {
             if cursor.accept(b'l')? {
@@ -128,7 +128,7 @@ fn xor_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut
     } else if kind == XorKind::Sum {
         summands(cursor, batch)?;
     }
-    batch.end_xor(kind, id, place);
+    batch.end_step(kind, id, place);
     Ok(())
 }
 
@@ -166,7 +166,7 @@ fn query_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &m
     if kind == Kind::Unsatisfiable && cursor.accept(b'l')? {
         cursor.list(&mut batch.numbers)?;
     }
-    batch.end_step(kind, 0, 0, place);
+    batch.end_step(kind, 0, place);
     Ok(())
 }
 
@@ -178,7 +178,7 @@ fn relocation<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, pl
             to => batch.numbers.extend_from_slice(&[from as i64, to as i64]),
         }
     }
-    batch.end_step(Kind::Relocate, 0, 0, place);
+    batch.end_step(Kind::Relocate, 0, place);
     Ok(())
 }
 

@@ -128,10 +128,10 @@ impl HiddenSteps {
                 (Some(hidden), Decision::Step | Decision::PerhapsStep) => {
                     revealed.push(hidden.step(0), hidden.place(0).number());
                 }
-                _ if may_hide_original => revealed.push_comment(text, place.number()),
+                _ if may_hide_original => revealed.push(Step::Comment(text), place.number()),
                 _ => {
                     let one_line: Buf<u8> = text.iter().map(|&byte| if byte == b'\n' { b' ' } else { byte }).collect();
-                    revealed.push_comment(&one_line, place.number());
+                    revealed.push(Step::Comment(&one_line), place.number());
                 }
             }
         }

@@ -50,7 +50,7 @@ pub(super) fn parse<const TEXT: bool>(
     match letter {
         b'q' | b'a' => {
             cursor.list(&mut batch.lits)?;
-            batch.end_step(Kind::Query, 0, 0, place);
+            batch.end_step(Kind::Query, 0, place);
             cursor.context.is_in_query = true;
         }
         b's' => {
@@ -72,7 +72,7 @@ pub(super) fn parse<const TEXT: bool>(
             } else {
                 Kind::Restore
             };
-            batch.end_step(kind, 0, 0, place);
+            batch.end_step(kind, 0, place);
         }
         _ => {
             let id = clause_id(cursor, ids)?;
@@ -87,7 +87,7 @@ pub(super) fn parse<const TEXT: bool>(
             if is_lemma {
                 id_list(cursor, batch, ids)?;
             }
-            batch.end_step(if is_lemma { Kind::Add } else { Kind::Original }, id, 0, place);
+            batch.end_step(if is_lemma { Kind::Add } else { Kind::Original }, id, place);
         }
     }
     cursor.context.line_of_last_step = cursor.line;
@@ -137,11 +137,11 @@ fn clause_by_lits<const TEXT: bool>(
     let start = (cursor.at, cursor.line);
     if letter == b'r' {
         cursor.list(&mut batch.lits)?;
-        batch.end_step(Kind::Add, 0, 0, place);
+        batch.end_step(Kind::Add, 0, place);
         (cursor.at, cursor.line) = start;
     }
     cursor.list(&mut batch.lits)?;
-    batch.end_step(Kind::Delete, 0, 0, place);
+    batch.end_step(Kind::Delete, 0, place);
     Ok(())
 }
 
@@ -182,7 +182,7 @@ fn answer<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place:
     if kind == Kind::Unsatisfiable {
         id_list(cursor, batch, ids)?;
     }
-    batch.end_step(kind, 0, 0, place);
+    batch.end_step(kind, 0, place);
     Ok(())
 }
 

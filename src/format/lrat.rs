@@ -43,7 +43,7 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
         if let Some(id) = batch.numbers[start..].iter().find(|&&id| id < 0) {
             return bad(format!("a deletion names the negative id {id}"));
         }
-        batch.end_step(Kind::DeleteIds, 0, 0, place);
+        batch.end_step(Kind::DeleteIds, 0, place);
     } else if id <= 0 {
         return bad(format!("a clause id must be positive, not {id}"));
     } else {

@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use super::backward::StoredProof;
 use super::*;
 use crate::base::{Cancel, Monitor, Result};
-use crate::io::{Input, Output};
-use crate::options::{Dialect, Encoding, Format, Temporary};
+use crate::io::{Compression, Input, Output, Temporary};
+use crate::options::{Dialect, Encoding, Format, LratForm};
 use crate::proof::{Batch, ClauseId, Kind, Lemma, Step, XorKind};
 
 /// Numbers of every length up to `bits`, with either sign.
@@ -40,7 +40,7 @@ fn batch_of(parts: &[Parts]) -> Batch {
             Kind::Unsatisfiable,
             Kind::Unknown,
             Kind::AddFromXors,
-            Kind::Xor,
+            Kind::XorSum,
         ][*kind];
         if !matches!(kind, Kind::Relocate | Kind::Tag | Kind::Comment | Kind::Unknown) {
             batch.lits.extend(lits.iter().map(|&lit| lit as i32));
@@ -52,19 +52,25 @@ fn batch_of(parts: &[Parts]) -> Batch {
             }
             Kind::Relocate => {
                 batch.numbers.extend(numbers[..numbers.len() & !1].iter().map(|id| id.abs()));
-                batch.end_step(kind, 0, 0, 0);
+                batch.end_step(kind, 0, 0);
             }
             Kind::Unsatisfiable => {
                 batch.numbers.extend_from_slice(numbers);
-                batch.end_step(kind, 0, 0, 0);
+                batch.end_step(kind, 0, 0);
             }
-            Kind::Comment => batch.push_comment(text.as_bytes(), 0),
+            Kind::Comment => batch.push(Step::Comment(text.as_bytes()), 0),
             Kind::AddFromXors => {
                 batch.numbers.extend(numbers.iter().map(|id| id.abs()));
-                batch.end_step(kind, id.unsigned_abs(), 0, 0);
+                batch.end_step(kind, id.unsigned_abs(), 0);
             }
-            Kind::Xor => {
-                let kind = XorKind::ALL[text.len() % 5];
+            Kind::XorOriginal
+            | Kind::XorSum
+            | Kind::XorFromClauses
+            | Kind::XorDelete
+            | Kind::XorFinalize
+            | Kind::XorDeleteIds => {
+                let kind = [XorKind::Original, XorKind::Sum, XorKind::FromClauses, XorKind::Delete, XorKind::Finalize]
+                    [text.len() % 5];
                 let mut hints: Vec<_> = numbers
                     .iter()
                     .copied()
@@ -72,7 +78,7 @@ fn batch_of(parts: &[Parts]) -> Batch {
                     .collect();
                 hints.sort_by_key(|&id| id < 0);
                 batch.numbers.extend_from_slice(&hints);
-                batch.end_xor(kind, id.unsigned_abs(), 0);
+                batch.end_step(kind, id.unsigned_abs(), 0);
             }
             Kind::Original
             | Kind::Delete
@@ -85,7 +91,7 @@ fn batch_of(parts: &[Parts]) -> Batch {
             | Kind::Unknown
             | Kind::AddSr
             | Kind::Weaken
-            | Kind::Restore => batch.end_step(kind, id.unsigned_abs(), 0, 0),
+            | Kind::Restore => batch.end_step(kind, id.unsigned_abs(), 0),
         }
     }
     batch
@@ -104,7 +110,7 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
 }
 
 fn store(output: Output, encoding: Encoding) -> StoredProof {
-    let input = Input::new(output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
+    let input = Input::new(&output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
     StoredProof::new(input, decoding(FRAT, encoding), &Temporary::Automatic, &Monitor::new(Cancel::new(), None))
         .unwrap()
 }
@@ -123,8 +129,12 @@ fn backward(proof: &StoredProof, block: usize) -> Result<Vec<String>> {
 }
 
 fn written(batch: &Batch, encoding: Encoding, level: i32, frame_steps: usize) -> StoredProof {
-    let output = Output::scratch(&Temporary::Automatic, level).unwrap();
-    let mut writer = ProofWriter::new(output, Format { encoding: Some(encoding), ..Format::default() }, false).unwrap();
+    let output = Output::scratch(
+        &Temporary::Automatic,
+        if level == 0 { Compression::None } else { Compression::Level(level as u8) },
+    )
+    .unwrap();
+    let mut writer = ProofWriter::new(output, Format { encoding: Some(encoding), ..Format::default() }).unwrap();
     for index in 0..batch.len() {
         writer.write(batch.step(index)).unwrap();
         if index % frame_steps == 0 {
@@ -167,7 +177,7 @@ proptest! {
             let at = 1 + at % (bytes.len() - 1);
             bytes[at] = if byte % 2 == 0 { byte } else { b"\0\n0 -cl\r"[usize::from(byte / 2 % 8)] };
         }
-        let mut output = Output::scratch(&Temporary::Automatic, 0).unwrap();
+        let mut output = Output::scratch(&Temporary::Automatic, Compression::None).unwrap();
         output.write(&bytes).unwrap();
         let stored = store(output, encoding);
         let whole = forward(&stored, FRAT, encoding, 1 << 20).ok();
@@ -177,7 +187,7 @@ proptest! {
 
     #[test]
     fn lrat_reads_back(lemmas in vec((number(31), vec(number(63), 1..9)), 0..20), encoding in encoding(), block in 1..200usize) {
-        let mut writer = LratWriter::new(Output::scratch(&Temporary::Automatic, 0).unwrap(), encoding, 7, false).unwrap();
+        let mut writer = LratWriter::new(Output::scratch(&Temporary::Automatic, Compression::None).unwrap(), LratForm { encoding, has_comments: false }, 7, false).unwrap();
         let mut expected = Vec::new();
         for (id, (lit, hints)) in (8..).zip(lemmas) {
             let (lits, hints) = ([lit as i32], hints.iter().map(|hint| hint.abs()).collect::<Vec<_>>());

@@ -44,15 +44,15 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
     } else if letter != b'x' && !cursor.accept(b'x')? {
         return cursor.unexpected("the `x` of an XOR step");
     } else if letter == b'x' && cursor.accept(b'd')? {
-        return ids(cursor, batch).map(|()| batch.end_xor(XorKind::DeleteIds, 0, place));
+        return ids(cursor, batch).map(|()| batch.end_step(XorKind::DeleteIds, 0, place));
     }
     let id = id(cursor)?;
     cursor.list(&mut batch.lits)?;
     match letter {
-        b'o' => batch.end_xor(XorKind::Original, id, place),
-        b'x' => summands(cursor, batch).map(|()| batch.end_xor(XorKind::Sum, id, place))?,
-        _ if is_clause => ids(cursor, batch).map(|()| batch.end_step(Kind::AddFromXors, id, 0, place))?,
-        _ => ids(cursor, batch).map(|()| batch.end_xor(XorKind::FromClauses, id, place))?,
+        b'o' => batch.end_step(XorKind::Original, id, place),
+        b'x' => summands(cursor, batch).map(|()| batch.end_step(XorKind::Sum, id, place))?,
+        _ if is_clause => ids(cursor, batch).map(|()| batch.end_step(Kind::AddFromXors, id, place))?,
+        _ => ids(cursor, batch).map(|()| batch.end_step(XorKind::FromClauses, id, place))?,
     }
     Ok(())
 }

@@ -2,7 +2,8 @@
 //!
 //! Every match on a [`Step`] or a [`Justification`] names all the variants, which the lint
 //! `wildcard_enum_match_arm` enforces. So when a variant is added, the compiler lists each place
-//! that must decide about it. Do not test for a variant with `if let` or `matches!`.
+//! that must decide about it. Only the accessors in this file that hand out the data of a single
+//! variant use `if let`, since no new variant can change their result.
 //!
 //! Invariants: literals are DIMACS numbers, never 0 or `i32::MIN`. Hints are ids, never 0, and are
 //! negated where they open the group of a RAT or PR candidate.
@@ -72,11 +73,6 @@ pub(crate) enum XorKind {
     Finalize,
     /// XLRUP's deletion, which has only its hints.
     DeleteIds,
-}
-
-impl XorKind {
-    pub const ALL: [Self; 6] =
-        [Self::Original, Self::Sum, Self::FromClauses, Self::Delete, Self::Finalize, Self::DeleteIds];
 }
 
 /// A step about an XOR, which says that an odd number of its literals are true. A variable may repeat, and then
@@ -202,43 +198,13 @@ impl<'a> Step<'a> {
 
     #[inline]
     pub fn answer(&self) -> Option<Answer<'a>> {
-        match *self {
-            Self::Answer(answer) => Some(answer),
-            Self::Original(..)
-            | Self::Add(_)
-            | Self::Replace(_)
-            | Self::Delete(..)
-            | Self::Finalize(..)
-            | Self::Relocate(_)
-            | Self::Comment(_)
-            | Self::Tag(_)
-            | Self::DeleteIds(_)
-            | Self::Query(_)
-            | Self::Weaken(_)
-            | Self::Restore(_)
-            | Self::Xor(_) => None,
-        }
+        if let Self::Answer(answer) = *self { Some(answer) } else { None }
     }
 
     /// The clauses that the step deletes by their ids alone, if it does.
     #[inline]
     pub fn deleted_ids(&self) -> Option<&'a [i64]> {
-        match *self {
-            Self::DeleteIds(ids) => Some(ids),
-            Self::Original(..)
-            | Self::Add(_)
-            | Self::Replace(_)
-            | Self::Delete(..)
-            | Self::Finalize(..)
-            | Self::Relocate(_)
-            | Self::Comment(_)
-            | Self::Tag(_)
-            | Self::Query(_)
-            | Self::Answer(_)
-            | Self::Weaken(_)
-            | Self::Restore(_)
-            | Self::Xor(_) => None,
-        }
+        if let Self::DeleteIds(ids) = *self { Some(ids) } else { None }
     }
 
     /// The lemma that the step adds, if it does.
@@ -263,42 +229,12 @@ impl<'a> Step<'a> {
 
     #[inline]
     pub fn xor(&self) -> Option<XorStep<'a>> {
-        match *self {
-            Self::Xor(xor) => Some(xor),
-            Self::Original(..)
-            | Self::Add(_)
-            | Self::Replace(_)
-            | Self::DeleteIds(_)
-            | Self::Delete(..)
-            | Self::Finalize(..)
-            | Self::Relocate(_)
-            | Self::Comment(_)
-            | Self::Tag(_)
-            | Self::Query(_)
-            | Self::Answer(_)
-            | Self::Restore(_)
-            | Self::Weaken(_) => None,
-        }
+        if let Self::Xor(xor) = *self { Some(xor) } else { None }
     }
 
     #[inline]
     pub fn comment(&self) -> Option<&'a [u8]> {
-        match *self {
-            Self::Comment(text) => Some(text),
-            Self::Original(..)
-            | Self::Add(_)
-            | Self::Replace(_)
-            | Self::Delete(..)
-            | Self::Finalize(..)
-            | Self::Relocate(_)
-            | Self::Tag(_)
-            | Self::DeleteIds(_)
-            | Self::Query(_)
-            | Self::Answer(_)
-            | Self::Weaken(_)
-            | Self::Restore(_)
-            | Self::Xor(_) => None,
-        }
+        if let Self::Comment(text) = *self { Some(text) } else { None }
     }
 
     /// Whether it is about an XOR, or derives a clause from some.

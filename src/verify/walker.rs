@@ -169,7 +169,7 @@ impl Walker {
             XorKind::Original | XorKind::Sum | XorKind::FromClauses => {}
             XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
         }
-        let xor = match self.engine.xors().expect_live(step.id, Exit::Finalized) {
+        let xor = match self.engine.expect_live_xor(step.id, Exit::Finalized) {
             Ok(xor) => self.engine.expect_same_xor(xor, step.lits, Exit::Deleted).map(|()| xor)?,
             Err(_) if self.allows_unfinalized => {
                 self.has_met_unfinalized = true;

@@ -12,6 +12,7 @@ fn assert_current(file: &str, update: impl Fn(&str) -> String) {
     }
 }
 
+#[cfg(feature = "header")]
 #[test]
 fn the_header_is_current() {
     assert_current("include/frat.h", |_| include_str!(concat!(env!("OUT_DIR"), "/frat.h")).to_owned());
@@ -19,11 +20,12 @@ fn the_header_is_current() {
 
 #[test]
 fn the_table_of_options_is_current() {
-    const HEAD: &str = "| Option | Values | Default | Meaning |\n|---|---|---|---|\n";
+    const HEAD: &str = "| Option | Values | Default | Jobs | Meaning |\n|---|---|---|---|---|\n";
     assert_current("docs/reference.md", |page| {
         let (before, rest) = page.split_once(HEAD).unwrap();
-        let row =
-            |row: &frat::OptionInfo| format!("| `{}` | {} | {} | {} |\n", row.name, row.values, row.default, row.help);
+        let row = |frat::OptionInfo { name, values, default, jobs, help, .. }: &frat::OptionInfo| {
+            format!("| `{name}` | {values} | {default} | {} | {help} |\n", jobs.replace(' ', ", "))
+        };
         let rows: String = frat::Options::table().iter().map(row).collect();
         format!("{before}{HEAD}{rows}\n{}", rest.split_once("\n\n").unwrap().1)
     });

@@ -1,10 +1,10 @@
 //! XOR reasoning to RUP and RAT steps (Philipp and Rebola-Pardo, JELIA 2016).
 //!
-//! An XOR over the ascending variables v1 … vn becomes a *chain*: new variables t2 … tn, each defined by four blocked
+//! An XOR over the ascending variables v1 … vn becomes a *ladder*: new variables t2 … tn, each defined by four blocked
 //! clauses as the parity of the variables up to its own, and a unit clause for tn. t1 is just v1.
 //!
-//! Two chains are added by walking them side by side. After each variable, at most four clauses say that the parities
-//! so far of the two and of their sum add up to zero. That is linear in their lengths. Many chains are added in a
+//! Two ladders are added by walking them side by side. After each variable, at most four clauses say that the parities
+//! so far of the two and of their sum add up to zero. That is linear in their lengths. Many ladders are added in a
 //! balanced tree, so a sum of k XORs with n literals in all takes about n log k steps.
 
 mod cases;
@@ -17,10 +17,10 @@ use crate::base::{Buf, Cancel, IdMap, Result};
 use crate::engine::{ClauseDb, LitSet, NoHistory};
 use crate::proof::{ClauseId, Justification, Lemma, Parity, Place, Sink, Step, XorKind, XorStep};
 
-struct Chain {
+struct Ladder {
     parity: Parity,
     /// For each variable: the one that stands for the parity up to it, and the clauses that define that.
-    links: Buf<(i32, Buf<Clause>)>,
+    rungs: Buf<(i32, Buf<Clause>)>,
     /// The unit clause. Without variables it is the empty clause, or none at all.
     value: Buf<Clause>,
 }
@@ -33,10 +33,10 @@ pub(crate) struct XorToClauses<'a, F> {
     clauses: ClauseDb<()>,
     new_ids: IdMap<i64>,
     lits: LitSet,
-    /// By the id of an XOR: its index in `chains`.
+    /// By the id of an XOR: its index in `ladders`.
     xors: IdMap<usize>,
-    chains: Buf<Option<Rc<Chain>>>,
-    free_chains: Buf<usize>,
+    ladders: Buf<Option<Rc<Ladder>>>,
+    free_ladders: Buf<usize>,
     is_in_proof: F,
     last_variable: i32,
     free_variables: Buf<i32>,
@@ -57,8 +57,8 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
             new_ids: IdMap::default(),
             lits: LitSet::default(),
             xors: IdMap::default(),
-            chains: Buf::new(),
-            free_chains: Buf::new(),
+            ladders: Buf::new(),
+            free_ladders: Buf::new(),
             is_in_proof,
             last_variable: 0,
             free_variables: Buf::new(),
@@ -80,13 +80,13 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         Clause { id: self.new_id(hint.abs()), lits: self.clauses.numbers(clause).collect() }
     }
 
-    fn chain(&self, id: i64) -> Rc<Chain> {
-        self.xors.get(id as u64).and_then(|index| self.chains[index].clone()).expect("a checked hint is live")
+    fn ladder(&self, id: i64) -> Rc<Ladder> {
+        self.xors.get(id as u64).and_then(|index| self.ladders[index].clone()).expect("a checked hint is live")
     }
 
     fn lemma(&mut self, lemma: Lemma) -> Result<()> {
         let new_id = if lemma.justification == Justification::Xors {
-            let sum = self.add_all(&lemma.hints.iter().map(|&id| self.chain(id)).collect::<Buf<_>>())?;
+            let sum = self.add_all(&lemma.hints.iter().map(|&id| self.ladder(id)).collect::<Buf<_>>())?;
             let derived = self.deriver.derive(lemma.lits, &sum.clauses().collect::<Buf<_>>(), &[])?;
             self.release(sum).map(|()| derived.id)?
         } else {
@@ -97,17 +97,17 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
     }
 
     fn xor(&mut self, step: XorStep) -> Result<()> {
-        let chain = match step.kind {
+        let ladder = match step.kind {
             XorKind::FromClauses => {
                 let clauses: Buf<_> = step.hints.iter().map(|&hint| self.clause(hint)).collect();
-                self.chain_from_clauses(Parity::of_xor(step.lits), &clauses)?
+                self.ladder_from_clauses(Parity::of_xor(step.lits), &clauses)?
             }
             XorKind::Sum => {
                 let (xors, units) = step.split_hints();
-                let mut summands: Buf<_> = xors.iter().map(|&id| self.chain(id)).collect();
+                let mut summands: Buf<_> = xors.iter().map(|&id| self.ladder(id)).collect();
                 for unit in units.iter().map(|&hint| self.clause(hint)).collect::<Buf<_>>().chunks(1) {
                     let parity = Parity::new(self.deriver.not_false(&unit[0].lits), true);
-                    summands.push(self.chain_from_clauses(parity, unit)?);
+                    summands.push(self.ladder_from_clauses(parity, unit)?);
                 }
                 let sum = self.add_all(&summands)?;
                 while let Some(summand) = summands.pop() {
@@ -118,15 +118,15 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
             XorKind::DeleteIds => {
                 return step.hints.iter().try_for_each(|&id| {
                     let index = self.xors.remove(id as u64).expect("a trimmed proof deletes live XORs");
-                    self.free_chains.push(index);
-                    self.chains[index].take().map_or(Ok(()), |chain| self.release(chain))
+                    self.free_ladders.push(index);
+                    self.ladders[index].take().map_or(Ok(()), |ladder| self.release(ladder))
                 });
             }
             XorKind::Original | XorKind::Delete | XorKind::Finalize => unreachable!("the proof has no such step"),
         };
-        let index = self.free_chains.pop().unwrap_or(self.chains.len());
-        self.chains.pad_with(index + 1, || None);
-        self.chains[index] = Some(chain);
+        let index = self.free_ladders.pop().unwrap_or(self.ladders.len());
+        self.ladders.pad_with(index + 1, || None);
+        self.ladders[index] = Some(ladder);
         self.xors.insert(step.id.0, index);
         Ok(())
     }
@@ -139,33 +139,33 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         })
     }
 
-    /// A chain that lacks its value.
-    fn define(&mut self, parity: Parity) -> Result<Chain> {
-        let mut links: Buf<(i32, Buf<Clause>)> = Buf::new();
+    /// A ladder that lacks its value.
+    fn define(&mut self, parity: Parity) -> Result<Ladder> {
+        let mut rungs: Buf<(i32, Buf<Clause>)> = Buf::new();
         for &variable in parity.variables.iter() {
-            let link = match links.last() {
+            let rung = match rungs.last() {
                 None => (variable, Buf::new()),
                 Some(&(before, _)) => {
                     let new = self.new_variable();
                     (new, self.deriver.define(new, [before, variable])?)
                 }
             };
-            links.push(link);
+            rungs.push(rung);
         }
-        Ok(Chain { parity, links, value: Buf::new() })
+        Ok(Ladder { parity, rungs, value: Buf::new() })
     }
 
-    /// Derives the value of a chain that has been defined.
-    fn conclude(&mut self, mut chain: Chain, premises: &[&Clause], splits: &[i32]) -> Result<Rc<Chain>> {
-        let value = Parity::new(chain.links.last().map(|link| link.0), chain.parity.is_odd);
-        let premises: Buf<_> = premises.iter().copied().chain(chain.clauses()).collect();
+    /// Derives the value of a ladder that has been defined.
+    fn conclude(&mut self, mut ladder: Ladder, premises: &[&Clause], splits: &[i32]) -> Result<Rc<Ladder>> {
+        let value = Parity::new(ladder.rungs.last().map(|rung| rung.0), ladder.parity.is_odd);
+        let premises: Buf<_> = premises.iter().copied().chain(ladder.clauses()).collect();
         let derived = self.deriver.derive_parity(&value, &premises, splits)?;
         drop(premises);
-        chain.value = derived;
-        Ok(Rc::new(chain))
+        ladder.value = derived;
+        Ok(Rc::new(ladder))
     }
 
-    fn chain_from_clauses(&mut self, parity: Parity, clauses: &[Clause]) -> Result<Rc<Chain>> {
+    fn ladder_from_clauses(&mut self, parity: Parity, clauses: &[Clause]) -> Result<Rc<Ladder>> {
         // The variables of the shortest clauses are split on first, since those clauses end the most cases.
         let shortest_with = |variable: i32| {
             let holders = clauses.iter().filter(|clause| clause.lits.iter().any(|lit| lit.abs() == variable));
@@ -173,16 +173,16 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         };
         let mut splits = parity.variables.clone();
         splits.sort_by_cached_key(|&variable| shortest_with(variable));
-        let chain = self.define(parity)?;
-        self.conclude(chain, &clauses.iter().collect::<Buf<_>>(), &splits)
+        let ladder = self.define(parity)?;
+        self.conclude(ladder, &clauses.iter().collect::<Buf<_>>(), &splits)
     }
 
-    fn add_all(&mut self, chains: &[Rc<Chain>]) -> Result<Rc<Chain>> {
-        match chains {
+    fn add_all(&mut self, ladders: &[Rc<Ladder>]) -> Result<Rc<Ladder>> {
+        match ladders {
             [] => self.define(Parity::default()).map(Rc::new),
-            [chain] => Ok(Rc::clone(chain)),
+            [ladder] => Ok(Rc::clone(ladder)),
             _ => {
-                let (left, right) = chains.split_at(chains.len() / 2);
+                let (left, right) = ladders.split_at(ladders.len() / 2);
                 let (left, right) = (self.add_all(left)?, self.add_all(right)?);
                 let sum = self.add_two(&left, &right)?;
                 self.release(left).and_then(|()| self.release(right)).map(|()| sum)
@@ -190,20 +190,20 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         }
     }
 
-    fn add_two(&mut self, left: &Chain, right: &Chain) -> Result<Rc<Chain>> {
+    fn add_two(&mut self, left: &Ladder, right: &Ladder) -> Result<Rc<Ladder>> {
         let sum = self.define(left.parity.plus(&right.parity))?;
-        let chains = [left, right, &sum];
-        // How many variables of each chain have been passed, and the clauses that relate their parities.
+        let ladders = [left, right, &sum];
+        // How many variables of each ladder have been passed, and the clauses that relate their parities.
         let (mut passed, mut relation) = ([0; 3], Buf::new());
         let parities = |passed: [usize; 3]| {
-            (0..3).filter_map(move |each| Some(chains[each].links[passed[each].checked_sub(1)?].0))
+            (0..3).filter_map(move |each| Some(ladders[each].rungs[passed[each].checked_sub(1)?].0))
         };
-        while let Some(&variable) = (0..2).filter_map(|each| chains[each].parity.variables.get(passed[each])).min() {
+        while let Some(&variable) = (0..2).filter_map(|each| ladders[each].parity.variables.get(passed[each])).min() {
             let splits: Buf<_> = [variable].into_iter().chain(parities(passed)).collect();
             let mut premises: Buf<&Clause> = Buf::new();
-            for (chain, passed) in chains.iter().zip(&mut passed) {
-                if chain.parity.variables.get(*passed) == Some(&variable) {
-                    premises.extend(chain.links[*passed].1.iter());
+            for (ladder, passed) in ladders.iter().zip(&mut passed) {
+                if ladder.parity.variables.get(*passed) == Some(&variable) {
+                    premises.extend(ladder.rungs[*passed].1.iter());
                     *passed += 1;
                 }
             }
@@ -217,17 +217,17 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         self.deriver.delete(relation.iter()).map(|()| sum)
     }
 
-    /// Deletes a chain that nothing else holds, and frees its new variables.
-    fn release(&mut self, chain: Rc<Chain>) -> Result<()> {
-        let Some(chain) = Rc::into_inner(chain) else { return Ok(()) };
-        self.free_variables.extend(chain.links.iter().skip(1).map(|link| link.0));
-        self.deriver.delete(chain.clauses())
+    /// Deletes a ladder that nothing else holds, and frees its new variables.
+    fn release(&mut self, ladder: Rc<Ladder>) -> Result<()> {
+        let Some(ladder) = Rc::into_inner(ladder) else { return Ok(()) };
+        self.free_variables.extend(ladder.rungs.iter().skip(1).map(|rung| rung.0));
+        self.deriver.delete(ladder.clauses())
     }
 }
 
-impl Chain {
+impl Ladder {
     fn clauses(&self) -> impl Iterator<Item = &Clause> {
-        self.links.iter().flat_map(|link| link.1.iter()).chain(self.value.iter())
+        self.rungs.iter().flat_map(|rung| rung.1.iter()).chain(self.value.iter())
     }
 }
 

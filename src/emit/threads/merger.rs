@@ -19,7 +19,7 @@ use crate::proof::Place;
 const CALLS_PER_HAND_BACK: u64 = 256;
 
 /// The merger's end of one writer.
-pub(super) struct Source {
+pub(super) struct LaneReader {
     pub number: u64,
     pub ring: RingReader,
     /// Wakes the writer if it waits for room, also when this is dropped.
@@ -28,38 +28,38 @@ pub(super) struct Source {
 
 pub(super) struct Merger {
     pub backend: Backend,
-    pub sources: Vec<Source>,
+    pub lanes: Vec<LaneReader>,
     /// How many calls the proof has so far. That is the place of a fault.
     pub calls: u64,
 }
 
 impl Merger {
     pub fn round(&mut self, horizon: u64) -> Result<()> {
-        let mut sources = std::mem::take(&mut self.sources);
-        sources.retain_mut(|source| source.ring.exchange() || source.ring.peek().is_some());
-        let next_of = |index: usize, source: &Source| {
-            source.ring.peek().map(stamp_of).filter(|&stamp| stamp < horizon).map(|stamp| Reverse((stamp, index)))
+        let mut lanes = std::mem::take(&mut self.lanes);
+        lanes.retain_mut(|lane| lane.ring.exchange() || lane.ring.peek().is_some());
+        let next_of = |index: usize, lane: &LaneReader| {
+            lane.ring.peek().map(stamp_of).filter(|&stamp| stamp < horizon).map(|stamp| Reverse((stamp, index)))
         };
         let mut due: BinaryHeap<_> =
-            sources.iter().enumerate().filter_map(|(index, source)| next_of(index, source)).collect();
+            lanes.iter().enumerate().filter_map(|(index, lane)| next_of(index, lane)).collect();
         while let Some(mut first) = due.peek_mut() {
             let Reverse((_, index)) = *first;
-            let source = &mut sources[index];
-            source.ring.peek().map_or(Ok(()), |record| self.take(Call::read(record), source.number))?;
-            source.ring.pop();
+            let lane = &mut lanes[index];
+            lane.ring.peek().map_or(Ok(()), |record| self.take(Call::read(record), lane.number))?;
+            lane.ring.pop();
             if self.calls.is_multiple_of(CALLS_PER_HAND_BACK) {
-                source.ring.hand_back();
+                lane.ring.hand_back();
             }
-            match next_of(index, source) {
+            match next_of(index, lane) {
                 Some(next) => *first = next,
                 None => _ = PeekMut::pop(first),
             }
         }
-        for source in &mut sources {
-            source.ring.hand_back();
-            let _ = source.has_room.try_send(());
+        for lane in &mut lanes {
+            lane.ring.hand_back();
+            let _ = lane.has_room.try_send(());
         }
-        self.sources = sources;
+        self.lanes = lanes;
         Ok(())
     }
 
@@ -76,7 +76,7 @@ impl Merger {
     #[inline]
     fn apply(&mut self, call: Call, place: Place) -> Result<()> {
         let step = match call {
-            Call::Step(parts) => parts.step(),
+            Call::Step(parts, _) => parts.step(),
             Call::Import(id) => return self.backend.holders.import(id),
         };
 

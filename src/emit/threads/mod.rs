@@ -13,16 +13,17 @@ mod merger;
 mod order;
 mod record;
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use crossbeam_channel::{Receiver, bounded};
-use merger::{Merger, Source};
+use merger::{LaneReader, Merger};
 use order::Order;
 pub(super) use record::Call;
 
-use super::backend::Backend;
+use super::backend::{Backend, Ended};
 use crate::base::{Error, Result, catch};
 use crate::io::{RingWriter, Thread, ring, wait_briefly};
 
@@ -30,6 +31,10 @@ use crate::io::{RingWriter, Thread, ring, wait_briefly};
 const RING_BITS: u32 = 17;
 const QUARTER_BITS: u32 = RING_BITS - 2;
 
+/// A lane sets so many ids aside at a time, so that threads rarely touch the shared counter.
+const IDS_PER_RESERVATION: u64 = 1024;
+
+/// The count of open writers once the proof has ended.
 const ENDED: u64 = 0;
 /// The number of the writer that was opened first, and that ends the proof.
 const FIRST_WRITER: u64 = 1;
@@ -38,7 +43,7 @@ const FIRST_WRITER: u64 = 1;
 #[derive(Default)]
 struct Members {
     /// Those that the merger has not taken over yet.
-    new: Vec<Source>,
+    new: Vec<LaneReader>,
     opened: u64,
     /// It is [`ENDED`] once the first writer is closed.
     open: u64,
@@ -80,18 +85,17 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Hub {
-    /// Takes over a backend that has had so many calls. Returns the first lane, and the background thread if there is
-    /// one.
+    /// Takes over a backend that has had so many calls, and returns the lane of the first writer.
     pub fn start(
         backend: Backend,
         (calls, last_id): (u64, u64),
         has_ids: Option<bool>,
         has_thread: bool,
-    ) -> Result<(Lane, Option<Thread<()>>)> {
+    ) -> Result<Lane> {
         let hub = Arc::new(Self {
             order: Order::default(),
             failure: OnceLock::new(),
-            merger: Mutex::new(Some(Merger { backend, sources: Vec::new(), calls })),
+            merger: Mutex::new(Some(Merger { backend, lanes: Vec::new(), calls })),
             waiting: AtomicUsize::new(0),
             members: Mutex::new(Members { has_ids, ..Members::default() }),
             last_id: last_id.into(),
@@ -104,7 +108,7 @@ impl Hub {
         let (lane, shared) = (hub.open_lane()?, Arc::clone(&hub));
         let thread = has_thread.then(|| Thread::spawn("frat-merge", move || shared.merge_when_woken())).transpose()?;
         thread.iter().flat_map(Thread::waker).for_each(|waker| _ = hub.background.set(waker));
-        Ok((lane, thread))
+        Ok(Lane { merging_thread: thread, ..lane })
     }
 
     fn merge_when_woken(&self) -> Result<()> {
@@ -180,7 +184,7 @@ impl Hub {
             (std::mem::take(&mut members.new), if members.open == ENDED { u64::MAX } else { stamp });
         drop(members);
         let Some(merger) = locked else { return self.status() };
-        merger.sources.append(&mut new);
+        merger.lanes.append(&mut new);
         let merged = catch(|| {
             merger.round(horizon).and_then(|()| own.map_or(Ok(()), |(call, number)| merger.take(call, number)))
         });
@@ -196,11 +200,6 @@ impl Hub {
         let locked = lock(&self.merger);
         self.waiting.fetch_sub(1, Relaxed);
         locked
-    }
-
-    /// The first of `count` ids that no other call gets.
-    pub fn reserve_ids(&self, count: u64) -> u64 {
-        self.last_id.fetch_add(count, Relaxed).wrapping_add(1)
     }
 
     /// Whether all calls of the proof have ids. The first writer to ask decides.
@@ -221,8 +220,8 @@ impl Hub {
         }
         (members.opened, members.open) = (members.opened + 1, members.open + 1);
         let number = members.opened;
-        members.new.push(Source { number, ring: reader, has_room });
-        Ok(Lane { hub: Arc::clone(self), number, ring: writer, room })
+        members.new.push(LaneReader { number, ring: reader, has_room });
+        Ok(Lane { hub: Arc::clone(self), number, ring: writer, room, reserved_ids: 0..0, merging_thread: None })
     }
 }
 
@@ -232,7 +231,11 @@ pub(super) struct Lane {
     /// The number of this lane's writer. Writers are numbered from [`FIRST_WRITER`], in the order of their opening.
     pub number: u64,
     ring: RingWriter,
+    /// The merger sends a message here whenever it has made room in the ring.
     room: Receiver<()>,
+    reserved_ids: Range<u64>,
+    /// The first writer keeps the background thread, and joins it when the proof ends.
+    merging_thread: Option<Thread<()>>,
 }
 
 impl Lane {
@@ -241,7 +244,7 @@ impl Lane {
     }
 
     /// Queues the call if that needs no waiting.
-    #[inline]
+    #[inline(always)]
     pub fn try_push(&mut self, call: Call) -> bool {
         let (hub, before) = (&*self.hub, self.ring.written());
         if !hub.has_thread || hub.failure.get().is_some() || call.words() >= 1 << QUARTER_BITS {
@@ -271,18 +274,24 @@ impl Lane {
         self.hub.merge(&mut self.hub.lock_merger(), self.number, None, true)
     }
 
-    /// Ends a thread's part. What it has logged is merged, so that it hears of a fault in that.
-    pub fn leave(self) -> Result<()> {
-        let hub = &self.hub;
-        let merged = hub.merge(&mut hub.lock_merger(), self.number, None, false);
-        let mut members = lock(&hub.members);
-        members.open = members.open.saturating_sub(1);
-        merged.and_then(|()| hub.status())
+    pub fn new_id(&mut self) -> u64 {
+        if self.reserved_ids.is_empty() {
+            let first = self.hub.last_id.fetch_add(IDS_PER_RESERVATION, Relaxed).wrapping_add(1);
+            self.reserved_ids = first..first.saturating_add(IDS_PER_RESERVATION);
+        }
+        self.reserved_ids.next().unwrap_or(0)
     }
 
-    /// Ends the proof, for its first writer. Returns the backend unless that has failed, and the first failure.
-    pub fn end(self, thread: Option<Thread<()>>) -> (Option<Backend>, Result<()>) {
+    /// Ends this writer's part of the proof, and the whole proof if this is the first writer. What the writer has logged
+    /// is merged first, so that the caller hears of a fault in those steps.
+    pub fn end(self) -> Result<Ended> {
         let hub = &self.hub;
+        if !self.is_first() {
+            let merged = hub.merge(&mut hub.lock_merger(), self.number, None, false);
+            let mut members = lock(&hub.members);
+            members.open = members.open.saturating_sub(1);
+            return merged.and_then(|()| hub.status()).map(|()| Ended::default());
+        }
         let others = std::mem::replace(&mut lock(&hub.members).open, ENDED) - 1;
         if others > 0 {
             hub.fail(Error::misuse(format!(
@@ -291,9 +300,13 @@ impl Lane {
         }
         hub.is_closing.store(true, SeqCst);
         hub.wake();
-        thread.into_iter().for_each(|mut thread| _ = thread.join());
+        self.merging_thread.into_iter().for_each(|mut thread| _ = thread.join());
         let mut locked = hub.lock_merger();
         let outcome = hub.merge(&mut locked, FIRST_WRITER, None, false).and_then(|()| hub.status());
-        (locked.take().map(|merger| merger.backend), outcome)
+        let merger = locked.take();
+        drop(locked);
+        // The steps before a failure still reach the file, unless the backend itself has failed.
+        let ended = merger.map_or_else(|| Ok(Ended::default()), |merger| merger.backend.finish(outcome.is_ok()));
+        outcome.and(ended)
     }
 }

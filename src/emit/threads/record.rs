@@ -1,64 +1,64 @@
-//! A call as a record in a thread's ring: four words, and then its numbers, and its literals or its text.
+//! A call as a record of 64-bit words in a thread's ring.
+//!
+//! The record begins with four words: the stamp, the id, the kind with the length of the witness, and the lengths of the
+//! two lists. The first list is the step's numbers. The second list is the text of a comment, and for any other step the
+//! literals with the witness behind them.
 
-use bytemuck::{cast_slice, cast_slice_mut};
+use bytemuck::{Contiguous, cast_slice, cast_slice_mut};
 
 use crate::proof::{ClauseId, Kind, Parts};
 
 const HEAD: usize = 4;
-/// In place of a [`Kind`].
+/// An import has this number in place of a [`Kind`].
 const IMPORT: u8 = u8::MAX;
 
 #[derive(Clone, Copy)]
 pub(in crate::emit) enum Call<'a> {
-    Step(Parts<'a>),
+    /// A step, and the keys that are to become its hints if it is a lemma without an id.
+    Step(Parts<'a>, &'a [u32]),
     Import(ClauseId),
 }
 
 impl<'a> Call<'a> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn words(&self) -> usize {
-        match self {
-            Self::Step(parts) => {
-                HEAD + parts.numbers.len() + parts.lits.len().div_ceil(2) + parts.text.len().div_ceil(8)
-            }
-            Self::Import(_) => HEAD,
-        }
+        let Self::Step(Parts { lits, witness, numbers, text, .. }, keys) = self else { return HEAD };
+        HEAD + numbers.len() + keys.len() + (lits.len() + witness.len()).div_ceil(2) + text.len().div_ceil(8)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn write(&self, stamp: u64, record: &mut [u64]) {
         let (head, lists) = record.split_at_mut(HEAD);
-        let Parts { kind, tail, id, lits, numbers, text } = match *self {
-            Self::Step(parts) => parts,
+        let (Parts { kind, id, lits, witness, numbers, text }, keys) = match *self {
+            Self::Step(parts, keys) => (parts, keys),
             Self::Import(id) => return head.copy_from_slice(&[stamp, id.0, IMPORT.into(), 0]),
         };
-        let lengths = (numbers.len() as u64) << 32 | lits.len() as u64;
-        head.copy_from_slice(&[stamp, id, u64::from(tail) << 8 | kind as u64, lengths]);
-        let (for_numbers, rest) = lists.split_at_mut(numbers.len());
+        debug_assert!(numbers.is_empty() || keys.is_empty());
+        let (first_list, second_list) = lists.split_at_mut(numbers.len() + keys.len());
+        let lengths = (first_list.len() as u64) << 32 | (lits.len() + text.len()) as u64;
+        head.copy_from_slice(&[stamp, id, (witness.len() as u64) << 8 | kind as u64, lengths]);
         if !numbers.is_empty() {
-            for_numbers.copy_from_slice(cast_slice(numbers));
+            first_list.copy_from_slice(cast_slice(numbers));
         }
+        first_list.iter_mut().zip(keys).for_each(|(number, &key)| *number = key.into());
         if kind == Kind::Comment {
-            cast_slice_mut(rest)[..text.len()].copy_from_slice(text);
-        } else {
-            cast_slice_mut(rest)[..lits.len()].copy_from_slice(lits);
+            return cast_slice_mut(second_list)[..text.len()].copy_from_slice(text);
+        }
+        let (for_lits, for_witness) = cast_slice_mut(second_list).split_at_mut(lits.len());
+        for_lits.copy_from_slice(lits);
+        if !witness.is_empty() {
+            for_witness[..witness.len()].copy_from_slice(witness);
         }
     }
 
     #[inline]
     pub(super) fn read(record: &'a [u64]) -> Self {
-        let (id, kind, tail, lengths) = (record[1], record[2] as u8, (record[2] >> 8) as u32, record[3]);
-        let Some(&kind) = Kind::ALL.get(usize::from(kind)) else { return Self::Import(ClauseId(id)) };
-        let (numbers, rest) = record[HEAD..].split_at((lengths >> 32) as usize);
-        let text = if kind == Kind::Comment { &cast_slice(rest)[..tail as usize] } else { &[][..] };
-        Self::Step(Parts {
-            kind,
-            tail,
-            id,
-            lits: &cast_slice(rest)[..lengths as u32 as usize],
-            numbers: cast_slice(numbers),
-            text,
-        })
+        let (id, kind, witness_len, lengths) = (record[1], record[2] as u8, (record[2] >> 8) as usize, record[3]);
+        let Some(kind) = Kind::from_integer(kind) else { return Self::Import(ClauseId(id)) };
+        let ((numbers, rest), len) = (record[HEAD..].split_at((lengths >> 32) as usize), lengths as u32 as usize);
+        let (text, len) = if kind == Kind::Comment { (&cast_slice(rest)[..len], 0) } else { (&[][..], len) };
+        let (lits, witness) = cast_slice(rest)[..len + witness_len].split_at(len);
+        Self::Step(Parts { kind, id, lits, witness, numbers: cast_slice(numbers), text }, &[])
     }
 }
 

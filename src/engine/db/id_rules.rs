@@ -5,11 +5,11 @@
 //! - A `d` or `f` step gives the same set of literals as the clause has.
 //! - The pairs of one `r` step move at once, and no id is a source twice or a target twice.
 //!
-//! The writer's tracking, the forward checker and the backward pass all keep ids through these
-//! functions. They differ in how much [`History`] they have for the message.
+//! XORs have ids of their own, under the same rules. The writer's tracking, the forward checker and the backward pass
+//! all keep ids through these functions. They differ in how much [`History`] they have for the message.
 
 use super::{ClauseDb, ClauseRef, Flag};
-use crate::base::{Buf, Error, list};
+use crate::base::{Buf, Error, IdMap, list};
 use crate::engine::lit::Lit;
 use crate::engine::lit_set::LitSet;
 use crate::proof::{ClauseId, Place};
@@ -66,11 +66,14 @@ pub(crate) trait History<Data> {
     /// A remark to follow an id, such as ` (added at line 3)`. It may be empty.
     fn remark(&self, db: &ClauseDb<Data>, id: ClauseId) -> String {
         match db.get(id).map(|clause| self.added(db, clause)) {
-            Some(Place::NOWHERE) => String::new(),
-            Some(added) => format!(" (added{})", added.at()),
+            Some(added) => remark_on_addition(added),
             None => format!(" ({})", self.departure(id).map_or_else(str::to_owned, |gone| gone.describe())),
         }
     }
+}
+
+fn remark_on_addition(added: Place) -> String {
+    if added == Place::NOWHERE { String::new() } else { format!(" (added{})", added.at()) }
 }
 
 /// For an owner that remembers nothing.
@@ -86,59 +89,80 @@ impl<Data> History<Data> for NoHistory {
     }
 }
 
-/// A broken rule. The database is as it was before the step.
-pub(crate) enum IdFault {
+/// A broken rule. The database is as it was before the step. `Ref` refers to a clause or to an XOR.
+pub(crate) enum IdFault<Ref = ClauseRef> {
     /// A clause is added under the id of this live one.
-    AddedOnto(ClauseRef),
+    AddedOnto(Ref),
     /// A clause is moved to the id of this live one, which stays.
-    MovedOnto(ClauseRef),
+    MovedOnto(Ref),
     NotLive(ClauseId, Exit),
     SourceTwice(ClauseId),
     TargetTwice(ClauseId),
     /// The step gives other literals than the clause has. They are held as a message shows them.
-    OtherLiterals(ClauseRef, Exit, String),
+    OtherLiterals(Ref, Exit, String),
 }
 
-impl IdFault {
+impl<Ref: Copy + Default> IdFault<Ref> {
+    #[inline]
+    pub fn unless_free(ids: &IdMap<Ref>, id: ClauseId) -> Result<(), Self> {
+        ids.get(id.0).map_or(Ok(()), |owner| Err(Self::AddedOnto(owner)))
+    }
+
+    #[inline]
+    pub fn unless_live(ids: &IdMap<Ref>, id: ClauseId, exit: Exit) -> Result<Ref, Self> {
+        ids.get(id.0).ok_or(Self::NotLive(id, exit))
+    }
+
+    /// `noun` is "clause" or "XOR". `describe` gives the id and the literals of one, and where it was added.
     #[cold]
-    pub fn explain<Data>(self, db: &ClauseDb<Data>, history: &impl History<Data>) -> Error {
-        let in_use = |holder| {
-            format!("but its id is in use by {}{}", db.show(db.lits(holder)), history.remark(db, db.id(holder)))
+    pub(in crate::engine) fn into_error(
+        self,
+        noun: &str,
+        describe: impl Fn(Ref) -> (ClauseId, String, Place),
+        departure: impl Fn(ClauseId) -> Result<Departure, &'static str>,
+    ) -> Error {
+        let (id, held, added) = match self {
+            Self::AddedOnto(owner) | Self::MovedOnto(owner) | Self::OtherLiterals(owner, ..) => describe(owner),
+            Self::NotLive(id, _) | Self::SourceTwice(id) | Self::TargetTwice(id) => (id, String::new(), Place::NOWHERE),
         };
-        let id = match self {
-            Self::AddedOnto(clause) | Self::MovedOnto(clause) | Self::OtherLiterals(clause, ..) => db.id(clause),
-            Self::NotLive(id, _) | Self::SourceTwice(id) | Self::TargetTwice(id) => id,
-        };
+        let in_use = format!("but its id is in use by {held}{}", remark_on_addition(added));
         let cause = match self {
-            Self::AddedOnto(holder) => format!("clause {id} is added, {}", in_use(holder)),
-            Self::MovedOnto(holder) => format!("a clause is moved to {id}, {}", in_use(holder)),
-            Self::NotLive(_, exit) => match (exit.verb(), history.departure(id)) {
+            Self::AddedOnto(_) => format!("{noun} {id} is added, {in_use}"),
+            Self::MovedOnto(_) => format!("a clause is moved to {id}, {in_use}"),
+            Self::NotLive(_, exit) => match (exit.verb(), departure(id)) {
                 (verb, Ok(gone)) if gone.exit.verb() == verb => {
-                    format!("clause {id} is {verb} twice: it was {}", gone.describe())
+                    format!("{noun} {id} is {verb} twice: it was {}", gone.describe())
                 }
-                (verb, Ok(gone)) => format!("clause {id} is {verb}, but is not live: it was {}", gone.describe()),
-                (verb, Err(known)) => format!("clause {id} is {verb}, but was {known}"),
+                (verb, Ok(gone)) => format!("{noun} {id} is {verb}, but is not live: it was {}", gone.describe()),
+                (verb, Err(known)) => format!("{noun} {id} is {verb}, but was {known}"),
             },
             Self::SourceTwice(_) => format!("clause {id} is moved twice in one step"),
             Self::TargetTwice(_) => format!("two clauses are moved to {id}"),
-            Self::OtherLiterals(clause, exit, given) => {
-                let (added, held) = (history.added(db, clause).at(), db.show(db.lits(clause)));
-                format!("clause {id} is {} as {given}, but was added{added} as {held}", exit.verb())
+            Self::OtherLiterals(_, exit, given) => {
+                format!("{noun} {id} is {} as {given}, but was added{} as {held}", exit.verb(), added.at())
             }
         };
         Error::malformed(cause).about(id)
     }
 }
 
+impl IdFault {
+    #[cold]
+    pub fn explain<Data>(self, db: &ClauseDb<Data>, history: &impl History<Data>) -> Error {
+        let describe = |clause| (db.id(clause), db.show(db.lits(clause)), history.added(db, clause));
+        self.into_error("clause", describe, |id| history.departure(id))
+    }
+}
+
 impl<Data> ClauseDb<Data> {
     #[inline]
     pub fn expect_free(&self, id: ClauseId) -> Result<(), IdFault> {
-        self.get(id).map_or(Ok(()), |holder| Err(IdFault::AddedOnto(holder)))
+        IdFault::unless_free(&self.ids, id)
     }
 
     #[inline]
     pub fn expect_live(&self, id: ClauseId, exit: Exit) -> Result<ClauseRef, IdFault> {
-        self.get(id).ok_or(IdFault::NotLive(id, exit))
+        IdFault::unless_live(&self.ids, id, exit)
     }
 
     /// Loads `numbers` into `set`, and holds them against the clause.

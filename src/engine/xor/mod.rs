@@ -1,23 +1,29 @@
-//! The live XORs, by id.
+//! The live XORs, by id. This is for XORs what `db/` is for clauses, with the same marks, owner's data and id rules.
 //!
-//! XORs never propagate. They meet the clauses only in the steps of `prove.rs`, and in the rule that no pivot or
-//! witness may touch one of their variables.
+//! XORs take no part in unit propagation. They meet the clauses in two places only. One is the three steps of
+//! `prove.rs`. The other is the rule that no pivot or witness may change a variable of an XOR: a RAT, PR or SR step is
+//! checked against the clauses alone, so it could otherwise falsify that XOR unnoticed.
 //!
-//! Invariant: `holders` counts, by variable, the XORs that are not discarded, and those of them that are marked.
+//! Invariant: for each variable, `uses` counts the XORs that have the variable and are not yet discarded, and how many
+//! of those XORs are marked.
 
 mod cover;
 mod gauss;
 mod prove;
+mod refusal;
 mod sum;
 mod summands;
 
+use std::marker::PhantomData;
+
+use bytemuck::Pod;
 pub(crate) use prove::XorProof;
 use sum::{Equation, Sum};
 use summands::SummandSearch;
 
 use super::lit::{Lit, Variables};
 use super::redundancy::Candidates;
-use super::{Engine, Exit};
+use super::{Engine, Exit, History, IdFault, NoHistory};
 use crate::base::{Buf, Error, IdMap, Result, list};
 use crate::proof::{ClauseId, Place, Sink, Step, XorKind, XorStep};
 
@@ -28,9 +34,11 @@ pub(crate) struct XorRef(u32);
 struct Entry {
     id: ClauseId,
     equation: Equation,
-    /// The owner's name for it once a step of the trimmed proof cites it, and 0 until then.
-    mark: u32,
-    /// How many XORs had been added when this one was, itself included.
+    is_marked: bool,
+    /// See [`Xors::data`].
+    owner_data: u32,
+    /// XORs are numbered from 1 in the order of their adding. An entry is reused for a later XOR, and then has a new
+    /// serial number, by which the search can tell that a reference to the entry is out of date.
     serial: u64,
 }
 
@@ -40,24 +48,43 @@ impl Entry {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Holders {
+struct Uses {
     all: u32,
     marked: u32,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Xors {
+#[derive(Clone)]
+pub(crate) struct Xors<Data> {
     ids: IdMap<XorRef>,
     entries: Buf<Entry>,
     free: Buf<XorRef>,
-    holders: Buf<Holders>,
+    uses: Buf<Uses>,
     sum: Sum,
     last_serial: u64,
     search: SummandSearch,
+    data: PhantomData<Data>,
 }
 
-impl Xors {
-    /// How many are live.
+impl<Data> Default for Xors<Data> {
+    fn default() -> Self {
+        let (ids, entries, free, uses, sum, search) = Default::default();
+        Self { ids, entries, free, uses, sum, last_serial: 0, search, data: PhantomData }
+    }
+}
+
+impl<Data: Pod> Xors<Data> {
+    /// The owner's data of an XOR. It is all zero until it is set.
+    pub fn data(&self, xor: XorRef) -> Data {
+        bytemuck::cast(self.entries[xor.0 as usize].owner_data)
+    }
+
+    pub fn set_data(&mut self, xor: XorRef, data: Data) {
+        self.entries[xor.0 as usize].owner_data = bytemuck::cast(data);
+    }
+}
+
+impl<Data> Xors<Data> {
+    /// How many XORs are live.
     pub fn len(&self) -> usize {
         self.ids.len()
     }
@@ -66,16 +93,7 @@ impl Xors {
         self.ids.get(id.0)
     }
 
-    pub fn expect_live(&self, id: ClauseId, exit: Exit) -> Result<XorRef> {
-        self.get(id).ok_or_else(|| Error::malformed(format!("XOR {id} is {}, but is not live", exit.verb())).about(id))
-    }
-
-    pub fn expect_free(&self, id: ClauseId) -> Result<()> {
-        self.get(id)
-            .map_or(Ok(()), |_| Err(Error::malformed(format!("XOR {id} is added, but its id is in use")).about(id)))
-    }
-
-    /// The ids of the live ones, ascending.
+    /// The ids of the live XORs, ascending.
     pub fn live(&self) -> Buf<ClauseId> {
         let mut live: Buf<_> = self.ids.iter().map(|(id, _)| ClauseId(id)).collect();
         live.sort_unstable();
@@ -92,32 +110,35 @@ impl Xors {
 
     /// Whether an XOR that a RAT, PR or SR step must respect has the variable of `lit`.
     #[inline]
-    pub(super) fn hold(&self, lit: Lit, which: Candidates) -> bool {
-        self.holders.get(lit.variable()).is_some_and(|holders| match which {
-            Candidates::Marked => holders.marked > 0,
-            Candidates::All => holders.all > 0,
+    pub(super) fn have_variable(&self, lit: Lit, which: Candidates) -> bool {
+        self.uses.get(lit.variable()).is_some_and(|uses| match which {
+            Candidates::Marked => uses.marked > 0,
+            Candidates::All => uses.all > 0,
         })
     }
 
-    pub fn mark(&self, xor: XorRef) -> u32 {
-        self.entries[xor.0 as usize].mark
+    /// Whether a step of the trimmed proof cites the XOR.
+    pub fn is_marked(&self, xor: XorRef) -> bool {
+        self.entries[xor.0 as usize].is_marked
     }
 
-    pub fn set_mark(&mut self, xor: XorRef, mark: u32) {
+    pub fn set_marked(&mut self, xor: XorRef, is_marked: bool) {
         let entry = &mut self.entries[xor.0 as usize];
-        let change = i32::from(mark != 0) - i32::from(std::mem::replace(&mut entry.mark, mark) != 0);
+        let change = i32::from(is_marked) - i32::from(std::mem::replace(&mut entry.is_marked, is_marked));
         for &variable in entry.equation.variables.iter() {
-            let marked = &mut self.holders[variable as usize].marked;
+            let marked = &mut self.uses[variable as usize].marked;
             *marked = marked.wrapping_add_signed(change);
         }
     }
 
-    /// Those that are marked, live or not.
+    /// The XORs that are marked, live or not.
     pub fn marked(&self) -> impl Iterator<Item = XorRef> {
-        (0..self.entries.len() as u32).map(XorRef).filter(|&xor| self.mark(xor) != 0)
+        (0..self.entries.len() as u32).map(XorRef).filter(|&xor| self.is_marked(xor))
     }
 
-    /// Ends its life. Its variables are still held until it is discarded, which for a late original is never.
+    /// Ends the life of an XOR, and frees its id. The XOR keeps pivots and witnesses away from its variables until it is
+    /// discarded. The backward pass never discards an original that is needed, since the formula has that XOR from the
+    /// start, wherever the proof introduces it.
     pub fn withdraw(&mut self, xor: XorRef) {
         let entry = &mut self.entries[xor.0 as usize];
         entry.serial = Entry::NOT_LIVE;
@@ -126,9 +147,9 @@ impl Xors {
     }
 
     pub fn discard(&mut self, xor: XorRef) {
-        self.set_mark(xor, 0);
+        self.set_marked(xor, false);
         let variables = &self.entries[xor.0 as usize].equation.variables;
-        variables.iter().for_each(|&variable| self.holders[variable as usize].all -= 1);
+        variables.iter().for_each(|&variable| self.uses[variable as usize].all -= 1);
         self.free.push(xor);
     }
 
@@ -137,7 +158,8 @@ impl Xors {
         self.discard(xor);
     }
 
-    /// Its literals. One that always holds needs a variable twice to be written.
+    /// The literals of an XOR, as DIMACS numbers. The XOR that always holds has no variables, but cannot be written without
+    /// any, since the empty XOR is false. So it is written with a variable that cancels.
     fn numbers(&self, variables: &Variables, xor: XorRef) -> Buf<i32> {
         let equation = self.equation(xor);
         if equation.is_trivial() {
@@ -149,19 +171,34 @@ impl Xors {
 }
 
 impl<Data> Engine<Data> {
+    #[cold]
+    fn explain_xor_id(&self, fault: IdFault<XorRef>) -> Error {
+        let describe =
+            |xor| (self.xors.id(xor), list(self.xors.numbers(&self.db.variables, xor).iter()), Place::NOWHERE);
+        fault.into_error("XOR", describe, |id| History::<Data>::departure(&NoHistory, id))
+    }
+
+    pub fn expect_live_xor(&self, id: ClauseId, exit: Exit) -> Result<XorRef> {
+        IdFault::unless_live(&self.xors.ids, id, exit).map_err(|fault| self.explain_xor_id(fault))
+    }
+
+    pub fn expect_free_xor(&self, id: ClauseId) -> Result<()> {
+        IdFault::unless_free(&self.xors.ids, id).map_err(|fault| self.explain_xor_id(fault))
+    }
+
     /// Makes an XOR live.
     pub fn add_xor(&mut self, id: ClauseId, numbers: &[i32]) -> Result<XorRef> {
+        self.expect_free_xor(id)?;
         let xors = &mut self.xors;
-        xors.expect_free(id)?;
         let xor = xors.free.pop().unwrap_or(XorRef(xors.entries.len() as u32));
         xors.entries.pad_with(xor.0 as usize + 1, Entry::default);
         let entry = &mut xors.entries[xor.0 as usize];
         xors.last_serial += 1;
-        (entry.id, entry.serial) = (id, xors.last_serial);
+        (entry.id, entry.serial, entry.owner_data) = (id, xors.last_serial, 0);
         xors.sum.add_numbers(&mut self.db.variables, numbers);
         xors.sum.take(&mut entry.equation);
-        xors.holders.pad(self.db.variables.len(), Holders::default());
-        entry.equation.variables.iter().for_each(|&variable| xors.holders[variable as usize].all += 1);
+        xors.uses.pad(self.db.variables.len(), Uses::default());
+        entry.equation.variables.iter().for_each(|&variable| xors.uses[variable as usize].all += 1);
         xors.ids.insert(id.0, xor);
         xors.search.add(xor, &xors.entries);
         Ok(xor)
@@ -170,19 +207,17 @@ impl<Data> Engine<Data> {
     /// Fails unless `numbers` say the same as the XOR.
     pub fn expect_same_xor(&mut self, xor: XorRef, numbers: &[i32], exit: Exit) -> Result<()> {
         let xors = &mut self.xors;
-        let Entry { id, equation, .. } = &xors.entries[xor.0 as usize];
         xors.sum.add_numbers(&mut self.db.variables, numbers);
-        xors.sum.add(equation);
+        xors.sum.add(&xors.entries[xor.0 as usize].equation);
         if xors.sum.take_is_trivial() {
             return Ok(());
         }
-        let (given, held) = (list(numbers), list(xors.numbers(&self.db.variables, xor).iter()));
-        Err(Error::malformed(format!("XOR {id} is {} as {given}, but was added as {held}", exit.verb())).about(*id))
+        Err(self.explain_xor_id(IdFault::OtherLiterals(xor, exit, list(numbers))))
     }
 
     /// Hands `sink` a step of this kind for a live XOR, with its literals.
     pub fn restate_xor(&self, kind: XorKind, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
-        let numbers = self.xors.numbers(&self.db.variables, self.xors.expect_live(id, Exit::Deleted)?);
+        let numbers = self.xors.numbers(&self.db.variables, self.expect_live_xor(id, Exit::Deleted)?);
         sink.take(Step::Xor(XorStep::new(kind, id, &numbers)), place)
     }
 

@@ -3,6 +3,7 @@
 //! Each is tried with the solver's hints, and then with hints that are searched for. Both go through the same check.
 
 use super::cover::{Cover, Cube, MOST_VARIABLES};
+use super::refusal::XorFault;
 use super::sum::Equation;
 use super::{XorRef, Xors};
 use crate::base::{Buf, Cancel, Error, Result, list};
@@ -35,28 +36,34 @@ impl XorProof {
     }
 }
 
-/// Nothing if the check has passed, and otherwise words for why not.
-type Flaw = Option<String>;
-
-/// Runs `check` with the given hints if there are any, and then with a search if that is allowed.
-fn by_hints_or_search(
-    (kind, id, lits): (&str, ClauseId, &[i32]),
-    (has_hints, strictness): (bool, Strictness),
-    mut check: impl FnMut(bool) -> Result<Flaw>,
-) -> Result<Hints> {
-    let Some(flaw) = check(false)? else { return Ok(if has_hints { Hints::Used } else { Hints::Missing }) };
-    let cause = match (check(true)?, has_hints, strictness) {
-        (None, true, Strictness::Lenient) => return Ok(Hints::Repaired),
-        (None, false, Strictness::Lenient | Strictness::RightHints) => return Ok(Hints::Missing),
-        (None, true, _) => format!("follows, but strict mode refuses its hints; {flaw}"),
-        (None, false, _) => "follows, but has no hints, and strict mode refuses to search".to_owned(),
-        (Some(obstacle), true, _) if obstacle != flaw => format!("does not follow: {obstacle}; {flaw}"),
-        (Some(obstacle), ..) => format!("does not follow: {obstacle}"),
-    };
-    Err(Error::invalid(format!("{kind} {id} {} {cause}", list(lits))).about(id))
-}
-
 impl<Data> Engine<Data> {
+    /// Runs `check` with the solver's hints, and if those fail, with a search. The argument of `check` says whether it is
+    /// to search, and its result is the fault that it has found, if any. The search runs in strict mode too, so that the
+    /// message can tell a wrong step from a step that only has wrong hints.
+    fn by_hints_or_search(
+        &mut self,
+        (noun, id, lits): (&str, ClauseId, &[i32]),
+        (has_hints, strictness): (bool, Strictness),
+        mut check: impl FnMut(&mut Self, bool) -> Result<Option<XorFault>>,
+    ) -> Result<Hints> {
+        let Some(of_hints) = check(self, false)? else {
+            return Ok(if has_hints { Hints::Used } else { Hints::Missing });
+        };
+        let of_search = check(self, true)?.map(|fault| self.describe_xor_fault(&fault));
+        let of_hints = || self.describe_xor_fault(&of_hints);
+        let cause = match (of_search, has_hints, strictness) {
+            (None, true, Strictness::Lenient) => return Ok(Hints::Repaired),
+            (None, false, Strictness::Lenient | Strictness::RightHints) => return Ok(Hints::Missing),
+            (None, true, _) => format!("follows, but strict mode refuses its hints; {}", of_hints()),
+            (None, false, _) => "follows, but has no hints, and strict mode refuses to search".to_owned(),
+            (Some(obstacle), true, _) if obstacle != of_hints() => {
+                format!("does not follow: {obstacle}; {}", of_hints())
+            }
+            (Some(obstacle), ..) => format!("does not follow: {obstacle}"),
+        };
+        Err(Error::invalid(format!("{noun} {id} {} {cause}", list(lits))).about(id))
+    }
+
     /// Proves a sum or an XOR from clauses.
     pub fn prove_xor(
         &mut self,
@@ -77,14 +84,18 @@ impl<Data> Engine<Data> {
             .about(step.id));
         }
         let (hints, units) = step.split_hints();
-        proof.hints = by_hints_or_search(("XOR", step.id, step.lits), (!hints.is_empty(), strictness), |searches| {
-            let hints = (!searches).then_some(hints);
-            if step.kind == XorKind::Sum {
-                self.check_sum(hints, units, cancel, proof)
-            } else {
-                self.check_cover(hints, cancel, proof)
-            }
-        })?;
+        proof.hints = self.by_hints_or_search(
+            ("XOR", step.id, step.lits),
+            (!hints.is_empty(), strictness),
+            |engine, searches| {
+                let hints = (!searches).then_some(hints);
+                if step.kind == XorKind::Sum {
+                    engine.check_sum(hints, units, cancel, proof)
+                } else {
+                    engine.check_cover(hints, cancel, proof)
+                }
+            },
+        )?;
         Ok(())
     }
 
@@ -97,10 +108,11 @@ impl<Data> Engine<Data> {
         proof: &mut XorProof,
     ) -> Result<()> {
         self.db.load(lemma.lits, &mut proof.clause);
-        proof.hints =
-            by_hints_or_search(("clause", lemma.id, lemma.lits), (!lemma.hints.is_empty(), strictness), |searches| {
-                self.check_clause(lemma.lits, (!searches).then_some(lemma.hints), cancel, proof)
-            })?;
+        proof.hints = self.by_hints_or_search(
+            ("clause", lemma.id, lemma.lits),
+            (!lemma.hints.is_empty(), strictness),
+            |engine, searches| engine.check_clause(lemma.lits, (!searches).then_some(lemma.hints), cancel, proof),
+        )?;
         Ok(())
     }
 
@@ -110,13 +122,13 @@ impl<Data> Engine<Data> {
         units: &[i64],
         cancel: &Cancel,
         proof: &mut XorProof,
-    ) -> Result<Flaw> {
+    ) -> Result<Option<XorFault>> {
         let mut unit_lits = Buf::new();
         for id in units.iter().map(|&hint| ClauseId::of_hint(hint)) {
             let lits = self.db.get(id).map(|clause| (clause, self.unassumed_lits(clause).collect::<Buf<_>>()));
             match lits.filter(|(_, lits)| lits.len() == 1) {
                 Some((clause, lits)) => unit_lits.push((clause, lits[0])),
-                None if hints.is_some() => return Ok(Some(format!("its hint {id} is no live unit clause"))),
+                None if hints.is_some() => return Ok(Some(XorFault::NoLiveUnit(id))),
                 None => {}
             }
         }
@@ -133,7 +145,7 @@ impl<Data> Engine<Data> {
         self.add_up(&proof.xors);
         self.xors.sum.add(&proof.goal);
         proof.clauses = unit_lits.iter().filter(|unit| self.xors.sum.cancel(unit.1)).map(|unit| unit.0).collect();
-        Ok((!self.xors.sum.take_is_trivial()).then(|| self.describe_sum(&proof.xors)))
+        Ok((!self.xors.sum.take_is_trivial()).then(|| self.wrong_sum(&proof.xors)))
     }
 
     fn check_clause(
@@ -142,7 +154,7 @@ impl<Data> Engine<Data> {
         hints: Option<&[i64]>,
         cancel: &Cancel,
         proof: &mut XorProof,
-    ) -> Result<Flaw> {
+    ) -> Result<Option<XorFault>> {
         proof.clauses.clear();
         let found = match hints {
             Some(hints) => self.look_up_xors(hints, &mut proof.xors),
@@ -164,14 +176,14 @@ impl<Data> Engine<Data> {
         proof.lits.retain(|&lit| self.xors.sum.cancel(!lit));
         self.xors.sum.take(&mut proof.goal);
         let holds = (proof.goal.variables.is_empty() && proof.goal.is_odd) || is_tautology(numbers);
-        Ok((!holds).then(|| self.describe_sum(&proof.xors)))
+        Ok((!holds).then(|| self.wrong_sum(&proof.xors)))
     }
 
     /// An XOR that always holds adds nothing, and is left out.
-    fn look_up_xors(&self, hints: &[i64], into: &mut Buf<XorRef>) -> Flaw {
+    fn look_up_xors(&self, hints: &[i64], into: &mut Buf<XorRef>) -> Option<XorFault> {
         into.clear();
         for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
-            let Some(xor) = self.xors.get(id) else { return Some(format!("its hint {id} is no live XOR")) };
+            let Some(xor) = self.xors.get(id) else { return Some(XorFault::NoLiveXor(id)) };
             if !self.xors.equation(xor).is_trivial() {
                 into.push(xor);
             }
@@ -180,7 +192,12 @@ impl<Data> Engine<Data> {
     }
 
     /// Looks for XORs that add up to one of the `goals`. Each goal comes with unit literals, which may cancel variables.
-    fn search_xors(&mut self, goals: &[(&Equation, &[Lit])], cancel: &Cancel, into: &mut Buf<XorRef>) -> Result<Flaw> {
+    fn search_xors(
+        &mut self,
+        goals: &[(&Equation, &[Lit])],
+        cancel: &Cancel,
+        into: &mut Buf<XorRef>,
+    ) -> Result<Option<XorFault>> {
         let mut seeds = Buf::new();
         for (wanted, units) in goals {
             seeds.extend_from_slice(&wanted.variables);
@@ -191,7 +208,7 @@ impl<Data> Engine<Data> {
             goals.iter().any(|(wanted, units)| basis.solve(wanted, units, into))
         })?;
         search.remember(if is_found { into } else { &[] }, entries);
-        Ok((!is_found).then(|| "no sum of the live XORs gives it".to_owned()))
+        Ok((!is_found).then_some(XorFault::NoSum))
     }
 
     fn add_up(&mut self, summands: &[XorRef]) {
@@ -199,17 +216,11 @@ impl<Data> Engine<Data> {
         summands.iter().for_each(|xor| xors.sum.add(&xors.entries[xor.0 as usize].equation));
     }
 
-    #[cold]
-    fn describe_sum(&mut self, summands: &[XorRef]) -> String {
+    fn wrong_sum(&mut self, summands: &[XorRef]) -> XorFault {
         let mut sum = Equation::default();
         self.add_up(summands);
         self.xors.sum.take(&mut sum);
-        let lits: Buf<_> = sum.lits().collect();
-        if sum.is_trivial() {
-            "its hints cancel".to_owned()
-        } else {
-            format!("its hints add up to {}", self.db.show(&lits))
-        }
+        XorFault::WrongSum(sum)
     }
 
     /// The literals of a clause that the assumptions do not falsify.
@@ -217,26 +228,31 @@ impl<Data> Engine<Data> {
         self.db.lits(clause).iter().copied().filter(|&lit| !self.assumptions.falsify(&[lit]))
     }
 
-    fn check_cover(&mut self, hints: Option<&[i64]>, cancel: &Cancel, proof: &mut XorProof) -> Result<Flaw> {
+    fn check_cover(
+        &mut self,
+        hints: Option<&[i64]>,
+        cancel: &Cancel,
+        proof: &mut XorProof,
+    ) -> Result<Option<XorFault>> {
         let Some(hints) = hints else { return self.search_cover(cancel, proof) };
         let mut clauses = Buf::new();
         for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
-            let Some(clause) = self.db.get(id) else { return Ok(Some(format!("its hint {id} is no live clause"))) };
+            let Some(clause) = self.db.get(id) else { return Ok(Some(XorFault::NoLiveClause(id))) };
             clauses.push(clause);
         }
-        self.cover_with(&clauses, "none of its hints", cancel, proof)
+        self.cover_with(&clauses, false, cancel, proof)
     }
 
     /// Every clause of an XOR's usual encoding has the XOR's rarest variable. So the clauses of that variable are tried
     /// first, and a variable that many XORs share costs nothing.
-    fn search_cover(&mut self, cancel: &Cancel, proof: &mut XorProof) -> Result<Flaw> {
+    fn search_cover(&mut self, cancel: &Cancel, proof: &mut XorProof) -> Result<Option<XorFault>> {
         let lits_of = |variable: u32| [Lit(2 * variable), Lit(2 * variable + 1)];
         self.occurrences.start(&mut self.db);
         let count = |&variable: &u32| {
             lits_of(variable).map(|lit| self.occurrences.rough_count(&self.db, lit)).iter().sum::<usize>()
         };
         let variables = proof.goal.variables.clone();
-        let (rarest, mut flaw) = (variables.iter().copied().min_by_key(count), None);
+        let (rarest, mut fault) = (variables.iter().copied().min_by_key(count), None);
         for tried in [rarest.as_slice(), &variables] {
             let mut clauses = if variables.is_empty() { self.db.live() } else { Buf::new() };
             tried
@@ -245,22 +261,22 @@ impl<Data> Engine<Data> {
                 .for_each(|lit| clauses.extend_from_slice(self.holding(lit)));
             clauses.retain(|&clause| self.db.arena.is_live(clause));
             clauses.sort_and_dedup();
-            flaw = self.cover_with(&clauses, "no live clause", cancel, proof)?;
-            if flaw.is_none() {
+            fault = self.cover_with(&clauses, true, cancel, proof)?;
+            if fault.is_none() {
                 break;
             }
         }
-        Ok(flaw)
+        Ok(fault)
     }
 
-    /// `none_of_them` names the `clauses` in the flaw.
+    /// Checks that `clauses` rule out each assignment that falsifies the goal, and keeps those that are needed for that.
     fn cover_with(
         &self,
         clauses: &[ClauseRef],
-        none_of_them: &str,
+        was_searched: bool,
         cancel: &Cancel,
         proof: &mut XorProof,
-    ) -> Result<Flaw> {
+    ) -> Result<Option<XorFault>> {
         let variables = &proof.goal.variables;
         let cubes: Buf<_> = clauses.iter().filter_map(|&clause| self.cube_of(clause, variables)).collect();
         proof.xors.clear();
@@ -274,7 +290,7 @@ impl<Data> Engine<Data> {
                 .zip(variables.iter())
                 .map(|(bit, &variable)| Lit(2 * variable + (values >> bit & 1) as u32))
                 .collect();
-            format!("{none_of_them} is or subsumes {}", self.db.show(&lits))
+            XorFault::MissingClause { lits, was_searched }
         }))
     }
 

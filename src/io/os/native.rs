@@ -25,11 +25,6 @@ fn proc_link(file: &File) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
 
-/// A path by which a job of this process can read or write the open `file`.
-pub(crate) fn descriptor_path(file: &File) -> PathBuf {
-    format!("/dev/fd/{}", file.as_raw_fd()).into()
-}
-
 /// Whether `folder`, which has no links, lists the descriptors of this process or of one of its threads.
 pub(crate) fn lists_descriptors(folder: &Path) -> bool {
     let of_this_process = || Path::new("/proc/self").canonicalize().is_ok_and(|own| folder.starts_with(own));

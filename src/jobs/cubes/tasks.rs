@@ -33,7 +33,11 @@ pub(crate) enum Request {
 
 type Scheduler<'a> = &'a dyn Fn(Request, &[i64]) -> Result<Vec<u8>>;
 
-fn results(scheduler: Scheduler, request: Request, numbers: &[i64]) -> Result<impl Iterator<Item = Result<Vec<u8>>>> {
+fn results<'a>(
+    scheduler: Scheduler<'a>,
+    request: Request,
+    numbers: &[i64],
+) -> Result<impl Iterator<Item = Result<Vec<u8>>> + use<'a>> {
     scheduler(request, numbers)?;
     let next = move || scheduler(Request::NextResult, &[]);
     Ok(std::iter::repeat_with(next).take_while(|reply| !reply.as_ref().is_ok_and(Vec::is_empty)))
@@ -118,9 +122,9 @@ impl Job {
         let mut writer = LratWriter::new(output, self.settings.lrat_form, last_id as usize, false)?;
         writer.use_lsr_letters(is_lsr);
         let mut write = |step: Step, _| {
-            if let Step::Add(lemma) = step {
+            if let Some(lemma) = step.lemma() {
                 writer.add(Lemma { hints: &lemma.hints.iter().map(moved).collect::<Buf<_>>(), ..lemma })?;
-            } else if let Step::DeleteIds(ids) = step {
+            } else if let Some(ids) = step.deleted_ids() {
                 writer.delete(&ids.iter().map(moved).collect::<Buf<_>>())?;
             }
             Ok(())

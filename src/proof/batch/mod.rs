@@ -13,15 +13,15 @@ pub(crate) use parts::{Kind, Parts};
 use crate::base::{Buf, Result, catch};
 use crate::proof::clause_id::ClauseId;
 use crate::proof::place::Place;
-use crate::proof::step::{Answer, Justification, Sink, Step, XorKind};
+use crate::proof::step::{Justification, Sink, Step};
 
 /// All of a step but its lists.
 #[derive(Clone, Copy)]
 struct Head {
     kind: Kind,
-    /// See [`Parts::tail`].
-    tail: u32,
-    /// The clause id or tag; for a comment, its offset in `text`.
+    /// How many of the step's last literals are its witness.
+    witness_len: u32,
+    /// See [`Parts::id`]. Comments are numbered within their batch, from 0.
     id: u64,
     place: u64,
     lits_end: u32,
@@ -34,27 +34,19 @@ pub(crate) struct Batch {
     pub lits: Buf<i32>,
     /// Hints and lists of ids, likewise.
     pub numbers: Buf<i64>,
+    /// The text of all comments, and where each of them ends in that text.
     text: Buf<u8>,
+    comment_ends: Buf<i64>,
     /// Whether the places of its steps are lines, bytes or calls. The number in it is not used.
     pub place_kind: Place,
     /// How many bytes of the input were read when this batch was complete.
     pub progress: u64,
 }
 
-/// A batch keeps a witness or substitution as the last of a lemma's literals.
-#[inline]
-fn kind_of(justification: Justification) -> Kind {
-    match justification {
-        Justification::None | Justification::Witness(_) => Kind::Add,
-        Justification::Substitution(_) => Kind::AddSr,
-        Justification::Xors => Kind::AddFromXors,
-    }
-}
-
 impl Default for Batch {
     fn default() -> Self {
-        let place_kind = Place::NOWHERE;
-        Self { heads: Buf::new(), lits: Buf::new(), numbers: Buf::new(), text: Buf::new(), place_kind, progress: 0 }
+        let (heads, lits, numbers, text, comment_ends) = Default::default();
+        Self { heads, lits, numbers, text, comment_ends, place_kind: Place::NOWHERE, progress: 0 }
     }
 }
 
@@ -80,17 +72,17 @@ impl Batch {
     pub fn clear(&mut self) {
         self.heads.clear();
         self.text.clear();
+        self.comment_ends.clear();
         self.drop_unfinished_step();
     }
 
-    /// Whether a step of this size can be appended without allocating.
-    #[inline]
-    pub fn has_room(&self, lits: usize, numbers: usize) -> bool {
-        self.heads.room() > 0 && self.lits.room() >= lits && self.numbers.room() >= numbers
-    }
-
-    pub fn has_room_for_comment(&self, text: &[u8]) -> bool {
-        self.heads.room() > 0 && self.text.room() >= text.len()
+    /// Whether this step, with so many more numbers, can be appended without allocating.
+    #[inline(always)]
+    pub fn has_room(&self, step: &Parts, more_numbers: usize) -> bool {
+        self.heads.room() > 0
+            && self.lits.room() >= step.lits.len() + step.witness.len()
+            && self.numbers.room() >= step.numbers.len() + more_numbers
+            && (step.kind != Kind::Comment || (self.text.room() >= step.text.len() && self.comment_ends.room() > 0))
     }
 
     #[inline]
@@ -105,14 +97,19 @@ impl Batch {
         self.numbers.truncate(numbers);
     }
 
-    /// Makes a step of what was appended since the last one. Its last `witness` literals are a witness.
+    /// Makes a step without a witness of what was appended since the last step.
     #[inline]
-    pub fn end_step(&mut self, kind: Kind, id: u64, witness: usize, place: u64) {
-        if self.lits.len().max(self.numbers.len()).max(witness) > 2 * Self::MAX_STEP {
+    pub fn end_step(&mut self, kind: impl Into<Kind>, id: u64, place: u64) {
+        self.end(kind.into(), id, 0, place);
+    }
+
+    #[inline]
+    fn end(&mut self, kind: Kind, id: u64, witness_len: usize, place: u64) {
+        if self.lits.len().max(self.numbers.len()) > 2 * Self::MAX_STEP {
             crate::base::exhausted(crate::base::Exhausted::Size("2^30 numbers in one step"));
         }
         let (lits_end, numbers_end) = (self.lits.len() as u32, self.numbers.len() as u32);
-        self.heads.push(Head { kind, tail: witness as u32, id, place, lits_end, numbers_end });
+        self.heads.push(Head { kind, witness_len: witness_len as u32, id, place, lits_end, numbers_end });
     }
 
     /// Of the literals since the last step, those from where the first comes again. Files write a witness so.
@@ -128,11 +125,7 @@ impl Batch {
     #[inline]
     pub fn end_lemma(&mut self, id: u64, place: u64) {
         let witness = self.unfinished_witness();
-        self.end_step(kind_of(Justification::of_written(witness)), id, witness.len(), place);
-    }
-
-    pub fn end_xor(&mut self, kind: XorKind, id: u64, place: u64) {
-        self.end_step(Kind::Xor, id, kind as usize, place);
+        self.end(Kind::of_lemma(Justification::of_written(witness)), id, witness.len(), place);
     }
 
     pub fn steps_without_comments(&self) -> impl Iterator<Item = (Step<'_>, Place)> {
@@ -149,75 +142,46 @@ impl Batch {
         self.heads.iter().fold(false, |any, head| any | (head.kind == Kind::AddSr))
     }
 
-    pub fn push_comment(&mut self, text: &[u8], place: u64) {
-        let offset = self.text.len() as u64;
-        self.text.extend_from_slice(text);
-        self.end_step(Kind::Comment, offset, text.len(), place);
+    #[inline(always)]
+    pub fn push(&mut self, step: Step, place: u64) {
+        self.push_parts(Parts::of(step), place);
     }
 
     #[inline(always)]
-    pub fn push(&mut self, step: Step, place: u64) {
-        const NO_LITS: &[i32] = &[];
-        const NO_NUMBERS: &[i64] = &[];
-        let (kind, id, lits, witness, numbers) = match step {
-            Step::Original(id, lits) => (Kind::Original, id.0, lits, NO_LITS, NO_NUMBERS),
-            Step::Add(lemma) => {
-                (kind_of(lemma.justification), lemma.id.0, lemma.lits, lemma.justification.written_lits(), lemma.hints)
-            }
-            Step::Delete(id, lits) => (Kind::Delete, id.0, lits, NO_LITS, NO_NUMBERS),
-            Step::Finalize(id, lits) => (Kind::Finalize, id.0, lits, NO_LITS, NO_NUMBERS),
-            Step::Relocate(pairs) => (Kind::Relocate, 0, NO_LITS, NO_LITS, pairs.as_flattened()),
-            Step::Comment(text) => return self.push_comment(text, place),
-            Step::Tag(tag) => (Kind::Tag, tag, NO_LITS, NO_LITS, NO_NUMBERS),
-            Step::DeleteIds(ids) => (Kind::DeleteIds, 0, NO_LITS, NO_LITS, ids),
-            Step::Replace(lemma) => {
-                (Kind::Replace, lemma.id.0, lemma.lits, lemma.justification.written_lits(), lemma.hints)
-            }
-            Step::Query(assumptions) => (Kind::Query, 0, assumptions, NO_LITS, NO_NUMBERS),
-            Step::Answer(Answer::Satisfiable { model }) => (Kind::Satisfiable, 0, model, NO_LITS, NO_NUMBERS),
-            Step::Answer(Answer::Unsatisfiable { failed, hints }) => (Kind::Unsatisfiable, 0, failed, NO_LITS, hints),
-            Step::Answer(Answer::Unknown) => (Kind::Unknown, 0, NO_LITS, NO_LITS, NO_NUMBERS),
-            Step::Weaken(ids) => (Kind::Weaken, 0, NO_LITS, NO_LITS, ids),
-            Step::Restore(ids) => (Kind::Restore, 0, NO_LITS, NO_LITS, ids),
-            Step::Xor(xor) => {
-                self.lits.extend_from_slice(xor.lits);
-                self.numbers.extend_from_slice(xor.hints);
-                return self.end_xor(xor.kind, xor.id.0, place);
-            }
-        };
+    pub fn push_parts(&mut self, Parts { kind, mut id, lits, witness, numbers, text }: Parts, place: u64) {
         self.lits.extend_from_slice(lits);
         if !witness.is_empty() || !numbers.is_empty() {
             self.lits.extend_from_slice(witness);
             self.numbers.extend_from_slice(numbers);
         }
-        self.end_step(kind, id, witness.len(), place);
+        if kind == Kind::Comment {
+            id = self.comment_ends.len() as u64;
+            self.text.extend_from_slice(text);
+            self.comment_ends.push(self.text.len() as i64);
+        }
+        self.end(kind, id, witness.len(), place);
     }
 
     #[inline(always)]
     pub fn step(&self, index: usize) -> Step<'_> {
-        self.parts(index).step()
+        let (&Head { kind, witness_len, id, lits_end, numbers_end, .. }, start) =
+            (&self.heads[index], self.start_of(index));
+        let lits = &self.lits[start.0..lits_end as usize];
+        let (lits, witness) = lits.split_at(lits.len() - witness_len as usize);
+        let text = if kind == Kind::Comment { self.comment(id as usize) } else { &[] };
+        Parts { kind, id, lits, witness, numbers: &self.numbers[start.1..numbers_end as usize], text }.step()
     }
 
-    #[inline(always)]
-    pub fn parts(&self, index: usize) -> Parts<'_> {
-        let (&Head { kind, tail, id, lits_end, numbers_end, .. }, start) = (&self.heads[index], self.start_of(index));
-        let text = if kind == Kind::Comment { &self.text[id as usize..][..tail as usize] } else { &[] };
-        Parts {
-            kind,
-            tail,
-            id,
-            lits: &self.lits[start.0..lits_end as usize],
-            numbers: &self.numbers[start.1..numbers_end as usize],
-            text,
-        }
+    fn comment(&self, index: usize) -> &[u8] {
+        let start = index.checked_sub(1).map_or(0, |before| self.comment_ends[before]);
+        &self.text[start as usize..self.comment_ends[index] as usize]
     }
 
     /// The literals of a step, without its witness.
     #[inline]
     pub fn clause(&self, index: usize) -> &[i32] {
         let head = &self.heads[index];
-        let witness = if matches!(head.kind, Kind::Comment | Kind::Xor) { 0 } else { head.tail };
-        &self.lits[self.start_of(index).0..(head.lits_end - witness) as usize]
+        &self.lits[self.start_of(index).0..(head.lits_end - head.witness_len) as usize]
     }
 
     pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {

@@ -3,6 +3,8 @@
 //! Each array is a column of numbers, in the width that its largest needs. So is each field of the
 //! heads, as its differences from one head to the next.
 
+use bytemuck::Contiguous;
+
 use super::{Batch, Head, Kind};
 use crate::base::Buf;
 
@@ -11,13 +13,20 @@ const FIELDS: usize = 6;
 impl Head {
     #[inline]
     fn fields(&self) -> [u64; FIELDS] {
-        [self.kind as u64, self.tail.into(), self.id, self.place, self.lits_end.into(), self.numbers_end.into()]
+        [self.kind as u64, self.witness_len.into(), self.id, self.place, self.lits_end.into(), self.numbers_end.into()]
     }
 
     #[inline]
-    fn from_fields([kind, tail, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
-        let kind = Kind::ALL[kind as usize];
-        Self { kind, tail: tail as u32, id, place, lits_end: lits_end as u32, numbers_end: numbers_end as u32 }
+    fn from_fields([kind, witness_len, id, place, lits_end, numbers_end]: [u64; FIELDS]) -> Self {
+        let kind = Kind::from_integer(kind as u8).expect("`pack` has written a kind");
+        Self {
+            kind,
+            witness_len: witness_len as u32,
+            id,
+            place,
+            lits_end: lits_end as u32,
+            numbers_end: numbers_end as u32,
+        }
     }
 }
 
@@ -35,6 +44,7 @@ impl Batch {
         put(bytes, &self.lits);
         put(bytes, &self.numbers);
         put(bytes, &self.text);
+        put(bytes, &self.comment_ends);
     }
 
     /// Replaces the steps by those that `pack` wrote.
@@ -50,6 +60,7 @@ impl Batch {
         get(&mut bytes, &mut self.lits, |number| number as i32);
         get(&mut bytes, &mut self.numbers, |number| number);
         get(&mut bytes, &mut self.text, |number| number as u8);
+        get(&mut bytes, &mut self.comment_ends, |number| number);
     }
 }
 

@@ -60,7 +60,8 @@ impl Marking {
             engine.db_mut().set_data(clause, Slot::NONE);
         }
         for &xor in engine.xors().marked().collect::<Buf<_>>().iter() {
-            engine.xors_mut().set_mark(xor, 0);
+            engine.xors_mut().set_marked(xor, false);
+            engine.xors_mut().set_data(xor, Slot::NONE);
         }
         (self.slots, self.lemma_count, self.hint_count) = (Slots::default(), 0, 0);
     }
@@ -121,11 +122,12 @@ impl Marking {
         self.hints.clear();
         let xors = engine.xors_mut();
         for &xor in proof.xors.iter() {
-            if xors.mark(xor) == 0 {
-                xors.set_mark(xor, self.slots.take().0);
-                self.last_uses.push(Slot(xors.mark(xor)));
+            if !xors.is_marked(xor) {
+                xors.set_data(xor, self.slots.take());
+                xors.set_marked(xor, true);
+                self.last_uses.push(xors.data(xor));
             }
-            self.hints.push(Slot(xors.mark(xor)));
+            self.hints.push(xors.data(xor));
         }
         self.last_uses.push(Slot::NONE);
         self.hints.push(Slot::NONE);
@@ -181,7 +183,7 @@ impl Marking {
         let db = engine.db();
         if self.checks.is_due(db.len() + db.variables().len() / 4 + self.slots.highest.index()) {
             let mut slots: Vec<Slot> = engine.marked_clauses().iter().map(|&clause| db.data(clause)).collect();
-            slots.extend(engine.xors().marked().map(|xor| Slot(engine.xors().mark(xor))));
+            slots.extend(engine.xors().marked().map(|xor| engine.xors().data(xor)));
             slots.extend_from_slice(&self.slots.free);
             slots.sort_unstable();
             assert!(slots.into_iter().eq((1..=self.slots.highest.0).map(Slot)), "a slot is lost or shared");

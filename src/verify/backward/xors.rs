@@ -17,7 +17,7 @@ impl Trimmer<'_> {
             }
         };
         // The formula has it from the start, so the steps before this one must respect it too.
-        match Slot(engine.xors().mark(xor)) {
+        match engine.xors().data(xor) {
             Slot::NONE if self.settings.checks_unused_lemmas => {}
             Slot::NONE => engine.xors_mut().discard(xor),
             slot => self.used_xors.push(UsedOriginal { cnf_index: index as u32, slot }),
@@ -26,7 +26,7 @@ impl Trimmer<'_> {
     }
 
     pub(super) fn derived_xor(&mut self, engine: &mut Engine<Slot>, step: XorStep, xor: XorRef) -> Result<()> {
-        let slot = Slot(engine.xors().mark(xor));
+        let slot = engine.xors().data(xor);
         engine.xors_mut().discard(xor);
         if slot == Slot::NONE && !self.settings.checks_unused_lemmas {
             return Ok(());

@@ -48,7 +48,7 @@ impl DeletedClauses {
         let newer = &mut self.generations[0];
         newer.place_kind = place;
         newer.lits.extend_from_slice(cast_slice(lits));
-        newer.end_step(Kind::Delete, id.0, 0, place.number());
+        newer.end_step(Kind::Delete, id.0, place.number());
     }
 
     /// For a refused lemma: if it follows with the deleted clauses and not without, words that name one of them.

@@ -13,12 +13,12 @@ impl ForwardChecker {
         self.policy.may_try_rat_first = false;
         let outcome = match step.kind {
             XorKind::Original => {
-                self.engine.xors().expect_free(step.id)?;
+                self.engine.expect_free_xor(step.id)?;
                 self.queries.iter_mut().for_each(|queries| queries.models.add_xor(step.lits));
                 self.late_originals.admit_xor(step.id, step.lits)
             }
             XorKind::Sum | XorKind::FromClauses => {
-                self.engine.xors().expect_free(step.id)?;
+                self.engine.expect_free_xor(step.id)?;
                 self.prove_xor(step)
             }
             XorKind::Delete => return self.remove_xor(step, Exit::Deleted),
@@ -50,7 +50,7 @@ impl ForwardChecker {
     /// An XOR is removed by its id, since CryptoMiniSat often gives no literals, or only those that its units have left.
     /// Strict mode refuses literals that say something else, but the XOR goes all the same.
     fn remove_xor(&mut self, step: XorStep, exit: Exit) -> Result<()> {
-        let xor = self.engine.xors().expect_live(step.id, exit)?;
+        let xor = self.engine.expect_live_xor(step.id, exit)?;
         let compared = self.engine.expect_same_xor(xor, step.lits, exit);
         self.engine.xors_mut().remove(xor);
         self.archive.iter_mut().for_each(|archive| archive.remove_xor(step.id));
