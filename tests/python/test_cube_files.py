@@ -8,11 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from support import FIGURE, FIGURE_DRAT, run, write_cnf
+from support import FIGURE, FIGURE_DRAT, pigeons, run, write_cnf
 
 import frat
 import frat.cubes
-from frat.cubes._outputs import concatenate
 from frat.cubes._pool import LocalPool
 
 CADICAL = "cadical -q {cnf} {proof}"
@@ -117,17 +116,15 @@ def test_the_trial_of_the_output_leaves_it_alone():
 
 def test_two_runs_with_one_output_do_not_share_its_draft():
     """The second run begins and ends while the first is in the middle of its output."""
-    Path("long").write_bytes(b"x" * 100_000)
-    Path("short").write_bytes(b"other")
+    first, second = pigeons(4), pigeons(3)
 
-    def pieces():
-        yield Path("long")
-        concatenate([Path("short")], "out", Path("second"))
-        assert Path("out").read_bytes() == b"other"
-        yield Path("long")
+    def run_second(now):
+        if now.phase == "copying":
+            assert frat.cubes.solve(second, 1, CADICAL, "second", "out").report.verified
+            assert frat.check(second, "out").verified
 
-    concatenate(pieces(), "out", Path("first"))
-    assert Path("out").read_bytes() == b"x" * 200_000 and sorted(os.listdir()) == ["long", "out", "short"]
+    assert frat.cubes.solve(first, 1, CADICAL, "first", "out", progress=run_second).report.verified
+    assert frat.check(first, "out").verified and sorted(os.listdir()) == ["first", "out", "second"]
 
 
 def test_a_second_run_in_one_process_is_kept_out_and_leaves_the_lock_alone():

@@ -187,3 +187,15 @@ def test_threads_log_to_one_proof_with_xor_and_sr_steps():
     proof.add(proof.new_id(), [])
     report = proof.close_and_elaborate()
     assert (report.verified, report.lemmas, report.xor_lemmas, report.deletions) == (True, 5, 2, 0)
+
+
+@pytest.mark.parametrize("closing", [{}, {"lrat_format": "binary"}])
+def test_the_files_of_the_opening_stay_meant_after_a_chdir(closing, monkeypatch):
+    Path("f.cnf").write_text("p cnf 1 2\n1 0\n-1 0\n")
+    Path("elsewhere").mkdir()
+    writer, home = frat.Writer(check="sync", cnf="f.cnf", lrat="p.lrat"), Path.cwd()
+    writer.add_lits([])
+    monkeypatch.chdir("elsewhere")
+    assert writer.close_and_elaborate(**closing).core_ids == (1, 2) and not list(Path().iterdir())
+    assert frat.check(home / "f.cnf", home / "p.lrat").verified
+    assert (b"\0" in (home / "p.lrat").read_bytes()) == bool(closing)

@@ -7,7 +7,7 @@ use frat::Options;
 use crate::plain::{Clause, is_satisfiable};
 
 use crate::soundness::{certifies, for_cases};
-use crate::support::{Folder, certify, figure, options, pigeons, verdict};
+use crate::support::{Folder, certify, figure, options, passes, pigeons, verdict};
 
 /// Asserts that each lemma of a trace follows by resolving all its antecedents, and that the last is empty.
 fn assert_resolution_proof(cnf: &[Clause], trace: &str) {
@@ -40,7 +40,9 @@ fn a_trace_is_a_resolution_proof_from_the_core_and_rup_only_names_what_is_not() 
     for_cases(1500, |case, folder| {
         let settings = options("rup-only").with("trace", folder.path("trace")).unwrap();
         let _ = std::fs::remove_file(folder.path("trace"));
-        match certify(folder, "p.frat", &settings) {
+        let outcome = certify(folder, "p.frat", &settings);
+        passes(&outcome);
+        match outcome {
             Ok(report) => {
                 assert_resolution_proof(&case.cnf, &folder.read("trace"));
                 assert!(!is_satisfiable(report.core_ids.iter().map(|&id| &case.cnf[id as usize - 1])));
@@ -59,7 +61,9 @@ fn a_trace_is_a_resolution_proof_from_the_core_and_rup_only_names_what_is_not() 
 fn plain_leaves_no_pr_step_and_shrink_no_larger_core() {
     let (mut compiled, mut shrunk) = (0, 0);
     for_cases(3000, |case, folder| {
-        let Ok(first) = certify(folder, "p.frat", &Options::new()) else { return };
+        let Some(first) = Some(certify(folder, "p.frat", &Options::new())).filter(passes).map(Result::unwrap) else {
+            return;
+        };
         std::fs::rename(folder.path("p.lrat"), folder.path("p.lpr")).unwrap();
         let pr_steps =
             || frat::check(&folder.path("f.cnf"), &folder.path("p.lrat"), &Options::new()).unwrap().pr_lemmas;

@@ -10,7 +10,7 @@ use std::time::Duration;
 use frat::{Cancel, Status, Writer};
 
 use crate::plain::is_satisfiable;
-use crate::support::{Folder, certify, dimacs, figure, options, pigeonhole, pigeons, with_proofs};
+use crate::support::{Folder, certify, dimacs, failure, figure, options, pigeonhole, pigeons, with_proofs};
 
 /// Logs until a call fails, and returns how many did not.
 fn flood(writer: &mut Writer, most: u64) -> u64 {
@@ -236,8 +236,10 @@ fn what_one_thread_verifies_within_a_memory_limit_more_threads_do_too() {
     for proof in ["p.drat", "p.frat"] {
         let verifies = |kilobytes: u32, threads: u32| {
             let settings = options(&format!("memory-limit={kilobytes}K threads={threads}"));
-            frat::elaborate(&folder.path(proof), Some(&folder.path("f.cnf")), Some(&folder.path("out")), &settings)
-                .is_ok()
+            let (proof, cnf) = (folder.path(proof), folder.path("f.cnf"));
+            let status = failure(frat::elaborate(&proof, Some(&cnf), Some(&folder.path("out")), &settings));
+            assert!(matches!(status, None | Some(Status::Limit)), "{status:?}");
+            status.is_none()
         };
         let least = (1..).map(|step| 200 * step).find(|&kilobytes| verifies(kilobytes, 1)).unwrap();
         assert!(least > 200 && verifies(least, 2) && verifies(least, 8), "{proof}: {least}");

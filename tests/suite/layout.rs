@@ -98,5 +98,8 @@ fn modules_with(text: &str) -> Vec<String> {
 fn the_verdict_is_decided_in_one_place() {
     assert_eq!(modules_with("verified:"), ["verify/verdict"]);
     assert!(modules_with(".verified =").is_empty());
-    assert_eq!(modules_with("::vouch_for"), ["?"]);
+    assert_eq!(
+        modules_with("::vouch_for"),
+        ["verify/backward", "verify/cubes", "verify/forward", "verify/lrat/checking", "verify/second_opinion"]
+    );
 }

@@ -6,6 +6,7 @@ mod support;
 
 mod c_programs;
 mod cliffs;
+mod closing;
 mod command_line;
 mod conversions;
 mod cores;

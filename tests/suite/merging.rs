@@ -2,10 +2,12 @@
 
 use std::path::PathBuf;
 
+use frat::Status;
+
 use crate::plain::{Clause, assert_tidy_lrat};
 use crate::random::distinct;
 use crate::soundness::for_cases;
-use crate::support::{Folder, dimacs, options, pigeonhole, pigeons, verdict, words};
+use crate::support::{Folder, dimacs, failure, options, pigeonhole, pigeons, verdict, words};
 
 const MERGE: &str = "frat merge f.cnf cover.cnf cover.lrat --lrat p.lrat";
 
@@ -96,4 +98,47 @@ fn random_parts_merge_whenever_each_is_verified() {
         }
     });
     assert!(with_witnesses > 30, "{with_witnesses}");
+}
+
+#[test]
+fn lifted_pieces_and_the_cover_behind_them_are_one_refutation() {
+    let folder = conquered("");
+    let (cnf, piece, originals) = (folder.path("f.cnf"), folder.path("piece"), pigeonhole(4).len() as u64);
+    let lift = |(part, cube): (&str, &str), lrat, placement: (u64, &[u64])| {
+        frat::lift(&cnf, &folder.path(part), lrat, placement, &options(&format!("assumptions={cube}")))
+    };
+    let parts = [("a", "1"), ("b", "-1,2"), ("c", "-1,-2")];
+    let (mut merged, mut conclusions, all) = (String::new(), vec![originals], (1..=originals).collect::<Vec<_>>());
+    for part in parts {
+        let (lemmas, first_id) = (lift(part, None, (0, &[])).unwrap().core_lemmas, conclusions.last().unwrap() + 1);
+        let report = lift(part, Some(&piece), (first_id, if part.0 == "c" { &all } else { &[] })).unwrap();
+        assert_eq!((report.verified, report.core_lemmas, report.least_pivot), (1, lemmas, 0));
+        merged += &folder.read("piece");
+        conclusions.push(first_id + lemmas - 1);
+    }
+    let conclude = |hints: &[u64]| {
+        let lrat = folder.write("p.lrat", format!("{merged}{} 0 {}0\n", conclusions[3] + 1, words(hints)));
+        verdict(frat::check(&cnf, &lrat, &options("")))
+    };
+    assert!(conclude(&conclusions[1..]));
+    // Only the conclusions are left: neither an original nor another lemma can be cited.
+    assert!([1, conclusions[1] - 1].iter().all(|&gone| !conclude(&[&[gone], &conclusions[1..]].concat())));
+
+    let before = folder.read("piece");
+    for (part, placement, status) in [
+        (("a", "-1"), (originals + 1, &[][..]), Status::NoRefutation),
+        (parts[0], (originals, &[]), Status::Misuse),
+        (parts[0], (originals + 1, &[originals + 1]), Status::Misuse),
+        (parts[0], (10_000_000_000_000, &[]), Status::Limit),
+    ] {
+        assert_eq!(failure(lift(part, Some(&piece), placement)), Some(status), "{part:?} {placement:?}");
+    }
+    assert_eq!(folder.read("piece"), before);
+}
+
+#[test]
+fn lifting_tells_the_least_pivot() {
+    let folder = conquered("-21 17 18 0\n21 -17 0\n21 -18 0\n21 19 20 0\nd 17 18 19 20 0\n");
+    let report = frat::lift(&folder.path("f.cnf"), &folder.path("a"), None, (0, &[]), &options("assumptions=1"));
+    assert_eq!(report.unwrap().least_pivot, 21);
 }

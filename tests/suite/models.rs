@@ -2,7 +2,7 @@
 
 use frat::{Status, Writer};
 
-use crate::support::{Folder, options};
+use crate::support::{Folder, options, passes};
 
 fn with_solution(solution: &str) -> crate::support::Run {
     let folder = Folder::in_memory();
@@ -93,7 +93,7 @@ fn no_writer_accepts_a_model_of_a_cnf_that_may_have_lost_clauses() {
         for check in ["check=sync", "check=background"] {
             let error = conclude(check).unwrap_err();
             assert!(error.status() == Status::Malformed && error.to_string().contains(cause), "{error}");
-            assert_eq!(conclude(&format!("{check} relaxed")).is_ok(), is_excused, "{cnf}");
+            assert_eq!(passes(&conclude(&format!("{check} relaxed"))), is_excused, "{cnf}");
         }
     }
 }

@@ -107,18 +107,28 @@ fn threads_refute_a_formula_together_under_every_option() {
                 if has_ids { proof.original(id, &lits) } else { proof.original_lits(&lits) }.unwrap();
             }
             let [mut one, mut other] = [(); 2].map(|()| proof.open_thread().unwrap());
-            let (unit, empty) = (one.new_id(), other.new_id());
-            if has_ids {
-                one.add(unit, &[1], &[1, 2])
-                    .and_then(|()| other.import(unit))
-                    .and_then(|()| one.delete(unit, &[1]))
-                    .unwrap();
-                [1, 2].into_iter().try_for_each(|id| one.delete(id, &[1, 6 - 4 * id as i32])).unwrap();
-                one.close().and_then(|()| other.add(empty, &[], &[unit as i64, 3, 4])).unwrap();
-            } else {
-                one.add_lits(&[1]).and_then(|()| one.close()).and_then(|()| other.add_lits(&[])).unwrap();
-            }
-            other.close().unwrap();
+            let (send_unit, unit_from_one) = std::sync::mpsc::channel();
+            let learning = std::thread::spawn(move || {
+                let unit = one.new_id();
+                if has_ids {
+                    // The import is on behalf of the other thread, for which the unit stays live.
+                    one.add(unit, &[1], &[1, 2]).and_then(|()| one.import(unit))?;
+                } else {
+                    one.add_lits(&[1])?;
+                }
+                send_unit.send(unit).unwrap();
+                if has_ids {
+                    one.delete(unit, &[1])?;
+                    [1, 2].into_iter().try_for_each(|id| one.delete(id, &[1, 6 - 4 * id as i32]))?;
+                }
+                one.close()
+            });
+            let refuting = std::thread::spawn(move || {
+                let (empty, unit) = (other.new_id(), unit_from_one.recv().unwrap());
+                if has_ids { other.add(empty, &[], &[unit as i64, 3, 4]) } else { other.add_lits(&[]) }?;
+                other.close()
+            });
+            [learning, refuting].into_iter().for_each(|thread| thread.join().unwrap().unwrap());
             assert_eq!(proof.close_and_elaborate(Some(&cnf), None, None).unwrap().verified, 1, "{settings} {has_ids}");
         }
     }

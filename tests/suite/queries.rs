@@ -3,7 +3,7 @@
 use frat::Status::{InvalidProof, Malformed, Misuse};
 use frat::{Report, Status, Writer};
 
-use crate::support::{Folder, options};
+use crate::support::{Folder, failure, options, passes};
 
 /// `/` ends a line.
 fn check(log: &str, icnf: Option<&str>, settings: &str) -> frat::Result<Report> {
@@ -160,7 +160,7 @@ fn a_log_that_is_cut_anywhere_claims_no_answer_that_it_lacks() {
     for log in [FRAT, LIDRUP, IDRUP].map(|log| log.replace('/', "\n")) {
         for len in 0..log.len() {
             let cut = folder.write("log", &log[..len]);
-            assert!(frat::check_queries(&cut, Some(&icnf), &options("")).is_err(), "{}", &log[..len]);
+            assert!(!passes(&frat::check_queries(&cut, Some(&icnf), &options(""))), "{}", &log[..len]);
         }
         let cut = folder.write("log", &log[..log.len() - 2]);
         assert_eq!(frat::check_queries(&cut, Some(&icnf), &options("salvage")).unwrap().sat_answers, 1);
@@ -173,9 +173,9 @@ fn a_verdict_comes_from_its_own_call_or_from_waiting() {
         let mut log = Writer::open(None, &options(&format!("check={check}"))).unwrap();
         log.original_lits(&[1, 2]).unwrap();
         log.query(&[-1]).unwrap();
-        assert_eq!(log.conclude_unsat(&[-1], &[]).is_err(), check == "sync");
+        assert_eq!(failure(log.conclude_unsat(&[-1], &[])), (check == "sync").then_some(InvalidProof));
         assert_eq!(log.wait().unwrap_err().status(), if check == "off" { Misuse } else { InvalidProof });
-        assert_eq!(log.close().is_ok(), check == "off");
+        assert_eq!(failure(log.close()), (check != "off").then_some(InvalidProof));
     }
     let mut log = Writer::open(None, &options("check=sync assumptions=1")).unwrap();
     assert_eq!(log.query(&[]).unwrap_err().status(), Misuse);

@@ -4,7 +4,7 @@ use frat::{Options, Report, Writer};
 
 use crate::plain::Clause;
 use crate::random::{Case, seeds};
-use crate::support::{FIGURE_DRAT, Folder, dimacs, figure, options, pigeons, words};
+use crate::support::{FIGURE_DRAT, Folder, dimacs, figure, options, passes, pigeons, words};
 
 /// A valid case with other variables and ids. Those from 5 to 63 are printable bytes in binary, the literal 16 is a
 /// space and the literal 5 a line feed.
@@ -57,10 +57,12 @@ fn whatever_we_write_is_read_back_as_that_format() {
         let assumed = -case.rng.choice(case.cnf.concat()).unwrap();
         let mut assert_reads_as = |format: &str, settings: &Options| {
             let named = settings.clone().with("input-format", format).unwrap();
-            let [guessed, told] = [settings, &named].map(|it| counts(frat::elaborate(&file, Some(&cnf), None, it)));
+            let [guessed, told] = [settings, &named].map(|it| frat::elaborate(&file, Some(&cnf), None, it));
+            let are_both_refused = !passes(&guessed) & !passes(&told);
+            let [guessed, told] = [guessed, told].map(counts);
             let context = || format!("seed {seed}, {format}: {}", folder.bytes("file").escape_ascii());
             // DRAT has no place for an original that comes a second time, so some of those proofs fail either way.
-            assert!(guessed == told || (guessed.is_err() && told.is_err()), "{guessed:?} {told:?} {}", context());
+            assert!(guessed == told || are_both_refused, "{guessed:?} {told:?} {}", context());
             files += u32::from(told.is_ok());
         };
         let written =
@@ -74,7 +76,7 @@ fn whatever_we_write_is_read_back_as_that_format() {
         for assumptions in [String::new(), format!("assumptions={assumed}")] {
             for encoding in ["text", "binary"] {
                 let settings = options(&format!("{assumptions} lrat-format={encoding} input-format=frat"));
-                if frat::elaborate(&proof, Some(&cnf), Some(&file), &settings).is_ok() {
+                if passes(&frat::elaborate(&proof, Some(&cnf), Some(&file), &settings)) {
                     assert_reads_as(&format!("lrat-{encoding}"), &options(&assumptions));
                 }
             }

@@ -5,7 +5,7 @@ use frat::{Status, Writer};
 
 use crate::plain::{Clause, Clauses, assert_tidy_lrat, is_satisfiable, justify};
 use crate::random::{Step, distinct, seeds};
-use crate::support::{Folder, has_peer, options, words};
+use crate::support::{Folder, has_peer, options, passes, words};
 
 /// Originals and assumptions use these variables. Lemmas may use two more.
 const VARIABLES: i32 = 5;
@@ -248,7 +248,8 @@ fn no_wrong_answer_is_accepted() {
         wrong[usize::from(is_reckless)] += 1;
         let [live, stored] = session.verdicts(&folder, seed, seed % 4 > 0 || session.has_witnesses());
         // A writer that is still open may yet get the answer to its last query.
-        if let Ok(report) = live {
+        if passes(&live) {
+            let report = live.unwrap();
             assert_eq!(report.sat_answers + report.unsat_answers + report.unknown_answers + 1, number, "seed {seed}");
         }
         let error = stored.err().unwrap_or_else(|| panic!("seed {seed} is accepted"));

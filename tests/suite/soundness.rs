@@ -4,7 +4,9 @@ use frat::{Options, Writer};
 
 use crate::plain::{Clause, assert_tidy_lrat, is_satisfiable};
 use crate::random::{Case, Step, distinct, seeds};
-use crate::support::{Folder, assert_cake_lpr_accepts, certify, dimacs, has_peer, options, pigeons, verdict, words};
+use crate::support::{
+    Folder, assert_cake_lpr_accepts, certify, dimacs, has_peer, options, passes, pigeons, verdict, words,
+};
 
 /// Runs `test` on each case, with its files in a folder, and says which one failed.
 pub fn for_cases(usual: u64, test: impl FnMut(&mut Case, &Folder)) {
@@ -159,7 +161,7 @@ fn mutated_lrat_never_refutes_a_satisfiable_formula() {
             words[index] = [String::new(), case.rng.i32(-9..20).to_string(), format!("{0} {0}", words[index])]
                 [case.rng.usize(..3)]
             .clone();
-            assert!(frat::check(&cnf, &folder.write("p.lrat", words.join(" ")), &Options::new()).is_err());
+            assert!(!passes(&frat::check(&cnf, &folder.write("p.lrat", words.join(" ")), &Options::new())));
             tried += 1;
         }
     });
@@ -202,7 +204,7 @@ fn cake_lpr_accepts_the_lrat_that_we_write() {
         }
         let streaming = options("check=sync proof-format=none").with("cnf", folder.path("f.cnf")).unwrap();
         let mut writer = Writer::open(None, &streaming.with("lrat", folder.path("p.lrat")).unwrap()).unwrap();
-        if case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close()).is_ok() {
+        if passes(&case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close())) {
             assert_cake_lpr_accepts(folder);
         }
     });

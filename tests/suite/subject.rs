@@ -6,7 +6,7 @@ use std::os::fd::AsRawFd;
 
 use frat::{Options, Status, Writer};
 
-use crate::support::{Folder, log_contradiction, options};
+use crate::support::{self, Folder, log_contradiction, options};
 
 const CONTRADICTION: &str = "p cnf 1 2\n1 0\n-1 0\n";
 
@@ -45,13 +45,13 @@ fn a_proof_that_another_run_has_overwritten_gets_no_verdict() {
 fn assumptions_never_become_part_of_the_formula() {
     let folder = Folder::new();
     for settings in ["", "check=sync", "check=background", "track"] {
-        for (asked, expected) in [("", None), ("assumptions=1", Some(1)), ("assumptions=2", None)] {
+        for (asked, expected) in [("", false), ("assumptions=1", true), ("assumptions=2", false)] {
             let path = folder.path("p.frat");
             let mut writer = Writer::open(Some(&path), &options(&format!("assumptions=1 {settings}"))).unwrap();
             writer.original_lits(&[-1]).unwrap();
             let outcome = writer.close_and_elaborate(None, None, Some(&options(asked)));
-            assert_eq!(outcome.ok().map(|report| report.verified), expected, "{settings}; {asked}");
-            assert!(frat::elaborate(&path, None, None, &Options::new()).is_err());
+            assert_eq!(support::verdict(outcome), expected, "{settings}; {asked}");
+            assert!(!support::verdict(frat::elaborate(&path, None, None, &Options::new())));
         }
     }
 }

@@ -5,7 +5,7 @@ use frat::{Options, Status, Writer};
 use crate::plain::{Clause, Clauses, is_satisfiable, justify};
 use crate::random::{Case, Step, distinct, seeds};
 use crate::soundness::{certifies, for_cases_of, take_derivation};
-use crate::support::{Folder, certify, certify_answer, dimacs, has_peer, options, pigeonhole, verdict, words};
+use crate::support::{Folder, certify, certify_answer, dimacs, has_peer, options, passes, pigeonhole, verdict, words};
 
 fn with_substitutions(seed: u64) -> Case {
     Case::generate(seed, true)
@@ -154,7 +154,7 @@ fn lint_accepts_a_lemma_exactly_if_the_plain_rule_does() {
         let (cnf, proof) =
             (folder.write("f.cnf", dimacs(&case.cnf)), folder.write("p", words(&lits) + &words(&witness) + "0\n"));
         let linted = frat::lint(&proof, Some(&cnf), &options("strict input-format=dpr"));
-        assert_eq!(linted.is_ok(), holds, "{:?} {lits:?} {witness:?} {linted:?}", case.cnf);
+        assert_eq!(passes(&linted), holds, "{:?} {lits:?} {witness:?} {linted:?}", case.cnf);
         substituted += linted.map_or(0, |report| report.sr_lemmas);
     }
     assert!(substituted > 300, "{substituted}");
@@ -187,10 +187,11 @@ fn random_proofs_with_substitutions_never_refute_a_satisfiable_formula() {
             while !is_satisfiable(&weaker) {
                 weaker[case.rng.usize(..case.cnf.len())].extend(case.lits(1, 7));
             }
-            assert!(
-                frat::check(&folder.write("weaker.cnf", dimacs(&weaker)), &folder.path("p.lrat"), &Options::new())
-                    .is_err()
-            );
+            assert!(!passes(&frat::check(
+                &folder.write("weaker.cnf", dimacs(&weaker)),
+                &folder.path("p.lrat"),
+                &Options::new()
+            )));
         }
         let steps = || case.steps.iter().filter(|step| step.letter != 'f');
         let answered =
@@ -208,7 +209,7 @@ fn random_proofs_with_substitutions_never_refute_a_satisfiable_formula() {
         }
         let streaming = options("check=sync").with("cnf", &cnf).unwrap().with("lrat", folder.path("p.lrat")).unwrap();
         let mut writer = Writer::open(None, &streaming).unwrap();
-        if case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close()).is_ok() {
+        if passes(&case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close())) {
             take_derivation(case, folder, &[]);
         } else {
             assert!(!case.valid);

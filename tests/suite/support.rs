@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
-use frat::{Options, Report, Writer};
+use frat::{Options, Report, Status, Writer};
 
 use crate::plain::Clause;
 
@@ -211,12 +211,24 @@ pub fn log_contradiction(writer: &mut Writer) -> frat::Result<()> {
     writer.add(3, &[], &[1, 2])
 }
 
-/// Whether the proof was verified. Any failure that is not the proof's fault panics.
+/// Whether the work has succeeded. A failure that is not the proof's fault, such as a panic in the library, fails the test.
+#[track_caller]
+pub fn passes<T>(result: &frat::Result<T>) -> bool {
+    if let Err(error) = result {
+        assert!(matches!(error.status(), Status::InvalidProof | Status::NoRefutation | Status::Malformed), "{error}");
+    }
+    result.is_ok()
+}
+
+/// Whether the proof was verified, under the rule of [`passes`].
 #[track_caller]
 pub fn verdict(result: frat::Result<Report>) -> bool {
-    let is_about_proof = |error: &frat::Error| error.status() as i32 <= frat::Status::Malformed as i32;
-    assert!(result.as_ref().err().is_none_or(is_about_proof), "{result:?}");
-    result.is_ok_and(|report| report.verified == 1)
+    passes(&result) && result.unwrap().verified == 1
+}
+
+/// The status of a failure.
+pub fn failure<T>(result: frat::Result<T>) -> Option<Status> {
+    result.err().map(|error| error.status())
 }
 
 /// Says so if it is missing, past the harness, which hides what a passing test prints.

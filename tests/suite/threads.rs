@@ -2,7 +2,7 @@
 
 use crate::plain::{Clause, assert_tidy_lrat, is_satisfiable};
 use crate::random::{Case, Step, seeds};
-use crate::support::{Folder, certify, dimacs, options, pigeonhole, pigeons, verdict};
+use crate::support::{Folder, certify, dimacs, options, passes, pigeonhole, pigeons, verdict};
 
 /// The random cases have variables below this one, and the filler has those above it.
 const SELECTOR: i32 = 9;
@@ -75,9 +75,10 @@ fn any_number_of_threads_gives_the_verdict_of_one_when_every_lemma_is_checked() 
         }
         folder.write("cut.drat", lines.join("\n"));
         let run = |threads| certify(&folder, "cut.drat", &options(&format!("full threads={threads}")));
-        let [alone, two, five] = [1, 2, 5].map(|threads| run(threads).map(|_| ()).map_err(|error| error.to_string()));
+        let outcomes = [1, 2, 5].map(run);
+        refused += u32::from(!passes(&outcomes[0]));
+        let [alone, two, five] = outcomes.map(|outcome| outcome.map(|_| ()).map_err(|error| error.to_string()));
         assert!(alone == two && alone == five && (alone.is_ok() || round % 3 > 0), "{alone:?} {two:?} {five:?}");
-        refused += u32::from(alone.is_err());
     }
     assert!(refused > 0);
 }

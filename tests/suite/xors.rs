@@ -7,7 +7,9 @@ use frat::{Options, Status, Writer};
 
 use crate::plain::{Clause, Clauses, assert_tidy_lrat, is_satisfiable, justify};
 use crate::random::{distinct, seeds};
-use crate::support::{Folder, assert_cake_lpr_accepts, certify, certify_answer, has_peer, options, verdict, words};
+use crate::support::{
+    Folder, assert_cake_lpr_accepts, certify, certify_answer, has_peer, options, passes, verdict, words,
+};
 
 const VARIABLES: i32 = 6;
 
@@ -233,7 +235,7 @@ fn random_xor_proofs_never_refute_a_satisfiable_formula() {
         let mut checking =
             Writer::open(None, &settings.with("track", "true").unwrap().with("cnf", &cnf).unwrap()).unwrap();
         let mut writer = Writer::open(Some(&proof), &options(["proof-format=text", ""][case.rng.usize(..2)])).unwrap();
-        let _ = case.steps.iter().try_for_each(|step| step.log(&mut checking));
+        passes(&case.steps.iter().try_for_each(|step| step.log(&mut checking)));
         case.steps.iter().try_for_each(|step| step.log(&mut writer)).and_then(|()| writer.close()).unwrap();
         let elaborates = |settings| verdict(frat::elaborate(&proof, Some(&cnf), None, &options(settings)));
         let linted = frat::lint(&proof, Some(&cnf), &options("input-format=frat"));
@@ -254,7 +256,10 @@ fn random_xor_proofs_never_refute_a_satisfiable_formula() {
         if case.is_valid {
             let answered = certify_answer(&folder, |writer| case.steps.iter().try_for_each(|step| step.log(writer)));
             assert!(
-                answered.as_ref().err().is_none_or(|error| error.to_string().contains("RAT")),
+                answered
+                    .as_ref()
+                    .err()
+                    .is_none_or(|error| error.status() != Status::Internal && error.to_string().contains("RAT")),
                 "{answered:?} {context}"
             );
         }
@@ -304,14 +309,8 @@ fn assert_damaged_xlrup_is_refused(case: &mut Case, folder: &Folder) {
     let mut words: Vec<_> = folder.read("p.lrat").split(' ').map(str::to_owned).collect();
     let index = case.rng.usize(..words.len());
     words[index] = [String::new(), case.rng.i32(-6..12).to_string(), words[index].clone()][case.rng.usize(..3)].clone();
-    assert!(
-        frat::check(
-            &folder.write("weak.cnf", case.dimacs()),
-            &folder.write("damaged", words.join(" ")),
-            &Options::new()
-        )
-        .is_err()
-    );
+    let (weak, damaged) = (folder.write("weak.cnf", case.dimacs()), folder.write("damaged", words.join(" ")));
+    assert!(!passes(&frat::check(&weak, &damaged, &Options::new())));
     (case.clauses, case.xors) = formula;
 }
 
@@ -367,9 +366,8 @@ fn a_wrong_step_gets_its_place_and_cause() {
         ("l 3 0\n", "l -3 0\n", 2, "line 7: expected an id, found -3"),
     ] {
         let folder = example(&FRAT.replace(right, wrong));
-        let run = folder.run("frat lint p.frat f.cnf");
-        assert!(run.status != Some(0) && run.stderr.contains(words), "{run:?}");
-        assert!([Some(status), Some(2)].contains(&folder.run("frat elab p.frat f.cnf --full").status));
+        folder.run("frat lint p.frat f.cnf").fails(status, words);
+        folder.run("frat elab p.frat f.cnf --full").fails(status, words);
     }
 }
 
