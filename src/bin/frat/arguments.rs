@@ -203,7 +203,10 @@ fn without_memory_sizes(arguments: impl Iterator<Item = OsString>) -> impl Itera
 pub fn options(job: &str, matches: &ArgMatches) -> frat::Result<Options> {
     let (mut options, is_on) = (Options::new(), |name| matches!(matches.try_get_one(name), Ok(Some(true))));
     if is_on("binary") {
-        options.set("lrat-format", "binary")?;
+        // The other jobs write FRAT or DRAT, which is binary by default.
+        if matches!(job, "elab" | "queries" | "merge") {
+            options.set("lrat-format", "binary")?;
+        }
     } else if is_on("text") || job == "cat" {
         options.set("proof-format", "text")?;
     }
