@@ -107,12 +107,12 @@ bench: $(VENV)/ready cadical kissat minisat ipasir portfolio
 # Slow checks, which are run by hand. docs/trust.md says what they need.
 RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
 	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/verify/forward/late_originals.rs \
-	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/cover.rs \
+	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/subsumption.rs \
 	src/verify/lrat/*.rs src/verify/trimmed/corrections.rs src/verify/cubes.rs
 
 mutants:
 	mkdir -p $(BUILD)
-	cargo mutants --profile mutants --output $(BUILD) $(addprefix -f ,$(wildcard $(RULES))) $(ARGS) \
+	cargo mutants --profile mutants --output $(BUILD) $(foreach rule,$(RULES),$(addprefix -f ,$(or $(wildcard $(rule)),$(error there is no $(rule))))) $(ARGS) \
 		--cargo-arg=--test=suite --timeout 20 -- -- rules:: refusals:: queries:: xors:: substitutions::
 
 tsan:

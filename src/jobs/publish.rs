@@ -44,8 +44,8 @@ impl Job {
     }
 
     /// Writes every output, and only then gives the outputs their names.
-    pub(super) fn publish(&mut self, verified: Verified<TrimmedProof>, outputs: Outputs) -> Result<Verdict> {
-        let (proof, [lemmas, core, core_ids, trace]) = (&self.rewrite(verified)?, outputs.others);
+    pub(super) fn publish(&mut self, proof: Verified<TrimmedProof>, outputs: Outputs) -> Result<Verdict> {
+        let (proof, [lemmas, core, core_ids, trace]) = (&self.rewrite(proof)?, outputs.others);
         let ids: Vec<u64> = proof.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
         let lrat = self.write_final_lrat(proof, outputs.lrat)?;
         let others = [

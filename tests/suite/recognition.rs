@@ -76,6 +76,8 @@ fn whatever_we_write_is_read_back_as_that_format() {
         for assumptions in [String::new(), format!("assumptions={assumed}")] {
             for encoding in ["text", "binary"] {
                 let settings = options(&format!("{assumptions} lrat-format={encoding} input-format=frat"));
+                // An LRAT never replaces a solver's proof.
+                let _ = std::fs::remove_file(&file);
                 if passes(&frat::elaborate(&proof, Some(&cnf), Some(&file), &settings)) {
                     assert_reads_as(&format!("lrat-{encoding}"), &options(&assumptions));
                 }
