@@ -1,8 +1,8 @@
 //! Deletions by literals that name no live clause.
 //!
-//! DRAT allows them. But most often they mean that the proof is of another formula. Otherwise the solver mostly deletes
-//! the wrong literals throughout, and now and then hits a clause that it still needs. So a lemma that fails later points
-//! back to them.
+//! DRAT allows such deletions, but they are a warning sign. Most often the proof belongs to another formula. Otherwise
+//! the solver probably logs wrong literals in its deletions, and now and then deletes a clause that it still needs. So
+//! when a later lemma fails, its message points to the first such deletion.
 
 use crate::base::{Error, Status, WRONG_CNF, list};
 use crate::proof::Place;
@@ -10,7 +10,7 @@ use crate::proof::Place;
 #[derive(Clone, Default)]
 pub(crate) struct AbsentDeletions {
     pub count: u64,
-    /// The place of the first, and its literals as a message shows them.
+    /// The place of the first such deletion, and its literals as a message shows them.
     first: Option<(Place, String)>,
 }
 
@@ -26,12 +26,13 @@ impl AbsentDeletions {
         Some(format!("deletions of a clause that is not there: {}, the first at {place}, of {lits}", self.count))
     }
 
-    /// Adds the first of them to the refusal of a later lemma.
+    /// If `error` refuses a step that comes after the first such deletion, adds a note about that deletion.
     pub fn explain(&self, error: Error) -> Error {
         let Some((place, lits)) = self.first.as_ref().filter(|_| error.status() == Status::InvalidProof) else {
             return error;
         };
-        // When a writer's file is read back, one place is a call and the other a byte, and they are not compared.
+        // There is no note if the fault does not come after the deletion. Places of different kinds cannot be compared,
+        // so they get the note: when a writer's file is read back, one place is a call and the other a byte offset.
         if error.place().is_some_and(|fault| fault == place.with(fault.number()) && fault.number() <= place.number()) {
             return error;
         }

@@ -1,10 +1,11 @@
 //! DRAT to FRAT: giving ids to clauses that are known only by their literals.
 //!
-//! MiniSat and its kin delete units and reasons that they still rely on. So, as in drat-trim (Wetzler,
-//! Heule and Hunt, SAT 2014), the clauses are propagated at the root, and the deletion of one that is
-//! unit there is ignored. The first conflict at the root becomes the empty clause, and ends the proof.
+//! MiniSat and its kin delete units and reasons that they still rely on. So, as in drat-trim (Wetzler, Heule and Hunt,
+//! SAT 2014), the clauses are propagated at the root, and the deletion of a clause that is unit at the root is ignored.
+//! The first conflict at the root becomes the empty clause, and ends the proof.
 //!
-//! A lemma may come with hints, which name clauses by the hash of their literals. They are handed on as ids.
+//! A lemma may come with hints that are keys, which name clauses by the hash of their literals. The keys are replaced
+//! by ids.
 //!
 //! Invariants of the steps that are handed on: ids count up from 1 and are never used again. No lemma,
 //! deletion or finalization repeats a literal. Each clause is deleted or finalized once, with its own literals.
@@ -15,7 +16,8 @@ use crate::engine::{ByContent, ClauseDb, GrowingRoot, LitSet, NoHistory, OlderCo
 use crate::options::Rules;
 use crate::proof::{Batch, ClauseId, Cnf, Lemma, Place, Sink, Step};
 
-/// How many steps ahead of its use a clause is fetched into the cache. Its slot in the table is fetched twice as early.
+/// How many steps before its use a clause is fetched into the cache. The clause's entry in the hash table is fetched
+/// twice as many steps ahead.
 const PREFETCH_DISTANCE: usize = 6;
 
 #[derive(Default)]
@@ -26,7 +28,8 @@ pub(super) struct DratNumbering {
     last_id: ClauseId,
     is_refuted: bool,
 
-    /// The clause of the current step, and if that had repeats, its numbers without them.
+    /// The clause of the current step. If the step repeats a literal, `distinct_numbers` has its DIMACS literals
+    /// without the repeats.
     lits: LitSet,
     distinct_numbers: Buf<i32>,
     /// The hints of the current lemma, as ids.
@@ -110,7 +113,8 @@ impl DratNumbering {
         }
     }
 
-    /// Loads a clause into `self.lits`, and returns its hash. That of its `numbers` serves unless they repeat.
+    /// Loads a clause into `self.lits`, and returns the hash of its distinct literals. `hash` is the hash of `numbers`,
+    /// if the caller has computed it. It can be used only if no literal repeats.
     #[inline]
     fn load(&mut self, numbers: &[i32], hash: Option<u32>) -> u32 {
         self.db.load(numbers, &mut self.lits);
@@ -122,13 +126,13 @@ impl DratNumbering {
         set_hash(&self.distinct_numbers)
     }
 
-    /// `numbers` must be those that were loaded last.
+    /// Returns `numbers` without repeats. They must be the literals of the last call of [`Self::load`].
     #[inline]
     fn without_repeats<'a>(&'a self, numbers: &'a [i32]) -> &'a [i32] {
         if self.lits.len() == numbers.len() { numbers } else { &self.distinct_numbers }
     }
 
-    /// Makes a clause live under the next id, and returns that.
+    /// Makes a clause live under the next id, and returns that id.
     #[inline]
     fn add(&mut self, numbers: &[i32], hash: Option<u32>) -> Result<ClauseId> {
         self.last_id.0 += 1;
@@ -150,7 +154,8 @@ impl DratNumbering {
         Ok(self.is_refuted)
     }
 
-    /// Returns the id of the clause, unless the deletion is ignored or names no clause.
+    /// Removes a live clause that has these literals, and returns its id. Returns `None` if the deletion is ignored, or
+    /// if no live clause has the literals.
     #[inline]
     fn delete(&mut self, numbers: &[i32], hash: Option<u32>, place: Place) -> Result<Option<ClauseId>> {
         let hash = self.load(numbers, hash);

@@ -1,7 +1,7 @@
 //! From one stream of steps to another.
 //!
-//! Each converter takes steps in the solver's order, and hands the steps that it makes of them to a `Sink`. The main
-//! one is [`number`], through which a proof in any format reaches a checker.
+//! Each converter takes steps in the solver's order, and hands the converted steps to a `Sink`. The main converter is
+//! [`number`], through which a proof in any format reaches a checker.
 
 mod absent;
 mod drat_numbering;

@@ -21,8 +21,8 @@ enum Storage {
 #[derive(Clone)]
 pub(crate) struct NumberedProof {
     storage: Storage,
-    /// The number of steps, if the originals and the final steps were added by the numbering. No rule for ids can be
-    /// broken then, and no `f` step can be missing.
+    /// The number of steps, if the numbering has added the originals and the `f` steps, as it does for DRAT and LRAT.
+    /// Such steps break no rule for ids, and lack no `f` step.
     pub completed_steps: Option<u64>,
     /// Whether the steps have the invariants of `drat_numbering.rs`, so that their literals need no checking.
     pub is_numbered_drat: bool,
@@ -44,8 +44,8 @@ impl NumberedProof {
         Self::new(Storage::Frat(frat))
     }
 
-    /// Numbers the steps of `reader` into temporary storage. If the file has a fault, that is the `outcome` of the
-    /// second result, and the first result has the steps before the fault.
+    /// Numbers the steps of `reader` into temporary storage. A fault in the file is not returned as `Err`, but in
+    /// [`Numbered::outcome`]. The returned proof then has the steps before the fault.
     pub fn convert(
         reader: Reader,
         problem: &Problem,
@@ -90,12 +90,14 @@ impl NumberedProof {
         self.bytes().len()
     }
 
-    /// Whether these steps differ from the steps in the user's file. The report has the counts of the latter.
+    /// Whether these steps differ from the steps in the user's file. If so, the report must count the file's steps, and
+    /// not these.
     pub fn is_converted(&self) -> bool {
         matches!(self.storage, Storage::Converted(_))
     }
 
-    /// Reads backward, from before the steps of a batch whose `progress` was `done`, or with 0 from the end.
+    /// A reader that goes backward. If `done` is 0, it starts at the end of the proof. If `done` is the `progress` of a
+    /// batch from another such reader, it starts with the steps that precede that batch.
     pub fn backward(&self, done: u64) -> Fill<Batch> {
         match &self.storage {
             Storage::Frat(frat) => frat.backward(done).into_fill(),

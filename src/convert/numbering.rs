@@ -15,13 +15,13 @@ use crate::proof::{Batch, ClauseId, Cnf, Place, Problem, Report, Sink, Step};
 
 /// Where [`number`] gets its steps.
 pub(crate) enum Steps<'a> {
-    /// A whole proof or log. The word is the phase under which the caller hears of the progress.
+    /// A whole proof or log, and the name of the phase under which the progress of reading it is reported.
     File(Reader, &'static str),
-    /// The first steps of a proof, as they read in this dialect.
+    /// The first steps of a proof, parsed in this dialect.
     Sample(Dialect, &'a Batch),
 }
 
-/// How [`number`] has fared. The counts are those up to the failure, if there was one.
+/// The result of [`number`]. After a failure, the counts cover the steps that were read until then.
 pub(crate) struct Numbered {
     pub outcome: Result<()>,
     /// The counts of the steps as the file has them, before numbering.

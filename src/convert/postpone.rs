@@ -1,18 +1,20 @@
 //! The option `deletions=ignore` for proofs with ids: every deletion is moved to the end.
 //!
-//! A solver may give the id of a deleted clause to a new one. The clause that is kept then moves to
-//! a spare id first. Its deletion keeps its literals and its place, so a wrong one is still refused.
+//! A solver may give the id of a deleted clause to a new clause. Since the deleted clause is kept here, it is first
+//! moved to a spare id. A postponed deletion keeps its literals and its place in the file, so a deletion with wrong
+//! literals is still refused.
 
 use crate::base::{Buf, IdMap, Result};
 use crate::proof::{ClauseId, Lemma, Place, Sink, Step};
 
-/// Far from the ids that solvers count up to, and from those that `Tracker` counts down from.
+/// Spare ids count up from here. That is far above the ids that solvers use, and far below the spare ids of `Tracker`,
+/// which count down from the largest id.
 const FIRST_SPARE_ID: u64 = 0x5555_5555_0000_0001;
 
 struct Deletion {
     /// The id that the clause has now.
     id: ClauseId,
-    /// `None` if it was deleted by its id alone.
+    /// The literals of the deletion, or `None` if the clause was deleted by its id alone.
     lits: Option<Buf<i32>>,
     place: Place,
 }
@@ -20,7 +22,7 @@ struct Deletion {
 #[derive(Default)]
 pub(super) struct PostponedDeletions {
     deletions: Buf<Deletion>,
-    /// For the id of each clause that is kept: its index in `deletions`.
+    /// By the current id of a clause whose deletion is postponed: the index of that deletion in `deletions`.
     kept: IdMap<usize>,
     spare_ids_used: u64,
 }
@@ -67,7 +69,7 @@ impl PostponedDeletions {
         }
     }
 
-    /// Makes `id` as free as the solver believes it to be.
+    /// If `id` belongs to a clause that the solver has deleted and that is kept here, moves that clause to a spare id.
     fn free(&mut self, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
         let Some(index) = self.kept.remove(id.0) else { return Ok(()) };
         let spare = ClauseId(FIRST_SPARE_ID + self.spare_ids_used);

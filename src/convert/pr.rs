@@ -1,12 +1,13 @@
-//! PR steps to RAT steps, with one auxiliary variable (Heule and Biere, TACAS 2018).
+//! Converting PR steps to RAT steps, with one auxiliary variable (Heule and Biere, TACAS 2018).
 //!
-//! To add C with the witness w, take a variable x that occurs nowhere. It stands for "apply w".
+//! To add the clause C with the witness w, take a variable x that occurs nowhere. It stands for "apply w".
 //!
-//! 1. For each clause D that w reduces and does not satisfy, add (¬x ∨ what is left of D).
-//! 2. Weaken each clause E that w both reduces and satisfies to (x ∨ E).
-//! 3. Add (x ∨ C), which is RAT on x. Only this step is left for the elaborator to search.
-//! 4. Add (l ∨ ¬x) for each l in w, RAT on l. These bring each E and C back by RUP.
-//! 5. Delete all clauses with x, which is then free again.
+//! 1. For each clause D that w reduces and does not satisfy, add (¬x ∨ R). R is the *rest* of D: the literals of D that
+//!    w does not falsify.
+//! 2. Replace each clause E that w both reduces and satisfies by (x ∨ E).
+//! 3. Add (x ∨ C), which is RAT on x. This step has no hints, so the elaborator has to search for them.
+//! 4. For each literal l of w, add (l ∨ ¬x), which is RAT on l. With these clauses, C and each E follow by RUP.
+//! 5. Delete all clauses with x, so that the next conversion can use x again.
 
 use std::iter::once;
 
@@ -14,13 +15,14 @@ use crate::base::{Buf, Error, IdMap, Result};
 use crate::engine::{ClauseRef, Engine, LitSet, NoHistory};
 use crate::proof::{ClauseId, Justification, Lemma, Place, Sink, Step};
 
-/// Takes the steps of a `DratNumbering`. Its ids only grow, so those above a lemma's are spare.
+/// Converts the steps that a `DratNumbering` produces. Their ids ascend, so the ids above the current lemma's id are
+/// free for auxiliary clauses.
 #[derive(Default)]
 pub(crate) struct PrToRat {
     engine: Engine<()>,
     lits: LitSet,
     witness: LitSet,
-    /// All DIMACS variables up to this one occur.
+    /// All DIMACS variables from 1 up to this number occur in the proof, so none of them can be x.
     variables_taken: i32,
 }
 
@@ -47,12 +49,12 @@ impl<S: Sink> AuxiliaryClauses<'_, S> {
     }
 }
 
-/// A clause that is replaced by itself plus x until the witness has been applied.
+/// The lemma C or a clause E, for which (x ∨ C) or (x ∨ E) stands in until step 4.
 struct Weakened {
     id: ClauseId,
     numbers: Buf<i32>,
     id_with_x: i64,
-    /// The position in the witness of a literal that satisfies it.
+    /// The position in the witness of a literal that satisfies the clause.
     satisfied_by: usize,
 }
 
@@ -105,10 +107,11 @@ impl PrToRat {
     }
 
     fn convert(&mut self, lemma: Lemma, witness_numbers: &[i32], place: Place, sink: &mut impl Sink) -> Result<()> {
-        // The lemma's variables must have occurred before x is chosen.
+        // The lemma and its witness are loaded before x is chosen, so that x is none of their variables.
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
         self.engine.db_mut().load(witness_numbers, &mut self.witness);
-        // One literal is RAT already, and a contradictory witness justifies nothing.
+        // A witness of one literal is a RAT step already, and a contradictory witness justifies nothing. In both cases
+        // the lemma is handed on without its witness.
         if self.witness.len() == 1 || self.witness.iter().any(|&lit| self.witness.has(!lit)) {
             return sink.take(Step::Add(Lemma { justification: Justification::None, ..lemma }), place);
         }
@@ -125,10 +128,10 @@ impl PrToRat {
         let mut auxiliary = AuxiliaryClauses { sink, place, first_id: lemma.id.0 + 1, clauses: Buf::new() };
 
         // Step 1.
-        let mut remainder_ids = IdMap::default();
+        let mut rest_ids = IdMap::default();
         for &clause in reduced.iter().filter(|&&clause| satisfied_by(clause).is_none()) {
             let rest = db.lits(clause).iter().filter(|&&lit| !witness.has(!lit)).map(|&lit| db.variables().number(lit));
-            remainder_ids.insert(db.id(clause).0, auxiliary.add(once(-x).chain(rest), &[])?);
+            rest_ids.insert(db.id(clause).0, auxiliary.add(once(-x).chain(rest), &[])?);
         }
 
         // Step 2.
@@ -150,13 +153,14 @@ impl PrToRat {
             satisfied_by: 0,
         });
 
-        // Step 4. A candidate is refuted by its remainder, or else holds x and needs no hints.
+        // Step 4. The hint for a candidate D is its clause from step 1. A candidate (x ∨ E) needs no hints, since its
+        // resolvent with (l ∨ ¬x) is a tautology.
         let (mut implication_ids, mut hints) = (Buf::new(), Buf::new());
         for (&lit, candidates) in witness.iter().zip(reduced_by_lit.iter()) {
             hints.clear();
             for id in candidates.iter().map(|&clause| db.id(clause)) {
-                match remainder_ids.get(id.0) {
-                    Some(remainder) => hints.extend_from_slice(&[-id.hint(), remainder]),
+                match rest_ids.get(id.0) {
+                    Some(rest_id) => hints.extend_from_slice(&[-id.hint(), rest_id]),
                     None => hints.extend(ids_with_x.get(id.0).map(|id_with_x| -id_with_x).into_iter()),
                 }
             }

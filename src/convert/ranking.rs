@@ -1,6 +1,8 @@
-//! Where hints would pay (section 3 of the FRAT paper): the cost of lemmas, by tag.
+//! The cost of a proof's lemmas by tag, which tells a solver's author where hints would pay off (section 3 of the FRAT
+//! paper).
 //!
-//! A lemma belongs to the `t` step since the lemma before it, or else to the last comment.
+//! If a `t` step lies between a lemma and the previous lemma or comment, that step is the lemma's tag. Otherwise the
+//! last comment before the lemma serves as its tag.
 
 use std::collections::BTreeMap;
 use std::mem::take;
@@ -29,12 +31,12 @@ impl Cost {
 #[derive(Default)]
 pub(crate) struct Ranking {
     costs: BTreeMap<String, Cost>,
-    /// The lemmas since the last comment that have no `t` step.
+    /// The cost of the lemmas without a `t` step that have been read since the last comment was read.
     run: Cost,
     /// Going forward: the last comment, and the `t` step that waits for its lemma.
     comment: Option<String>,
     tag: Option<u64>,
-    /// Going backward: the lemma that may yet have a `t` step.
+    /// Going backward: the cost of the lemma that was read last. Its `t` step, if it has one, is still to be read.
     last: Cost,
 }
 
@@ -79,7 +81,7 @@ impl Ranking {
         }
     }
 
-    /// `work` is what the step's search cost.
+    /// Takes the steps from the last to the first. `work` is what the search for this step has cost.
     pub fn backward(&mut self, step: Step, work: u64) {
         let last = take(&mut self.last);
         match step {
@@ -107,7 +109,7 @@ impl Ranking {
         }
     }
 
-    /// The costliest first.
+    /// Returns one row for each tag, with the costliest tag first.
     pub fn finish(mut self) -> Vec<TagCost> {
         self.run.add(self.last);
         let comment = self.comment.take();

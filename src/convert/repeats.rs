@@ -5,9 +5,10 @@ use crate::proof::{Justification, Lemma};
 
 #[derive(Default)]
 pub(crate) struct Repeats {
-    /// By the low bits of a literal: the number of the last clause that had such a literal.
-    stamps: Buf<u16>,
-    stamp: u16,
+    /// By the low 16 bits of a literal: the `serial` of the last clause that had a literal with those bits.
+    seen_in: Buf<u16>,
+    /// Counts the clauses, and wraps around.
+    serial: u16,
     lits: Buf<i32>,
     witness: Buf<i32>,
 }
@@ -36,13 +37,14 @@ impl Repeats {
         lemma
     }
 
-    /// A quick test that never misses a repeat, and seldom sees one that is not there.
+    /// A quick test for repeated literals. It never misses a repeat, and only seldom reports a repeat that is not
+    /// there.
     #[inline]
     fn may_repeat(&mut self, lits: &[i32]) -> bool {
-        self.stamps.pad(1 << 16, 0);
-        self.stamp = self.stamp.wrapping_add(1);
-        let (stamps, stamp) = (&mut self.stamps[..1 << 16], self.stamp);
-        let mut was_stamped = |lit: i32| std::mem::replace(&mut stamps[usize::from(lit as u16)], stamp) == stamp;
-        lits.iter().fold(false, |any, &lit| any | was_stamped(lit))
+        self.seen_in.pad(1 << 16, 0);
+        self.serial = self.serial.wrapping_add(1);
+        let (seen_in, serial) = (&mut self.seen_in[..1 << 16], self.serial);
+        let mut was_seen = |lit: i32| std::mem::replace(&mut seen_in[usize::from(lit as u16)], serial) == serial;
+        lits.iter().fold(false, |any, &lit| any | was_seen(lit))
     }
 }

@@ -1,7 +1,7 @@
-//! A trimmed proof as chains of resolutions, which is what TraceCheck holds.
+//! Writing a trimmed proof in the TraceCheck format, which lists for each lemma the *antecedents* that resolve to it.
 //!
-//! A hint may be unit and yet play no part in the conflict. Such a clause resolves with none of the others,
-//! so the chain is walked back from its conflict, and only the hints that resolve are kept.
+//! A hint may become unit and yet play no part in the conflict. Such a hint resolves with none of the other hints. So a
+//! lemma's chain is walked back from its conflict, and only the hints that take part in a resolution are kept.
 
 use crate::base::{Buf, IdMap, Result};
 use crate::engine::{ClauseDb, LitSet, NoHistory};
@@ -14,7 +14,7 @@ pub(crate) struct ResolutionTrace {
     writer: TraceWriter,
     db: ClauseDb<()>,
     lits: LitSet,
-    /// By literal: the last lemma in which an antecedent held it.
+    /// By literal: the last lemma that had an antecedent with this literal.
     held_for: IdMap<ClauseId>,
     antecedents: Buf<i64>,
 }
@@ -25,7 +25,8 @@ impl ResolutionTrace {
         Ok(Self { writer, db, lits: LitSet::default(), held_for: IdMap::default(), antecedents: Buf::new() })
     }
 
-    /// A step with groups is no resolution. Like drat-trim, this lists the clauses that its hints propagate.
+    /// Chooses the antecedents among the hints of a lemma. A step with groups is not a resolution. For such a step this
+    /// lists each positive hint once, as drat-trim does.
     fn choose_antecedents(&mut self, lemma: ClauseId, hints: &[i64]) {
         if hints.iter().any(|&hint| hint < 0) {
             let mut seen = IdMap::default();

@@ -1,12 +1,13 @@
 //! Giving each `d x` and `f x` step the literals of its XOR.
 //!
-//! The backward pass learns an XOR from the step that removes it, but CryptoMiniSat removes many by their id alone.
+//! The backward pass gets the literals of an XOR from the step that removes the XOR. But CryptoMiniSat removes many
+//! XORs by their id alone.
 
 use crate::base::Result;
 use crate::engine::{Engine, Exit};
 use crate::proof::{Place, Sink, Step, XorKind};
 
-/// It holds the live XORs, and no clauses.
+/// The engine holds the live XORs, and no clauses.
 #[derive(Default)]
 pub(super) struct RestatedXors(Engine<()>);
 

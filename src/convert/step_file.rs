@@ -1,7 +1,7 @@
-//! A proof that we have put together ourselves, in temporary storage: numbered DRAT, or merged cubes.
+//! Steps that the library itself has produced, such as numbered DRAT or merged cubes, in temporary storage.
 //!
-//! It is a row of packed batches, each between two copies of its size, so it can be read from either end.
-//! Each step keeps the place in the user's file that it came from.
+//! The file is a sequence of packed batches. Each batch stands between two copies of its size, so the file can be read
+//! from either end. Each step keeps the place in the user's file that it came from.
 
 use crate::base::{Buf, Result};
 use crate::io::{Consumer, Fill, Scratch, Stored, WriteBehind};
@@ -32,7 +32,7 @@ impl Consumer for BatchWriter {
 pub(crate) struct StepFileWriter {
     batch: Batch,
     writer: WriteBehind<BatchWriter>,
-    /// How many steps it has taken.
+    /// How many steps have been written.
     pub steps: u64,
 }
 
@@ -53,7 +53,8 @@ impl StepFileWriter {
 }
 
 impl Sink for StepFileWriter {
-    /// A batch has one kind of place, but these steps may come from text and from binary files. So each is packed.
+    /// All places in a batch are of one kind, such as lines or byte offsets, but these steps may come from both text
+    /// and binary files. So each place is packed with its kind into one number, which [`StepFile::place`] unpacks.
     #[inline(always)]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.steps += 1;

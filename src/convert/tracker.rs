@@ -1,7 +1,7 @@
-//! The option `track`: the bookkeeping that FRAT asks of a solver, done for it.
+//! The option `track`, which does for a solver the bookkeeping that FRAT asks of it.
 //!
-//! FRAT wants the literals of each clause that is deleted or left at the end. The tracker keeps the live
-//! clauses, and so can turn `DeleteIds` and `Replace` into FRAT steps and finalize the rest.
+//! FRAT wants the literals of each clause that is deleted or is still live at the end. The tracker keeps the live
+//! clauses, so it can turn `DeleteIds` and `Replace` into FRAT steps, and can finalize the clauses that are left.
 
 use crate::base::{Buf, Result};
 use crate::engine::{Engine, Exit, IdFault, LitSet, NoHistory};
@@ -28,7 +28,7 @@ impl Tracker {
                 self.engine.db_mut().relocate(pairs.iter().map(|pair| pair.map(ClauseId::of_hint)))
             }
             Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
-            // FRAT has no such steps. A clause that is set aside just stays live.
+            // FRAT has no such steps. A weakened clause just stays live.
             Step::Weaken(_) | Step::Restore(_) => return Ok(()),
             Step::DeleteIds(ids) => {
                 return ids.iter().try_for_each(|&id| self.delete_by_id(ClauseId::of_hint(id), place, sink));
@@ -77,7 +77,8 @@ impl Tracker {
         self.engine.expect_live_xor(id, exit).map(|xor| self.engine.xors_mut().remove(xor))
     }
 
-    /// The new clause is added under a spare id, so that its hints can still name the old one. It then moves.
+    /// Turns a replacement into three FRAT steps. The new clause is added under a spare id, so that its hints can still
+    /// name the old clause. Then the old clause is deleted, and the new clause is moved to the old clause's id.
     fn replace(&mut self, lemma: Lemma, place: Place, sink: &mut impl Sink) -> Result<()> {
         self.explained(self.engine.db().expect_live(lemma.id, Exit::Replaced))?;
         let spare = self.engine.db().spare_id(ClauseId::MAX);

@@ -1,21 +1,22 @@
 //! Walking a proof from its end to its start, with the clauses that are live at each step.
 //!
-//! Backward, a `d` or `f` step brings a clause in, and its `a` or `o` step takes it out. So memory follows
-//! the live clauses, and not the length of the proof. The backward pass and each search worker walk so,
-//! and differ only in their [`Visitor`].
+//! Read backward, a `d` or `f` step brings a clause in, and the clause's `a` or `o` step takes it out. So memory is
+//! proportional to the live clauses, and not to the length of the proof. The backward pass and the search workers all
+//! walk in this way, each with its own [`Visitor`].
 //!
-//! Invariant: when a lemma is visited, the live clauses are those that the solver had just before it
-//! added that lemma. Clauses that have no `d` or `f` step are missing from them.
+//! Invariant: when a lemma is visited, the live clauses are those that the solver had just before it added that lemma,
+//! except for any clauses that have no `d` or `f` step.
 
 use crate::base::{Cancel, Result};
 use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, NoHistory, Policy, Proof, Refusal, XorRef};
 use crate::proof::{Batch, ClauseId, Lemma, Step, XorKind, XorStep};
 use crate::verify::trimmed::Slot;
 
-/// The search is told of each lemma this many lemmas before it is taken out, as a clause to try early.
+/// How many lemmas ahead the walker looks. The solver learned those lemmas just before the current lemma, so they are
+/// likely hints, and are suggested to the search as neighbours.
 const LOOKAHEAD: usize = 8;
 
-/// What is done on the walk. Each hook may end it with an error.
+/// The hooks that a [`Walker`] calls. An error from a hook ends the walk.
 pub(super) trait Visitor {
     fn before_step(&mut self, _step: &Step) {}
 
@@ -23,23 +24,27 @@ pub(super) trait Visitor {
 
     fn brought_in(&mut self, _engine: &mut Engine<Slot>, _clause: ClauseRef) {}
 
-    /// The next lemma is still live, and has been counted in [`Walker::lemma_number`].
+    /// Is called at an `a` step, while its lemma is still live. [`Walker::lemma_number`] is already the number of that
+    /// lemma.
     fn before_lemma(&mut self, _walker: &mut Walker) -> Result<()> {
         Ok(())
     }
 
-    /// A marked unit that the search derived must be added here, by this chain.
+    /// Is called for a marked derived unit when a clause that it depends on is withdrawn. The output must derive the
+    /// unit at this point of the proof, by this `chain`.
     fn derived_unit(&mut self, _db: &mut ClauseDb<Slot>, _unit: ClauseRef, _chain: &[ClauseRef]) -> Result<()> {
         Ok(())
     }
 
-    /// `clause` has been withdrawn, and must be discarded.
+    /// Is called at an `a` step. `clause` has been withdrawn, and the visitor must discard it.
     fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()>;
 
-    /// `clause` has been withdrawn, and must be discarded or kept as a late original.
+    /// Is called at an `o` step. `clause` has been withdrawn, and the visitor must discard it or keep it as a late
+    /// original.
     fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()>;
 
-    /// The step adds `xor`, which has been withdrawn, and must be discarded unless it is kept as a late original.
+    /// Is called at the step that adds `xor`. The XOR has been withdrawn, and the visitor must discard it, unless it is
+    /// an original that earlier steps have to respect.
     fn xor(&mut self, engine: &mut Engine<Slot>, _step: XorStep, xor: XorRef) -> Result<()> {
         engine.xors_mut().discard(xor);
         Ok(())
@@ -53,14 +58,15 @@ pub(super) trait Visitor {
 #[derive(Clone)]
 pub(super) struct Walker {
     engine: Engine<Slot>,
-    /// The literals of the current step, if they have been needed.
+    /// The literals of the current step. They are loaded only when they are needed.
     lits: LitSet,
     /// Whether the literals of a lemma or a deletion may repeat.
     may_have_repeats: bool,
-    /// Whether the literals with which a clause is added are held against those with which it was brought in.
+    /// Whether the literals of a clause's `a` or `o` step are compared with the literals of its `d` or `f` step.
     compares_lits: bool,
-    /// Whether a clause may lack its `d` or `f` step, and whether one has.
+    /// Whether a clause may lack its `d` or `f` step.
     allows_unfinalized: bool,
+    /// Whether the walk has met a clause or an XOR that lacks its `d` or `f` step.
     has_met_unfinalized: bool,
     lemma_number: u64,
     cancel: Cancel,
@@ -80,7 +86,8 @@ impl Walker {
         }
     }
 
-    /// A copy for a search worker. Nothing rests on a worker, so it leaves out the checks.
+    /// A copy for a search worker. No verdict depends on a worker, so the copy does not compare the literals of
+    /// clauses, and allows missing `f` steps.
     pub fn unchecked_copy(&self) -> Self {
         Self { compares_lits: false, allows_unfinalized: true, ..self.clone() }
     }
@@ -109,7 +116,7 @@ impl Walker {
         self.has_met_unfinalized
     }
 
-    /// Walks the steps that come before those walked so far.
+    /// Walks a batch from its last step to its first. The batch must directly precede the steps walked so far.
     #[inline]
     pub fn walk(&mut self, batch: &Batch, visitor: &mut impl Visitor) -> Result<()> {
         let is_searching = self.engine.work() > 0;
@@ -123,7 +130,8 @@ impl Walker {
         Ok(())
     }
 
-    /// Walks one step. `upcoming` gives the ids of the lemmas that are some way ahead.
+    /// Walks one step. At each lemma, `upcoming` gives the id of the lemma that the walk will reach [`LOOKAHEAD`]
+    /// lemmas later, if that is known.
     #[inline]
     pub fn step(
         &mut self,
@@ -154,7 +162,7 @@ impl Walker {
             }
             Step::Comment(text) => visitor.comment(text),
             Step::Xor(xor) => self.xor(xor, visitor),
-            // A refutation rests on no answer.
+            // A refutation does not depend on tags, or on the queries and answers of an incremental solver.
             Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
             Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
                 unreachable!("tracking turns these into FRAT steps")
@@ -181,8 +189,9 @@ impl Walker {
         visitor.xor(&mut self.engine, step, xor)
     }
 
-    /// The rules for ids are worded for a forward reading, so here a message may say "added" of a `d` step. The
-    /// user sees it only if the forward reading that follows finds no fault to tell instead.
+    /// Turns a broken rule for ids into an error. The messages are worded for a forward reading, so here a message may
+    /// say "added" of a `d` step. The user sees such a message only if the forward reading that follows finds no fault
+    /// to report instead.
     #[inline]
     fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
         outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
@@ -226,7 +235,7 @@ impl Walker {
     /// Proves the lemma that is being visited, see [`Engine::prove`].
     #[inline]
     pub fn prove(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Refusal> {
-        // Comparing the literals has left them in `self.lits`.
+        // If `take_out` has compared the lemma's literals, they are in `self.lits` already.
         if !self.compares_lits {
             self.load(lemma.lits);
         }

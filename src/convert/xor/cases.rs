@@ -1,4 +1,4 @@
-//! Deriving a clause from a handful of premises, by unit propagation and by cases.
+//! Deriving a clause from a handful of premises, by unit propagation and by case splits.
 
 use crate::base::{Buf, Cancel, IdMap, Result};
 use crate::proof::{ClauseId, Lemma, Parity, Place, Sink, Step};
@@ -12,9 +12,10 @@ pub(super) struct Deriver<'a> {
     pub sink: &'a mut dyn Sink,
     cancel: &'a Cancel,
     last_id: ClauseId,
-    /// By variable: its true literal. Between two propagations these are just the assumptions.
+    /// By variable: the literal that is true, if the variable is assigned. Between two propagations only the
+    /// assumptions are assigned.
     true_lits: IdMap<i32>,
-    /// By variable: the id of the last lemma whose conflict rested on it.
+    /// By variable: the id of the last lemma whose conflict depended on the variable.
     needed_for: IdMap<ClauseId>,
 }
 
@@ -22,7 +23,8 @@ fn key(lit: i32) -> u64 {
     lit.unsigned_abs().into()
 }
 
-/// The clauses that say that the number of true `variables` is odd, or even. They begin with the first variable.
+/// The direct encoding of "the number of true `variables` is odd", or of "is even". Each clause has its literals in the
+/// order of `variables`, so the first variable can be the pivot of a RAT step.
 fn encoding(variables: &[i32], is_odd: bool) -> impl Iterator<Item = Buf<i32>> {
     let forbidden = (0u32..1 << variables.len()).filter(move |values| (values.count_ones() % 2 == 1) != is_odd);
     forbidden.map(move |values| {
@@ -55,18 +57,20 @@ impl<'a> Deriver<'a> {
         self.sink.take(Step::DeleteIds(&clauses.map(|clause| clause.id).collect::<Buf<_>>()), Place::NOWHERE)
     }
 
-    /// Defines a new variable as the parity of two others. Each clause is blocked on it, and needs no hints.
+    /// Adds the four clauses that define `new` as the XOR of two other variables. Each clause is blocked on its literal
+    /// of `new`, and so needs no hints.
     pub fn define(&mut self, new: i32, [one, other]: [i32; 2]) -> Result<Buf<Clause>> {
         encoding(&[new, one, other], false).map(|lits| self.add(Lemma::new(ClauseId::NONE, &lits, &[]))).collect()
     }
 
-    /// Derives the clauses of a parity of a few variables.
+    /// Derives the direct encoding of `parity`. That takes 2^(n-1) clauses for n variables, so n must be small.
     pub fn derive_parity(&mut self, parity: &Parity, premises: &[&Clause], splits: &[i32]) -> Result<Buf<Clause>> {
         encoding(&parity.variables, parity.is_odd).map(|lits| self.derive(&lits, premises, splits)).collect()
     }
 
-    /// Derives a clause that the premises imply. Propagation must show that once all the variables `splits` are
-    /// assigned.
+    /// Derives a clause that the premises imply. If unit propagation finds no conflict, the clause is first derived
+    /// with a variable from `splits` added to it, and that case then serves as a further premise. Propagation must find
+    /// a conflict at the latest when all variables in `splits` are assigned.
     pub fn derive(&mut self, lits: &[i32], premises: &[&Clause], splits: &[i32]) -> Result<Clause> {
         let mut cases: Buf<Clause> = Buf::new();
         loop {
@@ -89,7 +93,7 @@ impl<'a> Deriver<'a> {
 
     /// Falsifies `lits` and propagates. Returns the hints for a conflict, or else a variable to split on.
     fn propagate(&mut self, lits: &[i32], premises: &[&Clause], splits: &[i32]) -> Result<Buf<i64>, i32> {
-        // A lemma that holds an assumption needs no hints.
+        // A lemma that has an assumed literal is true already, and needs no hints.
         if lits.iter().any(|&lit| self.true_lits.get(key(lit)) == Some(lit)) {
             return Ok(Buf::new());
         }
@@ -121,6 +125,8 @@ impl<'a> Deriver<'a> {
         }
     }
 
+    /// The ids of the reasons that the conflict depends on, in the order of propagation, and then the id of the
+    /// conflict.
     fn needed_hints(&mut self, conflict: &Clause, implied: &[(i32, &Clause)]) -> Buf<i64> {
         let (lemma, mut hints) = (ClauseId(self.last_id.0 + 1), Buf::new());
         for (lit, clause) in

@@ -1,11 +1,15 @@
-//! XOR reasoning to RUP and RAT steps (Philipp and Rebola-Pardo, JELIA 2016).
+//! Converting XOR reasoning to RUP and RAT steps (Philipp and Rebola-Pardo, JELIA 2016).
 //!
-//! An XOR over the ascending variables v1 … vn becomes a *ladder*: new variables t2 … tn, each defined by four blocked
-//! clauses as the parity of the variables up to its own, and a unit clause for tn. t1 is just v1.
+//! An XOR over the ascending variables v1 … vn is encoded in clauses as a *ladder* with one *rung* for each variable.
+//! Rung i has a variable ti that stands for v1 ⊕ … ⊕ vi. The first rung needs no clauses, since t1 is v1 itself. In
+//! each further rung ti is a new variable, and four blocked clauses define it as t(i-1) ⊕ vi. Finally, a unit clause on
+//! tn states the *value* of the XOR. For example, a ⊕ b ⊕ c = 1 becomes t2 = a ⊕ b, t3 = t2 ⊕ c, and the unit (t3).
 //!
-//! Two ladders are added by walking them side by side. After each variable, at most four clauses say that the parities
-//! so far of the two and of their sum add up to zero. That is linear in their lengths. Many ladders are added in a
-//! balanced tree, so a sum of k XORs with n literals in all takes about n log k steps.
+//! To add two XORs, the rungs of their sum are defined first. Then the three ladders are climbed together, in the order
+//! of their variables. After each variable, at most four clauses are derived which say that the XOR of the three
+//! current rung variables is 0. At the top, those clauses and the values of the two summands give the value of the sum.
+//! The number of steps is linear in the lengths of the ladders. More than two XORs are added in a balanced tree, so a
+//! sum of k XORs with n literals in all takes about n log k steps.
 
 mod cases;
 
@@ -19,17 +23,19 @@ use crate::proof::{ClauseId, Justification, Lemma, Parity, Place, Sink, Step, Xo
 
 struct Ladder {
     parity: Parity,
-    /// For each variable: the one that stands for the parity up to it, and the clauses that define that.
+    /// One rung for each variable of `parity`: the variable that stands for the XOR of the variables up to there, and
+    /// the clauses that define it.
     rungs: Buf<(i32, Buf<Clause>)>,
-    /// The unit clause. Without variables it is the empty clause, or none at all.
+    /// The unit clause on the variable of the last rung. A ladder without rungs has the empty clause here if its XOR is
+    /// false, and no clause if its XOR is true.
     value: Buf<Clause>,
 }
 
-/// Takes the steps of a trimmed proof without original XORs, whose hints are right. Lemmas get new ids, which only
-/// grow.
+/// A sink that replaces the XOR steps of a trimmed proof by clauses. The proof must have right hints and no original
+/// XORs. All lemmas get new ids, in ascending order.
 pub(crate) struct XorToClauses<'a, F> {
     deriver: Deriver<'a>,
-    /// The live clauses and their new ids, both by their old ids.
+    /// The live clauses of the input, and their ids in the output. Both are looked up by the ids of the input.
     clauses: ClauseDb<()>,
     new_ids: IdMap<i64>,
     lits: LitSet,
@@ -43,7 +49,8 @@ pub(crate) struct XorToClauses<'a, F> {
 }
 
 impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
-    /// `is_in_proof` tells the variables that cannot serve as new ones.
+    /// `is_in_proof` says whether the input uses a variable. Such a variable cannot serve as the new variable of a
+    /// rung.
     pub fn new(
         cnf_clauses: usize,
         assumptions: &[i32],
@@ -139,7 +146,7 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         })
     }
 
-    /// A ladder that lacks its value.
+    /// Defines the rungs of a ladder for `parity`. The ladder has no value until [`Self::conclude`] derives it.
     fn define(&mut self, parity: Parity) -> Result<Ladder> {
         let mut rungs: Buf<(i32, Buf<Clause>)> = Buf::new();
         for &variable in parity.variables.iter() {
@@ -155,7 +162,7 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         Ok(Ladder { parity, rungs, value: Buf::new() })
     }
 
-    /// Derives the value of a ladder that has been defined.
+    /// Derives the value of a ladder from its rungs and the `premises`, with case splits on the variables `splits`.
     fn conclude(&mut self, mut ladder: Ladder, premises: &[&Clause], splits: &[i32]) -> Result<Rc<Ladder>> {
         let value = Parity::new(ladder.rungs.last().map(|rung| rung.0), ladder.parity.is_odd);
         let premises: Buf<_> = premises.iter().copied().chain(ladder.clauses()).collect();
@@ -166,10 +173,10 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
     }
 
     fn ladder_from_clauses(&mut self, parity: Parity, clauses: &[Clause]) -> Result<Rc<Ladder>> {
-        // The variables of the shortest clauses are split on first, since those clauses end the most cases.
+        // The variables of the shortest clauses are split on first, since a short clause closes the most cases.
         let shortest_with = |variable: i32| {
-            let holders = clauses.iter().filter(|clause| clause.lits.iter().any(|lit| lit.abs() == variable));
-            holders.map(|clause| clause.lits.len()).min().unwrap_or(usize::MAX)
+            let with_variable = clauses.iter().filter(|clause| clause.lits.iter().any(|lit| lit.abs() == variable));
+            with_variable.map(|clause| clause.lits.len()).min().unwrap_or(usize::MAX)
         };
         let mut splits = parity.variables.clone();
         splits.sort_by_cached_key(|&variable| shortest_with(variable));
@@ -193,7 +200,8 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
     fn add_two(&mut self, left: &Ladder, right: &Ladder) -> Result<Rc<Ladder>> {
         let sum = self.define(left.parity.plus(&right.parity))?;
         let ladders = [left, right, &sum];
-        // How many variables of each ladder have been passed, and the clauses that relate their parities.
+        // `passed` counts the rungs that have been climbed on each ladder. The clauses in `relation` say that the XOR
+        // of the variables of the three current rungs is 0.
         let (mut passed, mut relation) = ([0; 3], Buf::new());
         let parities = |passed: [usize; 3]| {
             (0..3).filter_map(move |each| Some(ladders[each].rungs[passed[each].checked_sub(1)?].0))
@@ -217,7 +225,8 @@ impl<'a, F: Fn(i32) -> bool> XorToClauses<'a, F> {
         self.deriver.delete(relation.iter()).map(|()| sum)
     }
 
-    /// Deletes a ladder that nothing else holds, and frees its new variables.
+    /// Drops a reference to a ladder. If it was the last reference, deletes the ladder's clauses and frees its new
+    /// variables.
     fn release(&mut self, ladder: Rc<Ladder>) -> Result<()> {
         let Some(ladder) = Rc::into_inner(ladder) else { return Ok(()) };
         self.free_variables.extend(ladder.rungs.iter().skip(1).map(|rung| rung.0));

@@ -1,12 +1,13 @@
-//! Gaussian elimination over some XORs, to find those that add up to a wanted one.
+//! Gaussian elimination over a set of XORs, to find a subset that adds up to a wanted XOR.
 //!
-//! The XORs are kept in echelon form, with sparse rows. Column 0 is the right-hand side, and each other column is
-//! a variable. A row remembers the earlier rows that were added to its XOR, so the summands of any combination of
-//! rows are found by one walk from the last row to the first. An XOR that depends on earlier ones gets no row.
+//! The XORs are kept in echelon form, with sparse rows. Column 0 is the right-hand side, and each other column is a
+//! variable. Each row is one XOR plus some earlier rows, and remembers which earlier rows those are. So one walk from
+//! the last row to the first turns a sum of rows into a sum of XORs. An XOR that is linearly dependent on the earlier
+//! rows gets no row.
 //!
 //! Each operation takes time in proportion to the rows that it touches, and not to all rows or all variables.
 //!
-//! Invariant: each row's first column is its largest, and is first in no other row.
+//! Invariant: the first column of a row is its largest, and no two rows have the same first column.
 
 use super::XorRef;
 use super::sum::Equation;
@@ -17,9 +18,10 @@ use crate::engine::lit::Lit;
 #[derive(Clone, Default)]
 struct DescendingSet {
     bits: Buf<u64>,
-    /// One bit for each word of `bits`. It is set if that word is not zero, and may be set otherwise.
+    /// One bit for each word of `bits`. The bit is set if the word is not zero, and may stay set after the word has
+    /// become zero.
     summary: Buf<u64>,
-    /// No word of `summary` from this one on is set, and none below `floor`.
+    /// All words of `summary` outside the range `floor..ceiling` are zero.
     ceiling: usize,
     floor: usize,
 }
@@ -31,7 +33,7 @@ impl DescendingSet {
         self.summary.pad(end.div_ceil(4096), 0);
     }
 
-    /// Puts each number in, or takes it out if it is there.
+    /// Inserts each number that is not in the set, and removes each number that is.
     #[inline]
     fn flip(&mut self, numbers: impl IntoIterator<Item = u32>) {
         let (mut floor, mut ceiling) =
@@ -66,27 +68,28 @@ impl DescendingSet {
 
 #[derive(Clone, Default)]
 struct Row {
-    /// They descend.
+    /// The columns in which the row has a 1, in descending order.
     columns: Buf<u32>,
-    /// The XOR that it comes from. A row for a unit literal has none.
+    /// The XOR from which the row was made, or `None` if it was made from a unit literal.
     source: Option<XorRef>,
-    /// The indices of the rows that were added to that XOR.
+    /// The indices of the earlier rows that were added to the source to reduce it.
     added: Buf<u32>,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Basis {
     rows: Buf<Row>,
-    /// By column: the row that begins with it, counted from 1, or 0.
+    /// By column: one plus the index of the row that begins with the column, or 0 if no row does.
     row_of: Buf<u32>,
-    /// The columns of the row in hand, or the rows of the sum in hand. It is empty between two calls.
+    /// Working space, which is empty between calls. It holds the columns of the row that is being reduced, or the
+    /// indices of the rows that `solve` still has to turn into XORs.
     in_hand: DescendingSet,
     /// How many entries of rows have been touched so far.
     pub work: u64,
 }
 
 impl Basis {
-    /// Must come before any other call, whenever there are new variables.
+    /// Makes room for this many variables. It must be called before an equation or a unit with a new variable is used.
     pub fn fit(&mut self, variables: usize) {
         self.row_of.pad(variables, 0);
         // No two rows begin with the same column, so there are no more rows than columns.
@@ -102,15 +105,16 @@ impl Basis {
         self.push(columns_of(equation), Some(xor))
     }
 
-    /// Looks for XORs whose sum is `wanted`, where the `units` may cancel variables. They replace the `summands`.
+    /// Looks for XORs whose sum is `wanted`, after the literals `units` have cancelled any of their variables. Returns
+    /// whether there are such XORs, and overwrites `summands` with them.
     pub fn solve(&mut self, wanted: &Equation, units: &[Lit], summands: &mut Buf<XorRef>) -> bool {
         let own_rows = self.rows.len();
         for lit in units {
             self.push([lit.variable() as u32].into_iter().chain(lit.is_positive().then_some(0)), None);
         }
-        let Row { columns: rest, added, .. } = self.reduce(columns_of(wanted));
+        let Row { columns: remainder, added, .. } = self.reduce(columns_of(wanted));
         summands.clear();
-        if rest.is_empty() {
+        if remainder.is_empty() {
             self.in_hand.flip(added.iter().copied());
             while let Some(index) = self.in_hand.pop() {
                 let row = &self.rows[index as usize];
@@ -120,7 +124,7 @@ impl Basis {
             }
         }
         self.truncate(own_rows);
-        rest.is_empty()
+        remainder.is_empty()
     }
 
     fn push(&mut self, columns: impl Iterator<Item = u32>, source: Option<XorRef>) -> bool {
@@ -136,8 +140,8 @@ impl Basis {
         self.rows.truncate(len);
     }
 
-    /// Adds rows until no row begins with the largest column that is left. The smaller columns are not reduced, since
-    /// that would fill the rows of a sparse system.
+    /// Reduces an equation by adding rows to it, until no row begins with its largest remaining column. The smaller
+    /// columns are not reduced, because that would make the rows of a sparse system dense.
     fn reduce(&mut self, columns: impl Iterator<Item = u32>) -> Row {
         let mut row = Row::default();
         self.in_hand.flip(columns);

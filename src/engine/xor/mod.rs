@@ -1,16 +1,17 @@
 //! The live XORs, by id. This is for XORs what `db/` is for clauses, with the same marks, owner's data and id rules.
 //!
-//! XORs take no part in unit propagation. They meet the clauses in two places only. One is the three steps of
-//! `prove.rs`. The other is the rule that no pivot or witness may change a variable of an XOR: a RAT, PR or SR step is
-//! checked against the clauses alone, so it could otherwise falsify that XOR unnoticed.
+//! XORs take no part in unit propagation. They meet the clauses in two places only. The first is the three kinds of
+//! step in `prove.rs`. The second is the rule that no pivot or witness may change a variable of an XOR. That rule is
+//! needed because a RAT, PR or SR step is checked against the clauses alone, and could otherwise falsify an XOR
+//! unnoticed.
 //!
 //! Invariant: for each variable, `uses` counts the XORs that have the variable and are not yet discarded, and how many
 //! of those XORs are marked.
 
-mod cover;
 mod gauss;
 mod prove;
 mod refusal;
+mod subsumption;
 mod sum;
 mod summands;
 
@@ -27,6 +28,7 @@ use super::{Engine, Exit, History, IdFault, NoHistory};
 use crate::base::{Buf, Error, IdMap, Result, list};
 use crate::proof::{ClauseId, Place, Sink, Step, XorKind, XorStep};
 
+/// The index of an XOR's [`Entry`].
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) struct XorRef(u32);
 
@@ -37,8 +39,8 @@ struct Entry {
     is_marked: bool,
     /// See [`Xors::data`].
     owner_data: u32,
-    /// XORs are numbered from 1 in the order of their adding. An entry is reused for a later XOR, and then has a new
-    /// serial number, by which the search can tell that a reference to the entry is out of date.
+    /// XORs are numbered from 1 in the order in which they are added. An entry that is reused for a later XOR gets a
+    /// new serial number, so the search for summands can tell that its reference to the entry is out of date.
     serial: u64,
 }
 
@@ -73,7 +75,7 @@ impl<Data> Default for Xors<Data> {
 }
 
 impl<Data: Pod> Xors<Data> {
-    /// The owner's data of an XOR. It is all zero until it is set.
+    /// The data that the engine's owner keeps with an XOR. All its bits are zero until [`Self::set_data`] is called.
     pub fn data(&self, xor: XorRef) -> Data {
         bytemuck::cast(self.entries[xor.0 as usize].owner_data)
     }
@@ -136,9 +138,9 @@ impl<Data> Xors<Data> {
         (0..self.entries.len() as u32).map(XorRef).filter(|&xor| self.is_marked(xor))
     }
 
-    /// Ends the life of an XOR, and frees its id. The XOR keeps pivots and witnesses away from its variables until it is
-    /// discarded. The backward pass never discards an original that is needed, since the formula has that XOR from the
-    /// start, wherever the proof introduces it.
+    /// Ends the life of an XOR, and frees its id. Until the XOR is also discarded, it still forbids pivots and
+    /// witnesses on its variables. The backward pass uses this for an original XOR that is needed: the formula has that
+    /// XOR from the start, wherever the proof introduces it, so the pass never discards it.
     pub fn withdraw(&mut self, xor: XorRef) {
         let entry = &mut self.entries[xor.0 as usize];
         entry.serial = Entry::NOT_LIVE;
@@ -146,6 +148,7 @@ impl<Data> Xors<Data> {
         self.search.remove(xor);
     }
 
+    /// Frees the entry of an XOR that has been withdrawn.
     pub fn discard(&mut self, xor: XorRef) {
         self.set_marked(xor, false);
         let variables = &self.entries[xor.0 as usize].equation.variables;
@@ -158,8 +161,8 @@ impl<Data> Xors<Data> {
         self.discard(xor);
     }
 
-    /// The literals of an XOR, as DIMACS numbers. The XOR that always holds has no variables, but cannot be written without
-    /// any, since the empty XOR is false. So it is written with a variable that cancels.
+    /// The literals of an XOR, as DIMACS numbers. The XOR that always holds has no variables, but an empty list of
+    /// literals would mean false. So that XOR is written as `1 -1`, in which the variable cancels.
     fn numbers(&self, variables: &Variables, xor: XorRef) -> Buf<i32> {
         let equation = self.equation(xor);
         if equation.is_trivial() {
@@ -204,7 +207,8 @@ impl<Data> Engine<Data> {
         Ok(xor)
     }
 
-    /// Fails unless `numbers` say the same as the XOR.
+    /// Fails unless the XOR of the literals `numbers` is equivalent to `xor`. For example, `1 -2` is equivalent to
+    /// `2 -1`.
     pub fn expect_same_xor(&mut self, xor: XorRef, numbers: &[i32], exit: Exit) -> Result<()> {
         let xors = &mut self.xors;
         xors.sum.add_numbers(&mut self.db.variables, numbers);
@@ -215,7 +219,7 @@ impl<Data> Engine<Data> {
         Err(self.explain_xor_id(IdFault::OtherLiterals(xor, exit, list(numbers))))
     }
 
-    /// Hands `sink` a step of this kind for a live XOR, with its literals.
+    /// Hands `sink` a step of this `kind` that has the id and the literals of a live XOR.
     pub fn restate_xor(&self, kind: XorKind, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
         let numbers = self.xors.numbers(&self.db.variables, self.expect_live_xor(id, Exit::Deleted)?);
         sink.take(Step::Xor(XorStep::new(kind, id, &numbers)), place)

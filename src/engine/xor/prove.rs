@@ -1,9 +1,11 @@
-//! Proving the three steps of XOR reasoning: a sum, an XOR from clauses, and a clause from a sum.
+//! Proving the three kinds of step in XOR reasoning: an XOR that is a sum of XORs, an XOR that follows from clauses,
+//! and a clause that follows from a sum of XORs.
 //!
-//! Each is tried with the solver's hints, and then with hints that are searched for. Both go through the same check.
+//! A step is first tried with the solver's hints. If they fail, hints are searched for. The hints that the search finds
+//! go through the same check as the solver's, so the search need not be trusted.
 
-use super::cover::{Cover, Cube, MOST_VARIABLES};
 use super::refusal::XorFault;
+use super::subsumption::{ClauseBits, MOST_VARIABLES, SubsumptionCheck};
 use super::sum::Equation;
 use super::{XorRef, Xors};
 use crate::base::{Buf, Cancel, Error, Result, list};
@@ -16,17 +18,19 @@ use crate::engine::proof::Hints;
 use crate::options::Strictness;
 use crate::proof::{ClauseId, Lemma, Report, XorKind, XorStep};
 
-/// The proof of one such step. Its buffers serve one step after another.
+/// The proof of one step of XOR reasoning. Its buffers are reused from step to step.
 #[derive(Clone, Default)]
 pub(crate) struct XorProof {
-    /// The XOR that is derived, without repeats. For a clause, those of its literals whose variables the sum has.
+    /// For a step that derives an XOR: the literals of that XOR, without repeats. For a step that derives a clause:
+    /// those literals of the clause whose variables occur in the sum.
     pub lits: Buf<Lit>,
+    /// The summands. There are none for an XOR from clauses.
     pub xors: Buf<XorRef>,
-    /// The unit clauses of a sum, or the clauses that an XOR comes from.
+    /// For a sum: the unit clauses that cancel variables. For an XOR from clauses: the clauses that imply the XOR.
     pub clauses: Buf<ClauseRef>,
     hints: Hints,
     goal: Equation,
-    /// The whole lemma, for a clause from XORs.
+    /// For a step that derives a clause: all literals of that clause.
     pub clause: LitSet,
 }
 
@@ -37,9 +41,9 @@ impl XorProof {
 }
 
 impl<Data> Engine<Data> {
-    /// Runs `check` with the solver's hints, and if those fail, with a search. The argument of `check` says whether it is
-    /// to search, and its result is the fault that it has found, if any. The search runs in strict mode too, so that the
-    /// message can tell a wrong step from a step that only has wrong hints.
+    /// Runs `check` with the solver's hints, and if those fail, with a search. The flag that `check` gets says whether
+    /// to search, and `check` returns the fault that it has found, if any. The search runs in strict mode too, so that
+    /// the message can distinguish a wrong step from a right step with wrong hints.
     fn by_hints_or_search(
         &mut self,
         (noun, id, lits): (&str, ClauseId, &[i32]),
@@ -92,14 +96,14 @@ impl<Data> Engine<Data> {
                 if step.kind == XorKind::Sum {
                     engine.check_sum(hints, units, cancel, proof)
                 } else {
-                    engine.check_cover(hints, cancel, proof)
+                    engine.check_from_clauses(hints, cancel, proof)
                 }
             },
         )?;
         Ok(())
     }
 
-    /// Proves a lemma from a sum of XORs that is false wherever the lemma is.
+    /// Proves a clause from a sum of XORs. Every assignment that falsifies the clause must falsify the sum.
     pub fn prove_from_xors(
         &mut self,
         lemma: &Lemma,
@@ -116,6 +120,8 @@ impl<Data> Engine<Data> {
         Ok(())
     }
 
+    /// Checks that XORs and unit clauses add up to `proof.goal`. If `hints` is `None`, the XORs are searched for. The
+    /// unit clauses are never searched for: only those among the solver's `units` are used.
     fn check_sum(
         &mut self,
         hints: Option<&[i64]>,
@@ -148,6 +154,8 @@ impl<Data> Engine<Data> {
         Ok((!self.xors.sum.take_is_trivial()).then(|| self.wrong_sum(&proof.xors)))
     }
 
+    /// Checks that the negation of the clause contradicts a sum of XORs. If `hints` is `None`, the XORs are searched
+    /// for.
     fn check_clause(
         &mut self,
         numbers: &[i32],
@@ -159,7 +167,8 @@ impl<Data> Engine<Data> {
         let found = match hints {
             Some(hints) => self.look_up_xors(hints, &mut proof.xors),
             None if is_tautology(numbers) => self.look_up_xors(&[], &mut proof.xors),
-            // Mostly the sum has all the variables of the clause. Else any sum will do that its negation contradicts.
+            // Usually the sum is the XOR of all the clause's literals, so that is the first goal. The second goal is
+            // more general: any sum that becomes 0 = 1 under the negation of the clause.
             None => {
                 self.xors.sum.add_numbers(&mut self.db.variables, numbers);
                 self.xors.sum.take(&mut proof.goal);
@@ -179,7 +188,7 @@ impl<Data> Engine<Data> {
         Ok((!holds).then(|| self.wrong_sum(&proof.xors)))
     }
 
-    /// An XOR that always holds adds nothing, and is left out.
+    /// Overwrites `into` with the XORs that the hints name. An XOR that always holds changes no sum, and is left out.
     fn look_up_xors(&self, hints: &[i64], into: &mut Buf<XorRef>) -> Option<XorFault> {
         into.clear();
         for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
@@ -228,24 +237,26 @@ impl<Data> Engine<Data> {
         self.db.lits(clause).iter().copied().filter(|&lit| !self.assumptions.falsify(&[lit]))
     }
 
-    fn check_cover(
+    /// Checks that clauses imply the XOR `proof.goal`. If `hints` is `None`, the clauses are searched for.
+    fn check_from_clauses(
         &mut self,
         hints: Option<&[i64]>,
         cancel: &Cancel,
         proof: &mut XorProof,
     ) -> Result<Option<XorFault>> {
-        let Some(hints) = hints else { return self.search_cover(cancel, proof) };
+        let Some(hints) = hints else { return self.search_clauses(cancel, proof) };
         let mut clauses = Buf::new();
         for id in hints.iter().map(|&hint| ClauseId::of_hint(hint)) {
             let Some(clause) = self.db.get(id) else { return Ok(Some(XorFault::NoLiveClause(id))) };
             clauses.push(clause);
         }
-        self.cover_with(&clauses, false, cancel, proof)
+        self.check_subsumption(&clauses, false, cancel, proof)
     }
 
-    /// Every clause of an XOR's usual encoding has the XOR's rarest variable. So the clauses of that variable are tried
-    /// first, and a variable that many XORs share costs nothing.
-    fn search_cover(&mut self, cancel: &Cancel, proof: &mut XorProof) -> Result<Option<XorFault>> {
+    /// Searches the live clauses for some that imply the XOR `proof.goal`. Every clause of an XOR's direct encoding has
+    /// all the XOR's variables, so the clauses of the rarest variable are tried first, and the long occurrence list of
+    /// a variable that many XORs share is not read. Only if that fails are the clauses of all the variables tried.
+    fn search_clauses(&mut self, cancel: &Cancel, proof: &mut XorProof) -> Result<Option<XorFault>> {
         let lits_of = |variable: u32| [Lit(2 * variable), Lit(2 * variable + 1)];
         self.occurrences.start(&mut self.db);
         let count = |&variable: &u32| {
@@ -261,7 +272,7 @@ impl<Data> Engine<Data> {
                 .for_each(|lit| clauses.extend_from_slice(self.holding(lit)));
             clauses.retain(|&clause| self.db.arena.is_live(clause));
             clauses.sort_and_dedup();
-            fault = self.cover_with(&clauses, true, cancel, proof)?;
+            fault = self.check_subsumption(&clauses, true, cancel, proof)?;
             if fault.is_none() {
                 break;
             }
@@ -269,8 +280,9 @@ impl<Data> Engine<Data> {
         Ok(fault)
     }
 
-    /// Checks that `clauses` rule out each assignment that falsifies the goal, and keeps those that are needed for that.
-    fn cover_with(
+    /// Checks that each assignment which falsifies `proof.goal` falsifies one of the `clauses`. The clauses that the
+    /// check has used are put into `proof.clauses`.
+    fn check_subsumption(
         &self,
         clauses: &[ClauseRef],
         was_searched: bool,
@@ -278,12 +290,16 @@ impl<Data> Engine<Data> {
         proof: &mut XorProof,
     ) -> Result<Option<XorFault>> {
         let variables = &proof.goal.variables;
-        let cubes: Buf<_> = clauses.iter().filter_map(|&clause| self.cube_of(clause, variables)).collect();
+        let as_bits: Buf<_> = clauses.iter().filter_map(|&clause| self.bits_of(clause, variables)).collect();
         proof.xors.clear();
         proof.clauses.clear();
-        let mut cover =
-            Cover { variables: variables.len(), is_odd: proof.goal.is_odd, used: &mut proof.clauses, cancel };
-        let gap = cover.find_gap(&cubes)?;
+        let mut check = SubsumptionCheck {
+            variables: variables.len(),
+            is_odd: proof.goal.is_odd,
+            used: &mut proof.clauses,
+            cancel,
+        };
+        let gap = check.find_gap(&as_bits)?;
         proof.clauses.sort_and_dedup();
         Ok(gap.map(|values| {
             let lits: Buf<_> = (0..)
@@ -294,19 +310,21 @@ impl<Data> Engine<Data> {
         }))
     }
 
-    /// It has none if it is a tautology, or has another variable that no assumption falsifies.
-    fn cube_of(&self, clause: ClauseRef, variables: &[u32]) -> Option<Cube> {
-        let mut cube = Cube { clause, fixed: 0, values: 0 };
+    /// The clause as bit masks over `variables`, without the literals that the assumptions falsify. Returns `None` for
+    /// a clause that cannot help: a tautology, or a clause with a remaining literal whose variable is not in
+    /// `variables`.
+    fn bits_of(&self, clause: ClauseRef, variables: &[u32]) -> Option<ClauseBits> {
+        let mut bits = ClauseBits { clause, fixed: 0, values: 0 };
         for &lit in self.db.lits(clause) {
             match variables.iter().position(|&variable| variable as usize == lit.variable()) {
                 _ if self.assumptions.falsify(&[lit]) => {}
-                Some(bit) if cube.fixed >> bit & 1 == 0 => {
-                    cube.fixed |= 1 << bit;
-                    cube.values |= u64::from(!lit.is_positive()) << bit;
+                Some(bit) if bits.fixed >> bit & 1 == 0 => {
+                    bits.fixed |= 1 << bit;
+                    bits.values |= u64::from(!lit.is_positive()) << bit;
                 }
                 Some(_) | None => return None,
             }
         }
-        Some(cube)
+        Some(bits)
     }
 }

@@ -1,4 +1,4 @@
-//! Why a step of XOR reasoning was refused, and the words for that.
+//! The reasons for which a step of XOR reasoning is refused, and their messages.
 
 use super::sum::Equation;
 use crate::base::Buf;
@@ -6,14 +6,14 @@ use crate::engine::Engine;
 use crate::engine::lit::Lit;
 use crate::proof::ClauseId;
 
-/// Why the hints of a step do not prove it, or why the search has found no others.
+/// Why the solver's hints do not prove a step, or why the search has found no hints that do.
 pub(super) enum XorFault {
     NoLiveXor(ClauseId),
     NoLiveClause(ClauseId),
     NoLiveUnit(ClauseId),
     /// The search has found no XORs with the right sum.
     NoSum,
-    /// The XORs add up to this equation, which is not the one that the step needs.
+    /// The XORs add up to this equation, but the step needs a different sum.
     WrongSum(Equation),
     /// This clause of the XOR's encoding is not subsumed by any hint, or after a search by any live clause.
     MissingClause {

@@ -3,28 +3,31 @@
 use crate::base::Buf;
 use crate::engine::lit::{Lit, Variables};
 
-/// Says that the number of true variables among these is odd, or that it is even.
+/// An XOR in normal form. It says that the number of true `variables` is odd, or that the number is even.
 #[derive(Clone, Default)]
 pub(super) struct Equation {
-    /// They are the engine's, in any order and without repeats.
+    /// The engine's variable indices, not DIMACS numbers. They are in any order, and do not repeat.
     pub variables: Buf<u32>,
     pub is_odd: bool,
 }
 
 impl Equation {
-    /// Whether it says that 0 is even.
+    /// Whether this is the equation 0 = 0, which always holds.
     pub fn is_trivial(&self) -> bool {
         self.variables.is_empty() && !self.is_odd
     }
 
-    /// Literals of which an odd number are true. It must not be trivial.
+    /// The equation as literals of which an odd number are true. An even equation gets its first variable negated. The
+    /// trivial equation has no such form, and gives no literals.
     pub fn lits(&self) -> impl ExactSizeIterator<Item = Lit> {
         let lit = |(index, &variable): (usize, &u32)| Lit(2 * variable + u32::from(index == 0 && !self.is_odd));
         self.variables.iter().enumerate().map(lit)
     }
 }
 
-/// Invariant: each variable that `is_in` the sum is among the `touched`. Taking the sum leaves it trivial.
+/// An accumulator for a sum of XORs. Taking the result resets it to 0 = 0.
+///
+/// Invariant: each variable whose `is_in` flag is set occurs in `touched`, possibly several times.
 #[derive(Clone, Default)]
 pub(super) struct Sum {
     is_in: Buf<bool>,
@@ -43,7 +46,8 @@ impl Sum {
         self.is_odd = numbers.iter().fold(!self.is_odd, |is_odd, &number| is_odd ^ (number < 0));
     }
 
-    /// Its variables must have come through [`Self::add_numbers`].
+    /// Adds an equation. Its variables must have been passed to [`Self::add_numbers`] before, which makes room for
+    /// them.
     #[inline]
     pub fn add(&mut self, equation: &Equation) {
         let is_in = &mut self.is_in[..];
@@ -52,7 +56,8 @@ impl Sum {
         self.is_odd ^= equation.is_odd;
     }
 
-    /// If the sum has the variable of `lit`, adds the equation that `lit` is true, and returns true.
+    /// If the sum has the variable of `lit`, removes that variable by adding the equation "`lit` is true". Returns
+    /// whether the sum had the variable.
     pub fn cancel(&mut self, lit: Lit) -> bool {
         let was_in = self.is_in.get_mut(lit.variable()).is_some_and(std::mem::take);
         self.is_odd ^= was_in && lit.is_positive();

@@ -1,19 +1,24 @@
-//! Finding the live XORs that a step is the sum of, when the step lacks its hints.
+//! Finding live XORs that add up to the XOR that a step needs, when the step's hints are missing or wrong.
 //!
-//! Two eliminations take turns, each with the same amount of work, which doubles from one turn to the next:
+//! Two Gaussian eliminations take turns. In each turn both get the same amount of work, and the amount doubles from one
+//! turn to the next:
 //!
-//! - The *near* one starts afresh for each step, and takes in XORs outward from the step's own variables. Most sums have
-//!   a few summands close by, so its cost does not depend on how many XORs are live. After its first turn it also takes in
-//!   the summands of recent sums, since an XOR that links two frequent variables is hard to find but often serves again.
-//! - The *whole* one takes in all live XORs, and is kept from step to step. It pays for dense systems, in which every
-//!   XOR is close to every other. It is dropped when one of its rows loses its XOR.
+//! - The *near* elimination starts afresh for each step, and inserts XORs breadth-first from the step's own variables.
+//!   Most sums have a few summands close to those variables, and then the cost does not depend on how many XORs are
+//!   live. After the first turn, the summands of recent sums are inserted too: an XOR that links two frequent variables
+//!   is hard to find, but is often needed again.
+//! - The *whole* elimination inserts all live XORs, and is kept from step to step. It pays off for dense systems, in
+//!   which every XOR is close to every other XOR. It becomes invalid, and has to start again, when an XOR that has a
+//!   row in it is removed.
 //!
-//! The whole elimination never gets more work than the near one has used. So dropping it again and again, as happens
-//! when a solver deletes its summands, at most doubles the time.
+//! In these turns the whole elimination gets no more work than the near elimination has used, unless the near
+//! elimination runs out of XORs. So starting the whole elimination again and again, as happens when a solver deletes
+//! its summands, at most doubles the time.
 //!
-//! While the whole elimination is there and has been the cheaper of the two, it is asked at once.
+//! If the whole elimination is valid and was cheaper than the near elimination when each was last used, it is asked
+//! first.
 //!
-//! Nothing is built until a step lacks its hints. The caller checks the sum that is found here.
+//! Nothing is built before the first search. The caller checks every sum that is found here.
 
 use super::gauss::Basis;
 use super::{Entry, XorRef};
@@ -22,10 +27,10 @@ use crate::base::{Buf, Cancel, Result};
 /// The work of the first turn, in entries of rows. It is enough for a handful of short XORs.
 const FIRST_TURN: u64 = 256;
 
-/// So many summands of earlier sums are remembered.
+/// How many summands of earlier sums are remembered.
 const RECENT_SUMMANDS: usize = 64;
 
-/// An XOR, and the `serial` that tells it from those which have had its place in the entries before.
+/// A reference to an XOR that may outlive the XOR. The `serial` tells whether the entry still holds the same live XOR.
 #[derive(Clone, Copy)]
 struct Occurrence {
     xor: XorRef,
@@ -41,13 +46,13 @@ impl Occurrence {
 #[derive(Clone, Default)]
 struct Near {
     basis: Basis,
-    /// By variable: the XORs that have it, the newest last. Some may no longer be live.
+    /// By variable: the XORs that have the variable, with new XORs appended at the end. Some may no longer be live.
     occurrences: Buf<Buf<Occurrence>>,
-    /// The variables whose XORs are being taken in, one XOR for each in turn, so that a variable with very many cannot
-    /// hold up the others. Each comes with the number of its occurrences that are left.
+    /// A queue of variables, each with the number of its occurrences that have not been visited. A variable gives one
+    /// XOR and then goes to the back of the queue, so that a variable with very many XORs cannot hold up the others.
     frontier: Buf<(u32, usize)>,
     next_in_frontier: usize,
-    /// By variable and by XOR: the number of the last search that has met it.
+    /// By variable and by XOR: the value of `search` when that variable or XOR was last met.
     variable_met_in: Buf<u64>,
     xor_met_in: Buf<u64>,
     search: u64,
@@ -83,7 +88,8 @@ impl Near {
         }
     }
 
-    /// Takes in XORs for about this much work. Returns false if none is left that is connected to the seeds.
+    /// Inserts XORs until about this much `work` is done. Returns false if all XORs that are connected to the seeds
+    /// have been inserted.
     fn advance(&mut self, work: u64, entries: &[Entry], cancel: &Cancel) -> Result<bool> {
         let end = self.basis.work.saturating_add(work);
         while self.basis.work < end {
@@ -95,7 +101,8 @@ impl Near {
             let list = &mut self.occurrences[variable as usize];
             let occurrence = list[index];
             if !occurrence.is_live(entries) {
-                // The last occurrence, which takes its place, has been visited already.
+                // The list is visited from its end, so the last occurrence, which fills the gap, has been visited
+                // already.
                 list[index] = list[list.len() - 1];
                 list.pop();
             } else if std::mem::replace(&mut self.xor_met_in[occurrence.xor.0 as usize], self.search) != self.search {
@@ -111,19 +118,20 @@ impl Near {
 #[derive(Clone, Default)]
 struct Whole {
     basis: Basis,
-    /// Whether the rows come from live XORs only, and every other live XOR depends on them or is `pending`.
+    /// Whether all rows come from live XORs, and each live XOR without a row is either a sum of rows or `pending`.
     is_valid: bool,
-    /// By XOR: whether it has a row.
+    /// By XOR: whether the XOR has a row.
     has_row: Buf<bool>,
-    /// The XORs that are still to be taken in, from `next_pending` on. Some may no longer be live.
+    /// The XORs from index `next_pending` on are still to be inserted. Some may no longer be live.
     pending: Buf<Occurrence>,
     next_pending: usize,
-    /// The work that has been granted while it was not valid. Starting again costs one unit for each entry.
+    /// The work that this elimination was granted while it was invalid. Starting again costs one unit for each entry of
+    /// an XOR, and is put off until that much work has been saved up.
     savings: u64,
 }
 
 impl Whole {
-    /// Takes in XORs for about this much work. Returns whether it then has them all.
+    /// Inserts XORs until about this much `work` is done. Returns whether all live XORs have then been inserted.
     fn advance(&mut self, work: u64, entries: &[Entry], cancel: &Cancel) -> Result<bool> {
         if !self.is_valid {
             self.savings = self.savings.saturating_add(work);
@@ -157,7 +165,7 @@ impl Whole {
     }
 }
 
-/// Those with the least ids come first, since they tend to stay the longest.
+/// The live XORs by ascending id. Old XORs tend to stay live the longest, so they should be the ones that get rows.
 fn live_xors(entries: &[Entry]) -> Buf<Occurrence> {
     let all = (0..).zip(entries).map(|(index, entry)| Occurrence { xor: XorRef(index), serial: entry.serial });
     let mut live: Buf<_> = all.filter(|occurrence| occurrence.serial != Entry::NOT_LIVE).collect();
@@ -172,19 +180,20 @@ pub(super) struct SummandSearch {
     whole: Whole,
     /// The summands of the last sums, the newest last. Some may no longer be live.
     recent: Buf<Occurrence>,
-    /// The work of each elimination in the last search that used it.
+    /// The work that each elimination took in the last search that used that elimination.
     near_cost: u64,
     whole_cost: u64,
 }
 
 impl SummandSearch {
-    /// Takes an XOR that has just become live.
+    /// Must be called for each XOR that has just become live.
     pub fn add(&mut self, xor: XorRef, entries: &[Entry]) {
         let occurrence = Occurrence { xor, serial: entries[xor.0 as usize].serial };
         if self.is_started {
             self.near.add(occurrence, entries);
         }
-        // Without searches nothing shortens the list, and starting again then costs no more than the list has.
+        // Only a search shortens `pending`, so without searches the list would grow forever. Once the list is longer
+        // than twice the entries, starting again is cheaper than working through it.
         self.whole.is_valid &= self.whole.pending.len() <= 2 * entries.len();
         if self.whole.is_valid {
             self.whole.pending.push(occurrence);
@@ -195,7 +204,7 @@ impl SummandSearch {
         self.whole.is_valid &= self.whole.has_row.get(xor.0 as usize) != Some(&true);
     }
 
-    /// Takes the summands that a search has found.
+    /// Remembers the summands that a search has found, for the near elimination of later searches.
     pub fn remember(&mut self, summands: &[XorRef], entries: &[Entry]) {
         let newest = &summands[..summands.len().min(RECENT_SUMMANDS)];
         self.recent.retain(|older| older.is_live(entries) && !newest.contains(&older.xor));
@@ -203,8 +212,9 @@ impl SummandSearch {
         self.recent = self.recent[self.recent.len().saturating_sub(RECENT_SUMMANDS)..].iter().copied().collect();
     }
 
-    /// Calls `solve` on ever larger sets of live XORs, until it returns true or has had them all. The first sets are
-    /// around the variables `seeds`. There are so many `variables` in all.
+    /// Calls `solve` on ever larger sets of live XORs, until `solve` returns true or has been given all live XORs.
+    /// Returns the last result of `solve`. The first sets are the XORs near the variables `seeds`. `variables` is the
+    /// number of the engine's variables.
     pub fn run(
         &mut self,
         (entries, variables): (&[Entry], usize),
@@ -230,7 +240,8 @@ impl SummandSearch {
             if is_solved {
                 return Ok(true);
             }
-            // XORs that share no variable with the seeds can still help, if they contradict each other.
+            // XORs that are not connected to the seeds can still help if they contradict each other. So when the near
+            // elimination has run out of XORs, the whole elimination is completed.
             if self.whole.advance(if has_more { work } else { u64::MAX }, entries, cancel)? {
                 return Ok(self.solve_in_whole(solve));
             }
@@ -249,7 +260,8 @@ impl SummandSearch {
     fn solve_in_whole(&mut self, mut solve: impl FnMut(&mut Basis) -> bool) -> bool {
         let start = self.whole.basis.work;
         let is_solved = solve(&mut self.whole.basis);
-        // An entry costs the near elimination far more, since it builds the rows that this one only reads.
+        // A unit of work takes far longer in the near elimination, which builds rows, than here, where rows are only
+        // read. The division makes the two costs comparable.
         self.whole_cost = (self.whole.basis.work - start) / 4;
         is_solved
     }

@@ -1,9 +1,9 @@
-//! Marking the clauses that the conclusion depends on, and pushing the lemmas among them on the stack.
+//! Marking the clauses that the conclusion depends on, and pushing the marked lemmas on the lemma stack.
 //!
-//! Going backward, the first chain that cites a clause is that clause's last use. The clause is marked
-//! then, and gets a [`Slot`].
+//! The pass goes backward, so the first chain in which it meets a clause is the last use of that clause in the solver's
+//! order. At that chain the clause is marked, and gets a [`Slot`].
 //!
-//! Invariant: a clause is marked exactly if it has a slot. No two have the same.
+//! Invariant: a clause or an XOR is marked if and only if it has a slot, and no two of them have the same slot.
 
 use crate::base::{Buf, CheckSchedule, Result};
 use crate::engine::{ClauseDb, ClauseRef, Engine, Lit, XorProof};
@@ -13,7 +13,7 @@ use crate::verify::trimmed::{FinishedStack, LemmaKind, LemmaStack, Slot, Slots, 
 /// A lemma that the trimmed proof needs.
 pub(super) struct NeededLemma<'a> {
     pub kind: LemmaKind,
-    /// [`Slot::NONE`] for the conclusion, which nothing cites.
+    /// The lemma's own slot. It is [`Slot::NONE`] for the conclusion, which no lemma cites.
     pub slot: Slot,
     pub lits: &'a [Lit],
     pub witness: &'a [Lit],
@@ -25,9 +25,10 @@ pub(super) struct Marking {
     slots: Slots,
     lemma_count: u64,
     hint_count: u64,
-    /// The ids of the clauses that were marked of late. They are collected only while workers want them.
+    /// The ids of the clauses that were marked since the last report to the search workers. It is `None` while no
+    /// workers are running.
     newly_marked: Option<Buf<ClauseId>>,
-    /// The two lists of the lemma that is being pushed.
+    /// Buffers for the fields of the same names in the [`StackedLemma`] that is being pushed.
     hints: Buf<Slot>,
     last_uses: Buf<Slot>,
     checks: CheckSchedule,
@@ -47,13 +48,14 @@ impl Marking {
         }
     }
 
-    /// Whether no lemma is needed so far, not even a conclusion.
+    /// Whether no lemma has been pushed since the start or the last restart. The first lemma to be pushed is a
+    /// conclusion.
     pub fn is_empty(&self) -> bool {
         self.lemma_count == 0
     }
 
-    /// Forgets all marks, because an earlier conclusion has turned up. What is on the stack stays there
-    /// under that conclusion, at which the second pass stops.
+    /// Forgets all marks, because the pass has found an earlier conclusion. The lemmas on the stack stay there. They
+    /// will lie below the new conclusion, and `TrimmedProof::read` skips all lemmas below the topmost conclusion.
     pub fn restart(&mut self, engine: &mut Engine<Slot>) {
         for &clause in engine.marked_clauses().iter() {
             engine.db_mut().unmark(clause);
@@ -75,13 +77,14 @@ impl Marking {
         self.newly_marked.as_mut()
     }
 
-    /// Pushes a lemma, marks the clauses of its chain, and frees its own slot.
+    /// Pushes a lemma, marks the clauses of its chain, and frees the lemma's slot for use by earlier clauses.
     #[inline]
     pub fn push_lemma(&mut self, db: &mut ClauseDb<Slot>, lemma: NeededLemma) -> Result<()> {
         let NeededLemma { kind, slot, lits, witness, chain } = lemma;
         self.last_uses.clear();
         self.hints.clear();
-        // Most hints are marked already. So all slots are copied in one loop, and the gaps are filled after.
+        // Most clauses of a chain are marked already. So one fast loop copies all slots, and a second loop visits only
+        // the hints that have no slot.
         self.hints.extend(chain.iter().map(|&clause| db.data(clause)));
         let (mut next, mut groups) = (0, 0);
         while let Some(offset) = self.hints[next..].iter().position(|&slot| slot == Slot::NONE) {
@@ -142,7 +145,8 @@ impl Marking {
         self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &[], hints, last_uses })
     }
 
-    /// Pushes a lemma that follows from one clause alone, and returns the slot under which that must be pushed next.
+    /// Pushes a lemma that is subsumed by a shorter or equal clause, which is its only hint. Returns a slot for that
+    /// clause, which the caller must push next.
     pub fn push_weakening(&mut self, kind: LemmaKind, slot: Slot, lits: &[Lit]) -> Result<Slot> {
         let stronger = [self.slots.take()];
         self.slots.free.extend((slot != Slot::NONE).then_some(slot).into_iter());
@@ -158,7 +162,7 @@ impl Marking {
         Ok(stronger[0])
     }
 
-    /// Returns the clause's slot. It has one already if the same chain has cited it before.
+    /// Marks the clause unless it is marked already, and returns its slot.
     #[inline(never)]
     fn mark(&mut self, db: &mut ClauseDb<Slot>, clause: ClauseRef) -> Slot {
         if !db.is_marked(clause) {
@@ -177,7 +181,7 @@ impl Marking {
         self.stack.push_comment(text)
     }
 
-    /// Checks the invariant now and then, in a debug build. It is for the time between two steps.
+    /// In a debug build, checks the module's invariant now and then. The invariant holds only between two steps.
     #[inline]
     pub fn check_invariants(&mut self, engine: &Engine<Slot>) {
         let db = engine.db();

@@ -1,11 +1,14 @@
-//! The first pass: from the end of the proof to its start, proving the lemmas that are marked.
+//! The backward pass: it walks the proof from its end to its start, and proves the lemmas that are marked.
 //!
-//! A proof may have several clauses that would each end it. The earliest is its *conclusion*, since the
-//! least depends on that one. It is needed in any case, and each needed lemma marks the clauses of its chain.
-//! Take `a 7 0`, `d 7 0`, `a 9 0`, `f 9 0`. Backward, clause 9 is met first and passes for the conclusion. Then
-//! `d 7 0` brings in an earlier empty clause, and all that was marked for clause 9 is dropped.
+//! A proof may have several clauses that would each refute the problem. The earliest of them is taken as the
+//! *conclusion*, because the fewest steps can precede it. The conclusion is always needed, and each needed lemma marks
+//! the clauses of its chain, which makes them needed too.
 //!
-//! A broken rule for ids is only noticed here. Reading forward then puts it into words.
+//! For example, take the steps `a 7 0`, `d 7 0`, `a 9 0`, `f 9 0`. The pass meets clause 9 first, and takes it for the
+//! conclusion. Then `d 7 0` brings in an earlier empty clause, and all marks that were made for clause 9 are dropped.
+//!
+//! This pass notices when a rule for ids is broken, but cannot describe the fault in the solver's order. For the
+//! message, `attempts.rs` has the proof read forward.
 
 mod marking;
 mod xors;
@@ -29,13 +32,15 @@ use marking::{Marking, NeededLemma};
 /// Where the originals come from.
 enum Formula {
     Cnf(Originals),
-    /// The `o` steps are the formula. These are the ones so far, the last in the proof first.
+    /// There is no CNF, so the `o` steps are the formula. These are the originals that the pass has met so far, in the
+    /// reverse of the proof's order.
     OwnOriginals(Cnf),
 }
 
 /// How one backward pass has ended.
 pub(super) struct Pass {
-    /// An error here is the proof's fault.
+    /// An error in this field is always a fault of the input. Other failures are returned by [`BackwardPass::run`]
+    /// itself.
     pub outcome: Result<Verified<TrimmedProof>>,
     pub report: Report,
     /// Whether the pass has met a clause that has no `d` or `f` step.
@@ -66,23 +71,27 @@ struct Trimmer<'a> {
     used_xors: Buf<UsedOriginal>,
     used_assumptions: IdMap<i32>,
     rules: RuleCounts,
-    /// How many live clauses would end the proof. The one whose removal makes this zero is the earliest so far.
+    /// How many live clauses could serve as the conclusion. When withdrawing such a clause makes this count zero, that
+    /// clause is the earliest conclusion so far.
     live_conclusions: u64,
     workers: SearchWorkers,
 
     report: Report,
     ranking: Option<Ranking>,
-    /// How much the search had worked at the end of the last step, for the ranking.
+    /// The value of [`Engine::work`] after the previous step. The ranking charges each step with the increase.
     work_ranked: u64,
-    /// How much it has worked in this batch on SR steps, which workers cannot help with.
+    /// The search's work on SR steps in the current batch. Workers cannot help with SR steps, so this work is no reason
+    /// to start them.
     work_on_substitutions: u64,
-    /// The bytes of the proof that are done, and in all.
+    /// How many bytes of the proof have been walked, and how many it has in all.
     progress: (u64, u64),
     has_refused_lemma: bool,
 }
 
 impl<'a> BackwardPass<'a> {
-    /// `missing_steps` are `f` steps that the proof lacks. Only a failure that is not the proof's fault is an error.
+    /// Runs one backward pass. `missing_steps` are the `f` steps that the proof lacks, which are walked first. A fault
+    /// of the input is returned in [`Pass::outcome`]. Only other failures, such as a lack of memory, are returned as
+    /// `Err`.
     pub fn run(
         (proof, missing_steps): (&NumberedProof, Option<&Batch>),
         problem: &'a Problem,
@@ -121,7 +130,7 @@ impl<'a> BackwardPass<'a> {
             problem,
             settings,
             monitor,
-            // Under assumptions RAT is refused more often than RUP, so it must not be tried first.
+            // Under assumptions a RAT step may be refused where a RUP step is not, so RAT must not be tried first.
             policy: Policy::new(settings.rules, Candidates::Marked, problem.assumptions.is_empty()),
             proof: Proof::default(),
             xor_proof: XorProof::default(),
@@ -154,7 +163,7 @@ impl<'a> BackwardPass<'a> {
         self.expect_refutation()
     }
 
-    /// Takes the steps that come before those taken so far.
+    /// Walks the batch of steps that precedes the steps walked so far, and then starts or stops the search workers.
     fn take_batch(&mut self, batch: &Batch) -> Result<()> {
         let Self { walker, trimmer } = self;
         trimmer.progress.0 = batch.progress;
@@ -167,7 +176,8 @@ impl<'a> BackwardPass<'a> {
         Ok(())
     }
 
-    /// At the start of the proof: fails unless every clause was added, and there was a conclusion.
+    /// Is called when the walk has reached the start of the proof. Fails if a clause or an XOR is still live, since no
+    /// step has added it then, or if the proof has no conclusion.
     fn expect_refutation(&self) -> Result<()> {
         let db = self.walker.engine().db();
         match db.live().first().map(|&clause| db.id(clause)) {
@@ -230,7 +240,8 @@ impl Trimmer<'_> {
         self.monitor.tick("elaborating", self.progress.0, self.progress.1)
     }
 
-    /// Takes note that a clause has been withdrawn. Returns whether it is the earliest conclusion so far.
+    /// Must be called for each clause that has been withdrawn. Returns whether the clause is the earliest conclusion so
+    /// far.
     #[inline]
     fn withdrew_conclusion(&mut self, engine: &Engine<Slot>, clause: ClauseRef) -> bool {
         if self.live_conclusions == 0 || !engine.is_conclusion(engine.db().lits(clause)) {
@@ -251,7 +262,7 @@ impl Trimmer<'_> {
         if self.proof.rule() == Rule::Sr {
             self.work_on_substitutions += walker.engine().work() - work_before;
         }
-        // A batch of lemmas that need searches can take long, so the caller hears of progress within it.
+        // A batch of lemmas that need searches can take long, so progress is also reported after each search.
         if walker.engine().work() == work_before { Ok(()) } else { self.tick() }
     }
 }
@@ -260,7 +271,7 @@ impl Visitor for Trimmer<'_> {
     #[inline]
     fn before_step(&mut self, step: &Step) {
         self.report.count(step);
-        // XLRUP has no RAT step, so none is taken where RUP would do.
+        // XLRUP has no RAT steps. So once an XOR step has been met, a lemma that is RUP must not be accepted as RAT.
         self.policy.may_try_rat_first &= step.xor().is_none();
     }
 
@@ -278,7 +289,7 @@ impl Visitor for Trimmer<'_> {
         self.report.peak_live = self.report.peak_live.max(engine.db().len() as u64);
         if engine.is_conclusion(engine.db().lits(clause)) {
             self.live_conclusions += 1;
-            // This one is added before the conclusion that has been found, so that one is not needed.
+            // This clause is added before the conclusion that the pass has found, so that conclusion is not needed.
             if !self.marking.is_empty() {
                 self.marking.restart(engine);
                 self.used_originals.clear();
@@ -316,7 +327,8 @@ impl Visitor for Trimmer<'_> {
         }
         if is_needed {
             if checks_all && self.proof.rule() != Rule::Rup {
-                // The output must have groups for the marked candidates only.
+                // The first proof has groups for all candidates. The output holds only the marked clauses, so the lemma
+                // is proved again with only those as candidates.
                 self.prove(walker, lemma, Candidates::Marked)?;
             }
             self.rules.count(&self.proof, walker.engine().db().variables());
@@ -336,7 +348,8 @@ impl Visitor for Trimmer<'_> {
 
     fn original(&mut self, engine: &mut Engine<Slot>, numbers: &[i32], clause: ClauseRef) -> Result<()> {
         if self.withdrew_conclusion(engine, clause) {
-            // LRAT must end in a lemma, so the original is copied. The output adds the negated assumptions itself.
+            // The conclusion is an original, but LRAT must end in a lemma. So a lemma is pushed whose only hint is the
+            // original. It needs no literals, because the output adds the negated assumptions to every lemma.
             let copy = NeededLemma {
                 kind: LemmaKind::Conclusion,
                 slot: Slot::NONE,
@@ -359,7 +372,8 @@ impl Visitor for Trimmer<'_> {
         } else if slot != Slot::NONE {
             self.used_assumptions.insert(slot.0.into(), numbers[0]);
         }
-        // In the output it is live from the start, and so a candidate of the steps before this one.
+        // In the output an original is live from the start, so it stays a candidate of the RAT, PR and SR steps that
+        // precede its `o` step.
         if slot != Slot::NONE || self.settings.checks_unused_lemmas {
             engine.keep_as_late_original(clause);
         } else {

@@ -1,4 +1,4 @@
-//! The backward pass at the steps of XOR reasoning.
+//! What the backward pass does at the steps of XOR reasoning.
 
 use super::{Formula, Trimmer};
 use crate::base::{Error, Result};
@@ -16,7 +16,8 @@ impl Trimmer<'_> {
                 reversed.xors().len() - 1
             }
         };
-        // The formula has it from the start, so the steps before this one must respect it too.
+        // The formula has this XOR from the start, so earlier pivots and witnesses must not change its variables.
+        // Therefore the XOR is not discarded if it is needed, or if all lemmas are checked.
         match engine.xors().data(xor) {
             Slot::NONE if self.settings.checks_unused_lemmas => {}
             Slot::NONE => engine.xors_mut().discard(xor),
@@ -42,13 +43,15 @@ impl Trimmer<'_> {
         self.marking.push_xor_step(engine, kind, slot, &self.xor_proof)
     }
 
-    /// `slot` is there if the lemma is needed. It is [`Slot::NONE`] for the conclusion.
+    /// Proves a clause that follows from XORs, and pushes it if it is needed. `slot` is `None` if the lemma is not
+    /// needed, and `Some(Slot::NONE)` if the lemma is the conclusion.
     pub(super) fn clause_from_xors(&mut self, walker: &mut Walker, lemma: &Lemma, slot: Option<Slot>) -> Result<()> {
         let engine = walker.engine_mut();
         let proved = engine.prove_from_xors(lemma, self.policy.strictness, &self.monitor.cancel, &mut self.xor_proof);
         self.count_xor_proof(proved)?;
         let Some(mut slot) = slot else { return Ok(()) };
-        // In XLRUP the clause has just the variables of the sum. A longer one follows from that.
+        // In XLRUP, a clause from XORs has exactly the variables of the sum. A longer clause is derived from that
+        // clause by a further RUP step, and so is the conclusion, which must have the kind `Conclusion`.
         if slot == Slot::NONE || self.xor_proof.lits.len() < lemma.lits.len() {
             let kind = if slot == Slot::NONE { LemmaKind::Conclusion } else { LemmaKind::Rup };
             slot = self.marking.push_weakening(kind, slot, &self.xor_proof.clause)?;

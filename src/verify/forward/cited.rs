@@ -14,7 +14,8 @@ impl ForwardChecker {
         self.cited_originals = Some(Buf::new());
     }
 
-    /// For the original that is about to be added with this `record`. It has an `index` if it is a clause of the CNF.
+    /// Makes room in the core for the original that is about to be added with this `record`. `index` is the original's
+    /// index in the CNF, if it has one.
     pub(super) fn note_original(&mut self, index: Option<usize>, record: &mut Record) {
         let Some(cited) = self.cited_originals.as_mut().filter(|_| !self.has_conclusion) else { return };
         // Without a CNF the originals are the formula, in their order.
@@ -22,7 +23,8 @@ impl ForwardChecker {
         let Some(index) = index.or(own_index) else { return };
         cited.pad(index + 1, false);
         record.cnf_index = record.cnf_index.or(own_index.map(|index| index as u32));
-        // If the streamed LRAT has a copy of the original, it is that copy which the lemmas cite.
+        // Two kinds of original count as cited at once. One is a conclusion. The other has a copy in the streamed LRAT:
+        // its record then has no `cnf_index`, so later citations could not be traced to it.
         cited[index] |= record.cnf_index.is_none() || self.engine.is_conclusion(&self.lits);
     }
 
@@ -32,7 +34,7 @@ impl ForwardChecker {
     pub(super) fn cite_originals(&mut self, is_xor: bool) {
         let Some(cited) = self.cited_originals.as_mut().filter(|_| !self.has_conclusion) else { return };
         let hints = if is_xor { &self.xor_proof.clauses[..] } else { self.proof.chain() };
-        let (mut due, mut derivation) = (Buf::new(), Buf::new());
+        let (mut pending, mut derivation) = (Buf::new(), Buf::new());
         for &hint in hints {
             let mut next = Some(hint).filter(|&hint| !self.engine.db().data(hint).is_cited());
             while let Some(clause) = next {
@@ -41,17 +43,18 @@ impl ForwardChecker {
                     db.set_data(clause, data.cited());
                     if db.id(clause) == ClauseId::NONE {
                         self.engine.derive_unit(clause, &mut derivation);
-                        due.extend_from_slice(&derivation);
+                        pending.extend_from_slice(&derivation);
                     } else if let Some(index) = self.records.get(db, clause).cnf_index {
                         cited[index as usize] = true;
                     }
                 }
-                next = due.pop();
+                next = pending.pop();
             }
         }
     }
 
-    /// XORs are not followed, so all original XORs count as a part of the core.
+    /// Puts the core into the report, if the steps are a refutation. Citations of XORs are not tracked, so all original
+    /// XORs count as part of the core.
     pub(super) fn report_core(&mut self) {
         let Some(cited) = self.cited_originals.take().filter(|_| self.verdict().is_some()) else { return };
         self.report.core_ids = (1..).zip(cited.iter()).filter(|(_, is_cited)| **is_cited).map(|(id, _)| id).collect();

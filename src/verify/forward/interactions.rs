@@ -1,11 +1,14 @@
-//! Holding a solver's log against an ICNF, which says what the user gave it and asked it.
+//! Comparing a solver's log with an ICNF file, which lists the clauses and queries that the user gave the solver.
 //!
-//! Without this, a log proves its answers only for the originals and assumptions that it names itself.
-//! The two files must have the same clauses and queries in the same order, each as a set of literals.
-//! Whatever the ICNF says of an answer must agree with the log.
+//! Without this comparison, a log proves its answers only for the originals and assumptions that the log itself states.
+//! The two files must have the same clauses and queries in the same order, each compared as a set of literals. Whatever
+//! the ICNF says of an answer must agree with the log.
 //!
-//! On a file of cubes a solver has more freedom. It may stop at the first model or at a refutation, it
-//! solves a file without cubes once, and CaDiCaL adds the negation of each refuted cube as an original.
+//! If the ICNF is a file of cubes, the log may differ from it in three ways:
+//!
+//! - The solver may stop at the first model, or at a refutation without assumptions.
+//! - If the file lists no cube at all, the solver makes one query without assumptions.
+//! - The negation of a refuted cube may be added as an original, as CaDiCaL does.
 
 use crate::base::{Buf, Error, Result, list};
 use crate::format::{IcnfKind, IcnfReader};
@@ -105,7 +108,7 @@ impl Interactions {
         self.icnf.loss().map_or(Ok(()), |loss| loss.allow_models(is_relaxed))
     }
 
-    /// The error that the log has `in_log` where the ICNF has its next line.
+    /// The error for a mismatch between the log and the next line of the ICNF. `in_log` describes what the log has.
     fn mismatch(&mut self, in_log: &str) -> Result<Error> {
         let name = self.icnf.name().to_owned();
         let in_icnf = match self.icnf.peek()? {
@@ -127,10 +130,12 @@ impl Interactions {
         self.has_grown = true;
         let refuted = self.last_refuted.take();
         self.expect(IcnfKind::Clause, lits).or_else(|error| {
-            // A clause that includes the last answer's clause follows from the originals, and so changes nothing.
+            // A clause that has the negations of all the last answer's failed assumptions follows from the originals,
+            // so adding it changes nothing.
             let clause = sorted(lits.iter().copied());
             let follows = refuted.is_some_and(|refuted| refuted.iter().all(|lit| clause.binary_search(lit).is_ok()));
-            // A fault in the ICNF's own syntax names that file, and a mere mismatch names none yet.
+            // Only a mismatch is excused, and not a syntax error in the ICNF. A syntax error names its file already,
+            // and a mismatch does not.
             if follows && self.icnf.has_cubes() && error.file().is_none() { Ok(()) } else { Err(error) }
         })
     }
@@ -144,7 +149,8 @@ impl Interactions {
         self.last_refuted = (status == IcnfKind::Unsatisfiable).then(|| sorted(lits.iter().map(|lit| -lit)));
         self.is_decided = status == IcnfKind::Satisfiable || (status == IcnfKind::Unsatisfiable && lits.is_empty());
         if self.icnf.peek()?.is_none_or(|line| matches!(line.kind, IcnfKind::Clause | IcnfKind::Query)) {
-            // Only an `s` line shows that the user gave a clause during the query, and not after it.
+            // The log has an original after the start of this query. Only an `s` line in the ICNF could show that the
+            // user gave that clause during the query, and not after the answer.
             if self.has_grown && status == IcnfKind::Unsatisfiable {
                 let name = self.icnf.name();
                 return Err(Error::invalid(format!(

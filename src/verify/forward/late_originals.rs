@@ -1,15 +1,16 @@
-//! Originals that come after a RAT or PR step, which must have held for them too.
+//! Originals that the proof introduces after a RAT or PR step. The step has to be valid with these clauses present too.
 //!
-//! With (1 2) alone, the lemma (1) is RAT. If the original (-1) may come after it, the two refute a
-//! satisfiable formula. So a step *bars* the originals that it could not have held for:
+//! For example, if (1 2) is the only clause, the lemma (1) is RAT. If the original (-1) could be introduced afterwards,
+//! the proof would refute the satisfiable formula (1 2) (-1). So a step *bars* the originals for which it may not be
+//! valid, and introducing a barred original is a fault:
 //!
-//! - With the CNF, each of its clauses that is not live is a candidate all the same. If a step fails
-//!   only on such a clause, it is accepted, and that clause is barred from the rest of the proof.
-//! - Without the CNF, an original is barred if it holds a literal that a witness has falsified.
+//! - If the CNF is known, each of its clauses is a candidate even while it is not live. A step that fails only on such
+//!   clauses is accepted, and those clauses are barred for the rest of the proof.
+//! - If the CNF is not known, an original is barred if it has a literal that a witness has falsified.
 //!
-//! A failed assumption is like a late unit clause that no CNF announces, so the second rule holds for it always.
-//! It also holds always for an XOR, with both signs of its variables. A substitution falsifies both signs of what it
-//! maps.
+//! The second rule also applies to failed assumptions and to original XORs, whether or not the CNF is known. A failed
+//! assumption acts like a late unit clause that is in no CNF. An XOR counts as having both literals of each of its
+//! variables. A substitution counts as falsifying both literals of each variable that it maps.
 
 use crate::base::{Buf, Error, IdMap, Result, list};
 use crate::engine::{Engine, Originals};
@@ -17,16 +18,16 @@ use crate::proof::{ClauseId, Place, Problem};
 
 struct KnownOriginals {
     originals: Originals,
-    /// By index in the CNF: how many live clauses stand for it.
+    /// By index in the CNF: how many live clauses stand for that clause of the CNF.
     live_copies: Buf<u32>,
-    /// By index in the CNF: the step that barred it.
+    /// By index in the CNF: the place of the step that barred the clause.
     barred: IdMap<Option<Place>>,
 }
 
 pub(super) struct LateOriginals {
-    /// It is there if the CNF is.
+    /// `None` if the CNF is not known.
     known: Option<KnownOriginals>,
-    /// By literal: the first step whose witness falsified it.
+    /// By literal: the place of the first step whose witness falsified the literal.
     falsified: IdMap<Option<Place>>,
 }
 
@@ -56,8 +57,8 @@ impl LateOriginals {
             .find_map(|&lit| Some((lit, self.falsified.get(lit_key(lit))??)))
     }
 
-    /// Refuses an original that is barred or not in the CNF. Otherwise it returns the clause's index in
-    /// the CNF and its literals there, if it has any.
+    /// Refuses an original that is barred or not in the CNF. Otherwise returns the clause's index in the CNF, and its
+    /// literals as the CNF has them. Returns `None` if the CNF is not known, or if the clause states an assumption.
     pub fn admit<Data>(
         &mut self,
         engine: &mut Engine<Data>,
@@ -94,8 +95,8 @@ impl LateOriginals {
         self.known.as_mut().map_or(Ok(()), |known| known.originals.find_xor(id, numbers).map(drop))
     }
 
-    /// Takes note that one more, or one fewer, live clause stands for the clause of the CNF at `index`.
-    /// While there is none, the engine's own copy of it is the candidate.
+    /// Adds `change`, which is 1 or -1, to the number of live clauses that stand for the CNF's clause at `index`. While
+    /// that number is zero, the engine uses its own copy of the CNF's clause as a candidate.
     pub fn change_live_copies<Data>(&mut self, engine: &mut Engine<Data>, index: usize, change: i32) {
         if let Some(KnownOriginals { live_copies, .. }) = &mut self.known {
             debug_assert!(live_copies[index].checked_add_signed(change).is_some());
@@ -104,7 +105,7 @@ impl LateOriginals {
         }
     }
 
-    /// Takes a step that was accepted: its witness, and the indices of the CNF's clauses on which it failed.
+    /// Records what an accepted step bars. `failed_on` has the indices of the CNF's clauses on which the step failed.
     #[inline]
     pub fn record_step(&mut self, witness: impl Iterator<Item = i32>, failed_on: &[usize], step: Place) {
         witness.for_each(|lit| _ = self.falsified.insert(lit_key(-lit), Some(step)));

@@ -1,7 +1,7 @@
 //! LIDRUP that is written while the solver runs, from the steps as they were checked.
 //!
-//! Its checker wants right hints for every lemma, and ids that do not move. So clauses get new ids, which
-//! count up from 1, and the hints are those of the engine's proof.
+//! A LIDRUP checker wants right hints for every lemma, and does not let a clause change its id. So clauses get new ids,
+//! which count up from 1, and the hints are taken from the engine's proof and not from the solver.
 
 use crate::base::Result;
 use crate::engine::{ClauseRef, LratLemma, Proof, Variables};
@@ -52,7 +52,8 @@ impl LidrupStream {
         self.writer.write(Step::Add(Lemma { id, ..self.lemma.lemma() })).map(|()| id.hint())
     }
 
-    /// `chain` has no derived units. It is not used once there is an empty clause.
+    /// Writes an unsatisfiable answer. `chain` must have no derived units. Once there is an empty clause, that clause
+    /// replaces the chain.
     pub(super) fn unsatisfiable(
         &mut self,
         failed: &[i32],

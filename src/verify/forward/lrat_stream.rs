@@ -9,12 +9,13 @@ use crate::verify::verdict::Verified;
 pub(crate) struct LratStream {
     writer: LratWriter,
     lemma: LratLemma,
-    /// Whether a conclusion has been written. All that comes later is dropped, and gets the id 0.
+    /// Whether a conclusion has been written. All later steps are dropped, and later lemmas get the id 0.
     is_complete: bool,
     /// Deletions wait for the next lemma, so that they share a line.
     pending_deletions: Buf<i64>,
-    /// The ids of the CNF's tautologies, ascending, if they are deleted at the start. No hint ever cites one,
-    /// but cake_lpr would want a group for it in each RAT step on its variable.
+    /// The ids of the CNF's tautologies, ascending, which are deleted at the start. No hint ever cites a tautology, but
+    /// cake_lpr would want a group for it in each RAT step on one of its variables. The list is empty if the problem
+    /// keeps its originals.
     tautologies: Buf<i64>,
 }
 

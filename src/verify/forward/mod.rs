@@ -1,10 +1,10 @@
 //! Checking steps in the solver's order: for lint, for a checking writer, and for the elaborator's messages.
 //!
-//! Going forward nothing is known of which lemmas will be needed, so every candidate of a RAT or PR
-//! step gets a group. But each fault is found at the step that the solver got wrong.
+//! Going forward, the checker cannot know which lemmas will be needed, so every candidate of a RAT or PR step needs a
+//! group. In return, each fault is found at the step that the solver got wrong.
 //!
-//! Invariant: after a step is refused, the live clauses are those that the solver believes it has. So
-//! one bug is reported once, and checking can go on.
+//! Invariant: even after a step is refused, the live clauses are those that the solver believes it has. For example, a
+//! lemma that does not follow becomes live all the same. So each bug is reported once, and checking can go on.
 
 mod archive;
 mod cited;
@@ -42,11 +42,11 @@ use crate::verify::verdict::{Verdict, Verified};
 pub(crate) enum Lemmas {
     All,
     None,
-    /// Only the lemma that is this step, counted from 1.
+    /// Only the lemma at this step. Steps are counted from 1.
     AtStep(u64),
 }
 
-/// What a message lacked because it lay too far back, and a second reading should keep.
+/// The history that a message lacked because the checker had forgotten it, and that a second reading should keep.
 #[derive(Default)]
 pub(crate) struct WantedHistory {
     ids: Vec<ClauseId>,
@@ -57,7 +57,8 @@ pub(crate) struct ForwardChecker {
     engine: Engine<RecordIndex>,
     policy: Policy,
     proved_lemmas: Lemmas,
-    /// Whether a RAT or PR step may bar clauses of the CNF. It may not if the output keeps them all.
+    /// Whether a RAT or PR step may bar clauses of the CNF, see `late_originals.rs`. A barred clause must be deleted
+    /// from the output, so no clause may be barred if the output has to keep all originals.
     may_bar_originals: bool,
     cancel: Cancel,
 
@@ -69,12 +70,12 @@ pub(crate) struct ForwardChecker {
     records: ClauseRecords,
     deleted: DeletedClauses,
     late_originals: LateOriginals,
-    /// Whether any clause has been set aside.
+    /// Whether any clause has been weakened, see `weakened.rs`.
     has_weakened: bool,
-    /// It is there if answers are checked. They are not if lemmas are left out, or if the problem has
-    /// assumptions of its own, on which every lemma may rest.
+    /// `None` if answers are not checked. They cannot be checked if some lemmas are not proved, or if the problem has
+    /// assumptions of its own, on which any lemma may depend.
     queries: Option<Queries>,
-    /// At most one of these three is there.
+    /// Where the checked steps go. At most one of `lrat`, `lidrup` and `archive` is set.
     lrat: Option<LratStream>,
     lidrup: Option<LidrupStream>,
     archive: Option<Archive>,
@@ -84,11 +85,11 @@ pub(crate) struct ForwardChecker {
     report: Report,
     has_conclusion: bool,
     has_refused_step: bool,
-    /// By index in the formula: whether a lemma has cited that original. It is there if the core is wanted.
+    /// By index in the formula: whether a lemma has cited that original. It is `None` unless the core is wanted.
     cited_originals: Option<Buf<bool>>,
-    /// Whether queries are expected, so that even a fault before the first is placed among them.
+    /// Whether queries are expected. If so, even a fault before the first query gets the note "this is before query 1".
     is_incremental: bool,
-    /// For how many more lemmas a warning tells what was wrong with the repaired hints.
+    /// How many more lemmas with repaired hints get a warning that says what was wrong with their hints.
     repairs_to_tell: usize,
 }
 
@@ -100,7 +101,8 @@ impl ForwardChecker {
         wanted: &WantedHistory,
         cancel: &Cancel,
     ) -> Self {
-        // A RAT step that could have been RUP would bar originals without a CNF, and be refused under assumptions.
+        // A lemma that is RUP must not be accepted as RAT where that has consequences. A RAT step can bar later XORs,
+        // and without a CNF also later clauses. Under assumptions, a RAT step may be refused.
         let may_try_rat_first =
             problem.cnf.as_ref().is_some_and(|cnf| cnf.xors().len() == 0) && problem.assumptions.is_empty();
         Self {
@@ -140,7 +142,7 @@ impl ForwardChecker {
         self.repairs_to_tell = most;
     }
 
-    /// For steps among which no query can be. The originals then need not be kept for models.
+    /// Declares that the steps will include no query. The originals then need not be kept for checking models.
     pub fn expect_no_queries(&mut self) {
         self.queries = None;
     }
@@ -156,7 +158,7 @@ impl ForwardChecker {
         self.lidrup = Some(lidrup);
     }
 
-    /// Has every step recorded in `archive` once it is checked. The problem must have no CNF and no assumptions.
+    /// Has every step stored in `archive` once it is checked. The problem must have no CNF and no assumptions.
     pub fn record_in(&mut self, archive: Archive) {
         debug_assert!(self.lrat.is_none() && self.lidrup.is_none());
         self.archive = Some(archive);
@@ -174,18 +176,18 @@ impl ForwardChecker {
         &self.report
     }
 
-    /// There is a refutation once a conclusion has been added, if all lemmas are proved and no step was refused.
+    /// The steps so far are a refutation if they include a conclusion, all lemmas were proved, and no step was refused.
     pub fn verdict(&self) -> Verdict {
         let is_sound = self.proved_lemmas == Lemmas::All && !self.has_refused_step;
         (self.has_conclusion && is_sound).then(|| Verified::vouch_for(()))
     }
 
-    /// The streamed LRAT, if there is one and it is a refutation.
+    /// Takes the streamed LRAT out of the checker. Returns it only if the steps so far are a refutation.
     pub fn take_lrat(&mut self) -> Option<Verified<LratStream>> {
         self.verdict().and(self.lrat.take()).map(Verified::vouch_for)
     }
 
-    /// What the messages so far lacked, if anything.
+    /// The history that the messages so far have lacked, if any.
     fn wanted_history(&self) -> Option<WantedHistory> {
         let wanted =
             WantedHistory { ids: self.records.take_missed_ids(), more_deleted_clauses: self.deleted.wants_more_room() };
@@ -202,7 +204,8 @@ impl ForwardChecker {
         Ok(steps)
     }
 
-    /// At the end of the proof: a clause that is still live lacks its `f` step, which only strict mode refuses.
+    /// Is called at the end of the proof, where a clause or an XOR that is still live lacks its `f` step. Strict mode
+    /// refuses that, and otherwise it gives a warning.
     pub fn expect_finalized(&mut self) -> Result<()> {
         let db = self.engine.db();
         let count = db.len() + self.engine.xors().len();
@@ -272,7 +275,8 @@ impl ForwardChecker {
         outcome
     }
 
-    /// Makes the current clause live. If it `was_proved`, its pivot comes first.
+    /// Makes the current clause live. If it `was_proved`, its literals are taken from the proof, which has the pivot
+    /// first.
     #[inline]
     fn add(&mut self, id: ClauseId, record: Record, was_proved: bool) -> Result<()> {
         let lits = if was_proved { self.proof.lits() } else { &self.lits };
@@ -288,7 +292,7 @@ impl ForwardChecker {
     }
 
     /// Whether the current step is to be proved.
-    fn is_due(&self) -> bool {
+    fn must_prove(&self) -> bool {
         self.proved_lemmas == Lemmas::All || self.proved_lemmas == Lemmas::AtStep(self.report.steps)
     }
 
@@ -300,8 +304,8 @@ impl ForwardChecker {
             db.expect_free(lemma.id)
         })?;
         self.engine.db_mut().load(lemma.lits, &mut self.lits);
-        let (is_due, is_from_xors) = (self.is_due(), lemma.justification == Justification::Xors);
-        let streamed_id = match (is_due, is_from_xors) {
+        let (must_prove, is_from_xors) = (self.must_prove(), lemma.justification == Justification::Xors);
+        let streamed_id = match (must_prove, is_from_xors) {
             (true, true) => self.prove_from_xors(lemma),
             (true, false) => self.prove(lemma, place),
             (false, _) => Ok(0),
@@ -310,14 +314,15 @@ impl ForwardChecker {
             self.remove(lemma.id, None, Exit::Replaced, place)?;
         }
         let record = Record { streamed_id: *streamed_id.as_ref().unwrap_or(&0), ..Record::new(place) };
-        self.add(lemma.id, record, is_due && !is_from_xors && streamed_id.is_ok())?;
+        self.add(lemma.id, record, must_prove && !is_from_xors && streamed_id.is_ok())?;
         streamed_id.map(drop)
     }
 
     /// Proves the current lemma. Returns its id in the streamed output, or 0.
     fn prove(&mut self, lemma: &Lemma, place: Place) -> Result<i64> {
         self.cancel.check()?;
-        // The indices of the CNF's clauses that are not live and on which the step fails. It is tried again without.
+        // If the step fails only on clauses of the CNF that are not live, those clauses are barred, and the step is
+        // tried again without them. These are their indices.
         let mut barred = Buf::new();
         while let Err(refusal) = self.engine.prove(lemma, &self.lits, &[], self.policy, &mut self.proof) {
             let in_the_way = refusal.cnf_clauses_in_the_way();
@@ -358,7 +363,8 @@ impl ForwardChecker {
         }
     }
 
-    /// Writes the lemma that has just been proved, after deleting the clauses of the CNF that it has `barred`.
+    /// Writes the lemma that has just been proved, after deleting the clauses of the CNF that it has `barred`. Returns
+    /// the lemma's id in the output, or 0 if the output does not need the lemma.
     fn stream_lemma(&mut self, lemma: &Lemma, barred: &[usize]) -> Result<i64> {
         if let Some(lrat) = &mut self.lrat {
             barred.iter().for_each(|&index| lrat.delete(ClauseId::of_cnf_index(index).hint()));
@@ -383,7 +389,8 @@ impl ForwardChecker {
         }
     }
 
-    /// `numbers` are the literals that the step gives, if any. If they differ, the clause goes all the same.
+    /// Removes a clause. `numbers` are the literals that the step gives, if any. If they differ from the clause's
+    /// literals, the step is refused, but the clause is removed all the same.
     fn remove(&mut self, id: ClauseId, numbers: Option<&[i32]>, exit: Exit, place: Place) -> Result<()> {
         let clause = self.explained(self.engine.db().expect_live(id, exit))?;
         self.expect_not_weakened(clause, exit)?;
@@ -424,7 +431,7 @@ impl Sink for ForwardChecker {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.report.count(&step);
         let outcome = match step {
-            // Their messages name the query already.
+            // The errors of these two steps name their query already, so they skip `locate_among_queries` below.
             Step::Query(assumptions) => return self.query(assumptions).inspect_err(|_| self.has_refused_step = true),
             Step::Answer(answer) => return self.answer(answer).inspect_err(|_| self.has_refused_step = true),
             Step::Original(id, numbers) => self.original(id, numbers, place),

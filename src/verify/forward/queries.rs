@@ -1,12 +1,13 @@
-//! The answers of an incremental solver.
+//! Checking the answers of an incremental solver.
 //!
 //! - A model must satisfy the query's assumptions, and every original so far, deleted or not.
 //!   The one exception is an original that the log declares forgotten, see [`forgotten_original`].
 //! - The failed assumptions must be among the query's, and the clause of their negations must be RUP.
 //!
-//! The second proves the answer if the live clauses are satisfiable whenever the originals and the failed
-//! assumptions are. Deletions and RUP lemmas keep that. A RAT or PR lemma keeps it by making its witness
-//! true in the model, so no failed assumption may be a literal that a witness has falsified.
+//! The second rule proves the answer only if the live clauses and the failed assumptions are satisfiable together
+//! whenever the originals and the failed assumptions are. Deletions and RUP lemmas preserve that property. A RAT or PR
+//! lemma preserves satisfiability by making its witness true in the model, which could falsify an assumption. So no
+//! failed assumption may be a literal that a witness has falsified.
 
 use std::sync::Arc;
 
@@ -19,20 +20,21 @@ use crate::proof::{Answer, ClauseId, Cnf, Lemma, Place, Problem, Step, forgotten
 
 #[derive(Default)]
 pub(super) struct Queries {
-    /// How many have been opened. That is the number of the last.
+    /// How many queries have begun. This is also the number of the last query.
     count: u64,
     is_open: bool,
-    /// Those of the last query, sorted.
+    /// The assumptions of the last query, sorted.
     assumptions: Buf<i32>,
     pub models: ModelChecker,
-    /// Why no model can be accepted, if the CNF may have lost clauses.
+    /// The error that every model gets if clauses may have been lost in reading the CNF.
     doubt: Option<Error>,
     /// The originals that comments may hide, and the place of the first such comment.
     possible_originals: Option<(ModelChecker, Place)>,
     cnf: Option<Arc<Cnf>>,
-    /// The last model, which is held against the whole of `cnf` when the log ends. Without a CNF no model is kept.
+    /// The last model, which is checked against all clauses of `cnf` when the log ends. Without a CNF no model is kept.
     last_model: Option<Buf<i32>>,
-    /// Whether the originals are held against a file of the user's. The log then cannot declare any of them forgotten.
+    /// Whether the originals are compared with a CNF or an ICNF from the user. If so, the log cannot declare any
+    /// original forgotten.
     has_fixed_formula: bool,
 }
 
@@ -42,7 +44,8 @@ impl Queries {
         Self { doubt, cnf: problem.cnf.clone(), has_fixed_formula: problem.cnf.is_some(), ..Self::default() }
     }
 
-    /// Returns the name by which the original can be forgotten, or 0 if it cannot.
+    /// Adds an original that models must satisfy. Returns the number by which the [`ModelChecker`] can be told to
+    /// forget the original, or 0 if the original may not be forgotten.
     pub fn add_original(&mut self, lits: &[Lit]) -> u32 {
         let name = self.models.add(lits);
         if self.has_fixed_formula { 0 } else { name }
@@ -50,7 +53,7 @@ impl Queries {
 }
 
 impl ForwardChecker {
-    /// For a log whose originals are held against an ICNF. It must come before the first step.
+    /// Declares that the log's originals are compared with an ICNF. This must be called before the first step.
     pub fn expect_fixed_formula(&mut self) {
         self.queries.iter_mut().for_each(|queries| queries.has_fixed_formula = true);
     }
@@ -60,7 +63,8 @@ impl ForwardChecker {
         self.queries.as_ref().filter(|queries| queries.is_open).map(|queries| queries.count)
     }
 
-    /// Adds to a fault of some other step which query it lies in or before.
+    /// Adds a note to a fault that says in or before which query the step lies. This is for steps other than queries
+    /// and answers, whose errors name their query already.
     pub fn locate_among_queries(&self, error: Error) -> Error {
         match &self.queries {
             Some(queries) if error.blames_input() && queries.is_open => {
@@ -73,8 +77,8 @@ impl ForwardChecker {
 
     pub(super) fn query(&mut self, assumptions: &[i32]) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
-        // A RAT step that could have been RUP may make a right answer be refused. With a CNF such steps may have
-        // been taken before the first query, which costs no soundness.
+        // If a lemma that is RUP were accepted as RAT, its pivot could make the checker refuse a right answer. With a
+        // CNF, that may have happened before the first query. It can only cause a refusal, and so is sound.
         self.policy.may_try_rat_first = false;
         let lacks_answer = std::mem::replace(&mut queries.is_open, true);
         queries.count += 1;
@@ -88,7 +92,7 @@ impl ForwardChecker {
 
     pub(super) fn answer(&mut self, answer: Answer) -> Result<()> {
         let Some(queries) = &mut self.queries else { return Ok(()) };
-        // An answer of a few bytes may take as long as the whole formula does to read.
+        // Checking even a short answer may take a pass over the whole formula.
         self.cancel.check()?;
         let number = queries.count;
         if !std::mem::take(&mut queries.is_open) {
@@ -123,8 +127,8 @@ impl ForwardChecker {
         queries.doubt.clone().map_or(Ok(()), Err)
     }
 
-    /// A warning if the last model does not satisfy the whole CNF. That is no fault, because an incremental solver may
-    /// have been given only some of the clauses. But it is also how a solver looks that has lost a clause.
+    /// A warning if the last model does not satisfy the whole CNF. That is not a fault, because an incremental solver
+    /// may have been given only some of the clauses. But a solver that has lost a clause shows the same symptom.
     pub(super) fn warning_of_unlogged_clause(&mut self) -> Option<String> {
         let (model, cnf) = self.queries.as_mut().and_then(|it| it.last_model.take().zip(it.cnf.take()))?;
         let checked = ModelChecker::of_cnf(&cnf, self.engine.db_mut(), &self.cancel);
@@ -132,7 +136,8 @@ impl ForwardChecker {
         Some(format!("the last model satisfies the logged originals, but the CNF has further clauses: {error}"))
     }
 
-    /// A comment of binary FRAT may hide an original, see `hidden_steps.rs`.
+    /// Handles a comment, which can matter for models in two ways. In binary FRAT it may hide an original, see
+    /// `format/hidden_steps.rs`. It may also declare an original forgotten.
     pub(super) fn comment(&mut self, text: &[u8], place: Place) -> Result<()> {
         for hidden in possible_originals(text) {
             let Some(queries) = &mut self.queries else { break };

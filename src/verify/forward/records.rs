@@ -1,7 +1,9 @@
-//! What the forward checker knows of each clause besides its literals, also after it has gone.
+//! What the forward checker knows of each clause besides its literals: a record while the clause is live, and a
+//! *departure* afterwards, which says where the clause was added and how it left.
 //!
-//! Memory must not follow the length of the proof, so only recent departures are remembered. Whoever
-//! can read the proof again pins the ids that a message missed, and gets their whole history then.
+//! Memory must not grow with the length of the proof, so only recent departures are remembered. If a message lacks an
+//! older departure, a caller that can read the proof again *pins* the clause's id for the second reading. The departure
+//! of a pinned id is never forgotten.
 //!
 //! Invariant: each live clause has a [`RecordIndex`] of its own, which is not on the free list.
 
@@ -27,7 +29,7 @@ impl RecordIndex {
         Self(self.0 & (Self::CITED - 1))
     }
 
-    /// Whether `cited.rs` has taken note of the clause.
+    /// Whether a lemma has cited the clause, so that `cited.rs` need not visit the clause again.
     #[inline]
     pub(super) fn is_cited(self) -> bool {
         self.0 & Self::CITED != 0
@@ -51,11 +53,11 @@ impl RecordIndex {
 #[derive(Clone, Copy)]
 pub(super) struct Record {
     pub added: Place,
-    /// Its id in the LRAT or LIDRUP that is streamed, or in the archive. It is 0 if the clause is not there.
+    /// The clause's id in the streamed LRAT or LIDRUP, or in the archive. It is 0 if the clause was not written there.
     pub streamed_id: i64,
-    /// The index of the clause of the CNF that it stands for.
+    /// For an original: the index of the CNF's clause that it stands for.
     pub cnf_index: Option<u32>,
-    /// For an original that the solver may forget: its name in the checker of models. Otherwise it is 0.
+    /// For an original that the solver may forget: its number in the `ModelChecker`. For any other clause it is 0.
     pub in_models: u32,
 }
 
@@ -67,13 +69,14 @@ impl Record {
 
 #[derive(Default)]
 pub(super) struct ClauseRecords {
-    /// The fields of the records. The last three stay empty as long as no clause has one.
+    /// One array for each field of [`Record`], by [`RecordIndex`]. To save memory, each of the last three arrays stays
+    /// empty until some clause has a value other than the default in that field.
     packed_places: Buf<u64>,
     streamed_ids: Buf<i64>,
     cnf_indices: Buf<Option<u32>>,
     in_models: Buf<u32>,
     free: Buf<RecordIndex>,
-    /// The last departure for each value of an id's low bits.
+    /// By `id % RECENT`: the last departure of a clause with such an id.
     recent_departures: Buf<Option<Departure>>,
     pinned_departures: IdMap<Option<Departure>>,
     /// The ids whose departure a message wanted, and which may have been overwritten.
@@ -129,7 +132,7 @@ impl ClauseRecords {
         }
     }
 
-    /// Takes the record of a clause that is about to be removed.
+    /// Frees and returns the record of a clause that is about to be removed, and remembers the clause's departure.
     #[inline]
     pub fn remove(&mut self, db: &ClauseDb<RecordIndex>, clause: ClauseRef, exit: Exit, left: Place) -> Record {
         let record = self.get(db, clause);

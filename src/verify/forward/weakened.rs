@@ -1,7 +1,8 @@
-//! Clauses that a LIDRUP log has set aside.
+//! Clauses that a LIDRUP log has *weakened*: the solver has set them aside, and may restore them later.
 //!
-//! Such a clause still follows from the originals, so it stays live, and a candidate of RAT steps. No verdict
-//! rests on the rules here. They only hold a log to its format: until it is restored, no step may name the clause.
+//! A weakened clause still follows from the originals, so it stays live, and stays a candidate of RAT steps. Soundness
+//! does not depend on the checks here. They only enforce a rule of the format: no step may name a weakened clause until
+//! the clause is restored.
 
 use super::ForwardChecker;
 use crate::base::{Error, Result};
@@ -40,7 +41,8 @@ impl ForwardChecker {
         Err(Error::malformed(format!("clause {id} is {}, but is weakened and not restored", exit.verb())).about(id))
     }
 
-    /// For the lemma or the answer that has just been proved. Without hints, it may rest on any clause.
+    /// Fails if the lemma or answer that has just been proved used a hint that names a weakened clause. A step without
+    /// hints may use any clause.
     #[inline]
     pub(super) fn expect_no_weakened_hint(&self, lemma: &Lemma) -> Result<()> {
         if !self.has_weakened || lemma.hints.is_empty() {

@@ -1,4 +1,4 @@
-//! XOR steps, in the solver's order.
+//! What the forward checker does at the steps of XOR reasoning.
 
 use super::ForwardChecker;
 use crate::base::{Error, Result};
@@ -9,7 +9,7 @@ use crate::proof::{Lemma, XorKind, XorStep};
 impl ForwardChecker {
     pub(super) fn xor(&mut self, step: XorStep) -> Result<()> {
         self.expect_no_stream()?;
-        // A RAT step that could have been RUP would bar original XORs.
+        // A RAT step bars later original XORs, so from here on a lemma that is RUP must not be accepted as RAT.
         self.policy.may_try_rat_first = false;
         let outcome = match step.kind {
             XorKind::Original => {
@@ -31,7 +31,7 @@ impl ForwardChecker {
     }
 
     fn prove_xor(&mut self, step: XorStep) -> Result<()> {
-        if self.is_due() {
+        if self.must_prove() {
             self.engine.prove_xor(step, self.policy.strictness, &self.cancel, &mut self.xor_proof)?;
             self.xor_proof.count(&mut self.report);
             self.cite_originals(true);
@@ -39,7 +39,7 @@ impl ForwardChecker {
         Ok(())
     }
 
-    /// Returns the lemma's id in the archive, or 0.
+    /// Proves a clause that follows from XORs. Returns the lemma's id in the archive, or 0 if there is no archive.
     pub(super) fn prove_from_xors(&mut self, lemma: &Lemma) -> Result<i64> {
         self.expect_no_stream()?;
         self.engine.prove_from_xors(lemma, self.policy.strictness, &self.cancel, &mut self.xor_proof)?;
@@ -47,8 +47,9 @@ impl ForwardChecker {
         self.archive.as_mut().map_or(Ok(0), |archive| archive.clause_from_xors(&self.engine, &self.xor_proof))
     }
 
-    /// An XOR is removed by its id, since CryptoMiniSat often gives no literals, or only those that its units have left.
-    /// Strict mode refuses literals that say something else, but the XOR goes all the same.
+    /// Removes an XOR by its id, since CryptoMiniSat often gives no literals, or only the literals that its units have
+    /// left unassigned. If the step gives literals that are not equivalent to the XOR, strict mode refuses the step,
+    /// but the XOR is removed all the same.
     fn remove_xor(&mut self, step: XorStep, exit: Exit) -> Result<()> {
         let xor = self.engine.expect_live_xor(step.id, exit)?;
         let compared = self.engine.expect_same_xor(xor, step.lits, exit);

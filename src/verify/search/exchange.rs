@@ -1,8 +1,8 @@
 //! What the backward pass and the search workers share.
 //!
-//! Lemmas are known by their number from the end of the proof. Nothing here affects soundness: a chain
-//! that is late, lost or wrong costs the pass a search, and a mark that is late or lost costs a worker one.
-//! So the atomics need no ordering.
+//! A lemma is identified by its number, counted from the end of the proof. Nothing here affects soundness. If a chain
+//! is late, lost or wrong, the pass searches for the lemma itself. If a mark is late or lost, a worker may skip a lemma
+//! that is needed, with the same result. So the atomics can all be relaxed.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -11,7 +11,7 @@ use crate::base::Buf;
 use crate::io::os::prefetch;
 use crate::proof::ClauseId;
 
-/// A value on a cache line of its own, so that cores which use its neighbours do not slow each other.
+/// A value on a cache line of its own, so that cores which use adjacent values do not slow each other down.
 #[derive(Default)]
 #[repr(align(64))]
 struct Padded<T>(T);
@@ -22,6 +22,7 @@ impl<T> Padded<Mutex<T>> {
     }
 }
 
+/// Says that a worker has taken on a lemma, so that no other worker searches for the same lemma.
 #[derive(Default)]
 struct Claim {
     lemma: u64,
@@ -33,11 +34,13 @@ const STOPPED: u64 = u64::MAX;
 const MARKS: usize = 1 << 15;
 
 pub(super) struct Exchange {
-    /// The last lemma that the pass has reported, or `STOPPED`.
+    /// The number of the last lemma that the pass has reported as done, or `STOPPED`.
     pass_position: Padded<AtomicU64>,
-    /// A ring, whose length is a power of two and more than any worker is ahead of the pass.
+    /// A ring that is indexed by the number of a lemma. Its length is a power of two, and exceeds the greatest distance
+    /// that a worker can be ahead of the pass.
     claims: Buf<Padded<Mutex<Claim>>>,
-    /// A ring with the last ids that anybody has marked. Sending costs the same for any number of workers.
+    /// A ring with the ids of the last `MARKS` clauses that the pass or a worker has marked. All workers read this one
+    /// ring, so the cost of sending a mark does not depend on their number.
     marks: Buf<AtomicU64>,
     marks_sent: Padded<AtomicU64>,
     workers: u64,
@@ -58,7 +61,7 @@ impl Exchange {
         self.workers
     }
 
-    /// Returns nothing once the workers are to stop.
+    /// The number of the last lemma that the pass has reported, or `None` once the workers are to stop.
     pub fn pass_position(&self) -> Option<u64> {
         Some(self.pass_position.0.load(Relaxed)).filter(|&position| position != STOPPED)
     }
@@ -123,7 +126,8 @@ impl Exchange {
         marked.clear();
     }
 
-    /// The ids that were sent since the caller had `received` so many. One that is still being written is lost.
+    /// The ids that were sent since the caller's last call. `received` is the caller's count of the ids so far, and is
+    /// updated. An id is lost if it has been overwritten, or if its sender has not stored it yet.
     pub fn receive_marks(&self, received: &mut u64) -> impl Iterator<Item = ClauseId> {
         let sent = self.marks_sent.0.load(Relaxed);
         let first = std::mem::replace(received, sent).max(sent.saturating_sub(MARKS as u64));

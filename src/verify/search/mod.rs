@@ -1,10 +1,10 @@
 //! Search workers: threads that look for RUP chains ahead of the backward pass, on other cores.
 //!
-//! Each has a copy of the pass's walker and a reader of its own. The pass trusts nothing that they find.
-//! It checks a worker's chain like a solver's hints, and if that fails tries its clauses first in a search
-//! of its own. It never waits for a worker either.
+//! Each worker has a copy of the pass's walker, and its own reader of the proof. The pass trusts nothing that a worker
+//! finds: it checks a worker's chain like a solver's hints. If the chain fails, the pass searches for itself, and
+//! visits the clauses of the failed chain first. The pass never waits for a worker's chain.
 //!
-//! Workers share the job's memory limit and its cancel flag. One that fails just ends.
+//! Workers share the job's memory limit and its cancel flag. A worker that fails just ends, and the pass goes on.
 
 mod exchange;
 mod worker;
@@ -20,15 +20,16 @@ use crate::io::Thread;
 use crate::proof::{Batch, ClauseId};
 use crate::verify::walker::Walker;
 
-/// Searching is worth sharing when it propagates more literals than this for each step.
+/// The cost of walking one step, in the unit of the search's work, which is one propagated literal. Every worker has to
+/// walk every step, so workers pay off only if searching costs more than walking.
 const WORK_PER_STEP: u64 = 4;
-/// And one more for so many hints, which each worker must read and follow too.
+/// Walking also costs one unit of work for this many hints, which every worker has to read and follow as well.
 const HINTS_PER_WORK: usize = 2;
 /// The pass reports its position and its marks once in this many lemmas, since each report moves cache
 /// lines between cores.
 const REPORT_INTERVAL: u64 = 4;
 
-/// Dropping this stops the threads, and waits for them.
+/// Dropping this value stops the workers, and waits for their threads to end.
 struct Running {
     exchange: Arc<Exchange>,
     threads: Vec<Thread<()>>,
@@ -44,7 +45,8 @@ pub(super) struct SearchWorkers {
     proof: NumberedProof,
     count: usize,
     checks_unused_lemmas: bool,
-    /// The recent work of the search beyond the cost of the walk, in propagated literals.
+    /// By how much the recent work of the search has exceeded the cost of walking, in propagated literals. The value is
+    /// capped, so that the workers stop soon after the searching does.
     shareable_work: u64,
     running: Option<Running>,
     /// Whether workers have been started at any time.
@@ -53,7 +55,7 @@ pub(super) struct SearchWorkers {
 }
 
 impl SearchWorkers {
-    /// No thread starts until it is needed.
+    /// Prepares for `count` workers. Their threads are started later, by [`Self::start_or_stop`].
     pub fn new(proof: &NumberedProof, count: usize, checks_unused_lemmas: bool) -> Self {
         let (proof, chain) = (proof.clone(), Buf::new());
         Self { proof, count, checks_unused_lemmas, shareable_work: 0, running: None, have_run: false, chain }
@@ -63,8 +65,8 @@ impl SearchWorkers {
         self.running.is_some()
     }
 
-    /// After a batch whose searches cost `work`: starts the workers once the recent work would have paid
-    /// for copying the clauses, and stops them when the searching has ceased.
+    /// Is called after each batch, with the `work` that its searches cost. Starts the workers once the recent work
+    /// exceeds the cost of copying the live clauses for them, and stops them when little searching is left.
     pub fn start_or_stop(&mut self, walker: &Walker, work: u64, batch: &Batch) {
         let cost_of_copy = walker.engine().db().len() as u64 + 1000;
         let cost_of_walk = WORK_PER_STEP * batch.len() as u64 + (batch.numbers.len() / HINTS_PER_WORK) as u64;
@@ -84,7 +86,7 @@ impl SearchWorkers {
         let most_ahead = MOST_AHEAD * self.count as u64 + REPORT_INTERVAL;
         let exchange = Arc::new(Exchange::new(self.count, most_ahead, walker.lemma_number()));
         let running = self.running.insert(Running { exchange, threads: Vec::new() });
-        // The pass makes one copy, from which each worker makes its own.
+        // The pass copies its walker only once. Each worker clones that snapshot on its own thread.
         for snapshot in std::iter::repeat_n(Arc::new(walker.unchecked_copy()), self.count) {
             let worker = Worker::new(Arc::clone(&running.exchange), self.checks_unused_lemmas);
             let reader = self.proof.backward(progress);
@@ -93,7 +95,7 @@ impl SearchWorkers {
         }
     }
 
-    /// The chain that a worker has found for this lemma. It is empty if there is none.
+    /// The chain that a worker has found for this lemma, or an empty slice if no worker has found a chain yet.
     #[inline]
     pub fn take_chain(&mut self, lemma: u64) -> &[i64] {
         self.chain.clear();
@@ -103,7 +105,8 @@ impl SearchWorkers {
         &self.chain
     }
 
-    /// Now and then tells the workers that the pass is done with this lemma, and moves `newly_marked` to them.
+    /// Once in [`REPORT_INTERVAL`] lemmas, tells the workers that the pass is done with this lemma, and sends them the
+    /// ids in `newly_marked`, which is then empty.
     pub fn report_progress(&self, lemma: u64, newly_marked: &mut Buf<ClauseId>) {
         if let Some(Running { exchange, .. }) = &self.running
             && lemma.is_multiple_of(REPORT_INTERVAL)

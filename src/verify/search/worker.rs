@@ -1,8 +1,9 @@
-//! One search worker: it walks a little ahead of the backward pass, and searches for marked lemmas.
+//! One search worker: it walks a little ahead of the backward pass, and searches for the chains of marked lemmas.
 //!
-//! How far ahead it is decides what it does. Close to the pass both would search for the same lemma. Far
-//! ahead it would go by lemmas that are not marked yet. The distances here are in lemmas, and are each
-//! multiplied by the number of workers.
+//! What a worker does depends on its distance from the pass. If the worker is too close, the pass reaches a lemma
+//! before the worker has its chain, and both do the same search. If the worker is too far ahead, it passes lemmas that
+//! are not marked yet but will be. The constants here are distances in lemmas, and each is multiplied by the number of
+//! workers.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -17,7 +18,8 @@ use crate::verify::walker::{Visitor, Walker};
 
 /// A worker that is closer to the pass than this stops searching.
 const LEAST_AHEAD: u64 = 12;
-/// It then leaves this many lemmas to the pass. Lemmas in a row have much in common, so both do best on long runs.
+/// A worker that has come too close leaves this many lemmas to the pass. Consecutive lemmas use many of the same
+/// clauses, so the pass and the workers are all fastest on long runs of lemmas.
 const SKIPPED: u64 = 48;
 /// A worker waits when it is this far ahead.
 pub(super) const MOST_AHEAD: u64 = 500;
@@ -27,11 +29,11 @@ pub(super) struct Worker {
     checks_unused_lemmas: bool,
     /// How far the current lemma is ahead of the pass.
     ahead: u64,
-    /// The lemmas before this one are left to the pass.
+    /// The number of the lemma at which this worker searches again. Lemmas with lower numbers are left to the pass.
     resume_at: u64,
     proof: Proof,
     chain: Buf<ClauseRef>,
-    /// Ids on their way to the others. It is empty in between.
+    /// A buffer for the ids of the clauses that a search has newly marked, which are then sent to the other workers.
     marks: Buf<ClauseId>,
     marks_received: u64,
 }
@@ -50,7 +52,7 @@ impl Worker {
         }
     }
 
-    /// Ends at the start of the proof, or with an error if it is stopped or cancelled or memory runs out.
+    /// Walks until the start of the proof is reached, the workers are stopped, the job is cancelled or memory runs out.
     pub fn run(mut self, snapshot: Arc<Walker>, mut fill: Fill<Batch>) -> Result<()> {
         let mut walker = Arc::unwrap_or_clone(snapshot);
         let mut batch = Batch::default();
@@ -68,7 +70,7 @@ impl Worker {
         let has_searched = walker.engine().work() != work_before;
         let number = walker.lemma_number();
         let db = walker.engine_mut().db_mut();
-        // Derived units have no ids. The pass finds its own.
+        // Derived units have no ids, so they are left out of the chain. The pass derives its own units.
         let chain = &mut self.chain;
         chain.assign(self.proof.chain());
         chain.retain(|&clause| db.id(clause) != ClauseId::NONE);
@@ -84,7 +86,7 @@ impl Worker {
     }
 }
 
-/// Returns whether the clause was not marked before.
+/// Marks the clause. Returns whether it was unmarked before.
 fn mark(db: &mut ClauseDb<Slot>, clause: ClauseRef) -> bool {
     let is_new = !db.is_marked(clause);
     if is_new {
@@ -94,7 +96,7 @@ fn mark(db: &mut ClauseDb<Slot>, clause: ClauseRef) -> bool {
 }
 
 impl Visitor for Worker {
-    /// Waits until the lemma is near enough to the pass, and takes over the marks of the others.
+    /// Waits until the pass is near enough, and then marks the clauses that the pass and the other workers have marked.
     fn before_lemma(&mut self, walker: &mut Walker) -> Result<()> {
         loop {
             let pass_position = self.exchange.pass_position().ok_or_else(cancelled)?;
@@ -120,7 +122,8 @@ impl Visitor for Worker {
         if self.ahead < LEAST_AHEAD * workers {
             self.resume_at = number + SKIPPED * workers;
         }
-        // Far ahead there is time to spare for a lemma that may yet be marked.
+        // A worker that is far ahead has time to spare, so it also searches for unmarked lemmas, which may yet be
+        // marked.
         let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
         // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
         let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));

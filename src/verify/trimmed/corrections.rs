@@ -1,11 +1,12 @@
-//! Hints that replace those of a lemma on the stack.
+//! Corrected hints, which replace the hints of a lemma on the lemma stack.
 //!
-//! The lemmas of an LRAT are pushed with the solver's hints, before they can be checked. The check may then find that a
-//! hint assigns nothing, or that a RAT step lacks the empty groups on which cake_lpr insists. The stack cannot be
-//! changed any more, so the right hints are stored beside it.
+//! The lemmas of an LRAT proof are pushed with the solver's hints, before those hints can be checked. The check may
+//! then find that a hint assigns nothing, or that a RAT step lacks the empty groups on which cake_lpr insists. By then
+//! the stack cannot be changed, so the corrected hints are stored in separate files.
 //!
-//! A correction is stored as a lemma without literals. Its id is the lemma's number from the top of the stack, counted
-//! from 1, and its hints are slots. Each checking thread writes a file of its own, in which the numbers ascend.
+//! A correction is stored as a lemma without literals. The id of a correction is the position of its lemma from the top
+//! of the stack, counted from 1, and its hints are slots. Each checking thread writes a file of its own, in which those
+//! positions ascend.
 
 use super::{LemmaKind, Slot, StackedLemma};
 use crate::base::{Buf, Result};
@@ -26,7 +27,7 @@ impl CorrectionWriter {
         self.0.take(Step::Add(Lemma::new(ClauseId(number), &[], &hints)), Place::NOWHERE)
     }
 
-    /// There is no file if nothing was corrected.
+    /// Returns the file of corrections, or `None` if nothing was corrected.
     pub fn finish(self) -> Result<Option<StepFile>> {
         (self.0.steps > 0).then(|| self.0.finish("the corrected hints")).transpose()
     }
@@ -45,7 +46,8 @@ impl Corrections {
         Self { files: files.iter().map(open).collect(), hints: Buf::new() }
     }
 
-    /// The lemma with its right hints. This must be called for each lemma in turn.
+    /// Returns the lemma with its corrected hints, or unchanged if it has no correction. The files are read in
+    /// sequence, so this must be called for every lemma, from the top of the stack down.
     #[inline]
     pub fn apply<'a>(&'a mut self, number: u64, lemma: StackedLemma<'a>) -> Result<StackedLemma<'a>> {
         for (fill, batch, next) in &mut self.files {

@@ -1,10 +1,13 @@
-//! The stack of proved lemmas between the two passes, kept in temporary storage.
+//! The lemma stack, which holds the needed lemmas in temporary storage from the backward pass until they are written.
 //!
-//! The backward pass pushes the last lemma first, so popping gives them in the solver's order.
+//! The backward pass pushes the last lemma first, so reading from the top gives the lemmas in the solver's order.
 //!
-//! The stack is an array of 32-bit words. An entry is its four lists and then a trailer with their
-//! lengths. A block is whole entries and then its size. So both can be read from the end. A block whose
-//! words all fit in 16 bits is stored so.
+//! The stack is a sequence of blocks, and is laid out so that it can be read from its end:
+//!
+//! - An entry consists of 32-bit words. It has the four lists of a [`StackedLemma`], and then a trailer of six words:
+//!   the lengths of the four lists, the slot and the kind.
+//! - A block has whole entries, and then 64 bits with its number of words and a flag. The flag says that all words of
+//!   the block fit in 16 bits, and are stored in 16 bits each.
 
 use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
@@ -12,15 +15,16 @@ use crate::base::{Buf, Error, Result};
 use crate::engine::Lit;
 use crate::io::{Consumer, Scratch, Temporary, WriteBehind};
 
-/// The name that a marked clause has on the stack: a small number, which is its own from its last use
-/// back to its addition, and is then given to another clause. So the second pass needs only an array
-/// as long as the most clauses that are marked at once.
+/// The small number by which the stack names a marked clause or XOR. A clause owns its slot from its last use back to
+/// its addition, and then the slot is given to another clause. So a reader of the stack needs only an array that is as
+/// long as the greatest number of clauses and XORs that are marked at the same time.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Slot(pub u32);
 
 impl Slot {
-    /// The slot of a clause that is not marked. Among hints, it comes before each candidate.
+    /// The slot of a clause that is not marked. In a list of hints it is a separator: it comes before each candidate,
+    /// and between the XORs and the clauses of an XOR step.
     pub const NONE: Self = Self(0);
 
     #[inline]
@@ -29,7 +33,7 @@ impl Slot {
     }
 }
 
-/// Hands out slots. Each from 1 to the highest is in use, or on the free list.
+/// Hands out slots. Each slot from 1 to `highest` is either in use or in the list `free`.
 #[derive(Default)]
 pub(crate) struct Slots {
     pub highest: Slot,
@@ -53,7 +57,8 @@ pub(crate) enum LemmaKind {
     Redundant,
     /// The clause that ends the proof.
     Conclusion,
-    /// The three steps of XOR reasoning. Their hints and last uses are XORs, then [`Slot::NONE`], and then clauses.
+    /// This kind and the next two are the steps of XOR reasoning. Their `hints` and `last_uses` each list the XORs,
+    /// then [`Slot::NONE`], and then the clauses.
     XorSum,
     XorFromClauses,
     ClauseFromXors,
@@ -66,7 +71,7 @@ pub(crate) struct StackedLemma<'a> {
     pub lits: &'a [Lit],
     pub witness: &'a [Lit],
     pub hints: &'a [Slot],
-    /// The hints that no later lemma uses, which the output deletes after this one.
+    /// The hints that no later lemma uses. The output deletes those clauses right after this lemma.
     pub last_uses: &'a [Slot],
 }
 
@@ -83,7 +88,7 @@ const KINDS: [LemmaKind; 6] = [
     LemmaKind::XorFromClauses,
     LemmaKind::ClauseFromXors,
 ];
-/// In place of a kind: the first list holds the bytes of a comment, one in each word.
+/// The kind in the trailer of a comment. The first list of such an entry holds the text, with one byte in each word.
 const COMMENT: u32 = KINDS.len() as u32;
 
 struct BlockWriter {
@@ -151,7 +156,8 @@ impl LemmaStack {
 pub(crate) struct FinishedStack(Scratch);
 
 impl FinishedStack {
-    /// Hands `take` the entries from the top down, and `tick` the bytes that are done and in all.
+    /// Hands `take` the entries from the top down. Before each block, `tick` gets the number of bytes that have been
+    /// read and the size of the stack.
     #[inline]
     pub fn read(&self, tick: impl Fn(u64, u64) -> Result<()>, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
         let (mut end, mut words, mut halves) = (self.0.len(), Buf::new(), Buf::new());
@@ -182,7 +188,7 @@ impl FinishedStack {
         Ok(())
     }
 
-    /// Reads the block that ends at `end`, and moves that to the block's start.
+    /// Reads the block that ends at the offset `end`, and sets `end` to the start of that block.
     fn read_block<'a>(&self, end: &mut u64, words: &'a mut Buf<u32>, halves: &mut Buf<u16>) -> Result<&'a [u32]> {
         let mut read_before_end = |into: &mut [u8]| {
             *end -= into.len() as u64;

@@ -1,7 +1,7 @@
 //! A proof that is cut down to the steps which its conclusion depends on.
 //!
-//! A [`TrimmedProof`] by itself is unchecked, and can only be described. The functions of `replay.rs`, which write it
-//! out, need a `Verified<TrimmedProof>`.
+//! A [`TrimmedProof`] by itself may be unchecked, so it only offers facts about itself, such as its core and its depth.
+//! The functions in `replay.rs` that write the proof need a `Verified<TrimmedProof>`.
 
 mod corrections;
 mod lemma_stack;
@@ -18,21 +18,22 @@ use crate::convert::StepFile;
 use crate::engine::{Proof, Rule, Variables};
 use crate::proof::{Cnf, Problem, Report};
 
-/// An `o` step that the trimmed proof cites. Several may stand for one clause of the CNF.
+/// An `o` step that the trimmed proof cites. Several `o` steps may stand for the same clause of the CNF.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct UsedOriginal {
     pub cnf_index: u32,
     pub slot: Slot,
 }
 
-/// How many of the needed steps have each rule besides RUP.
+/// How many of the needed steps use each rule other than RUP.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct RuleCounts {
     pub rat: u64,
     pub pr: u64,
     pub sr: u64,
-    /// The steps of XOR reasoning, and those of them that derive an XOR and cite a clause.
+    /// All steps of XOR reasoning.
     pub xor: u64,
+    /// The steps that derive an XOR and cite a clause. They include the sums that cite a unit clause.
     pub xors_from_clauses: u64,
     /// The least variable that a RAT, PR or SR step changes.
     pub least_pivot: Option<u32>,
@@ -52,7 +53,7 @@ impl RuleCounts {
         self.least_pivot = changed.map(i32::unsigned_abs).chain(self.least_pivot).min();
     }
 
-    /// Whether a step holds only for the clauses that are live, and might not for more.
+    /// Whether the proof has a RAT, PR or SR step. Unlike a RUP step, such a step may fail if more clauses are live.
     pub fn has_redundancy(self) -> bool {
         self.rat + self.pr + self.sr > 0
     }
@@ -65,14 +66,15 @@ pub(crate) struct TrimmedProof {
     pub(super) variables: Variables,
     pub(super) stack: FinishedStack,
     pub(super) highest_slot: Slot,
-    /// They are sorted.
+    /// The `o` steps that are cited, sorted by their index in `cnf`.
     pub(super) used_originals: Buf<UsedOriginal>,
-    /// The same for XORs.
+    /// The original XORs that are cited, sorted by their index among the XORs of `cnf`.
     pub(super) used_xors: Buf<UsedOriginal>,
-    /// By slot: the originals that are no clauses of the CNF, but assumed literals. Only XOR steps cite them.
+    /// By slot: the literal of each cited `o` step that states an assumption, and not a clause of the CNF. Only XOR
+    /// steps cite such a unit clause.
     pub(super) used_assumptions: IdMap<i32>,
     pub rules: RuleCounts,
-    /// Hints that take the place of some on the stack, see `corrections.rs`.
+    /// Corrected hints for some of the lemmas on the stack, see `corrections.rs`.
     pub(super) corrections: Vec<StepFile>,
 }
 
@@ -81,7 +83,7 @@ impl TrimmedProof {
         &self.cnf
     }
 
-    /// What this proof refutes, with the formula that it is numbered by.
+    /// The problem that this proof refutes. Its CNF is always there, and is the formula that the proof's ids refer to.
     pub fn problem(&self) -> Problem {
         Problem {
             cnf: Some(Arc::clone(&self.cnf)),
@@ -90,7 +92,7 @@ impl TrimmedProof {
         }
     }
 
-    /// Hands `take` the comments, and the lemmas up to the conclusion, in the solver's order.
+    /// Hands `take` all comments, and the lemmas up to and including the conclusion, in the solver's order.
     #[inline]
     pub(super) fn read(
         &self,
@@ -102,7 +104,7 @@ impl TrimmedProof {
         let tick = |done, total| monitor.tick(phase, done, total);
         self.stack.read(tick, |entry| match entry {
             Entry::Comment(_) => take(entry),
-            // These lemmas were pushed for a later conclusion, before the first pass found an earlier one.
+            // These lemmas were pushed for a later conclusion, before the backward pass found an earlier conclusion.
             Entry::Lemma(_) if has_conclusion => Ok(()),
             Entry::Lemma(lemma) => {
                 (number, has_conclusion) = (number + 1, lemma.kind == LemmaKind::Conclusion);
@@ -119,7 +121,7 @@ impl TrimmedProof {
         depths.pad(self.highest_slot.index() + 1, 0);
         self.read((monitor, "reading"), |entry| {
             if let Entry::Lemma(lemma) = entry {
-                // An SR step may name itself.
+                // An SR step may cite itself, and must not see the depth of the slot's previous clause then.
                 depths[lemma.slot.index()] = 0;
                 report.core_depth = 1 + lemma.hints.iter().map(|hint| depths[hint.index()]).max().unwrap_or(0);
                 report.core_width = report.core_width.max(lemma.lits.len() as u64);
@@ -138,7 +140,7 @@ impl TrimmedProof {
         self.originals_by_clause().map(|same_clause| same_clause[0].cnf_index as usize)
     }
 
-    /// The same for the CNF's XORs.
+    /// The indices of the CNF's XORs that are used, ascending.
     pub fn core_xors(&self) -> impl Iterator<Item = usize> {
         self.used_xors.chunk_by(|one, other| one.cnf_index == other.cnf_index).map(|same| same[0].cnf_index as usize)
     }
@@ -147,7 +149,7 @@ impl TrimmedProof {
         self.variables.contains(variable)
     }
 
-    /// The indices of the other clauses, ascending.
+    /// The indices of the CNF's clauses that are not in the core, ascending.
     pub fn unused(&self) -> impl Iterator<Item = usize> {
         let mut core = self.core().peekable();
         (0..self.cnf.len()).filter(move |index| core.next_if_eq(index).is_none())

@@ -1,6 +1,7 @@
-//! The second pass: the lemmas of the stack in the solver's order, under dense ids.
+//! Writing a trimmed proof: the lemmas of the stack are replayed in the solver's order, and get consecutive ids.
 //!
-//! It checks nothing. Each clause is deleted right after its last use, and the conclusion comes last.
+//! Nothing is checked here. Each clause is deleted right after its last use, unless it is an original that the problem
+//! keeps. The conclusion is the last lemma.
 //!
 //! Invariant: `ids` has the output's id for every slot whose clause has been added and not yet deleted.
 
@@ -22,32 +23,34 @@ impl Verified<TrimmedProof> {
                 writer.delete(&unused.by_ref().take(1024).collect::<Buf<_>>())?;
             }
         }
-        Replay::new(self, self.lrat_destination(writer)).run(monitor)
+        Replay::new(self, self.lrat_output(writer)).run(monitor)
     }
 
-    /// Writes LRAT after which only the conclusion stays of the lemmas, and none of the originals that are `deleted`.
+    /// Writes the LRAT for one piece of a merged proof. At the end of the piece, all its lemmas except the conclusion
+    /// have been deleted, and so have the originals whose ids are in `deleted`.
     pub fn write_piece(&self, writer: &mut LratWriter, deleted: &[u64], monitor: &Monitor) -> Result<()> {
         let (mut is_deleted, mut unused) = (IdMap::default(), Buf::new());
         let is_used =
             |id: u64| self.used_originals.binary_search_by_key(&id, |used| u64::from(used.cnf_index) + 1).is_ok();
         deleted.iter().filter(|&&id| is_deleted.insert(id, ()) && !is_used(id)).for_each(|&id| unused.push(id as i64));
         unused.chunks(1024).try_for_each(|ids| writer.delete(ids))?;
-        Replay { deleted_by_piece: Some(is_deleted), ..Replay::new(self, self.lrat_destination(writer)) }.run(monitor)
+        Replay { deleted_by_piece: Some(is_deleted), ..Replay::new(self, self.lrat_output(writer)) }.run(monitor)
     }
 
-    /// How many lemmas the output adds to those of the core.
+    /// How many originals of the core repeat a literal. The output derives a *clean copy* of each, without the repeats,
+    /// so it has this many lemmas more than the core.
     pub fn clean_copies(&self) -> u64 {
         let mut repeats = Repeats::default();
         let mut needs_copy = |lits| needs_clean_copy(lits, repeats.clean(Lemma::new(ClauseId::NONE, lits, &[])).lits);
         self.core().filter(|&index| needs_copy(self.cnf.clause(index))).count() as u64
     }
 
-    fn lrat_destination<'a>(&self, writer: &'a mut LratWriter) -> Destination<'a> {
+    fn lrat_output<'a>(&self, writer: &'a mut LratWriter) -> ReplayOutput<'a> {
         let lit_tokens =
             self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
         let mut id_tokens = Buf::new();
         id_tokens.pad(self.highest_slot.index() + 1, Token::default());
-        Destination::Lrat { writer, lit_tokens, id_tokens }
+        ReplayOutput::Lrat { writer, lit_tokens, id_tokens }
     }
 
     /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id.
@@ -55,12 +58,13 @@ impl Verified<TrimmedProof> {
         for index in self.core() {
             sink.take(Step::Original(ClauseId::of_cnf_index(index), self.cnf.clause(index)), Place::NOWHERE)?;
         }
-        Replay::new(self, Destination::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
+        Replay::new(self, ReplayOutput::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
     }
 }
 
-enum Destination<'a> {
-    /// Each literal and each id is encoded once, into a table by literal or by slot, and then only copied.
+enum ReplayOutput<'a> {
+    /// LRAT is written directly. Each literal and each id is encoded only once, as a token in a table by literal or by
+    /// slot. Writing a lemma then only copies tokens.
     Lrat {
         writer: &'a mut LratWriter,
         lit_tokens: Buf<Token>,
@@ -72,8 +76,8 @@ enum Destination<'a> {
     },
 }
 
-impl Destination<'_> {
-    /// Writes the lemma under the next id, and returns that.
+impl ReplayOutput<'_> {
+    /// Writes the lemma under the next id, and returns that id.
     fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         match self {
             Self::Lrat { writer, .. } => writer.add(lemma),
@@ -115,31 +119,35 @@ impl Destination<'_> {
 
 struct Replay<'a, 'b> {
     trimmed: &'a TrimmedProof,
-    destination: Destination<'b>,
-    /// By slot.
+    output: ReplayOutput<'b>,
+    /// By slot: the id that the clause or XOR has in the output.
     ids: Buf<i64>,
-    /// For an original that has several slots: how many of them have not had their last use.
+    /// By the output's id of an original that has several slots, one for each of its `o` steps: how many of those slots
+    /// have not had their last use. The original is deleted after the last of them.
     slots_left: IdMap<u32>,
-    /// For the clean copy of an original that stays live: that original, which is a candidate whenever the copy is.
+    /// By the id of a clean copy: the id of its original, if that original stays live. Whenever the copy is a candidate
+    /// of a RAT step, the original is a candidate too, and needs the same group.
     originals_of_copies: IdMap<i64>,
     lemma: LratLemma,
     deletions: Buf<i64>,
-    /// By slot: the index in the CNF of an XOR that has not been cited yet. It is introduced when it is.
+    /// By slot: the index in the CNF of an original XOR that no step has cited yet. The output introduces the XOR just
+    /// before the first step that cites it.
     uncited_xors: IdMap<u32>,
     last_xor_id: ClauseId,
-    /// For a piece of a merged proof: the originals that it deletes, though the problem keeps them.
+    /// Only for a piece of a merged proof: the ids of the originals that the piece deletes, although its problem keeps
+    /// all originals.
     deleted_by_piece: Option<IdMap<()>>,
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
-    fn new(trimmed: &'a TrimmedProof, destination: Destination<'b>) -> Self {
+    fn new(trimmed: &'a TrimmedProof, output: ReplayOutput<'b>) -> Self {
         let mut ids = Buf::new();
         ids.pad(trimmed.highest_slot.index() + 1, 0);
         let mut uncited_xors = IdMap::default();
         trimmed.used_xors.iter().for_each(|used| _ = uncited_xors.insert(used.slot.0.into(), used.cnf_index));
         Self {
             trimmed,
-            destination,
+            output,
             ids,
             slots_left: IdMap::default(),
             originals_of_copies: IdMap::default(),
@@ -153,12 +161,12 @@ impl<'a, 'b> Replay<'a, 'b> {
 
     fn set_id(&mut self, slot: Slot, id: i64) {
         self.ids[slot.index()] = id;
-        if let Destination::Lrat { writer, id_tokens, .. } = &mut self.destination {
+        if let ReplayOutput::Lrat { writer, id_tokens, .. } = &mut self.output {
             id_tokens[slot.index()] = Token::new(writer.encoding, id);
         }
     }
 
-    /// Gives the slots of the originals their ids.
+    /// Gives the slots of the originals their ids, and derives a clean copy of each original that repeats a literal.
     fn introduce_originals(&mut self) -> Result<()> {
         let mut repeats = Repeats::default();
         for same_clause in self.trimmed.originals_by_clause() {
@@ -167,11 +175,11 @@ impl<'a, 'b> Replay<'a, 'b> {
             let copy = repeats.clean(Lemma::new(ClauseId::NONE, lits, &original));
             let mut id = original[0];
             if needs_clean_copy(lits, copy.lits) {
-                id = self.destination.add(copy)?.hint();
+                id = self.output.add(copy)?.hint();
                 if self.stays_live(original[0]) {
                     self.originals_of_copies.insert(id as u64, original[0]);
                 } else {
-                    self.destination.delete(&original)?;
+                    self.output.delete(&original)?;
                 }
             }
             if same_clause.len() > 1 {
@@ -187,10 +195,10 @@ impl<'a, 'b> Replay<'a, 'b> {
         let can_copy_tokens = self.trimmed.assumptions().is_empty() && self.slots_left.len() == 0;
         let mut last_uses_of_conclusion = Buf::new();
         self.trimmed.read((monitor, "writing"), |entry| match entry {
-            Entry::Comment(text) => self.destination.comment(text),
+            Entry::Comment(text) => self.output.comment(text),
 
-            Entry::Lemma(lemma) => match (lemma.kind, &mut self.destination) {
-                (LemmaKind::Rup, Destination::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
+            Entry::Lemma(lemma) => match (lemma.kind, &mut self.output) {
+                (LemmaKind::Rup, ReplayOutput::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
                     let id = writer
                         .add_tokens((lit_tokens, cast_slice(lemma.lits)), (id_tokens, cast_slice(lemma.hints)))?;
                     writer.delete_tokens(id_tokens, cast_slice(lemma.last_uses));
@@ -201,7 +209,7 @@ impl<'a, 'b> Replay<'a, 'b> {
                 (LemmaKind::XorSum | LemmaKind::XorFromClauses | LemmaKind::ClauseFromXors, _) => {
                     self.write_xor_step(lemma)
                 }
-                // It is written after the comments that are left, so that it is the last line.
+                // The conclusion is written after the remaining comments, so that it is the last line.
                 (LemmaKind::Conclusion, _) => {
                     self.prepare(lemma);
                     last_uses_of_conclusion.assign(lemma.last_uses);
@@ -211,7 +219,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             },
         })?;
 
-        self.destination.add(self.lemma.lemma())?;
+        self.output.add(self.lemma.lemma())?;
         if self.deleted_by_piece.is_some() { self.delete_clauses(&last_uses_of_conclusion) } else { Ok(()) }
     }
 
@@ -226,27 +234,28 @@ impl<'a, 'b> Replay<'a, 'b> {
     }
 
     fn write_lemma(&mut self, lemma: StackedLemma) -> Result<()> {
-        // An SR step may name itself.
-        self.set_id(lemma.slot, self.destination.next_id().hint());
+        // An SR step may cite itself, so its id must be known before its hints are translated.
+        self.set_id(lemma.slot, self.output.next_id().hint());
         self.prepare(lemma);
-        self.destination.add(self.lemma.lemma())?;
+        self.output.add(self.lemma.lemma())?;
         self.delete_clauses(lemma.last_uses)
     }
 
-    /// None of these steps gets the negated assumptions.
+    /// Writes a step of XOR reasoning. Unlike other lemmas, such a step is not extended by the negated assumptions.
     fn write_xor_step(&mut self, step: StackedLemma) -> Result<()> {
         let split = |slots: &[Slot]| slots.iter().take_while(|&&slot| slot != Slot::NONE).count();
         let (xors, clauses) = step.hints.split_at(split(step.hints));
         for &slot in xors {
             if let Some(index) = self.uncited_xors.remove(slot.0.into()) {
                 let id = self.name_xor(slot);
-                self.destination.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
+                self.output.xor(XorStep::new(XorKind::Original, id, self.trimmed.cnf.xor(index as usize)))?;
             }
         }
-        // An assumption is no clause of the output, so it becomes a lemma for the first step that cites it.
+        // The output has no clause for an assumption. So the assumption's unit clause is added as a lemma, just before
+        // the first step that cites it.
         for &slot in &clauses[1..] {
             if let (0, Some(lit)) = (self.ids[slot.index()], self.trimmed.used_assumptions.get(slot.0.into())) {
-                let id = self.destination.add(Lemma::new(ClauseId::NONE, &[lit], &[]))?;
+                let id = self.output.add(Lemma::new(ClauseId::NONE, &[lit], &[]))?;
                 self.set_id(slot, id.hint());
             }
         }
@@ -258,7 +267,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             .collect();
         let lits: Buf<_> = self.trimmed.variables.numbers(step.lits).collect();
         if step.kind == LemmaKind::ClauseFromXors {
-            let id = self.destination.add(Lemma {
+            let id = self.output.add(Lemma {
                 id: ClauseId::NONE,
                 lits: &lits,
                 justification: Justification::Xors,
@@ -268,12 +277,11 @@ impl<'a, 'b> Replay<'a, 'b> {
         } else {
             let kind = if step.kind == LemmaKind::XorSum { XorKind::Sum } else { XorKind::FromClauses };
             let id = self.name_xor(step.slot);
-            self.destination.xor(XorStep { kind, id, lits: &lits, hints: &hints })?;
+            self.output.xor(XorStep { kind, id, lits: &lits, hints: &hints })?;
         }
         let (xors, clauses) = step.last_uses.split_at(split(step.last_uses));
         if !xors.is_empty() {
-            self.destination
-                .xor(XorStep::deleting(&xors.iter().map(|slot| self.ids[slot.index()]).collect::<Buf<_>>()))?;
+            self.output.xor(XorStep::deleting(&xors.iter().map(|slot| self.ids[slot.index()]).collect::<Buf<_>>()))?;
         }
         self.delete_clauses(&clauses[1..])
     }
@@ -293,6 +301,6 @@ impl<'a, 'b> Replay<'a, 'b> {
                 _ => self.deletions.push(used_id),
             }
         }
-        self.destination.delete(&self.deletions)
+        self.output.delete(&self.deletions)
     }
 }
