@@ -293,12 +293,7 @@ impl<Data> Engine<Data> {
         let as_bits: Buf<_> = clauses.iter().filter_map(|&clause| self.bits_of(clause, variables)).collect();
         proof.xors.clear();
         proof.clauses.clear();
-        let mut check = SubsumptionCheck {
-            variables: variables.len(),
-            is_odd: proof.goal.is_odd,
-            used: &mut proof.clauses,
-            cancel,
-        };
+        let mut check = SubsumptionCheck { xor: &proof.goal, used: &mut proof.clauses, cancel };
         let gap = check.find_gap(&as_bits)?;
         proof.clauses.sort_and_dedup();
         Ok(gap.map(|values| {

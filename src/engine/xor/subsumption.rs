@@ -9,6 +9,7 @@
 //! - Each split is on a variable of the clause that has the fewest unassigned literals.
 //! - The second branch of a split is skipped if the first branch was closed without using the split variable.
 
+use super::sum::Equation;
 use crate::base::{Buf, Cancel, Result};
 use crate::engine::db::ClauseRef;
 
@@ -25,8 +26,7 @@ pub(super) struct ClauseBits {
 }
 
 pub(super) struct SubsumptionCheck<'a> {
-    pub variables: usize,
-    pub is_odd: bool,
+    pub xor: &'a Equation,
     /// Receives the clauses that the check has used. A clause may be listed more than once.
     pub used: &'a mut Buf<ClauseRef>,
     pub cancel: &'a Cancel,
@@ -42,7 +42,7 @@ enum Branch {
 impl SubsumptionCheck<'_> {
     /// Returns an assignment that falsifies the XOR and none of the `clauses`, if there is such an assignment.
     pub fn find_gap(&mut self, clauses: &[ClauseBits]) -> Result<Option<u64>> {
-        let all = u64::MAX.checked_shr((MOST_VARIABLES - self.variables) as u32).unwrap_or(0);
+        let all = u64::MAX.checked_shr((MOST_VARIABLES - self.xor.variables.len()) as u32).unwrap_or(0);
         Ok(match self.split(clauses, all, 0)? {
             Branch::Closed { .. } => None,
             Branch::Gap(values) => Some(values),
@@ -52,7 +52,7 @@ impl SubsumptionCheck<'_> {
     /// Checks the branch in which the `open` variables are unassigned and the other variables have these `values`. The
     /// `clauses` are those that the branch does not satisfy yet.
     fn split(&mut self, clauses: &[ClauseBits], open: u64, values: u64) -> Result<Branch> {
-        if open == 0 && (values.count_ones() % 2 == 1) == self.is_odd {
+        if open == 0 && (values.count_ones() % 2 == 1) == self.xor.is_odd {
             return Ok(Branch::Closed { by_variables: u64::MAX });
         }
         let (choices, first_values) = match clauses.iter().min_by_key(|bits| (bits.fixed & open).count_ones()) {
