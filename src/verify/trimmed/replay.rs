@@ -267,12 +267,8 @@ impl<'a, 'b> Replay<'a, 'b> {
             .collect();
         let lits: Buf<_> = self.trimmed.variables.numbers(step.lits).collect();
         if step.kind == LemmaKind::ClauseFromXors {
-            let id = self.output.add(Lemma {
-                id: ClauseId::NONE,
-                lits: &lits,
-                justification: Justification::Xors,
-                hints: &hints,
-            })?;
+            let lemma = Lemma { justification: Justification::Xors, ..Lemma::new(ClauseId::NONE, &lits, &hints) };
+            let id = self.output.add(lemma)?;
             self.set_id(step.slot, id.hint());
         } else {
             let kind = if step.kind == LemmaKind::XorSum { XorKind::Sum } else { XorKind::FromClauses };
