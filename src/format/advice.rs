@@ -1,6 +1,7 @@
-//! What the look of a file adds to the message when a job fails on it.
+//! Improving the error message of a failed job with what is known about the format of its input.
 //!
-//! A fault of a step means nothing to the user if the file was read in the wrong format, or if it holds no proof at all.
+//! An error about a single step misleads the user if the file was read in the wrong format, or if the file holds no
+//! proof at all. So `ProofFile` records its doubts when it opens a file. They are shown only if the job then fails.
 
 use super::decoding::Findings;
 use super::form::Form;
@@ -11,11 +12,12 @@ use crate::proof::{Batch, Cnf, sorted_set};
 
 #[derive(Clone, Default)]
 pub(super) struct Advice {
-    /// The file is most likely in a format that the job does not take. This error replaces the fault.
+    /// Set if the file is most likely in a format that the job does not take. This error replaces the job's error.
     pub instead: Option<Error>,
-    /// The file is at least as likely in another format. The fault keeps its status, but these words replace its cause.
+    /// Set if the file is at least as likely in another format. The job's error keeps its status and its file name, but
+    /// this text replaces its cause.
     pub doubt: Option<String>,
-    /// These words follow the fault.
+    /// A note that is appended to the job's error.
     pub note: Option<String>,
 }
 
@@ -38,11 +40,12 @@ impl Advice {
     }
 }
 
-/// Whether text that reads as LRAT is TraceCheck, whose lines have the same syntax. TraceCheck restates the originals
-/// without antecedents, and some tools write its lines from the empty clause backward.
+/// Whether a text that parses as LRAT is really TraceCheck, whose lines have the same syntax. Two signs tell them
+/// apart. TraceCheck restates the clauses of the CNF, each under its own id and without hints. And some tools write
+/// TraceCheck backward, so that the first line is the empty clause and cites later lines.
 pub(super) fn is_trace_check(sample: &[u8], cnf: Option<&Cnf>) -> bool {
     let mut batch = Batch::default();
-    // A fault only ends the lines that are looked at.
+    // A syntax error is ignored here: the lines before the error are enough to look at.
     let _ = Form::new(Dialect::Lrat, Encoding::Text)
         .parse(&mut Window::at_start(&sample[..sample.len().min(4096)], false), &mut batch);
     let lemmas = || (0..batch.len()).map_while(|index| batch.step(index).lemma());

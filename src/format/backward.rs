@@ -1,9 +1,12 @@
 //! Reading FRAT or LRAT from its end.
 //!
-//! A step's start can be recognised from the bytes around it. So each block is cut at its first
-//! step and parsed forward, and the caller walks the batch from last to first. The piece before
-//! the cut is read again with the next block. Every block must end exactly where a step ends,
-//! which makes the result equal to that of reading forward.
+//! The file is read in blocks, from the last block to the first. In both formats the start of a step can be recognised
+//! from the bytes around it. So each block is split at its first step and parsed forward from there, and the caller
+//! walks the resulting batch from last to first. The bytes before the split are read again as the end of the next
+//! block.
+//!
+//! Invariant: every block must end exactly where a step ends, or else reading fails. So reading backward gives the same
+//! steps as reading forward.
 
 use std::sync::Arc;
 
@@ -17,7 +20,9 @@ use crate::io::{Fill, Input, Scratch, Stored, StoredReader, Temporary};
 use crate::options::Dialect;
 use crate::proof::Batch;
 
-/// A step of more bytes than this may be past a limit. Only reading forward finds that without holding all of it.
+/// A step of more bytes than this may exceed a limit, such as the number of literals in a clause. The forward reader
+/// reports that as soon as it reaches the limit, whereas the backward reader would first have to load the whole step.
+/// So a proof with such a step is read forward first.
 const GIANT_STEP: u64 = 1 << 26;
 
 /// A FRAT or LRAT proof that can be read in both directions.
@@ -29,7 +34,8 @@ pub(crate) struct StoredProof {
 }
 
 impl StoredProof {
-    /// Uses the file behind an unconsumed `input` where it lies, or else unpacks it into temporary storage.
+    /// Reads the file of `input` in place if that is possible, and otherwise copies its decompressed bytes to temporary
+    /// storage. No byte of `input` may have been consumed.
     pub(super) fn new(mut input: Input, decoding: Decoding, temporary: &Temporary, monitor: &Monitor) -> Result<Self> {
         let name = input.name.clone();
         let stored = match Stored::in_place(&input)? {
@@ -50,7 +56,8 @@ impl StoredProof {
         Ok(Reader::new(self.stored.forward(&self.cancel)?, self.decoding.clone()))
     }
 
-    /// Starts before the steps of a batch whose `progress` was `done`, or with 0 at the end.
+    /// Returns a reader that skips the last `done` bytes of the proof. Pass 0 to start at the end, or the `progress` of
+    /// a batch to continue with the steps before that batch.
     pub fn backward(&self, done: u64) -> BackwardReader {
         BackwardReader {
             proof: self.clone(),
@@ -63,14 +70,18 @@ impl StoredProof {
     }
 }
 
-/// Reads all the steps. If the file ends inside one, returns the length before that, and the error that says so.
+/// Reads all the steps. If the file ends inside a step, returns the offset at which that step begins, and the error
+/// that reports the truncation.
 fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
     let mut batch = Batch::default();
     while reader.fill(&mut batch)? {}
     Ok(reader.cut().map(|cut| (reader.windows.input.offset, cut.clone())))
 }
 
-/// Copies the plain bytes of an unconsumed `input` into temporary storage.
+/// Copies the decompressed bytes of `input` to temporary storage. No byte of `input` may have been consumed.
+///
+/// While a giant step is being copied, the copy so far is parsed each time the step has doubled in size. So a step that
+/// exceeds a limit is refused before it fills the disk.
 pub(super) fn unpack(
     input: &mut Input,
     decoding: &Decoding,
@@ -88,7 +99,7 @@ pub(super) fn unpack(
         input.consume(block.len());
         if step_len > longest_allowed {
             let so_far = Stored::plain(copy, &input.name);
-            // This reading sees only a part of the file, so its findings must not be shared.
+            // This reader sees only a part of the file, so it must not share its findings with the other readers.
             let of_part = Decoding { findings: Arc::default(), ..decoding.clone() };
             find_cut(Reader::new(so_far.forward(&monitor.cancel)?, of_part))?;
             copy = so_far.into_scratch();
@@ -101,14 +112,15 @@ pub(super) fn unpack(
     Ok(copy)
 }
 
-/// The places of its steps are right for binary proofs only; in text, line numbers are unknown.
+/// Delivers the steps of a proof in batches, from the last batch to the first. The places of the steps are right for
+/// binary proofs only, since the line numbers of a text are unknown when reading from the end.
 pub(crate) struct BackwardReader {
     proof: StoredProof,
     bytes: StoredReader,
-    /// Everything from here on has been delivered.
+    /// The steps from this offset to the end of the file have been delivered.
     end: u64,
     buffer: Buf<u8>,
-    /// Whether the proof has been read forward, for the sake of a giant step.
+    /// Whether the proof has been read forward to check the limits. See [`GIANT_STEP`].
     is_within_limits: bool,
     pub(super) block: usize,
 }
@@ -130,12 +142,12 @@ impl BackwardReader {
             self.buffer.pad(len, 0);
             let bytes = &mut self.buffer[..len];
             self.bytes.read_at(start, bytes)?;
-            let Some(cut) = (if start == 0 { Some(0) } else { first_step(bytes, decoding.form) }) else {
+            let Some(split) = (if start == 0 { Some(0) } else { first_step(bytes, decoding.form) }) else {
                 size *= 2;
                 continue;
             };
-            self.end = start + cut as u64;
-            let mut window = Window::new(&bytes[cut..], self.end, true);
+            self.end = start + split as u64;
+            let mut window = Window::new(&bytes[split..], self.end, true);
             decoding.parse(&mut window, batch).map_err(|fault| fault.into_error().unplaced().in_file(&stored.name))?;
             decoding.reveal_hidden_steps(batch, &stored.name, || stored.forward(cancel).map(Some))?;
             batch.progress = stored.len() - self.end;

@@ -1,4 +1,4 @@
-//! Opening a formula, and refusing a file that is something else or only the rest of one.
+//! Opening a CNF. A file in another format is refused, and so is a stream whose start somebody else may have read.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ use crate::proof::Cnf;
 #[derive(Clone)]
 pub(crate) struct CnfFile {
     pub cnf: Arc<Cnf>,
-    /// Whether reading has used it up, as it does a pipe.
+    /// Whether the source cannot be read a second time, as is the case for a pipe.
     pub is_spent: bool,
 }
 
@@ -21,19 +21,22 @@ pub(crate) struct CnfFile {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Readers {
     OnlyWe,
-    /// We are in the solver's process, and share its standard input.
+    /// The library runs in the solver's process, so the solver may have read the same pipe or standard input.
     AlsoSolver,
 }
 
-/// What is left in a pipe that somebody has read from is not the formula: its first clause may be a
-/// part of one. Only a header shows that nothing is missing at the start.
+/// Reads the CNF from `source`.
+///
+/// If somebody has already read from a pipe, the bytes that are left are not the whole formula, and may even begin in
+/// the middle of a clause. Only a `p cnf` header shows that nothing is missing at the start. So a CNF without a header
+/// is refused if its source may have been read before, and otherwise gets a warning.
 pub(crate) fn read_cnf(source: &Source, readers: Readers, monitor: &Monitor) -> Result<CnfFile> {
     let mut input = Input::new(source, &monitor.cancel)?;
     let past = input.past();
     let content = Recognition::of(&mut input, Format::default())?.content();
     let may_be_cnf = match content {
         Content::Cnf | Content::Unknown => true,
-        // Without its header, a CNF reads as a proof that has only numbers.
+        // A CNF without a header has only numbers, so it is recognised as text DRAT or LRAT.
         Content::Steps(form) => form.encoding == Encoding::Text && matches!(form.dialect, Dialect::Dpr | Dialect::Lrat),
         Content::Icnf | Content::Foreign(_) => false,
     };

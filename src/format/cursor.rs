@@ -1,14 +1,16 @@
 //! Numbers and letters, read from a window of text or binary input.
 //!
-//! The fast paths read eight bytes at once. They give up on anything unusual, and the plain path then reads
-//! that number. So what is accepted, and each message, comes from the plain path alone.
+//! The fast paths read eight bytes at once. They give up on any unusual number, which the plain path then reads byte by
+//! byte. So the plain path alone decides which input is accepted, and produces all error messages.
+//!
+//! In binary input, a *segment* is a run of bytes that ends in a zero byte, such as a list of literals or a comment.
 
 use crate::base::{Buf, Error};
 use crate::proof::{Batch, ClauseId};
 
 /// Why a step could not be parsed.
 pub(super) enum Stop {
-    /// The window ends inside it.
+    /// The window ends inside the step.
     Short,
     Bad(Error),
 }
@@ -24,7 +26,7 @@ pub(super) fn bad<T>(cause: impl Into<String>) -> Parsed<T> {
 pub(super) trait Number: Copy + Default {
     const NAME: &str;
     const LIMIT: u64;
-    /// The most numbers in one list, and how a message says that.
+    /// The largest allowed length of a list, and the error message for a longer list.
     const LONGEST_LIST: (usize, &str);
     fn new(value: i64) -> Self;
 }
@@ -61,16 +63,18 @@ const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
 pub(super) enum Comments {
     BetweenSteps,
     BetweenNumbers,
-    /// Even inside a number. Kissat writes its proof in blocks, and on standard output its `c` lines
-    /// fall wherever a block has ended.
+    /// A comment may even interrupt a number. Kissat writes its proof in blocks, so if the proof goes to standard
+    /// output, Kissat's `c` lines appear wherever a block happens to end.
     Anywhere,
 }
 
-/// What a parser has met in the steps so far. A step that is left for the next window must not change it, except in a
-/// way that reading the step again repeats.
+/// The state that a parser carries from one step to the next, and from one window to the next.
+///
+/// A step that does not fit into its window is parsed again in the next window, and the context is not rolled back. So
+/// before a step is complete, a parser may only make changes that the second attempt would make too.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Context {
-    /// Whether there was the solver's line `s SATISFIABLE`.
+    /// Whether the solver's line `s SATISFIABLE` has been seen.
     pub says_satisfiable: bool,
     /// Whether a binary step began with one of the bytes that dsr-trim has in place of `a` and `d`.
     pub has_sr_letters: bool,
@@ -84,14 +88,14 @@ pub(super) struct Cursor<'a, const TEXT: bool> {
     pub bytes: &'a [u8],
     pub at: usize,
     pub line: u64,
-    /// Whether nothing that belongs to these steps follows the window.
+    /// Whether the window ends where a step must end, as at the end of the file. If not, more bytes may follow.
     pub last: bool,
     pub comments: Comments,
     pub context: Context,
 }
 
 impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
-    /// The next byte that is not blank.
+    /// Skips blanks in text, and returns the next byte without consuming it.
     #[inline]
     pub fn peek(&mut self) -> Option<u8> {
         loop {
@@ -100,10 +104,10 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
                 b'\n' => self.line += 1,
                 // 0x1a is the end-of-file mark of DOS.
                 b' ' | b'\t' | b'\r' | 0x0b | 0x0c | 0x1a => {}
-                // A byte order mark, wherever `cat` has put it, and a space that does not break.
+                // A byte order mark, which `cat` can leave in the middle of a file, and a no-break space.
                 0xef if self.bytes[self.at..].starts_with(b"\xef\xbb\xbf") => self.at += 2,
                 0xc2 if self.bytes[self.at..].starts_with(b"\xc2\xa0") => self.at += 1,
-                // Either of those, cut by the end of the window.
+                // The end of the window may have split one of these two characters.
                 0xef | 0xc2 if !self.last && self.bytes.len() - self.at < 3 => return None,
                 byte => return Some(byte),
             }
@@ -111,7 +115,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// Takes `letter` if it comes next.
+    /// Consumes `letter` if it comes next, and returns whether it did.
     #[inline]
     pub fn accept(&mut self, letter: u8) -> Parsed<bool> {
         match self.peek() {
@@ -132,7 +136,8 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// The rest of a text line, or of a binary segment. Only a line feed ends a line.
+    /// Consumes and returns the rest of a text line or of a binary segment. Only a line feed ends a line. The line feed
+    /// is left for [`Self::peek`] to count, whereas the zero byte of a segment is consumed.
     pub fn rest(&mut self) -> Parsed<&'a [u8]> {
         let rest = &self.bytes[self.at..];
         let len = match memchr::memchr(if TEXT { b'\n' } else { 0 }, rest) {
@@ -157,7 +162,8 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         bad(format!("expected {expected}, found `{}`", word[..word.len().min(24)].escape_ascii()))
     }
 
-    /// A number in text of at most `limit`, and whether it has a minus sign. `name` is for messages.
+    /// Reads a decimal number. Returns whether it has a minus sign, and its absolute value, which must be at most
+    /// `limit`. `name` is what error messages call the number.
     fn decimal(&mut self, name: &str, limit: u64) -> Parsed<(bool, u64)> {
         let mut first = self.peek().ok_or(Stop::Short)?;
         while first == b'c' && self.comments != Comments::BetweenSteps {
@@ -181,7 +187,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
             }
         }
         match self.bytes.get(end) {
-            // The number is too large, however it goes on.
+            // The number has overflowed already, so there is no need to wait for its remaining digits.
             None if value.is_none() => {}
             None if !self.last || !has_digits => return Err(Stop::Short),
             Some(after) if !has_digits || after.is_ascii_graphic() => return self.unexpected(name),
@@ -199,7 +205,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
             self.at += 1;
             value |= u64::from(byte & 0x7f) << shift;
             match byte {
-                // A zero byte must end a segment, or reading backward would differ.
+                // The backward reader takes every zero byte for the end of a segment, so a number must not contain one.
                 0 if shift > 0 => return bad(format!("{name} ends in a zero byte")),
                 2.. if shift == 63 => break,
                 ..0x80 => return Ok(value),
@@ -209,7 +215,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         too_large(name, limit)
     }
 
-    /// A number that the binary form writes without a sign.
+    /// Reads a number that the binary encoding writes without a sign bit.
     #[inline]
     pub fn unsigned(&mut self, name: &str, limit: u64) -> Parsed<u64> {
         match if TEXT { self.decimal(name, limit)? } else { (false, self.varint(name, limit)?) } {
@@ -233,8 +239,9 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// Refuses the list that comes next if it is too long, before any of it is stored. `next` reads
-    /// one of its numbers, and returns false for the 0. Only a giant window can hold such a list.
+    /// Refuses the next list if it is too long, before any of its numbers is stored. `next` reads one number of the
+    /// list, and returns false for the closing 0. Each number takes at least one byte, so the list has to be counted
+    /// only in a very large window.
     #[inline]
     pub fn expect_short_list<N: Number>(&mut self, next: fn(&mut Self) -> Parsed<bool>) -> Parsed<()> {
         if self.bytes.len() - self.at <= Batch::MAX_LITS { Ok(()) } else { self.count_list(N::LONGEST_LIST, next) }
@@ -251,7 +258,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         if count > most { Err(Stop::Bad(Error::limit(cause))) } else { Ok(()) }
     }
 
-    /// Appends the numbers up to the next 0, and passes that.
+    /// Appends the numbers up to the next 0 to `into`, and consumes the 0.
     #[inline]
     pub fn list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
         self.expect_short_list::<N>(|cursor| Ok(cursor.signed::<N>()? != 0))?;
@@ -266,8 +273,9 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// The fast path of `list`: it reads tidy numbers of up to seven digits or four bytes as whole
-    /// words, with no branch on their length. Returns whether it passed the 0.
+    /// The fast path of `list`. It reads each number from one 64-bit word, with no branch on its length, and stops at
+    /// the first number that [`short_decimal`] or [`short_varint`] cannot read. Returns whether it has consumed the
+    /// closing 0.
     #[inline]
     fn short_numbers<N: Number>(&mut self, into: &mut Buf<N>) -> bool {
         let mut at = self.at;
@@ -290,7 +298,8 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
     }
 }
 
-/// A nonzero number and its space at the start of `word`, and their length.
+/// Reads a nonzero decimal number of up to seven characters, followed by a space, from the start of `word`. Returns the
+/// number, and its length in bytes including the space.
 #[inline]
 fn short_decimal(word: u64) -> Option<(i64, usize)> {
     // Digits and `-` have bit 5 set, and bit 4 or bit 3. `end` is the bit position of the first other byte.
@@ -308,11 +317,12 @@ fn short_decimal(word: u64) -> Option<(i64, usize)> {
         .then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
 }
 
-/// A nonzero signed number of up to four bytes at the start of `word`, and its length.
+/// Reads a nonzero signed binary number of up to four bytes from the start of `word`. Returns the number and its length
+/// in bytes.
 #[inline]
 fn short_varint(word: u64) -> Option<(i64, usize)> {
-    // A byte without its high bit ends the number. The bytes up to the first such are kept, and their low seven
-    // bits are pushed together.
+    // The first byte whose high bit is clear ends the number. The later bytes are masked off, and the low seven bits of
+    // the remaining bytes are joined.
     let ends = !word as u32 & HIGH_BITS as u32;
     let bytes = word as u32 & (ends ^ ends.wrapping_sub(1));
     let pairs = bytes & 0x007f_007f | bytes >> 1 & 0x3f80_3f80;

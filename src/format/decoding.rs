@@ -1,4 +1,5 @@
-//! How one file is read. All its readers share this, forward and backward and on any thread.
+//! The settings with which one file is parsed, and what its readers find out on the way. All readers of the file share
+//! these, whether they read forward or backward, and on whichever thread.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -13,7 +14,8 @@ use crate::proof::{Batch, Cnf};
 #[derive(Clone)]
 pub(crate) struct Decoding {
     pub form: Form,
-    /// Whether text DRAT may go on in binary, as when a solver's proof is appended to a preprocessor's.
+    /// Whether text DRAT may continue in binary, as when a solver's binary proof is appended to a preprocessor's text
+    /// proof.
     pub may_turn_binary: bool,
     pub salvage: bool,
     /// Whether the job expects queries.
@@ -23,12 +25,12 @@ pub(crate) struct Decoding {
     pub findings: Arc<Findings>,
 }
 
-/// What the readers of one file have found besides its steps. The job looks at it after they have ended.
+/// What the readers of one file have found besides its steps.
 #[derive(Default)]
 pub(crate) struct Findings {
     says_satisfiable: AtomicBool,
     is_sr: AtomicBool,
-    /// It is made at the first comment that may hide a step.
+    /// Computed when a reader meets the first comment that may hide a step. See `hidden_steps.rs`.
     hidden_steps: Mutex<Option<HiddenSteps>>,
     warnings: Warnings,
 }
@@ -51,14 +53,14 @@ impl Findings {
 }
 
 impl Decoding {
-    /// For a file whose form is known, and which must be whole.
+    /// The settings for a file whose form is known, and which must not be truncated.
     pub fn new(form: Form, warnings: Warnings) -> Self {
         let findings = Arc::new(Findings { warnings, ..Findings::default() });
         Self { form, may_turn_binary: false, salvage: false, is_log: false, cnf: None, findings }
     }
 
-    /// Refills `batch` with the whole steps at the start of the window, and moves the window past them.
-    /// [`Self::reveal_hidden_steps`] must follow.
+    /// Refills `batch` with the whole steps at the start of the window, and moves the window past them. The caller must
+    /// pass the batch to [`Self::reveal_hidden_steps`] before using it.
     pub(super) fn parse(&self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
         let outcome = self.form.parse(window, batch);
         self.findings.says_satisfiable.fetch_or(window.context.says_satisfiable, Relaxed);
@@ -68,7 +70,8 @@ impl Decoding {
         outcome
     }
 
-    /// `reopen` gives the file from its start, or nothing if the file can be read only once.
+    /// Replaces each comment of the batch that hides a step by that step. To decide which comments do, the whole file
+    /// is read once more: `reopen` returns the file from its start, or `None` if the file can be read only once.
     pub(super) fn reveal_hidden_steps(
         &self,
         batch: &mut Batch,

@@ -1,7 +1,8 @@
-//! DIMACS CNF, as people save it and as solvers read it.
+//! Reading and writing DIMACS CNF.
 //!
-//! A verdict is about the formula that a solver finds in the file. So a comment runs to the line
-//! feed, as it does for solvers, and what they would read in different ways is refused.
+//! A verdict must be about the same formula that the solver has read from the file. So this parser follows the solvers
+//! where they agree: for example, a comment runs to the line feed. It refuses input that solvers read in different
+//! ways.
 
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
@@ -16,7 +17,7 @@ use crate::proof::{Cnf, Loss};
 pub(super) struct Header {
     variables: u32,
     pub clauses: u64,
-    /// Whether no clause came before it. Only then does it show that the file is read from its start.
+    /// Whether the header comes before all clauses. Only such a header shows that the file is read from its start.
     is_first: bool,
 }
 
@@ -90,7 +91,7 @@ pub(super) fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header
     let next = cursor.peek();
     let fault = match next.filter(|_| cursor.line == line_of_count) {
         None if next.is_none() && !cursor.last => return Err(Stop::Short),
-        // In both cases a 0 would be left over, and be taken for the empty clause.
+        // In both of these cases a 0 would be left over after the header, and would be read as the empty clause.
         Some(_) if line_of_count != line => "its line has only one number",
         Some(b'0' | b'+') => "a 0 follows on its line",
         _ => return Ok(Header { variables, clauses, is_first }),
@@ -99,7 +100,8 @@ pub(super) fn header(cursor: &mut Cursor<true>, is_first: bool) -> Parsed<Header
     bad(format!("{EXPECTED}, but {fault}"))
 }
 
-/// Reads the formula, and warns of wrong counts in its header. Also returns whether it begins with a header.
+/// Reads the formula, and warns if the counts in its header are wrong. Also returns whether the file begins with a
+/// header.
 pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     let (mut windows, mut parser) = (Windows::new(input), Parser::default());
     let mut after_trailer = None;
@@ -136,7 +138,7 @@ pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
     Ok((cnf, header.is_some_and(|header| header.is_first)))
 }
 
-/// Writes tidy DIMACS, and returns the output ready to be published.
+/// Writes the CNF with a header and one clause or XOR on each line. Returns the output, ready to be published.
 pub(crate) fn write(output: Output, cnf: &Cnf) -> Result<Output> {
     let mut stream = Stream::new(output, false)?;
     stream.bytes.put(format!("p cnf {} {}\n", cnf.variables, cnf.len() + cnf.xors().len()).as_bytes());

@@ -1,7 +1,8 @@
 //! DRAT, DPR and DSR: additions and deletions, without ids or hints.
 //!
-//! DRAT is by Wetzler, Heule and Hunt (SAT 2014). DPR adds a witness, which begins where the first literal comes again.
-//! DSR (Codel, Avigad and Heule, FMCAD 2024) adds pairs of literals after its third occurrence.
+//! DRAT is by Wetzler, Heule and Hunt (SAT 2014). DPR adds a witness, which begins where the first literal of the lemma
+//! occurs for the second time. DSR (Codel, Avigad and Heule, FMCAD 2024) adds a substitution, as pairs of literals
+//! after the third occurrence of that literal.
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
@@ -32,7 +33,8 @@ pub(super) fn parse<const TEXT: bool>(
     match letter {
         b'-' | b'0'..=b'9' if TEXT => {}
         b'a' if !TEXT => cursor.at += 1,
-        // These bytes begin a binary deletion with the literal 24, which must not pass for a whole step of text.
+        // The bytes `d0` also begin a binary deletion whose first literal is 24. Unless a blank follows, they must not
+        // be accepted as a text step that deletes the empty clause.
         b'd' if TEXT && matches!(cursor.bytes[cursor.at..], [_, b'0', next, ..] if !next.is_ascii_whitespace()) => {
             return cursor.unexpected("a deletion");
         }
@@ -55,7 +57,8 @@ pub(super) fn parse<const TEXT: bool>(
     Ok(())
 }
 
-/// For text that has a fault in its first step: whether binary steps begin there. More bytes may be needed to tell.
+/// Whether a text proof continues in binary at the start of `text`, where the text parser has failed. Returns `None` if
+/// more bytes are needed to tell.
 pub(super) fn goes_on_in_binary(text: &Window) -> Option<bool> {
     if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | DSR_ADDITION | DSR_DELETION))) {
         return Some(false);
@@ -65,13 +68,13 @@ pub(super) fn goes_on_in_binary(text: &Window) -> Option<bool> {
         Form::new(Dialect::Drat, Encoding::Binary).parse(&mut Window::at_start(text.bytes, text.last), &mut batch);
     match (batch.len(), parsed) {
         (0, Ok(())) if text.bytes.len() < Input::BLOCK && !text.last => None,
-        // Text that a crash has padded with zero bytes gives one step and then a fault.
+        // A crash can leave text padded with zero bytes. Such text parses as one binary step and then fails.
         (0, _) | (1, Err(Fault::Other(_))) => Some(false),
         _ => Some(true),
     }
 }
 
-/// Leaves out the steps that DRAT has no form for.
+/// Writes one step. A step that DRAT cannot express, such as an original, is left out.
 #[inline]
 pub(super) fn encode(out: &mut Encoder, step: Step) {
     match step {

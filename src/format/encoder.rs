@@ -3,7 +3,7 @@
 use crate::io::Bytes;
 use crate::options::Encoding;
 
-/// The room that writing one number may touch.
+/// The most bytes of the buffer that writing one number may overwrite.
 const WIDEST: usize = 24;
 
 #[inline]
@@ -39,7 +39,8 @@ fn decimal(room: &mut [u8], value: impl itoa::Integer) -> usize {
     digits.len() + 1
 }
 
-/// A signed number of up to 13 digits, encoded once to be copied many times. Its last byte is its length.
+/// A signed number of up to 13 digits, encoded once so that it can be copied to the output many times. The last byte of
+/// the array holds the length of the encoding.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Token([u8; 16]);
 
@@ -54,7 +55,8 @@ impl Token {
     }
 }
 
-/// In text, each letter and number is followed by a space, until `end_line` replaces the last.
+/// Appends the parts of a step to a buffer. In text, each letter and number is followed by a space, except for the
+/// closing 0 that [`Self::end`] writes, which is followed by a line feed.
 pub(super) struct Encoder<'a> {
     pub bytes: &'a mut Bytes,
     pub text: bool,
@@ -123,7 +125,8 @@ impl<'a> Encoder<'a> {
         self.bytes.put(if self.text { b"0\n" } else { b"\0" });
     }
 
-    /// Writes a comment that ends in `end`, on one line and without NUL.
+    /// Writes `c`, the text and then `end`. Line breaks and zero bytes in the text become spaces, since they would end
+    /// the comment early.
     pub fn comment(&mut self, text: &[u8], end: &[u8]) {
         self.letter(b'c');
         for &byte in text {

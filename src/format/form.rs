@@ -1,4 +1,4 @@
-//! The forms that a file of steps can have, and the parser of each.
+//! The forms that a proof or a log can have, and the choice of the parser for each form.
 
 use super::cursor::{Comments, Cursor, Parsed};
 use super::window::{Fault, Window};
@@ -6,12 +6,13 @@ use super::{drat, frat, lidrup, lrat};
 use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Place};
 
-/// A dialect in one encoding.
+/// A dialect in one encoding, such as binary FRAT or text LRAT.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Form {
     pub dialect: Dialect,
     pub encoding: Encoding,
-    /// Whether ids lack their sign, as in the binary LRAT of CaDiCaL before 1.9 and the binary LIDRUP of CaDiCaL 2.
+    /// Whether ids are written without a sign bit, as in the binary LRAT of CaDiCaL before 1.9 and the binary LIDRUP of
+    /// CaDiCaL 2.
     pub has_unsigned_ids: bool,
 }
 

@@ -2,12 +2,14 @@
 //!
 //! In binary, the ids of steps and the numbers of `r` and `t` are unsigned; literals and hints are signed.
 //!
-//! Four steps are ours, for incremental solvers: `g` (given) opens a query, and `m` (a model), `u` (failed assumptions,
-//! with an optional `l`) or `n` (no answer) closes it. Each is its letter and a list of literals.
+//! This library adds four steps for incremental solvers. `g` (given) opens a query. The query is closed by `m` (a
+//! model), by `u` (the failed assumptions, with optional hints after an `l`) or by `n` (no answer). Each of these steps
+//! is its letter and a list of literals.
 //!
-//! In text, XOR steps are CryptoMiniSat's: `o x`, `a x`, `i x`, `d x` and `f x`, and `i` for a clause from XORs. In
-//! binary the `x` comes first, since after the letter it would read as an id, and the `u` list is negated ids in the
-//! `l` list.
+//! In text, XOR steps have the syntax of CryptoMiniSat: `o x`, `a x`, `i x`, `d x` and `f x`, and a plain `i` for a
+//! clause that follows from XORs. Binary differs in two ways. The `x` comes before the letter, because after the letter
+//! it would be read as an id. And the unit clauses of a sum, which text lists after a `u`, are negated ids at the end
+//! of the `l` list.
 
 use super::cursor::{Cursor, Parsed, Stop, bad};
 use super::encoder::Encoder;
@@ -27,7 +29,9 @@ pub(super) fn starts_step(letter: u8) -> bool {
     b"oadfrtcgmunix".contains(&letter)
 }
 
-/// A step starts after a zero byte or a line feed, where a letter other than `l` follows.
+/// Returns the offset of the first step that can be recognised in `bytes`, which may begin in the middle of a step. A
+/// step starts after a zero byte in binary or a line feed in text, if the letter of a step follows. An `l` is no such
+/// letter, since it begins the hints of the step before.
 pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     let is_text = encoding == Encoding::Text;
     let mut starts = memchr::memchr_iter(if is_text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
@@ -132,7 +136,8 @@ fn xor_step<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut
     Ok(())
 }
 
-/// A `u` on a line of its own is the answer to a query.
+/// Reads the optional lists of an XOR sum: the XORs after `l`, and in text the unit clauses after `u`. The `u` belongs
+/// to the sum only if it continues the same line, because a `u` at the start of a line is the answer to a query.
 fn summands<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> Parsed<()> {
     let (start, mut line) = (batch.numbers.len(), cursor.line);
     if cursor.accept(b'l')? {

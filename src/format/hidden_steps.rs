@@ -1,17 +1,19 @@
-//! Binary FRAT that reads both as a comment and as a step.
+//! Deciding about bytes of binary FRAT that can be read both as a comment and as a step.
 //!
-//! A binary comment runs from a `c` to a zero byte, and may hold line feeds. A solver that prints its own lines into the
-//! proof's stream ends them with a line feed. So the bytes `c hi\noA"\0` are one comment, or else the line `c hi` and
-//! then the original 65 with the literal 17, all of whose bytes happen to be printable. The parser reads such bytes as
-//! a comment, and this module decides whether that comment *hides* a step.
+//! A binary comment runs from a `c` to a zero byte, and may hold line feeds. A solver that prints its own lines into
+//! the proof's stream ends them with a line feed. So the bytes `c hi\noA"\0` are either one comment, or the line `c hi`
+//! followed by the original 65 with the literal 17, all of whose bytes happen to be printable. The parser reads such
+//! bytes as a comment, and this module decides whether that comment *hides* a step.
 //!
-//! The rest of the file mostly tells. A clause is really added if a later step cites, moves, deletes or finalizes it,
-//! and an original also if the CNF has it. A clause is really deleted if it is live with just those literals. A query and
-//! its answer confirm each other in the same way. So the whole file is read once more, at the first such comment.
+//! The rest of the file usually decides. A hidden addition is real if a later step cites, moves, deletes or finalizes
+//! its clause, and a hidden original is also real if the CNF has that clause. A hidden deletion is real if a clause
+//! with that id and exactly those literals is live. A query and its answer confirm each other in the same way. To
+//! collect this evidence, the whole file is read once more when a reader meets the first comment that may hide a step.
 //!
-//! Invariant: no step is dropped in silence. Where nothing tells, there is a warning. A comment that may still hide an
-//! original keeps its bytes, and later models must satisfy its [`possible_originals`], and so be right in both readings.
-//! All other comments leave this module with spaces for their line feeds, so that they hide nothing any more.
+//! Invariant: no step is dropped silently. If the file does not decide, the user gets a warning. A comment that may
+//! still hide an original keeps its bytes, and later models must satisfy its [`possible_originals`], so that the models
+//! are right whichever way the bytes were meant. In all other comments this module replaces line feeds by spaces, so
+//! that later code cannot find a step in them.
 
 use super::cursor::{Comments, Cursor};
 use super::form::Form;
@@ -28,29 +30,33 @@ enum Decision {
     /// As a step, the bytes would contradict the rest of the file.
     Comment,
     Step,
-    /// Nothing tells, and the bytes are read as a comment.
+    /// The file does not decide, and the bytes are read as a comment.
     #[default]
     PerhapsComment,
-    /// Nothing tells, and the bytes are read as a step, which is then checked like any other.
+    /// The file does not decide, and the bytes are read as a step, which is then checked like any other step.
     PerhapsStep,
 }
 
 /// The decision for each comment of one file that may hide a step.
 #[derive(Default)]
 pub(super) struct HiddenSteps {
-    /// By the comment's offset plus one. It is empty for a pipe, which cannot be read once more.
+    /// Indexed by [`comment_id`]. The map is empty if the file cannot be read a second time, as with a long pipe.
     decisions: IdMap<Decision>,
 }
 
-fn key_of(comment: Place) -> u64 {
+/// Identifies a comment by its offset plus one, so that 0 can stand for no comment.
+fn comment_id(comment: Place) -> u64 {
     comment.number() + 1
 }
 
-/// A printable step has a line feed only for the literal 5 or the id 10, so it begins after one of the last few.
+/// How many line feeds, counted from the end of a comment, are tried as the start of a hidden step. The step itself
+/// contains a line feed only where it encodes a number such as the literal 5 or the id 10, so the step begins after one
+/// of the last few line feeds.
 const LAST_LINES_TRIED: usize = 8;
 
-/// The steps that the end of a comment reads as, each alone in a batch and with its own place. The likeliest comes first:
-/// it begins after the lines that look like a solver's own. The others begin after any line feed.
+/// Returns each step that the end of a comment can be read as, alone in a batch and with its own place. The likeliest
+/// step comes first: it begins right after the lines that look like a solver's output. The other steps begin after
+/// later line feeds.
 fn hidden_steps(text: &[u8], comment: Place) -> impl Iterator<Item = Batch> + use<> {
     let (mut bytes, mut starts) = (Buf::new(), Buf::new());
     if text.contains(&b'\n') {
@@ -70,13 +76,14 @@ fn hidden_steps(text: &[u8], comment: Place) -> impl Iterator<Item = Batch> + us
     })
 }
 
-/// The originals that the end of a comment reads as, each alone in a batch.
+/// Returns each original that the end of a comment can be read as, alone in a batch.
 pub(crate) fn possible_originals(comment: &[u8]) -> impl Iterator<Item = Batch> + use<> {
     hidden_steps(comment, Place::NOWHERE).filter(|hidden| is_original(hidden.step(0)))
 }
 
 impl HiddenSteps {
-    /// Reads all of `input`. A fault of syntax only ends this reading, and is left for the job's own reader to report.
+    /// Reads all of `input`, and decides about each comment in it. A syntax error ends this pass but is not returned,
+    /// since the job's own reader will report it.
     pub fn of_file(input: Input, cnf: Option<&Cnf>) -> Result<Self> {
         let (mut windows, mut batch, mut ledger) = (Windows::new(input), Batch::default(), Ledger::default());
         loop {
@@ -139,11 +146,12 @@ impl HiddenSteps {
     }
 
     fn decision(&self, hidden: Step, comment: Place, is_log: bool) -> Decision {
-        // If a query and its answer were both taken for comments, a wrong answer would go unchecked.
+        // An undecided query or answer in a log is read as a step. If a query and its answer were both taken for
+        // comments, a wrong answer would go unchecked.
         let is_about_query =
-            matches!(effect_of(hidden), Effect::Begins { key: QUERY, .. } | Effect::Ends { key: QUERY, .. });
+            matches!(effect_of(hidden), Effect::Begins { subject: QUERY, .. } | Effect::Ends { subject: QUERY, .. });
         let undecided = if is_log && is_about_query { Decision::PerhapsStep } else { Decision::PerhapsComment };
-        self.decisions.get(key_of(comment)).unwrap_or(undecided)
+        self.decisions.get(comment_id(comment)).unwrap_or(undecided)
     }
 }
 
@@ -151,14 +159,15 @@ fn is_original(step: Step) -> bool {
     step.original().is_some() || step.xor().is_some_and(|xor| xor.kind == XorKind::Original)
 }
 
-/// The key of the open query. The key of a clause is its id, and that of an XOR is its id with the highest bit set.
+/// The subject of a step is a number for the clause, XOR or query that the step is about. For a clause it is the id,
+/// for an XOR it is the id with the highest bit set, and for the open query it is this constant.
 const QUERY: u64 = 1 << 63;
 
-/// What a step does to the clauses, XORs and queries that are live. `content` is a hash of a clause's set of literals.
-/// It is 0 for XORs and queries, which end by their key alone.
+/// What a step does to the set of live clauses, XORs and queries. `content` is a hash of a clause's set of literals,
+/// which a deletion must match. `content` is 0 for XORs and queries, where only the subject must match.
 enum Effect<'a> {
-    Begins { key: u64, content: u64 },
-    Ends { key: u64, content: u64, is_final: bool },
+    Begins { subject: u64, content: u64 },
+    Ends { subject: u64, content: u64, is_final: bool },
     Moves(&'a [[i64; 2]]),
     None,
 }
@@ -170,16 +179,16 @@ fn content_of(lits: &[i32]) -> u64 {
 fn effect_of(step: Step) -> Effect {
     match step {
         Step::Original(id, lits) | Step::Add(Lemma { id, lits, .. }) => {
-            Effect::Begins { key: id.0, content: content_of(lits) }
+            Effect::Begins { subject: id.0, content: content_of(lits) }
         }
-        Step::Delete(id, lits) => Effect::Ends { key: id.0, content: content_of(lits), is_final: false },
-        Step::Finalize(id, lits) => Effect::Ends { key: id.0, content: content_of(lits), is_final: true },
+        Step::Delete(id, lits) => Effect::Ends { subject: id.0, content: content_of(lits), is_final: false },
+        Step::Finalize(id, lits) => Effect::Ends { subject: id.0, content: content_of(lits), is_final: true },
         Step::Xor(XorStep { kind: XorKind::Delete | XorKind::Finalize, id, .. }) => {
-            Effect::Ends { key: QUERY | id.0, content: 0, is_final: false }
+            Effect::Ends { subject: QUERY | id.0, content: 0, is_final: false }
         }
-        Step::Xor(xor) => Effect::Begins { key: QUERY | xor.id.0, content: 0 },
-        Step::Query(_) => Effect::Begins { key: QUERY, content: 0 },
-        Step::Answer(_) => Effect::Ends { key: QUERY, content: 0, is_final: false },
+        Step::Xor(xor) => Effect::Begins { subject: QUERY | xor.id.0, content: 0 },
+        Step::Query(_) => Effect::Begins { subject: QUERY, content: 0 },
+        Step::Answer(_) => Effect::Ends { subject: QUERY, content: 0, is_final: false },
         Step::Relocate(pairs) => Effect::Moves(pairs),
         Step::Comment(_) | Step::Tag(_) => Effect::None,
         Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
@@ -192,19 +201,20 @@ fn effect_of(step: Step) -> Effect {
 #[derive(Clone, Copy, Default)]
 struct Life {
     content: u64,
-    /// The keys in `decisions` of the hidden steps that began and ended it, or 0 where there is no such step.
+    /// The ids of the comments whose hidden steps began and ended this life, or 0 where no hidden step did.
     hidden_beginning: u64,
     hidden_end: u64,
 }
 
-/// Follows what is live through a whole file, and so confirms or rules out each hidden step.
+/// Tracks the live clauses, XORs and queries through a whole file, in order to confirm or rule out each hidden step.
 #[derive(Default)]
 struct Ledger {
     lives: IdMap<Life>,
     decisions: IdMap<Decision>,
-    /// The hidden originals, each with its `content` and its key in `decisions`.
+    /// For each hidden original: its `content`, and the id of its comment.
     originals: Buf<(u64, u64)>,
-    /// The keys of the hidden lemmas that look like a solver's: their variables are distinct, and have occurred before.
+    /// The ids of the comments whose hidden lemma looks like a real one: its variables are distinct, and all of them
+    /// have occurred in earlier clauses.
     likely_lemmas: Buf<u64>,
     variables: IdMap<()>,
     has_final_steps: bool,
@@ -215,24 +225,24 @@ impl Ledger {
         if let Some(text) = step.comment() {
             return hidden_steps(text, place)
                 .take(1)
-                .for_each(|hidden| self.take_hidden(hidden.step(0), key_of(place)));
+                .for_each(|hidden| self.take_hidden(hidden.step(0), comment_id(place)));
         }
         let (xors, clauses) = step.cited();
         xors.iter().for_each(|hint| self.confirm_beginning(QUERY | hint.unsigned_abs()));
         clauses.iter().for_each(|hint| self.confirm_beginning(hint.unsigned_abs()));
         let lits = step.original().or(step.lemma().map(|lemma| lemma.lits)).unwrap_or_default();
         lits.iter().for_each(|lit| _ = self.variables.insert(lit.unsigned_abs().into(), ()));
-        let (key, content, begins) = match effect_of(step) {
-            Effect::Begins { key, content } => (key, content, true),
-            Effect::Ends { key, content, is_final } => {
+        let (subject, content, begins) = match effect_of(step) {
+            Effect::Begins { subject, content } => (subject, content, true),
+            Effect::Ends { subject, content, is_final } => {
                 self.has_final_steps |= is_final;
-                (key, content, false)
+                (subject, content, false)
             }
             Effect::Moves(pairs) => return self.relocate(pairs),
             Effect::None => return,
         };
-        match self.lives.get(key) {
-            // The key is added again, so the hidden step cannot have added it.
+        match self.lives.get(subject) {
+            // A visible step adds this subject while it is live, so a hidden step cannot have added it before.
             Some(life) if begins && life.hidden_end == 0 => self.decide(life.hidden_beginning, Decision::Comment),
             Some(life) if !begins && life.content == content => {
                 self.decide(life.hidden_beginning, Decision::Step);
@@ -240,25 +250,25 @@ impl Ledger {
             }
             Some(_) | None => {}
         }
-        self.lives.remove(key);
+        self.lives.remove(subject);
         if begins {
-            self.lives.insert(key, Life { content, ..Life::default() });
+            self.lives.insert(subject, Life { content, ..Life::default() });
         }
     }
 
     fn take_hidden(&mut self, step: Step, comment: u64) {
-        let (key, content, begins) = match effect_of(step) {
-            Effect::Begins { key, content } => (key, content, true),
-            Effect::Ends { key, content, .. } => (key, content, false),
+        let (subject, content, begins) = match effect_of(step) {
+            Effect::Begins { subject, content } => (subject, content, true),
+            Effect::Ends { subject, content, .. } => (subject, content, false),
             Effect::Moves(pairs) => return self.take_hidden_relocation(pairs, comment),
             Effect::None => return,
         };
-        match self.lives.get(key) {
+        match self.lives.get(subject) {
             Some(life) if begins && life.hidden_end == 0 && life.hidden_beginning == 0 => {
                 self.decide(comment, Decision::Comment);
             }
             _ if begins => {
-                self.lives.set(key, Life { content, hidden_beginning: comment, hidden_end: 0 });
+                self.lives.set(subject, Life { content, hidden_beginning: comment, hidden_end: 0 });
                 self.decide(comment, Decision::PerhapsComment);
                 if step.original().is_some() {
                     self.originals.push((content, comment));
@@ -269,7 +279,7 @@ impl Ledger {
             Some(life) if life.content == content => {
                 self.decide(life.hidden_beginning, Decision::Step);
                 self.decide(comment, if life.hidden_end == 0 { Decision::Step } else { Decision::PerhapsStep });
-                self.lives.set(key, Life { hidden_end: comment, ..life });
+                self.lives.set(subject, Life { hidden_end: comment, ..life });
             }
             Some(_) | None => self.decide(comment, Decision::Comment),
         }
@@ -292,8 +302,8 @@ impl Ledger {
         }
     }
 
-    fn confirm_beginning(&mut self, key: u64) {
-        self.decide(self.lives.get(key).map_or(0, |life| life.hidden_beginning), Decision::Step);
+    fn confirm_beginning(&mut self, subject: u64) {
+        self.decide(self.lives.get(subject).map_or(0, |life| life.hidden_beginning), Decision::Step);
     }
 
     fn relocate(&mut self, pairs: &[[i64; 2]]) {
@@ -316,7 +326,8 @@ impl Ledger {
                 decisions.set(comment, decision);
             }
         };
-        // A solver that writes `f` steps would have confirmed its lemma with one.
+        // In a file with `f` steps, a real lemma would have been confirmed by its `d` or `f` step. In a file without
+        // them a real lemma may never be mentioned again, so a likely lemma is read as a step.
         if !self.has_final_steps {
             self.likely_lemmas.iter().for_each(|&comment| settle(comment, Decision::PerhapsStep));
         }

@@ -1,8 +1,9 @@
-//! ICNF: what a user gave an incremental solver, asked it, and perhaps heard from it.
+//! ICNF: the clauses and queries that a user gave to an incremental solver, and optionally the solver's answers.
 //!
-//! Under `p icnf` there are the `i`, `q` and `s` lines of IDRUP. A clause may lack its `i`. After an `s`
-//! line may come `m` (a model), `v` (some values), `u` (the failed assumptions) or `f` (assumptions, negated
-//! where they have not failed). The older `p inccnf` has clauses, and an `a` line for each cube.
+//! A file with the header `p icnf` has the `i`, `q` and `s` lines of IDRUP, and a clause may lack its `i`. An `s` line
+//! may be followed by an `m` line (a model), a `v` line (some values), a `u` line (the failed assumptions) or an `f`
+//! line (assumptions, negated where they have not failed). A file with the older header `p inccnf` has clauses, and an
+//! `a` line for each cube.
 
 use super::cursor::{Comments, Cursor, Parsed, bad};
 use super::dimacs;
@@ -37,12 +38,12 @@ pub(crate) struct IcnfLine<'a> {
 /// The lines of one window.
 #[derive(Default)]
 struct Lines {
-    /// The kind, the line number, and the end of the literals.
+    /// For each line: its kind, its line number, and the index in `lits` at which its literals end.
     heads: Buf<(IcnfKind, u64, usize)>,
     lits: Buf<i32>,
-    /// It is set by the header.
+    /// Whether the header is `p inccnf` or `p cnf`. `None` until a header has been read.
     has_cubes_header: Option<bool>,
-    /// The count of a `p cnf` header, and the clauses of all windows so far.
+    /// The number of clauses that a `p cnf` header announces, and the number read in all windows so far.
     promised_clauses: u64,
     clauses: u64,
 }
@@ -104,7 +105,7 @@ impl IcnfReader {
     pub fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
         let mut input = Input::new(source, cancel)?;
         let found = Recognition::of(&mut input, Format::default())?;
-        // Without a header, an ICNF reads as a log.
+        // An ICNF without a header is recognised as a text log, so text without a header must be accepted.
         if let content @ Content::Steps(form) = found.content()
             && (form.encoding == Encoding::Binary || found.has_header())
         {
@@ -117,17 +118,18 @@ impl IcnfReader {
         &self.windows.input.name
     }
 
-    /// Whether it is `p inccnf` or plain `p cnf`, of which a solver decides how many cubes it solves.
+    /// Whether the header is `p inccnf` or `p cnf`. The queries of such a file are cubes, and a solver need not solve
+    /// all of them.
     pub fn has_cubes(&self) -> bool {
         self.lines.has_cubes_header == Some(true)
     }
 
-    /// Once the whole file has been read: the sign that it has lost clauses, if there is one.
+    /// The evidence that the file has lost clauses, if its header gives any. Call this after reading the whole file.
     pub fn loss(&self) -> Option<Loss> {
         Loss::of_count(self.name(), self.lines.promised_clauses, self.lines.clauses)
     }
 
-    /// The next line, which stays the next until [`Self::advance`].
+    /// Returns the next line without consuming it. [`Self::advance`] consumes it.
     pub fn peek(&mut self) -> Result<Option<IcnfLine<'_>>> {
         while self.next == self.lines.heads.len() {
             self.next = 0;
@@ -152,7 +154,8 @@ impl IcnfReader {
     }
 }
 
-/// The literals of the `a` lines, with a 0 after each cube. The header, the clauses and the comments are passed over.
+/// Returns the literals of the `a` lines, with a 0 after each cube. The header, the clauses and the comments are
+/// skipped.
 pub(crate) fn read_cubes(source: &Source, cancel: &Cancel) -> Result<Buf<i64>> {
     let (mut windows, mut cubes, mut cube) = (Windows::new(Input::new(source, cancel)?), Buf::new(), Buf::<i32>::new());
     let mut parse = |cursor: &mut Cursor<true>, line: u64| {

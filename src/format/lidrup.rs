@@ -9,8 +9,8 @@
 //! | `s UNSATISFIABLE` and `u LITS 0 HINTS 0` | its failed assumptions |
 //! | `s UNKNOWN`, and perhaps `e LITS 0` | no answer, and literals that the solver takes for implied |
 //!
-//! IDRUP has no ids and no hints, so its `d`, `w` and `r` give literals. In binary each number is signed,
-//! and a status word follows its `s` at once. CaDiCaL 2 writes its ids without a sign.
+//! IDRUP has no ids and no hints, so its `d`, `w` and `r` steps list literals. In binary every number is signed, and
+//! the status word follows its `s` without a space. CaDiCaL 2 differs in that it writes binary ids without a sign bit.
 
 use super::cursor::{Cursor, Number, Parsed, Stop, bad};
 use super::encoder::Encoder;
@@ -21,7 +21,7 @@ pub(super) const HEADER: &[u8] = b"p lidrup\n";
 /// How a log names its clauses.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Ids {
-    /// This is IDRUP.
+    /// The log is IDRUP, which has no ids.
     None,
     Signed,
     Unsigned,
@@ -37,7 +37,8 @@ pub(super) fn parse<const TEXT: bool>(
     let letter = cursor.bytes[cursor.at];
     let is_bare = TEXT && (letter.is_ascii_digit() || (letter == b'-' && ids == Ids::None));
     match letter {
-        // The hints of a LIDRUP lemma must not pass for a further step of IDRUP.
+        // When a LIDRUP lemma is parsed as IDRUP, its hints look like a second step on the same line. Refusing that
+        // step tells the two dialects apart.
         _ if is_bare && ids == Ids::None && cursor.line == cursor.context.line_of_last_step => {
             return cursor.unexpected("the end of the line");
         }
@@ -77,8 +78,8 @@ pub(super) fn parse<const TEXT: bool>(
         _ => {
             let id = clause_id(cursor, ids)?;
             cursor.list(&mut batch.lits)?;
-            // A line may leave out its letter. In LIDRUP it is then a lemma if it goes on with hints, and in IDRUP if
-            // it stands inside a query.
+            // A text line may lack its letter. In LIDRUP such a line is a lemma if hints follow the literals. In IDRUP
+            // it is a lemma if a query is open. Otherwise the line is an original.
             let is_lemma = match ids {
                 _ if !is_bare => letter == b'l',
                 Ids::None => cursor.context.is_in_query,
@@ -123,8 +124,8 @@ fn skip_list<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> 
     cursor.list(&mut batch.lits).map(|()| batch.drop_unfinished_step())
 }
 
-/// In IDRUP a clause that is set aside simply stays live. Restoring it is then a lemma that is deleted
-/// at once, which checks that it is there or follows.
+/// Reads a `d`, `w` or `r` step of IDRUP. A `w` step is ignored, so its clause stays live. An `r` step becomes a lemma
+/// that is deleted at once, which checks that the restored clause is live or follows from the live clauses.
 fn clause_by_lits<const TEXT: bool>(
     letter: u8,
     cursor: &mut Cursor<TEXT>,
@@ -162,7 +163,7 @@ pub(super) fn status<const TEXT: bool>(cursor: &mut Cursor<TEXT>) -> Parsed<Kind
     cursor.unexpected("SATISFIABLE, UNSATISFIABLE or UNKNOWN")
 }
 
-/// An `s` line and the line with its evidence are one step.
+/// Reads an `s` line together with the `m` or `u` line after it, as one step.
 fn answer<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64, ids: Ids) -> Parsed<()> {
     let kind = status(cursor)?;
     if kind != Kind::Unknown {
@@ -186,7 +187,8 @@ fn answer<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place:
     Ok(())
 }
 
-/// Writes text LIDRUP. The steps must be RUP with right hints, and their ids must not move.
+/// Writes one step of text LIDRUP. A lemma must be RUP with correct hints, and a clause must keep its id while it is
+/// live.
 pub(super) fn encode(out: &mut Encoder, step: Step) {
     match step {
         Step::Original(id, lits) => {

@@ -1,4 +1,5 @@
-//! LRAT, LPR and LSR. In binary every number is signed, ids too, and a deletion carries no id of its own.
+//! LRAT, LPR and LSR. In binary LRAT every number is signed, including the ids, and a deletion does not begin with an
+//! id as it does in text. `lsr.rs` says how binary LSR differs.
 //!
 //! LRAT is by Cruz-Filipe, Heule, Hunt, Kaufmann and Schneider-Kamp (CADE 2017), and LPR by Tan, Heule and
 //! Myreen (TACAS 2021).
@@ -61,7 +62,8 @@ fn is_sr(lemma: &Lemma) -> bool {
     }
 }
 
-/// Writes a step under its own ids. `last_id` is the largest id so far, with which a deletion begins in text.
+/// Writes a step with the ids that it has, unlike [`LratWriter`], which numbers the lemmas itself. `last_id` is the
+/// largest id so far. A deletion begins with that id in text and in binary LSR.
 pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64, letters: &mut Letters) {
     match step {
         Step::Add(lemma) => {
@@ -103,10 +105,11 @@ pub(super) fn encode(out: &mut Encoder, step: Step, last_id: &mut i64, letters: 
     out.end();
 }
 
-/// The offset of a step in bytes that begin anywhere, if one can be recognised.
+/// Returns the offset of the first step that can be recognised in `bytes`, which may begin in the middle of a step.
 ///
-/// In binary, a run of bytes between two zeros that does not begin with `a` holds hints or a deletion, and so ends
-/// a step. The solver's own lines may come before an `a`. Text is taken to have one step a line.
+/// Text is assumed to have one step on each line. In binary, an addition has two segments, of which only the first
+/// begins with the step's letter or with a line of the solver's output. So a segment that begins in any other way holds
+/// hints or a deletion, and a new step starts right after that segment.
 pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     let mut starts = memchr::memchr_iter(if encoding == Encoding::Text { b'\n' } else { 0 }, bytes).map(|end| end + 1);
     if encoding == Encoding::Text {
@@ -117,7 +120,7 @@ pub(super) fn first_step(bytes: &[u8], encoding: Encoding) -> Option<usize> {
     starts.next().filter(|&start| start < bytes.len())
 }
 
-/// Writes LRAT with dense ids, which it hands out.
+/// Writes LRAT, and gives the lemmas consecutive ids that follow the ids of the CNF.
 pub(crate) struct LratWriter {
     stream: Stream,
     pub encoding: Encoding,
@@ -134,11 +137,13 @@ impl LratWriter {
         Ok(Self { stream, encoding, has_comments, last, last_token, letters: Letters::default() })
     }
 
-    /// Has binary steps begin as lsr-check wants them to. The first SR step does so too.
+    /// If `is_sr_proof`, switches to the step letters that lsr-check wants in binary. The first SR lemma also makes
+    /// this switch. See `lsr.rs`.
     pub fn use_lsr_letters(&mut self, is_sr_proof: bool) {
         self.letters.are_lsr |= is_sr_proof;
     }
 
+    /// Writes the start of an addition (`a`) or a deletion (`d`). An addition takes the next id.
     #[inline]
     fn begin(&mut self, letter: u8) -> Encoder<'_> {
         if letter == b'a' {
@@ -158,7 +163,8 @@ impl LratWriter {
         out
     }
 
-    /// Writes the lemma under the next id, with its groups in ascending order and each only once.
+    /// Writes the lemma under the next id, and returns that id. The groups of hints are sorted by the id of their
+    /// candidate, and only one group is written for each candidate.
     pub fn add(&mut self, lemma: Lemma) -> Result<ClauseId> {
         xlrup::encode_start_of_lemma(&mut Encoder::new(&mut self.stream.bytes, self.encoding), &lemma);
         self.use_lsr_letters(is_sr(&lemma));
@@ -177,7 +183,8 @@ impl LratWriter {
         self.stream.flush_if_full().map(|()| self.last)
     }
 
-    /// The fast path of `add`, for a RUP lemma whose numbers are indices into tables of tokens.
+    /// The fast path of `add`, for a RUP lemma. The literals and the hints are each given as a table of tokens and a
+    /// list of indices into that table.
     #[inline]
     pub fn add_tokens(&mut self, lits: (&[Token], &[u32]), hints: (&[Token], &[u32])) -> Result<ClauseId> {
         let mut out = self.begin(b'a');
@@ -188,7 +195,7 @@ impl LratWriter {
         self.stream.flush_if_full().map(|()| self.last)
     }
 
-    /// The encoding must be text.
+    /// Writes an XOR step of XLRUP. The encoding must be text, since XLRUP has no binary form.
     pub fn xor(&mut self, step: XorStep) -> Result<()> {
         let mut out = Encoder::new(&mut self.stream.bytes, self.encoding);
         xlrup::encode(&mut out, step);
@@ -223,7 +230,7 @@ impl LratWriter {
         }
     }
 
-    /// Does nothing unless the form has comments, which binary LRAT never has.
+    /// Writes a comment, if the [`LratForm`] asks for comments and the encoding is text. Binary LRAT has no comments.
     pub fn comment(&mut self, text: &[u8]) -> Result<()> {
         if self.has_comments && self.encoding == Encoding::Text {
             Encoder::new(&mut self.stream.bytes, self.encoding).comment(text, b"\n");

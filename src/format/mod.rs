@@ -1,4 +1,5 @@
-//! DIMACS, FRAT, DRAT, LRAT and LIDRUP, text and binary: bytes to steps and back. No logic lives here.
+//! The file formats: DIMACS, FRAT, DRAT, LRAT and LIDRUP, in text and binary. This module turns bytes into steps and
+//! steps into bytes. It does not check whether a step is valid.
 //!
 //! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
 //! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.

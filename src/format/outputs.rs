@@ -1,7 +1,8 @@
 //! Creating outputs, and refusing to write over a file that matters.
 //!
-//! An output never replaces an input. Nor does it replace an existing formula or solver's proof
-//! unless it is one itself: such a name was almost surely given by mistake.
+//! An output never replaces an input of the job. An output also replaces an existing CNF only if it is a CNF itself,
+//! and an existing solver's proof only if it is such a proof itself. In any other case the user has almost surely
+//! swapped two arguments.
 
 use std::path::Path;
 
@@ -21,14 +22,15 @@ pub(crate) enum Holds {
     Numbers,
 }
 
-/// Creates a file that appears only whole. The option `compress` applies to proofs only.
+/// Creates an output whose file gets its name only when it is complete. `compression` applies to proofs only: a CNF or
+/// a list of numbers is compressed if its name ends in `.zst`.
 pub(crate) fn create(target: &Target, holds: Holds, compression: Compression, cancel: &Cancel) -> Result<Output> {
     let compression = if matches!(holds, Holds::Cnf | Holds::Numbers) { Compression::Auto } else { compression };
     Output::create(target, Appears::Whole, compression, cancel)
 }
 
-/// Refuses outputs that name an input, each other or a file of another kind, and a second use of `-`.
-/// Only paths can clash, so the other kinds of sources and targets are passed over.
+/// Refuses an output that names an input, another output, or an existing file with another kind of content. Also
+/// refuses `-` for two inputs or for two outputs. Only paths can clash, so other sources and targets are ignored.
 pub(crate) fn protect(inputs: &[Option<&Source>], outputs: &[(Option<&Target>, Holds)]) -> Result<()> {
     let inputs: Vec<&Path> = inputs.iter().filter_map(|&source| source?.path()).collect();
     let outputs: Vec<_> = outputs.iter().filter_map(|&(target, holds)| Some((target?.path()?, holds))).collect();
@@ -62,7 +64,8 @@ fn may_replace(holds: Holds, existing: Content) -> bool {
     }
 }
 
-/// What the file that `output` would replace holds, if that is certain.
+/// The content of the existing file that `output` would replace. Returns `None` if there is no such file, or if the
+/// file looks like a proof but has a syntax error or could as well be LRAT.
 fn precious_content(output: &Path) -> Option<Content> {
     if !paths::replaces_file(output) {
         return None;

@@ -1,4 +1,5 @@
-//! Opening a proof or a log as what it should be, or refusing it by the name of what it is.
+//! Opening a proof or a log, and choosing the form in which to read it. If the file holds something that the job does
+//! not take, the error says what the file seems to be.
 
 use std::sync::Arc;
 
@@ -55,11 +56,12 @@ impl Wanted {
     }
 }
 
-/// How the first steps of one reading fare against the CNF.
+/// The result of checking the first steps of a file against the CNF, when the file is read in one form.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Fit {
     Fails,
-    /// The lemmas follow, but not by their hints. In a tiny formula that can happen to the lemmas of a wrong reading.
+    /// The lemmas follow, but not by their hints. This is weak evidence: in a tiny formula, even the lemmas that come
+    /// from reading the file in the wrong form may follow.
     HoldsWithRepairs,
     Holds,
 }
@@ -68,11 +70,11 @@ pub(crate) enum Fit {
 pub(crate) struct ProofFile {
     input: Input,
     decoding: Decoding,
-    /// The other forms that the file could be meant in, until [`Self::settle`] has chosen.
+    /// The other forms that can read the start of the file. [`Self::settle`] chooses a form and empties this list.
     rivals: Vec<Form>,
-    /// Whether the file looks as much like a producer's work in a rival's form as in the chosen one.
+    /// Whether a rival has the same rank as the chosen form, so that the sample gives no reason to prefer either.
     has_equal_rival: bool,
-    /// Whether the sample has any step besides comments.
+    /// False only if the sample parses and holds nothing but comments and blanks.
     has_steps: bool,
     advice: Advice,
 }
@@ -80,7 +82,7 @@ pub(crate) struct ProofFile {
 impl ProofFile {
     pub fn new(source: &Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
         let mut input = Input::new(source, &monitor.cancel)?;
-        // A job that takes only LRAT does not ask the option for the dialect.
+        // A job that takes only LRAT ignores the option `input-format` where that names another dialect.
         let dialect = reading.format.dialect.filter(|&named| wanted != Wanted::Lrat || named == Dialect::Lrat);
         let found = Recognition::of(&mut input, Format { dialect, ..reading.format })?;
         let mut advice = Advice::default();
@@ -112,17 +114,20 @@ impl ProofFile {
         })
     }
 
-    /// Chooses among the forms that can read the file. The first of those is taken whose steps `fit` the CNF best. That
-    /// function gets the steps of the sample, and whether they are all that the file has.
+    /// Chooses between the best form and its rivals. For each form, `fit` checks the steps of the sample against the
+    /// CNF. It gets the dialect, the steps, and whether these are all the steps of the file. The form with the best
+    /// [`Fit`] is chosen, and the earlier form wins a tie.
     ///
-    /// If none holds, or there is no CNF, the form stays that suits the sample best, and the user is told of the other.
+    /// If every form fails, or if there is no CNF, the form that suits the sample best is kept. The user is told of the
+    /// rival if the job fails, and without a CNF also by a warning.
     pub fn settle(
         &mut self,
         cnf: Option<&Arc<Cnf>>,
         monitor: &Monitor,
         mut fit: impl FnMut(Dialect, &Batch, bool) -> Result<Fit>,
     ) -> Result<()> {
-        // A job may want to free the CNF, so it is kept only where it can be of use.
+        // Only FRAT needs the CNF later, to find hidden steps. For other formats no reference is kept, so that the job
+        // can free the CNF.
         self.decoding.cnf = cnf.filter(|_| self.is_frat()).cloned();
         let (best, rivals) = (self.decoding.form, std::mem::take(&mut self.rivals));
         if best == Form::new(Dialect::Lrat, Encoding::Text) && is_trace_check(self.input.window(), cnf.map(Arc::as_ref))
@@ -156,12 +161,14 @@ impl ProofFile {
         Ok(())
     }
 
-    /// The second dialect in which the start of a log reads, if there is one.
+    /// The dialect of the first rival, if there is one. For example, the start of a log may parse both as LIDRUP and as
+    /// IDRUP.
     pub fn rival_dialect(&self) -> Option<Dialect> {
         self.rivals.first().map(|rival| rival.dialect)
     }
 
-    /// The log in that dialect, unless it comes from a pipe and is longer than the sample.
+    /// Opens the file again, to be read in the [`Self::rival_dialect`]. Returns `None` if there is no rival, or if the
+    /// file comes from a pipe and is longer than the sample.
     pub fn in_rival_dialect(&self) -> Result<Option<Self>> {
         self.rivals.first().zip(self.input.again()).map(|(&form, source)| self.reopened(&source, form)).transpose()
     }
@@ -173,7 +180,8 @@ impl ProofFile {
 
     fn reopened(&self, source: &Source, form: Form) -> Result<Self> {
         let mut input = Input::new(source, self.input.cancel())?;
-        // This finds nothing new, but it has the lines end as they did before.
+        // The form is known already. Recognition is repeated because it also tells `input` whether carriage returns end
+        // the lines.
         Recognition::of(
             &mut input,
             Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: false },
@@ -182,13 +190,13 @@ impl ProofFile {
         Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, has_steps: self.has_steps, advice })
     }
 
-    /// The same proof once more, unless it comes from a pipe.
+    /// Opens the same proof a second time. Returns `None` if the proof comes from a pipe.
     pub fn again(&self) -> Result<Option<Self>> {
         let source = self.input.seekable().cloned().map(Source::Stored);
         source.map(|source| self.reopened(&source, self.decoding.form)).transpose()
     }
 
-    /// Two openings of this proof. One from a pipe is first copied to temporary storage.
+    /// Returns two independent copies of this opened file. A proof from a pipe is first copied to temporary storage.
     pub fn twice(mut self, temporary: &Temporary, monitor: &Monitor) -> Result<[Self; 2]> {
         if let Some(again) = self.again()? {
             return Ok([self, again]);
@@ -220,7 +228,9 @@ impl ProofFile {
         Arc::clone(&self.decoding.findings)
     }
 
-    /// For a job that has no CNF, without which DRAT and LRAT mean nothing. A file without any step is FRAT too.
+    /// Chooses FRAT if the file can be read as FRAT, and otherwise fails with a message that ends in `otherwise`. This
+    /// is for a job that has no CNF, since DRAT and LRAT do not hold their formula. A file without any step counts as
+    /// FRAT.
     pub fn expect_frat(&mut self, otherwise: &str) -> Result<()> {
         let rival = self.rivals.iter().find(|rival| rival.dialect == Dialect::Frat);
         if let Some(&frat) = rival {
@@ -235,7 +245,8 @@ impl ProofFile {
         Ok(())
     }
 
-    /// Returns a function that adds to a failure what the look of the file suggests.
+    /// Returns a function that improves the error of a failed job with what is known about the format of this file. See
+    /// `advice.rs`.
     pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
         let (advice, findings) = (self.advice.clone(), self.findings());
         move |error| advice.add_to(error, &findings)
@@ -256,7 +267,8 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, ad
     let best = found.best();
     match found.content() {
         Content::Steps(form) if wanted.takes(form.dialect) && wanted.takes(best.form.dialect) => Ok(best.form),
-        // Some LRAT looks like DRAT, so such a file is never refused for its looks. They only explain why it has failed.
+        // Valid LRAT can look like DRAT, so a file that looks like DRAT is still read as LRAT. The resemblance is
+        // mentioned only if the job then fails.
         content @ Content::Steps(form) if wanted == Wanted::Lrat && !form.dialect.is_log() => {
             let lrat = found.best_of(Dialect::Lrat).filter(|lrat| lrat.can_read() || form.dialect != Dialect::Frat);
             let lrat = lrat.ok_or_else(|| wanted.refuse(content, &input.name))?;
@@ -270,7 +282,8 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, ad
             let cause = format!("this is binary data in no format that we read, but {} belongs here", wanted.name());
             Err(Error::malformed(cause).in_file(&input.name))
         }
-        // Of the forms that the job takes, the one that got furthest says what is wrong with the first step.
+        // No form can read the first step. Choose the best form that the job takes, so that its parser reports what is
+        // wrong with that step.
         Content::Unknown => {
             let taken = found.trials().find(|trial| wanted.takes(trial.form.dialect));
             taken.map(|trial| trial.form).ok_or_else(|| wanted.refuse(Content::Steps(best.form), &input.name))

@@ -1,6 +1,6 @@
 //! Reading a proof forward, into batches of steps.
 //!
-//! Invariant: every step before a fault is delivered before the fault is.
+//! Invariant: if the file has a syntax error, all steps before the error are delivered before the error is returned.
 
 use std::sync::{Arc, OnceLock};
 
@@ -12,7 +12,7 @@ use crate::io::{Input, ReadAhead, Source};
 use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Sink};
 
-/// Takes the error that a proof is cut. Under `salvage` it is only a warning.
+/// Handles the error that a proof is truncated: returns the error, or under `salvage` turns it into a warning.
 pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result<()> {
     if !salvage {
         return Err(cut.note("the option `salvage` reads the proof up to its last whole step"));
@@ -24,16 +24,17 @@ pub(super) fn accept_cut(cut: Error, salvage: bool, monitor: &Monitor) -> Result
 pub(crate) struct Reader {
     pub(super) windows: Windows,
     decoding: Decoding,
-    /// The same bytes from their start, if they can be read again.
+    /// A source from which the file can be read a second time, if there is one.
     again: Option<Source>,
-    /// Held back until the steps before it have been delivered.
+    /// A fault that is held back until the steps before it have been delivered.
     fault: Option<Fault>,
-    /// Set when the file has ended inside a step. It is shared, since a thread may own the reader.
+    /// Set when the file has ended inside a step. The cell is shared because [`Self::batches`] may move the reader to
+    /// another thread, and needs the error afterwards.
     cut: Arc<OnceLock<Error>>,
 }
 
 impl Reader {
-    /// Nothing of `input` must have been consumed.
+    /// No byte of `input` may have been consumed.
     pub fn new(input: Input, decoding: Decoding) -> Self {
         Self { again: input.again(), windows: Windows::new(input), decoding, fault: None, cut: Arc::default() }
     }
@@ -51,7 +52,7 @@ impl Reader {
         self.decoding.is_log
     }
 
-    /// Where the file was cut, once `fill` has returned false.
+    /// The error that says where the file is truncated, if it is. This is known once `fill` has returned false.
     pub(super) fn cut(&self) -> Option<&Error> {
         self.cut.get()
     }
@@ -100,7 +101,8 @@ impl Reader {
         })
     }
 
-    /// Hands every batch to `take` until it returns false. Its errors are put down to this file.
+    /// Hands each batch to `take`, until the file ends or `take` returns false. An error from `take` gets the name of
+    /// this file, unless it names a file already.
     pub fn batches(
         mut self,
         threaded: bool,

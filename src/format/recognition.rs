@@ -1,13 +1,15 @@
 //! Telling what a file holds, from its content and never from its name.
 //!
-//! A header line names some formats. For all others, the real parser of each form reads a sample from the start of the
-//! file (`trial.rs`), and the form that suits the sample best is taken. Other forms that can read the sample too are its
-//! *rivals*, and are left to the caller, who may have a CNF to decide with.
+//! Some formats are recognised by their header line. For all other formats, the real parser of each form reads a
+//! *sample*, which is the start of the file (see `trial.rs`), and the form that suits the sample best is taken. The
+//! other forms that can read the sample are the *rivals* of the best form. The caller may choose a rival instead, by
+//! checking the steps against a CNF.
 //!
-//! The samples have fixed sizes, so the result does not depend on how fast a pipe delivers. A pipe that falls idle is
-//! not waited for once only one form is left that could read it.
+//! The sample grows in fixed sizes, so the result does not depend on how fast a pipe delivers its bytes. If a pipe
+//! falls idle and only one form can read what has arrived, that form is taken without waiting for more.
 //!
-//! A wrong choice never gives a wrong verdict against a CNF, since the steps are checked as they were read.
+//! Choosing the wrong form cannot make a wrong proof pass: whatever steps the parser delivers are checked against the
+//! CNF.
 
 use std::cmp::Reverse;
 
@@ -18,7 +20,8 @@ use crate::base::{Error, Result};
 use crate::io::{Input, other_packing};
 use crate::options::{Dialect, Encoding, Format};
 
-/// The sample doubles up to this size while it holds only what several forms share, such as comments or deletions.
+/// The sample is doubled, up to this size, as long as it does not tell the forms apart. That happens if it holds only
+/// comments or deletions, for example.
 const LONGEST_SAMPLE: usize = 16 << 20;
 
 /// Of two forms that suit a sample equally well, the earlier is taken.
@@ -28,19 +31,19 @@ const LOGS: [Dialect; 2] = [Dialect::Lidrup, Dialect::Idrup];
 /// What a file holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Content {
-    /// It has a `p cnf` header. A CNF without one reads as DRAT.
+    /// The file has a `p cnf` header. A CNF without a header is recognised as a text proof.
     Cnf,
     Icnf,
-    /// A proof or a log. It may have a fault of syntax after its first step.
+    /// A proof or a log. The file may still have a syntax error after its first step.
     Steps(Form),
-    /// A format that no job takes, with its article.
+    /// A format that no job takes. The name includes its article, as in "a VeriPB proof".
     Foreign(&'static str),
-    /// No form reads a step of it. It may be empty.
+    /// No form can read even one step of the file. The file may be empty.
     Unknown,
 }
 
 impl Content {
-    /// With its article.
+    /// The name for messages, including its article.
     pub fn name(self) -> &'static str {
         match self {
             Self::Cnf => "a CNF",
@@ -57,7 +60,8 @@ impl Content {
         }
     }
 
-    /// The error for a file with this content in the place of `wanted`, which has its article.
+    /// The error for a file with this content where the job expects `wanted`, which includes its article, as in "a
+    /// CNF".
     pub fn misplaced(self, wanted: &str, file: &str) -> Error {
         let way_out = match self {
             Self::Foreign(format) => {
@@ -75,16 +79,17 @@ impl Content {
 }
 
 pub(super) struct Recognition {
-    /// What a header line says.
+    /// The content that the header line announces, if the file has a header.
     header: Option<Content>,
-    /// There is at least one. The best comes first.
+    /// The trials of the forms, with the best trial first. The list is never empty.
     trials: Vec<Trial>,
 }
 
 impl Recognition {
     /// Looks at the start of `input` without consuming it. Only forms that agree with `named` are tried.
     ///
-    /// A text without a line feed has its carriage returns turned into line feeds.
+    /// If the sample is a text with carriage returns but no line feed, `input` is set to turn carriage returns into
+    /// line feeds.
     pub fn of(input: &mut Input, named: Format) -> Result<Self> {
         let mut size = Input::BLOCK;
         loop {
@@ -127,7 +132,8 @@ impl Recognition {
         };
         let mut trials = try_all(dialect.as_ref().map_or(&PROOFS, std::slice::from_ref));
         let is_proof = trials.iter().any(|trial| trial.can_read() && trial.is_established());
-        // The lines of a log may lack their letter, so the numbers of any proof would parse as a log.
+        // A line of a log may lack its letter, so the numbers of any proof would parse as a log. Therefore logs are
+        // tried only if a line begins with `i`, `l` or `q`.
         let has_letter_of_log = || match named.encoding {
             Some(Encoding::Text) => significant_lines(sample).any(|line| b"ilq".contains(&line[0])),
             Some(Encoding::Binary) | None => {
@@ -139,7 +145,8 @@ impl Recognition {
         }
         let has_established = trials.iter().any(Trial::is_established);
         trials.sort_by_key(|trial| {
-            // XLRUP shares its `o x` and `i x` lines with text FRAT. A solver's FRAT may begin with any number of them.
+            // XLRUP shares its `o x` and `i x` lines with text FRAT. A solver's FRAT may begin with any number of such
+            // lines, so FRAT wins a tie.
             let is_text_frat = trial.form == Form::new(Dialect::Frat, Encoding::Text) && trial.steps > 0;
             Reverse((!has_established || trial.has_own_evidence(), trial.rank(), Reverse(trial.misfits), is_text_frat))
         });
@@ -152,7 +159,7 @@ impl Recognition {
         &self.trials[0]
     }
 
-    /// The best comes first.
+    /// All trials, with the best trial first.
     pub fn trials(&self) -> impl Iterator<Item = &Trial> {
         self.trials.iter()
     }
@@ -161,8 +168,8 @@ impl Recognition {
         self.trials().find(|trial| trial.form.dialect == dialect)
     }
 
-    /// The other dialects that the file could be meant in, each in its best form. A log is no rival of a proof, since
-    /// each job takes only one of the two.
+    /// The other dialects that the file could be meant in, each in its best form. A log is never the rival of a proof,
+    /// nor a proof of a log.
     pub fn rivals(&self) -> impl Iterator<Item = &Trial> {
         let best = self.best();
         let dialects: &[Dialect] = if best.form.dialect.is_log() { &LOGS } else { &PROOFS };
@@ -204,7 +211,8 @@ fn forms_of(dialects: &[Dialect], encoding: Option<Encoding>) -> impl Iterator<I
     all.filter(move |form| encoding.is_none_or(|named| named == form.encoding))
 }
 
-/// What the first line that is not the solver's own says of the format. That line counts only once it is complete.
+/// The content that the header announces, if the first line besides the solver's own output is a header. A line that
+/// the end of the sample may have cut short is not considered.
 fn header_of(sample: &[u8], is_last: bool) -> Option<Content> {
     let complete = if is_last { sample } else { &sample[..memchr::memrchr(b'\n', sample)?] };
     let log = |dialect| Content::Steps(Form::new(dialect, Encoding::Text));

@@ -9,8 +9,8 @@ use crate::io::{Input, Output};
 use crate::options::{Dialect, Encoding, Format};
 use crate::proof::Batch;
 
-/// Takes a finished output, and returns one with the same steps that lsr-check can read. What has gone into a pipe
-/// cannot be changed, and stays as it is.
+/// Takes a finished output, and returns a new output with the same steps, all with the letters that lsr-check can read.
+/// An output whose bytes are visible already, such as a pipe, cannot be rewritten and is returned unchanged.
 pub(crate) fn with_lsr_letters(output: Output, cancel: &Cancel) -> Result<Output> {
     let Some((written, empty)) = output.restart()? else { return Ok(output) };
     let form = Form::new(Dialect::Lrat, Encoding::Binary);

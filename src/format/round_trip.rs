@@ -1,4 +1,4 @@
-//! What is written reads back the same: forward and backward, packed or not, at any block size.
+//! Tests that written steps are read back unchanged: forward and backward, compressed or not, at any block size.
 
 use proptest::collection::vec;
 use proptest::prelude::*;

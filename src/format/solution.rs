@@ -1,10 +1,10 @@
-//! A solver's models, as people have them: the `s` and `v` lines of the SAT Competition, MiniSat's result
-//! file, which begins with `SAT`, or bare literals.
+//! Reading the models that a solver has printed: the `s` and `v` lines of the SAT Competition, MiniSat's result file,
+//! which begins with `SAT`, or bare literals.
 //!
 //! A solver that enumerates prints several models, each after a status line of its own. A MaxSAT solver prints one
 //! word with a digit for each variable, as in `v 01101`.
 //!
-//! The closing 0 may be missing. A file that is cut then reads as a partial model, which is checked like any.
+//! The closing 0 may be missing. So a truncated file is read as a partial model, which is checked like any other model.
 
 use super::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use super::recognition::{Content, Recognition};
@@ -15,23 +15,23 @@ use crate::options::{Encoding, Format};
 use crate::proof::Batch;
 
 /// What a status line says.
-enum Verdict {
+enum StatusLine {
     Satisfiable,
-    /// The solver has found no model, or after some models no further one.
+    /// The solver has found no model, or no further model after those that it has printed.
     NoModel,
-    /// The line with which PicoSAT ends its models.
+    /// The line `s SOLUTIONS`, which PicoSAT prints after its last model.
     Count,
 }
 
-fn verdict_of(line: &[u8]) -> Option<Verdict> {
+fn parse_status_line(line: &[u8]) -> Option<StatusLine> {
     let status =
         line.strip_prefix(b"s").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace)).unwrap_or(line);
     // Splr puts a colon and the file's name after the word.
     let word = status.trim_ascii().split(|byte| byte.is_ascii_whitespace() || *byte == b':').next()?;
     match &word[..word.len().min(16)].to_ascii_uppercase()[..] {
-        b"SATISFIABLE" | b"SAT" | b"OPTIMUM" => Some(Verdict::Satisfiable),
-        b"UNSATISFIABLE" | b"UNSAT" | b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => Some(Verdict::NoModel),
-        b"SOLUTIONS" => Some(Verdict::Count),
+        b"SATISFIABLE" | b"SAT" | b"OPTIMUM" => Some(StatusLine::Satisfiable),
+        b"UNSATISFIABLE" | b"UNSAT" | b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => Some(StatusLine::NoModel),
+        b"SOLUTIONS" => Some(StatusLine::Count),
         _ => None,
     }
 }
@@ -40,14 +40,15 @@ struct Parser<Take> {
     /// How many variables the formula has.
     variables: u32,
     take: Take,
-    /// The model that is being read, whether any of it has come, and whether all of it has.
+    /// The model that is being read, whether any part of it has been read, and whether its end has been read.
     model: Buf<i32>,
     has_begun: bool,
     has_ended: bool,
-    /// Whether a status line has announced a model, and how many models have been handed on.
+    /// Whether a status line has announced a model, and how many models have been passed to `take`.
     is_announced: bool,
     models: u64,
-    /// The failure of `take`, which is not about the line that was being read.
+    /// The error that `take` has returned. It is kept here so that it is reported without the number of the current
+    /// line, which is not at fault.
     failure: Option<Error>,
 }
 
@@ -68,13 +69,13 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
 
     fn status(&mut self, line: &[u8]) -> Parsed<()> {
         let shown = || line[..line.len().min(24)].escape_ascii();
-        match verdict_of(line) {
+        match parse_status_line(line) {
             None => return bad(format!("expected a status, found `{}`", shown())),
-            Some(Verdict::NoModel) if !(self.is_announced && (self.has_begun || self.models > 0)) => {
+            Some(StatusLine::NoModel) if !(self.is_announced && (self.has_begun || self.models > 0)) => {
                 return Err(Stop::Bad(Error::invalid(format!("it says `{}`, and so has no model", shown()))));
             }
-            Some(Verdict::Satisfiable) => self.is_announced = true,
-            Some(Verdict::NoModel | Verdict::Count) => {}
+            Some(StatusLine::Satisfiable) => self.is_announced = true,
+            Some(StatusLine::NoModel | StatusLine::Count) => {}
         }
         self.end_model().map_err(|error| Stop::Bad(self.failure.insert(error).clone()))
     }
@@ -92,14 +93,15 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
         Ok(())
     }
 
-    /// Reads the next word as a digit for each variable, if it has only zeros and ones and cannot be a literal of the
-    /// formula. Returns whether it has done so.
+    /// Reads the next word as a MaxSAT model with one digit for each variable, if the word has only zeros and ones and
+    /// cannot be meant as a literal. Returns whether it has read the word.
     fn digits(&mut self, cursor: &mut Cursor<true>) -> Parsed<bool> {
         let rest = &cursor.bytes[cursor.at..];
         let digits =
             &rest[..rest.iter().take(Batch::MAX_LITS + 1).take_while(|digit| matches!(digit, b'0' | b'1')).count()];
         let as_literal = || std::str::from_utf8(digits).ok()?.parse::<u32>().ok();
-        // A word with fewer digits than there are variables is rather a variable that the formula lacks.
+        // A word with fewer digits than the formula has variables is no whole model. It is more likely a literal, even
+        // if the formula has no such variable.
         let can_be_literal = |lit| lit <= self.variables || digits.len() < self.variables as usize;
         let has_leading_zero = digits[0] == b'0' && digits.len() > 1;
         match rest.get(digits.len()) {
@@ -116,7 +118,8 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
         }
         let (start, line) = (cursor.at, cursor.line);
         cursor.at += digits.len();
-        // A list of literals may begin with a variable that the formula lacks.
+        // If more words follow on the line, this word is the first of a list of literals, even though the formula has
+        // no such variable.
         if !has_leading_zero && digits.len() <= Batch::MAX_LITS && cursor.line_goes_on()? {
             (cursor.at, cursor.line) = (start, line);
             return Ok(false);
@@ -157,8 +160,9 @@ impl SolutionFile {
         Ok(Self(input))
     }
 
-    /// Hands `take` each model of a formula with so many `variables`, and returns how many there were. A file without
-    /// any counts as the empty model, which does satisfy a formula without clauses.
+    /// Passes each model in the file to `take`, and returns the number of models. `variables` is the number of
+    /// variables in the formula. A file without a model is treated as the empty model, which satisfies a formula
+    /// without clauses.
     pub fn read(self, variables: u32, monitor: &Monitor, take: impl FnMut(&[i32]) -> Result<()>) -> Result<u64> {
         let (name, mut windows) = (self.0.name.clone(), Windows::new(self.0));
         let (model, failure) = (Buf::new(), None);

@@ -1,8 +1,8 @@
-//! What a solver prints besides its proof, when both go to one stream.
+//! Skipping what a solver prints besides its proof, when both go to the same stream.
 //!
-//! These are its `c`, `s` and `v` lines, which are text also between the steps of a binary proof,
-//! and the headers `o proof DRUP` of Glucose and `%RUPD32` of older solvers. None of them is
-//! evidence, so passing over one can never make a wrong proof right.
+//! The *solver's lines* are its `c`, `s` and `v` lines, which are text even between the steps of a binary proof, and
+//! the headers `o proof DRUP` of Glucose and `%RUPD32` of older solvers. No check relies on these lines, so skipping
+//! one cannot make a wrong proof pass.
 
 use super::cursor::{Cursor, Parsed, Stop};
 use super::frat::starts_step;
@@ -22,27 +22,31 @@ pub(super) fn significant_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
     lines.filter(|line| !line.is_empty() && !is_solver_line(line))
 }
 
-/// Whether the bytes have no control characters, apart from blanks, the end-of-file mark of DOS and a terminal's escape.
+/// Whether the bytes have no control characters, apart from blanks, the end-of-file mark of DOS, and the escape
+/// character that begins a terminal's colour codes.
 pub(super) fn is_text(bytes: &[u8]) -> bool {
     bytes.iter().fold(true, |is_text, byte| is_text & matches!(byte, b'\t'..=b'\r' | 0x1a | 0x1b | b' '..))
 }
 
 impl<const TEXT: bool> Cursor<'_, TEXT> {
-    /// Where a step should begin: passes a blank line or a line of the solver's, and returns whether there was one.
+    /// Skips a blank line or one of the solver's lines, and returns whether there was such a line. The cursor must
+    /// stand where a step could begin.
     #[cold]
     pub fn skip_solver_line(&mut self) -> Parsed<bool> {
         let rest = &self.bytes[self.at..];
-        // The first eight bytes show whether this can be a line at all. A step may be far too long to wait for its end.
+        // Rule out a step by its first eight bytes before searching for the end of the line, since a step may be very
+        // long.
         if !b"csvo%\r\n".contains(&rest[0]) || (rest[0] == b'o' && rest.len() >= 8 && !is_solver_line(rest)) {
             return Ok(false);
         }
-        // A zero byte ends a binary step, so a line must reach its line feed first.
+        // In binary, a zero byte before the line feed shows that these bytes are a step or a comment, and not a line.
         let end = if TEXT { memchr::memchr(b'\n', rest) } else { memchr::memchr2(b'\n', 0, rest) };
         let (line, line_feed) = match end {
             Some(end) if rest[end] == 0 => return Ok(false),
             Some(end) => (&rest[..end], usize::from(!TEXT)),
             None if !self.last => return Err(Stop::Short),
-            // A binary comment that the end of the file cuts is no line. A solver puts a space after its `c`.
+            // The file ends without a line feed or a zero byte. A solver's line has a space after its first letter, so
+            // anything else is a truncated binary step or comment.
             None if !TEXT && !matches!(rest, [_] | [_, b' ', ..]) => return Ok(false),
             None => (rest, 0),
         };
@@ -54,17 +58,18 @@ impl<const TEXT: bool> Cursor<'_, TEXT> {
         Ok(true)
     }
 
-    /// Passes all the solver's lines that come next in a binary proof.
+    /// Skips all the solver's lines that come next in a binary proof.
     pub fn skip_solver_lines(&mut self) -> Parsed<()> {
         while self.at < self.bytes.len() && self.skip_solver_line()? {}
         Ok(())
     }
 
-    /// At a `c` in binary FRAT, which begins either a run of the solver's lines or a comment that ends in a zero byte.
-    /// Passes the lines and returns true, if what follows them up to the zero byte is surely no part of a comment.
+    /// Handles a `c` in binary FRAT, which begins either some of the solver's lines or a comment that ends in a zero
+    /// byte. If the bytes between those lines and the next zero byte are surely not the end of a comment, skips the
+    /// lines and returns true.
     ///
-    /// Otherwise the cursor stays, and the bytes are read as a comment. `hidden_steps.rs` then decides whether the
-    /// end of that comment is a step after all.
+    /// Otherwise the cursor does not move, and the caller reads the bytes as a comment. `hidden_steps.rs` then decides
+    /// whether the end of that comment is a step after all.
     #[cold]
     pub fn skip_solver_lines_unless_comment(&mut self) -> Parsed<bool> {
         let (start, context) = (self.at, self.context);
@@ -75,7 +80,7 @@ impl<const TEXT: bool> Cursor<'_, TEXT> {
         let rest = &self.bytes[self.at..];
         let is_comment = match memchr::memchr(0, rest).map(|end| (&rest[..end], rest.get(end + 1))) {
             None | Some((_, None)) if !self.last => return Err(Stop::Short),
-            // Hints follow a step, and never a comment.
+            // A comment ends in a zero byte, and is never followed by a list of hints.
             None | Some((_, Some(b'l'))) => false,
             Some((segment @ [first, ..], _)) if starts_step(*first) => {
                 is_text(segment) && std::str::from_utf8(segment).is_ok()

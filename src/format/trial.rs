@@ -1,15 +1,17 @@
 //! Reading the start of a file in one form, to learn how well that form suits the file.
 //!
 //! The strongest evidence is whether the form's parser can read the bytes at all. But some bytes parse in several
-//! forms: `5 1 0 1 2 0` is one lemma of LRAT or two of DRAT, and all binary DRAT parses as FRAT. So a trial also asks
-//! whether the steps look like a producer's work: each on a line of its own, and with ids that name clauses which exist.
+//! forms: `5 1 0 1 2 0` is one lemma of LRAT or two lemmas of DRAT, and binary DRAT often parses as FRAT. So a trial
+//! also asks whether the steps are *regular*, which means that they look as a solver would write them: each step is on
+//! a line of its own, and the ids name clauses that exist.
 //!
-//! A trial measures only these three things: how far the parser got, the lines, and the ids. They answer three questions:
+//! So a trial measures three things: how far the parser got, the layout of the steps on the lines, and the use of ids.
+//! From these, `recognition.rs` answers three questions:
 //!
-//! - Which form is taken? The one with the best [`Trial::rank`].
-//! - Which other forms is the user told of? Each that [`Trial::is_possible`]. But once a form [`Trial::is_established`]
-//!   by many regular steps, it is not enough for another form to parse: that form needs [`Trial::has_own_evidence`].
-//! - Is a larger sample needed? Not once the best form [`Trial::has_many_additions`].
+//! - Which form is taken? The form with the best [`Trial::rank`].
+//! - Which other forms are its rivals? Each form for which [`Trial::is_possible`] holds. But if the best form has read
+//!   many regular steps ([`Trial::is_established`]), a rival also needs [`Trial::has_own_evidence`].
+//! - Is a larger sample needed? Not if the best form has read enough clauses ([`Trial::has_many_additions`]).
 
 use super::form::Form;
 use super::solver_lines::significant_lines;
@@ -18,7 +20,7 @@ use crate::base::{Buf, IdMap};
 use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Justification, Lemma, Step};
 
-/// The ids of a sample are followed until this many clauses have been added. More would not change the picture.
+/// The ids in a sample are tracked until this many clauses have been added, which is enough to judge them.
 const ADDITIONS_FOLLOWED: usize = 256;
 /// A form that has read this many added clauses has seen enough of the file.
 const MANY_ADDITIONS: usize = 32;
@@ -26,21 +28,22 @@ const MANY_ADDITIONS: usize = 32;
 /// Where a parser stopped.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum End {
-    /// It read the whole sample. If the file goes on, the last step may be unfinished.
+    /// The parser has read the whole sample. If the file goes on, the last step of the sample may be unfinished.
     Whole,
     /// The file ends inside a step.
     Cut,
     Fault,
 }
 
-/// How the steps lie on the lines. Only text DRAT and LRAT are asked, since in every other form a letter begins a step.
+/// How the steps are laid out on the lines. This is measured only for text DRAT and LRAT. In every other form a letter
+/// begins a step, so any steps count as `OneStepPerLine`.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Lines {
-    /// Many steps share a line, or take several.
+enum Layout {
+    /// Many steps share a line with another step, or span several lines.
     Irregular,
     /// There is no whole step yet.
     Unknown,
-    OneForEachStep,
+    OneStepPerLine,
 }
 
 pub(super) struct Trial {
@@ -48,19 +51,20 @@ pub(super) struct Trial {
     end: End,
     /// The offset of the byte at which the parser stopped.
     pub reach: u64,
-    /// The whole steps that it read, without comments.
+    /// The number of whole steps that the parser has read, not counting comments.
     pub steps: usize,
-    /// Those of them that add a clause, counted up to [`ADDITIONS_FOLLOWED`].
+    /// The number of steps that add a clause, counted up to [`ADDITIONS_FOLLOWED`].
     additions: usize,
-    lines: Lines,
-    /// Whether most steps use their ids as a producer of this form would.
+    layout: Layout,
+    /// Whether most steps use their ids as a solver that writes this form would.
     fits_ids: bool,
-    /// How many steps do not. It decides between two forms of the same rank.
+    /// The number of steps that a solver would not write. Of two forms with the same rank, the form with fewer wins.
     pub misfits: usize,
 }
 
 impl Trial {
-    /// `is_last` says that the file ends with the sample. There is no trial if the form cannot be meant.
+    /// Parses `sample` in `form`. `is_last` says that the file ends with the sample. Returns `None` for a form with
+    /// unsigned ids if the ids show that they are signed.
     pub fn new(form: Form, sample: &[u8], is_last: bool) -> Option<Self> {
         let (mut window, mut batch) = (Window::at_start(sample, is_last), Batch::default());
         let mut end = match form.parse(&mut window, &mut batch) {
@@ -70,37 +74,38 @@ impl Trial {
         };
         let (is_text, steps) = (form.encoding == Encoding::Text, batch.steps_without_comments().count());
         if is_text && steps == 0 && sample.contains(&0) {
-            // A binary file that begins with a comment would pass for one long comment of text.
+            // Without this rule, a binary file that begins with a comment would parse as one long comment of text.
             end = End::Fault;
         }
         let has_letters = !is_text || !matches!(form.dialect, Dialect::Drat | Dialect::Dpr | Dialect::Lrat);
-        let lines = match steps {
-            0 => Lines::Unknown,
-            _ if has_letters || has_one_step_a_line(&batch, sample, window.offset as usize) => Lines::OneForEachStep,
-            _ => Lines::Irregular,
+        let layout = match steps {
+            0 => Layout::Unknown,
+            _ if has_letters || has_one_step_a_line(&batch, sample, window.offset as usize) => Layout::OneStepPerLine,
+            _ => Layout::Irregular,
         };
-        let ids = Ids::of(form, &batch);
-        // Any signed ids also read as unsigned ones, which are all even. CaDiCaL's own ids count up, and so are not.
+        let ids = IdUse::of(form, &batch);
+        // A signed id n is encoded as 2n, so signed ids also parse as unsigned ids, which are then all even. The
+        // unsigned ids that CaDiCaL really writes count up, so they ascend and some of them are odd.
         if form.has_unsigned_ids && !(ids.has_odd_id && ids.ascend) {
             return None;
         }
         let (additions, fits_ids) = (ids.additions, ids.fit(is_last));
-        Some(Self { form, end, reach: window.reach, steps, additions, lines, fits_ids, misfits: ids.misfits })
+        Some(Self { form, end, reach: window.reach, steps, additions, layout, fits_ids, misfits: ids.misfits })
     }
 
     pub fn has_fault(&self) -> bool {
         self.end == End::Fault
     }
 
-    /// Whether the parser read the sample, apart from a last step that is cut. A first step that never ends shows
-    /// nothing, since any bytes without a 0 are that.
+    /// Whether the parser has read the sample, except perhaps for a truncated last step. A truncated first step does
+    /// not count, since almost any bytes without a 0 parse as the start of a step.
     pub fn can_read(&self) -> bool {
         self.end == End::Whole || (self.end == End::Cut && self.steps > 0)
     }
 
-    /// Whether the steps look like a producer's work.
+    /// Whether the steps look as a solver would write them, in both their layout and their ids.
     pub fn is_regular(&self) -> bool {
-        self.lines == Lines::OneForEachStep && self.fits_ids
+        self.layout == Layout::OneStepPerLine && self.fits_ids
     }
 
     /// Whether the file could be meant in this form, even if another form suits it better.
@@ -108,19 +113,20 @@ impl Trial {
         self.end == End::Whole && self.steps > 0 && self.fits_ids
     }
 
-    /// Whether so many steps are regular that this is no chance, even if a fault follows them. Lines are strong
-    /// evidence, so text needs fewer steps than binary does.
+    /// Whether the form has read too many regular steps for a coincidence, even if a syntax error follows them. One
+    /// step on each line is strong evidence, so text needs fewer steps than binary does.
     pub fn is_established(&self) -> bool {
         self.is_regular() && self.steps >= if self.form.encoding == Encoding::Text { 3 } else { MANY_ADDITIONS }
     }
 
-    /// Whether the form still counts beside one that is established. Ids that fit are no chance either, so LRAT with
-    /// lemmas over several lines counts. DRAT has only its lines to show.
+    /// Whether this form remains plausible when another form is established. It does if its steps are regular. In a
+    /// dialect with ids it is enough that the ids fit, so LRAT whose lemmas span several lines remains plausible. DRAT
+    /// has no ids, so only its layout can speak for it.
     pub fn has_own_evidence(&self) -> bool {
         self.is_regular() || (self.fits_ids && self.form.dialect.has_ids())
     }
 
-    /// Whether the first step is longer than the sample, so that the trial has shown nothing yet.
+    /// Whether the sample ends before the first step does, so that the trial has shown nothing yet.
     pub fn is_open(&self) -> bool {
         self.end == End::Whole && self.steps == 0
     }
@@ -132,12 +138,12 @@ impl Trial {
     /// The trial with the largest rank suits the file best.
     pub fn rank(&self) -> impl Ord + use<> {
         let progress = if self.end == End::Whole { (usize::MAX, 0) } else { (self.steps, self.reach) };
-        (self.can_read(), self.is_regular(), progress, self.lines, self.fits_ids)
+        (self.can_read(), self.is_regular(), progress, self.layout, self.fits_ids)
     }
 }
 
-/// The steps of the batch were read from the first `len` bytes of `text`. One line in eight may differ, as when Kissat's
-/// comments fall into its steps.
+/// Whether the steps of `batch`, which were parsed from the first `len` bytes of `text`, each have a line of their own.
+/// One line in eight may break this rule, because Kissat's comments can interrupt its steps.
 fn has_one_step_a_line(batch: &Batch, text: &[u8], len: usize) -> bool {
     let mut first_lines: Buf<u64> = batch.steps_without_comments().map(|(_, place)| place.number()).collect();
     let (read, unread) = text.split_at(len);
@@ -148,12 +154,12 @@ fn has_one_step_a_line(batch: &Batch, text: &[u8], len: usize) -> bool {
     8 * first_lines.len() >= 7 * steps.max(lines)
 }
 
-/// What the ids of a sample show.
-struct Ids {
+/// How the steps of a sample use their ids.
+struct IdUse {
     form: Form,
     /// For each id that a step has added: whether it is still live.
     is_live: IdMap<bool>,
-    /// The least of those ids. In LRAT the clauses of the CNF have ids below it.
+    /// The least id that a step has added. In LRAT, the clauses of the CNF have smaller ids.
     least: u64,
     last: u64,
     ascend: bool,
@@ -163,11 +169,11 @@ struct Ids {
     has_answer: bool,
     steps: usize,
     additions: usize,
-    /// The steps that no producer of the form would write.
+    /// The number of steps that a solver would not write in this form.
     misfits: usize,
 }
 
-impl Ids {
+impl IdUse {
     fn of(form: Form, batch: &Batch) -> Self {
         let mut ids = Self {
             form,
@@ -192,19 +198,21 @@ impl Ids {
         ids
     }
 
-    /// `is_last` says that the file has no further steps.
+    /// Whether the ids as a whole are plausible for the form. `is_last` says that the file has no further steps.
     fn fit(&self, is_last: bool) -> bool {
         let mostly_fit = 4 * self.misfits <= self.steps;
         match self.form.dialect {
             Dialect::Frat | Dialect::Drat | Dialect::Dpr => mostly_fit,
-            // Trimmed LRAT begins by deleting the unused originals, but it does not end with that.
+            // Trimmed LRAT begins by deleting the unused originals. So a sample with only deletions is plausible, but a
+            // whole file with only deletions is not.
             Dialect::Lrat => mostly_fit && (self.additions > 0 || self.has_xor || (self.steps > 0 && !is_last)),
-            // IDRUP reads as LIDRUP with the first literal for an id. An id that is used twice gives that away.
+            // IDRUP also parses as LIDRUP, with the first literal of each clause as its id. Such ids soon repeat, so a
+            // single misfit rules the form out.
             Dialect::Lidrup | Dialect::Idrup => self.misfits == 0 && (self.has_original || self.has_answer),
         }
     }
 
-    /// Returns whether the step fits those before it.
+    /// Records the step, and returns whether it is plausible after the earlier steps.
     fn take(&mut self, step: Step) -> bool {
         match step {
             Step::Original(id, lits) => {
@@ -223,7 +231,8 @@ impl Ids {
                 self.has_xor = true;
                 true
             }
-            // In binary IDRUP, the step after an answer reads as the hints of that answer.
+            // When binary IDRUP is parsed as LIDRUP, the step after an answer is taken for the hints of that answer.
+            // Such hints are unlikely to name live clauses.
             Step::Answer(_) => {
                 self.has_answer = true;
                 let is_live = |hint: &i64| self.is_live.get(hint.unsigned_abs()) == Some(true);
@@ -235,7 +244,7 @@ impl Ids {
         }
     }
 
-    /// Returns whether the id was free.
+    /// Records that a clause is added, and returns whether its id was free.
     fn add(&mut self, id: u64) -> bool {
         self.additions += 1;
         if !self.form.dialect.has_ids() {
@@ -248,7 +257,8 @@ impl Ids {
         was_free
     }
 
-    /// Returns whether the id may be deleted. In LRAT any id may.
+    /// Records that a clause is deleted, and returns whether that is plausible. FRAT and LIDRUP must have added the id
+    /// before. LRAT need not have, since it does not list the clauses of the CNF.
     fn remove(&mut self, id: u64) -> bool {
         let was_live = self.is_live.get(id) == Some(true);
         if was_live {
@@ -263,11 +273,12 @@ impl Ids {
             id < self.least.min(lemma.id.0) || *hint == -lemma.id.hint() || self.is_live.get(id).is_some()
         };
         let is_likely = match (self.form.dialect, self.form.encoding) {
-            // The originals of LIDRUP parse as such steps of FRAT. Without any XOR, only a tautology follows.
+            // An original of LIDRUP begins with `i`, and so parses as a FRAT lemma that follows from XORs. If there is
+            // no XOR yet, such a lemma is plausible only if it is a tautology.
             _ if lemma.justification == Justification::Xors => {
                 self.has_xor || lemma.lits.first().is_some_and(|first| lemma.lits.contains(&-first))
             }
-            // The empty clause has no pivot, and so needs hints that are no groups.
+            // The empty clause has no pivot and so cannot be RAT. Its first hint must therefore be positive.
             (Dialect::Lrat, _) => {
                 let has_chain = lemma.hints.first().is_some_and(|&hint| hint > 0);
                 lemma.hints.iter().all(is_known) && (has_chain || !lemma.lits.is_empty())
@@ -278,7 +289,8 @@ impl Ids {
         is_likely && !self.is_text_read_as_binary(lemma.lits)
     }
 
-    /// Text that a crash has padded with zero bytes parses as one binary step, in which each space is the literal 16.
+    /// A crash can leave text padded with zero bytes. Such text parses as one binary step, in which each space (0x20)
+    /// is the literal 16.
     fn is_text_read_as_binary(&self, lits: &[i32]) -> bool {
         self.form.encoding == Encoding::Binary && lits.iter().filter(|&&lit| lit == 16).count() > 2
     }

@@ -1,8 +1,9 @@
-//! Cutting a stream of bytes into whole steps, whatever their syntax.
+//! Splitting a stream of bytes into whole steps, whatever their syntax.
 //!
-//! A parser is given a window of the input and reads one step. If the window ends inside that step,
-//! the step is left for the next window, which is twice as large if need be. So parsers keep no
-//! state but a small `Context`, and the result does not depend on where the windows end.
+//! A parser is given a *window*, which is the part of the input that is in memory, and reads one step at a time. If the
+//! window ends inside a step, that step is parsed again from its start in the next window, which is twice as large if
+//! necessary. So parsers keep no state except a small `Context`, and the result does not depend on where the windows
+//! end.
 
 use super::cursor::{Comments, Context, Cursor, Parsed, Stop};
 use crate::base::{Error, Result, catch};
@@ -17,7 +18,7 @@ pub(super) struct Window<'a> {
     pub bytes: &'a [u8],
     pub offset: u64,
     pub line: u64,
-    /// Whether it ends where a step must end.
+    /// Whether the window ends where a step must end, as at the end of the file. If not, more bytes may follow.
     pub last: bool,
     pub context: Context,
     /// The offset at which the parser stopped, which may be inside a step.
@@ -46,7 +47,7 @@ impl Fault {
 }
 
 impl<'a> Window<'a> {
-    /// Its lines are counted from 1.
+    /// A window whose first byte is at `offset` in its file. Line numbers count from 1 at the start of the window.
     pub fn new(bytes: &'a [u8], offset: u64, last: bool) -> Self {
         Self { bytes, offset, line: 1, last, context: Context::default(), reach: offset }
     }
@@ -55,8 +56,9 @@ impl<'a> Window<'a> {
         Self::new(bytes, 0, last)
     }
 
-    /// Has `parse` read the whole steps at the start of the window, and moves past them. `parse` also
-    /// gets the step's line or byte. It may have kept a part of a step that it could not finish.
+    /// Calls `parse` for each step of the window, and moves the start of the window past the whole steps. `parse` also
+    /// gets the place of the step: its line number in text, or its offset in binary. If the last step is unfinished or
+    /// wrong, `parse` may have stored a part of that step, which the caller has to drop.
     #[inline(always)]
     pub fn steps<const TEXT: bool>(
         &mut self,
@@ -64,7 +66,7 @@ impl<'a> Window<'a> {
         mut parse: impl FnMut(&mut Cursor<TEXT>, u64) -> Parsed<()>,
     ) -> Result<(), Fault> {
         let mut cursor = Cursor::new(self, comments);
-        // Where the step in hand begins: its index in the window, and its line.
+        // Where the current step begins: its index in the window, and its line.
         let mut start = (0, self.line);
         let stopped = catch(|| {
             loop {
@@ -103,8 +105,8 @@ pub(super) struct Windows {
     line: u64,
     context: Context,
     pub block: usize,
-    /// Whether the window holds bytes that were only looked at to tell the format. They are parsed before any more
-    /// are waited for.
+    /// Whether the window still holds the sample from which the format was recognised. The sample is parsed before more
+    /// bytes are requested, since a pipe may take long to deliver them.
     has_sample: bool,
 }
 
@@ -114,9 +116,11 @@ impl Windows {
         Self { has_sample, input, line: 1, context: Context::default(), block: Input::BLOCK }
     }
 
-    /// Hands `parse` the next window, and moves past what it took. Returns false at the end.
+    /// Passes the next window to `parse`, and consumes the bytes that `parse` has moved past. Returns false at the end
+    /// of the input.
     pub fn advance(&mut self, parse: impl FnOnce(&mut Window) -> Result<(), Fault>) -> Result<bool, Fault> {
-        // What is left in the window is the start of a step. Doubling keeps a giant one linear.
+        // The bytes left in the window are the start of an unfinished step. Doubling the window keeps the total time
+        // linear in the size of that step, although the step is parsed again each time.
         let wanted = (2 * self.input.window().len()).clamp(self.block, MAX_STEP_BYTES);
         let wanted = if std::mem::take(&mut self.has_sample) { 0 } else { wanted };
         let place = Place::Byte(self.input.offset);

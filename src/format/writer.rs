@@ -18,7 +18,7 @@ pub(crate) struct ProofWriter {
 }
 
 impl ProofWriter {
-    /// What `format` leaves open is binary FRAT.
+    /// If `format` names no dialect, FRAT is written. If it names no encoding, binary is written.
     pub fn new(output: Output, format: Format) -> Result<Self> {
         let (dialect, mut stream) = (format.dialect.unwrap_or(Dialect::Frat), Stream::new(output, false)?);
         if format.is_lidrup() {
@@ -30,7 +30,8 @@ impl ProofWriter {
         Ok(writer)
     }
 
-    /// Has the binary steps of LRAT begin as lsr-check wants them to. The first SR step does so too.
+    /// If `is_sr_proof`, switches to the step letters that lsr-check wants in binary LRAT. The first SR lemma also
+    /// makes this switch. See `lsr.rs`.
     pub fn use_lsr_letters(&mut self, is_sr_proof: bool) {
         self.letters.are_lsr |= is_sr_proof;
     }

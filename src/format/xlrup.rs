@@ -22,14 +22,14 @@ pub(super) fn id<const TEXT: bool>(cursor: &mut Cursor<TEXT>) -> Parsed<u64> {
     }
 }
 
-/// Appends a list of ids that have no sign.
+/// Appends a list of ids to the batch, and refuses a negative id.
 pub(super) fn ids<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> Parsed<()> {
     let start = batch.numbers.len();
     cursor.list(&mut batch.numbers)?;
     batch.numbers[start..].iter().find(|&&id| id < 0).map_or(Ok(()), |id| bad(format!("expected an id, found {id}")))
 }
 
-/// Appends the unit clauses of a sum, negated.
+/// Appends the ids of a sum's unit clauses to the batch. They are stored negated, to tell them from the ids of XORs.
 pub(super) fn units<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> Parsed<()> {
     let start = batch.numbers.len();
     ids(cursor, batch).map(|()| batch.numbers[start..].iter_mut().for_each(|id| *id = -*id))
@@ -67,7 +67,7 @@ fn summands<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch) -> P
     units(cursor, batch)
 }
 
-/// Writes what comes before the id of a lemma, if anything does.
+/// Writes the `i cx` that precedes the id of a lemma which follows from XORs. Other lemmas have no prefix.
 #[inline]
 pub(super) fn encode_start_of_lemma(out: &mut Encoder, lemma: &Lemma) {
     if lemma.justification == Justification::Xors {
@@ -75,7 +75,7 @@ pub(super) fn encode_start_of_lemma(out: &mut Encoder, lemma: &Lemma) {
     }
 }
 
-/// Writes all of a step but its last 0.
+/// Writes an XOR step, except for its closing 0.
 pub(super) fn encode(out: &mut Encoder, step: XorStep) {
     debug_assert!(out.text);
     out.bytes.put(match step.kind {

@@ -1,4 +1,4 @@
-//! Recognising a compressor or UTF-16 by the first bytes, and undoing it.
+//! Recognising compressed data or UTF-16 by the first bytes of a file, and decoding it.
 
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 
@@ -8,7 +8,7 @@ use crate::base::Budget;
 
 pub(super) type Decoder = Box<dyn Read + Send>;
 
-/// How a file's bytes differ from its content.
+/// The compression or text encoding that has to be undone to get the content of a file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Packing {
     Gzip,
@@ -24,7 +24,8 @@ impl Packing {
         Some(match magic {
             [0x1f, 0x8b, ..] => Self::Gzip,
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => Self::Xz,
-            // The format has no magic number. This is the properties byte of every preset, and a dictionary size.
+            // LZMA has no magic number. These are the properties byte that every preset writes, and the low byte of the
+            // dictionary size.
             [0x5d, 0, ..] => Self::Lzma,
             [b'B', b'Z', b'h', ..] => Self::Bzip2,
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Self::Zstd,
@@ -46,7 +47,8 @@ impl Packing {
     }
 }
 
-/// The name of the compressor or archiver that made data which is still packed after [`decode`].
+/// If the bytes that [`decode`] delivers are still compressed or archived, returns the name of that format for an error
+/// message.
 pub(crate) fn other_packing(start: &[u8]) -> Option<&'static str> {
     Some(match start {
         [0x04, 0x22, 0x4d, 0x18, ..] | [0x02, 0x21, 0x4c, 0x18, ..] => "lz4",
@@ -62,7 +64,7 @@ pub(crate) fn other_packing(start: &[u8]) -> Option<&'static str> {
         {
             "tar"
         }
-        // It was compressed twice.
+        // A format that `decode` knows can only be left if the file was compressed twice.
         _ => Packing::of(start)?.name(),
     })
 }
@@ -88,7 +90,7 @@ pub(super) fn decode(mut raw: impl Read + Send + 'static) -> io::Result<(Decoder
         }
         Some(Packing::Utf16 { is_big_endian }) => {
             let mut text = Utf16 { pairs: BufReader::new(whole), is_big_endian };
-            // This passes the byte order mark.
+            // Skip the byte order mark.
             text.read_exact(&mut [0])?;
             Box::new(text)
         }
@@ -96,20 +98,22 @@ pub(super) fn decode(mut raw: impl Read + Send + 'static) -> io::Result<(Decoder
     Ok((decoder, packing))
 }
 
-/// As a power of two. `zstd --long` needs more than the library's default, which a memory limit never lowers.
+/// The base-2 logarithm of the largest zstd window that the decoder accepts. Files from `zstd --long` need more than
+/// zstd's default. A memory limit lowers the result, but never below that default.
 fn largest_zstd_window() -> u32 {
     const DEFAULT: u32 = 27;
     const LARGEST: u32 = if usize::BITS == 32 { 30 } else { 31 };
     Budget::current().limit().map_or(LARGEST, |limit| limit.ilog2().clamp(DEFAULT, LARGEST))
 }
 
-/// Whether a decoder failed for lack of memory, and not on damaged data. zstd says so only in words.
+/// Whether a decoder has failed for lack of memory, and not because the data is damaged. zstd reports this only in the
+/// text of its error.
 pub(super) fn lacked_memory(error: &io::Error) -> bool {
     error.kind() == io::ErrorKind::OutOfMemory || error.to_string().contains("memory")
 }
 
-/// The members of a gzip file, one after another. Like gzip, it passes zeros after a member,
-/// with which tapes and archivers fill the last block.
+/// Reads the members of a gzip file one after another. Like gzip, it skips zero bytes after a member, since tapes and
+/// archivers pad the last block with them.
 struct GzipMembers<R>(Option<GzDecoder<R>>);
 
 impl<R: BufRead> Read for GzipMembers<R> {
@@ -126,7 +130,7 @@ impl<R: BufRead> Read for GzipMembers<R> {
     }
 }
 
-/// Returns whether anything else follows.
+/// Skips zero bytes, and returns whether any other byte follows.
 fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     loop {
         let buffered = bytes.fill_buf()?;
@@ -137,7 +141,8 @@ fn skip_zeros(bytes: &mut impl BufRead) -> io::Result<bool> {
     }
 }
 
-/// UTF-16, as Windows shells redirect output. Only comments can hold more than ASCII.
+/// Converts UTF-16, which Windows shells write when they redirect output, to ASCII. Any other character becomes `?`,
+/// which does no harm because only comments can hold such characters.
 struct Utf16<R> {
     pairs: BufReader<R>,
     is_big_endian: bool,

@@ -1,7 +1,8 @@
 //! A file that gets its name only when it is whole and on disk.
 //!
-//! Where the file system allows, it has no name until then, and vanishes however the process ends.
-//! Elsewhere it has a hidden name beside its final one, which is removed on failure but not by a kill.
+//! If the file system supports unnamed files, the draft has no name until then, and so vanishes however the process
+//! ends. Otherwise the draft has a hidden name in the folder of its final name. The hidden file is removed if the job
+//! fails, but stays behind if the process is killed.
 
 use std::fs::{self, File};
 use std::io::{self, Seek};
@@ -47,13 +48,14 @@ impl Draft {
         Ok(Self { file, hidden_name: Some(name), path })
     }
 
-    /// Gives the file, which must have been synced, its name. It takes over the permissions of a file that it replaces.
+    /// Gives the file its final name. The file must have been synced. If it replaces an existing file, it gets the
+    /// permissions of that file.
     pub fn publish(mut self) -> io::Result<()> {
         let folder = folder_of(&self.path);
         let hidden_name = match self.hidden_name.take() {
             Some(name) => name,
             None if os::link(&self.file, &self.path).is_ok() => return sync_folder(folder),
-            // The name is taken, and only a rename can replace a file in one step.
+            // The name is probably taken. Only a rename replaces a file atomically, and a rename needs a first name.
             None => match hidden_names().make_in(folder, |name| os::link(&self.file, name)) {
                 Ok(linked) => linked.into_temp_path(),
                 Err(_) => return self.copy()?.publish(),
@@ -66,7 +68,8 @@ impl Draft {
         sync_folder(folder)
     }
 
-    /// The last resort, for a file system that makes unnamed files but does not link them.
+    /// Copies the draft to a file with a hidden name. This is the last resort, for a file system that creates unnamed
+    /// files but cannot link them.
     fn copy(&mut self) -> io::Result<Self> {
         let mut copy = Self::hidden(self.path.clone())?;
         self.file.rewind()?;
@@ -76,7 +79,8 @@ impl Draft {
     }
 }
 
-/// Makes a new name last. A folder that we may write to but not read cannot be synced.
+/// Syncs a folder, so that a new name in it survives a crash. A folder without read permission cannot be opened, and is
+/// left unsynced.
 fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder).map_or(Ok(()), |folder| os::sync(&folder))
 }

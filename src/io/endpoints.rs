@@ -1,7 +1,7 @@
 //! Where a job's inputs come from, and where its outputs go.
 //!
-//! Jobs take a [`Source`] and a [`Target`]. A path is one kind of each. The other kinds serve callers whose data is not
-//! in a named file: the streams of the Rust API, and Python's lists and open files.
+//! Jobs read from a [`Source`] and write to a [`Target`]. Both are usually paths. The other variants serve callers
+//! whose data is not in a named file: the streams of the Rust API, and Python's lists and open files.
 
 use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
@@ -63,7 +63,8 @@ impl From<Scratch> for Source {
 pub(crate) enum Target {
     /// A file, a pipe, or `-` for the standard output.
     Path(PathBuf),
-    /// A descriptor that stays the caller's, and is written from its present position on. `name` is for messages.
+    /// A descriptor that the caller keeps owning. Writing starts at its current position. `name` is what messages call
+    /// the output.
     Descriptor { descriptor: RawFd, name: String },
 }
 

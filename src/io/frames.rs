@@ -14,9 +14,10 @@ use crate::base::Buf;
 const SKIPPABLE: u32 = 0x184D_2A5E;
 const SEEKABLE: u32 = 0x8F92_EAB1;
 const FOOTER: u64 = 9;
-/// The most that we put in a frame.
+/// The most uncompressed bytes that this library puts into one frame.
 pub(super) const FRAME: usize = 1 << 20;
-/// The largest frame of someone else's that we unpack in one piece.
+/// The largest frame that is decompressed in one piece. If another program has written larger frames, the index of the
+/// file is not used.
 const LARGEST_FRAME: u32 = 16 << 20;
 
 pub(super) struct Packer {
@@ -32,7 +33,7 @@ impl Packer {
         Ok(Self { compressor, packed: Buf::new(), index: Buf::new() })
     }
 
-    /// One frame for at most [`FRAME`] bytes.
+    /// Compresses at most [`FRAME`] bytes into one frame, and adds that frame to the index.
     pub fn pack(&mut self, plain: &[u8]) -> io::Result<&[u8]> {
         self.packed.pad(compress_bound(plain.len()), 0);
         let len = self.compressor.compress_to_buffer(plain, &mut self.packed[..])?;
@@ -40,7 +41,7 @@ impl Packer {
         Ok(&self.packed[..len])
     }
 
-    /// The end of the file.
+    /// The skippable frame with the index, which has to be written last.
     pub fn index(&self) -> Buf<u8> {
         let count = self.index.len() as u32;
         let words = [SKIPPABLE, count * 8 + FOOTER as u32].into_iter().chain(self.index.iter().flatten().copied());
@@ -48,14 +49,15 @@ impl Packer {
     }
 }
 
-/// Where a frame begins, in the file and in the plain bytes.
+/// Where a frame begins: in the compressed file, and in the decompressed bytes.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Offsets {
     pub packed: u64,
     pub plain: u64,
 }
 
-/// The start of each frame and the end of the last, if the file has an index that accounts for all of it.
+/// Returns the start of each frame, followed by the end of the last frame. Returns `None` unless the file has a usable
+/// index that covers the whole file.
 pub(super) fn read_index(file: &Scratch) -> io::Result<Option<Buf<Offsets>>> {
     let word = |bytes: &[u8], at: usize| u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
     let mut footer = [0; FOOTER as usize];

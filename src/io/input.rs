@@ -1,6 +1,7 @@
-//! Reading forward, from a file, a pipe or `-`, through whatever compression the content shows.
+//! Reading forward from a file, a pipe or `-`. Compressed data is recognised by its first bytes and decompressed.
 //!
-//! Invariant: `offset` is the position of the window in the decompressed bytes, and nothing before it is kept.
+//! Invariant: `offset` is the position of the window in the decompressed bytes, and the bytes before the window are no
+//! longer available.
 
 use std::fs::File;
 use std::io::{self, Read, Seek};
@@ -19,7 +20,7 @@ use crate::proof::Place;
 enum Opened {
     /// These bytes can be read at any offset, and more than once.
     Seekable(Arc<Scratch>),
-    /// This file is read once, from wherever its position stands.
+    /// This file can be read only once, starting at its current position.
     Pipe { file: Arc<File>, name: String, past: Past },
 }
 
@@ -28,7 +29,7 @@ enum Opened {
 pub(crate) enum Past {
     Unread,
     PartlyRead,
-    /// A pipe or a terminal does not tell.
+    /// A pipe or a terminal has no position that would show it.
     Unknown,
 }
 
@@ -51,7 +52,7 @@ impl Opened {
             Ok(_) => Past::PartlyRead,
             Err(_) => Past::Unknown,
         };
-        // Files under /proc claim to be empty.
+        // Files under /proc report the length 0 although they have content, so an empty file is read like a pipe.
         if metadata.is_file() && metadata.len() > 0 && past == Past::Unread {
             Ok(Self::Seekable(Arc::new(Scratch::of_file(file, metadata.len(), name))))
         } else {
@@ -68,7 +69,8 @@ impl Opened {
 }
 
 impl Source {
-    /// A source of the same bytes that can be read more than once. What a pipe holds is copied to temporary storage.
+    /// Returns a source with the same content that can be read more than once. The content of a pipe is copied to
+    /// temporary storage.
     pub fn rereadable(&self, temporary: &Temporary, cancel: &Cancel) -> Result<Self> {
         let input = Input::new(self, cancel)?;
         if let Some(bytes) = input.seekable() {
@@ -81,7 +83,8 @@ impl Source {
     }
 }
 
-/// The bytes before decompression. Its failures are our own errors, to tell them from a decoder's.
+/// Reads the bytes of a source before decompression. A failure is wrapped in this library's [`Error`], so that
+/// [`Input::stop_at`] can tell it from a failure of the decoder.
 struct Raw {
     source: Opened,
     position: Arc<AtomicU64>,
@@ -107,13 +110,13 @@ impl Read for Raw {
 
 /// A window that moves forward over decompressed bytes.
 ///
-/// Compressed data that is cut ends the window like the end of the file, and sets `truncation`.
-/// Whoever reads to the end must look at that.
+/// If compressed data is truncated, the window ends as it would at the end of the file, and `truncation` is set. So a
+/// caller that reads to the end must check `truncation`.
 pub(crate) struct Input {
     pub name: String,
     /// The offset of the window in the decompressed bytes.
     pub offset: u64,
-    /// Whether the window reaches the end.
+    /// Whether the window reaches the end of the input.
     pub ended: bool,
     pub truncation: Option<Error>,
     source: Opened,
@@ -161,7 +164,8 @@ impl Input {
         }
     }
 
-    /// The same bytes from their start, if they can be read again. Those of a pipe can while the window holds them all.
+    /// Returns a source from which the same bytes can be read again from their start, if that is possible. For a pipe
+    /// it is possible only while the window holds the whole content.
     pub fn again(&self) -> Option<Source> {
         if let Some(bytes) = self.seekable() {
             return Some(Source::Stored(Arc::clone(bytes)));
@@ -178,7 +182,7 @@ impl Input {
         }
     }
 
-    /// Hands `take` all the bytes that are left, block by block. It fails if compressed data is cut.
+    /// Passes all remaining bytes to `take`, block by block. Fails if compressed data is truncated.
     pub fn copy_rest(mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
         while !self.ended || !self.window.is_empty() {
             self.fill(Self::BLOCK)?;
@@ -192,7 +196,8 @@ impl Input {
         &self.cancel
     }
 
-    /// The file, if its bytes are those of the window, or else those in zstd frames (`true`).
+    /// Returns the file if it can be read in place, and whether it is compressed with zstd. The file must be seekable
+    /// and either plain or zstd, and its line ends must not need translation.
     pub(super) fn unaltered(&self) -> Option<(&Arc<Scratch>, bool)> {
         let is_usable = !self.lines_end_in_cr && matches!(self.packing, None | Some(Packing::Zstd));
         Some((self.seekable().filter(|_| is_usable)?, self.packing.is_some()))
@@ -203,7 +208,7 @@ impl Input {
         self.seekable().map_or(0, |bytes| bytes.len())
     }
 
-    /// How much of `total` is read.
+    /// How many bytes have been read from the source, counted before decompression like [`Self::total`].
     pub fn progress(&self) -> u64 {
         self.position.load(Relaxed)
     }
@@ -218,8 +223,9 @@ impl Input {
         self.offset += len as u64;
     }
 
-    /// Widens the window to `len` bytes, or to the end. While a pipe is idle it may settle for
-    /// fewer, though for more than it had, so that a fault in what has arrived is found at once.
+    /// Widens the window to `len` bytes, or to the end of the input. If a pipe falls idle, the window may stay shorter,
+    /// though it grows by at least one byte. This lets the caller find an error in the bytes that have arrived without
+    /// waiting for the writer of the pipe.
     pub fn fill(&mut self, len: usize) -> Result<()> {
         let had = self.window.len();
         if had >= len || self.ended {
@@ -227,10 +233,11 @@ impl Input {
         }
         self.buffer.copy_within(self.window.clone(), 0);
         self.window = 0..had;
-        // The caller parses the window again each time, so a large one is worth waiting for.
+        // The caller parses the window from its start after each call. For a large window, waiting is cheaper than
+        // parsing it again for every few bytes.
         let may_settle = had < Self::BLOCK;
         while self.window.end < len && !self.ended && !(may_settle && self.window.end > had && self.is_idle()) {
-            // Growing by steps keeps small inputs cheap.
+            // The buffer grows gradually, so that a small input does not pay for a whole block.
             self.buffer.pad(len.min(2 * self.window.end + 4096), 0);
             let (start, end) = (self.window.end, len.min(self.buffer.len()));
             match self.decoder.read(&mut self.buffer[start..end]) {
@@ -249,14 +256,14 @@ impl Input {
         matches!(&self.source, Opened::Pipe { file, .. } if pipe::is_idle(file))
     }
 
-    /// From now on, and in the window, carriage returns become line feeds.
+    /// Turns carriage returns into line feeds, both in the current window and in all later bytes.
     pub fn end_lines_at_carriage_returns(&mut self) -> Result<()> {
         self.lines_end_in_cr = true;
         self.translate_line_ends(self.window.start)
     }
 
-    /// For a reader that stops early. If carriage returns were taken for line ends, a line feed in the rest
-    /// of the file would show that they were none.
+    /// For a reader that stops before the end of the file. If carriage returns have been taken for line ends, reads the
+    /// rest of the file and fails at a line feed, which would show that this guess was wrong.
     pub fn expect_same_line_ends_to_end(&mut self) -> Result<()> {
         while self.lines_end_in_cr && !self.ended {
             self.consume(self.window.len());
@@ -276,7 +283,8 @@ impl Input {
         Ok(())
     }
 
-    /// Takes a decoder's failure. Only truncation lets the bytes before it be read.
+    /// Handles an error from the decoder. Truncation is recorded in `truncation` and ends the input, so that the bytes
+    /// before it can still be read. Any other error is returned.
     fn stop_at(&mut self, error: io::Error) -> Result<()> {
         let error = match error.downcast::<Error>() {
             Ok(ours) => return Err(ours),

@@ -1,5 +1,5 @@
-//! Bytes: compression, temporary storage, reading from the end, atomic output, and the threads
-//! that overlap all this with the work. Nothing here knows of clauses.
+//! Input and output of bytes: compression, temporary storage, reading from the end, atomic output, and the threads that
+//! let reading and writing overlap with the work. Nothing here knows about clauses.
 
 mod decompress;
 mod draft;

@@ -1,7 +1,8 @@
-//! Where bytes go, compressed or not, and how they appear there.
+//! Writing bytes to a file, a pipe or temporary storage, with or without compression.
 //!
-//! An output is written, then finished, which makes sure that its bytes are on disk, and then
-//! published, which gives a new file its name. A job finishes all its outputs before it publishes one.
+//! An output goes through three stages. It is written. Then it is *finished*, which makes sure that its bytes are on
+//! disk. Then it is *published*, which gives a new file its name. A job finishes all its outputs before it publishes
+//! the first.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -20,7 +21,8 @@ use crate::base::{Cancel, Error, Result};
 /// The zstd level that halves a proof faster than a solver writes it.
 pub(crate) const DEFAULT_LEVEL: u8 = 1;
 
-/// The disk is told to start on what it was given after so many bytes, so that the last sync has little to wait for.
+/// Each time this many bytes have been written, the system is asked to start writing them to disk, so that the final
+/// sync has little to wait for.
 const SYNC_INTERVAL: usize = 8 << 20;
 
 /// Which outputs are compressed with zstd.
@@ -39,7 +41,8 @@ pub enum Compression {
 }
 
 impl Compression {
-    /// The zstd level for an output with this path, or 0. A name that promises another compressor is refused.
+    /// The zstd level for an output with this path, or 0 for no compression. A path with the extension of another
+    /// compressor, such as `.gz`, is refused.
     fn level(self, path: Option<&Path>) -> Result<i32> {
         const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
         let extension = path.and_then(Path::extension).unwrap_or_default();
@@ -91,7 +94,7 @@ impl Destination {
     }
 }
 
-/// When a file that is named by a path gets its content.
+/// When the content of an output file becomes visible under its path: only once it is whole, or as it is written.
 #[derive(Clone, Copy)]
 pub(crate) enum Appears {
     Whole,
@@ -100,10 +103,10 @@ pub(crate) enum Appears {
 
 pub(crate) struct Output {
     destination: Destination,
-    /// The zstd level, or 0.
+    /// The zstd level, or 0 for no compression.
     level: i32,
     packer: Option<Packer>,
-    /// Bytes given to `write` since the disk was last told to start on them.
+    /// The bytes given to `write` since the last `os::start_sync`. See [`SYNC_INTERVAL`].
     unsynced: usize,
     is_finished: bool,
     name: String,
@@ -170,7 +173,8 @@ impl Output {
         matches!(self.destination, Destination::Draft(_))
     }
 
-    /// Copies a file as it is, so under compression that file must be compressed already.
+    /// Appends the bytes of a file without compressing them. So if this output is compressed, the file must be
+    /// compressed already.
     pub fn append_file(&mut self, path: &Path, cancel: &Cancel) -> Result<()> {
         let unreadable = |error| Error::io("read", &path.display().to_string(), error);
         let (file, mut block) = (File::open(path).map_err(unreadable)?, Vec::new());
@@ -178,7 +182,7 @@ impl Output {
             cancel.check()?;
             let mut next = (&file).take(SYNC_INTERVAL as u64);
             let copied = if let Destination::Draft(draft) = &mut self.destination {
-                // The kernel copies without this process, and some file systems without moving a byte.
+                // `io::copy` lets the kernel copy between two files, and some file systems then share the blocks.
                 io::copy(&mut next, &mut draft.file).map_err(|error| Error::io("write", &self.name, error))? as usize
             } else {
                 block.clear();
@@ -204,7 +208,8 @@ impl Output {
         synced.map_err(|error| Error::io("write", &self.name, error))
     }
 
-    /// For a finished file that has no name yet: what was written, and an empty output that takes this one's place.
+    /// Lets the caller rewrite a finished output that has not been published. Returns the written bytes as a source,
+    /// and a new empty output for the same path. Returns `None` unless the output [appears whole](Self::appears_whole).
     pub fn restart(&self) -> Result<Option<(Source, Self)>> {
         debug_assert!(self.is_finished);
         let Destination::Draft(draft) = &self.destination else { return Ok(None) };
@@ -220,7 +225,8 @@ impl Output {
         draft.publish().map_err(|error| Error::io("write", &self.name, error))
     }
 
-    /// Finishes, and returns what was written in place or to temporary storage.
+    /// Finishes the output, and returns its bytes so that they can be read back. Returns `None` unless they were
+    /// written in place to a regular file, or to temporary storage.
     pub fn into_written(mut self) -> Result<Option<Written>> {
         self.finish()?;
         Ok(match self.destination {

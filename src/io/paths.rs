@@ -1,4 +1,4 @@
-//! What a path that names an output really leads to.
+//! Finding the file or descriptor that a path really leads to, and whether two paths lead to the same file.
 
 use std::fs::{self, Metadata};
 use std::io;
@@ -42,22 +42,23 @@ pub(super) fn resolve(path: &Path) -> io::Result<Resolved> {
     Err(io::Error::from_raw_os_error(libc::ELOOP))
 }
 
-/// A path that leads to the same output as `output` does now, even after the process has changed its folder.
+/// Returns a path that keeps leading to the same output even if the process changes its working directory.
 pub(crate) fn lasting(output: &Path) -> PathBuf {
     if is_dash(output) { output.to_owned() } else { std::path::absolute(output).unwrap_or_else(|_| output.to_owned()) }
 }
 
-/// Whether writing to `output` would replace a file, and not add to an open one.
+/// Whether writing to `output` would replace an existing regular file, as opposed to writing to an open descriptor.
 pub(crate) fn replaces_file(output: &Path) -> bool {
     matches!(resolve(output), Ok(Resolved::Path(path)) if path.is_file())
 }
 
-/// Whether a second output of this name would follow the bytes of the first, as it does in a pipe.
+/// Whether `output` is a descriptor or a named pipe. Writing to such a path twice appends the second output to the
+/// first, and does not replace it.
 pub(crate) fn is_stream(output: &Path) -> bool {
     matches!(resolve(output), Ok(Resolved::Descriptor(_))) || output.metadata().is_ok_and(|it| it.file_type().is_fifo())
 }
 
-/// `-` stands for the descriptor `dash`.
+/// The metadata of `path`, or of the descriptor `dash` if the path is `-`.
 fn metadata(path: &Path, dash: RawFd) -> io::Result<Metadata> {
     if is_dash(path) { os::duplicate(dash)?.metadata() } else { path.metadata() }
 }

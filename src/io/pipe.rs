@@ -1,7 +1,7 @@
 //! Pipes, sockets and terminals: files whose other end may keep us waiting for ever.
 //!
-//! No call here blocks for longer than [`PATIENCE`] without looking whether the work was cancelled,
-//! or the thread abandoned.
+//! No call here blocks for longer than [`PATIENCE`] without checking whether the job has been cancelled or the thread
+//! has been abandoned.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -15,7 +15,7 @@ use crate::base::{Cancel, cancelled};
 
 const PATIENCE: Duration = Duration::from_millis(50);
 
-/// Fails if there is no point in waiting any longer.
+/// Fails if the job has been cancelled or this thread has been abandoned.
 fn keep_waiting(cancel: &Cancel) -> io::Result<()> {
     let outcome = if thread::is_abandoned() { Err(cancelled()) } else { cancel.check() };
     outcome.map_err(io::Error::other)
@@ -65,7 +65,7 @@ pub(super) fn read(mut file: &File, into: &mut [u8], cancel: &Cancel) -> io::Res
     }
 }
 
-/// Whether nothing arrives for a while.
+/// Waits for up to [`PATIENCE`], and returns true if nothing arrives in that time.
 pub(super) fn is_idle(file: &File) -> bool {
     !os::is_ready(file, Direction::Read, PATIENCE)
 }
@@ -78,8 +78,9 @@ pub(super) struct PipeWriter {
 }
 
 impl PipeWriter {
-    /// `file` may share its flags with a descriptor of the host, so it is never made non-blocking.
-    /// A pipe is opened anew, where that can be done. Anything else is written in pieces that are sure to fit.
+    /// `file` may share its flags with a descriptor of the host program, so it must not be made non-blocking. Where the
+    /// system allows, a pipe is opened a second time with non-blocking flags of its own. Otherwise the file is written
+    /// in pieces of `PIPE_BUF` bytes, which fit whenever a pipe is ready.
     pub fn new(file: File, cancel: &Cancel) -> Self {
         os::prevent_process_wide_sigpipe(&file);
         let (file, chunk) = match os::reopen_pipe_without_blocking(&file) {
@@ -90,7 +91,7 @@ impl PipeWriter {
         Self { file, chunk, cancel: cancel.clone() }
     }
 
-    /// A cancellation stops it only while the reader is not keeping up.
+    /// Writes all the bytes. Cancellation is noticed only while this call waits for a slow reader.
     pub fn write_all(&self, mut bytes: &[u8]) -> io::Result<()> {
         while !bytes.is_empty() {
             wait(&self.file, Direction::Write, &self.cancel)?;

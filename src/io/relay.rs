@@ -1,6 +1,7 @@
-//! Threads that fill or drain recycled blocks over bounded channels.
+//! Threads that read ahead of a job or write behind it. Blocks of data pass through bounded channels, and are sent back
+//! after use so that their memory is reused.
 //!
-//! Each relay also has a form without a thread, so its users are written once.
+//! [`ReadAhead`] and [`WriteBehind`] can also work without a thread, so their callers need only one code path.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicIsize, Ordering::SeqCst};
@@ -14,7 +15,7 @@ use crate::base::Result;
 /// Refills a block, or returns false when there is nothing more.
 pub(crate) type Fill<T> = Box<dyn FnMut(&mut T) -> Result<bool> + Send>;
 
-/// Blocks filled ahead of their use.
+/// A sequence of blocks, which a thread may fill before they are needed.
 pub(crate) enum ReadAhead<T> {
     Inline(Fill<T>),
     // The channels are dropped first, which ends the thread.
@@ -41,7 +42,7 @@ impl<T: Default + Send + 'static> ReadAhead<T> {
         Ok(Self::Threaded { full, spare, thread })
     }
 
-    /// Replaces `block` by the next one, or returns false.
+    /// Replaces `block` by the next block, or returns false if there is none.
     pub fn next(&mut self, block: &mut T) -> Result<bool> {
         let outcome = match self {
             Self::Inline(fill) => fill(block),
@@ -61,7 +62,7 @@ impl<T: Default + Send + 'static> ReadAhead<T> {
     }
 }
 
-/// Whatever drains blocks.
+/// The receiver of the blocks that are sent to a [`WriteBehind`].
 pub(crate) trait Consumer: Send + 'static {
     type Block: Default + Send + 'static;
 
@@ -69,10 +70,12 @@ pub(crate) trait Consumer: Send + 'static {
     fn consume(&mut self, block: &mut Self::Block) -> Result<()>;
 }
 
-/// Tells from outside whether a consumer's thread has work left. It is positive while that is so.
+/// A counter by which a signal handler can see whether a consumer's thread has work left. The counter is positive while
+/// there is work.
 ///
-/// A block counts once from when it is known to be sent, and once more while it is being consumed.
-/// So a sender that is stopped between sending and counting leaves nothing to wait for in vain.
+/// The sender adds 1 after it has sent a block. The consumer adds 1 when it starts on the block, and subtracts 2 when
+/// it is done. So if a signal interrupts the sender between sending and counting, the counter still drops to 0 or
+/// below, and the handler does not wait in vain. A consumer that fails makes the counter negative for good.
 #[derive(Clone, Default)]
 pub(crate) struct Backlog(Arc<AtomicIsize>);
 
@@ -92,20 +95,20 @@ pub(crate) fn wait_briefly(is_done: impl Fn() -> bool) {
     }
 }
 
-/// A consumer that works behind whoever fills its blocks.
+/// Passes blocks to a consumer, which may work on a thread of its own while the caller fills the next block.
 pub(crate) enum WriteBehind<C: Consumer> {
     Inline(C),
     Threaded(ConsumerThread<C>),
 }
 
-// The channels are dropped before the thread, which ends it.
+// The fields are dropped in order. Dropping the channels ends the thread, so they must come before `thread`.
 pub(crate) struct ConsumerThread<C: Consumer> {
     full: Sender<C::Block>,
     spare: Receiver<C::Block>,
-    /// The most blocks that may be with the thread or in a channel, and how many are.
+    /// The most blocks that may be with the thread or in a channel at once, and the number that are there now.
     depth: usize,
     lent: usize,
-    /// Blocks that came back in a drain. They keep their memory for the next send.
+    /// Empty blocks that `drain` has received. `send` reuses their memory.
     idle: Vec<C::Block>,
     backlog: Backlog,
     thread: Thread<C>,
@@ -129,7 +132,8 @@ impl<C: Consumer> ConsumerThread<C> {
         Ok(Self { full, spare, depth, lent: 0, idle: Vec::new(), backlog, thread })
     }
 
-    /// A channel is closed only when the thread has failed, so this is its error.
+    /// Returns the error of the thread. Call this when a channel is closed, which happens only if the thread has
+    /// failed.
     fn failure(&mut self) -> Result<()> {
         self.thread.join().map(drop)
     }
@@ -159,7 +163,7 @@ impl<C: Consumer> ConsumerThread<C> {
 }
 
 impl<C: Consumer> WriteBehind<C> {
-    /// At most `depth` blocks wait for the consumer; with none it has no thread.
+    /// At most `depth` blocks wait for the consumer. If `depth` is 0, the consumer runs on the caller's thread.
     pub fn new(name: &str, depth: usize, consumer: C) -> Result<Self> {
         if depth == 0 {
             Ok(Self::Inline(consumer))

@@ -1,7 +1,8 @@
 //! A queue of records between two threads, in a ring of words and without a lock.
 //!
-//! A record is a run of words that does not wrap around. Its first word is its length, with that word. Where a record
-//! does not fit before the end of the ring, a length of 0 sends the reader to the start.
+//! A record is a run of words that does not wrap around. Its first word holds its length, which includes that word. If
+//! a record does not fit before the end of the ring, the writer leaves a gap that begins with the length 0, and the
+//! record goes to the start of the ring.
 //!
 //! Invariant: the positions count words and only grow, and `read <= written <= read + capacity`. The words from `read`
 //! to `written` are the reader's, and the others are the writer's. Each side hands words over by a release store of its
@@ -14,7 +15,7 @@ use std::sync::atomic::Ordering::{Acquire, Release};
 
 use crate::base::Buf;
 
-/// It has cache lines to itself.
+/// The alignment gives each position its own cache lines, so that the two threads do not slow each other down.
 #[derive(Default)]
 #[repr(align(128))]
 struct Position(AtomicU64);
@@ -40,7 +41,7 @@ impl Ring {
         self.capacity() - (position & (self.capacity() - 1))
     }
 
-    /// Panics if the words wrap around.
+    /// The `len` words from `position` on. Panics if they wrap around the end of the ring.
     #[inline]
     fn words(&self, position: u64, len: u64) -> *mut [u64] {
         let cells = &self.words[(position & (self.capacity() - 1)) as usize..][..len as usize];
@@ -69,7 +70,8 @@ impl RingWriter {
         self.written
     }
 
-    /// Has `fill` write a record of `len` words, unless there is no room now. Half the ring always gets room in time.
+    /// Calls `fill` to write a record of `len` words, or returns false if there is no room now. A record that takes at
+    /// most half of the ring always fits once the reader has caught up.
     #[inline]
     pub fn try_push(&mut self, len: usize, fill: impl FnOnce(&mut [u64])) -> bool {
         let (ring, len) = (&*self.ring, len as u64 + 1);
@@ -99,10 +101,11 @@ pub(crate) struct RingReader {
 }
 
 impl RingReader {
-    /// Hands back the room of the records that were popped, and takes over those that have been pushed since.
-    /// Returns whether more can ever come.
+    /// Returns the room of the popped records to the writer, and takes over the records that have been pushed since the
+    /// last call. Returns whether the writer still exists, so that more records can come.
     pub fn exchange(&mut self) -> bool {
-        // This also acquires what a writer that is gone has done.
+        // If the writer has been dropped, `Arc::get_mut` synchronises with that drop, so the load below sees the
+        // writer's last record.
         let has_writer = Arc::get_mut(&mut self.ring).is_none();
         self.hand_back();
         self.known_written = self.ring.written.0.load(Acquire);
@@ -116,7 +119,7 @@ impl RingReader {
     /// The position and the length of the first record that has been taken over.
     #[inline]
     fn first(&self) -> Option<(u64, u64)> {
-        // SAFETY: it is called for the first word of a record or a gap, which is the reader's.
+        // SAFETY: the closure is called only for the first word of a record or a gap, which belongs to the reader.
         let len_at = |position| unsafe { (*self.ring.words(position, 1))[0] };
         let start = match (self.read < self.known_written).then(|| len_at(self.read))? {
             0 => self.read + self.ring.words_to_end(self.read),

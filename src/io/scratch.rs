@@ -1,4 +1,4 @@
-//! Bytes that can be appended to and read anywhere: a file, or memory.
+//! Bytes in a file or in memory, which can be appended to and read at any offset.
 
 use std::fs::File;
 use std::io::{self};
@@ -17,7 +17,7 @@ pub(crate) enum Temporary {
     InFolder(std::path::PathBuf),
 }
 
-/// Some ranges of a file, which read as one run of bytes.
+/// Some ranges of a file, which are read as if they were one contiguous run of bytes.
 #[derive(Default)]
 pub(super) struct Extents {
     /// For each range: where it begins in the run, and where in the file.
@@ -49,17 +49,18 @@ impl Extents {
 
 enum Medium {
     File(File),
-    /// It is only read.
+    /// Ranges of a file that can be read but not appended to.
     PartOfFile(File, Extents),
     Memory(Buf<u8>),
-    /// Small temporary data never touches the disk.
+    /// Memory that moves to a file in this folder once it exceeds [`Scratch::LARGE`]. So small data never touches the
+    /// disk.
     MemoryUntilLarge(Buf<u8>, std::path::PathBuf),
 }
 
 pub(crate) struct Scratch {
     medium: Medium,
     len: u64,
-    /// For messages.
+    /// What messages call these bytes.
     pub name: String,
 }
 
@@ -75,7 +76,7 @@ impl Scratch {
         let name = format!("a temporary file in {}", folder.display());
         let medium = match temporary {
             Temporary::InMemory => Medium::Memory(Buf::new()),
-            // A folder that was asked for is tried at once, so that a wrong one fails early.
+            // If the user has named a folder, the file is created at once, so that a wrong folder fails early.
             Temporary::InFolder(_) => {
                 Medium::File(tempfile::tempfile_in(folder).map_err(|e| Error::io("create", &name, e))?)
             }

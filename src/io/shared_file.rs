@@ -1,7 +1,7 @@
 //! A regular file that is written in place, and that others may write too.
 //!
-//! It may hold earlier data, be open for appending, or be the solver's standard output. So the
-//! bytes that we wrote are remembered by their ranges and their checksum, and only they are read back.
+//! The file may hold earlier data, be open for appending, or be the solver's standard output. So this module records
+//! the ranges that it has written and a checksum of their bytes, and reads back only those ranges.
 
 use std::fs::File;
 use std::io::{self, Seek};
@@ -50,7 +50,7 @@ pub(crate) struct Written {
 }
 
 impl Written {
-    /// Fails if the file no longer holds what was written, as when two runs share its name.
+    /// Fails if the file no longer holds what was written, for example because two runs have written to the same path.
     pub fn expect_unchanged(&self) -> Result<()> {
         const BLOCK: u64 = 128 << 10;
         let Some(expected) = self.checksum else { return Ok(()) };

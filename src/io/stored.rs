@@ -1,6 +1,7 @@
 //! Input that can be read from its end, and again from its start.
 //!
-//! The backward pass needs this. A plain file or one of our own zstd files is read where it lies.
+//! The backward pass needs such input. A plain file, or a zstd file with an index as this library writes it, is read in
+//! place.
 
 use std::sync::Arc;
 
@@ -11,13 +12,13 @@ use super::scratch::Scratch;
 use crate::base::{Buf, Cancel, Error, Result};
 use crate::proof::Place;
 
-/// Plain bytes, or zstd frames with an index. Its clones share them.
+/// Plain bytes, or zstd frames with an index. Clones share the bytes.
 #[derive(Clone)]
 pub(crate) struct Stored {
     pub name: String,
     bytes: Arc<Scratch>,
     frames: Option<Arc<Buf<Offsets>>>,
-    /// How many of the decompressed bytes count.
+    /// The number of decompressed bytes that reading backward uses. See [`Self::truncate`].
     len: u64,
 }
 
@@ -31,7 +32,7 @@ impl Stored {
         Arc::into_inner(self.bytes).expect("nothing else holds the bytes")
     }
 
-    /// The file behind `input` where it lies, if it is plain or indexed zstd.
+    /// Uses the file of `input` in place, if it is plain or zstd with an index. Returns `None` for any other input.
     pub fn in_place(input: &Input) -> Result<Option<Self>> {
         let Some((bytes, is_zstd)) = input.unaltered() else { return Ok(None) };
         let mut stored = Self { name: input.name.clone(), bytes: Arc::clone(bytes), frames: None, len: bytes.len() };
@@ -49,7 +50,7 @@ impl Stored {
         self.len
     }
 
-    /// Has reading backward begin at `len`. Reading forward still goes to the end of the file.
+    /// Makes reading backward begin at the offset `len`. Reading forward still goes to the end of the file.
     pub fn truncate(&mut self, len: u64) {
         self.len = self.len.min(len);
     }
@@ -69,7 +70,8 @@ impl Stored {
     }
 }
 
-/// Reads anywhere in the decompressed bytes. It keeps the last frame that it unpacked, so reads should move one way.
+/// Reads at any offset of the decompressed bytes. Only the last decompressed frame is cached, so consecutive reads
+/// should be close to each other.
 pub(crate) struct StoredReader {
     stored: Stored,
     packed: Buf<u8>,
@@ -81,7 +83,8 @@ pub(crate) struct StoredReader {
 impl StoredReader {
     pub fn read_at(&mut self, offset: u64, mut into: &mut [u8]) -> Result<()> {
         let Some(frames) = self.stored.frames.clone() else { return self.stored.read_raw(offset, into) };
-        // The last frame comes first, which suits a reader that moves backward.
+        // `into` is filled from its end. So the earliest frame stays cached, which a caller that moves backward needs
+        // next.
         while !into.is_empty() {
             let end = offset + into.len() as u64;
             let index = frames.partition_point(|frame| frame.plain < end) - 1;

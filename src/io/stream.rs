@@ -1,10 +1,11 @@
-//! Buffered writing, with the system calls and compression on a second thread if there is one.
+//! Buffered writing. The compression and the system calls can run on a second thread.
 
 use super::output::Output;
 use super::relay::{Consumer, WriteBehind};
 use crate::base::{Buf, Result};
 
-/// A buffer that lends out room, so that encoders can store whole words and keep only some bytes.
+/// An output buffer. An encoder asks for [`Self::room`], stores whole words there, and then calls [`Self::keep`] with
+/// the number of bytes that count.
 #[derive(Default)]
 pub(crate) struct Bytes {
     data: Buf<u8>,
@@ -12,7 +13,7 @@ pub(crate) struct Bytes {
 }
 
 impl Bytes {
-    /// At least `len` bytes after those that are kept.
+    /// Returns at least `len` writable bytes, which follow the bytes kept so far.
     #[inline]
     pub fn room(&mut self, len: usize) -> &mut [u8] {
         self.data.pad(self.len + len, 0);

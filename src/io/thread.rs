@@ -1,8 +1,8 @@
 //! The library's own threads.
 //!
-//! Each takes no signal, shares the memory budget of the thread that started it, and is joined when
-//! its handle is dropped. A thread whose handle is dropped without asking for its result is
-//! *abandoned*: it should end soon, and above all must not go on waiting for a pipe.
+//! Each of these threads blocks all signals, shares the memory budget of the thread that started it, and is joined when
+//! its handle is dropped. If the handle is dropped before the result was asked for, the thread is *abandoned*. An
+//! abandoned thread should end soon, and above all must stop waiting for a pipe.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
@@ -17,9 +17,9 @@ thread_local! {
     static ABANDONED: OnceCell<Arc<AtomicBool>> = const { OnceCell::new() };
 }
 
-/// Whether the calling thread is one of ours whose result nobody wants any more.
+/// Whether the calling thread is one of the library's threads and has been abandoned.
 pub(super) fn is_abandoned() -> bool {
-    // The host's thread-local values may be gone already, in an `atexit` handler.
+    // In an `atexit` handler of the host program, thread-local values may have been destroyed already.
     ABANDONED.try_with(|flag| flag.get().is_some_and(|flag| flag.load(Relaxed))).unwrap_or(false)
 }
 
@@ -50,7 +50,7 @@ impl<T: Send + 'static> Thread<T> {
         self.handle.as_ref().map(|handle| handle.thread().clone())
     }
 
-    /// Waits for the result, which can be had once.
+    /// Waits for the thread and returns its result. A second call fails.
     pub fn join(&mut self) -> Result<T> {
         let result = self.handle.take().and_then(|handle| handle.join().ok());
         result.unwrap_or_else(|| Err(Error::new(Status::Internal, "a thread left no result")))

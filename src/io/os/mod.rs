@@ -1,4 +1,5 @@
-//! The system calls that a guest in someone else's process needs and `std` lacks.
+//! The system calls that `std` lacks, and that a library needs in order not to disturb its *host*, which is the program
+//! that it is linked into.
 //!
 //! All `unsafe` code that speaks to the operating system is here, behind safe functions. This file needs only POSIX.
 //! `native.rs` has all that differs between systems, and `program.rs` what only the `frat` program may do.
@@ -15,7 +16,7 @@ use std::time::Duration;
 
 pub(crate) use native::*;
 
-/// Keeps signals blocked on this thread while it lives. It holds the mask to restore.
+/// Blocks signals on this thread until the value is dropped. The field is the signal mask to restore.
 pub(crate) struct BlockedSignals(libc::sigset_t);
 
 fn signal_set(signals: &[libc::c_int]) -> libc::sigset_t {
@@ -45,7 +46,8 @@ impl BlockedSignals {
         Self(before)
     }
 
-    /// Takes `signal` if it is pending, unless the host blocks it itself and may be waiting for it.
+    /// Discards `signal` if it is pending. If the host had blocked the signal itself, the signal stays pending, since
+    /// the host may be waiting for it.
     fn discard(&self, signal: libc::c_int) {
         let mut pending = signal_set(&[]);
         // SAFETY: the sets are initialised; `sigwait` returns at once, as the signal is pending.
@@ -65,7 +67,8 @@ impl Drop for BlockedSignals {
     }
 }
 
-/// Writes some bytes, and at least one. A closed pipe or a file size limit is an error, not a signal that kills.
+/// Writes at least one of the bytes, and returns how many were written. A closed pipe or a file size limit gives an
+/// error, and not the SIGPIPE or SIGXFSZ that would kill the host.
 pub(crate) fn write(mut file: &File, bytes: &[u8]) -> io::Result<usize> {
     const RAISED: [libc::c_int; 2] = [libc::SIGPIPE, libc::SIGXFSZ];
     let blocked = BlockedSignals::new(&signal_set(&RAISED));
@@ -127,7 +130,7 @@ fn is_selected(descriptor: RawFd, direction: Direction, patience: Duration) -> b
     }
 }
 
-/// A descriptor of our own for the same open file, with which it shares the position.
+/// Returns a new descriptor for the same open file. The two descriptors share their position.
 pub(crate) fn duplicate(descriptor: RawFd) -> io::Result<File> {
     // SAFETY: `fcntl` checks the descriptor, and nobody else owns the new one.
     unsafe {
@@ -178,7 +181,8 @@ pub(crate) fn sync(file: &File) -> io::Result<()> {
 /// How many forks lie between the process that first opened a writer and this one.
 static FORKS: AtomicU64 = AtomicU64::new(0);
 
-/// The process in which something was made. Testing it costs one load, not a system call.
+/// Identifies the process in which a value was made, so that its use in a forked child can be detected. The test costs
+/// one load, and no system call.
 pub(crate) struct Process(u64);
 
 impl Process {

@@ -20,7 +20,8 @@ pub(super) fn poll_reports_end_of_fifo() -> bool {
     uses_linux()
 }
 
-/// A link that opens `file` anew, with a position and flags of its own. `/dev/fd` shares them on other systems.
+/// A path that opens `file` anew on Linux, with a position and flags of its own. On other systems, opening `/dev/fd/N`
+/// shares both with the existing descriptor.
 fn proc_link(file: &File) -> PathBuf {
     format!("/proc/self/fd/{}", file.as_raw_fd()).into()
 }
@@ -46,7 +47,8 @@ fn name_of(file: &File) -> Option<PathBuf> {
     proc_link(file).read_link().ok()
 }
 
-/// Opens a regular file again, to read it. The fallback goes by its name, and so fails once it has none.
+/// Opens a regular file again, for reading. The fallback opens the file by its name, and so fails if the file has been
+/// deleted.
 pub(crate) fn reopen_for_reading(file: &File) -> Option<File> {
     let again = File::open(if uses_linux() { proc_link(file) } else { name_of(file)? }).ok()?;
     let identity = |file: &File| file.metadata().ok().map(|found| (found.dev(), found.ino()));
@@ -61,8 +63,8 @@ pub(crate) fn reopen_pipe_without_blocking(file: &File) -> Option<File> {
     File::options().write(true).custom_flags(libc::O_NONBLOCK).open(proc_link(file)).ok()
 }
 
-/// macOS sends SIGPIPE to the whole process, so blocking it on the writing thread would not save the host.
-/// The flag that prevents it is shared with the host's descriptors for the same pipe.
+/// macOS sends SIGPIPE to the whole process, so blocking the signal on the writing thread would not protect the host.
+/// This function sets the flag that suppresses the signal. The host's descriptors for the same pipe share that flag.
 pub(crate) fn prevent_process_wide_sigpipe(pipe: &File) {
     #[cfg(target_vendor = "apple")]
     // SAFETY: the call takes an open descriptor and numbers.
@@ -73,7 +75,7 @@ pub(crate) fn prevent_process_wide_sigpipe(pipe: &File) {
     let _ = pipe;
 }
 
-/// Has the system begin to write the file to disk, so that [`sync`](super::sync) has little left to wait for.
+/// Asks the system to start writing the file to disk, so that [`sync`](super::sync) has little left to wait for.
 pub(crate) fn start_sync(file: &File) {
     #[cfg(target_os = "linux")]
     if uses_linux() {
@@ -117,8 +119,8 @@ pub(crate) fn memory_file() -> Option<File> {
     None
 }
 
-/// Nanoseconds on a clock that all cores share, and whose reading waits for the instructions before it. That is known
-/// of Linux on x86-64 only.
+/// Reads a clock, in nanoseconds, that all cores share and that is read only after all earlier instructions have
+/// completed. Only Linux on x86-64 is known to have such a clock, so other systems get `None`.
 #[inline]
 pub(crate) fn ordered_clock() -> Option<u64> {
     if !(cfg!(target_arch = "x86_64") && uses_linux()) {
