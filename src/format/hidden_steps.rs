@@ -101,8 +101,7 @@ impl HiddenSteps {
     /// Whether any comment of the batch may hide a step.
     pub fn are_possible_in(batch: &Batch) -> bool {
         let hides_step = |text| hidden_steps(text, Place::NOWHERE).next().is_some();
-        batch.has_line_feed_in_comment()
-            && (0..batch.len()).any(|index| batch.step(index).comment().is_some_and(hides_step))
+        (0..batch.len()).any(|index| batch.step(index).comment().is_some_and(hides_step))
     }
 
     /// Replaces each comment of the batch that hides a step by that step. `is_log` says that the job expects queries.
