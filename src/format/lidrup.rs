@@ -66,12 +66,10 @@ pub(super) fn parse<const TEXT: bool>(
             if let Some(id) = batch.numbers[start..].iter().find(|&&id| id < 0) {
                 return bad(format!("a clause id must be positive, not {id}"));
             }
-            let kind = if letter == b'd' {
-                Kind::DeleteIds
-            } else if letter == b'w' {
-                Kind::Weaken
-            } else {
-                Kind::Restore
+            let kind = match letter {
+                b'd' => Kind::DeleteIds,
+                b'w' => Kind::Weaken,
+                _ => Kind::Restore,
             };
             batch.end_step(kind, 0, place);
         }
