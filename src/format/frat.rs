@@ -51,7 +51,6 @@ pub(super) fn parse<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Bat
         _ if starts_step(letter) => cursor.at += 1,
         _ if cursor.skip_solver_line()? => return Ok(()),
         b'l' => return bad("a hint list `l` must come right after an `a` or `u` step"),
-
         _ => return cursor.unexpected("a step (o, a, d, f, r, t, c, i, g, m, u or n)"),
     }
     if letter == b'c' {

@@ -1,7 +1,7 @@
 //! Bytes in a file or in memory, which can be appended to and read at any offset.
 
 use std::fs::File;
-use std::io::{self};
+use std::io;
 use std::os::unix::fs::FileExt;
 
 use super::os;
