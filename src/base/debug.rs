@@ -30,8 +30,8 @@ pub(crate) fn print_trace(decision: fmt::Arguments) {
 
 /// Decides when to run a check that visits a whole data structure.
 ///
-/// A small structure is checked at every chance. A large one is checked less often in proportion
-/// to its size, so that a debug build stays within a constant factor of a release build.
+/// A small structure is checked at every chance. After a check of a large structure, about as many chances are skipped
+/// as the structure has elements, so that a debug build stays within a constant factor of a release build.
 #[derive(Clone, Default)]
 pub(crate) struct CheckSchedule {
     chances_to_skip: usize,

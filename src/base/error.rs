@@ -7,10 +7,10 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::{fmt, io};
 
-/// The first question to ask when a proof and its formula disagree.
+/// The advice that is added to an error when a proof and its formula disagree.
 pub(crate) const WRONG_CNF: &str = "is this the CNF that was solved?";
 
-/// What a refusal under `rup-only` says of a RAT step on a variable that the formula lacks.
+/// The advice that is added when the option `rup-only` refuses a RAT step on a variable that the formula lacks.
 pub(crate) const NEW_VARIABLE: &str =
     "that variable is new, as in bounded variable addition, which Kissat turns off with `--factor=false`";
 
@@ -56,16 +56,16 @@ struct Details {
     status: Status,
     cause: String,
     file: Option<String>,
-    /// The unit and the number of the place, such as `("line", 7)`. `proof/place.rs` converts them from and to a `Place`.
+    /// The unit and the number of the place, such as `("line", 7)`. `proof/place.rs` converts from and to a `Place`.
     position: Option<(&'static str, u64)>,
     clause: Option<u64>,
-    /// Whether memory or threads ran out. The work was then dropped midway, and says nothing of the input.
+    /// Whether memory or threads ran out. The work was then given up midway, so the error says nothing about the input.
     is_exhaustion: bool,
     attachment: Option<Arc<dyn Attachment>>,
 }
 
-/// What a failed job attaches to its error. That is its report, whose type is hidden here because a
-/// report in turn lists errors.
+/// The report that a failed job attaches to its error. This trait hides the type `Report`, because `Report` lists
+/// errors in turn, and `base` must not depend on `proof`.
 pub(crate) trait Attachment: Any + fmt::Debug + Send + Sync + RefUnwindSafe {}
 
 impl Error {
@@ -114,13 +114,14 @@ impl Error {
         Self::new(Status::NoRefutation, format!("the proof derives no {wanted}"))
     }
 
-    /// Wraps a failure of the system. One of our own that came through `Read` is unwrapped.
+    /// Wraps an I/O error as "cannot `action`: ...". If the I/O error only carries an `Error` of this crate through a
+    /// `Read` implementation, that `Error` is returned instead.
     pub(crate) fn io(action: &str, file: &str, error: io::Error) -> Self {
         let wrap = |error| Self::new(Status::Io, format!("cannot {action}: {error}"));
         error.downcast::<Self>().unwrap_or_else(wrap).in_file(file)
     }
 
-    /// Names the file, unless the error has one or is not about any.
+    /// Names the file at fault, unless the error names a file already. A cancellation or a bug is not about any file.
     pub(crate) fn in_file(mut self, file: &str) -> Self {
         if !matches!(self.0.status, Status::Cancelled | Status::Internal) {
             self.0.file.get_or_insert_with(|| file.to_owned());
@@ -128,7 +129,8 @@ impl Error {
         self
     }
 
-    /// Names the place, unless the error has a place or belongs to a file already.
+    /// Names the place, unless the error has a place already. An error that names a file gets no place either, since
+    /// the caller's place may be in another file.
     pub(crate) fn at_position(mut self, unit: &'static str, number: u64) -> Self {
         if self.0.file.is_none() && self.0.status != Status::Cancelled {
             self.0.position.get_or_insert((unit, number));
@@ -140,7 +142,7 @@ impl Error {
         self.0.position
     }
 
-    /// The same failure without its file and its place, so that the caller can name others.
+    /// The same failure without its file and its place, so that the caller can name another file and place.
     pub(crate) fn unplaced(mut self) -> Self {
         (self.0.file, self.0.position) = (None, None);
         self
@@ -152,7 +154,7 @@ impl Error {
         self
     }
 
-    /// Says that the answer to this query is wrong, if that is what the error means.
+    /// Puts the number of the query before the cause, if the status is `InvalidProof`. Other errors stay as they are.
     pub(crate) fn in_query(mut self, number: u64) -> Self {
         if self.0.status == Status::InvalidProof {
             self.0.cause = format!("query {number}: {}", self.0.cause);
@@ -210,8 +212,8 @@ impl fmt::Display for Error {
 
 impl std::error::Error for Error {}
 
-/// The text with its control characters escaped. A file's name or content can then neither begin a line
-/// of its own, such as `s VERIFIED`, nor steer a terminal.
+/// The text with its control characters escaped. A file's name or content that is quoted in a message can then neither
+/// fake a line of output, such as `s VERIFIED`, nor send commands to a terminal.
 pub(crate) fn printable(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for character in text.chars() {

@@ -1,6 +1,7 @@
-//! The boundary at which unwinding stops: every job, writer call and thread of ours runs inside it.
+//! The boundary at which unwinding stops. Every job, every writer call that may allocate, and every thread of this
+//! library runs inside a [`guard`].
 //!
-//! Invariant: no panic and no failed allocation of ours reaches the host, or its panic hook.
+//! Invariant: no panic and no failed allocation of this library reaches the calling program, or its panic hook.
 
 use std::any::Any;
 use std::cell::Cell;
@@ -24,17 +25,18 @@ pub(crate) fn guard<T>(budget: Budget, work: impl FnOnce() -> Result<T>) -> Resu
     outcome
 }
 
-/// Turns unwinding into an error, so that the caller can add a place to it. Whatever `work` was
-/// changing may be left in any state, and must only be dropped.
+/// Turns unwinding into an error, so that the caller can add a place to that error. After unwinding, whatever `work`
+/// was changing may be in any state, and must only be dropped.
 #[inline]
 pub(crate) fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(unwound(&*payload)))
 }
 
-/// Wraps the panic hook, which still hears of every panic outside a guard.
+/// Installs, once, a panic hook that is silent inside a guard, and passes every other panic on to the previous hook.
 fn silence_our_panics() {
     static WRAPPED: Once = Once::new();
-    // A panicking thread may not touch the hook; it gets here when it drops a writer.
+    // Rust forbids a panicking thread to change the hook. Such a thread gets here if it drops a writer while it
+    // unwinds.
     if !WRAPPED.is_completed() && !std::thread::panicking() {
         WRAPPED.call_once(|| {
             let previous = panic::take_hook();

@@ -1,7 +1,11 @@
-//! A map from 64-bit numbers, in memory that follows the entries and not the size of the keys.
+//! A map from 64-bit keys, such as clause ids. Its memory grows with the number of entries, and not with the size of
+//! the keys.
 //!
-//! Solvers count their ids up, so most keys get a cell of their own in a table indexed by their
-//! low bits: one load, and neighbours stay neighbours. The rest go to a hash table.
+//! Solvers count their ids up, so most keys get a cell of their own in an array that is indexed by the key's low bits.
+//! A lookup is then one load, and consecutive ids are neighbours in memory. A key whose cell is taken, or whose high
+//! bits do not fit the cell's tag, goes to the hash table `overflow`.
+//!
+//! Invariant: there are `2^bits` cells, and each key is either in its cell or in `overflow`, but not in both.
 
 use super::memory::{Buf, Table, mix};
 
@@ -72,7 +76,8 @@ impl<V: Copy + Default> IdMap<V> {
         self.len += 1;
     }
 
-    /// A small table may be sparse, since collisions cost more than its memory does.
+    /// Whether the array should double: more than one entry in 64 has overflowed, and the array is not too sparse
+    /// already. A small array may be much sparser than a large one, since its memory costs less than the collisions do.
     fn is_crowded(&self) -> bool {
         let cells_per_entry = if self.bits < 18 { 16 } else { 2 };
         self.overflow.len() * 64 > self.len && self.cells.len() < self.len * cells_per_entry

@@ -1,11 +1,11 @@
-//! Containers whose growth is counted against `memory-limit` and never aborts the host.
+//! Containers whose growth is counted against the option `memory-limit`, and never aborts the calling program.
 //!
-//! Everything that input can make large lives in a [`Buf`] or a [`Table`]. When one cannot grow it
-//! unwinds with [`Exhausted`], past the panic hook, to the nearest [`crate::base::guard::guard`], which
-//! turns that into `Status::Limit`. So the hot loops carry no `Result` for allocation.
+//! Everything that input can make large lives in a [`Buf`] or a [`Table`]. A container that cannot grow unwinds with
+//! the payload [`Exhausted`], without calling the panic hook. The nearest [`crate::base::guard::guard`] turns that
+//! payload into `Status::Limit`. So the hot loops carry no `Result` for allocation.
 //!
-//! A Rust program that is built with `panic=abort` cannot unwind. There a container grows past the
-//! limit, and [`check_budget`] reports that at the next block of input.
+//! A Rust program that is built with `panic=abort` cannot unwind. In such a program a container grows past the limit,
+//! and [`check_budget`] reports the excess at the next block of input.
 
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
@@ -21,7 +21,7 @@ use super::error::{Error, Result};
 pub(crate) enum Exhausted {
     Budget(u64),
     Allocator,
-    /// A count outgrew its stated limit.
+    /// A count has outgrown a fixed limit. The text names that limit, such as "2^32 watches".
     Size(&'static str),
 }
 
@@ -52,7 +52,7 @@ struct Account {
 pub(crate) struct Budget(Option<Arc<Account>>);
 
 thread_local! {
-    // It has no destructor, so that it is still there in `atexit` handlers.
+    // The budget that this thread's containers charge. It has no destructor, so it is still there in `atexit` handlers.
     static CURRENT: Cell<ManuallyDrop<Budget>> = const { Cell::new(ManuallyDrop::new(Budget(None))) };
 }
 
@@ -68,7 +68,7 @@ impl Budget {
         copy
     }
 
-    /// Makes this the calling thread's budget, and returns the one it had.
+    /// Makes this the calling thread's budget, and returns the thread's previous budget.
     pub fn install(self) -> Self {
         ManuallyDrop::into_inner(CURRENT.replace(ManuallyDrop::new(self)))
     }
@@ -78,7 +78,8 @@ impl Budget {
     }
 }
 
-/// Fails if the limit was passed where unwinding is impossible. Elsewhere it does nothing.
+/// In a build with `panic=abort`, fails if a container has grown past the limit. In any other build this does nothing,
+/// because the container has unwound instead.
 #[inline]
 pub(crate) fn check_budget() -> Result<()> {
     match cfg!(panic = "abort").then(|| Budget::current().0).flatten() {
@@ -195,7 +196,7 @@ impl<T> Buf<T> {
 }
 
 impl<T: Copy> Buf<T> {
-    /// Like `retain`, and faster where the processor cannot predict what is kept.
+    /// Like `retain`, but faster where the processor cannot predict which items are kept.
     #[inline]
     pub fn retain_without_branch(&mut self, mut keep: impl FnMut(T) -> bool) {
         let (items, mut len) = (&mut self.0[..], 0);
@@ -230,8 +231,9 @@ impl<T: Copy> Buf<T> {
 }
 
 impl<T: Copy + Zeroable> Buf<T> {
-    /// Lengthens with zeros to at least `len`. Of a first, large allocation the system backs only the pages that
-    /// are written to, which for a table by variable is often a small part.
+    /// Lengthens with zeros to at least `len`. The first allocation asks the allocator for zeroed memory, so that a
+    /// large one takes physical memory only for the pages that are written to. For a table that is indexed by variable,
+    /// those pages are often a small part.
     pub fn pad_zeroed(&mut self, len: usize) {
         if self.0.capacity() > 0 || len == 0 {
             return self.pad(len, T::zeroed());
@@ -308,7 +310,8 @@ pub(crate) struct Table<T>(hashbrown::HashTable<T>);
 impl<T> Table<T> {
     pub fn insert(&mut self, hash: u64, item: T, rehash: impl Fn(&T) -> u64) {
         if self.0.len() == self.0.capacity() {
-            // A table at most doubles, and its first allocation is small. What it did not take is given back.
+            // The new size is not known in advance, so an upper bound is charged: the table at most doubles, and its
+            // first allocation is small. The part of the charge that was not needed is refunded.
             let old = self.0.allocation_size();
             let most = old + 16 * size_of::<T>() + 64;
             charge(most);
@@ -350,7 +353,8 @@ impl<T> Deref for Table<T> {
     }
 }
 
-/// A hash table of small values, such as indices, whose keys are kept elsewhere. It stores each key's hash.
+/// A hash table of small values, such as indices, whose keys are stored elsewhere. The table stores the hash of each
+/// key, so it can grow without looking at the keys.
 pub(crate) struct HashIndex<T>(Table<(u32, T)>);
 
 impl<T: Copy> HashIndex<T> {

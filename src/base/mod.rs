@@ -1,5 +1,5 @@
-//! What every other part needs, and what knows nothing of proofs: errors, containers that stay within the memory
-//! limit, the guard that stops unwinding, progress and cancellation.
+//! The basics that every other module uses, and that know nothing of proofs: errors, containers that stay within the
+//! memory limit, the guard that stops unwinding, progress and cancellation.
 
 pub(crate) mod debug;
 mod error;

@@ -1,6 +1,7 @@
-//! Progress and cancellation.
+//! Progress, warnings and cancellation.
 //!
-//! Progress is reported on the thread that called the job, and on no other. The cancel flag is shared by all.
+//! Progress is reported only on the thread that called the job. All threads of a job share its cancel flag and its list
+//! of warnings.
 
 use std::cell::Cell;
 use std::sync::atomic::{
@@ -13,7 +14,7 @@ use std::time::{Duration, Instant};
 use super::error::{Error, Result, Status, printable};
 use super::memory::check_budget;
 
-/// A flag that stops the jobs it was given to. Its clones are the same flag.
+/// A flag that stops the jobs that it was given to. All clones of a `Cancel` share one flag.
 #[derive(Clone, Debug, Default)]
 pub struct Cancel(Arc<AtomicBool>);
 
@@ -23,12 +24,12 @@ impl Cancel {
         Self::default()
     }
 
-    /// Raises the flag for good. This is one atomic store, so a signal handler may do it.
+    /// Raises the flag, which cannot be lowered again. This is one atomic store, so a signal handler may call it.
     pub fn request(&self) {
         self.0.store(true, Release);
     }
 
-    /// Fails if the work must stop. All loops over input call this.
+    /// Fails if the flag is raised, or if `check_budget` fails. Every loop over input calls this.
     pub(crate) fn check(&self) -> Result<()> {
         if self.0.load(Acquire) { Err(cancelled()) } else { check_budget() }
     }
@@ -58,7 +59,7 @@ pub struct Progress {
 
 pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
 
-/// The warnings of one job. Its clones are the same list, so that the threads which read for the job can add to it.
+/// The warnings of one job. All clones share one list, so that the threads which read for the job can add to it.
 #[derive(Clone, Default)]
 pub(crate) struct Warnings(Arc<Mutex<Vec<String>>>);
 
@@ -67,7 +68,7 @@ impl Warnings {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Adds the warning that `kind` and `example` make together, unless there is one of that kind already.
+    /// Adds the warning `kind` followed by `example`, unless an earlier warning begins with the same `kind`.
     pub fn add_first_of_kind(&self, kind: &str, example: &str) {
         let (kind, mut list) = (printable(kind), self.list());
         if !list.iter().any(|warning| warning.starts_with(&kind)) {
@@ -76,7 +77,8 @@ impl Warnings {
     }
 }
 
-/// A job's line to its caller. It stays on the calling thread.
+/// How a running job reports progress and warnings to its caller, and learns that it is cancelled. A monitor stays on
+/// the thread that called the job.
 pub(crate) struct Monitor {
     pub cancel: Cancel,
     callback: Option<Callback>,
@@ -91,7 +93,7 @@ impl Monitor {
         Self { cancel, callback, last: Cell::new(None), warnings: Warnings::default() }
     }
 
-    /// Keeps a warning for the report. One that comes again, as a file is read again, is kept once.
+    /// Keeps a warning for the report. The same text is kept only once, since a job may read a file several times.
     pub fn warn(&self, text: impl std::fmt::Display) {
         let (text, mut warnings) = (printable(&text.to_string()), self.warnings.list());
         if !warnings.contains(&text) {
@@ -103,6 +105,7 @@ impl Monitor {
         std::mem::take(&mut self.warnings.list())
     }
 
+    /// Reports progress if the phase has changed or `INTERVAL` has passed. Fails if the job is cancelled.
     pub fn tick(&self, phase: &'static str, done: u64, total: u64) -> Result<()> {
         if let Some(callback) = &self.callback
             && self.last.get().is_none_or(|last| last.0 != phase || last.1.elapsed() >= Self::INTERVAL)

@@ -1,10 +1,12 @@
 //! What happens to a solver's steps after they are copied: numbering, tracking, encoding and checking.
 //!
-//! It runs on the writer's thread, if there is one. A step goes this way, and each stage is optional:
+//! The backend runs on a thread of its own, if the writer has one. A step passes through these stages. The options
+//! decide which of the stages after `Repeats` exist:
 //!
 //! ```text
 //! Repeats -> Numbering, which gives ids -+-> Tracker -> ProofWriter
-//!                                        +-> Numbering, for `deletions` -> ForwardChecker -> LratStream or LidrupStream
+//!                                        +-> Numbering, for `deletions` -> ForwardChecker -+-> LratStream
+//!                                                                                          +-> LidrupStream
 //! ```
 
 use std::ops::Range;
@@ -25,7 +27,7 @@ use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, W
 #[derive(Default)]
 pub(super) struct Block {
     pub batch: Batch,
-    /// Whether all that is buffered is to be written after it.
+    /// Whether the backend is to flush the file after the steps of this block.
     pub flush: bool,
 }
 
@@ -33,16 +35,17 @@ pub(super) struct Block {
 struct Destinations {
     tracker: Option<Tracker>,
     file: Option<ProofWriter>,
-    /// The file gets the deletions as they are, but the checker gets them as the option `deletions` says.
+    /// Applies the option `deletions` to the steps on their way to the checker. The file gets all deletions unchanged.
     for_checker: Numbering,
     checker: Option<ForwardChecker>,
-    /// The ids that the numbering gave to the unit clauses of the assumptions. Their steps are left out.
-    /// As originals they would be a part of the formula, for whoever reads the file without a CNF.
+    /// The ids that the numbering gave to the unit clauses of the option `assumptions`. The steps with these ids are
+    /// dropped. If they were written as originals, whoever reads the file without a CNF would take the assumptions for
+    /// a part of the formula.
     assumption_ids: Range<u64>,
 }
 
 impl Sink for Destinations {
-    /// A step that the checker refuses is still written, for whoever looks into it.
+    /// A step that the checker refuses is still written, so that the user can find that step in the file.
     #[inline]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         if step.clause_id().is_some_and(|id| self.assumption_ids.contains(&id.0)) {
@@ -60,12 +63,13 @@ impl Sink for Destinations {
 /// What is left of a proof that has ended.
 #[derive(Default)]
 pub(crate) struct Ended {
-    /// Its bytes, if they can be read back.
+    /// The bytes of the proof, if they can be read back.
     pub proof: Option<Written>,
     pub formula: Option<OwnFormula>,
     /// The counts and the verdict of the check, if every step was checked.
     pub checked: Option<(Report, Verdict)>,
-    /// What only the writer knows, since the deletions that it counts are not in the file.
+    /// The warnings of the writer, and its counts of the deletions that it ignored. Reading the proof back cannot find
+    /// these counts, because the ignored deletions are not in the file.
     pub noticed: Report,
     pub absent: AbsentDeletions,
 }
@@ -91,10 +95,10 @@ pub(super) struct Backend {
     repeats: Repeats,
     pub holders: Holders,
     has_steps_without_ids: bool,
-    /// It is made at the first step without an id, if anything needs ids.
+    /// Gives ids to the steps of a solver without ids. It is made at the first such step, and only if ids are needed.
     numbering: Option<Numbering>,
-    /// Why no model may be logged, if the originals were copied from a CNF that may have lost clauses. The log would not
-    /// show that loss to whoever checks it later.
+    /// The error with which every model is refused, if the originals were copied from a CNF that may have lost clauses
+    /// (see `Loss`). Whoever checks the log later could not see that loss, so the writer has to refuse the model.
     doubt_of_models: Option<Error>,
     destinations: Destinations,
     noticed: Report,
@@ -103,7 +107,8 @@ pub(super) struct Backend {
 }
 
 impl Backend {
-    /// `open` makes the proof's file, once nothing else can fail.
+    /// `open` creates the proof's file. It is called after the checker has read the CNF, so that a bad CNF does not
+    /// cost an existing file its content.
     pub fn new(settings: &Settings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
         let mut formula = settings.cnf.as_ref().map(OwnFormula::new);
         let checks = settings.check != Check::Off;
@@ -165,7 +170,8 @@ impl Backend {
         }
     }
 
-    /// FRAT and checking need ids. DRAT is numbered only so that `strict` can refuse a wrong deletion.
+    /// Starts to give ids to a proof without ids, if they are needed: to write FRAT, or to check. A writer of unchecked
+    /// DRAT numbers its steps only under the option `strict`, in order to refuse the deletion of an absent clause.
     #[cold]
     fn start_numbering(&mut self, first: Step) -> Result<()> {
         let settings = &self.settings;
@@ -200,9 +206,11 @@ impl Backend {
         self.flushed_report.clone()
     }
 
-    /// Ends a run of steps with this `outcome`.
+    /// Must be called after each block or merging round, with the `outcome` of taking its steps. Flushes the file where
+    /// that is due, and returns the first failure.
     pub fn end_run(&mut self, outcome: Result<()>, wants_flush: bool) -> Result<()> {
-        // The steps before a refused one reach the file. After unwinding, the buffer may end inside a step.
+        // If a step was refused, the steps before it are flushed. After any other failure, such as a panic, the buffer
+        // may end in the middle of a step, and is not flushed.
         let is_flush_due = match &outcome {
             Ok(()) => wants_flush,
             Err(error) => error.blames_input() || error.status() == Status::Misuse,
@@ -226,7 +234,7 @@ impl Backend {
         file.as_mut().or(lidrup.map(LidrupStream::writer)).map_or(Ok(()), ProofWriter::flush)
     }
 
-    /// Ends the proof. It has a verdict only if it `is_whole`, which it is not after a refused call.
+    /// Ends the proof. `is_whole` is false if a call was refused. The proof then lacks a step, and gets no verdict.
     pub fn finish(mut self, is_whole: bool) -> Result<Ended> {
         let (mut absent, mut numbered) = (AbsentDeletions::default(), Ok(()));
         if let Some(mut numbering) = self.numbering.take() {
@@ -264,7 +272,7 @@ fn start_checker(settings: &Settings, formula: Option<&mut OwnFormula>, monitor:
     Ok(checker)
 }
 
-/// For a checker that has refused no step. This publishes the streamed LRAT, if that LRAT is a refutation.
+/// Finishes a checker that has refused no step. The streamed LRAT gets its file name here, if it is a refutation.
 fn finish_checker(
     (mut numbering, mut checker): (Numbering, ForwardChecker),
     settings: &Settings,

@@ -8,8 +8,9 @@ use crate::base::{Error, Result};
 use crate::engine::set_hash;
 use crate::proof::{Batch, ClauseId, Kind, Parts, Step};
 
-/// Whether a slice holds 0 or the least number of its type, which are the two that are their own negation.
-/// The test has no branch, so the compiler vectorises it.
+/// Whether a slice holds 0 or the least number of its type, such as `i32::MIN`. Neither can be a literal or a hint,
+/// because each is its own negation. They are the only numbers that become 0 when shifted left by one bit, and
+/// `(x - 1) & !x` is negative only for `x == 0`. The test has no branch, so the compiler vectorises it.
 macro_rules! any_zero_or_min {
     ($numbers:expr) => {
         $numbers.iter().fold(0, |signs, &number| signs | (number << 1).wrapping_sub(1) & !(number << 1)) < 0
@@ -51,7 +52,8 @@ fn is_valid(step: &Parts, has_id: bool, keys: &[u32]) -> bool {
         && !(any_zero_or_min!(step.lits) | any_zero_or_min!(step.witness) | any_zero_or_min!(step.numbers))
 }
 
-/// Why such a step is refused.
+/// The error for a step that `validate_and_log` refuses. If all numbers of the step are valid, the only cause left is
+/// that calls with and without ids were mixed.
 #[cold]
 fn fault(step: Parts, has_id: bool, keys: &[u32]) -> Error {
     let Parts { id, lits, witness, numbers: hints, .. } = step;
@@ -94,6 +96,7 @@ impl Writer {
         self.validate_and_log(Parts::new(kind, ClauseId::NONE.0, lits, &[]), false, keys)
     }
 
+    /// Logs a step that is only a list of ids: a deletion by id, or a relocation.
     fn ids(&mut self, kind: Kind, ids: &[u64]) -> Result<()> {
         if ids.len() >= Batch::MAX_STEP {
             return self.refuse(too_long());
@@ -116,14 +119,17 @@ impl Writer {
         self.clause(Parts::new(Kind::Original, id, lits, &[]))
     }
 
-    /// Adds a lemma. `hints` are the clauses that become unit, in order, and then the conflict;
-    /// they may be empty. For RAT on `lits[0]`, a negated id opens the hints for that candidate.
+    /// Adds a lemma. `hints` may be empty. Otherwise they are the ids of the clauses that become unit once all literals
+    /// of the lemma are false, in the order of propagation, and then the id of the conflicting clause.
+    ///
+    /// A lemma that is RAT on `lits[0]` has a group of hints for each clause that contains `-lits[0]`, as in LRAT: the
+    /// negated id of that clause, and then the hints for the resolvent.
     #[inline]
     pub fn add(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
         self.clause(Parts::new(Kind::Add, id, lits, hints))
     }
 
-    /// Adds a PR lemma. `witness` must hold `lits[0]`.
+    /// Adds a PR lemma. `witness` lists the literals that the step makes true, and must contain `lits[0]`.
     pub fn add_pr(&mut self, id: u64, lits: &[i32], witness: &[i32], hints: &[i64]) -> Result<()> {
         if !lits.first().is_some_and(|first| witness.contains(first)) {
             let cause = format!("the witness of clause {id} must hold the clause's first literal");
@@ -132,9 +138,11 @@ impl Writer {
         self.clause(Parts { witness, ..Parts::new(Kind::Add, id, lits, hints) })
     }
 
-    /// Adds an SR lemma. Its substitution makes the `witness` true, and maps the first literal of each pair to the
-    /// second. The witness must hold `lits[0]`, unless a pair maps that. A negated `id` opens the hints for the lemma
-    /// itself.
+    /// Adds an SR lemma. Its substitution makes the literals of `witness` true, and maps the first literal of each pair
+    /// to the second. Either `witness` must contain `lits[0]` or a pair must map its variable, but not both.
+    ///
+    /// The hints are grouped as for a RAT lemma in [`add`](Self::add). The group that begins with the negated `id`
+    /// holds the hints for the lemma itself under the substitution.
     pub fn add_sr(&mut self, id: u64, lits: &[i32], witness: &[i32], pairs: &[[i32; 2]], hints: &[i64]) -> Result<()> {
         if pairs.is_empty() {
             return self.add_pr(id, lits, witness, hints);
@@ -156,7 +164,8 @@ impl Writer {
         self.refuse(Error::misuse(format!("the substitution of clause {id} {cause}")).about(ClauseId(id)))
     }
 
-    /// Replaces a live clause by a lemma, under the same id. `hints` may name the old clause. Needs `track`.
+    /// Replaces the live clause `id` by a lemma with the same id. In `hints`, `id` names the old clause. This call
+    /// needs the option `track`.
     pub fn replace(&mut self, id: u64, lits: &[i32], hints: &[i64]) -> Result<()> {
         if !self.opening.settings.tracks {
             return self.untracked("replacing a clause");
@@ -170,7 +179,7 @@ impl Writer {
         self.clause(Parts::new(Kind::Delete, id, lits, &[]))
     }
 
-    /// Deletes a clause by its id alone. Needs `track`.
+    /// Deletes a clause by its id alone. This call needs the option `track`.
     pub fn delete_id(&mut self, id: u64) -> Result<()> {
         if self.opening.settings.tracks { self.ids(Kind::DeleteIds, &[id]) } else { self.untracked("deleting by id") }
     }
@@ -180,13 +189,15 @@ impl Writer {
         if pairs.is_empty() { self.status() } else { self.ids(Kind::Relocate, pairs.as_flattened()) }
     }
 
-    /// Says that a clause is live at the end of the proof. With `track`, closing does this.
+    /// Says that a clause is still live at the end of the proof. With the option `track` this call is not needed,
+    /// because the close finalizes all clauses that are left.
     #[inline]
     pub fn finalize(&mut self, id: u64, lits: &[i32]) -> Result<()> {
         self.clause(Parts::new(Kind::Finalize, id, lits, &[]))
     }
 
-    /// Introduces a clause of the formula, for a solver without ids. The option `cnf` does so for a whole file.
+    /// Introduces a clause of the formula, for a solver without ids. Instead of calling this for each clause, a solver
+    /// can set the option `cnf` to the formula's file.
     pub fn original_lits(&mut self, lits: &[i32]) -> Result<()> {
         self.clause_without_id(Kind::Original, lits, &[])
     }
@@ -197,8 +208,8 @@ impl Writer {
         self.clause_without_id(Kind::Add, lits, &[])
     }
 
-    /// Adds a lemma with hints, for a solver without ids. Each hint is the [`clause_key`] of a live clause. A key
-    /// that names none is dropped, and hints that do not hold are repaired like any others.
+    /// Adds a lemma with hints, for a solver without ids. Each hint is the [`clause_key`] of a live clause. A key that
+    /// matches no live clause is dropped. If the remaining hints do not prove the lemma, elaboration repairs them.
     ///
     /// ```
     /// let mut proof = frat::Writer::open(None, &frat::Options::new())?;
@@ -220,7 +231,8 @@ impl Writer {
         self.clause_without_id(Kind::Delete, lits, &[])
     }
 
-    /// Writes a comment of one line. It is also the tag of the lemmas up to the next comment.
+    /// Writes a comment of one line. The comment also serves as the [`tag`](Self::tag) of all lemmas up to the next
+    /// comment.
     pub fn comment(&mut self, text: impl AsRef<[u8]>) -> Result<()> {
         let text = text.as_ref();
         if text.len() >= Batch::MAX_STEP {
@@ -231,7 +243,8 @@ impl Writer {
         self.log(Parts::of(Step::Comment(text)), &[])
     }
 
-    /// Tags the next lemma, so that [`stat`](crate::stat) and the option `rank` can tell where hints would pay.
+    /// Labels the next lemma with a number of the caller's choice. [`stat`](crate::stat) and the option `rank` add up
+    /// the cost of the lemmas by tag, which shows where hints would pay.
     pub fn tag(&mut self, tag: u64) -> Result<()> {
         self.log(Parts::of(Step::Tag(tag)), &[])
     }

@@ -1,7 +1,8 @@
 //! The formula that a writer was opened with, in its option `cnf`.
 //!
-//! A solver runs for hours between opening and closing. Meanwhile it may change its folder, drain the pipe that the
-//! name stands for, or write another formula to that file.
+//! The close may need this formula hours after the opening. By then the solver may have changed its working directory,
+//! drained the pipe that the path stands for, or written another formula to that file. So this module remembers what
+//! the path meant at the opening, and keeps the clauses where they cannot be read again.
 
 use std::path::PathBuf;
 
@@ -12,7 +13,7 @@ use crate::io::{Source, paths};
 pub(crate) struct OwnFormula {
     /// The source as the caller has named it.
     named: Source,
-    /// The absolute path that a named path stood for at the opening.
+    /// If the source is a path: that path, made absolute at the opening.
     path_at_open: Option<PathBuf>,
     /// The formula that was read, if steps were checked against it or if its source cannot be read again.
     kept: Option<CnfFile>,
@@ -25,7 +26,8 @@ impl OwnFormula {
         Self { named: named.clone(), path_at_open: named.path().map(paths::lasting), kept: None, identity: None }
     }
 
-    /// The source that was meant at the opening. It has the caller's own name, unless the folder has changed since.
+    /// The source that was meant at the opening. That is the path as the caller spelled it, which reads best in
+    /// messages, or the absolute path if the working directory has changed since.
     pub fn source(&self) -> Source {
         let has_moved = |path: &PathBuf| self.named.path().map(paths::lasting).as_ref() != Some(path);
         self.path_at_open.clone().filter(has_moved).map_or_else(|| self.named.clone(), Source::Path)
@@ -35,7 +37,8 @@ impl OwnFormula {
         self.kept.as_ref()
     }
 
-    /// With `keep`, every later call returns the same formula.
+    /// Returns the formula. It is kept in memory if `keep` is set or if the source cannot be read again, and every
+    /// later call then returns the kept formula.
     pub fn read(&mut self, keep: bool, monitor: &Monitor) -> Result<CnfFile> {
         if let Some(kept) = &self.kept {
             return Ok(kept.clone());
@@ -46,8 +49,9 @@ impl OwnFormula {
         Ok(file)
     }
 
-    /// Whether `named`, when it is given at the close, can only mean this formula. A file that can be read again means
-    /// what it holds now, and so does another pipe under the same name.
+    /// Whether the CNF argument `named` of the close stands for the kept formula. It must have the same name as at the
+    /// opening, and lead either to no file any more or to the same pipe that was drained. If the name leads to a
+    /// regular file or to another pipe, the close has to read what is there now.
     pub fn is_meant_by(&self, named: &Source) -> bool {
         let Some(kept) = self.kept.as_ref().filter(|_| *named == self.named) else { return false };
         named.path().and_then(paths::identity_of_input).is_none_or(|now| kept.is_spent && Some(now) == self.identity)

@@ -1,7 +1,11 @@
-//! Which ids are live in a writer's proof, and how many threads hold each.
+//! Which ids are live in a writer's proof, and how many holders each live clause has.
 //!
-//! A thread may import a clause that was logged before there were any threads. So every writer keeps the live ids, as
-//! bits, which costs next to nothing. Only steps that come from several threads are held to them.
+//! A *holder* is a thread that has added or imported a clause, and has not deleted it. Only the deletion by the last
+//! holder goes into the proof.
+//!
+//! A thread may import a clause that was logged while the proof had only one writer. So every proof records its live
+//! ids from the start, at the cost of one bit each. Steps are checked against that record only once the proof is
+//! shared.
 //!
 //! Invariant: an id has an entry in `importers` only while it is live, and that entry is not zero.
 
@@ -10,9 +14,9 @@ use crate::proof::{ClauseId, Justification, Lemma, Step};
 
 #[derive(Default)]
 pub(super) struct Holders {
-    /// By an id without its last six bits: a bit for each value of those.
+    /// The set of live ids: `id` is live if the word at the key `id / 64` has the bit `id % 64` set.
     live: IdMap<u64>,
-    /// By id: its holders, less one.
+    /// For each clause with more than one holder, by its id: the number of holders minus one.
     importers: IdMap<u64>,
 }
 
@@ -30,7 +34,7 @@ impl Holders {
         }
     }
 
-    /// Takes a step that goes into the proof.
+    /// Updates the live ids for a step that goes into the proof.
     #[inline]
     pub fn record(&mut self, step: Step) {
         match step {
@@ -61,7 +65,8 @@ impl Holders {
         Ok(())
     }
 
-    /// Checks a step of one of several threads. Returns false for a deletion that leaves the clause to other holders.
+    /// Checks a step of a shared proof against the live ids, and returns whether the step goes into the proof. A
+    /// deletion or finalization does not if the clause still has other holders.
     #[inline]
     pub fn admit(&mut self, step: Step, checks_hints: bool) -> Result<bool> {
         match step {
@@ -90,7 +95,8 @@ impl Holders {
             | Step::Restore(_)
             | Step::Xor(_) => {}
         }
-        // Among threads such a hint means a missing import, and whether a repair succeeds would depend on their timing.
+        // With several threads, a hint that is not live points to a missing import. Such a hint is refused and not
+        // repaired, because the success of a repair would depend on the timing of the threads.
         if let Some(lemma) = step.lemma().filter(|lemma| checks_hints && lemma.justification != Justification::Xors)
             && let Some(hint) = lemma.hints.iter().find(|&&hint| hint > 0 && !self.is_live(ClauseId::of_hint(hint)))
         {
@@ -103,7 +109,7 @@ impl Holders {
         Ok(true)
     }
 
-    /// Returns whether that was the last holder.
+    /// Takes one holder away from the clause, and returns whether that holder was the last.
     #[inline]
     fn release(&mut self, id: ClauseId, verb: &str) -> Result<bool> {
         self.expect_live(id, verb)?;

@@ -2,7 +2,10 @@
 //!
 //! The solver's thread only validates the arguments of a call (`calls.rs`), and copies the step into a buffer
 //! (`route.rs`). The backend does the rest, on a thread of its own if the writer has one: it numbers, tracks, encodes
-//! and checks the steps (`backend.rs`).
+//! and checks the steps (`backend.rs`). A parallel solver has one writer for each thread, and all those writers feed
+//! one backend (`shared.rs` and `threads/`).
+//!
+//! Invariant: once a writer has a `failure`, it takes no more steps, and every call returns that failure.
 
 mod backend;
 mod calls;
@@ -39,9 +42,9 @@ pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
 
 /// Logs a solver's proof.
 ///
-/// Every call has copied its slices when it returns. The first failure is sticky: all later calls
-/// return it again, so it is enough to look at the result of [`close`](Self::close). A writer that
-/// is dropped is closed, and its failure lost.
+/// Every call has copied its slices when it returns. The first failure is sticky: all later calls return it again, so
+/// it is enough to look at the result of [`close`](Self::close). Dropping a writer closes it too, but then nobody
+/// learns of a failure.
 ///
 /// ```
 /// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
@@ -54,7 +57,7 @@ pub(crate) const PLANTED_PANIC: &std::ffi::CStr = c"planted panic";
 pub struct Writer {
     route: Route,
     steps: u64,
-    /// Whether the steps so far had ids. It is unknown until a step has shown that.
+    /// Whether the solver uses the calls with ids or the calls without them. It is `None` until a step has shown which.
     has_ids: Option<bool>,
     /// The counts that `wait` returns. Only a writer that checks has them.
     flushed_report: Option<FlushedReport>,
@@ -72,7 +75,8 @@ pub struct Writer {
 pub(crate) struct Opening {
     pub options: Options,
     pub settings: Settings,
-    /// The paths of the proof and of the streamed LRAT. They are absolute, since the solver may change its folder.
+    /// The paths of the proof and of the streamed LRAT. They are absolute, since the solver may change its working
+    /// directory before the close.
     pub proof_path: Option<PathBuf>,
     pub lrat_path: Option<PathBuf>,
 }
@@ -81,7 +85,8 @@ impl Opening {
     /// Refuses options that make no sense together.
     fn new(proof_path: Option<&Path>, options: &Options) -> Result<Self> {
         let mut settings = options.resolve(|option| option.applies_to("writer"));
-        // LIDRUP has only RUP lemmas, and each needs right hints. So such a writer checks, and logs the hints that it finds.
+        // LIDRUP has only RUP lemmas, and each lemma needs correct hints. So a LIDRUP writer always checks, and writes
+        // the hints that the checker finds.
         let (is_lidrup, streams_lrat) = (settings.proof_format.is_lidrup(), settings.lrat_path.is_some());
         if is_lidrup && settings.check == Check::Off {
             settings.check = Check::Background;
@@ -106,18 +111,21 @@ impl Opening {
 }
 
 impl Writer {
+    /// A block of steps is sent to the backend once it has this many bytes.
     const BLOCK: usize = 256 << 10;
-    /// Blocks that may wait for the thread. They are allocated only if it falls behind.
+    /// How many blocks may wait for the backend's thread before the solver has to wait. The blocks are allocated only
+    /// if that thread falls behind.
     const DEPTH: usize = 16;
 
-    /// Streams the proof into `path`, or without one into a private temporary file.
+    /// Streams the proof into the file `path`. Without a path the proof goes to a private temporary file, which only
+    /// [`close_and_elaborate`](Self::close_and_elaborate) reads.
     pub fn open(path: Option<&Path>, options: &Options) -> Result<Self> {
         Self::start(path, path.map(Target::from), options)
     }
 
-    /// Streams the proof into a duplicate of `descriptor`, which stays the caller's.
+    /// Streams the proof into a duplicate of `descriptor`. The caller still has to close `descriptor` itself.
     pub fn open_fd(descriptor: RawFd, options: &Options) -> Result<Self> {
-        // The path only serves to keep other outputs away from this file.
+        // The proof is not opened by this path. The path only serves to refuse other outputs that are the same file.
         let (path, name) = (PathBuf::from(format!("/dev/fd/{descriptor}")), format!("file descriptor {descriptor}"));
         Self::start(Some(&path), Some(Target::Descriptor { descriptor, name }), options)
     }
@@ -186,12 +194,13 @@ impl Writer {
         if let Route::Sole(sole) = &self.route { sole.backend.backlog() } else { Backlog::default() }
     }
 
-    /// The failure so far, if there is one.
+    /// Returns the writer's sticky failure, if it has one.
     pub(crate) fn status(&mut self) -> Result<()> {
         self.guarded(|_| Ok(()))
     }
 
-    /// Refuses the next step.
+    /// Fails the current call with `error`, placed at the step that the call would have logged. The failure is sticky.
+    /// If the writer has failed before, the earlier failure is returned instead.
     #[cold]
     pub(crate) fn refuse(&mut self, error: Error) -> Result<()> {
         let error = self.route.lane().into_iter().fold(error, |error, lane| {
@@ -200,7 +209,8 @@ impl Writer {
         self.guarded(|writer| Err(error.at(Place::Step(writer.steps + 1))))
     }
 
-    /// Takes a valid step. `keys` become its hints, if it is a lemma without an id. Every step of a solver comes this way.
+    /// Passes a validated step to the writer's route. Every step of a solver comes this way. For a lemma without an id,
+    /// `keys` are its hints, as [`clause_key`]s. For any other step `keys` is empty.
     #[inline(always)]
     fn log(&mut self, step: Parts, keys: &[u32]) -> Result<()> {
         match &mut self.route {
@@ -214,6 +224,7 @@ impl Writer {
         }
     }
 
+    /// The slow path of `log`: the block has to grow or to be sent, or the writer has failed.
     #[inline(never)]
     fn buffer_slowly(&mut self, step: Parts, keys: &[u32]) -> Result<()> {
         self.guarded(|writer| {
@@ -227,8 +238,8 @@ impl Writer {
         })
     }
 
-    /// Hands the block of a sole writer to its backend. A backend that fails is dropped, so that nothing follows the
-    /// failure into the file.
+    /// Hands the block of a sole writer to its backend. If the backend fails, it is dropped and the route stays closed,
+    /// so that no later step reaches the file.
     fn send_block(&mut self, wants_flush: bool) -> Result<()> {
         let Some(mut sole) = self.route.take_sole() else { return Ok(()) };
         sole.block.flush = wants_flush;
@@ -248,10 +259,11 @@ impl Writer {
         })
     }
 
-    /// Ends the proof and returns the first failure. It gives no verdict, except that a writer
-    /// which streams LRAT fails if there is no refutation to publish.
+    /// Ends the proof and returns the first failure. Success does not mean that the proof is a refutation:
+    /// [`close_and_elaborate`](Self::close_and_elaborate) gives that verdict. The exception is a writer with the option
+    /// `lrat`, which fails if it has no refutation to write to that file.
     ///
-    /// On a writer from [`open_thread`](Self::open_thread) it ends only that thread's part.
+    /// On a writer from [`open_thread`](Self::open_thread), this ends only that thread's part of the proof.
     pub fn close(mut self) -> Result<()> {
         if self.is_of_thread() {
             return self.end().map(drop);
@@ -263,6 +275,7 @@ impl Writer {
         }
     }
 
+    /// Ends the proof, and returns what is needed to elaborate it. A thread's writer is closed too, but gives an error.
     pub(crate) fn finish(mut self) -> Result<(Arc<Opening>, Ended)> {
         let is_of_thread = self.is_of_thread();
         let ended = self.end()?;
@@ -276,7 +289,7 @@ impl Writer {
     fn end(&mut self) -> Result<Ended> {
         let route = std::mem::take(&mut self.route);
         if let Err(forked) = self.process.expect_current() {
-            // The child has no thread to join, and must not write what its parent has buffered.
+            // A forked child has no backend thread to join, and must not write the steps that its parent has buffered.
             std::mem::forget(route);
             return Err(self.failure.take().unwrap_or(forked));
         }

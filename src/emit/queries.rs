@@ -6,8 +6,9 @@ use crate::base::{Error, Result};
 use crate::proof::{Answer, Batch, Parts, Report, Step};
 
 impl Writer {
-    /// Opens a query: are the originals satisfiable under these assumptions? It is about all originals that
-    /// are logged before its conclusion, deleted or not. One of the three concluding calls must follow.
+    /// Opens a query, which asks whether the formula is satisfiable under these assumptions. The formula consists of
+    /// all originals that are logged before the query's answer, even if they were deleted. One of the three `conclude_`
+    /// calls must answer the query.
     ///
     /// ```
     /// let options = frat::Options::new().with("check", "sync")?.with("proof-format", "none")?;
@@ -24,13 +25,15 @@ impl Writer {
         self.query_step(Step::Query(assumptions), "the assumptions", assumptions, &[])
     }
 
-    /// Answers that the query is unsatisfiable, already under these of its assumptions. `hints` are the
-    /// clauses that become unit once those are true, and then the conflict. They may be empty.
+    /// Answers that the query is unsatisfiable. `failed` is a subset of the query's assumptions that is enough for a
+    /// conflict. `hints` may be empty. Otherwise they are the ids of the clauses that become unit once the failed
+    /// assumptions are true, and then the id of the conflicting clause.
     pub fn conclude_unsat(&mut self, failed: &[i32], hints: &[i64]) -> Result<()> {
         self.query_step(Step::Answer(Answer::Unsatisfiable { failed, hints }), "the failed assumptions", failed, hints)
     }
 
-    /// Answers with a model. It may leave out variables, if every original has a true literal without them.
+    /// Answers that the query is satisfiable. `model` may leave out variables, but must contain each assumption, and at
+    /// least one literal of each original.
     pub fn conclude_sat(&mut self, model: &[i32]) -> Result<()> {
         self.query_step(Step::Answer(Answer::Satisfiable { model }), "the model's literals", model, &[])
     }
@@ -40,15 +43,16 @@ impl Writer {
         self.query_step(Step::Answer(Answer::Unknown), "", &[], &[])
     }
 
-    /// Waits until all that was logged is checked, and returns the counts so far. The writer stays open.
-    /// Without the option `check` this is a misuse, though not a sticky one.
+    /// Waits until every step so far has been checked, and returns the counts so far. The writer stays open. Without
+    /// the option `check` this call fails as a misuse, but that failure is not sticky.
     pub fn wait(&mut self) -> Result<Report> {
         self.flush()?;
         let report = self.flushed_report.as_ref().map(|report| report.get());
         report.ok_or_else(|| Error::misuse("waiting for the check needs the option `check`"))
     }
 
-    /// `lits` and `hints` are those of the step, and `name` is what a message calls the former.
+    /// Validates and logs a query or an answer. `lits` and `hints` are the lists inside `step`, and `name` is what an
+    /// error message calls `lits`.
     fn query_step(&mut self, step: Step, name: &str, lits: &[i32], hints: &[i64]) -> Result<()> {
         let fault = if lits.len() > Batch::MAX_LITS || hints.len() >= Batch::MAX_STEP {
             Error::limit("a query or answer is past the limit of 2^25-1 literals and 2^30 hints")
@@ -61,7 +65,9 @@ impl Writer {
         } else if !self.opening.settings.assumptions.is_empty() {
             Error::misuse("a writer with the option `assumptions` takes no queries, since its lemmas may rest on those")
         } else {
-            // The backend then takes the originals from the CNF, as it does for a solver without ids.
+            // If no clause was logged before the first answer, the backend takes the originals from the option `cnf`,
+            // as it does for a solver without ids. So from here on the proof counts as one without ids, unless earlier
+            // steps had ids.
             if step.answer().is_some() && self.opening.settings.cnf.is_some() {
                 self.agrees_on_ids(false);
             }

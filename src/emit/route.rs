@@ -22,8 +22,8 @@ pub(super) enum Route {
 /// Invariant: between two calls, the block holds whole steps only.
 pub(super) struct Sole {
     pub block: Block,
-    /// The block is full when it has this many bytes. The limit is 0 where no call may return without a look at the
-    /// backend or at the writer's failure: under `check=sync`, and after a failure.
+    /// The block is full when it has this many bytes. The limit is 0 under `check=sync` and after a failure. Every call
+    /// then takes the slow path, which sends the step to the backend at once or returns the failure.
     pub block_limit: usize,
     pub backend: WriteBehind<Backend>,
 }
@@ -35,7 +35,7 @@ impl Sole {
         self.block.batch.bytes() < self.block_limit && self.block.batch.has_room(step, keys.len())
     }
 
-    /// `number` is the place of the step, for messages.
+    /// Appends the step to the block. `number` counts the writer's steps from 1, and is the step's place in messages.
     #[inline(always)]
     pub fn buffer(&mut self, step: Parts, keys: &[u32], number: u64) {
         self.block.batch.numbers.extend(keys.iter().map(|&key| key.into()));
@@ -54,7 +54,7 @@ impl Route {
         if let Self::Shared(lane) = self { Some(lane) } else { None }
     }
 
-    /// Closes the route of a sole writer, and hands out its parts. Any other route stays as it is.
+    /// If the route is `Sole`, returns its contents and leaves the route `Closed`. Any other route stays as it is.
     pub fn take_sole(&mut self) -> Option<Sole> {
         match std::mem::take(self) {
             Self::Sole(sole) => return Some(sole),
@@ -63,7 +63,8 @@ impl Route {
         None
     }
 
-    /// Has the route take no more steps. Returns the first failure of the proof, which another writer may have had.
+    /// Makes the route take no more steps. Returns the first failure of the proof: `error`, unless another writer of
+    /// the proof has failed earlier.
     pub fn fail(&mut self, error: Error) -> Error {
         match self {
             Self::Sole(sole) => {

@@ -23,13 +23,13 @@ struct Sharing {
 
 /// What all writers of one proof have in common. It is empty until the proof gets a second writer or an import.
 ///
-/// Any thread may use it at any time, without a writer. Looking into it takes no lock, so a signal handler and a forked
-/// child may do so too.
+/// Any thread may use a `SharedProof` at any time, without access to a writer. Asking whether it is empty takes no
+/// lock, so a signal handler and a forked child may do that too.
 #[derive(Clone, Default)]
 pub(crate) struct SharedProof(Arc<OnceLock<Sharing>>);
 
 impl SharedProof {
-    /// Returns nothing while it is empty.
+    /// Opens one more writer of the proof. Returns `None` if the proof is not shared yet.
     pub fn open_writer(&self) -> Option<Result<Writer>> {
         let Sharing { hub, opening, budget, flushed_report, process } = self.0.get()?;
         let lane = process
@@ -54,17 +54,19 @@ impl SharedProof {
         Arc::as_ptr(&self.0).addr()
     }
 
-    /// See [`Hub::prepare_for_exit`]. Returns false while it is empty.
+    /// Calls [`Hub::prepare_for_exit`]. Returns false, and does nothing, if the proof is not shared yet.
     pub fn prepare_for_exit(&self, is_first_writer: bool) -> bool {
         self.0.get().inspect(|sharing| sharing.hub.prepare_for_exit(is_first_writer)).is_some()
     }
 }
 
 impl Writer {
-    /// Opens one more writer of this proof, for another thread. All of them can log at once, without a lock.
+    /// Opens one more writer of this proof, for another thread. All writers can log at once, and the caller needs no
+    /// lock.
     ///
-    /// If the caller's own synchronisation orders two calls, the proof has them in that order. Ids are shared, and any
-    /// writer may cite any live clause. A failure on one is sticky on all. The first writer must be closed last.
+    /// If the caller's own synchronisation orders two calls, the proof has them in that order. All writers share one
+    /// space of ids, and any writer may cite any live clause. A failure on one writer is sticky on all of them. The
+    /// first writer must be closed last.
     ///
     /// ```
     /// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
@@ -85,9 +87,10 @@ impl Writer {
         self.shared.open_writer().expect("a writer with a lane has shared its proof")
     }
 
-    /// Says that one more holder has this live clause. It stays live until each has deleted or finalized it.
+    /// Says that one more thread holds the live clause `id`. The thread that added the clause is its first holder, and
+    /// the clause stays live until each holder has deleted or finalized it.
     ///
-    /// Holders are only counted. So a thread may import a clause on behalf of the one that it sends it to.
+    /// The writer only counts the holders, so the sender of a clause may call this on behalf of the receiver.
     pub fn import(&mut self, id: u64) -> Result<()> {
         if !is_id(id) {
             return self.refuse(bad_id(id));
@@ -97,7 +100,7 @@ impl Writer {
         self.queue(Call::Import(ClauseId(id)))
     }
 
-    /// The one way into this writer's ring. Only a call that has to wait, or that fails, takes a lock.
+    /// Copies a call into this writer's ring. A lock is taken only if the call has to wait, or fails.
     #[inline(always)]
     pub(super) fn queue(&mut self, call: Call) -> Result<()> {
         if !(self.process.is_current() && self.route.lane_mut().is_some_and(|lane| lane.try_push(call))) {
@@ -107,10 +110,11 @@ impl Writer {
         Ok(())
     }
 
-    /// Returns a fresh clause id: no other call of this function, on any writer of this proof, has returned the same id.
+    /// Returns a fresh clause id: no other call of this function, on any writer of this proof, returns the same id.
     ///
-    /// The id is also larger than every id that was logged before the first [`open_thread`](Self::open_thread). So log the
-    /// originals first, under their numbers in the CNF, and take the ids of all lemmas from this function.
+    /// The id is also larger than every id that was logged before the first [`open_thread`](Self::open_thread) or
+    /// [`import`](Self::import). So log the originals first, under their numbers in the CNF, and take the ids of all
+    /// lemmas from this function.
     pub fn new_id(&mut self) -> u64 {
         self.route.lane_mut().map(Lane::new_id).unwrap_or_else(|| {
             self.last_id += 1;
@@ -122,7 +126,8 @@ impl Writer {
         self.shared.clone()
     }
 
-    /// A sole writer first becomes a shared one: its backend works off the steps so far, and then goes to a new hub.
+    /// Returns this writer's lane. A sole writer has no lane, and first becomes a shared writer: its backend processes
+    /// the steps so far, and then moves into a new hub.
     fn own_lane(&mut self) -> Result<&mut Lane> {
         if let Some(Sole { mut block, mut backend, .. }) = self.route.take_sole() {
             backend.send(&mut block)?;
@@ -140,7 +145,8 @@ impl Writer {
         self.route.lane_mut().ok_or_else(|| Error::misuse("the writer is closed already"))
     }
 
-    /// Whether calls with ids, or without, may be made. The first call of the proof decides.
+    /// Whether a call with ids (if `has_ids`) or without ids is allowed in this proof. The first call to ask, on any
+    /// writer of the proof, decides which of the two kinds the proof uses.
     #[inline]
     pub(super) fn agrees_on_ids(&mut self, has_ids: bool) -> bool {
         let settle = || {

@@ -17,7 +17,8 @@ impl Writer {
         }
     }
 
-    /// Introduces an `x` line of the formula: an odd number of these literals are true. XORs have ids of their own.
+    /// Introduces an XOR of the formula, which is an `x` line of the CNF. It says that an odd number of these literals
+    /// are true. XORs have their own space of ids: an XOR and a clause may have the same id.
     ///
     /// ```
     /// let mut proof = frat::Writer::open(None, &frat::Options::new().with("track", "true")?)?;
@@ -32,31 +33,32 @@ impl Writer {
         self.xor(XorKind::Original, id, lits, &[])
     }
 
-    /// Adds an XOR that is the sum of the live `xors`, which may be left out. After them may come the negated ids
-    /// of unit clauses, which cancel their variables.
+    /// Adds an XOR that is the sum of live XORs. `xors` holds the ids of those XORs, which may be left out. `xors` may
+    /// end with the negated ids of unit clauses, which are added to the sum and so cancel their variables.
     pub fn xor_add(&mut self, id: u64, lits: &[i32], xors: &[i64]) -> Result<()> {
         self.expect_hints(id, xors.is_sorted_by_key(|&hint| hint < 0), "must have their unit clauses last")?;
         self.xor(XorKind::Sum, id, lits, xors)
     }
 
-    /// Adds an XOR whose encoding the live `clauses` hold or subsume. They may be left out.
+    /// Adds an XOR that live clauses encode: each clause of the XOR's direct encoding must be live, or be subsumed by a
+    /// live clause. `clauses` holds the ids of those live clauses, and may be empty.
     pub fn xor_from_clauses(&mut self, id: u64, lits: &[i32], clauses: &[i64]) -> Result<()> {
         self.expect_hints(id, clauses.iter().all(|&hint| hint > 0), "must be ids of clauses")?;
         self.xor(XorKind::FromClauses, id, lits, clauses)
     }
 
-    /// Adds a clause that the sum of the live `xors` implies. They may be left out.
+    /// Adds a clause that follows from the sum of live XORs. `xors` holds the ids of those XORs, and may be empty.
     pub fn add_from_xors(&mut self, id: u64, lits: &[i32], xors: &[i64]) -> Result<()> {
         self.expect_hints(id, xors.iter().all(|&hint| hint > 0), "must be ids of XORs")?;
         self.clause(Parts::new(Kind::AddFromXors, id, lits, xors))
     }
 
-    /// Deletes an XOR. Any literals will do that say the same.
+    /// Deletes an XOR. `lits` may be any literals that state the same XOR, such as `[-1, -2]` for `[1, 2]`.
     pub fn xor_delete(&mut self, id: u64, lits: &[i32]) -> Result<()> {
         self.xor(XorKind::Delete, id, lits, &[])
     }
 
-    /// Says that an XOR is live at the end of the proof. With `track`, closing does this.
+    /// Like [`finalize`](Self::finalize), for an XOR that is still live at the end of the proof.
     pub fn xor_finalize(&mut self, id: u64, lits: &[i32]) -> Result<()> {
         self.xor(XorKind::Finalize, id, lits, &[])
     }

@@ -1,7 +1,7 @@
 //! Where failures leave the library: as a status, and as the calling thread's last error.
 //!
-//! That error lives under a pthread key. Rust's own thread-local values are destroyed before
-//! `atexit` handlers run; the main thread's key is never destroyed.
+//! The last error is stored under a pthread key, so that `atexit` handlers can still read it. Rust's own thread-local
+//! values are destroyed before those handlers run, but the main thread's value of a pthread key is never destroyed.
 
 use std::cell::Cell;
 use std::ffi::{CStr, CString, c_void};
@@ -16,18 +16,19 @@ struct Last {
 }
 
 thread_local! {
-    /// The last error if it came from `refuse`. It has no destructor, and so outlasts `exit`.
+    /// The message of the last error, if that error came from `refuse`. It takes precedence over the pthread key. This
+    /// cell has no destructor, so it is still there in `atexit` handlers.
     static REFUSAL: Cell<Option<&'static CStr>> = const { Cell::new(None) };
 }
 
-/// Fails a call with `FRAT_MISUSE` and without allocating, as a signal handler needs.
+/// Fails a call with `FRAT_MISUSE`. This function does not allocate, so it is safe in a signal handler.
 #[cold]
 pub(super) fn refuse(cause: &'static CStr) -> frat_status {
     REFUSAL.set(Some(cause));
     FRAT_MISUSE
 }
 
-/// Valid until this thread's next failure.
+/// The message of this thread's last error, or "". It is valid until this thread's next failure.
 pub(super) fn last_message() -> *const std::ffi::c_char {
     REFUSAL.get().map(CStr::as_ptr).or_else(|| with_last(|last| last.message.as_ptr())).unwrap_or(c"".as_ptr())
 }
@@ -68,7 +69,8 @@ fn fail(error: Error) -> frat_status {
     REFUSAL.set(None);
     if let Some(key) = key() {
         let last = Box::into_raw(Box::new(Last { message: c_string(&error.to_string()), error })).cast();
-        // SAFETY: as in `with_last`; of the two boxes, the one that the key does not hold is freed.
+        // SAFETY: only this thread touches the key's box. Of the old and the new box, the one that the key does not
+        // hold afterwards is freed.
         unsafe {
             let before = libc::pthread_getspecific(key);
             free_last(if libc::pthread_setspecific(key, last) == 0 { before } else { last });
@@ -77,12 +79,13 @@ fn fail(error: Error) -> frat_status {
     status
 }
 
-/// Runs a call of the ABI.
+/// Runs `work` as a call of the ABI: an error or a panic becomes a status, and the thread's last error.
 pub(super) fn call(work: impl FnOnce() -> Result<()>) -> frat_status {
     guard(Budget::default(), work).map_or_else(fail, |()| FRAT_OK)
 }
 
-/// Runs a writer's step, at no cost. The writer itself guards whatever is expected to unwind.
+/// Like `call`, but without the cost of setting up a `guard`, since a solver calls this for every step. The writer sets
+/// up its own guard around whatever may allocate.
 #[inline]
 pub(super) fn quick_call(work: impl FnOnce() -> Result<()>) -> frat_status {
     catch(work).map_or_else(fail, |()| FRAT_OK)

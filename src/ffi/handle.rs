@@ -1,15 +1,16 @@
-//! A writer as C holds it, where nothing stops two calls from overlapping.
+//! A writer as C holds it, where no borrow checker stops two calls from overlapping.
 //!
-//! They do overlap when a signal handler logs or closes, directly or through `exit`, and when two
-//! threads share a writer by mistake. So each call first takes a flag, and one that finds it taken
-//! is refused without touching the writer. The refusal allocates nothing and takes no lock, since
-//! the call that it interrupts may hold one.
+//! Calls overlap when a signal handler logs or closes, directly or through `exit`, and when two threads share a writer
+//! by mistake. So each call first takes the flag `is_taken`, and a call that finds the flag taken is refused without
+//! touching the writer. The refusal allocates nothing and takes no lock, since the interrupted call may hold that lock.
 //!
-//! The writers of one proof share locks, too. So a handler that has interrupted a call on one of them is refused on all
-//! of them. In either case a refused close is carried out when the interrupted call ends.
+//! The writers of one proof also share locks. So a handler that has interrupted a call on one writer is refused on all
+//! writers of that proof (see `reentry.rs`). If the refused call is a close, the interrupted call carries out that
+//! close when it ends.
 //!
-//! A signal can also arrive after the host has loaded the pointer and before the flag is taken. So a
-//! closed handle keeps its flag taken, and its memory is freed only after many later closes.
+//! A signal can also arrive after the solver has loaded the pointer to the handle and before the flag is taken. If the
+//! handler then closes the writer, the interrupted call goes on with a closed handle. So a closed handle keeps its flag
+//! taken, and its memory is freed only after many later closes (see `retire`).
 
 use std::cell::{Cell, UnsafeCell};
 use std::ffi::CStr;
@@ -31,22 +32,24 @@ const CLOSED_ALREADY: &CStr = c"the writer is closed already";
 // The bits of `Handle::events`.
 /// A call was refused, so the proof lacks a step.
 const OVERLAPPED: u8 = 1;
-/// A close was refused, and is left to the call in progress.
+/// A close was refused, so the call in progress has to close the writer when it ends.
 const CLOSE_WANTED: u8 = 2;
 const CLOSED: u8 = 4;
 
 pub(super) struct Handle {
     is_taken: AtomicBool,
     events: AtomicU8,
-    /// Only the call that has taken the flag touches this. It is `None` only while the flag is taken for good.
+    /// Only the call that has taken the flag touches the writer. It is `None` once the handle is closed, and the flag
+    /// then stays taken.
     writer: UnsafeCell<Option<Writer>>,
     backlog: Backlog,
     shared: SharedProof,
     is_first_writer: bool,
     process: Process,
-    /// The first `open_thread` is a call on the writer. Others that come at the same time wait for it here.
+    /// The first `open_thread` has to take the flag, because it turns the writer into a shared one. Other threads that
+    /// call `open_thread` at the same time wait on this lock, so that they are not refused as overlapping.
     first_opening: Mutex<()>,
-    /// The next in the list of [`DEFERRED_CLOSES`].
+    /// The next handle in the list [`DEFERRED_CLOSES`].
     next_deferred: AtomicPtr<Handle>,
 }
 
@@ -87,7 +90,8 @@ impl Handle {
         // SAFETY: this call has taken the flag, so no other has a reference to the writer.
         let writer = unsafe { &mut *self.writer.get() }.as_mut().ok_or(CLOSED_ALREADY)?;
         let result = work(writer);
-        // An event that is not yet visible here is answered by the next call. Only the flag guards the writer.
+        // A relaxed load is enough, because only the flag guards the writer. If another thread's event is not yet
+        // visible here, the next call answers that event.
         if self.events.load(Relaxed) == 0 || self.answer_events() {
             self.is_taken.store(false, Release);
         }
@@ -98,8 +102,8 @@ impl Handle {
         Ok(result)
     }
 
-    /// Returns the handle of one more writer, which has failed unless the result is fine. Several threads may call this at
-    /// once. Only the first call is one on the writer.
+    /// Returns the handle of one more writer, and whether opening it succeeded. If not, the new writer carries that
+    /// failure. Several threads may call this at once, because only the first call uses this handle's writer.
     pub fn open_thread(&self) -> (*mut Self, Result<(), Error>) {
         let refused = |refusal: Refusal| Err(Error::misuse(refusal.to_string_lossy()));
         let is_interrupted = is_inside(&self.shared);
@@ -126,12 +130,12 @@ impl Handle {
         if self.events.fetch_or(event, AcqRel) & CLOSED == 0 { OVERLAP } else { CLOSED_ALREADY }
     }
 
-    /// For the call that has taken the flag: does what refused calls have left to it. Returns whether the writer is
-    /// still open.
+    /// Does what refused calls have left to the call in progress: closes the writer, or makes it fail. Returns whether
+    /// the writer is still open. The caller must have taken the flag.
     #[cold]
     fn answer_events(&self) -> bool {
         if self.events.load(Acquire) & CLOSE_WANTED != 0 {
-            // Dropping a writer closes it. Whoever wanted that has been told of a failure already.
+            // Dropping a writer closes it. The result is not needed, since the refused close has already failed.
             drop(self.take_writer());
             return false;
         }
@@ -139,7 +143,8 @@ impl Handle {
         true
     }
 
-    /// For the call that has taken the flag: makes a refused call the writer's failure.
+    /// If a call was refused, the proof lacks a step, so this makes the writer fail. The caller must have taken the
+    /// flag.
     fn note_overlap(&self) {
         // SAFETY: the caller has taken the flag, and holds no reference to the writer.
         if let Some(writer) = unsafe { &mut *self.writer.get() }
@@ -149,7 +154,8 @@ impl Handle {
         }
     }
 
-    /// For the call that has taken the flag, which then stays taken.
+    /// Marks the handle as closed, and takes the writer out. The caller must have taken the flag, and never releases
+    /// it.
     fn take_writer(&self) -> Option<Writer> {
         self.events.fetch_or(CLOSED, AcqRel);
         // SAFETY: the caller has taken the flag, and holds no reference to the writer.
@@ -165,8 +171,8 @@ impl Handle {
         if self.is_taken.swap(true, Acquire) {
             let refusal = self.refuse(CLOSE_WANTED);
             self.prepare_for_exit();
-            // On another thread, the call may have ended before it could see the request. Then the flag is free
-            // now, or a later call has it, which does see the request when it ends.
+            // If the call in progress is on another thread, it may have ended before it could see `CLOSE_WANTED`. Then
+            // either the flag is free now, or a later call has taken the flag and will see `CLOSE_WANTED` when it ends.
             if !is_interrupted && !self.is_taken.swap(true, Acquire) {
                 drop(self.take_writer());
             }
@@ -184,7 +190,8 @@ impl Handle {
         result.ok_or(CLOSED_ALREADY)
     }
 
-    /// A handler that exits after a refused close would stop whichever thread writes the file in the middle of a step.
+    /// A signal handler may call `exit` right after a refused close, which could stop the thread that writes the file
+    /// in the middle of a step. So this waits briefly for that thread to finish writing.
     fn prepare_for_exit(&self) {
         if self.process.is_current() && !self.shared.prepare_for_exit(self.is_first_writer) {
             wait_briefly(|| self.backlog.is_empty());
@@ -209,7 +216,7 @@ fn close_deferred() {
     }
 }
 
-/// Keeps a closed handle readable, and frees the oldest that was kept.
+/// Keeps the memory of a closed handle valid for the next `KEPT` closes, and frees the oldest handle that was kept.
 fn retire(handle: &Handle) {
     const KEPT: usize = 1024;
     static RETIRED: [AtomicPtr<Handle>; KEPT] = [const { AtomicPtr::new(std::ptr::null_mut()) }; KEPT];

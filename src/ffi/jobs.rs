@@ -1,4 +1,4 @@
-//! Whole jobs.
+//! The jobs: calls that read whole files, and give a status and a report.
 
 use std::ffi::c_char;
 
@@ -11,8 +11,14 @@ use super::status::frat_status;
 use super::writer::{frat_writer, handle};
 use crate::{Error, Writer, jobs};
 
-/// Verifies a FRAT, DRAT, DPR, LRAT or LPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
-/// refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf` for FRAT, and then its originals are the formula.
+/// Verifies that `proof` refutes `cnf`, and writes the steps that the refutation needs to `lrat`, with all their hints.
+/// Only a verified refutation is `FRAT_OK`.
+///
+/// `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. The output is LRAT, unless its steps need one of the
+/// extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified.
+///
+/// If `cnf` is NULL, the option `cnf` names the formula. If that is not set either, the proof's own originals are the
+/// formula. Only FRAT holds its originals, so any other format is then `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_elaborate(
     proof: *const c_char,
@@ -34,10 +40,23 @@ pub unsafe extern "C" fn frat_elaborate(
     }
 }
 
-/// `frat_close`, then `frat_elaborate`. It always frees the writer; a NULL one is `FRAT_MISUSE`. With NULL
-/// `options`, those of the writer apply. A writer that has checked every step against this CNF gives
-/// its verdict at once, unless a file is asked for that it has not streamed. If the call overlaps another on
-/// this writer, it fails as `frat_close` does, and `*report` is NULL.
+/// Closes the writer as `frat_close` does, and then verifies its proof and writes `lrat` as `frat_elaborate` does. The
+/// writer is freed even on failure. If the writer has failed earlier, that failure is the result. Only a verified
+/// refutation is `FRAT_OK`.
+///
+/// - If `options` is NULL, the options of the writer apply. Otherwise `options` takes their place.
+/// - If `cnf` is NULL, the formula is the option `cnf` of `options`, or else that of the writer, or else the originals
+///   that the writer has logged.
+/// - If `lrat` is NULL, the LRAT goes to the option `lrat` of `options`, or else to that of the writer, or else
+///   nowhere. The writer's LRAT file keeps its encoding and compression, unless `options` sets them.
+///
+/// A writer with the option `check` has verified every step already. Its verdict is returned at once if this call asks
+/// for nothing more: the same formula and assumptions, no stricter rules, and no output but the untrimmed LRAT that the
+/// writer has streamed. The core then holds every original that any lemma has cited. In all other cases the proof is
+/// read back, which is `FRAT_MISUSE` if the proof went to a pipe, was not written, or is LIDRUP.
+///
+/// A NULL writer is `FRAT_MISUSE`. So is a writer from `frat_open_thread`, which is closed all the same. If this call
+/// overlaps another call on the same writer, it fails as `frat_close` does, and `*report` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close_and_elaborate(
     writer: *mut frat_writer,
@@ -68,7 +87,8 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
     }
 }
 
-/// Checks that `lrat`, which is LRAT or LPR, refutes `cnf`. Only a verified refutation is `FRAT_OK`.
+/// Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP, refutes `cnf`. Only a verified refutation is `FRAT_OK`. Unlike
+/// `frat_elaborate`, this job repairs no hints. A FRAT or DRAT proof is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_check(
     cnf: *const c_char,
@@ -84,8 +104,11 @@ pub unsafe extern "C" fn frat_check(
     }
 }
 
-/// Checks every step forward, and returns the status of the first fault; the report lists more. A proof
-/// without faults is `FRAT_OK` even if it refutes nothing: the count "verified" tells. `cnf` may be NULL.
+/// Checks every step of `proof` in the solver's order, to find bugs in a solver's proof logging. `proof` is FRAT, DRAT,
+/// DPR, DSR, LRAT, LPR, LSR or XLRUP. `cnf` may be NULL, with the same meaning as in `frat_elaborate`.
+///
+/// Returns the status of the first fault, and `frat_report_fault` lists up to `max-faults` faults. A proof without
+/// faults is `FRAT_OK` even if it refutes nothing: the report's count "verified" is 1 only for a refutation.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_lint(
     proof: *const c_char,
@@ -101,7 +124,9 @@ pub unsafe extern "C" fn frat_lint(
     }
 }
 
-/// Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
+/// Converts `drat`, a proof of `cnf`, to FRAT and writes it to `frat`. DRAT, DPR and DSR become FRAT without hints.
+/// LRAT, LPR, LSR and XLRUP become FRAT with their hints. An input that is FRAT already is `FRAT_MISUSE`. The lemmas
+/// are not verified.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_from_drat(
     cnf: *const c_char,
@@ -123,7 +148,9 @@ pub unsafe extern "C" fn frat_from_drat(
     }
 }
 
-/// Turns DPR into FRAT in which every PR step has become RAT steps.
+/// Converts `dpr`, a DPR or DRAT proof of `cnf`, to FRAT and writes it to `frat`. Every PR step becomes a series of RAT
+/// steps, so that the result elaborates to plain LRAT. Any other format is `FRAT_MISUSE`, and so is an SR step. The
+/// lemmas are not verified.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_from_pr(
     cnf: *const c_char,
@@ -145,7 +172,8 @@ pub unsafe extern "C" fn frat_from_pr(
     }
 }
 
-/// Copies a FRAT or LRAT proof without its hints.
+/// Copies the proof `frat` to `out` as `frat_cat` does, but without its hints. It takes FRAT, LRAT, LPR, LSR and XLRUP,
+/// and also DRAT, DPR and DSR, which have no hints to lose.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_strip(
     frat: *const c_char,
@@ -161,7 +189,9 @@ pub unsafe extern "C" fn frat_strip(
     }
 }
 
-/// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
+/// Verifies `proof` as `frat_elaborate` does, and writes the steps that the refutation needs to `out`, as FRAT with all
+/// hints. `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. Every format but FRAT needs the option `cnf`, and
+/// is `FRAT_MISUSE` without it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_refrat(
     proof: *const c_char,
@@ -177,7 +207,8 @@ pub unsafe extern "C" fn frat_refrat(
     }
 }
 
-/// Writes the originals of a FRAT proof as DIMACS.
+/// Writes the original clauses and XORs of the FRAT proof `frat` to `out`, as DIMACS. No other format holds its
+/// formula, so any other format is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_to_cnf(
     frat: *const c_char,
@@ -193,7 +224,11 @@ pub unsafe extern "C" fn frat_to_cnf(
     }
 }
 
-/// Copies a proof in the format that the option `proof-format` names.
+/// Copies `proof` to `out` in the format that the option `proof-format` names, for example to turn binary into text.
+/// `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. Only its syntax is checked.
+///
+/// FRAT can be written as FRAT or as DRAT. Every other format stays what it is, and only changes between text and
+/// binary. Asking for more is `FRAT_MISUSE`; `frat_from_drat` converts to FRAT.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_cat(
     proof: *const c_char,
@@ -209,8 +244,11 @@ pub unsafe extern "C" fn frat_cat(
     }
 }
 
-/// Describes a proof and its core, and ranks its tags by their lemmas without hints. It gives no verdict.
-/// The core of DRAT needs the option `cnf`.
+/// Counts the steps, literals and hints of `proof`, and ranks its tags by their lemmas without hints (see
+/// `frat_report_tag`). `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP.
+///
+/// If the proof is a refutation, the report also describes its core, for which this job has to elaborate the proof. For
+/// DRAT, DPR and DSR that needs the option `cnf`. This job gives no verdict: a wrong lemma only causes a warning.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_stat(
     proof: *const c_char,
@@ -221,9 +259,16 @@ pub unsafe extern "C" fn frat_stat(
     unsafe { job(options, report, |given| jobs::stat(&given.source("proof", proof)?, &given.options)) }
 }
 
-/// Merges the derivations of cubes into one refutation of `cnf`, verifies it, and writes it to `lrat`,
-/// which may be NULL. `cover_cnf` has one clause for each cube, its negation, and `cover_lrat` refutes that.
-/// `parts` names, in the same order, the LRAT that `frat_elaborate` wrote with each cube as its `assumptions`.
+/// For cube and conquer: merges the proofs for the single cubes into one refutation of `cnf`, verifies that refutation,
+/// and writes it to `lrat`. If `lrat` is NULL, the refutation is only verified. Only a verified refutation is
+/// `FRAT_OK`.
+///
+/// `cover_cnf` has one clause for each cube, which is the negation of the cube. `cover_lrat` refutes `cover_cnf`, and
+/// so shows that the cubes cover all assignments. `parts` holds one path for each cube, in the same order: the proof
+/// that `frat_elaborate` wrote for `cnf` with that cube as the option `assumptions`.
+///
+/// `cover_lrat` and the parts are LRAT, LPR or LSR, and no hint is repaired. XOR steps are `FRAT_MISUSE`, and so is an
+/// `n_parts` that differs from the number of cubes.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_merge(
     cnf: *const c_char,
@@ -239,10 +284,18 @@ pub unsafe extern "C" fn frat_merge(
     unsafe { frat_private_merge(cnf, cover_cnf, cover_lrat, parts, n_parts, lrat, None, options, report) }
 }
 
-/// Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
-/// merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
-/// which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its
-/// last use. With a NULL `lrat` this only verifies and counts.
+/// For cube and conquer: verifies the proof `part` for one cube of `cnf`, and writes it to `lrat` as a piece of a
+/// merged proof, so that merging the pieces only has to copy bytes. The option `assumptions` gives the cube. `part` is
+/// read as in `frat_elaborate`, but no hint is repaired, so in practice it is the LRAT, LPR or LSR that
+/// `frat_elaborate` wrote.
+///
+/// The lemmas of the piece get consecutive ids from `first_id`, and the report's count "core_lemmas" says how many
+/// there are. Only the last lemma stays live, which is the negated cube. `deleted` lists clauses of the CNF by their
+/// numbers, from 1. The piece deletes each of these clauses after its last use.
+///
+/// If `lrat` is NULL, this job only verifies and counts. Otherwise it is `FRAT_MISUSE` if the option `assumptions` is
+/// not set, if `first_id` is not above the number of clauses in the CNF, if `deleted` names no clause of the CNF, or if
+/// the piece would need XOR steps.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_lift(
     cnf: *const c_char,

@@ -4,7 +4,8 @@
 //! guard a writer against overlapping calls, signal handlers and `fork`, and `writer_batch.rs` checks the shape of a
 //! batch before it logs any step.
 //!
-//! The comments on its items become include/frat.h, so they speak C.
+//! The doc comments of the exported items become include/frat.h, so they are written for C programmers. The
+//! conventions that hold for all functions are in the header's preamble, in cbindgen.toml.
 //!
 //! # Safety
 //!
@@ -15,7 +16,7 @@
 //! - **Array**: it has as many initialised elements as its length says, and does not change during the call.
 //! - **Out-parameter**: it is aligned, and may be written during the call.
 //! - **Object**: it came from the function of this library that makes its type, and has not been freed.
-//!   While a call changes or frees it, no other call uses it. A writer alone guards against that itself.
+//!   While a call changes or frees it, no other call uses it. Only a writer detects overlapping calls itself.
 #![allow(non_camel_case_types, clippy::missing_safety_doc)]
 
 mod boundary;
@@ -46,12 +47,12 @@ mod tests {
     use super::writer::{frat_close, frat_comment, frat_flush, frat_open};
     use crate::emit::PLANTED_PANIC;
 
-    /// It runs itself again in a child process, to see what that prints.
+    /// The test runs itself again in a child process, to see what the child prints.
     #[test]
     fn a_panic_becomes_a_status_and_prints_nothing() {
         const CHILD: &str = "FRAT_TEST_CHILD";
         if std::env::var_os(CHILD).is_none() {
-            // Under an emulator, the child needs it too.
+            // If the tests run under an emulator, the child has to run under that emulator too.
             let mut child = std::process::Command::new("sh");
             child.args(["-c", r#"exec $FRAT_TEST_RUNNER "$0" "$@""#]).arg(std::env::current_exe().unwrap());
             let output = child.args(["a_panic_becomes", "--nocapture"]).env(CHILD, "1").output().unwrap();

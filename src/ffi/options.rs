@@ -11,7 +11,8 @@ use super::status::frat_status;
 use crate::io::{Scratch, Source, Target};
 use crate::{Cancel, Error, Options, Result};
 
-/// Settings, by name. The call that takes them copies them, and NULL means all defaults.
+/// A set of options, each with a name and a value; `frat_option_info` lists them. A writer or job copies the options
+/// that it is given, so the caller may change or free them as soon as that call has returned.
 #[derive(Clone, Default)]
 pub struct frat_options {
     pub(super) options: Options,
@@ -21,11 +22,14 @@ pub struct frat_options {
     pub(super) attached: Vec<(usize, Arc<File>)>,
 }
 
-/// A flag that stops the jobs it was given to.
+/// A flag by which another thread or a signal handler can stop jobs; see `frat_options_set_cancel`.
 pub struct frat_cancel(Cancel);
 
-/// Hears of a job's progress, on the thread that called the job and up to twenty times a second.
-/// `phase` is valid during the call; `total` is 0 if unknown. It must not throw. A nonzero result cancels.
+/// A callback that is told of a job's progress. It runs on the thread that called the job, up to twenty times a second,
+/// and must not throw. Returning nonzero stops the job with `FRAT_CANCELLED`.
+///
+/// `phase` is a word such as "reading", and is valid only during the callback. `done` and `total` count the bytes of
+/// that phase, and `total` is 0 if it is unknown.
 pub type frat_progress =
     Option<unsafe extern "C" fn(data: *mut c_void, phase: *const c_char, done: u64, total: u64) -> c_int>;
 
@@ -46,7 +50,8 @@ impl frat_options {
         self.attached.iter().find(|(address, _)| *address == name.addr()).map(|(_, file)| file.as_ref())
     }
 
-    /// The input that the caller has given for `parameter`.
+    /// The input that the path `name` stands for: the file that is attached to `name`, or else the path itself.
+    /// `parameter` is what the error calls the argument if `name` is NULL.
     ///
     /// # Safety
     /// `name` is NULL or a string.
@@ -66,7 +71,7 @@ impl frat_options {
         (!name.is_null()).then(|| unsafe { self.source("", name) }).transpose()
     }
 
-    /// The output that the caller has given for `parameter`.
+    /// Like `source`, for an output.
     ///
     /// # Safety
     /// `name` is NULL or a string.
@@ -86,7 +91,7 @@ impl frat_options {
     }
 }
 
-/// The options, or the setting that `frat_options_require` refused.
+/// Returns a copy of the options, or the defaults for NULL. Fails if `frat_options_require` has refused a setting.
 ///
 /// # Safety
 /// `options` is NULL or an object.
@@ -96,20 +101,25 @@ pub(super) unsafe fn copy(options: *const frat_options) -> Result<frat_options> 
     options.refused.take().map_or(Ok(options), Err)
 }
 
-/// Every option at its default. Free it with `frat_options_free`.
+/// Returns new options, each at its default. The caller frees them with `frat_options_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_options_new() -> *mut frat_options {
     release(frat_options::default())
 }
 
-/// A copy of `options`, or the defaults for NULL. Free it with `frat_options_free`.
+/// Returns a copy of `options`, or the defaults if `options` is NULL. The caller frees the copy with
+/// `frat_options_free`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_copy(options: *const frat_options) -> *mut frat_options {
     // SAFETY: `options` is an object.
     release(unsafe { options.as_ref() }.cloned().unwrap_or_default())
 }
 
-/// Sets one option. An unknown name or a bad value is `FRAT_MISUSE`, and changes nothing.
+/// Sets one option, as in `frat_options_set(options, "strict", "1")`. An unknown name, a bad value or a NULL argument
+/// is `FRAT_MISUSE`, and changes nothing.
+///
+/// Not every option applies to every job. A job ignores an option that was changed from its default but does not apply
+/// to that job, and warns of that option in its report (see `frat_report_warning`).
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_set(
     options: *mut frat_options,
@@ -120,8 +130,8 @@ pub unsafe extern "C" fn frat_options_set(
     call(|| unsafe { options.as_mut().ok_or_else(|| null("options"))?.set(name, value) })
 }
 
-/// Like `frat_options_set`, for callers that do not look at each result: a refused setting also
-/// fails every writer and job that takes these options.
+/// Like `frat_options_set`, for callers that do not look at each result. If the setting is refused, the options
+/// remember the failure, and every writer and job that is given these options fails with it.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_require(
     options: *mut frat_options,
@@ -135,7 +145,8 @@ pub unsafe extern "C" fn frat_options_require(
     })
 }
 
-/// Has jobs call `callback` with `data`. NULL turns that off.
+/// Makes the jobs with these options call `callback` with `data`. A NULL `callback` turns that off. `data` may be NULL.
+/// The caller still owns `data`, and must keep it valid while such a job runs. NULL `options` are `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_set_progress(
     options: *mut frat_options,
@@ -155,7 +166,9 @@ pub unsafe extern "C" fn frat_options_set_progress(
     })
 }
 
-/// Has jobs stop with `FRAT_CANCELLED` once `cancel` is requested. NULL turns that off.
+/// Makes the jobs with these options stop with `FRAT_CANCELLED` once `frat_cancel_request` is called on `cancel`. A
+/// NULL `cancel` turns that off. The caller still owns `cancel`, and may free it at any time. NULL `options` are
+/// `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_set_cancel(
     options: *mut frat_options,
@@ -172,15 +185,16 @@ pub unsafe extern "C" fn frat_options_set_cancel(
     })
 }
 
-/// `options` may be NULL.
+/// Frees `options`, which may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_options_free(options: *mut frat_options) {
     // SAFETY: `options` is an object, which is not used again.
     drop(unsafe { reclaim(options) });
 }
 
-/// The name of the option at `index` in the table, or NULL past its end. Also gives the values it
-/// takes, its default and its help, through those pointers that are not NULL. The strings are static.
+/// Lists the options: returns the name of the option at `index`, from 0, or NULL if `index` is past the last option.
+/// `*values` gets a description of the values that the option takes, `*preset` its default and `*help` its help text.
+/// Each of these three pointers may be NULL. All the strings are static.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_option_info(
     index: usize,
@@ -200,20 +214,22 @@ pub unsafe extern "C" fn frat_option_info(
     name.as_ptr()
 }
 
-/// A flag that is not yet requested. Free it with `frat_cancel_free`.
+/// Returns a new flag, which is not yet raised. The caller frees it with `frat_cancel_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_cancel_new() -> *mut frat_cancel {
     release(frat_cancel(Cancel::new()))
 }
 
-/// Raises the flag for good. Any thread may call this, and so may a signal handler. `cancel` may be NULL.
+/// Raises the flag, which cannot be lowered again. Any thread may call this function, and so may a signal handler. If
+/// `cancel` is NULL, nothing happens.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_cancel_request(cancel: *const frat_cancel) {
     // SAFETY: `cancel` is an object.
     unsafe { cancel.as_ref() }.inspect(|cancel| cancel.0.request());
 }
 
-/// `cancel` may be NULL. Options and jobs that have the flag keep their share of it.
+/// Frees `cancel`, which may be NULL. Options and running jobs that were given the flag have their own reference to it,
+/// and stay valid.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_cancel_free(cancel: *mut frat_cancel) {
     // SAFETY: `cancel` is an object, which is not used again.

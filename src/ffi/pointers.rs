@@ -1,4 +1,7 @@
-//! From C's pointers to Rust's references. The conditions are those of `ffi/mod.rs`, and must hold for `'a`.
+//! From C's pointers to Rust's references.
+//!
+//! The words "string", "array", "out-parameter" and "object" in the safety sections are defined in `ffi/mod.rs`. Their
+//! conditions must hold for all of the lifetime `'a`.
 
 use std::ffi::{CStr, OsStr, c_char};
 use std::os::unix::ffi::OsStrExt;
@@ -65,6 +68,7 @@ pub(super) unsafe fn give<T>(out: *mut T, value: impl FnOnce() -> T) {
     }
 }
 
+/// Moves `value` to the heap, and gives up its ownership to the C caller.
 pub(super) fn release<T>(value: T) -> *mut T {
     Box::into_raw(Box::new(value))
 }

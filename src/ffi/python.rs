@@ -14,7 +14,8 @@ use crate::base::{Error, Result, cancelled};
 use crate::io::Source;
 use crate::jobs::{self, Request};
 
-/// Hands numbers to Python, which answers with bytes that stay valid until the next call. A nonzero result cancels.
+/// A callback into Python. It gets a request with its numbers, and replies with bytes that stay valid until the
+/// callback is called again. A nonzero result cancels the job.
 type Exchange = unsafe extern "C" fn(
     request: c_int,
     numbers: *const i64,
@@ -43,9 +44,10 @@ unsafe fn sources(given: &frat_options, parts: *const *const c_char, n_parts: us
     unsafe { array("parts", parts, n_parts)?.iter().map(|&part| given.source("parts", part)).collect() }
 }
 
-/// Has the string at the address `name` stand for the regular file that is open as `fd`, wherever a job with these
-/// options takes a path, and as the option `cnf`. The string then only names the file in messages. An input is read from
-/// its start, and an output is written from its present position on.
+/// Lets Python pass an open file where a job takes a path. From now on, the string at the address `name` stands for the
+/// regular file that is open as `fd`: in each path argument of a job with these options, and as the value of the option
+/// `cnf`. Only the address identifies the file, and the text of the string names the file in messages. An input is read
+/// from its start, and an output is written from its current position.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_private_attach(
     options: *mut frat_options,
@@ -61,7 +63,8 @@ pub unsafe extern "C" fn frat_private_attach(
     })
 }
 
-/// `frat_merge`. With a `scheduler`, the parts are checked and lifted by its tasks, see `jobs/cubes/tasks.rs`.
+/// Like `frat_merge`. If there is a `scheduler`, it runs tasks that check and lift the parts; see
+/// `jobs/cubes/tasks.rs`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_private_merge(
     cnf: *const c_char,
@@ -92,8 +95,9 @@ pub unsafe extern "C" fn frat_private_merge(
     }
 }
 
-/// The task that checks some of the parts of a merge, and delivers a receipt for each. `cubes` has the cube of each
-/// part, spelled as the option `assumptions` is. `first` is the position of the first of these parts in the merge.
+/// The task that checks some of the parts of a merge, and hands `receiver` a receipt for each part. `cubes` has the
+/// cube of each part, in the syntax of the option `assumptions`. `first` is the index of `parts[0]` among all parts of
+/// the merge.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_private_check_parts(
     cnf: *const c_char,
@@ -105,8 +109,8 @@ pub unsafe extern "C" fn frat_private_check_parts(
     options: *const frat_options,
     report: *mut *mut frat_report,
 ) -> frat_status {
-    // SAFETY: `options` is an object; `cnf` is a string; `parts` and `cubes` are arrays of `n_parts` strings; `report` is
-    // an out-parameter.
+    // SAFETY: `options` is an object; `cnf` is a string; `parts` and `cubes` are arrays of `n_parts` strings; `report`
+    // is an out-parameter.
     unsafe {
         job(options, report, |given| {
             let cubes = array("cubes", cubes, n_parts)?.iter().map(|&cube| string("cubes", cube));
@@ -117,7 +121,7 @@ pub unsafe extern "C" fn frat_private_check_parts(
     }
 }
 
-/// Delivers the cubes of an ICNF file, each of which ends in 0.
+/// Hands `receiver` the cubes of an ICNF file, with a 0 after each cube.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_private_read_cubes(
     icnf: *const c_char,

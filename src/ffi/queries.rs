@@ -1,4 +1,4 @@
-//! Queries and models.
+//! The calls for incremental solvers, and the jobs that check their answers and models.
 
 use std::ffi::c_char;
 
@@ -9,19 +9,24 @@ use super::status::frat_status;
 use super::writer::{frat_writer, step, with_writer};
 use crate::{Report, Writer, jobs};
 
-/// For an incremental solver: opens a query under these assumptions. It is about all originals that are
-/// logged before its conclusion, deleted or not. One of the three `frat_conclude_` calls must follow.
+/// For an incremental solver: opens a query, which asks whether the formula is satisfiable under these assumptions. The
+/// formula consists of all originals that are logged before the query's answer, even if they were deleted. One of the
+/// three `frat_conclude_` calls must answer the query before the next query is opened. A writer with the option
+/// `assumptions` takes no queries, and returns `FRAT_MISUSE`.
 ///
-/// A wrong answer is `FRAT_INVALID_PROOF`: with `check=sync` from its own call, and with `check=background` from
-/// `frat_wait` or the close at the latest. Without `check` it is only written, for `frat_check_queries`.
+/// A wrong answer is `FRAT_INVALID_PROOF`. Under `check=sync`, the call that logs the answer returns that failure.
+/// Under `check=background`, `frat_wait` or the close returns it at the latest. Without the option `check`, answers are
+/// only written, and `frat_check_queries` can check them later.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_query(writer: *mut frat_writer, assumptions: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `assumptions` is an array of `n`.
     unsafe { step(writer, |writer| writer.query(array("assumptions", assumptions, n)?)) }
 }
 
-/// Answers that the query is unsatisfiable, already under `failed`, which is a subset of its assumptions. The
-/// hints are optional: the ids of the clauses that become unit once those are true, and then of the conflict.
+/// Answers that the open query is unsatisfiable. `failed` is a subset of the query's assumptions that is enough for a
+/// conflict. The hints are optional. They are the ids of the clauses that become unit once the failed assumptions are
+/// true, and then the id of the conflicting clause. A negative hint is `FRAT_MISUSE`, and so is any hint from a solver
+/// without ids.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_conclude_unsat(
     writer: *mut frat_writer,
@@ -36,7 +41,8 @@ pub unsafe extern "C" fn frat_conclude_unsat(
     }
 }
 
-/// Answers with a model: literals among which are each assumption, and a literal of each original.
+/// Answers that the open query is satisfiable. `model` lists the true literals. It may leave out variables, but must
+/// contain each assumption, and at least one literal of each original.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_conclude_sat(writer: *mut frat_writer, model: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `model` is an array of `n`.
@@ -50,8 +56,11 @@ pub unsafe extern "C" fn frat_conclude_unknown(writer: *mut frat_writer) -> frat
     unsafe { step(writer, Writer::conclude_unknown) }
 }
 
-/// Waits until all that was logged is checked, and gives the counts so far. The writer stays open. `FRAT_OK`
-/// says that every answer is right. Without the option `check` it is `FRAT_MISUSE`, which is not sticky.
+/// Waits until every step so far has been checked, and gives the counts so far in `*report`. The writer stays open.
+/// `FRAT_OK` means that every answer so far is right.
+///
+/// Without the option `check` this call is `FRAT_MISUSE`, but that failure is not sticky. A NULL writer gives `FRAT_OK`
+/// and an empty report. If this call overlaps another call on the same writer, `*report` is NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_wait(writer: *mut frat_writer, report: *mut *mut frat_report) -> frat_status {
     // SAFETY: `writer` is an object; `report` is an out-parameter.
@@ -67,8 +76,12 @@ pub unsafe extern "C" fn frat_wait(writer: *mut frat_writer, report: *mut *mut f
     }
 }
 
-/// Checks every answer in `log`, which is a writer's FRAT, or LIDRUP or IDRUP. `FRAT_OK` says that all are right,
-/// and not that anything is unsatisfiable. `icnf` may be NULL; the log must have just its clauses and queries.
+/// Checks every answer in `log`, which is FRAT with queries as a writer logs it, LIDRUP or IDRUP. `FRAT_OK` means that
+/// all answers are right, and not that anything is unsatisfiable. A wrong answer is `FRAT_INVALID_PROOF`.
+///
+/// `icnf` is the solver's input in the ICNF format, and the log must have the same clauses and queries as that file. If
+/// `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. Setting the
+/// option `cnf` is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_check_queries(
     log: *const c_char,
@@ -84,7 +97,11 @@ pub unsafe extern "C" fn frat_check_queries(
     }
 }
 
-/// Checks that `solution` satisfies `cnf`. It holds a solver's `v` lines, MiniSat's result file, or bare literals.
+/// Checks that the model in the file `solution` satisfies `cnf`, and the option `assumptions` if that is set. The file
+/// holds a solver's `v` lines, MiniSat's result, or bare literals. A wrong or missing model is `FRAT_INVALID_PROOF`.
+///
+/// A model could falsify a clause that is missing from a truncated CNF. So a CNF with fewer clauses than its header
+/// promises is `FRAT_MALFORMED`, unless the option `relaxed` is set.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_check_model(
     cnf: *const c_char,

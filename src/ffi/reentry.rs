@@ -9,11 +9,13 @@ use std::sync::atomic::{Ordering::SeqCst, compiler_fence};
 use crate::emit::SharedProof;
 
 thread_local! {
-    /// The identity of the proof that this thread is inside, or 0. It has no destructor, and so outlasts `exit`.
+    /// The identity of the proof on which this thread has a call in progress, or 0. This cell has no destructor, so it
+    /// is still there in `atexit` handlers.
     static PROOF: Cell<usize> = const { Cell::new(0) };
 }
 
-/// While this lives, the calling thread counts as inside a proof. It holds the proof that the thread was inside before.
+/// While this value lives, the calling thread is marked as being inside a call on a proof. The field is the previous
+/// mark, which dropping restores.
 pub(super) struct Inside(usize);
 
 impl Inside {
@@ -34,7 +36,8 @@ impl Drop for Inside {
     }
 }
 
-/// At the start of a call, true means that the caller is such a signal handler.
+/// Whether this thread has a call on `proof` in progress. If that is so at the start of a new call, the new call comes
+/// from a signal handler.
 #[inline]
 pub(super) fn is_inside(proof: &SharedProof) -> bool {
     PROOF.get() == proof.identity()

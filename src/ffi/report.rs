@@ -1,4 +1,4 @@
-//! Reports.
+//! Reports as C sees them, and `job`, through which every job of the C ABI runs.
 
 use std::ffi::{CString, c_char};
 use std::ptr::{null as nothing, null_mut};
@@ -9,7 +9,9 @@ use super::pointers::{give, null, reclaim, release, string};
 use super::status::frat_status;
 use crate::{Error, Place, Report, Result};
 
-/// What a job counted and noticed, and where it failed. Its strings live until it is freed.
+/// The counts and warnings of a job, and the place where the job failed. The caller frees a report with
+/// `frat_report_free`. The report owns the strings and arrays that are read from it, so they are valid until then. The
+/// functions that return a pointer into a report return NULL if the report is NULL.
 pub struct frat_report {
     report: Report,
     place: Option<Place>,
@@ -71,9 +73,13 @@ unsafe fn text(report: *const frat_report, pick: impl FnOnce(&frat_report) -> Op
     unsafe { report.as_ref() }.and_then(pick).map_or(nothing(), |text| text.as_ptr())
 }
 
-/// Reads a count, such as "steps", "core_clauses", "core_lemmas", "hints_used", "hints_repaired" or
-/// "hints_missing". "line", "byte", "step" and "clause" give the place of a failure, or 0.
-/// An unknown name is `FRAT_MISUSE`.
+/// Stores the count `name` in `*value`. Examples are "steps", "core_clauses", "core_lemmas", "hints_used",
+/// "hints_repaired" and "hints_missing"; `frat_report_name` lists all counts.
+///
+/// Four more names give the place of a failure: "line" in a text file, "byte" in a binary file, "step" among the calls
+/// on a writer, and "clause" for the id of the clause at fault. Each is 0 where it does not apply.
+///
+/// An unknown name or a NULL argument is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_get(
     report: *const frat_report,
@@ -91,35 +97,39 @@ pub unsafe extern "C" fn frat_report_get(
     })
 }
 
-/// The static name of the count at `index`, or NULL past the last.
+/// Returns the name of the count at `index`, from 0, or NULL if `index` is past the last count. The string is static.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_report_name(index: usize) -> *const c_char {
     Report::NAMES.get(index).map_or(nothing(), |name| name.as_ptr().cast())
 }
 
-/// The file at fault, or NULL.
+/// Returns the name of the file at fault, or NULL if there was no failure or the failure is not about a file.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_file(report: *const frat_report) -> *const c_char {
     // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.file.as_ref()) }
 }
 
-/// The warning at `index`, or NULL past the last.
+/// Returns the warning at `index`, from 0, or NULL if `index` is past the last warning.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_warning(report: *const frat_report, index: usize) -> *const c_char {
     // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.warnings.get(index)) }
 }
 
-/// The message of the fault at `index` among those that `frat_lint` found, or NULL past the last.
+/// Returns the message of the fault at `index`, from 0, or NULL if `index` is past the last fault. Only `frat_lint`
+/// lists faults.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_fault(report: *const frat_report, index: usize) -> *const c_char {
     // SAFETY: `report` is an object.
     unsafe { text(report, |report| report.faults.get(index)) }
 }
 
-/// The tag at `index` in the ranking of `frat_stat` or of the option `rank`, or NULL past the last.
-/// Also gives its lemmas, those without hints, and their search work, through those pointers that are not NULL.
+/// Reads the ranking that `frat_stat` or the option `rank` has made, in which the costliest tag is first. Returns the
+/// tag at `index`, from 0, or NULL if `index` is past the last tag.
+///
+/// `*lemmas` gets the number of lemmas with that tag, `*unhinted` the number of those lemmas without hints, and `*work`
+/// the number of literals that were propagated in search of their hints. Each of these three pointers may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_tag(
     report: *const frat_report,
@@ -140,8 +150,9 @@ pub unsafe extern "C" fn frat_report_tag(
     }
 }
 
-/// The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses. `*n`
-/// gets their count unless `n` is NULL. They live until the report is freed. If there are none, this is NULL.
+/// Returns the core of an elaborated refutation: the numbers of the CNF's clauses that the refutation uses, counted
+/// from 1 and in ascending order. Returns NULL if there are none. `*n` gets the length of the array, unless `n` is
+/// NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_core_ids(report: *const frat_report, n: *mut usize) -> *const u64 {
     // SAFETY: `report` is an object; `n` is an out-parameter.
@@ -152,14 +163,15 @@ pub unsafe extern "C" fn frat_report_core_ids(report: *const frat_report, n: *mu
     }
 }
 
-/// A new report of this thread's last failure, or NULL if it has had none. This gives the place
-/// of a writer's failure. Free it with `frat_report_free`.
+/// Returns a new report of the last call that failed on this thread, or NULL if none has failed. The calls that log
+/// steps have no `report` parameter, so this is the way to get the place of their failure. The caller frees the report
+/// with `frat_report_free`.
 #[unsafe(no_mangle)]
 pub extern "C" fn frat_last_report() -> *mut frat_report {
     last_error().map_or(null_mut(), |error| release(frat_report::new(Err(&error))))
 }
 
-/// `report` may be NULL.
+/// Frees `report`, which may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_report_free(report: *mut frat_report) {
     // SAFETY: `report` is an object, which is not used again.

@@ -9,17 +9,26 @@ use super::pointers::{array, null, optional_path, string};
 use super::status::{FRAT_OK, frat_status};
 use crate::{Options, Result, Writer};
 
-/// Logs one proof. One thread at a time may use it, and `frat_open_thread` gives each other thread its own.
-/// A forked child gets `FRAT_MISUSE`.
+/// A writer logs one proof. `frat_open` creates a writer, and `frat_close` or `frat_close_and_elaborate` frees it.
 ///
-/// A call that overlaps another on the same writer, from a signal handler or a second thread, is
-/// `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
-/// set a flag, which the solver reads between two calls. A handler that has interrupted a call on
-/// one writer of a proof also gets `FRAT_MISUSE` from that proof's other writers.
+/// Failures. These hold for every call that logs a step:
 ///
-/// Its first failure is sticky: all later calls return it again, so it is enough to look at the
-/// result of closing. A NULL writer makes every step, `frat_flush` and `frat_close` return
-/// `FRAT_OK` and do nothing.
+/// - A bad id, literal, hint or pointer is `FRAT_MISUSE`, and a clause of 2^25 or more literals is `FRAT_LIMIT`.
+/// - A failed write is `FRAT_IO`. With the option `check`, a wrong step is `FRAT_INVALID_PROOF` or `FRAT_MALFORMED`.
+///   With the option `track`, an id that is unknown or in use is `FRAT_MALFORMED`. Steps are buffered, so these
+///   failures may be returned by a later call, at the latest by `frat_flush` or the close. Under `check=sync`, a wrong
+///   step fails its own call.
+/// - The first failure is sticky: all later calls return it again, so it is enough to look at the result of the close.
+///
+/// NULL. With a NULL writer, every call that logs a step, `frat_flush` and `frat_close` do nothing and return
+/// `FRAT_OK`. So a solver can turn proofs off by passing NULL.
+///
+/// Threads and signals. One thread at a time may use a writer; `frat_open_thread` gives each other thread a writer of
+/// its own. A call that overlaps another call on the same writer, from a signal handler or a second thread, is
+/// `FRAT_MISUSE`, and leaves no partial step in the proof. A handler that has interrupted a call on one writer also
+/// gets `FRAT_MISUSE` from the other writers of the same proof. The library allocates memory, so a handler should only
+/// set a flag, which the solver reads between two calls. A forked child cannot use its parent's writer, and gets
+/// `FRAT_MISUSE`.
 pub struct frat_writer(());
 
 /// # Safety
@@ -40,7 +49,7 @@ unsafe fn open(
     })
 }
 
-/// A pointer to the opaque `frat_writer` is one to a `Handle`.
+/// Returns the `Handle` behind a pointer to the opaque type `frat_writer`.
 ///
 /// # Safety
 /// `writer` is NULL or an object.
@@ -50,7 +59,7 @@ pub(super) unsafe fn handle<'a>(writer: *mut frat_writer) -> Option<&'a Handle> 
     unsafe { writer.cast::<Handle>().as_ref() }
 }
 
-/// Runs `work` on the writer, unless that is NULL or in use.
+/// Runs `work` on the writer. A NULL writer gives `FRAT_OK`, and a writer that another call is using refuses this call.
 ///
 /// # Safety
 /// `writer` is NULL or an object.
@@ -64,7 +73,8 @@ pub(super) unsafe fn with_writer(
     handle.with(|writer| quick_call(|| work(writer))).unwrap_or_else(refuse)
 }
 
-/// Runs a step. A bad pointer is the writer's failure too.
+/// Like `with_writer`, for a call that logs a step. Any error of `work` becomes the writer's sticky failure, including
+/// an error that the writer has not seen itself, such as a NULL array.
 ///
 /// # Safety
 /// `writer` is NULL or an object.
@@ -74,10 +84,13 @@ pub(super) unsafe fn step(writer: *mut frat_writer, work: impl FnOnce(&mut Write
     unsafe { with_writer(writer, |writer| work(writer).or_else(|error| writer.refuse(error))) }
 }
 
-/// Starts a proof that streams into `path`, compressed if that ends in ".zst". A NULL `path` means
-/// a private temporary file, for `frat_close_and_elaborate`.
+/// Creates a writer that streams a proof into the file `path`, compressed if `path` ends in ".zst". The proof is binary
+/// FRAT, unless the option `proof-format` asks for text FRAT, DRAT, LIDRUP or no file. If `path` is NULL, the proof
+/// goes to a private temporary file, which only `frat_close_and_elaborate` reads.
 ///
-/// `*out` gets a writer even on failure. It carries that failure, and must be closed.
+/// Fails with `FRAT_IO` if the file cannot be created, and with `FRAT_MISUSE` if the options contradict each other.
+/// `*out` gets a writer even on failure, and that writer returns the failure from every call. The caller owns the
+/// writer, and must close it in either case.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_open(
     path: *const c_char,
@@ -88,8 +101,9 @@ pub unsafe extern "C" fn frat_open(
     unsafe { open(out, options, |options| Writer::open(optional_path(path), options)) }
 }
 
-/// Like `frat_open`, into a duplicate of `fd`, such as a pipe. `fd` stays the caller's to close.
-/// It is written from its position on. Of a file, `frat_close_and_elaborate` reads only what this writer wrote.
+/// Like `frat_open`, but writes to the open file descriptor `fd`, which may be a pipe. The writer uses a duplicate of
+/// `fd`, so the caller still has to close `fd` itself. In a file, the proof starts at the current position of `fd`, and
+/// `frat_close_and_elaborate` reads back only the bytes that this writer wrote.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_open_fd(
     fd: c_int,
@@ -100,16 +114,19 @@ pub unsafe extern "C" fn frat_open_fd(
     unsafe { open(out, options, |options| Writer::open_fd(fd, options)) }
 }
 
-/// Introduces a clause of the formula, under an id that no live clause has.
+/// Logs a clause of the formula. No live clause may have the same `id`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.original(id, array("lits", lits, n)?)) }
 }
 
-/// Adds a lemma, without its repeated literals. The hints are optional: the ids of the clauses that
-/// become unit when the lemma is falsified, in order, and then of the conflict. For RAT on
-/// `lits[0]`, a negated id opens the hints for that candidate.
+/// Logs a lemma. No live clause may have the same `id`. Repeated literals are dropped.
+///
+/// The hints are optional. They are the ids of the clauses that become unit once all literals of the lemma are false,
+/// in the order of propagation, and then the id of the conflicting clause. A lemma that is RAT on `lits[0]` has a group
+/// of hints for each clause that contains `-lits[0]`, as in LRAT: the negated id of that clause, and then the hints for
+/// the resolvent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add(
     writer: *mut frat_writer,
@@ -123,7 +140,8 @@ pub unsafe extern "C" fn frat_add(
     unsafe { step(writer, |writer| writer.add(id, array("lits", lits, n)?, array("hints", hints, n_hints)?)) }
 }
 
-/// Adds a PR lemma. The witness must hold `lits[0]`, which is put first in it.
+/// Logs a PR lemma. `witness` lists the literals that the step makes true, in any order. It must contain `lits[0]`, or
+/// the call is `FRAT_MISUSE`. The hints are optional, and are grouped as for a RAT lemma in `frat_add`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_pr(
     writer: *mut frat_writer,
@@ -149,9 +167,12 @@ pub unsafe extern "C" fn frat_add_pr(
     }
 }
 
-/// Adds an SR lemma. Its substitution makes the `witness` true, and maps literals: the array holds from, to, from, to
-/// and so on. The witness must hold `lits[0]`, unless a pair maps that. The hints are optional, and as for RAT. The
-/// negated `id` opens those for the lemma itself.
+/// Logs an SR lemma. Its substitution makes the literals of `witness` true, and maps other literals to literals:
+/// `from_to_pairs` holds `2 * n_pairs` literals, in the order from, to, from, to. Either `witness` must contain
+/// `lits[0]` or a pair must map its variable, but not both. Otherwise the call is `FRAT_MISUSE`.
+///
+/// The hints are optional, and are grouped as for a RAT lemma in `frat_add`. The group that begins with `-id` holds the
+/// hints for the lemma itself under the substitution.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_sr(
     writer: *mut frat_writer,
@@ -176,8 +197,8 @@ pub unsafe extern "C" fn frat_add_sr(
     }
 }
 
-/// Replaces a live clause by a lemma, under the same id. The hints may name the old clause.
-/// Needs the option `track`.
+/// Replaces the live clause `id` by a lemma with the same id, as when a solver strengthens a clause in place. In the
+/// hints, `id` names the old clause. Without the option `track` this call is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_replace(
     writer: *mut frat_writer,
@@ -191,21 +212,22 @@ pub unsafe extern "C" fn frat_replace(
     unsafe { step(writer, |writer| writer.replace(id, array("lits", lits, n)?, array("hints", hints, n_hints)?)) }
 }
 
-/// Deletes a clause, whose id is then free. Its literals may come in any order.
+/// Deletes the live clause `id`, after which the id may be used again. `lits` are the clause's literals, in any order.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.delete(id, array("lits", lits, n)?)) }
 }
 
-/// Deletes a clause by its id alone. Needs the option `track`.
+/// Like `frat_delete`, but the writer looks up the literals. Without the option `track` this call is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete_id(writer: *mut frat_writer, id: u64) -> frat_status {
     // SAFETY: `writer` is an object.
     unsafe { step(writer, |writer| writer.delete_id(id)) }
 }
 
-/// Gives clauses new ids. The array holds from, to, from, to and so on. All pairs move at once.
+/// Gives live clauses new ids. `from_to_pairs` holds `2 * n_pairs` ids, in the order from, to, from, to. All clauses
+/// move at once, so {1, 2, 2, 1} swaps two ids.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_reloc(
     writer: *mut frat_writer,
@@ -216,31 +238,36 @@ pub unsafe extern "C" fn frat_reloc(
     unsafe { step(writer, |writer| writer.reloc(array("from_to_pairs", from_to_pairs.cast(), n_pairs)?)) }
 }
 
-/// Says that one clause is live at the end of the proof; this does not close it. With the option
-/// `track`, closing does so for every clause that is left.
+/// Logs that the clause `id` is still live at the end of the proof. FRAT asks for this step for every such clause. This
+/// call does not close the writer. With the option `track` it is not needed, because the close finalizes all clauses
+/// that are left.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_finalize(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.finalize(id, array("lits", lits, n)?)) }
 }
 
-/// For a solver without ids: introduces a clause of the formula. The option `cnf` does so for a
-/// whole file. The `_lits` calls cannot be mixed with calls that take ids.
+/// For a solver without ids: logs a clause of the formula. Instead of calling this for each clause, a solver can set
+/// the option `cnf` to the formula's file. Mixing the `_lits` calls with calls that take ids in one proof is
+/// `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.original_lits(array("lits", lits, n)?)) }
 }
 
-/// For a solver without ids: adds a lemma.
+/// For a solver without ids: logs a lemma, as a line of DRAT does. The formula must be known by then, from
+/// `frat_original_lits` or the option `cnf`, unless the writer writes DRAT and does not check. Otherwise the writer
+/// fails with `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.add_lits(array("lits", lits, n)?)) }
 }
 
-/// For a solver without ids: adds a lemma with hints, in the order of `frat_add`. Each is the `frat_clause_key` of
-/// a live clause, which the writer's thread turns into its id. A key that names none is dropped.
+/// Like `frat_add_lits`, with hints. Each of the `keys` is the `frat_clause_key` of a live clause, and the keys come in
+/// the same order as the hints of `frat_add`. The writer turns each key into the id that it gave to that clause, and
+/// drops a key that matches no live clause.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_lits_hinted(
     writer: *mut frat_writer,
@@ -253,48 +280,57 @@ pub unsafe extern "C" fn frat_add_lits_hinted(
     unsafe { step(writer, |writer| writer.add_lits_hinted(array("lits", lits, n)?, array("keys", keys, n_keys)?)) }
 }
 
-/// The key of the clause with these literals, in any order and without repeats. It is the sum, modulo 2^32, of the
-/// keys of the single literals, so a solver can keep those in a table. Keys may differ between releases. It cannot
-/// fail: a bad array has the key 0.
+/// Returns the key by which `frat_add_lits_hinted` cites the clause with these literals. The literals may come in any
+/// order, but must not repeat. The key of a clause is the sum, modulo 2^32, of the keys of its single literals, so a
+/// solver can keep a table with the key of each literal. Keys may differ between releases. This call cannot fail: if
+/// `lits` is NULL, the key is 0.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_clause_key(lits: *const i32, n: usize) -> u32 {
     // SAFETY: `lits` is an array of `n`.
     unsafe { array("lits", lits, n) }.map_or(0, crate::clause_key)
 }
 
-/// For a solver without ids: deletes a clause. As in DRAT, units, reasons and absent clauses are ignored.
+/// For a solver without ids: deletes a clause with these literals. As in drat-trim, the deletion is ignored if the
+/// clause is a unit or the reason for a top-level literal, or if no such clause is live. The option `strict` refuses
+/// the last case.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete_lits(writer: *mut frat_writer, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.delete_lits(array("lits", lits, n)?)) }
 }
 
-/// Writes a comment, which must not hold a line break. It also tags the lemmas up to the next comment.
+/// Writes `text` into the proof as a comment. A line break in `text` is `FRAT_MISUSE`. The comment also serves as the
+/// tag (see `frat_tag`) of all lemmas up to the next comment.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_comment(writer: *mut frat_writer, text: *const c_char) -> frat_status {
     // SAFETY: `writer` is an object; `text` is a string.
     unsafe { step(writer, |writer| writer.comment(string("text", text)?.as_encoded_bytes())) }
 }
 
-/// Tags the next lemma, so that `frat_stat` and the option `rank` can tell where hints would pay.
+/// Labels the next lemma with a number of the caller's choice, such as one number for each inprocessing technique.
+/// `frat_stat` and the option `rank` add up the cost of the lemmas by tag, which shows where hints would pay.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_tag(writer: *mut frat_writer, tag: u64) -> frat_status {
     // SAFETY: `writer` is an object.
     unsafe { step(writer, |writer| writer.tag(tag)) }
 }
 
-/// Waits until every step so far is handed to the operating system, and checked if `check` is on.
+/// Waits until every step so far has been handed to the operating system, and has been checked if the option `check` is
+/// on. Returns the writer's first failure, if it has had one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_flush(writer: *mut frat_writer) -> frat_status {
     // SAFETY: `writer` is an object.
     unsafe { step(writer, Writer::flush) }
 }
 
-/// Ends the proof, always frees the writer, and returns its first failure. `FRAT_OK` is no verdict:
-/// `frat_close_and_elaborate` gives that. With the option `lrat`, a proof without an empty clause
-/// is `FRAT_NO_REFUTATION`, and that file is not written. `FRAT_OK` says that a file is on disk.
+/// Ends the proof, frees the writer even on failure, and returns the writer's first failure.
 ///
-/// If it overlaps another call on this writer it is `FRAT_MISUSE`, and that call closes the writer when it ends.
+/// `FRAT_OK` means that the whole proof was written, and is on disk if it went to a file. It does not mean that the
+/// proof is a refutation: `frat_close_and_elaborate` gives that verdict. The exception is a writer with the option
+/// `lrat`. If its proof is no refutation, the close is `FRAT_NO_REFUTATION` and the LRAT file is not written.
+///
+/// If the close overlaps another call on the same writer, the close is `FRAT_MISUSE`, and the other call closes and
+/// frees the writer when it ends.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_close(writer: *mut frat_writer) -> frat_status {
     // SAFETY: `writer` is an object.

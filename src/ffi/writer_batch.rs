@@ -1,11 +1,11 @@
-//! Many clauses in one call, for languages in which a call is dear.
+//! Many clauses in one call, for languages in which each call into C is expensive.
 
 use super::pointers::array;
 use super::status::frat_status;
 use super::writer::{frat_writer, step};
 use crate::{Error, Result, Writer};
 
-/// `n` lists, one after another in one array.
+/// `n` lists, one after another in one array. Either `sizes` gives their lengths, or each list ends in a 0.
 struct Lists<'a, T> {
     rest: &'a [T],
     sizes: Option<std::slice::Iter<'a, u32>>,
@@ -46,7 +46,7 @@ impl<'a, T: Default + PartialEq> Lists<'a, T> {
     }
 }
 
-/// Has `log` take each clause, and its id if there are ids.
+/// Calls `log` for each of the `n` clauses, with the clause's id unless `ids` is NULL.
 ///
 /// # Safety
 /// `ids` is NULL or an array of `n` elements, and `lits` is as [`Lists::new`] needs it.
@@ -63,9 +63,13 @@ unsafe fn each(
     (0..n).try_for_each(|index| log(writer, ids.map(|ids| ids[index]), clauses.next()))
 }
 
-/// `frat_original` for `n` clauses. `lits` holds them one after another, in `n_lits` numbers.
-/// `sizes` holds their `n` lengths; if it is NULL, each clause ends in a 0. If `ids` is NULL, the
-/// clauses have none, as with `frat_original_lits`.
+/// Calls `frat_original` for each of `n` clauses, and stops at the first failure.
+///
+/// `lits` holds the clauses one after another, and has `n_lits` numbers in all. `sizes` holds the `n` lengths of the
+/// clauses. If `sizes` is NULL, each clause ends in a 0 instead, and `n_lits` counts those zeros too. If `lits` does
+/// not hold exactly `n` clauses, the call is `FRAT_MISUSE` and logs nothing.
+///
+/// `ids` holds the `n` ids. If `ids` is NULL, the clauses are logged as by `frat_original_lits`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_original_batch(
     writer: *mut frat_writer,
@@ -83,7 +87,9 @@ pub unsafe extern "C" fn frat_original_batch(
     unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
 }
 
-/// `frat_add` for `n` lemmas, laid out as for `frat_original_batch`. So are their hints, unless `n_hints` is 0.
+/// Calls `frat_add` for each of `n` lemmas, which are laid out as for `frat_original_batch`. `hints`, `n_hints` and
+/// `hint_sizes` hold one list of hints for each lemma, in the same layout. To give no hints at all, pass NULL, 0 and
+/// NULL. If `ids` is NULL, the lemmas are logged as by `frat_add_lits`, and the hints are not used.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_batch(
     writer: *mut frat_writer,
@@ -111,7 +117,8 @@ pub unsafe extern "C" fn frat_add_batch(
     }
 }
 
-/// `frat_delete` for `n` clauses, laid out as for `frat_original_batch`.
+/// Calls `frat_delete` for each of `n` clauses, which are laid out as for `frat_original_batch`. If `ids` is NULL, the
+/// clauses are deleted as by `frat_delete_lits`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_delete_batch(
     writer: *mut frat_writer,
@@ -129,7 +136,8 @@ pub unsafe extern "C" fn frat_delete_batch(
     unsafe { step(writer, |writer| each(writer, (n, ids), (lits, n_lits, sizes), log)) }
 }
 
-/// `frat_finalize` for `n` clauses, laid out as for `frat_original_batch`. `ids` must not be NULL.
+/// Calls `frat_finalize` for each of `n` clauses, which are laid out as for `frat_original_batch`. Here `ids` must not
+/// be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_finalize_batch(
     writer: *mut frat_writer,

@@ -4,8 +4,11 @@ use super::pointers::array;
 use super::status::frat_status;
 use super::writer::{frat_writer, step};
 
-/// Introduces an `x` line of the formula, which says that an odd number of its literals are true. A variable that
-/// comes twice cancels. XORs have ids of their own, apart from those of clauses.
+/// Logs an XOR of the formula, which is an `x` line of the CNF. An XOR says that an odd number of its literals are
+/// true, so a variable that occurs twice cancels. XORs have their own space of ids: an XOR and a clause may have the
+/// same id.
+///
+/// All XOR steps are `FRAT_MISUSE` on a writer that writes DRAT or LIDRUP, or that has the option `lrat`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_xor_original(
     writer: *mut frat_writer,
@@ -17,8 +20,11 @@ pub unsafe extern "C" fn frat_xor_original(
     unsafe { step(writer, |writer| writer.xor_original(id, array("lits", lits, n)?)) }
 }
 
-/// Adds an XOR that is the sum of the live `xors`. Without them, Gaussian elimination finds them later. After them
-/// may come the negated ids of unit clauses, which cancel their variables.
+/// Logs an XOR that is the sum of live XORs. `xors` holds the ids of those XORs. The ids are optional: if they are left
+/// out, Gaussian elimination finds them when the proof is checked.
+///
+/// `xors` may end with the negated ids of unit clauses, which are added to the sum and so cancel their variables. These
+/// are not optional. A positive id after a negated id is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_xor_add(
     writer: *mut frat_writer,
@@ -32,7 +38,8 @@ pub unsafe extern "C" fn frat_xor_add(
     unsafe { step(writer, |writer| writer.xor_add(id, array("lits", lits, n)?, array("xors", xors, n_xors)?)) }
 }
 
-/// Adds an XOR whose encoding the live `clauses` hold or subsume. They are optional.
+/// Logs an XOR that live clauses encode: each clause of the XOR's direct encoding must be live, or be subsumed by a
+/// live clause. `clauses` holds the ids of those live clauses, and is optional. A negative id is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_xor_from_clauses(
     writer: *mut frat_writer,
@@ -50,7 +57,8 @@ pub unsafe extern "C" fn frat_xor_from_clauses(
     }
 }
 
-/// Adds a clause that the sum of the live `xors` implies. They are optional. `id` is that of a clause.
+/// Logs a clause that follows from the sum of live XORs. `id` is a clause id. `xors` holds the ids of those XORs, and
+/// is optional. A negative id is `FRAT_MISUSE`.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_add_from_xors(
     writer: *mut frat_writer,
@@ -64,14 +72,14 @@ pub unsafe extern "C" fn frat_add_from_xors(
     unsafe { step(writer, |writer| writer.add_from_xors(id, array("lits", lits, n)?, array("xors", xors, n_xors)?)) }
 }
 
-/// Deletes an XOR. Any literals will do that say the same.
+/// Deletes the live XOR `id`. `lits` may be any literals that state the same XOR, such as {-1, -2} for {1, 2}.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_xor_delete(writer: *mut frat_writer, id: u64, lits: *const i32, n: usize) -> frat_status {
     // SAFETY: `writer` is an object; `lits` is an array of `n`.
     unsafe { step(writer, |writer| writer.xor_delete(id, array("lits", lits, n)?)) }
 }
 
-/// Says that an XOR is live at the end of the proof. With the option `track`, closing does so.
+/// Like `frat_finalize`, for an XOR that is still live at the end of the proof.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_xor_finalize(
     writer: *mut frat_writer,

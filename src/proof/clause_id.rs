@@ -7,9 +7,9 @@ use std::fmt;
 pub(crate) struct ClauseId(pub u64);
 
 impl ClauseId {
-    /// Stands in where there are no ids, as in DRAT.
+    /// The id of a step in a format without ids, such as DRAT.
     pub const NONE: Self = Self(0);
-    /// An id must fit a hint, which has a sign.
+    /// The largest id. Hints are signed, so an id must fit an `i64`.
     pub const MAX: Self = Self(i64::MAX as u64);
 
     /// LRAT numbers the clauses of the CNF from 1.

@@ -1,6 +1,7 @@
 //! A formula as it was read, clause by clause.
 //!
-//! Invariant: the clauses keep their order, their literals and their repeats, since LRAT names them by position.
+//! Invariant: the clauses are stored as the file has them, in the same order and with any duplicate clauses and
+//! repeated literals, since LRAT names a clause by its position.
 
 use crate::base::{Buf, Error, Exhausted, Result, exhausted};
 
@@ -11,7 +12,8 @@ pub(crate) fn sorted_set(lits: &[i32]) -> Buf<i32> {
     set
 }
 
-/// Ascending numbers, in four bytes each.
+/// The offsets at which lists end. They are 64-bit numbers, but they ascend, so storing the low 32 bits of each offset
+/// and the few indices at which the high bits change is enough.
 #[derive(Default)]
 struct Ends {
     low: Buf<u32>,
@@ -58,20 +60,20 @@ impl Lists {
     }
 }
 
-/// A sign that a file lacks clauses of the formula that its author meant.
+/// A sign that a CNF file lacks some clauses of the intended formula, for example because the file is truncated.
 ///
-/// A refutation of the other clauses refutes that formula all the same. But a model of them may falsify a lost clause,
-/// so no model is accepted against such a file.
+/// A refutation of the remaining clauses still refutes the intended formula. But a model of the remaining clauses may
+/// falsify a lost clause, so no model is accepted against such a file.
 #[derive(Clone)]
 pub(crate) struct Loss {
-    /// It names the file and the sign.
+    /// Names the file, and says why clauses seem to be missing.
     pub error: Error,
     /// Whether the only sign is a header that promises more clauses. The user may know that the header is just wrong.
     pub is_in_header_only: bool,
 }
 
 impl Loss {
-    /// The sign of a file that has `found` clauses under a header that promises more.
+    /// The loss of a file that has `found` clauses, if its header has `promised` more.
     pub fn of_count(file: &str, promised: u64, found: u64) -> Option<Self> {
         let cause = || format!("the header promises {promised} clauses, but the file has only {found}, and may be cut");
         (found < promised).then(|| Self { error: Error::malformed(cause()).in_file(file), is_in_header_only: true })
@@ -91,9 +93,9 @@ impl Loss {
 #[derive(Default)]
 pub(crate) struct Cnf {
     clauses: Lists,
-    /// Its `x` lines, which take no clause number.
+    /// The `x` lines. They are not counted when the clauses are numbered.
     xors: Lists,
-    /// The larger of the header's count and the largest variable.
+    /// The number of variables: the header's count, or the largest variable that occurs if that is larger.
     pub variables: u32,
     pub loss: Option<Loss>,
 }

@@ -1,4 +1,4 @@
-//! The plain data that the parts hand to each other: formulas, steps and batches of steps, and reports.
+//! The plain data that the modules hand to each other: formulas, steps, batches of steps, places and reports.
 
 mod batch;
 mod clause_id;

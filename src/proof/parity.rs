@@ -2,16 +2,17 @@
 
 use crate::base::Buf;
 
-/// Says that the number of true variables among these is odd, or that it is even.
+/// The constraint that the number of true variables among `variables` is odd if `is_odd`, and even otherwise.
 #[derive(Clone, Default)]
 pub(crate) struct Parity {
-    /// They ascend, and do not repeat.
+    /// In ascending order, without repeats.
     pub variables: Buf<i32>,
     pub is_odd: bool,
 }
 
 impl Parity {
-    /// Says that the number of true literals `is_odd`. A variable that comes twice cancels.
+    /// The constraint that the number of true literals is odd if `is_odd`, and even otherwise. Each negative literal
+    /// flips the parity, and a variable that occurs twice cancels.
     pub fn new(lits: impl IntoIterator<Item = i32>, is_odd: bool) -> Self {
         let mut sorted: Buf<i32> = lits.into_iter().collect();
         let is_odd = sorted.iter().fold(is_odd, |is_odd, &lit| is_odd ^ (lit < 0));
@@ -20,7 +21,7 @@ impl Parity {
         Self { variables: runs.filter(|run| run.len() % 2 == 1).map(|run| run[0].abs()).collect(), is_odd }
     }
 
-    /// From an XOR as files write it.
+    /// The normal form of an XOR as files write it, which says that an odd number of its literals are true.
     pub fn of_xor(lits: &[i32]) -> Self {
         Self::new(lits.iter().copied(), true)
     }

@@ -8,11 +8,11 @@ use crate::base::Error;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Place {
-    /// In a text file, from 1.
+    /// A line of a text file, counted from 1.
     Line(u64),
-    /// In a binary file, from 0, after decompression.
+    /// A byte offset in a binary file, counted from 0, after decompression.
     Byte(u64),
-    /// Among the steps given to a writer, from 1.
+    /// The number of a step among those given to a writer, counted from 1.
     Step(u64),
 }
 
@@ -27,7 +27,7 @@ impl Place {
         number
     }
 
-    /// For a message: such as ` at line 3`, or nothing for [`Self::NOWHERE`].
+    /// The place as the end of a sentence, such as ` at line 3`. It is empty for [`Self::NOWHERE`].
     pub(crate) fn at(self) -> String {
         if self == Self::NOWHERE { String::new() } else { format!(" at {self}") }
     }
@@ -57,7 +57,7 @@ impl Place {
         }
     }
 
-    /// The line, byte or step with this number, whichever this place is.
+    /// A place with the same unit as this place, and with the given `number`.
     pub(crate) fn with(self, number: u64) -> Self {
         match self {
             Self::Line(_) => Self::Line(number),

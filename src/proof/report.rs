@@ -80,7 +80,7 @@ counts! {
     hints_missing,
     /// DRAT or LRAT deletions of a clause that was not there.
     absent_deletions,
-    /// Deletions that are ignored: in DRAT those of a unit or reason clause, and all under `deletions=ignore`.
+    /// Ignored deletions: of a unit or reason clause in DRAT, and of any clause under `deletions=ignore`.
     ignored_deletions,
     /// Hints of the lemmas that the refutation uses.
     core_hints,
@@ -92,7 +92,7 @@ counts! {
     unsat_answers,
     /// Queries that the solver gave up.
     unknown_answers,
-    /// Literals of all lemmas. This and the next five come from [`stat`](crate::stat).
+    /// Literals of all lemmas. This count and the next five come from [`stat`](crate::stat).
     lemma_lits,
     /// The most literals in one lemma.
     max_width,
@@ -102,7 +102,7 @@ counts! {
     max_hints,
     /// The most literals in a lemma that the refutation uses.
     core_width,
-    /// The most lemmas on a path from an original to the conclusion, each of which cites the one before.
+    /// The most lemmas on a path from an original to the conclusion, where each lemma cites the clause before it.
     core_depth,
     /// Checked lemmas that are SR steps.
     sr_lemmas,
@@ -120,13 +120,14 @@ counts! {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct TagCost {
-    /// `t 7`, `c vivify`, `(untagged)`, or `(other)` for all beyond the first 4096.
+    /// The tag, such as `t 7` or `c vivify`. Lemmas without a tag come under `(untagged)`, and all tags beyond the
+    /// first 4096 under `(other)`.
     pub tag: String,
     /// Lemmas under the tag.
     pub lemmas: u64,
-    /// Those of them without hints.
+    /// Lemmas under the tag that have no hints.
     pub unhinted: u64,
-    /// Literals that the elaborator propagated in search of their hints.
+    /// Literals that the elaborator propagated in search of hints for the lemmas under the tag.
     pub work: u64,
 }
 
@@ -145,18 +146,20 @@ impl Error {
 }
 
 impl Report {
-    /// The count of this name, in which `-` and `_` are the same.
+    /// The count with this name. In the name, `-` and `_` are the same.
     pub fn get(&self, name: &str) -> Option<u64> {
         let name = name.replace('-', "_");
         self.counts().find(|count| count.0 == name).map(|count| count.1)
     }
 
-    /// For a pass over steps that were converted from the user's, whose own counts are the ones to report.
+    /// Clears the counts of steps. This is for a pass over converted steps: the report should count the steps of the
+    /// user's file, and not the steps that the conversion made of them.
     pub(crate) fn without_step_counts(self) -> Self {
         Self { steps: 0, lemmas: 0, hinted_lemmas: 0, relocations: 0, deletions: 0, finalized: 0, tags: 0, ..self }
     }
 
-    /// Takes in what another stage of the job has found. Stages see the same steps, so counts are not added.
+    /// Merges in the report of another stage of the same job. The stages see the same steps, so each count becomes the
+    /// larger of the two counts, and not their sum.
     pub(crate) fn absorb(&mut self, mut other: Self) {
         self.raise_to(&other);
         other.warnings.retain(|warning| !self.warnings.contains(warning));

@@ -12,12 +12,12 @@ use super::clause_id::ClauseId;
 use super::place::Place;
 use crate::base::Result;
 
-/// What a proof says, besides hints, of why a lemma may be added.
+/// The rule by which a lemma may be added, with the data that the rule needs besides hints.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Justification<'a> {
     /// The lemma is RUP, or RAT on one of its literals.
     None,
-    /// The lemma is PR by these literals, the first of which is its own first.
+    /// The lemma is PR with this witness. The witness begins with the lemma's first literal.
     Witness(&'a [i32]),
     /// The lemma is SR.
     Substitution(Substitution<'a>),
@@ -26,7 +26,9 @@ pub(crate) enum Justification<'a> {
 }
 
 impl<'a> Justification<'a> {
-    /// From the literals that files write after those of the lemma. There may be none.
+    /// Parses the literals that files write after the literals of the lemma. No literals mean RUP or RAT. If the first
+    /// literal comes again and is followed by one or more pairs, the literals are a [`Substitution`]. Otherwise they
+    /// are a witness.
     #[inline]
     pub fn of_written(written: &'a [i32]) -> Self {
         let Some((pivot, rest)) = written.split_first() else { return Self::None };
@@ -46,13 +48,14 @@ impl<'a> Justification<'a> {
     }
 }
 
-/// A substitution as DSR writes it: the pivot, the other literals that it makes true, the pivot again, and at least one
-/// pair of a literal and its image. A pair may map the pivot too, which is then not made true.
+/// A substitution as DSR writes it: the pivot, the other literals that are made true, the pivot again, and then at
+/// least one pair of a literal and its image. For example, `1 -2 1 3 4` makes 1 and -2 true, and maps 3 to 4. If a pair
+/// maps the pivot, the pivot is not made true.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Substitution<'a>(&'a [i32]);
 
 impl<'a> Substitution<'a> {
-    /// The pivot is first.
+    /// The literals before the second occurrence of the pivot. The pivot is the first of them, even if a pair maps it.
     pub fn true_lits(self) -> &'a [i32] {
         &self.0[..1 + self.0[1..].iter().take_while(|&&lit| lit != self.0[0]).count()]
     }
@@ -65,13 +68,14 @@ impl<'a> Substitution<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum XorKind {
     Original,
-    /// Its hints are the XORs that it is the sum of. Negated ids after them name unit clauses, which are added too.
+    /// An XOR that is the sum of the XORs that its hints name. The hints may end with the negated ids of unit clauses,
+    /// which are added to the sum too.
     Sum,
-    /// Its hints are clauses that rule out each assignment which falsifies it.
+    /// An XOR that follows from the clauses that its hints name: they rule out each assignment that falsifies the XOR.
     FromClauses,
     Delete,
     Finalize,
-    /// XLRUP's deletion, which has only its hints.
+    /// XLRUP's deletion of XORs by id. The ids are in `hints`, and the step has no id or literals of its own.
     DeleteIds,
 }
 
@@ -94,7 +98,7 @@ impl<'a> XorStep<'a> {
         Self { kind: XorKind::DeleteIds, id: ClauseId::NONE, lits: &[], hints: ids }
     }
 
-    /// The hints of a sum: its XORs, and then its negated unit clauses.
+    /// Splits the hints of a sum into the ids of its XORs and the negated ids of its unit clauses.
     pub fn split_hints(&self) -> (&'a [i64], &'a [i64]) {
         self.hints.split_at(self.hints.iter().take_while(|&&hint| hint > 0).count())
     }
@@ -105,7 +109,7 @@ pub(crate) struct Lemma<'a> {
     pub id: ClauseId,
     pub lits: &'a [i32],
     pub justification: Justification<'a>,
-    /// They may be absent or wrong, except in LRAT.
+    /// The hints may be absent or wrong, except in LRAT.
     pub hints: &'a [i64],
 }
 
@@ -122,7 +126,7 @@ pub(crate) enum Answer<'a> {
     Satisfiable {
         model: &'a [i32],
     },
-    /// These of the assumptions propagate to a conflict, by these hints if there are any.
+    /// The `failed` assumptions propagate to a conflict. The `hints` for that propagation may be empty.
     Unsatisfiable {
         failed: &'a [i32],
         hints: &'a [i64],
@@ -138,7 +142,7 @@ pub(crate) enum Step<'a> {
     Delete(ClauseId, &'a [i32]),
     /// Says that a clause is live at the end of the proof.
     Finalize(ClauseId, &'a [i32]),
-    /// Pairs of ids, from and to, that move at once.
+    /// Gives clauses new ids. Each pair is an old id and a new id, and all clauses move at once.
     Relocate(&'a [[i64; 2]]),
     Comment(&'a [u8]),
     /// FRAT's `t` step, which labels the next lemma.
@@ -147,10 +151,10 @@ pub(crate) enum Step<'a> {
     DeleteIds(&'a [i64]),
     /// A lemma that takes over the id of the live clause it replaces. FRAT has no such step either.
     Replace(Lemma<'a>),
-    /// Opens a query under these assumptions. It is about all originals that come before its answer.
+    /// Opens a query under these assumptions. The query is about all originals that come before its answer.
     Query(&'a [i32]),
     Answer(Answer<'a>),
-    /// LIDRUP's steps that set clauses aside, so that no hint may name them, and bring them back.
+    /// LIDRUP's step that sets these clauses aside. No hint may name them until a `Restore` step brings them back.
     Weaken(&'a [i64]),
     Restore(&'a [i64]),
     Xor(XorStep<'a>),
@@ -237,13 +241,14 @@ impl<'a> Step<'a> {
         if let Self::Comment(text) = *self { Some(text) } else { None }
     }
 
-    /// Whether it is about an XOR, or derives a clause from some.
+    /// Whether the step is about an XOR, or derives a clause from XORs.
     #[inline]
     pub fn involves_xors(&self) -> bool {
         self.xor().is_some() || self.lemma().is_some_and(|lemma| lemma.justification == Justification::Xors)
     }
 
-    /// The XORs and the clauses that the step's hints cite. Some of the ids are negated.
+    /// The hints of the step, split into those that name XORs and those that name clauses. Some of the ids may be
+    /// negated.
     pub fn cited(&self) -> (&'a [i64], &'a [i64]) {
         match (self.lemma(), self.xor(), self.answer()) {
             (Some(lemma), ..) if lemma.justification == Justification::Xors => (lemma.hints, &[]),
@@ -255,7 +260,8 @@ impl<'a> Step<'a> {
         }
     }
 
-    /// The unit clauses of a sum stay, since no search finds them.
+    /// The same step without its hints. A sum of XORs keeps the hints that name unit clauses, since no search would
+    /// find those clauses again.
     pub fn without_hints(self) -> Self {
         if let Some(xor) = self.xor().filter(|xor| xor.kind != XorKind::DeleteIds) {
             return Self::Xor(XorStep { hints: xor.split_hints().1, ..xor });
@@ -288,20 +294,22 @@ impl<'a> Step<'a> {
     }
 }
 
-/// The comment `original ID is forgotten` says that later models need not satisfy that original, which must be live. A
-/// solver writes it for a clause that it was allowed to drop, such as a forgettable clause of CaDiCaL's propagator.
+/// Parses the comment `original ID is forgotten`, and returns the id. The comment says that later models need not
+/// satisfy that original, which must be live. A solver writes the comment for a clause that it was allowed to drop,
+/// such as a forgettable clause of CaDiCaL's propagator.
 ///
-/// It is a comment and no step of its own, so that other tools can still read the proof.
+/// This is a comment and not a step of its own, so that other tools can still read the proof.
 pub(crate) fn forgotten_original(comment: &[u8]) -> Option<ClauseId> {
     let id = comment.trim_ascii().strip_prefix(b"original ")?.strip_suffix(b" is forgotten")?;
     std::str::from_utf8(id).ok()?.parse().ok().map(ClauseId)
 }
 
-/// Whatever takes steps in the solver's order of time.
+/// A consumer of steps, which gets them in the order in which the solver logged them.
 pub(crate) trait Sink {
     fn take(&mut self, step: Step<'_>, place: Place) -> Result<()>;
 
-    /// Whoever reads a file asks this between two batches of steps, and may stop reading if the answer is no.
+    /// Whether the sink needs further steps. The reader of a file asks between two batches, and may stop if the answer
+    /// is no.
     fn wants_more(&self) -> bool {
         true
     }

@@ -1,8 +1,9 @@
 //! Merging the rings of all threads into the one backend, in the order of their stamps.
 //!
-//! A *round* takes a stamp of its own, the horizon, then looks at each ring once, and merges the calls that are stamped
-//! before the horizon. It never waits for a thread. A call that it misses was still in progress at the horizon, so the
-//! host cannot have ordered it before any call of this round.
+//! Merging goes in *rounds*. A round takes a stamp of its own, the *horizon*, then looks at each ring once, and merges
+//! the calls that are stamped before the horizon. A round never waits for a thread, so it may miss a call that has an
+//! earlier stamp but is not in its ring yet. That is harmless: the missed call was still in progress at the horizon, so
+//! the solver cannot have ordered it before any call of this round.
 
 use std::cmp::Reverse;
 use std::collections::binary_heap::{BinaryHeap, PeekMut};
@@ -15,21 +16,22 @@ use crate::emit::backend::Backend;
 use crate::io::RingReader;
 use crate::proof::Place;
 
-/// The room of merged calls is handed back after this many.
+/// After every so many calls, the merger frees the space of the merged calls in the current ring, so that a long round
+/// does not keep the ring full.
 const CALLS_PER_HAND_BACK: u64 = 256;
 
-/// The merger's end of one writer.
+/// The reading end of one writer's lane.
 pub(super) struct LaneReader {
     pub number: u64,
     pub ring: RingReader,
-    /// Wakes the writer if it waits for room, also when this is dropped.
+    /// Wakes the writer if it is waiting for room in the ring. Dropping the sender wakes the writer too.
     pub has_room: Sender<()>,
 }
 
 pub(super) struct Merger {
     pub backend: Backend,
     pub lanes: Vec<LaneReader>,
-    /// How many calls the proof has so far. That is the place of a fault.
+    /// How many calls the proof has so far, over all writers. An error names a call by this count.
     pub calls: u64,
 }
 

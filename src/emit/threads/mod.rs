@@ -1,13 +1,15 @@
 //! Several writers of one proof, for the threads of a parallel solver.
 //!
-//! Each writer has a [`Lane`]: a ring into which its calls are copied with a stamp (`order.rs`), and which a background
-//! thread merges with the others (`merger.rs`). A call that finds room in its ring takes no lock.
+//! Each writer has a [`Lane`], which holds a ring buffer. The writer copies each call into its ring, together with a
+//! stamp that says when the call was made (`order.rs`). A call that finds room in the ring takes no lock. A background
+//! thread merges the rings of all lanes into one backend, in the order of the stamps (`merger.rs`). The [`Hub`] holds
+//! what the lanes share.
 //!
-//! Whoever holds the merger's lock may merge. A solver's thread does so only where it has to wait for the result
-//! anyway: to flush or close, for a step too large for its ring, and for every step if the writer has no background
-//! thread.
+//! Any thread that holds the lock of `Hub::merger` may merge. A solver's thread merges only where it has to wait for
+//! the result anyway: to flush or close, for a step that is too large for its ring, and for every step if the proof has
+//! no background thread.
 //!
-//! Invariant: once there is a `failure`, every call on every lane returns it.
+//! Invariant: once the hub has a `failure`, every call on every lane returns that failure.
 
 mod merger;
 mod order;
@@ -27,25 +29,27 @@ use super::backend::{Backend, Ended};
 use crate::base::{Error, Result, catch};
 use crate::io::{RingWriter, Thread, ring, wait_briefly};
 
-/// A ring has 1 MiB. The background thread is woken whenever a quarter of that has been written.
+/// A ring has 2^17 words, which is 1 MiB. A writer wakes the background thread each time it has filled a quarter of its
+/// ring.
 const RING_BITS: u32 = 17;
 const QUARTER_BITS: u32 = RING_BITS - 2;
 
-/// A lane sets so many ids aside at a time, so that threads rarely touch the shared counter.
+/// How many ids `new_id` reserves for a lane at a time, so that threads rarely touch the shared counter.
 const IDS_PER_RESERVATION: u64 = 1024;
 
-/// The count of open writers once the proof has ended.
+/// The value of `Members::open` once the proof has ended.
 const ENDED: u64 = 0;
 /// The number of the writer that was opened first, and that ends the proof.
 const FIRST_WRITER: u64 = 1;
 
-/// Which writers there are.
+/// The writers of the proof.
 #[derive(Default)]
 struct Members {
-    /// Those that the merger has not taken over yet.
+    /// The lanes that were opened since the last merge, and that the merger does not know yet.
     new: Vec<LaneReader>,
+    /// How many writers were ever opened.
     opened: u64,
-    /// It is [`ENDED`] once the first writer is closed.
+    /// How many writers are open now, or [`ENDED`] once the first writer is closed.
     open: u64,
     /// Whether their calls have ids.
     has_ids: Option<bool>,
@@ -55,22 +59,24 @@ struct Members {
 pub(super) struct Hub {
     order: Order,
     failure: OnceLock<Error>,
-    /// It is gone after a failure of its own, and at the end.
+    /// It is `None` once merging has failed, and once the proof has ended.
     merger: Mutex<Option<Merger>>,
-    /// How many of the solver's threads want that lock. The background thread lets them go first.
+    /// How many of the solver's threads are waiting for the lock of `merger`. The background thread lets them go first.
     waiting: AtomicUsize,
     members: Mutex<Members>,
     last_id: AtomicU64,
     has_thread: bool,
-    /// The merging thread, which merges one round each time it is unparked. Unparking takes no lock, so a signal handler
-    /// may do it.
+    /// The background thread, which merges one round each time it is unparked. Unparking takes no lock, so a signal
+    /// handler may wake this thread.
     background: OnceLock<std::thread::Thread>,
-    /// Whether the background thread is to flush after its next round. It resets this when it has.
+    /// Whether the background thread is to flush the file after its next round. That thread resets the flag once it has
+    /// flushed.
     wants_flush: AtomicBool,
     /// Set once the first writer is being closed. The background thread then ends after its next round, and only the
     /// first writer may still merge.
     is_closing: AtomicBool,
-    /// The thread that is merging, and so may be writing to the file, or 0.
+    /// The [`this_thread`] number of the thread that is merging, and so may be writing to the file. It is 0 if no
+    /// thread is merging.
     merging_on: AtomicUsize,
 }
 
@@ -85,7 +91,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl Hub {
-    /// Takes over a backend that has had so many calls, and returns the lane of the first writer.
+    /// Takes over the backend of a sole writer, and returns the lane for that writer. `calls` is the number of steps
+    /// that the writer has logged, and `last_id` is the largest id that it has used.
     pub fn start(
         backend: Backend,
         (calls, last_id): (u64, u64),
@@ -119,7 +126,7 @@ impl Hub {
             }
             let is_last = self.is_closing.load(SeqCst);
             let wants_flush = self.wants_flush.load(SeqCst);
-            // The failure is kept for the writers.
+            // `merge` stores a failure in `self.failure`, where the writers find it.
             let _ = self.merge(&mut lock(&self.merger), FIRST_WRITER, None, wants_flush);
             self.wants_flush.fetch_and(!wants_flush, SeqCst);
             if is_last {
@@ -133,15 +140,17 @@ impl Hub {
         self.background.get().into_iter().for_each(std::thread::Thread::unpark);
     }
 
-    /// For a close that cannot be carried out now, and which `exit` may follow. It has the steps so far written, and
-    /// waits until no thread is in the middle of a write. If the close is that of the first writer, no other thread
-    /// begins one later. A signal handler may call this.
+    /// For a signal handler whose close was refused, and which may call `exit` next. The file should then end with a
+    /// whole step. So this function asks the background thread to write the steps so far, and waits briefly until no
+    /// thread is in the middle of a write. If the refused close was that of the first writer, the other writers start
+    /// no write later.
     pub fn prepare_for_exit(&self, is_first_writer: bool) {
         let was_closing = self.is_closing.load(SeqCst);
         self.wants_flush.fetch_or(self.has_thread && !was_closing, SeqCst);
         self.is_closing.fetch_or(is_first_writer, SeqCst);
         self.wake();
-        // If the interrupted call is the one that is merging, it keeps all other threads from the file.
+        // If the interrupted call is itself merging, waiting is useless: that call holds the lock, so no other thread
+        // can write.
         if self.merging_on.load(SeqCst) != this_thread() {
             wait_briefly(|| !self.wants_flush.load(SeqCst) && self.merging_on.load(SeqCst) == 0);
         }
@@ -152,12 +161,13 @@ impl Hub {
         self.failure.get().map_or(Ok(()), |failure| Err(failure.clone()))
     }
 
-    /// Returns the first failure, which may be an earlier one.
+    /// Makes `error` the failure of the proof, unless the proof has failed already. Returns the first failure.
     pub fn fail(&self, error: Error) -> Error {
         self.failure.get_or_init(|| error).clone()
     }
 
-    /// For the writer of this `number`: merges all calls that have returned, and then its `own`.
+    /// Merges all calls that have returned on any writer, and then the call `own`, which is in no ring. `number` is the
+    /// writer on whose behalf this is done, and `locked` is the content of the lock of `merger`.
     fn merge(&self, locked: &mut Option<Merger>, number: u64, own: Option<Call>, wants_flush: bool) -> Result<()> {
         // Either `prepare_for_exit` sees this store and waits, or this thread sees that the proof is closing.
         self.merging_on.store(this_thread(), SeqCst);
@@ -202,7 +212,7 @@ impl Hub {
         locked
     }
 
-    /// Whether all calls of the proof have ids. The first writer to ask decides.
+    /// Returns whether the calls of this proof have ids. If that is not decided yet, `has_ids` decides it.
     pub fn settle_ids(&self, has_ids: bool) -> bool {
         *lock(&self.members).has_ids.get_or_insert(has_ids)
     }
@@ -225,7 +235,7 @@ impl Hub {
     }
 }
 
-/// One writer's way into the proof.
+/// What one writer of a shared proof owns: the writing end of its ring, and its reserved ids.
 pub(super) struct Lane {
     pub hub: Arc<Hub>,
     /// The number of this lane's writer. Writers are numbered from [`FIRST_WRITER`], in the order of their opening.
@@ -243,7 +253,7 @@ impl Lane {
         self.number == FIRST_WRITER
     }
 
-    /// Queues the call if that needs no waiting.
+    /// Copies the call into the ring, if that is possible without waiting. Returns whether it was.
     #[inline(always)]
     pub fn try_push(&mut self, call: Call) -> bool {
         let (hub, before) = (&*self.hub, self.ring.written());
@@ -258,6 +268,8 @@ impl Lane {
         is_queued
     }
 
+    /// Hands over the call in any case: waits for room in the ring, or merges the call on this thread if it cannot go
+    /// through the ring.
     pub fn push(&mut self, call: Call) -> Result<()> {
         while !self.try_push(call) {
             let hub = &self.hub;
@@ -282,8 +294,8 @@ impl Lane {
         self.reserved_ids.next().unwrap_or(0)
     }
 
-    /// Ends this writer's part of the proof, and the whole proof if this is the first writer. What the writer has logged
-    /// is merged first, so that the caller hears of a fault in those steps.
+    /// Ends this writer's part of the proof, and the whole proof if this is the first writer. The writer's steps are
+    /// merged first, so that the caller hears of a fault in those steps.
     pub fn end(self) -> Result<Ended> {
         let hub = &self.hub;
         if !self.is_first() {

@@ -1,11 +1,12 @@
 //! Stamps that put the calls of all threads in one order.
 //!
-//! Invariant: if the host's synchronisation orders two calls, the later gets a larger stamp.
+//! Invariant: if the solver's own synchronisation orders two calls, the later call gets a larger stamp.
 //!
-//! A shared counter gives that anywhere, but its cache line travels between the cores at every call, which costs more
-//! than the call itself. A clock is cheaper, but is only promised never to go back: two processors may read the same
-//! value. So a stamp is the sum of both, and a call that has not seen the clock advance counts the counter up instead.
-//! Either way, every later call finds one of the two larger, and neither smaller.
+//! A shared counter would give that order on any machine. But the counter's cache line would travel between the cores
+//! at every call, which costs more than the call itself. A clock is cheaper, but only promises never to go back: two
+//! ordered calls may read the same time. So a stamp is the sum of the clock and a counter. A call reads the clock
+//! twice, and increments the counter only if the clock has not advanced in between. Either way, every later call finds
+//! the clock or the counter larger, and neither of them smaller.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;

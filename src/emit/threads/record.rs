@@ -1,8 +1,14 @@
 //! A call as a record of 64-bit words in a thread's ring.
 //!
-//! The record begins with four words: the stamp, the id, the kind with the length of the witness, and the lengths of the
-//! two lists. The first list is the step's numbers. The second list is the text of a comment, and for any other step the
-//! literals with the witness behind them.
+//! A record begins with four words:
+//!
+//! - the stamp;
+//! - the id;
+//! - the kind in the low 8 bits, and the length of the witness above them;
+//! - the length of the first list in the high 32 bits, and the number of literals or of bytes of text in the low 32.
+//!
+//! Two lists follow. The first list holds the step's `numbers` or its keys, one in each word. The second list holds the
+//! text of a comment, or for any other step the literals and then the witness, two in each word.
 
 use bytemuck::{Contiguous, cast_slice, cast_slice_mut};
 

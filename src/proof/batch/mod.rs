@@ -1,9 +1,9 @@
-//! A run of steps in flat arrays: what a reader decodes a block into, and what crosses threads.
+//! A run of steps in flat arrays. Readers decode files into batches, and steps pass between threads in batches.
 //!
-//! A step is appended by pushing its numbers and then calling [`Batch::end_step`]. Until then it is
-//! *unfinished*, and can be dropped again.
+//! A step is appended by pushing its literals and numbers, and then calling [`Batch::end_step`]. Until that call the
+//! step is *unfinished*, and can be dropped again.
 //!
-//! Invariant: the data of a step begins where that of the step before it ends.
+//! Invariant: in `lits` and in `numbers`, the data of a step begins where the data of the previous step ends.
 
 mod packed;
 mod parts;
@@ -15,13 +15,13 @@ use crate::proof::clause_id::ClauseId;
 use crate::proof::place::Place;
 use crate::proof::step::{Justification, Sink, Step};
 
-/// All of a step but its lists.
+/// The fields of a step that have a fixed size, and the offsets at which the step's lists end.
 #[derive(Clone, Copy)]
 struct Head {
     kind: Kind,
     /// How many of the step's last literals are its witness.
     witness_len: u32,
-    /// See [`Parts::id`]. Comments are numbered within their batch, from 0.
+    /// See [`Parts::id`]. For a comment, this is its index in `comment_ends`.
     id: u64,
     place: u64,
     lits_end: u32,
@@ -32,12 +32,12 @@ pub(crate) struct Batch {
     heads: Buf<Head>,
     /// Literals and witnesses. Whoever fills the batch appends here and then calls `end_step`.
     pub lits: Buf<i32>,
-    /// Hints and lists of ids, likewise.
+    /// Hints and lists of ids. They are appended in the same way as `lits`.
     pub numbers: Buf<i64>,
     /// The text of all comments, and where each of them ends in that text.
     text: Buf<u8>,
     comment_ends: Buf<i64>,
-    /// Whether the places of its steps are lines, bytes or calls. The number in it is not used.
+    /// Says whether the places of the steps are lines, bytes or calls. Only the variant matters, and not its number.
     pub place_kind: Place,
     /// How many bytes of the input were read when this batch was complete.
     pub progress: u64,
@@ -76,7 +76,7 @@ impl Batch {
         self.drop_unfinished_step();
     }
 
-    /// Whether this step, with so many more numbers, can be appended without allocating.
+    /// Whether `step` and `more_numbers` further entries of `numbers` can be appended without allocating.
     #[inline(always)]
     pub fn has_room(&self, step: &Parts, more_numbers: usize) -> bool {
         self.heads.room() > 0
@@ -97,7 +97,7 @@ impl Batch {
         self.numbers.truncate(numbers);
     }
 
-    /// Makes a step without a witness of what was appended since the last step.
+    /// Finishes a step without a witness. The step's lists are whatever was appended since the previous step.
     #[inline]
     pub fn end_step(&mut self, kind: impl Into<Kind>, id: u64, place: u64) {
         self.end(kind.into(), id, 0, place);
@@ -112,7 +112,8 @@ impl Batch {
         self.heads.push(Head { kind, witness_len: witness_len as u32, id, place, lits_end, numbers_end });
     }
 
-    /// Of the literals since the last step, those from where the first comes again. Files write a witness so.
+    /// The witness of the unfinished step. Files mark the start of a witness by repeating the lemma's first literal, so
+    /// in `1 2 1 -3` the witness is `1 -3`. It is empty if the first literal does not repeat.
     #[inline]
     fn unfinished_witness(&self) -> &[i32] {
         match &self.lits[self.start_of(self.len()).0..] {
@@ -202,7 +203,8 @@ impl Batch {
         self.each(|index| sink.take(self.step(index), self.place(index)))
     }
 
-    /// Has `work` take each index, and names the place of the step at which it fails or runs out of memory.
+    /// Calls `work` with the index of each step. If `work` fails or runs out of memory, the error gets that step's
+    /// place.
     #[inline]
     pub fn each(&self, mut work: impl FnMut(usize) -> Result<()>) -> Result<()> {
         let mut index = 0;

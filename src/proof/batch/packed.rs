@@ -1,7 +1,8 @@
-//! A batch as bytes for temporary storage, which cost far less to write and to read than FRAT does.
+//! A batch as bytes for temporary storage. These bytes are far cheaper to write and to read than FRAT.
 //!
-//! Each array is a column of numbers, in the width that its largest needs. So is each field of the
-//! heads, as its differences from one head to the next.
+//! Each array of the batch is stored as a column of numbers, all with the width of 1, 2, 4 or 8 bytes that the largest
+//! number needs. Each field of the heads is a column too. Such a column holds the differences from one head to the
+//! next, which are mostly small.
 
 use bytemuck::Contiguous;
 

@@ -60,7 +60,7 @@ impl From<XorKind> for Kind {
     }
 }
 
-/// The lists that a step does not have are empty.
+/// One step of any kind, as a fixed set of lists. The lists that a kind of step does not have are empty.
 #[derive(Clone, Copy)]
 pub(crate) struct Parts<'a> {
     pub kind: Kind,
