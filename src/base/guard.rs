@@ -6,7 +6,7 @@
 use std::any::Any;
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
+use std::sync::{Mutex, MutexGuard, Once, PoisonError};
 
 use super::error::{Error, Result, Status};
 use super::memory::{Budget, Exhausted, check_budget};
@@ -30,6 +30,11 @@ pub(crate) fn guard<T>(budget: Budget, work: impl FnOnce() -> Result<T>) -> Resu
 #[inline]
 pub(crate) fn catch<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     panic::catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|payload| Err(unwound(&*payload)))
+}
+
+/// Locks `mutex` even if a thread has unwound while holding it. A guard reports that unwinding as an error already.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Installs, once, a panic hook that is silent inside a guard, and passes every other panic on to the previous hook.

@@ -11,7 +11,7 @@ mod monitor;
 pub(crate) use debug::{CheckSchedule, trace};
 pub(crate) use error::{Attachment, NEW_VARIABLE, WRONG_CNF, list};
 pub use error::{Error, Result, Status};
-pub(crate) use guard::{catch, guard};
+pub(crate) use guard::{catch, guard, lock};
 pub(crate) use id_map::IdMap;
 pub(crate) use memory::{Budget, Buf, Exhausted, HashIndex, check_budget, exhausted, mix};
 pub(crate) use monitor::{Callback, Monitor, Warnings, cancelled};

@@ -8,10 +8,11 @@ use std::sync::atomic::{
     AtomicBool,
     Ordering::{Acquire, Release},
 };
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
 use super::error::{Error, Result, Status, printable};
+use super::guard::lock;
 use super::memory::check_budget;
 
 /// A flag that stops the jobs that it was given to. All clones of a `Cancel` share one flag.
@@ -64,13 +65,9 @@ pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
 pub(crate) struct Warnings(Arc<Mutex<Vec<String>>>);
 
 impl Warnings {
-    fn list(&self) -> MutexGuard<'_, Vec<String>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
     /// Adds the warning `kind` followed by `example`, unless an earlier warning begins with the same `kind`.
     pub fn add_first_of_kind(&self, kind: &str, example: &str) {
-        let (kind, mut list) = (printable(kind), self.list());
+        let (kind, mut list) = (printable(kind), lock(&self.0));
         if !list.iter().any(|warning| warning.starts_with(&kind)) {
             list.push(kind + &printable(example));
         }
@@ -95,14 +92,14 @@ impl Monitor {
 
     /// Keeps a warning for the report. The same text is kept only once, since a job may read a file several times.
     pub fn warn(&self, text: impl std::fmt::Display) {
-        let (text, mut warnings) = (printable(&text.to_string()), self.warnings.list());
+        let (text, mut warnings) = (printable(&text.to_string()), lock(&self.warnings.0));
         if !warnings.contains(&text) {
             warnings.push(text);
         }
     }
 
     pub fn take_warnings(&self) -> Vec<String> {
-        std::mem::take(&mut self.warnings.list())
+        std::mem::take(&mut lock(&self.warnings.0))
     }
 
     /// Reports progress if the phase has changed or `INTERVAL` has passed. Fails if the job is cancelled.

@@ -10,11 +10,11 @@
 //! ```
 
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::formula::OwnFormula;
 use super::holders::Holders;
-use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget};
+use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget, lock};
 use crate::convert::{AbsentDeletions, Numbering, Repeats, Tracker};
 use crate::format::outputs::{self, Holds};
 use crate::format::{LratWriter, ProofWriter};
@@ -80,11 +80,7 @@ pub(super) struct FlushedReport(Arc<Mutex<Report>>);
 
 impl FlushedReport {
     pub fn get(&self) -> Report {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
-    }
-
-    fn set(&self, report: Report) {
-        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = report;
+        lock(&self.0).clone()
     }
 }
 
@@ -228,7 +224,7 @@ impl Backend {
         if let Some(checker) = checker {
             let mut report = checker.report().clone();
             self.numbering.iter().for_each(|numbering| report.absorb(numbering.report()));
-            self.flushed_report.set(report.with_verdict(&checker.verdict()));
+            *lock(&self.flushed_report.0) = report.with_verdict(&checker.verdict());
         }
         let lidrup = checker.as_mut().and_then(|checker| checker.lidrup().as_mut());
         file.as_mut().or(lidrup.map(LidrupStream::writer)).map_or(Ok(()), ProofWriter::flush)

@@ -14,11 +14,12 @@
 
 use std::cell::{Cell, UnsafeCell};
 use std::ffi::CStr;
+use std::sync::Mutex;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU8, AtomicUsize};
-use std::sync::{Mutex, PoisonError};
 
 use super::reentry::{Inside, is_inside};
+use crate::base::lock;
 use crate::emit::SharedProof;
 use crate::io::os::{BlockedSignals, Process};
 use crate::io::{Backlog, wait_briefly};
@@ -114,7 +115,7 @@ impl Handle {
                 return refused(INTERRUPTED);
             }
             self.shared.open_writer().unwrap_or_else(|| {
-                let _first = self.first_opening.lock().unwrap_or_else(PoisonError::into_inner);
+                let _first = lock(&self.first_opening);
                 self.shared.open_writer().unwrap_or_else(|| self.with(Writer::open_thread).unwrap_or_else(refused))
             })
         });

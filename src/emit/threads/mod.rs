@@ -18,7 +18,7 @@ mod record;
 use std::ops::Range;
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use crossbeam_channel::{Receiver, bounded};
 use merger::{LaneReader, Merger};
@@ -26,7 +26,7 @@ use order::Order;
 pub(super) use record::Call;
 
 use super::backend::{Backend, Ended};
-use crate::base::{Error, Result, catch};
+use crate::base::{Error, Result, catch, lock};
 use crate::io::{RingWriter, Thread, ring, wait_briefly};
 
 /// A ring has 2^17 words, which is 1 MiB. A writer wakes the background thread each time it has filled a quarter of its
@@ -84,10 +84,6 @@ pub(super) struct Hub {
 fn this_thread() -> usize {
     thread_local!(static OWN: u8 = const { 0 });
     OWN.with(|own| std::ptr::from_ref(own).addr())
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Hub {
