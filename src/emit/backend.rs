@@ -99,7 +99,7 @@ pub(super) struct Backend {
     destinations: Destinations,
     noticed: Report,
     has_steps_with_ids: bool,
-    flushed_report: FlushedReport,
+    pub flushed_report: FlushedReport,
 }
 
 impl Backend {
@@ -196,10 +196,6 @@ impl Backend {
             numbering.refuse_absent_deletions();
         }
         numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)
-    }
-
-    pub fn flushed_report(&self) -> FlushedReport {
-        self.flushed_report.clone()
     }
 
     /// Must be called after each block or merging round, with the `outcome` of taking its steps. Flushes the file where

@@ -63,7 +63,7 @@ pub struct Writer {
     flushed_report: Option<FlushedReport>,
     process: Process,
     failure: Option<Error>,
-    shared: SharedProof,
+    pub(crate) shared: SharedProof,
     /// The largest id that this writer has logged or handed out.
     last_id: u64,
     budget: Budget,
@@ -168,7 +168,7 @@ impl Writer {
                 &[(proof.as_ref(), Holds::Proof), (lrat.as_ref(), Holds::Lrat)],
             )?;
             let backend = Backend::new(settings, &monitor, open)?;
-            writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report());
+            writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report.clone());
             let backend = WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?;
             let block_limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
             writer.route = Route::Sole(Sole { block: Block::default(), block_limit, backend });

@@ -122,10 +122,6 @@ impl Writer {
         })
     }
 
-    pub(crate) fn shared_proof(&self) -> SharedProof {
-        self.shared.clone()
-    }
-
     /// Returns this writer's lane. A sole writer has no lane, and first becomes a shared writer: its backend processes
     /// the steps so far, and then moves into a new hub.
     fn own_lane(&mut self) -> Result<&mut Lane> {

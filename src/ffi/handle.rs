@@ -68,7 +68,7 @@ impl Handle {
             is_taken: false.into(),
             events: 0.into(),
             backlog: writer.backlog(),
-            shared: writer.shared_proof(),
+            shared: writer.shared.clone(),
             is_first_writer: !writer.is_of_thread(),
             process: Process::current(),
             first_opening: Mutex::default(),
