@@ -4,7 +4,7 @@ project(frat C)
 
 set(FRAT_CARGO_TARGET_DIR "${CMAKE_CURRENT_BINARY_DIR}/cargo" CACHE PATH "Where Cargo builds libfrat")
 find_program(FRAT_MAKE NAMES gmake make)
-set(shared "${FRAT_CARGO_TARGET_DIR}/release/libfrat${CMAKE_SHARED_LIBRARY_SUFFIX}")
+set(shared "${FRAT_CARGO_TARGET_DIR}/library/libfrat${CMAKE_SHARED_LIBRARY_SUFFIX}")
 set(static "${CMAKE_CURRENT_BINARY_DIR}/libfrat.a")
 
 add_custom_target(frat-build ALL

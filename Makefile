@@ -1,3 +1,4 @@
+# make            the C libraries           make program   the `frat` program, in target/release
 # make demo       solve a formula with the example solver, and check its LRAT
 # make test       run every test          make lint      run the linters
 # make install    into PREFIX             make bench     run the benchmark
@@ -7,6 +8,7 @@
 PREFIX ?= /usr/local
 BUILD ?= build
 CARGO_TARGET_DIR ?= target
+LIBRARIES := $(CARGO_TARGET_DIR)/library
 RELEASE := $(CARGO_TARGET_DIR)/release
 STATIC := $(BUILD)/libfrat.a
 WARNINGS := -Wall -Wextra -Wpedantic -Werror
@@ -15,18 +17,21 @@ VENV := .venv/bin
 export CARGO_TARGET_DIR
 include packaging/system.mk
 
-.PHONY: all demo test lint bench install header cargo packages mutants tsan
+.PHONY: all demo test lint bench install header libraries program packages mutants tsan
 .DELETE_ON_ERROR:
 
 all: $(STATIC)
 
-cargo:
+libraries:
+	cargo rustc --lib --crate-type staticlib,cdylib --no-default-features --profile library --locked
+
+program:
 	cargo build --release --locked
 
-$(RELEASE)/libfrat.a: cargo ;
+$(LIBRARIES)/libfrat.a: libraries ;
 
 # One object in which only frat_* is global, so that it links beside zstd and other Rust libraries.
-$(STATIC): $(RELEASE)/libfrat.a
+$(STATIC): $(LIBRARIES)/libfrat.a
 	mkdir -p $(BUILD)
 	$(call HIDE_SYMBOLS,$<,$(BUILD)/frat.o)
 	rm -f $@ && $(AR) rcs $@ $(BUILD)/frat.o
@@ -34,9 +39,9 @@ $(STATIC): $(RELEASE)/libfrat.a
 $(BUILD)/solver $(BUILD)/figure2 $(BUILD)/gauss: $(BUILD)/%: c-examples/%.c $(STATIC)
 	$(CC) -std=c99 -O2 $(WARNINGS) -Iinclude $^ $(SYSTEM_LIBS) -o $@
 
+# With the option `verify`, the LRAT is written only after the independent LRAT checker has accepted it.
 demo: $(BUILD)/solver
-	$(BUILD)/solver c-examples/pigeons.cnf $(BUILD)/pigeons.lrat; test $$? = 20
-	$(RELEASE)/frat check c-examples/pigeons.cnf $(BUILD)/pigeons.lrat
+	$(BUILD)/solver c-examples/pigeons.cnf $(BUILD)/pigeons.lrat --verify=true; test $$? = 20
 
 INTO = "$(DESTDIR)$(PREFIX)"
 # Outside the system's folders, a program needs a run path to find the shared library.
@@ -48,12 +53,12 @@ FILL_PC = sed -e 's|@PREFIX@|$(abspath $(PREFIX))|; s|@VERSION@|$(VERSION)|; s|@
 IPASIR := $(BUILD)/solvers/libipasir-frat.a
 BUILT_IPASIR := $(if $(filter ipasir solvers $(IPASIR),$(MAKECMDGOALS)),$(IPASIR),$(wildcard $(IPASIR)))
 
-install: $(STATIC) $(BUILT_IPASIR)
+install: $(STATIC) program $(BUILT_IPASIR)
 	install -d $(INTO)/bin $(INTO)/include $(INTO)/lib/pkgconfig $(INTO)/lib/cmake/frat
 	install -m 755 $(RELEASE)/frat $(INTO)/bin
 	install -m 644 include/* $(INTO)/include
 	install -m 644 $(STATIC) $(INTO)/lib
-	install -m 755 $(RELEASE)/$(SHARED) $(INTO)/lib/$(SHARED_FILE)
+	install -m 755 $(LIBRARIES)/$(SHARED) $(INTO)/lib/$(SHARED_FILE)
 	ln -sf $(SHARED_FILE) $(INTO)/lib/$(SONAME)
 	ln -sf $(SONAME) $(INTO)/lib/$(SHARED)
 	$(RELEASE)/frat man $(INTO)/share/man/man1
@@ -85,7 +90,7 @@ $(VENV)/ready: python/requirements-dev.txt | packages
 
 # Nothing is built until all packages are known to be there. The second run takes the fallbacks of src/io/os.
 test: packages
-	$(MAKE) $(VENV)/ready solvers
+	$(MAKE) $(VENV)/ready solvers program
 	cargo test --locked --features header
 	FRAT_PORTABLE=1 cargo test --locked --features header --test suite -- $(PORTABLE_TESTS)
 	$(VENV)/pytest
@@ -100,7 +105,7 @@ lint: $(VENV)/ready
 	$(VENV)/ruff format --check .
 	$(VENV)/mypy
 
-bench: $(VENV)/ready cadical kissat minisat ipasir portfolio
+bench: $(VENV)/ready program cadical kissat minisat ipasir portfolio
 	$(VENV)/pip install --quiet --disable-pip-version-check -r benches/requirements.txt
 	PATH="$(abspath $(VENV)):$$PATH" $(VENV)/python benches/run.py $(ARGS)
 

@@ -38,7 +38,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         println!("cargo::rustc-link-arg-bins=-Wl,-soname,frat");
         ("libfrat.so", "libfrat.so.0")
     };
-    // A program that is linked against target/release looks for the soname there.
+    // A program that is linked against the library in Cargo's folder looks for the soname there.
     if let Some(profile) = out.ancestors().nth(3).filter(|_| is_primary) {
         let _ = std::os::unix::fs::symlink(file, profile.join(soname));
     }

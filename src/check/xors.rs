@@ -37,7 +37,7 @@ pub(super) struct Xors {
     terms: Buf<Terms>,
     free: Buf<usize>,
     /// By variable: how many live XORs have it.
-    holders: IdMap<u32>,
+    uses: IdMap<u32>,
     /// The variables that a witness has changed.
     changed: IdMap<()>,
 }
@@ -51,7 +51,7 @@ impl Xors {
 
     /// Takes note that a witness changes this variable.
     pub fn change(&mut self, variable: i32) -> Result<(), String> {
-        if self.holders.get(variable as u64).is_some_and(|count| count > 0) {
+        if self.uses.get(variable as u64).is_some_and(|count| count > 0) {
             return Err(format!(
                 "its hints reach no conflict, and its witness touches the variable {variable} of an XOR"
             ));
@@ -81,21 +81,21 @@ impl Xors {
         }
         self.terms.pad_with(index + 1, Buf::new);
         self.terms[index] = terms;
-        self.count_holders(index, 1);
+        self.count_uses(index, 1);
         Ok(())
     }
 
     /// Deleting what is not there is harmless.
     fn remove(&mut self, id: u64) {
         if let Some(index) = self.live.remove(id) {
-            self.count_holders(index, -1);
+            self.count_uses(index, -1);
             self.free.push(index);
         }
     }
 
-    fn count_holders(&mut self, index: usize, change: i32) {
+    fn count_uses(&mut self, index: usize, change: i32) {
         for variable in self.terms[index].iter().map(|&term| term as u64) {
-            self.holders.set(variable, self.holders.get(variable).unwrap_or(0).wrapping_add_signed(change));
+            self.uses.set(variable, self.uses.get(variable).unwrap_or(0).wrapping_add_signed(change));
         }
     }
 

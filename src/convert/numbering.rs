@@ -14,6 +14,7 @@ use crate::options::{Dialect, Rules, Settings};
 use crate::proof::{Batch, ClauseId, Cnf, Place, Problem, Report, Sink, Step};
 
 /// Where [`number`] gets its steps.
+#[expect(clippy::large_enum_variant, reason = "it is only ever an argument")]
 pub(crate) enum Steps<'a> {
     /// A whole proof or log, and the name of the phase under which the progress of reading it is reported.
     File(Reader, &'static str),

@@ -2,12 +2,12 @@
 //! these, whether they read forward or backward, and on whichever thread.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::form::Form;
 use super::hidden_steps::HiddenSteps;
 use super::window::{Fault, Window};
-use crate::base::{Result, Warnings};
+use crate::base::{Result, Warnings, lock};
 use crate::io::Input;
 use crate::proof::{Batch, Cnf};
 
@@ -81,7 +81,7 @@ impl Decoding {
         if !batch.has_line_feed_in_comment() {
             return Ok(());
         }
-        let mut hidden = self.findings.hidden_steps.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut hidden = lock(&self.findings.hidden_steps);
         if hidden.is_none() && HiddenSteps::are_possible_in(batch) {
             let of_file = reopen()?.map(|input| HiddenSteps::of_file(input, self.cnf.as_deref())).transpose()?;
             *hidden = Some(of_file.unwrap_or_default());

@@ -6,15 +6,12 @@
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
-use super::form::Form;
-use super::window::{Fault, Window};
-use crate::io::Input;
-use crate::options::{Dialect, Encoding};
+use crate::options::Dialect;
 use crate::proof::{Batch, Kind, Step};
 
 /// The bytes that dsr-trim writes in place of `a` and `d`.
-const DSR_ADDITION: u8 = 1;
-const DSR_DELETION: u8 = 2;
+pub(super) const DSR_ADDITION: u8 = 1;
+pub(super) const DSR_DELETION: u8 = 2;
 
 #[inline]
 pub(super) fn parse<const TEXT: bool>(
@@ -55,23 +52,6 @@ pub(super) fn parse<const TEXT: bool>(
         _ => batch.end_step(Kind::Add, 0, place),
     }
     Ok(())
-}
-
-/// Whether a text proof continues in binary at the start of `text`, where the text parser has failed. Returns `None` if
-/// more bytes are needed to tell.
-pub(super) fn goes_on_in_binary(text: &Window) -> Option<bool> {
-    if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | DSR_ADDITION | DSR_DELETION))) {
-        return Some(false);
-    }
-    let mut batch = Batch::default();
-    let parsed =
-        Form::new(Dialect::Drat, Encoding::Binary).parse(&mut Window::at_start(text.bytes, text.last), &mut batch);
-    match (batch.len(), parsed) {
-        (0, Ok(())) if text.bytes.len() < Input::BLOCK && !text.last => None,
-        // A crash can leave text padded with zero bytes. Such text parses as one binary step and then fails.
-        (0, _) | (1, Err(Fault::Other(_))) => Some(false),
-        _ => Some(true),
-    }
 }
 
 /// Writes one step. A step that DRAT cannot express, such as an original, is left out.

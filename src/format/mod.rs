@@ -4,12 +4,12 @@
 //! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
 //! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.
 
-mod advice;
 mod backward;
 pub(crate) mod cnf_file;
 mod cursor;
 mod decoding;
 pub(crate) mod dimacs;
+mod doubts;
 mod drat;
 mod encoder;
 mod form;

@@ -3,9 +3,9 @@
 
 use std::sync::Arc;
 
-use super::advice::{Advice, is_trace_check};
 use super::backward::{StoredProof, unpack};
 use super::decoding::{Decoding, Findings};
+use super::doubts::{Doubts, is_trace_check};
 use super::form::Form;
 use super::reader::Reader;
 use super::recognition::{Content, Recognition};
@@ -76,7 +76,7 @@ pub(crate) struct ProofFile {
     has_equal_rival: bool,
     /// False only if the sample parses and holds nothing but comments and blanks.
     has_steps: bool,
-    advice: Advice,
+    doubts: Doubts,
 }
 
 impl ProofFile {
@@ -85,13 +85,13 @@ impl ProofFile {
         // A job that takes only LRAT ignores the option `input-format` where that names another dialect.
         let dialect = reading.format.dialect.filter(|&named| wanted != Wanted::Lrat || named == Dialect::Lrat);
         let found = Recognition::of(&mut input, Format { dialect, ..reading.format })?;
-        let mut advice = Advice::default();
-        let form = choose(&found, wanted, dialect.is_some(), &input, &mut advice)?;
+        let mut doubts = Doubts::default();
+        let form = choose(&found, wanted, dialect.is_some(), &input, &mut doubts)?;
         let is_empty = input.ended && input.window().trim_ascii().is_empty();
         if is_empty && wanted == Wanted::Log {
             return Err(Error::malformed("the file is empty, but a log of queries belongs here").in_file(&input.name));
         } else if is_empty {
-            advice.note = Some("the file is empty; was the solver told to write a proof?".to_owned());
+            doubts.note = Some("the file is empty; was the solver told to write a proof?".to_owned());
         }
         let rivals = || found.rivals().filter(|rival| form == found.best().form && wanted.takes(rival.form.dialect));
         let is_text_drat = form.encoding == Encoding::Text && matches!(form.dialect, Dialect::Drat | Dialect::Dpr);
@@ -110,7 +110,7 @@ impl ProofFile {
             has_steps: found.best().steps > 0 || found.best().has_fault() || !found.best().can_read(),
             input,
             decoding,
-            advice,
+            doubts,
         })
     }
 
@@ -133,7 +133,7 @@ impl ProofFile {
         if best == Form::new(Dialect::Lrat, Encoding::Text) && is_trace_check(self.input.window(), cnf.map(Arc::as_ref))
         {
             let cause = "this looks like TraceCheck, which no job reads; have the solver write LRAT, FRAT or DRAT";
-            self.advice.instead = Some(Error::misuse(cause).in_file(&self.input.name));
+            self.doubts.instead = Some(Error::misuse(cause).in_file(&self.input.name));
         }
         let Some(&rival) = rivals.first() else { return Ok(()) };
         let (mut form, mut best_fit) = (best, Fit::Fails);
@@ -145,15 +145,15 @@ impl ProofFile {
             }
         }
         if best_fit > Fit::Fails {
-            self.advice.note = Some(taken_as(form, if form == best { rival } else { best }));
+            self.doubts.note = Some(taken_as(form, if form == best { rival } else { best }));
             self.decoding.may_turn_binary &= form == best;
             self.decoding.form = form;
             return Ok(());
         }
         if self.has_equal_rival && cnf.is_some() {
-            self.advice.doubt = Some(reads_as_both(best, rival));
+            self.doubts.doubt = Some(reads_as_both(best, rival));
         } else {
-            self.advice.note = Some(taken_as(best, rival));
+            self.doubts.note = Some(taken_as(best, rival));
         }
         if cnf.is_none() {
             monitor.warn(format!("{}: {}", self.input.name, taken_as(best, rival)));
@@ -186,8 +186,8 @@ impl ProofFile {
             &mut input,
             Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: false },
         )?;
-        let (decoding, advice) = (Decoding { form, ..self.decoding.clone() }, self.advice.clone());
-        Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, has_steps: self.has_steps, advice })
+        let (decoding, doubts) = (Decoding { form, ..self.decoding.clone() }, self.doubts.clone());
+        Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, has_steps: self.has_steps, doubts })
     }
 
     /// Opens the same proof a second time. Returns `None` if the proof comes from a pipe.
@@ -246,10 +246,10 @@ impl ProofFile {
     }
 
     /// Returns a function that improves the error of a failed job with what is known about the format of this file. See
-    /// `advice.rs`.
-    pub fn advice(&self) -> impl Fn(Error) -> Error + use<> {
-        let (advice, findings) = (self.advice.clone(), self.findings());
-        move |error| advice.add_to(error, &findings)
+    /// `doubts.rs`.
+    pub fn doubts(&self) -> impl Fn(Error) -> Error + use<> {
+        let (doubts, findings) = (self.doubts.clone(), self.findings());
+        move |error| doubts.add_to(error, &findings)
     }
 
     pub fn reader(self) -> Reader {
@@ -263,7 +263,7 @@ impl ProofFile {
 }
 
 /// The form in which the job is to read the file. `is_named` says that the user has given its dialect.
-fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, advice: &mut Advice) -> Result<Form> {
+fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, doubts: &mut Doubts) -> Result<Form> {
     let best = found.best();
     match found.content() {
         Content::Steps(form) if wanted.takes(form.dialect) && wanted.takes(best.form.dialect) => Ok(best.form),
@@ -273,7 +273,7 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, ad
             let lrat = found.best_of(Dialect::Lrat).filter(|lrat| lrat.can_read() || form.dialect != Dialect::Frat);
             let lrat = lrat.ok_or_else(|| wanted.refuse(content, &input.name))?;
             if best.is_regular() && best.can_read() && !(lrat.is_regular() && lrat.can_read()) {
-                advice.doubt = Some(not_lrat(form));
+                doubts.doubt = Some(not_lrat(form));
             }
             Ok(lrat.form)
         }

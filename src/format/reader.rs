@@ -5,8 +5,9 @@
 use std::sync::{Arc, OnceLock};
 
 use super::decoding::Decoding;
-use super::drat;
-use super::window::{Fault, Windows};
+use super::drat::{DSR_ADDITION, DSR_DELETION};
+use super::form::Form;
+use super::window::{Fault, Window, Windows};
 use crate::base::{Error, Monitor, Result};
 use crate::io::{Input, ReadAhead, Source};
 use crate::options::{Dialect, Encoding};
@@ -91,7 +92,7 @@ impl Reader {
             if outcome.is_ok() || !decoding.may_turn_binary {
                 return outcome;
             }
-            match drat::goes_on_in_binary(window) {
+            match goes_on_in_binary(window) {
                 Some(false) => return outcome,
                 Some(true) => (decoding.form.encoding, decoding.may_turn_binary) = (Encoding::Binary, false),
                 // The same step is tried again, with more bytes after it.
@@ -126,5 +127,22 @@ impl Reader {
     /// Hands every step to `sink`.
     pub fn feed(self, threaded: bool, monitor: &Monitor, sink: &mut impl Sink) -> Result<()> {
         self.batches(threaded, (monitor, "reading"), |batch| batch.feed(sink).map(|()| true))
+    }
+}
+
+/// Whether a text proof continues in binary at the start of `text`, where the text parser has failed. Returns `None` if
+/// more bytes are needed to tell.
+fn goes_on_in_binary(text: &Window) -> Option<bool> {
+    if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | DSR_ADDITION | DSR_DELETION))) {
+        return Some(false);
+    }
+    let mut batch = Batch::default();
+    let parsed =
+        Form::new(Dialect::Drat, Encoding::Binary).parse(&mut Window::at_start(text.bytes, text.last), &mut batch);
+    match (batch.len(), parsed) {
+        (0, Ok(())) if text.bytes.len() < Input::BLOCK && !text.last => None,
+        // A crash can leave text padded with zero bytes. Such text parses as one binary step and then fails.
+        (0, _) | (1, Err(Fault::Other(_))) => Some(false),
+        _ => Some(true),
     }
 }

@@ -18,9 +18,9 @@ pub(crate) fn check(cnf: &Source, lrat: &Source, options: &Options) -> Result<Re
         outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
         let (mut file, cnf) = (job.open(lrat, Wanted::Lrat)?, job.read_cnf(cnf)?);
         job.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), &job.settings.assumptions))?;
-        let (add_advice, Job { settings, monitor, report, .. }) = (file.advice(), job);
+        let (add_doubts, Job { settings, monitor, report, .. }) = (file.doubts(), job);
         report.originals = cnf.len() as u64;
-        check_lrat(file.reader(), (cnf, &settings.assumptions), settings, monitor, report).map(Some).map_err(add_advice)
+        check_lrat(file.reader(), (cnf, &settings.assumptions), settings, monitor, report).map(Some).map_err(add_doubts)
     })
 }
 
@@ -29,7 +29,7 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
         let cnf = job.cnf_or_option(cnf);
         outputs::protect(&[Some(proof), cnf.as_ref()], &[])?;
         let (file, problem) = job.open_with_problem(proof, cnf.as_ref())?;
-        let (add_advice, dialect, Job { settings, monitor, report, .. }) = (file.advice(), Some(file.dialect()), job);
+        let (add_doubts, dialect, Job { settings, monitor, report, .. }) = (file.doubts(), Some(file.dialect()), job);
         let max_faults = settings.max_faults;
         let search = FaultSearch { problem: &problem, settings, monitor, lemmas: Lemmas::All, max_faults, dialect };
         let found = search.in_file(file)?;
@@ -38,7 +38,7 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
             monitor.warn("the answers to queries are not checked under the option `assumptions`");
         }
         let Some(first) = report.faults.first_mut() else { return Ok(found.verdict) };
-        *first = add_advice(first.clone());
+        *first = add_doubts(first.clone());
         Err(first.clone())
     })
 }

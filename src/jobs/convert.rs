@@ -47,13 +47,13 @@ pub(crate) fn to_cnf(frat: &Source, output: &Target, options: &Options) -> Resul
 impl Job {
     /// Hands `take` the steps as the file has them, and counts those steps.
     pub(super) fn read(&mut self, file: ProofFile, mut take: impl FnMut(Step, Place) -> Result<()>) -> Result<()> {
-        let advice = file.advice();
+        let doubts = file.doubts();
         let outcome =
             file.reader().feed(self.settings.resources.overlaps_io(), &self.monitor, &mut |step: Step, place| {
                 self.report.count(&step);
                 take(step, place)
             });
-        outcome.map_err(advice)
+        outcome.map_err(doubts)
     }
 
     fn copy(&mut self, proof: &Source, output: &Target, change: fn(Step) -> Step) -> Result<Verdict> {
@@ -100,12 +100,12 @@ impl Job {
             Some(converter) => converter.take(step, place, &mut writer),
             None => writer.take(step, place),
         };
-        let add_advice = file.advice();
+        let add_doubts = file.doubts();
         let numbered =
             number(Steps::File(file.reader(), "reading"), &problem, &self.settings, &self.monitor, &mut write);
         self.report.absorb(numbered.file_counts);
         self.report.absorb(numbered.skipped_deletions);
-        numbered.outcome.map_err(add_advice)?;
+        numbered.outcome.map_err(add_doubts)?;
         writer.finish()?.publish().map(|()| None)
     }
 }

@@ -62,7 +62,7 @@ pub(crate) fn verify(
         Proof::Steps(steps) => return attempts::run(&steps, &problem, settings, monitor, report),
         Proof::File(file) => *file,
     };
-    let (add_advice, temporary) = (file.advice(), &settings.resources.temporary);
+    let (add_doubts, temporary) = (file.doubts(), &settings.resources.temporary);
     let convert = |reader: Reader, report: &mut Report| {
         let (steps, numbered) = NumberedProof::convert(reader, &problem, settings, monitor)?;
         report.absorb(numbered.file_counts);
@@ -83,5 +83,5 @@ pub(crate) fn verify(
         };
         attempts::run(&steps, &problem, settings, monitor, report)
     };
-    verify_file().map_err(add_advice)
+    verify_file().map_err(add_doubts)
 }

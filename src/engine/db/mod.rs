@@ -186,14 +186,14 @@ impl<Data> ClauseDb<Data> {
     /// Panics if an invariant of this module or of the arena does not hold.
     pub(super) fn check_invariants(&self) {
         self.arena.check_invariants();
-        let mut holder = vec![ClauseRef::NONE; 2 * self.variables.len()];
+        let mut last_clause_with = vec![ClauseRef::NONE; 2 * self.variables.len()];
         for (id, clause) in self.ids.iter() {
             assert!(self.arena.is_live(clause) && self.id(clause).0 == id, "the id {id} leads to another clause");
             assert!(!self.arena.has(clause, Flag::DeferredCandidate), "clause {id} is a candidate between steps");
             for &lit in self.lits(clause) {
                 assert_ne!(lit.variable(), 0, "clause {id} holds a constant");
                 assert_ne!(
-                    std::mem::replace(&mut holder[lit.index()], clause),
+                    std::mem::replace(&mut last_clause_with[lit.index()], clause),
                     clause,
                     "clause {id} repeats a literal"
                 );

@@ -31,12 +31,12 @@ pub(crate) fn merge(
         let mut joiner = Joiner::new(&cnf, &cover, StepFileWriter::new(&job.settings.resources)?, &job.monitor)?;
         for part in parts {
             let part = job.open(part, Wanted::Lrat)?;
-            let add_advice = part.advice();
-            joiner.part(part.reader()).map_err(add_advice)?;
+            let add_doubts = part.doubts();
+            joiner.part(part.reader()).map_err(add_doubts)?;
         }
         let cover_lrat = job.open(cover_lrat, Wanted::Lrat)?;
-        let add_advice = cover_lrat.advice();
-        let (steps, file_of_clause) = joiner.finish(cover_lrat.reader()).map_err(add_advice)?;
+        let add_doubts = cover_lrat.doubts();
+        let (steps, file_of_clause) = joiner.finish(cover_lrat.reader()).map_err(add_doubts)?;
 
         let proof = Proof::Steps(steps.finish("the merged proof")?.into());
         let goal = Goal { problem: Problem::new(Some(cnf), &[]), proof };

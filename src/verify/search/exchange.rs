@@ -5,9 +5,9 @@
 //! that is needed, with the same result. So the atomics can all be relaxed.
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
-use crate::base::Buf;
+use crate::base::{Buf, lock};
 use crate::io::os::prefetch;
 use crate::proof::ClauseId;
 
@@ -18,7 +18,7 @@ struct Padded<T>(T);
 
 impl<T> Padded<Mutex<T>> {
     fn lock(&self) -> MutexGuard<'_, T> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0)
     }
 }
 

@@ -11,7 +11,7 @@ use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Cnf, sorted_set};
 
 #[derive(Clone, Default)]
-pub(super) struct Advice {
+pub(super) struct Doubts {
     /// Set if the file is most likely in a format that the job does not take. This error replaces the job's error.
     pub instead: Option<Error>,
     /// Set if the file is at least as likely in another format. The job's error keeps its status and its file name, but
@@ -21,7 +21,7 @@ pub(super) struct Advice {
     pub note: Option<String>,
 }
 
-impl Advice {
+impl Doubts {
     pub fn add_to(&self, error: Error, findings: &Findings) -> Error {
         if !error.blames_input() {
             return error;
