@@ -6,19 +6,35 @@
  *     frat_original(proof, 1, lits, n);          for each clause of the formula
  *     frat_add(proof, 9, lits, n, NULL, 0);      for each lemma, with or without hints
  *     frat_delete(proof, 1, lits, n);            for each clause that the solver drops
- *     frat_finalize(proof, 9, lits, n);          for each that is left at the end
+ *     frat_finalize(proof, 9, lits, n);          for each clause that is left at the end
  *     if (frat_close_and_elaborate(proof, "f.cnf", "p.lrat", NULL, NULL) != FRAT_OK) puts(frat_last_error());
  *
- * These hold for every function:
+ * A writer logs a solver's proof. A job, such as frat_elaborate or frat_check, works on whole files and gives a report.
+ * An original is a clause of the formula, and a lemma is a clause that the proof adds. A clause is live from the step
+ * that adds it to the step that deletes it. Hints are the ids of the clauses from which a lemma follows. To elaborate
+ * a proof is to verify it, drop the steps that the refutation does not need, and find the missing hints.
  *
- * - Literals are DIMACS numbers, never 0 or INT32_MIN. Ids go from 1 to 2^63-1. Hints are ids, or negated ids.
- * - A call has copied its arrays, strings and options when it returns. An array may be NULL if its length is 0.
- *   `options` and `report` may be NULL, other pointers only where that is said. A bad argument is FRAT_MISUSE.
- * - `*report` is set on failure too, and then holds the place. The caller frees it with frat_report_free.
- * - An input may be "-", a pipe, or compressed with gzip, xz, lzma, bzip2 or zstd. An output may be "-" or end in
- *   ".zst". Apart from the writer's own proof, an output file appears only whole.
- * - Any number of writers and jobs may run at once, also in atexit handlers. The library prints nothing, never
- *   aborts on bad input, installs no signal handler, and takes no signal on its threads.
+ * These conventions hold for every function, unless its own comment says otherwise:
+ *
+ * - Numbers. Literals are DIMACS numbers, never 0 or INT32_MIN. Ids go from 1 to 2^63-1. Hints are ids, or negated ids.
+ * - Ownership. The caller keeps the arrays, strings and options that it passes, and the library does not use them
+ *   after the call has returned. The library owns the strings that it returns.
+ * - NULL. An array may be NULL if its length is 0, and an array that is called optional may have the length 0. A writer
+ *   or job takes NULL `options` to mean the defaults. A job's `report` may be NULL if no report is wanted. Any other
+ *   pointer may be NULL only where that is said.
+ * - Failures. A call returns FRAT_OK or the kind of its failure, and frat_last_error has the message. A bad argument is
+ *   FRAT_MISUSE. Any job can also fail with FRAT_MALFORMED, FRAT_IO, FRAT_LIMIT or FRAT_CANCELLED, and a job that
+ *   verifies a proof with FRAT_INVALID_PROOF or FRAT_NO_REFUTATION.
+ * - Reports. `*report` gets a new report on failure too, and that report then holds the place of the failure. In
+ *   either case the caller frees it with frat_report_free. A job warns in its report of each option that was set but
+ *   does not apply to that job.
+ * - Inputs. The strings that a job takes are paths. An input may be "-" for standard input, a pipe, or compressed with
+ *   gzip, xz, lzma, bzip2 or zstd. A CNF is DIMACS. The format of a proof, and whether it is text or binary, is
+ *   recognised from its content, unless the option `input-format` names it.
+ * - Outputs. An output may be "-" for standard output, and is compressed if its name ends in ".zst". An output file
+ *   appears under its name only once it is complete. The exception is a writer's own proof, which grows in place.
+ * - The process. Any number of writers and jobs may run at once, also in atexit handlers. The library prints nothing,
+ *   never aborts on bad input, installs no signal handler, and takes no signal on its own threads.
  *
  * This file is generated from src/ffi.
  */
@@ -30,32 +46,44 @@
 #include <stdint.h>
 
 /**
- * A flag that stops the jobs it was given to.
+ * A flag by which another thread or a signal handler can stop jobs; see `frat_options_set_cancel`.
  */
 typedef struct frat_cancel frat_cancel;
 
 /**
- * Settings, by name. The call that takes them copies them, and NULL means all defaults.
+ * A set of options, each with a name and a value; `frat_option_info` lists them. A writer or job copies the options
+ * that it is given, so the caller may change or free them as soon as that call has returned.
  */
 typedef struct frat_options frat_options;
 
 /**
- * What a job counted and noticed, and where it failed. Its strings live until it is freed.
+ * The counts and warnings of a job, and the place where the job failed. The caller frees a report with
+ * `frat_report_free`. The report owns the strings and arrays that are read from it, so they are valid until then. The
+ * functions that return a pointer into a report return NULL if the report is NULL.
  */
 typedef struct frat_report frat_report;
 
 /**
- * Logs one proof. One thread at a time may use it, and `frat_open_thread` gives each other thread its own.
- * A forked child gets `FRAT_MISUSE`.
+ * A writer logs one proof. `frat_open` creates a writer, and `frat_close` or `frat_close_and_elaborate` frees it.
  *
- * A call that overlaps another on the same writer, from a signal handler or a second thread, is
- * `FRAT_MISUSE`, and the proof keeps whole steps. The library allocates, so a handler should only
- * set a flag, which the solver reads between two calls. A handler that has interrupted a call on
- * one writer of a proof also gets `FRAT_MISUSE` from that proof's other writers.
+ * Failures. These hold for every call that logs a step:
  *
- * Its first failure is sticky: all later calls return it again, so it is enough to look at the
- * result of closing. A NULL writer makes every step, `frat_flush` and `frat_close` return
- * `FRAT_OK` and do nothing.
+ * - A bad id, literal, hint or pointer is `FRAT_MISUSE`, and a clause of 2^25 or more literals is `FRAT_LIMIT`.
+ * - A failed write is `FRAT_IO`. With the option `check`, a wrong step is `FRAT_INVALID_PROOF` or `FRAT_MALFORMED`.
+ *   With the option `track`, an id that is unknown or in use is `FRAT_MALFORMED`. Steps are buffered, so these
+ *   failures may be returned by a later call, at the latest by `frat_flush` or the close. Under `check=sync`, a wrong
+ *   step fails its own call.
+ * - The first failure is sticky: all later calls return it again, so it is enough to look at the result of the close.
+ *
+ * NULL. With a NULL writer, every call that logs a step, `frat_flush` and `frat_close` do nothing and return
+ * `FRAT_OK`. So a solver can turn proofs off by passing NULL.
+ *
+ * Threads and signals. One thread at a time may use a writer; `frat_open_thread` gives each other thread a writer of
+ * its own. A call that overlaps another call on the same writer, from a signal handler or a second thread, is
+ * `FRAT_MISUSE`, and leaves no partial step in the proof. A handler that has interrupted a call on one writer also
+ * gets `FRAT_MISUSE` from the other writers of the same proof. The library allocates memory, so a handler should only
+ * set a flag, which the solver reads between two calls. A forked child cannot use its parent's writer, and gets
+ * `FRAT_MISUSE`.
  */
 typedef struct frat_writer frat_writer;
 
@@ -65,28 +93,33 @@ typedef struct frat_writer frat_writer;
 typedef int32_t frat_status;
 
 /**
- * Hears of a job's progress, on the thread that called the job and up to twenty times a second.
- * `phase` is valid during the call; `total` is 0 if unknown. It must not throw. A nonzero result cancels.
+ * A callback that is told of a job's progress. It runs on the thread that called the job, up to twenty times a second,
+ * and must not throw. Returning nonzero stops the job with `FRAT_CANCELLED`.
+ *
+ * `phase` is a word such as "reading", and is valid only during the callback. `done` and `total` count the bytes of
+ * that phase, and `total` is 0 if it is unknown.
  */
 typedef int (*frat_progress)(void *data, const char *phase, uint64_t done, uint64_t total);
 
 /**
- * Done. From elaborating or checking: a refutation is verified.
+ * Success. From `frat_elaborate`, `frat_close_and_elaborate` and `frat_check` it means that a refutation is verified.
  */
 #define FRAT_OK 0
 
 /**
- * A lemma does not follow, an original is not in the CNF, or the option `strict` refuses a step.
+ * A lemma does not follow, an original is not in the CNF, a model or an answer to a query is wrong, or the option
+ * `strict` refuses a step.
  */
 #define FRAT_INVALID_PROOF 1
 
 /**
- * The proof has no empty clause.
+ * The proof derives no empty clause, or under the option `assumptions` no clause of negated assumptions.
  */
 #define FRAT_NO_REFUTATION 2
 
 /**
- * Bad syntax, truncation or a bad checksum; an id unknown or in use; deleted literals that differ.
+ * An input has bad syntax, is truncated or has a bad checksum. Or the bookkeeping of a proof is wrong: a step names an
+ * unknown id, adds an id that is in use, or deletes a clause with other literals than the clause has.
  */
 #define FRAT_MALFORMED 3
 
@@ -96,7 +129,7 @@ typedef int (*frat_progress)(void *data, const char *phase, uint64_t done, uint6
 #define FRAT_IO 4
 
 /**
- * A bad argument or option.
+ * A bad argument or option, or a call that is not allowed at this point.
  */
 #define FRAT_MISUSE 5
 
@@ -120,39 +153,46 @@ extern "C" {
 #endif // __cplusplus
 
 /**
- * The message of this thread's last failure, or "". It is valid until that thread's next failing
- * call, and works in `atexit` handlers.
+ * Returns the message of the last call that failed on this thread, or "" if none has failed. The library owns the
+ * string, which is valid until the next call fails on this thread. This function also works in `atexit` handlers.
  */
 const char *frat_last_error(void);
 
 /**
- * The library's version, such as "0.2.0". The string is static.
+ * Returns the library's version, such as "0.2.0". The string is static.
  */
 const char *frat_version(void);
 
 /**
- * Starts a proof that streams into `path`, compressed if that ends in ".zst". A NULL `path` means
- * a private temporary file, for `frat_close_and_elaborate`.
+ * Creates a writer that streams a proof into the file `path`, compressed if `path` ends in ".zst". The proof is binary
+ * FRAT, unless the option `proof-format` asks for text FRAT, DRAT, LIDRUP or no file. If `path` is NULL, the proof
+ * goes to a private temporary file, which only `frat_close_and_elaborate` reads.
  *
- * `*out` gets a writer even on failure. It carries that failure, and must be closed.
+ * Fails with `FRAT_IO` if the file cannot be created, and with `FRAT_MISUSE` if the options contradict each other.
+ * `*out` gets a writer even on failure, and that writer returns the failure from every call. The caller owns the
+ * writer, and must close it in either case.
  */
 frat_status frat_open(const char *path, const frat_options *options, frat_writer **out);
 
 /**
- * Like `frat_open`, into a duplicate of `fd`, such as a pipe. `fd` stays the caller's to close.
- * It is written from its position on. Of a file, `frat_close_and_elaborate` reads only what this writer wrote.
+ * Like `frat_open`, but writes to the open file descriptor `fd`, which may be a pipe. The writer uses a duplicate of
+ * `fd`, so the caller still has to close `fd` itself. In a file, the proof starts at the current position of `fd`, and
+ * `frat_close_and_elaborate` reads back only the bytes that this writer wrote.
  */
 frat_status frat_open_fd(int fd, const frat_options *options, frat_writer **out);
 
 /**
- * Introduces a clause of the formula, under an id that no live clause has.
+ * Logs a clause of the formula. No live clause may have the same `id`.
  */
 frat_status frat_original(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * Adds a lemma, without its repeated literals. The hints are optional: the ids of the clauses that
- * become unit when the lemma is falsified, in order, and then of the conflict. For RAT on
- * `lits[0]`, a negated id opens the hints for that candidate.
+ * Logs a lemma. No live clause may have the same `id`. Repeated literals are dropped.
+ *
+ * The hints are optional. They are the ids of the clauses that become unit once all literals of the lemma are false,
+ * in the order of propagation, and then the id of the conflicting clause. A lemma that is RAT on `lits[0]` has a group
+ * of hints for each clause that contains `-lits[0]`, as in LRAT: the negated id of that clause, and then the hints for
+ * the resolvent.
  */
 frat_status frat_add(frat_writer *writer,
                      uint64_t id,
@@ -162,7 +202,8 @@ frat_status frat_add(frat_writer *writer,
                      size_t n_hints);
 
 /**
- * Adds a PR lemma. The witness must hold `lits[0]`, which is put first in it.
+ * Logs a PR lemma. `witness` lists the literals that the step makes true, in any order. It must contain `lits[0]`, or
+ * the call is `FRAT_MISUSE`. The hints are optional, and are grouped as for a RAT lemma in `frat_add`.
  */
 frat_status frat_add_pr(frat_writer *writer,
                         uint64_t id,
@@ -174,9 +215,12 @@ frat_status frat_add_pr(frat_writer *writer,
                         size_t n_hints);
 
 /**
- * Adds an SR lemma. Its substitution makes the `witness` true, and maps literals: the array holds from, to, from, to
- * and so on. The witness must hold `lits[0]`, unless a pair maps that. The hints are optional, and as for RAT. The
- * negated `id` opens those for the lemma itself.
+ * Logs an SR lemma. Its substitution makes the literals of `witness` true, and maps other literals to literals:
+ * `from_to_pairs` holds `2 * n_pairs` literals, in the order from, to, from, to. Either `witness` must contain
+ * `lits[0]` or a pair must map its variable, but not both. Otherwise the call is `FRAT_MISUSE`.
+ *
+ * The hints are optional, and are grouped as for a RAT lemma in `frat_add`. The group that begins with `-id` holds the
+ * hints for the lemma itself under the substitution.
  */
 frat_status frat_add_sr(frat_writer *writer,
                         uint64_t id,
@@ -190,8 +234,8 @@ frat_status frat_add_sr(frat_writer *writer,
                         size_t n_hints);
 
 /**
- * Replaces a live clause by a lemma, under the same id. The hints may name the old clause.
- * Needs the option `track`.
+ * Replaces the live clause `id` by a lemma with the same id, as when a solver strengthens a clause in place. In the
+ * hints, `id` names the old clause. Without the option `track` this call is `FRAT_MISUSE`.
  */
 frat_status frat_replace(frat_writer *writer,
                          uint64_t id,
@@ -201,40 +245,46 @@ frat_status frat_replace(frat_writer *writer,
                          size_t n_hints);
 
 /**
- * Deletes a clause, whose id is then free. Its literals may come in any order.
+ * Deletes the live clause `id`, after which the id may be used again. `lits` are the clause's literals, in any order.
  */
 frat_status frat_delete(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * Deletes a clause by its id alone. Needs the option `track`.
+ * Like `frat_delete`, but the writer looks up the literals. Without the option `track` this call is `FRAT_MISUSE`.
  */
 frat_status frat_delete_id(frat_writer *writer, uint64_t id);
 
 /**
- * Gives clauses new ids. The array holds from, to, from, to and so on. All pairs move at once.
+ * Gives live clauses new ids. `from_to_pairs` holds `2 * n_pairs` ids, in the order from, to, from, to. All clauses
+ * move at once, so {1, 2, 2, 1} swaps two ids.
  */
 frat_status frat_reloc(frat_writer *writer, const uint64_t *from_to_pairs, size_t n_pairs);
 
 /**
- * Says that one clause is live at the end of the proof; this does not close it. With the option
- * `track`, closing does so for every clause that is left.
+ * Logs that the clause `id` is still live at the end of the proof. FRAT asks for this step for every such clause. This
+ * call does not close the writer. With the option `track` it is not needed, because the close finalizes all clauses
+ * that are left.
  */
 frat_status frat_finalize(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * For a solver without ids: introduces a clause of the formula. The option `cnf` does so for a
- * whole file. The `_lits` calls cannot be mixed with calls that take ids.
+ * For a solver without ids: logs a clause of the formula. Instead of calling this for each clause, a solver can set
+ * the option `cnf` to the formula's file. Mixing the `_lits` calls with calls that take ids in one proof is
+ * `FRAT_MISUSE`.
  */
 frat_status frat_original_lits(frat_writer *writer, const int32_t *lits, size_t n);
 
 /**
- * For a solver without ids: adds a lemma.
+ * For a solver without ids: logs a lemma, as a line of DRAT does. The formula must be known by then, from
+ * `frat_original_lits` or the option `cnf`, unless the writer writes DRAT and does not check. Otherwise the writer
+ * fails with `FRAT_MISUSE`.
  */
 frat_status frat_add_lits(frat_writer *writer, const int32_t *lits, size_t n);
 
 /**
- * For a solver without ids: adds a lemma with hints, in the order of `frat_add`. Each is the `frat_clause_key` of
- * a live clause, which the writer's thread turns into its id. A key that names none is dropped.
+ * Like `frat_add_lits`, with hints. Each of the `keys` is the `frat_clause_key` of a live clause, and the keys come in
+ * the same order as the hints of `frat_add`. The writer turns each key into the id that it gave to that clause, and
+ * drops a key that matches no live clause.
  */
 frat_status frat_add_lits_hinted(frat_writer *writer,
                                  const int32_t *lits,
@@ -243,44 +293,59 @@ frat_status frat_add_lits_hinted(frat_writer *writer,
                                  size_t n_keys);
 
 /**
- * The key of the clause with these literals, in any order and without repeats. It is the sum, modulo 2^32, of the
- * keys of the single literals, so a solver can keep those in a table. Keys may differ between releases. It cannot
- * fail: a bad array has the key 0.
+ * Returns the key by which `frat_add_lits_hinted` cites the clause with these literals. The literals may come in any
+ * order, but must not repeat. The key of a clause is the sum, modulo 2^32, of the keys of its single literals, so a
+ * solver can keep a table with the key of each literal. Keys may differ between releases. This call cannot fail: if
+ * `lits` is NULL, the key is 0.
  */
 uint32_t frat_clause_key(const int32_t *lits, size_t n);
 
 /**
- * For a solver without ids: deletes a clause. As in DRAT, units, reasons and absent clauses are ignored.
+ * For a solver without ids: deletes a clause with these literals. As in drat-trim, the deletion is ignored if the
+ * clause is a unit or the reason for a top-level literal, or if no such clause is live. The option `strict` refuses
+ * the last case.
  */
 frat_status frat_delete_lits(frat_writer *writer, const int32_t *lits, size_t n);
 
 /**
- * Writes a comment, which must not hold a line break. It also tags the lemmas up to the next comment.
+ * Writes `text` into the proof as a comment. A line break in `text` is `FRAT_MISUSE`. The comment also serves as the
+ * tag (see `frat_tag`) of all lemmas up to the next comment.
  */
 frat_status frat_comment(frat_writer *writer, const char *text);
 
 /**
- * Tags the next lemma, so that `frat_stat` and the option `rank` can tell where hints would pay.
+ * Labels the next lemma with a number of the caller's choice, such as one number for each inprocessing technique.
+ * `frat_stat` and the option `rank` add up the cost of the lemmas by tag, which shows where hints would pay.
  */
 frat_status frat_tag(frat_writer *writer, uint64_t tag);
 
 /**
- * Waits until every step so far is handed to the operating system, and checked if `check` is on.
+ * Waits until every step so far has been handed to the operating system, and has been checked if the option `check` is
+ * on. Returns the writer's first failure, if it has had one.
  */
 frat_status frat_flush(frat_writer *writer);
 
 /**
- * Ends the proof, always frees the writer, and returns its first failure. `FRAT_OK` is no verdict:
- * `frat_close_and_elaborate` gives that. With the option `lrat`, a proof without an empty clause
- * is `FRAT_NO_REFUTATION`, and that file is not written. `FRAT_OK` says that a file is on disk.
+ * Ends the proof, frees the writer even on failure, and returns the writer's first failure.
  *
- * If it overlaps another call on this writer it is `FRAT_MISUSE`, and that call closes the writer when it ends.
+ * `FRAT_OK` means that the whole proof was written, and is on disk if it went to a file. It does not mean that the
+ * proof is a refutation: `frat_close_and_elaborate` gives that verdict. The exception is a writer with the option
+ * `lrat`. If its proof is no refutation, the close is `FRAT_NO_REFUTATION` and the LRAT file is not written.
+ *
+ * If the close overlaps another call on the same writer, the close is `FRAT_MISUSE`, and the other call closes and
+ * frees the writer when it ends.
  */
 frat_status frat_close(frat_writer *writer);
 
 /**
- * Verifies a FRAT, DRAT, DPR, LRAT or LPR proof against `cnf`, and writes trimmed LRAT to `lrat`. Only a verified
- * refutation is `FRAT_OK`. `lrat` may be NULL. So may `cnf` for FRAT, and then its originals are the formula.
+ * Verifies that `proof` refutes `cnf`, and writes the steps that the refutation needs to `lrat`, with all their hints.
+ * Only a verified refutation is `FRAT_OK`.
+ *
+ * `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. The output is LRAT, unless its steps need one of the
+ * extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified.
+ *
+ * If `cnf` is NULL, the option `cnf` names the formula. If that is not set either, the proof's own originals are the
+ * formula. Only FRAT holds its originals, so any other format is then `FRAT_MISUSE`.
  */
 frat_status frat_elaborate(const char *proof,
                            const char *cnf,
@@ -289,10 +354,23 @@ frat_status frat_elaborate(const char *proof,
                            frat_report **report);
 
 /**
- * `frat_close`, then `frat_elaborate`. It always frees the writer; a NULL one is `FRAT_MISUSE`. With NULL
- * `options`, those of the writer apply. A writer that has checked every step against this CNF gives
- * its verdict at once, unless a file is asked for that it has not streamed. If the call overlaps another on
- * this writer, it fails as `frat_close` does, and `*report` is NULL.
+ * Closes the writer as `frat_close` does, and then verifies its proof and writes `lrat` as `frat_elaborate` does. The
+ * writer is freed even on failure. If the writer has failed earlier, that failure is the result. Only a verified
+ * refutation is `FRAT_OK`.
+ *
+ * - If `options` is NULL, the options of the writer apply. Otherwise `options` takes their place.
+ * - If `cnf` is NULL, the formula is the option `cnf` of `options`, or else that of the writer, or else the originals
+ *   that the writer has logged.
+ * - If `lrat` is NULL, the LRAT goes to the option `lrat` of `options`, or else to that of the writer, or else
+ *   nowhere. The writer's LRAT file keeps its encoding and compression, unless `options` sets them.
+ *
+ * A writer with the option `check` has verified every step already. Its verdict is returned at once if this call asks
+ * for nothing more: the same formula and assumptions, no stricter rules, and no output but the untrimmed LRAT that the
+ * writer has streamed. The core then holds every original that any lemma has cited. In all other cases the proof is
+ * read back, which is `FRAT_MISUSE` if the proof went to a pipe, was not written, or is LIDRUP.
+ *
+ * A NULL writer is `FRAT_MISUSE`. So is a writer from `frat_open_thread`, which is closed all the same. If this call
+ * overlaps another call on the same writer, it fails as `frat_close` does, and `*report` is NULL.
  */
 frat_status frat_close_and_elaborate(frat_writer *writer,
                                      const char *cnf,
@@ -301,18 +379,24 @@ frat_status frat_close_and_elaborate(frat_writer *writer,
                                      frat_report **report);
 
 /**
- * Checks that `lrat`, which is LRAT or LPR, refutes `cnf`. Only a verified refutation is `FRAT_OK`.
+ * Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP, refutes `cnf`. Only a verified refutation is `FRAT_OK`. Unlike
+ * `frat_elaborate`, this job repairs no hints. A FRAT or DRAT proof is `FRAT_MISUSE`.
  */
 frat_status frat_check(const char *cnf, const char *lrat, const frat_options *options, frat_report **report);
 
 /**
- * Checks every step forward, and returns the status of the first fault; the report lists more. A proof
- * without faults is `FRAT_OK` even if it refutes nothing: the count "verified" tells. `cnf` may be NULL.
+ * Checks every step of `proof` in the solver's order, to find bugs in a solver's proof logging. `proof` is FRAT, DRAT,
+ * DPR, DSR, LRAT, LPR, LSR or XLRUP. `cnf` may be NULL, with the same meaning as in `frat_elaborate`.
+ *
+ * Returns the status of the first fault, and `frat_report_fault` lists up to `max-faults` faults. A proof without
+ * faults is `FRAT_OK` even if it refutes nothing: the report's count "verified" is 1 only for a refutation.
  */
 frat_status frat_lint(const char *proof, const char *cnf, const frat_options *options, frat_report **report);
 
 /**
- * Turns DRAT or DPR into FRAT without hints, or LRAT into FRAT with its hints.
+ * Converts `drat`, a proof of `cnf`, to FRAT and writes it to `frat`. DRAT, DPR and DSR become FRAT without hints.
+ * LRAT, LPR, LSR and XLRUP become FRAT with their hints. An input that is FRAT already is `FRAT_MISUSE`. The lemmas
+ * are not verified.
  */
 frat_status frat_from_drat(const char *cnf,
                            const char *drat,
@@ -321,7 +405,9 @@ frat_status frat_from_drat(const char *cnf,
                            frat_report **report);
 
 /**
- * Turns DPR into FRAT in which every PR step has become RAT steps.
+ * Converts `dpr`, a DPR or DRAT proof of `cnf`, to FRAT and writes it to `frat`. Every PR step becomes a series of RAT
+ * steps, so that the result elaborates to plain LRAT. Any other format is `FRAT_MISUSE`, and so is an SR step. The
+ * lemmas are not verified.
  */
 frat_status frat_from_pr(const char *cnf,
                          const char *dpr,
@@ -330,35 +416,53 @@ frat_status frat_from_pr(const char *cnf,
                          frat_report **report);
 
 /**
- * Copies a FRAT or LRAT proof without its hints.
+ * Copies the proof `frat` to `out` as `frat_cat` does, but without its hints. It takes FRAT, LRAT, LPR, LSR and XLRUP,
+ * and also DRAT, DPR and DSR, which have no hints to lose.
  */
 frat_status frat_strip(const char *frat, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
+ * Verifies `proof` as `frat_elaborate` does, and writes the steps that the refutation needs to `out`, as FRAT with all
+ * hints. `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. Every format but FRAT needs the option `cnf`, and
+ * is `FRAT_MISUSE` without it.
  */
 frat_status frat_refrat(const char *proof, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Writes the originals of a FRAT proof as DIMACS.
+ * Writes the original clauses and XORs of the FRAT proof `frat` to `out`, as DIMACS. No other format holds its
+ * formula, so any other format is `FRAT_MISUSE`.
  */
 frat_status frat_to_cnf(const char *frat, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Copies a proof in the format that the option `proof-format` names.
+ * Copies `proof` to `out` in the format that the option `proof-format` names, for example to turn binary into text.
+ * `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. Only its syntax is checked.
+ *
+ * FRAT can be written as FRAT or as DRAT. Every other format stays what it is, and only changes between text and
+ * binary. Asking for more is `FRAT_MISUSE`; `frat_from_drat` converts to FRAT.
  */
 frat_status frat_cat(const char *proof, const char *out, const frat_options *options, frat_report **report);
 
 /**
- * Describes a proof and its core, and ranks its tags by their lemmas without hints. It gives no verdict.
- * The core of DRAT needs the option `cnf`.
+ * Counts the steps, literals and hints of `proof`, and ranks its tags by their lemmas without hints (see
+ * `frat_report_tag`). `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP.
+ *
+ * If the proof is a refutation, the report also describes its core, for which this job has to elaborate the proof. For
+ * DRAT, DPR and DSR that needs the option `cnf`. This job gives no verdict: a wrong lemma only causes a warning.
  */
 frat_status frat_stat(const char *proof, const frat_options *options, frat_report **report);
 
 /**
- * Merges the derivations of cubes into one refutation of `cnf`, verifies it, and writes it to `lrat`,
- * which may be NULL. `cover_cnf` has one clause for each cube, its negation, and `cover_lrat` refutes that.
- * `parts` names, in the same order, the LRAT that `frat_elaborate` wrote with each cube as its `assumptions`.
+ * For cube and conquer: merges the proofs for the single cubes into one refutation of `cnf`, verifies that refutation,
+ * and writes it to `lrat`. If `lrat` is NULL, the refutation is only verified. Only a verified refutation is
+ * `FRAT_OK`.
+ *
+ * `cover_cnf` has one clause for each cube, which is the negation of the cube. `cover_lrat` refutes `cover_cnf`, and
+ * so shows that the cubes cover all assignments. `parts` holds one path for each cube, in the same order: the proof
+ * that `frat_elaborate` wrote for `cnf` with that cube as the option `assumptions`.
+ *
+ * `cover_lrat` and the parts are LRAT, LPR or LSR, and no hint is repaired. XOR steps are `FRAT_MISUSE`, and so is an
+ * `n_parts` that differs from the number of cubes.
  */
 frat_status frat_merge(const char *cnf,
                        const char *cover_cnf,
@@ -370,10 +474,18 @@ frat_status frat_merge(const char *cnf,
                        frat_report **report);
 
 /**
- * Verifies the derivation `part` of the cube that is the option `assumptions`, and writes it to `lrat` as a piece of a
- * merged proof, so that merging is copying bytes. The piece has "core_lemmas" lemmas, with ids from `first_id`, of
- * which only the last stays live. It deletes the clauses of the CNF whose numbers are in `deleted`, each after its
- * last use. With a NULL `lrat` this only verifies and counts.
+ * For cube and conquer: verifies the proof `part` for one cube of `cnf`, and writes it to `lrat` as a piece of a
+ * merged proof, so that merging the pieces only has to copy bytes. The option `assumptions` gives the cube. `part` is
+ * read as in `frat_elaborate`, but no hint is repaired, so in practice it is the LRAT, LPR or LSR that
+ * `frat_elaborate` wrote.
+ *
+ * The lemmas of the piece get consecutive ids from `first_id`, and the report's count "core_lemmas" says how many
+ * there are. Only the last lemma stays live, which is the negated cube. `deleted` lists clauses of the CNF by their
+ * numbers, from 1. The piece deletes each of these clauses after its last use.
+ *
+ * If `lrat` is NULL, this job only verifies and counts. Otherwise it is `FRAT_MISUSE` if the option `assumptions` is
+ * not set, if `first_id` is not above the number of clauses in the CNF, if `deleted` names no clause of the CNF, or if
+ * the piece would need XOR steps.
  */
 frat_status frat_lift(const char *cnf,
                       const char *part,
@@ -385,17 +497,22 @@ frat_status frat_lift(const char *cnf,
                       frat_report **report);
 
 /**
- * For an incremental solver: opens a query under these assumptions. It is about all originals that are
- * logged before its conclusion, deleted or not. One of the three `frat_conclude_` calls must follow.
+ * For an incremental solver: opens a query, which asks whether the formula is satisfiable under these assumptions. The
+ * formula consists of all originals that are logged before the query's answer, even if they were deleted. One of the
+ * three `frat_conclude_` calls must answer the query before the next query is opened. A writer with the option
+ * `assumptions` takes no queries, and returns `FRAT_MISUSE`.
  *
- * A wrong answer is `FRAT_INVALID_PROOF`: with `check=sync` from its own call, and with `check=background` from
- * `frat_wait` or the close at the latest. Without `check` it is only written, for `frat_check_queries`.
+ * A wrong answer is `FRAT_INVALID_PROOF`. Under `check=sync`, the call that logs the answer returns that failure.
+ * Under `check=background`, `frat_wait` or the close returns it at the latest. Without the option `check`, answers are
+ * only written, and `frat_check_queries` can check them later.
  */
 frat_status frat_query(frat_writer *writer, const int32_t *assumptions, size_t n);
 
 /**
- * Answers that the query is unsatisfiable, already under `failed`, which is a subset of its assumptions. The
- * hints are optional: the ids of the clauses that become unit once those are true, and then of the conflict.
+ * Answers that the open query is unsatisfiable. `failed` is a subset of the query's assumptions that is enough for a
+ * conflict. The hints are optional. They are the ids of the clauses that become unit once the failed assumptions are
+ * true, and then the id of the conflicting clause. A negative hint is `FRAT_MISUSE`, and so is any hint from a solver
+ * without ids.
  */
 frat_status frat_conclude_unsat(frat_writer *writer,
                                 const int32_t *failed,
@@ -404,7 +521,8 @@ frat_status frat_conclude_unsat(frat_writer *writer,
                                 size_t n_hints);
 
 /**
- * Answers with a model: literals among which are each assumption, and a literal of each original.
+ * Answers that the open query is satisfiable. `model` lists the true literals. It may leave out variables, but must
+ * contain each assumption, and at least one literal of each original.
  */
 frat_status frat_conclude_sat(frat_writer *writer, const int32_t *model, size_t n);
 
@@ -414,57 +532,83 @@ frat_status frat_conclude_sat(frat_writer *writer, const int32_t *model, size_t 
 frat_status frat_conclude_unknown(frat_writer *writer);
 
 /**
- * Waits until all that was logged is checked, and gives the counts so far. The writer stays open. `FRAT_OK`
- * says that every answer is right. Without the option `check` it is `FRAT_MISUSE`, which is not sticky.
+ * Waits until every step so far has been checked, and gives the counts so far in `*report`. The writer stays open.
+ * `FRAT_OK` means that every answer so far is right.
+ *
+ * Without the option `check` this call is `FRAT_MISUSE`, but that failure is not sticky. A NULL writer gives `FRAT_OK`
+ * and an empty report. If this call overlaps another call on the same writer, `*report` is NULL.
  */
 frat_status frat_wait(frat_writer *writer, frat_report **report);
 
 /**
- * Checks every answer in `log`, which is a writer's FRAT, or LIDRUP or IDRUP. `FRAT_OK` says that all are right,
- * and not that anything is unsatisfiable. `icnf` may be NULL; the log must have just its clauses and queries.
+ * Checks every answer in `log`, which is FRAT with queries as a writer logs it, LIDRUP or IDRUP. `FRAT_OK` means that
+ * all answers are right, and not that anything is unsatisfiable. A wrong answer is `FRAT_INVALID_PROOF`.
+ *
+ * `icnf` is the solver's input in the ICNF format, and the log must have the same clauses and queries as that file. If
+ * `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. Setting the
+ * option `cnf` is `FRAT_MISUSE`.
  */
 frat_status frat_check_queries(const char *log, const char *icnf, const frat_options *options, frat_report **report);
 
 /**
- * Checks that `solution` satisfies `cnf`. It holds a solver's `v` lines, MiniSat's result file, or bare literals.
+ * Checks that the model in the file `solution` satisfies `cnf`, and the option `assumptions` if that is set. The file
+ * holds a solver's `v` lines, MiniSat's result, or bare literals. A wrong or missing model is `FRAT_INVALID_PROOF`.
+ *
+ * A model could falsify a clause that is missing from a truncated CNF. So a CNF with fewer clauses than its header
+ * promises is `FRAT_MALFORMED`, unless the option `relaxed` is set.
  */
 frat_status frat_check_model(const char *cnf, const char *solution, const frat_options *options, frat_report **report);
 
 /**
- * Opens one more writer of the same proof. Each writer is used by one thread at a time, and all of them at once,
- * with no lock in the caller. If the caller's own synchronisation orders two calls, the proof has them in that order.
- * Ids are shared, and any writer may cite any live clause. A failure on one writer is sticky on all.
+ * Creates one more writer of the same proof as the writer `proof`, for another thread. Each writer is used by one
+ * thread at a time, but all writers may log at once, and the caller needs no lock. If the caller's own synchronisation
+ * orders two calls, the proof has them in that order. All writers share one space of ids, and any writer may cite any
+ * live clause. A failure on one writer is sticky on all of them.
  *
- * `frat_close` on the new writer ends its part, and its clauses stay live. The first writer ends the proof, and
- * closing it before the others is `FRAT_MISUSE`.
+ * `frat_close` on the new writer ends only that writer's part, and its clauses stay live. Closing the first writer,
+ * the one from `frat_open`, ends the proof. It is `FRAT_MISUSE` to do so while other writers are open.
  *
- * Threads may call this on one `proof` at once. The first such call must not overlap a step on `proof`. `*out` gets a
- * writer even on failure, which must be closed. For a NULL `proof` it gets NULL.
+ * Several threads may call this function on the same `proof` at once, but the first such call must not overlap a step
+ * on `proof`. `*out` gets a writer even on failure. The caller owns that writer, and must close it in either case. If
+ * `proof` is NULL, `*out` gets NULL and the result is `FRAT_OK`.
  */
 frat_status frat_open_thread(frat_writer *proof, frat_writer **out);
 
 /**
- * Says that one more holder has this live clause. It stays live until each holder has deleted or finalized it.
- * Holders are only counted, so a thread may import a clause on behalf of the one that it sends it to. Calls without
- * ids need no import: each holder adds a copy, as in DRAT.
+ * Logs that one more thread holds the live clause `id`, as when a thread imports a shared clause. The thread that
+ * added the clause is its first holder, and the clause stays live until each holder has deleted or finalized it. If
+ * the clause is not live, the writer fails with `FRAT_MALFORMED`.
+ *
+ * The library only counts the holders, so the sender of a clause may call this on behalf of the receiver. A solver
+ * without ids does not import: each thread adds its own copy of the clause, as in DRAT.
  */
 frat_status frat_import(frat_writer *writer, uint64_t id);
 
 /**
- * An id that this call has given to no writer of the proof. It is above all ids that were logged before the first
- * `frat_open_thread`, so the originals can have their numbers in the CNF. For a NULL writer it is 0.
+ * Returns a fresh clause id. No other call of `frat_new_id` on any writer of this proof returns the same one.
+ *
+ * The id is also larger than every id that was logged before the first `frat_open_thread` or `frat_import`. So log the
+ * originals first, under their numbers in the CNF, and take the ids of all lemmas from this function.
+ *
+ * Returns 0, which is no valid id, if `writer` is NULL or if this call overlaps another call on the same writer.
  */
 uint64_t frat_new_id(frat_writer *writer);
 
 /**
- * Introduces an `x` line of the formula, which says that an odd number of its literals are true. A variable that
- * comes twice cancels. XORs have ids of their own, apart from those of clauses.
+ * Logs an XOR of the formula, which is an `x` line of the CNF. An XOR says that an odd number of its literals are
+ * true, so a variable that occurs twice cancels. XORs have their own space of ids: an XOR and a clause may have the
+ * same id.
+ *
+ * All XOR steps are `FRAT_MISUSE` on a writer that writes DRAT or LIDRUP, or that has the option `lrat`.
  */
 frat_status frat_xor_original(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * Adds an XOR that is the sum of the live `xors`. Without them, Gaussian elimination finds them later. After them
- * may come the negated ids of unit clauses, which cancel their variables.
+ * Logs an XOR that is the sum of live XORs. `xors` holds the ids of those XORs. The ids are optional: if they are left
+ * out, Gaussian elimination finds them when the proof is checked.
+ *
+ * `xors` may end with the negated ids of unit clauses, which are added to the sum and so cancel their variables. These
+ * are not optional. A positive id after a negated id is `FRAT_MISUSE`.
  */
 frat_status frat_xor_add(frat_writer *writer,
                          uint64_t id,
@@ -474,7 +618,8 @@ frat_status frat_xor_add(frat_writer *writer,
                          size_t n_xors);
 
 /**
- * Adds an XOR whose encoding the live `clauses` hold or subsume. They are optional.
+ * Logs an XOR that live clauses encode: each clause of the XOR's direct encoding must be live, or be subsumed by a
+ * live clause. `clauses` holds the ids of those live clauses, and is optional. A negative id is `FRAT_MISUSE`.
  */
 frat_status frat_xor_from_clauses(frat_writer *writer,
                                   uint64_t id,
@@ -484,7 +629,8 @@ frat_status frat_xor_from_clauses(frat_writer *writer,
                                   size_t n_clauses);
 
 /**
- * Adds a clause that the sum of the live `xors` implies. They are optional. `id` is that of a clause.
+ * Logs a clause that follows from the sum of live XORs. `id` is a clause id. `xors` holds the ids of those XORs, and
+ * is optional. A negative id is `FRAT_MISUSE`.
  */
 frat_status frat_add_from_xors(frat_writer *writer,
                                uint64_t id,
@@ -494,102 +640,121 @@ frat_status frat_add_from_xors(frat_writer *writer,
                                size_t n_xors);
 
 /**
- * Deletes an XOR. Any literals will do that say the same.
+ * Deletes the live XOR `id`. `lits` may be any literals that state the same XOR, such as {-1, -2} for {1, 2}.
  */
 frat_status frat_xor_delete(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * Says that an XOR is live at the end of the proof. With the option `track`, closing does so.
+ * Like `frat_finalize`, for an XOR that is still live at the end of the proof.
  */
 frat_status frat_xor_finalize(frat_writer *writer, uint64_t id, const int32_t *lits, size_t n);
 
 /**
- * Every option at its default. Free it with `frat_options_free`.
+ * Returns new options, each at its default. The caller frees them with `frat_options_free`.
  */
 frat_options *frat_options_new(void);
 
 /**
- * A copy of `options`, or the defaults for NULL. Free it with `frat_options_free`.
+ * Returns a copy of `options`, or the defaults if `options` is NULL. The caller frees the copy with
+ * `frat_options_free`.
  */
 frat_options *frat_options_copy(const frat_options *options);
 
 /**
- * Sets one option. An unknown name or a bad value is `FRAT_MISUSE`, and changes nothing.
+ * Sets one option, as in `frat_options_set(options, "strict", "1")`. An unknown name, a bad value or a NULL argument
+ * is `FRAT_MISUSE`, and changes nothing.
+ *
+ * Not every option applies to every job. A job ignores an option that was changed from its default but does not apply
+ * to that job, and warns of that option in its report (see `frat_report_warning`).
  */
 frat_status frat_options_set(frat_options *options, const char *name, const char *value);
 
 /**
- * Like `frat_options_set`, for callers that do not look at each result: a refused setting also
- * fails every writer and job that takes these options.
+ * Like `frat_options_set`, for callers that do not look at each result. If the setting is refused, the options
+ * remember the failure, and every writer and job that is given these options fails with it.
  */
 frat_status frat_options_require(frat_options *options, const char *name, const char *value);
 
 /**
- * Has jobs call `callback` with `data`. NULL turns that off.
+ * Makes the jobs with these options call `callback` with `data`. A NULL `callback` turns that off. `data` may be NULL.
+ * The caller still owns `data`, and must keep it valid while such a job runs. NULL `options` are `FRAT_MISUSE`.
  */
 frat_status frat_options_set_progress(frat_options *options, frat_progress callback, void *data);
 
 /**
- * Has jobs stop with `FRAT_CANCELLED` once `cancel` is requested. NULL turns that off.
+ * Makes the jobs with these options stop with `FRAT_CANCELLED` once `frat_cancel_request` is called on `cancel`. A
+ * NULL `cancel` turns that off. The caller still owns `cancel`, and may free it at any time. NULL `options` are
+ * `FRAT_MISUSE`.
  */
 frat_status frat_options_set_cancel(frat_options *options, const frat_cancel *cancel);
 
 /**
- * `options` may be NULL.
+ * Frees `options`, which may be NULL.
  */
 void frat_options_free(frat_options *options);
 
 /**
- * The name of the option at `index` in the table, or NULL past its end. Also gives the values it
- * takes, its default and its help, through those pointers that are not NULL. The strings are static.
+ * Lists the options: returns the name of the option at `index`, from 0, or NULL if `index` is past the last option.
+ * `*values` gets a description of the values that the option takes, `*preset` its default and `*help` its help text.
+ * Each of these three pointers may be NULL. All the strings are static.
  */
 const char *frat_option_info(size_t index, const char **values, const char **preset, const char **help);
 
 /**
- * A flag that is not yet requested. Free it with `frat_cancel_free`.
+ * Returns a new flag, which is not yet raised. The caller frees it with `frat_cancel_free`.
  */
 frat_cancel *frat_cancel_new(void);
 
 /**
- * Raises the flag for good. Any thread may call this, and so may a signal handler. `cancel` may be NULL.
+ * Raises the flag, which cannot be lowered again. Any thread may call this function, and so may a signal handler. If
+ * `cancel` is NULL, nothing happens.
  */
 void frat_cancel_request(const frat_cancel *cancel);
 
 /**
- * `cancel` may be NULL. Options and jobs that have the flag keep their share of it.
+ * Frees `cancel`, which may be NULL. Options and running jobs that were given the flag have their own reference to it,
+ * and stay valid.
  */
 void frat_cancel_free(frat_cancel *cancel);
 
 /**
- * Reads a count, such as "steps", "core_clauses", "core_lemmas", "hints_used", "hints_repaired" or
- * "hints_missing". "line", "byte", "step" and "clause" give the place of a failure, or 0.
- * An unknown name is `FRAT_MISUSE`.
+ * Stores the count `name` in `*value`. Examples are "steps", "core_clauses", "core_lemmas", "hints_used",
+ * "hints_repaired" and "hints_missing"; `frat_report_name` lists all counts.
+ *
+ * Four more names give the place of a failure: "line" in a text file, "byte" in a binary file, "step" among the calls
+ * on a writer, and "clause" for the id of the clause at fault. Each is 0 where it does not apply.
+ *
+ * An unknown name or a NULL argument is `FRAT_MISUSE`.
  */
 frat_status frat_report_get(const frat_report *report, const char *name, uint64_t *value);
 
 /**
- * The static name of the count at `index`, or NULL past the last.
+ * Returns the name of the count at `index`, from 0, or NULL if `index` is past the last count. The string is static.
  */
 const char *frat_report_name(size_t index);
 
 /**
- * The file at fault, or NULL.
+ * Returns the name of the file at fault, or NULL if there was no failure or the failure is not about a file.
  */
 const char *frat_report_file(const frat_report *report);
 
 /**
- * The warning at `index`, or NULL past the last.
+ * Returns the warning at `index`, from 0, or NULL if `index` is past the last warning.
  */
 const char *frat_report_warning(const frat_report *report, size_t index);
 
 /**
- * The message of the fault at `index` among those that `frat_lint` found, or NULL past the last.
+ * Returns the message of the fault at `index`, from 0, or NULL if `index` is past the last fault. Only `frat_lint`
+ * lists faults.
  */
 const char *frat_report_fault(const frat_report *report, size_t index);
 
 /**
- * The tag at `index` in the ranking of `frat_stat` or of the option `rank`, or NULL past the last.
- * Also gives its lemmas, those without hints, and their search work, through those pointers that are not NULL.
+ * Reads the ranking that `frat_stat` or the option `rank` has made, in which the costliest tag is first. Returns the
+ * tag at `index`, from 0, or NULL if `index` is past the last tag.
+ *
+ * `*lemmas` gets the number of lemmas with that tag, `*unhinted` the number of those lemmas without hints, and `*work`
+ * the number of literals that were propagated in search of their hints. Each of these three pointers may be NULL.
  */
 const char *frat_report_tag(const frat_report *report,
                             size_t index,
@@ -598,26 +763,32 @@ const char *frat_report_tag(const frat_report *report,
                             uint64_t *work);
 
 /**
- * The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses. `*n`
- * gets their count unless `n` is NULL. They live until the report is freed. If there are none, this is NULL.
+ * Returns the core of an elaborated refutation: the numbers of the CNF's clauses that the refutation uses, counted
+ * from 1 and in ascending order. Returns NULL if there are none. `*n` gets the length of the array, unless `n` is
+ * NULL.
  */
 const uint64_t *frat_report_core_ids(const frat_report *report, size_t *n);
 
 /**
- * A new report of this thread's last failure, or NULL if it has had none. This gives the place
- * of a writer's failure. Free it with `frat_report_free`.
+ * Returns a new report of the last call that failed on this thread, or NULL if none has failed. The calls that log
+ * steps have no `report` parameter, so this is the way to get the place of their failure. The caller frees the report
+ * with `frat_report_free`.
  */
 frat_report *frat_last_report(void);
 
 /**
- * `report` may be NULL.
+ * Frees `report`, which may be NULL.
  */
 void frat_report_free(frat_report *report);
 
 /**
- * `frat_original` for `n` clauses. `lits` holds them one after another, in `n_lits` numbers.
- * `sizes` holds their `n` lengths; if it is NULL, each clause ends in a 0. If `ids` is NULL, the
- * clauses have none, as with `frat_original_lits`.
+ * Calls `frat_original` for each of `n` clauses, and stops at the first failure.
+ *
+ * `lits` holds the clauses one after another, and has `n_lits` numbers in all. `sizes` holds the `n` lengths of the
+ * clauses. If `sizes` is NULL, each clause ends in a 0 instead, and `n_lits` counts those zeros too. If `lits` does
+ * not hold exactly `n` clauses, the call is `FRAT_MISUSE` and logs nothing.
+ *
+ * `ids` holds the `n` ids. If `ids` is NULL, the clauses are logged as by `frat_original_lits`.
  */
 frat_status frat_original_batch(frat_writer *writer,
                                 size_t n,
@@ -627,7 +798,9 @@ frat_status frat_original_batch(frat_writer *writer,
                                 const uint32_t *sizes);
 
 /**
- * `frat_add` for `n` lemmas, laid out as for `frat_original_batch`. So are their hints, unless `n_hints` is 0.
+ * Calls `frat_add` for each of `n` lemmas, which are laid out as for `frat_original_batch`. `hints`, `n_hints` and
+ * `hint_sizes` hold one list of hints for each lemma, in the same layout. To give no hints at all, pass NULL, 0 and
+ * NULL. If `ids` is NULL, the lemmas are logged as by `frat_add_lits`, and the hints are not used.
  */
 frat_status frat_add_batch(frat_writer *writer,
                            size_t n,
@@ -640,7 +813,8 @@ frat_status frat_add_batch(frat_writer *writer,
                            const uint32_t *hint_sizes);
 
 /**
- * `frat_delete` for `n` clauses, laid out as for `frat_original_batch`.
+ * Calls `frat_delete` for each of `n` clauses, which are laid out as for `frat_original_batch`. If `ids` is NULL, the
+ * clauses are deleted as by `frat_delete_lits`.
  */
 frat_status frat_delete_batch(frat_writer *writer,
                               size_t n,
@@ -650,7 +824,8 @@ frat_status frat_delete_batch(frat_writer *writer,
                               const uint32_t *sizes);
 
 /**
- * `frat_finalize` for `n` clauses, laid out as for `frat_original_batch`. `ids` must not be NULL.
+ * Calls `frat_finalize` for each of `n` clauses, which are laid out as for `frat_original_batch`. Here `ids` must not
+ * be NULL.
  */
 frat_status frat_finalize_batch(frat_writer *writer,
                                 size_t n,

@@ -53,7 +53,8 @@ def test_rat_steps_on_fresh_variables_are_merged():
 @pytest.mark.parametrize(("pivot", "is_lifted"), [(1, False), (6, True)])
 def test_a_pivot_below_a_variable_of_the_cubes_has_the_parts_merged_on_one_machine(pivot, is_lifted):
     """The proof of each cube defines the pivot to be equal to the variable 2, and needs that definition."""
-    formula = [[2 * a, 3 * b, 4 * c] for a, b, c in itertools.product((1, -1), repeat=3)] + [[2, 5]]
+    formula = [[2 * a, 3 * b, 4 * c] for a, b, c in itertools.product((1, -1), repeat=3)]
+    formula += [[2, 5]] * 50  # Otherwise the solver's script takes a cube for the cover.
     Path("drat").write_text(f"{pivot} -2 0\n-{pivot} 2 0\n-{pivot} 3 0\n-{pivot} 0\n-2 0\n3 0\n0\n")
     solver, phases = only_for_cubes(f'cp {Path.cwd()}/drat "$1"; exit 20'), set()
     with ThreadPoolExecutor(1) as executor:
