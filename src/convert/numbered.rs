@@ -24,8 +24,8 @@ pub(crate) struct NumberedProof {
     /// The number of steps, if the numbering has added the originals and the `f` steps, as it does for DRAT and LRAT.
     /// Such steps break no rule for ids, and lack no `f` step.
     pub completed_steps: Option<u64>,
-    /// Whether the steps have the invariants of `drat_numbering.rs`, so that their literals need no checking.
-    pub is_numbered_drat: bool,
+    /// The dialect that the steps had before they were numbered.
+    pub dialect: Dialect,
     pub absent_deletions: AbsentDeletions,
 }
 
@@ -37,7 +37,7 @@ impl From<StepFile> for NumberedProof {
 
 impl NumberedProof {
     fn new(storage: Storage) -> Self {
-        Self { storage, completed_steps: None, is_numbered_drat: false, absent_deletions: AbsentDeletions::default() }
+        Self { storage, completed_steps: None, dialect: Dialect::Frat, absent_deletions: AbsentDeletions::default() }
     }
 
     pub fn of_frat(frat: StoredProof) -> Self {
@@ -60,7 +60,7 @@ impl NumberedProof {
         }
         let proof = Self {
             completed_steps: (dialect != Dialect::Frat).then_some(writer.steps),
-            is_numbered_drat: !dialect.has_ids(),
+            dialect,
             absent_deletions: numbered.absent.clone(),
             storage: Storage::Converted(writer.finish(&name)?),
         };
@@ -94,6 +94,11 @@ impl NumberedProof {
     /// not these.
     pub fn is_converted(&self) -> bool {
         matches!(self.storage, Storage::Converted(_))
+    }
+
+    /// Whether the steps have the invariants of `drat_numbering.rs`, so that their literals need no checking.
+    pub fn is_numbered_drat(&self) -> bool {
+        !self.dialect.has_ids()
     }
 
     /// A reader that goes backward. If `done` is 0, it starts at the end of the proof. If `done` is the `progress` of a

@@ -29,7 +29,7 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
         let cnf = job.cnf_or_option(cnf);
         outputs::protect(&[Some(proof), cnf.as_ref()], &[])?;
         let (file, problem) = job.open_with_problem(proof, cnf.as_ref())?;
-        let (add_doubts, dialect, Job { settings, monitor, report, .. }) = (file.doubts(), Some(file.dialect()), job);
+        let (add_doubts, dialect, Job { settings, monitor, report, .. }) = (file.doubts(), file.dialect(), job);
         let max_faults = settings.max_faults;
         let search = FaultSearch { problem: &problem, settings, monitor, lemmas: Lemmas::All, max_faults, dialect };
         let found = search.in_file(file)?;

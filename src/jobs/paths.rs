@@ -32,7 +32,8 @@ impl Writer {
     }
 }
 
-/// Verifies a proof, and writes it as trimmed FRAT with all hints. DRAT and LRAT need the option `cnf`.
+/// Verifies a proof in any format that [`elaborate`] takes, and writes it as trimmed FRAT with all hints. Every format
+/// but FRAT needs the option `cnf`.
 pub fn refrat(proof: &Path, output: &Path, options: &Options) -> Result<Report> {
     super::refrat(&proof.into(), &output.into(), options)
 }
@@ -44,7 +45,8 @@ pub fn check(cnf: &Path, lrat: &Path, options: &Options) -> Result<Report> {
     super::check(&cnf.into(), &lrat.into(), options)
 }
 
-/// Checks every step of a proof in the solver's order, even if the solver has found no refutation.
+/// Checks every step of a proof in the solver's order, even if the solver has found no refutation. The proof may have
+/// any format that [`elaborate`] takes.
 ///
 /// The error is the first fault, and the error's report lists up to `max-faults` faults. If there is no fault, the
 /// count `verified` says whether the proof is a refutation.
@@ -72,7 +74,8 @@ pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Resu
     super::check_queries(&log.into(), icnf.map(Source::from).as_ref(), options)
 }
 
-/// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints.
+/// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints. The proof may have any
+/// format that [`elaborate`] takes.
 ///
 /// The counts of the core are set if the proof is a refutation. To describe the core, `stat` has to elaborate the proof.
 /// For a DRAT proof, give it the option `cnf` as well. Without a CNF, the hints of LRAT are believed. This job gives no
@@ -86,12 +89,13 @@ pub fn from_drat(cnf: &Path, drat: &Path, frat: &Path, options: &Options) -> Res
     super::from_drat(&cnf.into(), &drat.into(), &frat.into(), options)
 }
 
-/// Turns DPR into FRAT in which every PR step has become RAT steps, so that the result elaborates to plain LRAT.
+/// Turns DPR or DRAT into FRAT in which every PR step has become RAT steps, so that the result elaborates to plain
+/// LRAT.
 pub fn from_pr(cnf: &Path, dpr: &Path, frat: &Path, options: &Options) -> Result<Report> {
     super::from_pr(&cnf.into(), &dpr.into(), &frat.into(), options)
 }
 
-/// Copies a FRAT or LRAT proof without its hints.
+/// Copies a proof in any format that [`elaborate`] takes, without its hints.
 pub fn strip(frat: &Path, output: &Path, options: &Options) -> Result<Report> {
     super::strip(&frat.into(), &output.into(), options)
 }

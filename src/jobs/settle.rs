@@ -20,17 +20,22 @@ impl Job {
         proof.settle(problem.cnf.as_ref(), &self.monitor, |dialect, steps, are_all| {
             let mut first = Batch::default();
             (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
-            let rules = Rules { strictness: Strictness::Lenient, rup_only: false, ..self.settings.rules };
-            let mut checker =
-                ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
-            checker.expect_no_queries();
-            match number(Steps::Sample(dialect, &first), problem, &self.settings, &self.monitor, &mut checker).outcome {
-                Ok(()) if checker.verdict().is_none() && are_all && steps.len() <= MOST_STEPS => Ok(Fit::Fails),
-                Ok(()) if checker.report().hints_repaired > 0 => Ok(Fit::HoldsWithRepairs),
-                Ok(()) => Ok(Fit::Holds),
-                Err(error) if error.blames_input() => Ok(Fit::Fails),
-                Err(error) => Err(error),
+            let holds = |strictness| {
+                let rules = Rules { strictness, rup_only: false, ..self.settings.rules };
+                let mut checker =
+                    ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
+                checker.expect_no_queries();
+                let sample = Steps::Sample(dialect, &first);
+                match number(sample, problem, &self.settings, &self.monitor, &mut checker).outcome {
+                    Ok(()) => Ok(checker.verdict().is_some() || !are_all || steps.len() > MOST_STEPS),
+                    Err(error) if error.blames_input() => Ok(false),
+                    Err(error) => Err(error),
+                }
+            };
+            if holds(Strictness::RightHints)? {
+                return Ok(Fit::Holds);
             }
+            Ok(if holds(Strictness::Lenient)? { Fit::HoldsWithRepairs } else { Fit::Fails })
         })
     }
 }

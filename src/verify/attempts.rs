@@ -145,7 +145,7 @@ impl Verification<'_> {
     }
 
     fn fault_search(&self, lemmas: Lemmas) -> FaultSearch<'_> {
-        let Self { problem, settings, monitor, .. } = *self;
-        FaultSearch { problem, settings, monitor, lemmas, max_faults: 1, dialect: None }
+        let Self { proof, problem, settings, monitor } = *self;
+        FaultSearch { problem, settings, monitor, lemmas, max_faults: 1, dialect: proof.dialect }
     }
 }

@@ -60,7 +60,8 @@ fn whatever_we_write_is_read_back_as_that_format() {
             let [guessed, told] = [settings, &named].map(|it| frat::elaborate(&file, Some(&cnf), None, it));
             let are_both_refused = !passes(&guessed) & !passes(&told);
             let [guessed, told] = [guessed, told].map(counts);
-            let context = || format!("seed {seed}, {format}: {}", folder.bytes("file").escape_ascii());
+            let context =
+                || format!("seed {seed}, {format}: {}\n{}", folder.bytes("file").escape_ascii(), folder.read("f.cnf"));
             // DRAT has no place for an original that comes a second time, so some of those proofs fail either way.
             assert!(guessed == told || are_both_refused, "{guessed:?} {told:?} {}", context());
             files += u32::from(told.is_ok());

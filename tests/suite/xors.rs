@@ -360,7 +360,7 @@ fn a_wrong_step_gets_its_place_and_cause() {
         ),
         ("x 2 1 2 0", "x 2 -1 2 0", 1, "line 5: XOR 2 (-1 2) does not follow: no live clause is or subsumes"),
         ("o x 1 1 2 -3", "o x 1 1 2 3", 1, "line 4: the original XOR 1 (1 2 3) is not in the CNF"),
-        ("o x 1 1 2 -3 0\n", "", 2, "XOR 1 is finalized, but was never added"),
+        ("f x 1 ", "f x 9 ", 2, "XOR 9 is finalized, but was never added"),
         ("a x 3", "a x 2", 2, "line 6: XOR 2 is added, but its id is in use"),
         ("i 4 3 0 l 3", "i 4 3 0 b l 3", 2, "line 7: BNN steps are not supported"),
         ("l 3 0\n", "l -3 0\n", 2, "line 7: expected an id, found -3"),

@@ -152,7 +152,7 @@ impl<'a> BackwardPass<'a> {
             progress: (0, proof.len()),
             has_refused_lemma: false,
         };
-        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat, allows_unfinalized, &monitor.cancel), trimmer })
+        Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat(), allows_unfinalized, &monitor.cancel), trimmer })
     }
 
     fn walk(&mut self, proof: &NumberedProof, reads_ahead: bool) -> Result<()> {

@@ -17,8 +17,8 @@ pub(crate) struct FaultSearch<'a> {
     pub monitor: &'a Monitor,
     pub lemmas: Lemmas,
     pub max_faults: usize,
-    /// The dialect of the user's file, if the faults that are particular to that dialect are wanted.
-    pub dialect: Option<Dialect>,
+    /// The dialect of the user's file.
+    pub dialect: Dialect,
 }
 
 pub(crate) struct Found {
@@ -132,12 +132,11 @@ impl FaultSearch<'_> {
     fn start_checker(&self, wanted: &WantedHistory) -> ForwardChecker {
         let mut checker =
             ForwardChecker::new(self.problem, self.settings.rules, self.lemmas, wanted, &self.monitor.cancel);
-        if self.dialect != Some(Dialect::Frat) {
+        if self.dialect != Dialect::Frat {
             checker.expect_no_queries();
         }
-        if self.dialect == Some(Dialect::Lrat) {
-            // Wrong hints make LRAT useless to other checkers, so even the hints that can be repaired are shown.
-            checker.tell_repairs(self.max_faults);
+        if self.dialect == Dialect::Lrat {
+            checker.expect_complete_hints(self.max_faults);
         }
         checker
     }

@@ -89,6 +89,7 @@ pub(crate) struct ForwardChecker {
     cited_originals: Option<Buf<bool>>,
     /// Whether queries are expected. If so, even a fault before the first query gets the note "this is before query 1".
     is_incremental: bool,
+    has_complete_hints: bool,
     /// How many more lemmas with repaired hints get a warning that says what was wrong with their hints.
     repairs_to_tell: usize,
 }
@@ -130,6 +131,7 @@ impl ForwardChecker {
             has_refused_step: false,
             cited_originals: None,
             is_incremental: false,
+            has_complete_hints: false,
             repairs_to_tell: 0,
         }
     }
@@ -138,8 +140,10 @@ impl ForwardChecker {
         self.is_incremental = true;
     }
 
-    pub fn tell_repairs(&mut self, most: usize) {
-        self.repairs_to_tell = most;
+    /// Declares that the hints of a lemma should name every clause that the lemma needs, as they do in LRAT. Wrong hints
+    /// make such a proof useless to other checkers, so the first `most_warnings` lemmas with repaired hints get a warning.
+    pub fn expect_complete_hints(&mut self, most_warnings: usize) {
+        (self.has_complete_hints, self.repairs_to_tell) = (true, most_warnings);
     }
 
     /// Declares that the steps will include no query. The originals then need not be kept for checking models.
@@ -340,6 +344,12 @@ impl ForwardChecker {
             let pivot = self.policy.rup_only.then(|| self.engine.pivot_of_rat_step(lemma, self.policy)).flatten();
             let is_definition = pivot.is_some_and(|pivot| pivot.unsigned_abs() > self.last_original_variable);
             let error = if is_definition { error.note(NEW_VARIABLE) } else { error };
+            // Looking for the cause among the deleted clauses takes more time and memory than all else. That is not done
+            // if the solver has named all the clauses that it used, and none of them is deleted.
+            let is_live = |&hint: &i64| self.engine.db().get(ClauseId::of_hint(hint)).is_some();
+            if self.has_complete_hints && !lemma.hints.is_empty() && lemma.hints.iter().all(is_live) {
+                return Err(error);
+            }
             return Err(self.deleted.explain(&self.engine, lemma).into_iter().fold(error, Error::note));
         }
         if self.repairs_to_tell > 0 && self.proof.has_repaired_hints() {
