@@ -17,16 +17,19 @@ VENV := .venv/bin
 export CARGO_TARGET_DIR
 include packaging/system.mk
 
-.PHONY: all demo test lint bench install header libraries program packages mutants tsan
+.PHONY: all demo test lint bench install header libraries program test-programs packages mutants tsan
 .DELETE_ON_ERROR:
 
 all: $(STATIC)
 
+# Cargo runs its own jobs side by side, and would warn that it cannot reach those of `make -j`.
+CARGO := MAKEFLAGS= cargo
+
 libraries:
-	cargo rustc --lib --crate-type staticlib,cdylib --no-default-features --profile library --locked
+	$(CARGO) rustc --lib --crate-type staticlib,cdylib --no-default-features --profile library --locked
 
 program:
-	cargo build --release --locked
+	$(CARGO) build --release --locked
 
 $(LIBRARIES)/libfrat.a: libraries ;
 
@@ -88,12 +91,15 @@ $(VENV)/ready: python/requirements-dev.txt | packages
 	$(VENV)/pip install --quiet --disable-pip-version-check -r $<
 	touch $@
 
+test-programs:
+	$(CARGO) test --locked --features header --no-run
+
 # Nothing is built until all packages are known to be there. The second run takes the fallbacks of src/io/os.
 test: packages
-	$(MAKE) $(VENV)/ready solvers program
+	$(MAKE) -j $(CORES) program test-programs solvers $(VENV)/ready
 	cargo test --locked --features header
 	FRAT_PORTABLE=1 cargo test --locked --features header --test suite -- $(PORTABLE_TESTS)
-	$(VENV)/pytest
+	$(VENV)/pytest --numprocesses $(CORES) --dist loadgroup
 
 lint: $(VENV)/ready
 	cargo fmt --check

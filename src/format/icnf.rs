@@ -157,7 +157,10 @@ impl IcnfReader {
 /// Returns the literals of the `a` lines, with a 0 after each cube. The header, the clauses and the comments are
 /// skipped.
 pub(crate) fn read_cubes(source: &Source, cancel: &Cancel) -> Result<Buf<i64>> {
-    let (mut windows, mut cubes, mut cube) = (Windows::new(Input::new(source, cancel)?), Buf::new(), Buf::<i32>::new());
+    let mut input = Input::new(source, cancel)?;
+    // Only the line ends need to be recognised. Cubes without a header would be taken for a proof.
+    Recognition::of(&mut input, Format::default())?;
+    let (mut windows, mut cubes, mut cube) = (Windows::new(input), Buf::new(), Buf::<i32>::new());
     let mut parse = |cursor: &mut Cursor<true>, line: u64| {
         if b"cp-0123456789%".contains(&cursor.bytes[cursor.at]) {
             return cursor.rest().map(drop);

@@ -7,6 +7,9 @@ import pytest
 from conftest import RELEASE, ROOT
 from support import run
 
+# One process runs both tests, so that the crate is built once.
+pytestmark = pytest.mark.xdist_group("dependent")
+
 MANIFEST = f"""[package]
 name = "dependent"
 version = "0.1.0"

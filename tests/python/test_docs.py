@@ -18,7 +18,12 @@ from support import FIGURE, FIGURE_DRAT, run, write_cnf
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^(?:<!-- (.*?) -->\n)?```(\w*)\n((?:.*\n)*?)```", re.MULTILINE)
 BLOCKS = [
-    pytest.param(*found.groups(""), id=f"{page.name}:{page.read_text().count(chr(10), 0, found.start()) + 1}")
+    pytest.param(
+        *found.groups(""),
+        id=f"{page.name}:{page.read_text().count(chr(10), 0, found.start()) + 1}",
+        # Two runs of setup.py or of Make at once would write to the same files.
+        marks=[pytest.mark.xdist_group("in the project")] if re.search(r"\b(pip|make) ", found[3]) else [],
+    )
     for page in PAGES
     for found in BLOCK.finditer(page.read_text())
     if found[2] not in ("text", "rust") and not (found[1] or "").startswith("not run: ")

@@ -85,6 +85,7 @@ def test_the_static_library_links_beside_zstd_and_another_rust_library(prefix):
         assert "out of bounds" in run(f"cc -I{prefix}/include main.c {order} -lpthread -ldl -lm && ./a.out")
 
 
+@pytest.mark.xdist_group("in the project")
 def test_the_wheel_holds_everything():
     import pysat
 
@@ -137,6 +138,7 @@ QUICKLY = {"CARGO_PROFILE_RELEASE_OPT_LEVEL": "0", "CARGO_PROFILE_RELEASE_LTO": 
 QUICKLY |= {"CARGO_PROFILE_RELEASE_CODEGEN_UNITS": "16", "CARGO_TARGET_DIR": str(RELEASE.parent / "packaged")}
 
 
+@pytest.mark.xdist_group("packaged")
 def test_the_crate_builds_alone():
     run(f"cargo package --no-verify --allow-dirty --target-dir '{Path.cwd()}'", cwd=ROOT)
     run(
@@ -145,6 +147,7 @@ def test_the_crate_builds_alone():
     assert "s VERIFIED" in run(f"bin/frat elab - {write_cnf(FIGURE)}", input="\n".join(FIGURE_DRAT))
 
 
+@pytest.mark.xdist_group("packaged")
 def test_the_sdist_builds_alone():
     settings = {name: value for name, value in os.environ.items() if name not in ("FRAT_LIBRARY", "PYTHONPATH")}
     run(f"{sys.executable} -m build --sdist --outdir . '{ROOT}' && {sys.executable} -m venv fresh")
