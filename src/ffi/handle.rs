@@ -37,6 +37,8 @@ const OVERLAPPED: u8 = 1;
 const CLOSE_WANTED: u8 = 2;
 const CLOSED: u8 = 4;
 
+// Every call writes to its handle, so the handles of two threads share no cache line.
+#[repr(align(128))]
 pub(super) struct Handle {
     is_taken: AtomicBool,
     events: AtomicU8,

@@ -28,6 +28,8 @@ pub(super) struct LaneReader {
     pub has_room: Sender<()>,
 }
 
+// Merging writes to these fields for every call, so they share no cache line with what the solver's threads read.
+#[repr(align(128))]
 pub(super) struct Merger {
     pub backend: Backend,
     pub lanes: Vec<LaneReader>,
