@@ -36,6 +36,30 @@ def lrat(bench: Bench) -> None:
     bench.costs("Trimming and checking CaDiCaL's binary LRAT", bench.race(bench.names, commands), pairs)
 
 
+def with_false_lemma(lrat: str) -> str:
+    """Cuts one short lemma down to its first literal. It is the last in the proof's first half that the end needs."""
+    lines, needed = lrat.splitlines(), set[str]()
+    for index in reversed(range(len(lines))):
+        number, *words = lines[index].split()
+        size = words.index("0")
+        if words[0] != "d" and (size == 0 or number in needed):
+            if 2 <= size <= 4 and index < len(lines) / 2:
+                lines[index] = " ".join([number, words[0], *words[size:]])
+                break
+            needed.update(hint.lstrip("-") for hint in words[size + 1 : -1])
+    return "\n".join(lines) + "\n"
+
+
+def refusal(bench: Bench) -> None:
+    proofs.make(bench.names, "lrat")
+    for name in bench.names:
+        Path("false.txt").write_text(with_false_lemma(shell(f"frat cat {name}.lrat --text")))
+        shell(f"frat cat false.txt {name}.false --binary && rm false.txt")
+    refusing = f"sh -c '{ours('false', '--threads 1')} >/dev/null; test $? = 1'"
+    costs = bench.race(bench.names, {"accepting": ours("lrat", "--threads 1"), "refusing": refusing})
+    bench.costs("CaDiCaL's binary LRAT as it is, and with one false lemma", costs, [("accepting", "refusing")])
+
+
 def unhinted(bench: Bench) -> None:
     proofs.make(bench.names, "drat", "frat0")
     commands = {"drat-trim": f"drat-trim {{}}.cnf {{}}.drat -L {OUT}"}

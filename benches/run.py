@@ -21,13 +21,13 @@ def main() -> None:
     from beyond_clauses import sr, xor
     from certifying import drat, kissat, kissat_ways
     from conquering import cubes, many_cubes
-    from elaboration import check, gaps, hinted, lrat, minisat, pr, unhinted
+    from elaboration import check, gaps, hinted, lrat, minisat, pr, refusal, unhinted
     from emission import calls, python, tracer
     from parallel import portfolio, threads
     from querying import queries
     from scaling import corners, length, wide
 
-    every = [kissat, kissat_ways, drat, hinted, lrat, unhinted, gaps, minisat, check, pr]
+    every = [kissat, kissat_ways, drat, hinted, lrat, refusal, unhinted, gaps, minisat, check, pr]
     every += [length, corners, wide, calls, tracer, python, queries, xor, sr, threads, portfolio, cubes, many_cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -58,7 +58,9 @@ def test_a_pivot_below_a_variable_of_the_cubes_has_the_parts_merged_on_one_machi
     Path("drat").write_text(f"{pivot} -2 0\n-{pivot} 2 0\n-{pivot} 3 0\n-{pivot} 0\n-2 0\n3 0\n0\n")
     solver, phases = only_for_cubes(f'cp {Path.cwd()}/drat "$1"; exit 20'), set()
     with ThreadPoolExecutor(1) as executor:
-        report = solve(formula, [[5], [-5]], solver, executor=executor, progress=lambda now: phases.add(now.phase)).report
+        report = solve(
+            formula, [[5], [-5]], solver, executor=executor, progress=lambda now: phases.add(now.phase)
+        ).report
     assert report.rat_lemmas > 0 and frat.check(formula, "p.lrat").verified
     assert "checking" in phases and ("lifting" in phases, "elaborating" in phases) == (is_lifted, not is_lifted)
 

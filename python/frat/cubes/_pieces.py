@@ -54,7 +54,10 @@ def check_parts(merging: Merging, parts: list[Part], first: int) -> tuple[list[b
     """Returns the hash of each part, and the library's receipts. `first` is the position of the first part."""
     try:
         contents = [digest(part.path) for part in parts]
-        paths, cubes = (c_strings(part.path for part in parts), c_strings(" ".join(map(str, part.cube)) for part in parts))
+        paths, cubes = (
+            c_strings(part.path for part in parts),
+            c_strings(" ".join(map(str, part.cube)) for part in parts),
+        )
         arguments = c_string(merging.formula), paths, cubes, len(parts), first
         receipts = numbers_from(lib.frat_private_check_parts, arguments, merging.task_options(), merging.goes_on)
         return contents, receipts.tobytes()
