@@ -74,7 +74,7 @@ def spelled(settings: Mapping[str, object]) -> dict[str, bytes]:
 
 @contextmanager
 def c_options(settings: Mapping[str, object], arguments: Iterable[object] = ()) -> Iterator[int]:
-    """A frat_options for a call with these arguments, for the length of the block. A setting of None keeps its default."""
+    """A frat_options for a call with these arguments, which lasts for the block. None keeps an option's default."""
     handle = lib.frat_options_new()
     try:
         for given in (*arguments, *settings.values()):

@@ -1,7 +1,7 @@
 """Scheduling the tasks that the library's merge asks for.
 
-The library verifies the cover, decides the verdict from the receipts of the checking tasks, plans the ids, and joins the
-pieces; src/jobs/cubes/tasks.rs describes that. This module groups the parts into tasks, and hands those to the workers.
+The library verifies the cover, decides the verdict from the receipts of the checking tasks, plans the ids, and joins
+the pieces; see src/jobs/cubes/tasks.rs. This module groups the parts into tasks, and hands those to the workers.
 """
 
 from __future__ import annotations
