@@ -25,9 +25,7 @@ pub(crate) struct IdMap<V> {
 
 impl<V: Copy + Default> IdMap<V> {
     fn with_bits(bits: u32) -> Self {
-        let mut cells = Buf::new();
-        cells.pad(1 << bits, Cell::default());
-        Self { cells, bits, overflow: Table::default(), len: 0 }
+        Self { cells: Buf::filled(1 << bits, Cell::default()), bits, overflow: Table::default(), len: 0 }
     }
 
     pub fn len(&self) -> usize {

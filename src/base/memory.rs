@@ -107,7 +107,7 @@ fn refund(bytes: usize) {
 }
 
 /// A `Vec` that grows within the budget.
-#[derive(Debug)]
+#[derive(Debug, PartialEq)]
 pub(crate) struct Buf<T>(Vec<T>);
 
 impl<T> Buf<T> {
@@ -196,6 +196,13 @@ impl<T> Buf<T> {
 }
 
 impl<T: Copy> Buf<T> {
+    /// A buffer with `len` copies of `item`.
+    pub fn filled(len: usize, item: T) -> Self {
+        let mut all = Self::new();
+        all.pad(len, item);
+        all
+    }
+
     /// Like `retain`, but faster where the processor cannot predict which items are kept.
     #[inline]
     pub fn retain_without_branch(&mut self, mut keep: impl FnMut(T) -> bool) {
@@ -355,6 +362,7 @@ impl<T> Deref for Table<T> {
 
 /// A hash table of small values, such as indices, whose keys are stored elsewhere. The table stores the hash of each
 /// key, so it can grow without looking at the keys.
+#[derive(Default)]
 pub(crate) struct HashIndex<T>(Table<(u32, T)>);
 
 impl<T: Copy> HashIndex<T> {
@@ -365,12 +373,6 @@ impl<T: Copy> HashIndex<T> {
 
     pub fn insert(&mut self, hash: u32, value: T) {
         self.0.insert(mix(hash.into()), (hash, value), |&(hash, _)| mix(hash.into()));
-    }
-}
-
-impl<T> Default for HashIndex<T> {
-    fn default() -> Self {
-        Self(Table::default())
     }
 }
 

@@ -270,7 +270,7 @@ impl Writer {
         }
         let (opening, ended) = self.finish()?;
         match ended.checked.filter(|(_, verdict)| verdict.is_none() && opening.lrat_path.is_some()) {
-            Some((report, _)) => Err(Error::no_refutation(&opening.settings.assumptions).with_report(report)),
+            Some((report, _)) => Err(Error::no_refutation(&opening.settings.assumptions).attach(report)),
             None => Ok(()),
         }
     }

@@ -4,10 +4,10 @@
 
 use super::lit::{Lit, Variables};
 use crate::base::Buf;
-use crate::proof::{ClauseId, Justification, Lemma};
+use crate::proof::{ClauseId, Justification, Lemma, sorted_set};
 
 /// A lemma in DIMACS literals and in the ids of the output. Its buffers serve one lemma after another.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct LratLemma {
     lits: Buf<i32>,
     witness: Buf<i32>,
@@ -19,15 +19,7 @@ pub(crate) struct LratLemma {
 impl LratLemma {
     pub fn new(assumptions: &[i32]) -> Self {
         let negated_assumptions: Buf<i32> = assumptions.iter().map(|lit| -lit).collect();
-        let mut sorted_negated_assumptions = negated_assumptions.clone();
-        sorted_negated_assumptions.sort_unstable();
-        Self {
-            lits: Buf::new(),
-            witness: Buf::new(),
-            hints: Buf::new(),
-            negated_assumptions,
-            sorted_negated_assumptions,
-        }
+        Self { sorted_negated_assumptions: sorted_set(&negated_assumptions), negated_assumptions, ..Self::default() }
     }
 
     /// Sets the clause and its witness. The clause gets all the negated assumptions at its end, so that
@@ -83,7 +75,6 @@ pub(crate) fn needs_clean_copy(original: &[i32], without_repeats: &[i32]) -> boo
 }
 
 pub(crate) fn is_tautology(numbers: &[i32]) -> bool {
-    let mut sorted: Buf<i32> = numbers.iter().copied().collect();
-    sorted.sort_unstable();
+    let sorted = sorted_set(numbers);
     sorted.iter().take_while(|&&number| number < 0).any(|number| sorted.binary_search(&-number).is_ok())
 }

@@ -9,7 +9,7 @@ use super::db::ClauseDb;
 use super::lit::Lit;
 use super::lit_set::{LitSet, set_hash};
 use crate::base::{Buf, Error, HashIndex, Result, WRONG_CNF, list};
-use crate::proof::{ClauseId, Cnf, Parity};
+use crate::proof::{ClauseId, Cnf, Parity, sorted_set};
 
 pub(crate) struct Originals {
     cnf: Arc<Cnf>,
@@ -25,8 +25,7 @@ pub(crate) struct Originals {
 
 impl Originals {
     pub fn new(cnf: Arc<Cnf>, assumptions: &[i32]) -> Self {
-        let mut sorted_assumptions: Buf<_> = assumptions.iter().copied().collect();
-        sorted_assumptions.sort_unstable();
+        let sorted_assumptions = sorted_set(assumptions);
         Self { cnf, sorted_assumptions, by_content: None, xors: None, wanted: Buf::new(), compared: LitSet::default() }
     }
 

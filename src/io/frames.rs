@@ -71,8 +71,7 @@ pub(super) fn read_index(file: &Scratch) -> io::Result<Option<Buf<Offsets>>> {
     if word(&header, 0) != SKIPPABLE || u64::from(word(&header, 4)) != size + FOOTER {
         return Ok(None);
     }
-    let mut table = Buf::new();
-    table.pad(size as usize, 0);
+    let mut table = Buf::filled(size as usize, 0);
     file.read_at(start + 8, &mut table)?;
     let (mut frames, mut end) = (Buf::new(), Offsets::default());
     for entry in table.chunks_exact(entry) {

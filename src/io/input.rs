@@ -12,8 +12,7 @@ use super::decompress::{self, Decoder, Packing};
 use super::endpoints::Source;
 use super::scratch::{Scratch, Temporary};
 use super::{os, paths, pipe};
-use crate::base::{Buf, Cancel, Error, Result};
-use crate::proof::Place;
+use crate::base::{Buf, Cancel, Error, Place, Result};
 
 /// A source that has been opened.
 #[derive(Clone)]

@@ -70,7 +70,7 @@ impl Job {
         job.report.warnings = job.monitor.take_warnings();
         match outcome {
             Ok(verdict) => Ok(job.report.with_verdict(&verdict)),
-            Err(error) => Err(error.with_report(job.report)),
+            Err(error) => Err(error.attach(job.report)),
         }
     }
 

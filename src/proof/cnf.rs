@@ -156,13 +156,6 @@ impl Cnf {
     pub fn clauses(&self) -> impl DoubleEndedIterator<Item = &[i32]> + ExactSizeIterator + Clone {
         (0..self.len()).map(|index| self.clause(index))
     }
-
-    pub fn reversed(&self) -> Self {
-        let mut reversed = Self::default();
-        self.clauses().rev().for_each(|clause| reversed.push(clause));
-        self.xors().rev().for_each(|xor| reversed.push_xor(xor));
-        reversed
-    }
 }
 
 #[cfg(test)]

@@ -3,7 +3,7 @@
 use crate::base::Buf;
 
 /// The constraint that the number of true variables among `variables` is odd if `is_odd`, and even otherwise.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Parity {
     /// In ascending order, without repeats.
     pub variables: Buf<i32>,
@@ -28,11 +28,5 @@ impl Parity {
 
     pub fn plus(&self, other: &Self) -> Self {
         Self::new(self.variables.iter().chain(other.variables.iter()).copied(), self.is_odd ^ other.is_odd)
-    }
-}
-
-impl PartialEq for Parity {
-    fn eq(&self, other: &Self) -> bool {
-        *self.variables == *other.variables && self.is_odd == other.is_odd
     }
 }

@@ -134,10 +134,6 @@ pub struct TagCost {
 impl Attachment for Report {}
 
 impl Error {
-    pub(crate) fn with_report(self, report: Report) -> Self {
-        self.attach(report)
-    }
-
     /// What had been counted and noticed when the work stopped.
     pub fn report(&self) -> &Report {
         static EMPTY: LazyLock<Report> = LazyLock::new(Report::default);

@@ -9,8 +9,7 @@
 //! negated where they open the group of a RAT or PR candidate.
 
 use super::clause_id::ClauseId;
-use super::place::Place;
-use crate::base::Result;
+use crate::base::{Place, Result};
 
 /// The rule by which a lemma may be added, with the data that the rule needs besides hints.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -357,9 +357,7 @@ pub(in crate::engine) struct ClauseSet(Buf<u64>);
 
 impl ClauseSet {
     pub fn new(arena: &Arena) -> Self {
-        let mut words = Buf::new();
-        words.pad(arena.quads.len().div_ceil(64), 0);
-        Self(words)
+        Self(Buf::filled(arena.quads.len().div_ceil(64), 0))
     }
 
     #[inline]

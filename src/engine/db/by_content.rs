@@ -42,9 +42,7 @@ impl Default for ByContent {
 
 impl ByContent {
     fn with_slots(count: usize) -> Self {
-        let mut slots = Buf::new();
-        slots.pad(count, Slot::default());
-        Self { slots, len: 0 }
+        Self { slots: Buf::filled(count, Slot::default()), len: 0 }
     }
 
     /// The slot at which a probe for this hash begins.

@@ -209,7 +209,7 @@ impl<'a> BackwardPass<'a> {
                 used_xors
                     .iter_mut()
                     .for_each(|used| used.cnf_index = reversed.xors().len() as u32 - 1 - used.cnf_index);
-                Arc::new(reversed.reversed())
+                Arc::new(reversed.part((0..reversed.len()).rev(), (0..reversed.xors().len()).rev()))
             }
         };
         used_originals.sort_unstable();

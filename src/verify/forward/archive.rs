@@ -217,7 +217,7 @@ impl Archive {
     }
 
     fn set_known_hints(&mut self, engine: &Engine<RecordIndex>, chain: &[ClauseRef], records: &ClauseRecords) {
-        let mut lemma = std::mem::replace(&mut self.lemma, LratLemma::new(&[]));
+        let mut lemma = std::mem::take(&mut self.lemma);
         lemma.set_hints(chain, |clause| self.id_of(engine, clause, records).unwrap_or(0), |_| None);
         self.lemma = lemma;
     }

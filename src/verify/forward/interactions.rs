@@ -12,12 +12,12 @@
 
 use crate::base::{Buf, Error, Result, list};
 use crate::format::{IcnfKind, IcnfReader};
-use crate::proof::{Answer, Step};
+use crate::proof::{Answer, Step, sorted_set};
 use crate::verify::forward::ForwardChecker;
 
 pub(crate) struct Interactions {
     icnf: IcnfReader,
-    /// The negated failed assumptions of the last answer, sorted, if it was "unsatisfiable".
+    /// The failed assumptions of the last answer, if it was "unsatisfiable".
     last_refuted: Option<Buf<i32>>,
     /// Whether the last answer was a model, or a refutation without assumptions.
     is_decided: bool,
@@ -25,19 +25,13 @@ pub(crate) struct Interactions {
     has_grown: bool,
 }
 
-fn sorted(lits: impl IntoIterator<Item = i32>) -> Buf<i32> {
-    let mut set: Buf<i32> = lits.into_iter().collect();
-    set.sort_and_dedup();
-    set
-}
-
 fn is_same_set(one: &[i32], other: &[i32]) -> bool {
-    one == other || *sorted(one.iter().copied()) == *sorted(other.iter().copied())
+    one == other || *sorted_set(one) == *sorted_set(other)
 }
 
 /// A literal of `one` whose negation is in `other`.
 fn clash(one: &[i32], other: &[i32]) -> Option<i32> {
-    let other = sorted(other.iter().copied());
+    let other = sorted_set(other);
     one.iter().copied().find(|lit| other.binary_search(&-lit).is_ok())
 }
 
@@ -132,8 +126,8 @@ impl Interactions {
         self.expect(IcnfKind::Clause, lits).or_else(|error| {
             // A clause that has the negations of all the last answer's failed assumptions follows from the originals,
             // so adding it changes nothing.
-            let clause = sorted(lits.iter().copied());
-            let follows = refuted.is_some_and(|refuted| refuted.iter().all(|lit| clause.binary_search(lit).is_ok()));
+            let clause = sorted_set(lits);
+            let follows = refuted.is_some_and(|refuted| refuted.iter().all(|lit| clause.binary_search(&-lit).is_ok()));
             // Only a mismatch is excused, and not a syntax error in the ICNF. A syntax error names its file already,
             // and a mismatch does not.
             if follows && self.icnf.has_cubes() && error.file().is_none() { Ok(()) } else { Err(error) }
@@ -146,7 +140,7 @@ impl Interactions {
             Answer::Unsatisfiable { failed, .. } => (IcnfKind::Unsatisfiable, failed),
             Answer::Unknown => (IcnfKind::Unknown, &[][..]),
         };
-        self.last_refuted = (status == IcnfKind::Unsatisfiable).then(|| sorted(lits.iter().map(|lit| -lit)));
+        self.last_refuted = (status == IcnfKind::Unsatisfiable).then(|| sorted_set(lits));
         self.is_decided = status == IcnfKind::Satisfiable || (status == IcnfKind::Unsatisfiable && lits.is_empty());
         if self.icnf.peek()?.is_none_or(|line| matches!(line.kind, IcnfKind::Clause | IcnfKind::Query)) {
             // The log has an original after the start of this query. Only an `s` line in the ICNF could show that the

@@ -9,7 +9,7 @@
 //! - A block has whole entries, and then 64 bits with its number of words and a flag. The flag says that all words of
 //!   the block fit in 16 bits, and are stored in 16 bits each.
 
-use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
+use bytemuck::{Contiguous, Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use crate::base::{Buf, Error, Result};
 use crate::engine::Lit;
@@ -50,7 +50,8 @@ impl Slots {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Contiguous)]
+#[repr(u32)]
 pub(crate) enum LemmaKind {
     Rup,
     /// A RAT, PR or SR step, whose hints may have groups.
@@ -80,16 +81,8 @@ pub(crate) enum Entry<'a> {
     Comment(&'a [u8]),
 }
 
-const KINDS: [LemmaKind; 6] = [
-    LemmaKind::Rup,
-    LemmaKind::Redundant,
-    LemmaKind::Conclusion,
-    LemmaKind::XorSum,
-    LemmaKind::XorFromClauses,
-    LemmaKind::ClauseFromXors,
-];
 /// The kind in the trailer of a comment. The first list of such an entry holds the text, with one byte in each word.
-const COMMENT: u32 = KINDS.len() as u32;
+const COMMENT: u32 = LemmaKind::MAX_VALUE + 1;
 
 struct BlockWriter {
     scratch: Scratch,
@@ -172,8 +165,8 @@ impl FinishedStack {
                     (block, list) = block.split_at(block.len() - len as usize);
                     list
                 });
-                match KINDS.get(kind as usize) {
-                    Some(&kind) => take(Entry::Lemma(StackedLemma {
+                match LemmaKind::from_integer(kind) {
+                    Some(kind) => take(Entry::Lemma(StackedLemma {
                         kind,
                         slot: Slot(slot),
                         lits: cast_slice(lits),

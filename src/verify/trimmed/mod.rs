@@ -117,8 +117,7 @@ impl TrimmedProof {
 
     /// Sets the counts `core_width` and `core_depth`.
     pub fn measure(&self, report: &mut Report, monitor: &Monitor) -> Result<()> {
-        let mut depths = Buf::new();
-        depths.pad(self.highest_slot.index() + 1, 0);
+        let mut depths = Buf::filled(self.highest_slot.index() + 1, 0);
         self.read((monitor, "reading"), |entry| {
             if let Entry::Lemma(lemma) = entry {
                 // An SR step may cite itself, and must not see the depth of the slot's previous clause then.

@@ -48,8 +48,7 @@ impl Verified<TrimmedProof> {
     fn lrat_output<'a>(&self, writer: &'a mut LratWriter) -> ReplayOutput<'a> {
         let lit_tokens =
             self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
-        let mut id_tokens = Buf::new();
-        id_tokens.pad(self.highest_slot.index() + 1, Token::default());
+        let id_tokens = Buf::filled(self.highest_slot.index() + 1, Token::default());
         ReplayOutput::Lrat { writer, lit_tokens, id_tokens }
     }
 
@@ -141,14 +140,12 @@ struct Replay<'a, 'b> {
 
 impl<'a, 'b> Replay<'a, 'b> {
     fn new(trimmed: &'a TrimmedProof, output: ReplayOutput<'b>) -> Self {
-        let mut ids = Buf::new();
-        ids.pad(trimmed.highest_slot.index() + 1, 0);
         let mut uncited_xors = IdMap::default();
         trimmed.used_xors.iter().for_each(|used| _ = uncited_xors.insert(used.slot.0.into(), used.cnf_index));
         Self {
             trimmed,
             output,
-            ids,
+            ids: Buf::filled(trimmed.highest_slot.index() + 1, 0),
             slots_left: IdMap::default(),
             originals_of_copies: IdMap::default(),
             lemma: LratLemma::new(trimmed.assumptions()),
