@@ -21,7 +21,7 @@ impl RestatedXors {
             }
             XorKind::Delete | XorKind::Finalize => {
                 engine.restate_xor(xor.kind, xor.id, place, sink)?;
-                engine.expect_live_xor(xor.id, Exit::Deleted).map(|live| engine.xors_mut().remove(live))
+                engine.expect_live_xor(xor.id, Exit::Deleted).map(|live| engine.xors.remove(live))
             }
             XorKind::DeleteIds => unreachable!("tracking gives deletions their literals"),
         }

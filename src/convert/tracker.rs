@@ -4,7 +4,7 @@
 //! clauses, so it can turn `DeleteIds` and `Replace` into FRAT steps, and can finalize the clauses that are left.
 
 use crate::base::{Buf, Result};
-use crate::engine::{Engine, Exit, IdFault, LitSet, NoHistory};
+use crate::engine::{Engine, Exit, IdFault, LitSet};
 use crate::proof::{ClauseId, Lemma, Place, Sink, Step, XorKind, XorStep};
 
 #[derive(Default)]
@@ -36,13 +36,8 @@ impl Tracker {
             Step::Replace(lemma) => return self.replace(lemma, place, sink),
             Step::Xor(xor) => return self.take_xor(xor, place, sink),
         };
-        self.explained(applied)?;
+        self.engine.db().explained(applied)?;
         sink.take(step, place)
-    }
-
-    #[inline]
-    fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
-        outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
     }
 
     #[inline]
@@ -51,7 +46,7 @@ impl Tracker {
     }
 
     fn delete_by_id(&mut self, id: ClauseId, place: Place, sink: &mut impl Sink) -> Result<()> {
-        let clause = self.explained(self.engine.db().expect_live(id, Exit::Deleted))?;
+        let clause = self.engine.db().explained(self.engine.db().expect_live(id, Exit::Deleted))?;
         self.numbers.clear();
         self.numbers.extend(self.engine.db().numbers(clause));
         self.engine.remove(clause);
@@ -74,13 +69,13 @@ impl Tracker {
     }
 
     fn remove_xor(&mut self, id: ClauseId, exit: Exit) -> Result<()> {
-        self.engine.expect_live_xor(id, exit).map(|xor| self.engine.xors_mut().remove(xor))
+        self.engine.expect_live_xor(id, exit).map(|xor| self.engine.xors.remove(xor))
     }
 
     /// Turns a replacement into three FRAT steps. The new clause is added under a spare id, so that its hints can still
     /// name the old clause. Then the old clause is deleted, and the new clause is moved to the old clause's id.
     fn replace(&mut self, lemma: Lemma, place: Place, sink: &mut impl Sink) -> Result<()> {
-        self.explained(self.engine.db().expect_live(lemma.id, Exit::Replaced))?;
+        self.engine.db().explained(self.engine.db().expect_live(lemma.id, Exit::Replaced))?;
         let spare = self.engine.db().spare_id(ClauseId::MAX);
         self.take(Step::Add(Lemma { id: spare, ..lemma }), place, sink)?;
         self.delete_by_id(lemma.id, place, sink)?;

@@ -22,7 +22,7 @@ use crate::io::{Consumer, Output, Target, Written};
 use crate::options::{Check, Dialect, Settings, Strictness};
 use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
 use crate::verify::Verdict;
-use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream, WantedHistory};
+use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream};
 
 #[derive(Default)]
 pub(super) struct Block {
@@ -75,14 +75,7 @@ pub(crate) struct Ended {
 }
 
 /// The checker's report as of the last flush, for the solver's thread to read.
-#[derive(Clone, Default)]
-pub(super) struct FlushedReport(Arc<Mutex<Report>>);
-
-impl FlushedReport {
-    pub fn get(&self) -> Report {
-        lock(&self.0).clone()
-    }
-}
+pub(super) type FlushedReport = Arc<Mutex<Report>>;
 
 pub(super) struct Backend {
     settings: Settings,
@@ -220,10 +213,10 @@ impl Backend {
         if let Some(checker) = checker {
             let mut report = checker.report().clone();
             self.numbering.iter().for_each(|numbering| report.absorb(numbering.report()));
-            *lock(&self.flushed_report.0) = report.with_verdict(&checker.verdict());
+            *lock(&self.flushed_report) = report.with_verdict(&checker.verdict());
         }
-        let lidrup = checker.as_mut().and_then(|checker| checker.lidrup().as_mut());
-        file.as_mut().or(lidrup.map(LidrupStream::writer)).map_or(Ok(()), ProofWriter::flush)
+        let lidrup = checker.as_mut().and_then(|checker| checker.lidrup.as_mut());
+        file.as_mut().or(lidrup.map(|lidrup| &mut lidrup.writer)).map_or(Ok(()), ProofWriter::flush)
     }
 
     /// Ends the proof. `is_whole` is false if a call was refused. The proof then lacks a step, and gets no verdict.
@@ -239,8 +232,8 @@ impl Backend {
             tracker.finish(file)?;
         }
         let proof = file.map(|file| file.finish()?.into_written()).transpose()?.flatten();
-        if let Some(lidrup) = checker.as_mut().and_then(|checker| checker.lidrup().take()) {
-            lidrup.into_writer().finish()?;
+        if let Some(lidrup) = checker.as_mut().and_then(|checker| checker.lidrup.take()) {
+            lidrup.writer.finish()?;
         }
         numbered?;
         let finish = |checker| finish_checker((for_checker, checker), &self.settings, &self.cancel);
@@ -252,8 +245,7 @@ impl Backend {
 fn start_checker(settings: &Settings, formula: Option<&mut OwnFormula>, monitor: &Monitor) -> Result<ForwardChecker> {
     let cnf = formula.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
     let problem = Problem::new(cnf, &settings.assumptions);
-    let mut checker =
-        ForwardChecker::new(&problem, settings.rules, Lemmas::All, &WantedHistory::default(), &monitor.cancel);
+    let mut checker = ForwardChecker::new(&problem, settings.rules, Lemmas::All, &monitor.cancel);
     checker.collect_core();
     if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {
         let output = outputs::create(&Target::Path(path.clone()), Holds::Lrat, settings.compression, &monitor.cancel)?;

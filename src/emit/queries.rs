@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::calls::any_zero_or_min;
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, lock};
 use crate::proof::{Answer, Batch, Parts, Report, Step};
 
 impl Writer {
@@ -47,7 +47,7 @@ impl Writer {
     /// the option `check` this call fails as a misuse, but that failure is not sticky.
     pub fn wait(&mut self) -> Result<Report> {
         self.flush()?;
-        let report = self.flushed_report.as_ref().map(|report| report.get());
+        let report = self.flushed_report.as_ref().map(|report| lock(report).clone());
         report.ok_or_else(|| Error::misuse("waiting for the check needs the option `check`"))
     }
 

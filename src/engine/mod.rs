@@ -74,7 +74,7 @@ pub(crate) struct Engine<Data> {
     search: Option<Box<Search>>,
     occurrences: Occurrences,
     redundancy: Redundancy,
-    xors: Xors<Data>,
+    pub xors: Xors<Data>,
 
     /// The chain that is being tried for the current lemma, as clauses: the solver's hints, a worker's advice, or
     /// a chain whose derived units are expanded. If it fails, the search still visits these clauses first.
@@ -135,8 +135,8 @@ impl<Data> Engine<Data> {
         &mut self.db
     }
 
-    pub fn into_db(self) -> ClauseDb<Data> {
-        self.db
+    pub fn into_variables(self) -> Variables {
+        self.db.variables
     }
 
     /// Whether the clause would end the proof: it is empty, or the assumptions falsify it.
@@ -197,16 +197,6 @@ impl<Data> Engine<Data> {
         let lits: Buf<_> = changed.map(|&number| self.db.variables.lit(number)).collect();
         search.fit(&self.db.variables);
         search.release_derived_units(&mut self.db, &lits, on_marked_unit)
-    }
-
-    #[inline]
-    pub fn xors(&self) -> &Xors<Data> {
-        &self.xors
-    }
-
-    #[inline]
-    pub fn xors_mut(&mut self) -> &mut Xors<Data> {
-        &mut self.xors
     }
 
     /// Sets `chain` to the hints for a unit that the search derived. They may be such units too.

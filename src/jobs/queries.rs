@@ -3,12 +3,12 @@
 use super::Job;
 use super::certificates::Certificates;
 use crate::base::{Error, Result, Status};
-use crate::convert::{Steps, number};
+use crate::convert::number;
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
 use crate::io::Source;
 use crate::options::{Dialect, Options, Strictness};
 use crate::proof::{Answer, Place, Problem, Report, Sink, Step};
-use crate::verify::forward::{Archive, ForwardChecker, Interactions, Lemmas, WantedHistory};
+use crate::verify::forward::{Archive, ForwardChecker, Interactions, Lemmas};
 
 pub(crate) fn check_queries(log: &Source, icnf: Option<&Source>, options: &Options) -> Result<Report> {
     Job::run("queries", options, |job| {
@@ -56,7 +56,7 @@ impl AnswerChecker<'_> {
         if let Some(interactions) = &mut self.interactions {
             interactions.take(step, query, &mut self.checker)?;
         }
-        match (&self.certificates, self.checker.archive(), step.answer()) {
+        match (&self.certificates, &mut self.checker.archive, step.answer()) {
             (Some(certificates), Some(archive), Some(Answer::Unsatisfiable { failed, .. })) => {
                 certificates.write(query, failed, archive)
             }
@@ -116,8 +116,7 @@ impl Job {
             // Its hints are a part of the format, and its own checker repairs none.
             rules.strictness = rules.strictness.max(Strictness::RightHints);
         }
-        let mut checker =
-            ForwardChecker::new(&problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
+        let mut checker = ForwardChecker::new(&problem, rules, Lemmas::All, &self.monitor.cancel);
         checker.expect_queries();
         if icnf.is_some() {
             checker.expect_fixed_formula();
@@ -136,8 +135,7 @@ impl Job {
             has_failed: false,
         };
         let name = log.name();
-        let numbered =
-            number(Steps::File(log.reader(), "checking"), &problem, &self.settings, &self.monitor, &mut sink);
+        let numbered = number((log.reader(), "checking"), &problem, &self.settings, &self.monitor, &mut sink);
         let AnswerChecker { checker, interactions, has_failed, .. } = sink;
         let outcome = match numbered.outcome {
             Ok(()) => self.expect_whole_log(&checker, interactions).map_err(|error| error.in_file(&name)),

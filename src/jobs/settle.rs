@@ -5,11 +5,11 @@
 
 use super::Job;
 use crate::base::Result;
-use crate::convert::{Steps, number};
+use crate::convert::Numbering;
 use crate::format::{Fit, ProofFile};
 use crate::options::{Rules, Strictness};
 use crate::proof::{Batch, Problem};
-use crate::verify::forward::{ForwardChecker, Lemmas, WantedHistory};
+use crate::verify::forward::{ForwardChecker, Lemmas};
 
 /// Checking forward can be slow, so no more steps than this are looked at.
 const MOST_STEPS: usize = 1024;
@@ -22,11 +22,13 @@ impl Job {
             (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
             let holds = |strictness| {
                 let rules = Rules { strictness, rup_only: false, ..self.settings.rules };
-                let mut checker =
-                    ForwardChecker::new(problem, rules, Lemmas::All, &WantedHistory::default(), &self.monitor.cancel);
+                let mut checker = ForwardChecker::new(problem, rules, Lemmas::All, &self.monitor.cancel);
                 checker.expect_no_queries();
-                let sample = Steps::Sample(dialect, &first);
-                match number(sample, problem, &self.settings, &self.monitor, &mut checker).outcome {
+                let mut numbering = Numbering::new(dialect, rules);
+                let begun =
+                    problem.cnf.iter().try_for_each(|cnf| numbering.begin(cnf, &problem.assumptions, &mut checker));
+                let taken = begun.and_then(|()| numbering.take_all(&first, &mut checker));
+                match taken.and_then(|()| numbering.finish(&mut checker)) {
                     Ok(()) => Ok(checker.verdict().is_some() || !are_all || steps.len() > MOST_STEPS),
                     Err(error) if error.blames_input() => Ok(false),
                     Err(error) => Err(error),

@@ -94,7 +94,8 @@ impl Verification<'_> {
             trace!("the backward pass starts: {attempt:?}");
             made.push(attempt);
             let (steps, threads) = (restated.unwrap_or(proof), if attempt.has_one_thread { 1 } else { threads });
-            let pass = match catch(|| BackwardPass::run((steps, missing_steps), problem, settings, monitor, threads)) {
+            let start = || BackwardPass::new(steps, problem, settings, monitor, threads);
+            let pass = match catch(|| start()?.run(steps, missing_steps, threads > 1)) {
                 Err(error) if error.is_exhaustion() && !attempt.has_one_thread => continue,
                 outcome => outcome?,
             };

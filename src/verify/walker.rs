@@ -4,11 +4,14 @@
 //! proportional to the live clauses, and not to the length of the proof. The backward pass and the search workers all
 //! walk in this way, each with its own [`Visitor`].
 //!
+//! The messages for a broken rule for ids are worded for a forward reading, so here a message may say "added" of a `d`
+//! step. The user sees such a message only if the forward reading that follows finds no fault to report instead.
+//!
 //! Invariant: when a lemma is visited, the live clauses are those that the solver had just before it added that lemma,
 //! except for any clauses that have no `d` or `f` step.
 
 use crate::base::{Cancel, Result};
-use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, NoHistory, Policy, Proof, Refusal, XorRef};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, LitSet, Policy, Proof, Refusal, XorRef};
 use crate::proof::{Batch, ClauseId, Lemma, Step, XorKind, XorStep};
 use crate::verify::trimmed::Slot;
 
@@ -46,7 +49,7 @@ pub(super) trait Visitor {
     /// Is called at the step that adds `xor`. The XOR has been withdrawn, and the visitor must discard it, unless it is
     /// an original that earlier steps have to respect.
     fn xor(&mut self, engine: &mut Engine<Slot>, _step: XorStep, xor: XorRef) -> Result<()> {
-        engine.xors_mut().discard(xor);
+        engine.xors.discard(xor);
         Ok(())
     }
 
@@ -57,7 +60,7 @@ pub(super) trait Visitor {
 
 #[derive(Clone)]
 pub(super) struct Walker {
-    engine: Engine<Slot>,
+    pub engine: Engine<Slot>,
     /// The literals of the current step. They are loaded only when they are needed.
     lits: LitSet,
     /// Whether the literals of a lemma or a deletion may repeat.
@@ -90,20 +93,6 @@ impl Walker {
     /// clauses, and allows missing `f` steps.
     pub fn unchecked_copy(&self) -> Self {
         Self { compares_lits: false, allows_unfinalized: true, ..self.clone() }
-    }
-
-    #[inline]
-    pub fn engine(&self) -> &Engine<Slot> {
-        &self.engine
-    }
-
-    #[inline]
-    pub fn engine_mut(&mut self) -> &mut Engine<Slot> {
-        &mut self.engine
-    }
-
-    pub fn into_engine(self) -> Engine<Slot> {
-        self.engine
     }
 
     /// The number of the current lemma, counted from 1 at the end of the proof.
@@ -158,7 +147,7 @@ impl Walker {
             Step::Relocate(pairs) => {
                 let reversed = pairs.iter().map(|&[source, target]| [target, source].map(ClauseId::of_hint));
                 let moved = self.engine.db_mut().relocate(reversed);
-                self.explained(moved)
+                self.engine.db().explained(moved)
             }
             Step::Comment(text) => visitor.comment(text),
             Step::Xor(xor) => self.xor(xor, visitor),
@@ -185,16 +174,8 @@ impl Walker {
             }
             Err(error) => return Err(error),
         };
-        self.engine.xors_mut().withdraw(xor);
+        self.engine.xors.withdraw(xor);
         visitor.xor(&mut self.engine, step, xor)
-    }
-
-    /// Turns a broken rule for ids into an error. The messages are worded for a forward reading, so here a message may
-    /// say "added" of a `d` step. The user sees such a message only if the forward reading that follows finds no fault
-    /// to report instead.
-    #[inline]
-    fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T> {
-        outcome.map_err(|fault| fault.explain(self.engine.db(), &NoHistory))
     }
 
     #[inline]
@@ -210,7 +191,7 @@ impl Walker {
     fn bring_in(&mut self, id: ClauseId, numbers: &[i32], visitor: &mut impl Visitor) -> Result<ClauseRef> {
         self.load(numbers);
         let added = self.engine.add(id, &self.lits);
-        let clause = self.explained(added)?;
+        let clause = self.engine.db().explained(added)?;
         visitor.brought_in(&mut self.engine, clause);
         Ok(clause)
     }
@@ -220,13 +201,13 @@ impl Walker {
         let clause = match self.engine.db().expect_live(id, Exit::Finalized) {
             Ok(clause) if self.compares_lits => {
                 let compared = self.engine.db_mut().expect_lits(clause, numbers, &mut self.lits, Exit::Deleted);
-                self.explained(compared).map(|()| clause)?
+                self.engine.db().explained(compared).map(|()| clause)?
             }
             Err(_) if self.allows_unfinalized => {
                 self.has_met_unfinalized = true;
                 self.bring_in(id, numbers, visitor)?
             }
-            found => self.explained(found)?,
+            found => self.engine.db().explained(found)?,
         };
         self.engine.withdraw(clause, |db, unit, chain| visitor.derived_unit(db, unit, chain))?;
         Ok(clause)

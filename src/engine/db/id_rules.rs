@@ -155,6 +155,12 @@ impl IdFault {
 }
 
 impl<Data> ClauseDb<Data> {
+    /// Turns a broken rule into an error, for an owner that remembers no history.
+    #[inline]
+    pub fn explained<T>(&self, outcome: Result<T, IdFault>) -> Result<T, Error> {
+        outcome.map_err(|fault| fault.explain(self, &NoHistory))
+    }
+
     #[inline]
     pub fn expect_free(&self, id: ClauseId) -> Result<(), IdFault> {
         IdFault::unless_free(&self.ids, id)

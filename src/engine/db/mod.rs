@@ -118,10 +118,6 @@ impl<Data> ClauseDb<Data> {
         &self.variables
     }
 
-    pub fn into_variables(self) -> Variables {
-        self.variables
-    }
-
     /// Translates DIMACS literals into `set`, and drops their repeats.
     #[inline]
     pub fn load(&mut self, numbers: &[i32], set: &mut LitSet) {

@@ -27,7 +27,7 @@ pub(super) struct Marking {
     hint_count: u64,
     /// The ids of the clauses that were marked since the last report to the search workers. It is `None` while no
     /// workers are running.
-    newly_marked: Option<Buf<ClauseId>>,
+    pub newly_marked: Option<Buf<ClauseId>>,
     /// Buffers for the fields of the same names in the [`StackedLemma`] that is being pushed.
     hints: Buf<Slot>,
     last_uses: Buf<Slot>,
@@ -61,20 +61,11 @@ impl Marking {
             engine.db_mut().unmark(clause);
             engine.db_mut().set_data(clause, Slot::NONE);
         }
-        for &xor in engine.xors().marked().collect::<Buf<_>>().iter() {
-            engine.xors_mut().set_marked(xor, false);
-            engine.xors_mut().set_data(xor, Slot::NONE);
+        for &xor in engine.xors.marked().collect::<Buf<_>>().iter() {
+            engine.xors.set_marked(xor, false);
+            engine.xors.set_data(xor, Slot::NONE);
         }
         (self.slots, self.lemma_count, self.hint_count) = (Slots::default(), 0, 0);
-    }
-
-    pub fn collect_newly_marked(&mut self, is_wanted: bool) {
-        self.newly_marked = is_wanted.then(Buf::new);
-    }
-
-    #[inline]
-    pub fn newly_marked(&mut self) -> Option<&mut Buf<ClauseId>> {
-        self.newly_marked.as_mut()
     }
 
     /// Pushes a lemma, marks the clauses of its chain, and frees the lemma's slot for use by earlier clauses.
@@ -123,7 +114,7 @@ impl Marking {
     ) -> Result<()> {
         self.last_uses.clear();
         self.hints.clear();
-        let xors = engine.xors_mut();
+        let xors = &mut engine.xors;
         for &xor in proof.xors.iter() {
             if !xors.is_marked(xor) {
                 xors.set_data(xor, self.slots.take());
@@ -187,7 +178,7 @@ impl Marking {
         let db = engine.db();
         if self.checks.is_due(db.len() + db.variables().len() / 4 + self.slots.highest.index()) {
             let mut slots: Vec<Slot> = engine.marked_clauses().iter().map(|&clause| db.data(clause)).collect();
-            slots.extend(engine.xors().marked().map(|xor| engine.xors().data(xor)));
+            slots.extend(engine.xors.marked().map(|xor| engine.xors.data(xor)));
             slots.extend_from_slice(&self.slots.free);
             slots.sort_unstable();
             assert!(slots.into_iter().eq((1..=self.slots.highest.0).map(Slot)), "a slot is lost or shared");

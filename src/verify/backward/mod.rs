@@ -89,34 +89,27 @@ struct Trimmer<'a> {
 }
 
 impl<'a> BackwardPass<'a> {
-    /// Runs one backward pass. `missing_steps` are the `f` steps that the proof lacks, which are walked first. A fault
+    /// Runs the backward pass. `missing_steps` are the `f` steps that the proof lacks, which are walked first. A fault
     /// of the input is returned in [`Pass::outcome`]. Only other failures, such as a lack of memory, are returned as
     /// `Err`.
-    pub fn run(
-        (proof, missing_steps): (&NumberedProof, Option<&Batch>),
-        problem: &'a Problem,
-        settings: &'a Settings,
-        monitor: &'a Monitor,
-        threads: usize,
-    ) -> Result<Pass> {
-        let mut pass = Self::new(proof, problem, settings, monitor, threads)?;
+    pub fn run(mut self, proof: &NumberedProof, missing_steps: Option<&Batch>, reads_ahead: bool) -> Result<Pass> {
         if let Some(steps) = missing_steps {
-            steps.each(|index| pass.walker.step(steps.step(index), &mut std::iter::empty(), &mut pass.trimmer))?;
+            steps.each(|index| self.walker.step(steps.step(index), &mut std::iter::empty(), &mut self.trimmer))?;
         }
-        let walked = pass.walk(proof, threads > 1);
+        let walked = self.walk(proof, reads_ahead);
         let (has_met_unfinalized, has_started_workers) =
-            (pass.walker.has_met_unfinalized(), pass.trimmer.workers.have_run);
-        let mut report = std::mem::take(&mut pass.trimmer.report);
-        let steps_after_refused_lemma = pass.trimmer.has_refused_lemma.then(|| report.steps - 1);
+            (self.walker.has_met_unfinalized(), self.trimmer.workers.have_run);
+        let mut report = std::mem::take(&mut self.trimmer.report);
+        let steps_after_refused_lemma = self.trimmer.has_refused_lemma.then(|| report.steps - 1);
         let outcome = match walked {
-            Ok(()) => Ok(Verified::vouch_for(pass.finish(&mut report)?)),
+            Ok(()) => Ok(Verified::vouch_for(self.finish(&mut report)?)),
             Err(error) if error.blames_input() => Err(error),
             Err(error) => return Err(error),
         };
         Ok(Pass { outcome, report, has_met_unfinalized, has_started_workers, steps_after_refused_lemma })
     }
 
-    fn new(
+    pub fn new(
         proof: &NumberedProof,
         problem: &'a Problem,
         settings: &'a Settings,
@@ -168,24 +161,24 @@ impl<'a> BackwardPass<'a> {
         let Self { walker, trimmer } = self;
         trimmer.progress.0 = batch.progress;
         trimmer.tick()?;
-        let work_before = walker.engine().work();
+        let work_before = walker.engine.work();
         walker.walk(batch, trimmer)?;
-        let shareable = walker.engine().work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
+        let shareable = walker.engine.work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
         trimmer.workers.start_or_stop(walker, shareable, batch);
-        trimmer.marking.collect_newly_marked(trimmer.workers.are_running());
+        trimmer.marking.newly_marked = trimmer.workers.are_running().then(Buf::new);
         Ok(())
     }
 
     /// Is called when the walk has reached the start of the proof. Fails if a clause or an XOR is still live, since no
     /// step has added it then, or if the proof has no conclusion.
     fn expect_refutation(&self) -> Result<()> {
-        let db = self.walker.engine().db();
+        let db = self.walker.engine.db();
         match db.live().first().map(|&clause| db.id(clause)) {
             Some(id) => {
                 Err(Error::malformed(format!("clause {id} is deleted or finalized, but never added")).about(id))
             }
-            None if self.walker.engine().xors().len() > 0 => {
-                let id = self.walker.engine().xors().live()[0];
+            None if self.walker.engine.xors.len() > 0 => {
+                let id = self.walker.engine.xors.live()[0];
                 Err(Error::malformed(format!("XOR {id} is deleted or finalized, but never added")).about(id))
             }
             None if self.trimmer.marking.is_empty() => Err(Error::no_refutation(&self.trimmer.problem.assumptions)),
@@ -196,7 +189,7 @@ impl<'a> BackwardPass<'a> {
     fn finish(self, report: &mut Report) -> Result<TrimmedProof> {
         let Trimmer { problem, marking, formula, used_assumptions, rules, ranking, .. } = self.trimmer;
         let (mut used_originals, mut used_xors) = (self.trimmer.used_originals, self.trimmer.used_xors);
-        let engine = self.walker.into_engine();
+        let engine = self.walker.engine;
         for &clause in engine.marked_clauses().iter() {
             if let Some(index) = engine.db().index_in_cnf(clause) {
                 used_originals.push(UsedOriginal { cnf_index: index as u32, slot: engine.db().data(clause) });
@@ -215,7 +208,7 @@ impl<'a> BackwardPass<'a> {
         used_originals.sort_unstable();
         used_xors.sort_unstable();
         let (stack, highest_slot) = marking.finish(report)?;
-        let variables = engine.into_db().into_variables();
+        let variables = engine.into_variables();
         let trimmed = TrimmedProof {
             problem: problem.clone(),
             cnf,
@@ -253,17 +246,17 @@ impl Trimmer<'_> {
 
     #[inline]
     fn prove(&mut self, walker: &mut Walker, lemma: &Lemma, candidates: Candidates) -> Result<()> {
-        let (policy, work_before) = (Policy { candidates, ..self.policy }, walker.engine().work());
+        let (policy, work_before) = (Policy { candidates, ..self.policy }, walker.engine.work());
         let advice = self.workers.take_chain(walker.lemma_number());
         if let Err(refusal) = walker.prove(lemma, advice, policy, &mut self.proof) {
             self.has_refused_lemma = true;
-            return Err(walker.engine_mut().explain(lemma, refusal, policy, &NoHistory));
+            return Err(walker.engine.explain(lemma, refusal, policy, &NoHistory));
         }
         if self.proof.rule() == Rule::Sr {
-            self.work_on_substitutions += walker.engine().work() - work_before;
+            self.work_on_substitutions += walker.engine.work() - work_before;
         }
         // A batch of lemmas that need searches can take long, so progress is also reported after each search.
-        if walker.engine().work() == work_before { Ok(()) } else { self.tick() }
+        if walker.engine.work() == work_before { Ok(()) } else { self.tick() }
     }
 }
 
@@ -278,10 +271,10 @@ impl Visitor for Trimmer<'_> {
     #[inline]
     fn after_step(&mut self, walker: &Walker, step: &Step) {
         if let Some(ranking) = &mut self.ranking {
-            let work = walker.engine().work();
+            let work = walker.engine.work();
             ranking.backward(*step, work - std::mem::replace(&mut self.work_ranked, work));
         }
-        self.marking.check_invariants(walker.engine());
+        self.marking.check_invariants(&walker.engine);
     }
 
     #[inline]
@@ -307,16 +300,16 @@ impl Visitor for Trimmer<'_> {
 
     #[inline]
     fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()> {
-        let is_conclusion = self.withdrew_conclusion(walker.engine(), clause);
-        let slot = walker.engine().db().data(clause);
-        walker.engine_mut().discard(clause);
+        let is_conclusion = self.withdrew_conclusion(&walker.engine, clause);
+        let slot = walker.engine.db().data(clause);
+        walker.engine.discard(clause);
         let (is_needed, checks_all) = (slot != Slot::NONE || is_conclusion, self.settings.checks_unused_lemmas);
         match lemma.justification {
             _ if !(is_needed || checks_all) => {}
             Justification::Xors => return self.clause_from_xors(walker, lemma, is_needed.then_some(slot)),
             Justification::Substitution(substitution) => {
                 walker
-                    .engine_mut()
+                    .engine
                     .prepare_substitution(substitution, |db, unit, chain| self.derived_unit(db, unit, chain))?;
             }
             Justification::None | Justification::Witness(_) => {}
@@ -331,16 +324,16 @@ impl Visitor for Trimmer<'_> {
                 // is proved again with only those as candidates.
                 self.prove(walker, lemma, Candidates::Marked)?;
             }
-            self.rules.count(&self.proof, walker.engine().db().variables());
+            self.rules.count(&self.proof, walker.engine.db().variables());
             let kind = match self.proof.rule() {
                 Rule::Rup if is_conclusion => LemmaKind::Conclusion,
                 Rule::Rup => LemmaKind::Rup,
                 Rule::Rat | Rule::Pr | Rule::Sr => LemmaKind::Redundant,
             };
             let (lits, witness, chain) = (self.proof.lits(), self.proof.written_witness(), self.proof.chain());
-            self.marking.push_lemma(walker.engine_mut().db_mut(), NeededLemma { kind, slot, lits, witness, chain })?;
+            self.marking.push_lemma(walker.engine.db_mut(), NeededLemma { kind, slot, lits, witness, chain })?;
         }
-        if let Some(newly_marked) = self.marking.newly_marked() {
+        if let Some(newly_marked) = &mut self.marking.newly_marked {
             self.workers.report_progress(walker.lemma_number(), newly_marked);
         }
         Ok(())

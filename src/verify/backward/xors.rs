@@ -18,17 +18,17 @@ impl Trimmer<'_> {
         };
         // The formula has this XOR from the start, so earlier pivots and witnesses must not change its variables.
         // Therefore the XOR is not discarded if it is needed, or if all lemmas are checked.
-        match engine.xors().data(xor) {
+        match engine.xors.data(xor) {
             Slot::NONE if self.settings.checks_unused_lemmas => {}
-            Slot::NONE => engine.xors_mut().discard(xor),
+            Slot::NONE => engine.xors.discard(xor),
             slot => self.used_xors.push(UsedOriginal { cnf_index: index as u32, slot }),
         }
         Ok(())
     }
 
     pub(super) fn derived_xor(&mut self, engine: &mut Engine<Slot>, step: XorStep, xor: XorRef) -> Result<()> {
-        let slot = engine.xors().data(xor);
-        engine.xors_mut().discard(xor);
+        let slot = engine.xors.data(xor);
+        engine.xors.discard(xor);
         if slot == Slot::NONE && !self.settings.checks_unused_lemmas {
             return Ok(());
         }
@@ -46,7 +46,7 @@ impl Trimmer<'_> {
     /// Proves a clause that follows from XORs, and pushes it if it is needed. `slot` is `None` if the lemma is not
     /// needed, and `Some(Slot::NONE)` if the lemma is the conclusion.
     pub(super) fn clause_from_xors(&mut self, walker: &mut Walker, lemma: &Lemma, slot: Option<Slot>) -> Result<()> {
-        let engine = walker.engine_mut();
+        let engine = &mut walker.engine;
         let proved = engine.prove_from_xors(lemma, self.policy.strictness, &self.monitor.cancel, &mut self.xor_proof);
         self.count_xor_proof(proved)?;
         let Some(mut slot) = slot else { return Ok(()) };

@@ -174,7 +174,7 @@ impl Archive {
     }
 
     fn summands(&self, engine: &Engine<RecordIndex>, proof: &XorProof) -> Buf<i64> {
-        proof.xors.iter().filter_map(|&xor| self.xors.get(engine.xors().id(xor).0)).collect()
+        proof.xors.iter().filter_map(|&xor| self.xors.get(engine.xors.id(xor).0)).collect()
     }
 
     fn append_lemma(&mut self) -> Result<i64> {

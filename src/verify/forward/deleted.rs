@@ -9,6 +9,7 @@ use crate::base::{Budget, IdMap, catch};
 use crate::engine::{Candidates, Engine, Lit, Policy};
 use crate::proof::{Batch, ClauseId, Kind, Lemma, Place};
 
+#[derive(Default)]
 pub(super) struct DeletedClauses {
     /// The newer deletions, and those before them. When the first is full it replaces the second. The
     /// literals are the engine's and not DIMACS numbers, which saves translating each deletion.
@@ -25,13 +26,7 @@ impl DeletedClauses {
     pub fn new(has_more_room: bool) -> Self {
         let usual = if has_more_room { 128 << 20 } else { 256 << 10 };
         let affordable = Budget::current().limit().map_or(u64::MAX, |limit| limit / 64);
-        Self {
-            generations: Default::default(),
-            generation_bytes: affordable.min(usual) as usize,
-            has_dropped_some: false,
-            attempts_left: 20,
-            wants_more_room: false,
-        }
+        Self { generation_bytes: affordable.min(usual) as usize, attempts_left: 20, ..Self::default() }
     }
 
     pub fn wants_more_room(&self) -> bool {

@@ -3,9 +3,9 @@
 //! The checker forgets old deletions, so that its memory does not follow the length of the proof. If a message lacks
 //! such history and the proof can be read again, it is read a second time by a checker that keeps what was missed.
 
-use super::{ForwardChecker, Lemmas, WantedHistory};
+use super::{ClauseRecords, DeletedClauses, ForwardChecker, Lemmas, WantedHistory};
 use crate::base::{Error, Monitor, Result, catch};
-use crate::convert::{NumberedProof, Steps, number};
+use crate::convert::{NumberedProof, number};
 use crate::format::ProofFile;
 use crate::options::{Dialect, Settings};
 use crate::proof::{Place, Problem, Report, Sink, Step};
@@ -75,7 +75,7 @@ impl FaultSearch<'_> {
         let mut found = if file.is_frat() || file.is_pipe() {
             let mut files = [file.again()?, Some(file)].into_iter().rev().flatten();
             let read = |collector: &mut Collector| {
-                let steps = Steps::File(files.next()?.reader(), "checking");
+                let steps = (files.next()?.reader(), "checking");
                 Some(noticed.insert(number(steps, problem, settings, monitor, collector)).outcome.clone())
             };
             self.read_once_or_twice(&name, read, |_| Ok(()))?
@@ -130,8 +130,9 @@ impl FaultSearch<'_> {
     }
 
     fn start_checker(&self, wanted: &WantedHistory) -> ForwardChecker {
-        let mut checker =
-            ForwardChecker::new(self.problem, self.settings.rules, self.lemmas, wanted, &self.monitor.cancel);
+        let mut checker = ForwardChecker::new(self.problem, self.settings.rules, self.lemmas, &self.monitor.cancel);
+        checker.records = ClauseRecords::new(&wanted.ids);
+        checker.deleted = DeletedClauses::new(wanted.more_deleted_clauses);
         if self.dialect != Dialect::Frat {
             checker.expect_no_queries();
         }

@@ -24,6 +24,7 @@ struct KnownOriginals {
     barred: IdMap<Option<Place>>,
 }
 
+#[derive(Default)]
 pub(super) struct LateOriginals {
     /// `None` if the CNF is not known.
     known: Option<KnownOriginals>,

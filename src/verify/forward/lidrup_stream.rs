@@ -9,7 +9,7 @@ use crate::format::ProofWriter;
 use crate::proof::{Answer, ClauseId, Lemma, Place, Sink, Step};
 
 pub(crate) struct LidrupStream {
-    writer: ProofWriter,
+    pub writer: ProofWriter,
     last_id: ClauseId,
     /// The first empty clause. It is never deleted, since it answers every later query.
     empty_clause: Option<i64>,
@@ -69,13 +69,5 @@ impl LidrupStream {
 
     pub(super) fn delete(&mut self, id: i64) -> Result<()> {
         if id == 0 || self.empty_clause == Some(id) { Ok(()) } else { self.write(Step::DeleteIds(&[id])) }
-    }
-
-    pub fn writer(&mut self) -> &mut ProofWriter {
-        &mut self.writer
-    }
-
-    pub fn into_writer(self) -> ProofWriter {
-        self.writer
     }
 }

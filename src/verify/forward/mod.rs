@@ -38,9 +38,10 @@ use crate::proof::{Batch, ClauseId, Justification, Lemma, Place, Problem, Report
 use crate::verify::verdict::{Verdict, Verified};
 
 /// Which lemmas are proved. The rules for ids and originals are always checked.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Lemmas {
     All,
+    #[default]
     None,
     /// Only the lemma at this step. Steps are counted from 1.
     AtStep(u64),
@@ -48,11 +49,12 @@ pub(crate) enum Lemmas {
 
 /// The history that a message lacked because the checker had forgotten it, and that a second reading should keep.
 #[derive(Default)]
-pub(crate) struct WantedHistory {
+struct WantedHistory {
     ids: Vec<ClauseId>,
     more_deleted_clauses: bool,
 }
 
+#[derive(Default)]
 pub(crate) struct ForwardChecker {
     engine: Engine<RecordIndex>,
     policy: Policy,
@@ -77,8 +79,8 @@ pub(crate) struct ForwardChecker {
     queries: Option<Queries>,
     /// Where the checked steps go. At most one of `lrat`, `lidrup` and `archive` is set.
     lrat: Option<LratStream>,
-    lidrup: Option<LidrupStream>,
-    archive: Option<Archive>,
+    pub lidrup: Option<LidrupStream>,
+    pub archive: Option<Archive>,
     has_removed_xor_by_id: bool,
     /// The largest variable of the CNF and of the originals so far.
     last_original_variable: u32,
@@ -95,13 +97,7 @@ pub(crate) struct ForwardChecker {
 }
 
 impl ForwardChecker {
-    pub fn new(
-        problem: &Problem,
-        rules: Rules,
-        proved_lemmas: Lemmas,
-        wanted: &WantedHistory,
-        cancel: &Cancel,
-    ) -> Self {
+    pub fn new(problem: &Problem, rules: Rules, proved_lemmas: Lemmas, cancel: &Cancel) -> Self {
         // A lemma that is RUP must not be accepted as RAT where that has consequences. A RAT step can bar later XORs,
         // and without a CNF also later clauses. Under assumptions, a RAT step may be refused.
         let may_try_rat_first =
@@ -112,27 +108,12 @@ impl ForwardChecker {
             proved_lemmas,
             may_bar_originals: !problem.keeps_originals(),
             cancel: cancel.clone(),
-            lits: LitSet::default(),
-            proof: Proof::default(),
-            xor_proof: XorProof::default(),
-            records: ClauseRecords::new(&wanted.ids),
-            deleted: DeletedClauses::new(wanted.more_deleted_clauses),
+            deleted: DeletedClauses::new(false),
             late_originals: LateOriginals::new(problem),
-            has_weakened: false,
             queries: (proved_lemmas == Lemmas::All && problem.assumptions.is_empty())
                 .then(|| Queries::new(problem, rules)),
-            lrat: None,
-            lidrup: None,
-            archive: None,
-            has_removed_xor_by_id: false,
             last_original_variable: problem.cnf.as_ref().map_or(0, |cnf| cnf.variables),
-            report: Report::default(),
-            has_conclusion: false,
-            has_refused_step: false,
-            cited_originals: None,
-            is_incremental: false,
-            has_complete_hints: false,
-            repairs_to_tell: 0,
+            ..Self::default()
         }
     }
 
@@ -166,14 +147,6 @@ impl ForwardChecker {
     pub fn record_in(&mut self, archive: Archive) {
         debug_assert!(self.lrat.is_none() && self.lidrup.is_none());
         self.archive = Some(archive);
-    }
-
-    pub fn archive(&mut self) -> Option<&mut Archive> {
-        self.archive.as_mut()
-    }
-
-    pub fn lidrup(&mut self) -> &mut Option<LidrupStream> {
-        &mut self.lidrup
     }
 
     pub fn report(&self) -> &Report {
@@ -212,9 +185,9 @@ impl ForwardChecker {
     /// refuses that, and otherwise it gives a warning.
     pub fn expect_finalized(&mut self) -> Result<()> {
         let db = self.engine.db();
-        let count = db.len() + self.engine.xors().len();
+        let count = db.len() + self.engine.xors.len();
         self.report.unfinalized = count as u64;
-        let (kind, id, added) = match (db.live().first(), self.engine.xors().live().first()) {
+        let (kind, id, added) = match (db.live().first(), self.engine.xors.live().first()) {
             (Some(&first), _) => ("clause", db.id(first), self.records.get(db, first).added),
             (None, Some(&id)) => ("XOR", id, Place::NOWHERE),
             (None, None) => return Ok(()),

@@ -20,8 +20,6 @@ use crate::proof::{Answer, ClauseId, Cnf, Lemma, Place, Problem, Step, forgotten
 
 #[derive(Default)]
 pub(super) struct Queries {
-    /// How many queries have begun. This is also the number of the last query.
-    count: u64,
     is_open: bool,
     /// The assumptions of the last query, sorted.
     assumptions: Buf<i32>,
@@ -60,7 +58,7 @@ impl ForwardChecker {
 
     /// The number of the query that has no answer yet, if there is one.
     pub fn open_query(&self) -> Option<u64> {
-        self.queries.as_ref().filter(|queries| queries.is_open).map(|queries| queries.count)
+        self.queries.as_ref().filter(|queries| queries.is_open).map(|_| self.report.queries)
     }
 
     /// Adds a note to a fault that says in or before which query the step lies. This is for steps other than queries
@@ -68,9 +66,9 @@ impl ForwardChecker {
     pub fn locate_among_queries(&self, error: Error) -> Error {
         match &self.queries {
             Some(queries) if error.blames_input() && queries.is_open => {
-                error.note(format!("this is in query {}", queries.count))
+                error.note(format!("this is in query {}", self.report.queries))
             }
-            Some(queries) if error.blames_input() => error.note(format!("this is before query {}", queries.count + 1)),
+            Some(_) if error.blames_input() => error.note(format!("this is before query {}", self.report.queries + 1)),
             Some(_) | None => error,
         }
     }
@@ -81,11 +79,13 @@ impl ForwardChecker {
         // CNF, that may have happened before the first query. It can only cause a refusal, and so is sound.
         self.policy.may_try_rat_first = false;
         let lacks_answer = std::mem::replace(&mut queries.is_open, true);
-        queries.count += 1;
         queries.assumptions.assign(assumptions);
         queries.assumptions.sort_unstable();
         if lacks_answer {
-            return Err(Error::invalid(format!("query {} has no answer, but the next begins", queries.count - 1)));
+            return Err(Error::invalid(format!(
+                "query {} has no answer, but the next begins",
+                self.report.queries - 1
+            )));
         }
         self.lidrup.as_mut().map_or(Ok(()), |lidrup| lidrup.write(Step::Query(assumptions)))
     }
@@ -94,7 +94,7 @@ impl ForwardChecker {
         let Some(queries) = &mut self.queries else { return Ok(()) };
         // Checking even a short answer may take a pass over the whole formula.
         self.cancel.check()?;
-        let number = queries.count;
+        let number = self.report.queries;
         if !std::mem::take(&mut queries.is_open) {
             return Err(Error::invalid(format!("an answer without a query: query {} has not begun", number + 1)));
         }

@@ -53,7 +53,7 @@ impl ForwardChecker {
     fn remove_xor(&mut self, step: XorStep, exit: Exit) -> Result<()> {
         let xor = self.engine.expect_live_xor(step.id, exit)?;
         let compared = self.engine.expect_same_xor(xor, step.lits, exit);
-        self.engine.xors_mut().remove(xor);
+        self.engine.xors.remove(xor);
         self.archive.iter_mut().for_each(|archive| archive.remove_xor(step.id));
         self.has_removed_xor_by_id |= compared.is_err();
         let is_refused = self.policy.strictness > Strictness::Lenient && !step.lits.is_empty();

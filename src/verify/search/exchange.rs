@@ -4,8 +4,8 @@
 //! is late, lost or wrong, the pass searches for the lemma itself. If a mark is late or lost, a worker may skip a lemma
 //! that is needed, with the same result. So the atomics can all be relaxed.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard};
 
 use crate::base::{Buf, lock};
 use crate::io::os::prefetch;
@@ -15,12 +15,6 @@ use crate::proof::ClauseId;
 #[derive(Default)]
 #[repr(align(64))]
 struct Padded<T>(T);
-
-impl<T> Padded<Mutex<T>> {
-    fn lock(&self) -> MutexGuard<'_, T> {
-        lock(&self.0)
-    }
-}
 
 /// Says that a worker has taken on a lemma, so that no other worker searches for the same lemma.
 #[derive(Default)]
@@ -80,7 +74,7 @@ impl Exchange {
 
     /// Returns whether the caller is the first worker to ask for this lemma.
     pub fn claim(&self, lemma: u64) -> bool {
-        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        let mut claim = lock(&self.claims[self.ring_index(lemma)].0);
         let is_free = claim.lemma < lemma;
         if is_free {
             claim.lemma = lemma;
@@ -90,7 +84,7 @@ impl Exchange {
     }
 
     pub fn put_chain(&self, lemma: u64, chain: impl ExactSizeIterator<Item = i64>) {
-        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        let mut claim = lock(&self.claims[self.ring_index(lemma)].0);
         if claim.lemma == lemma {
             claim.chain.extend(chain);
         }
@@ -100,7 +94,7 @@ impl Exchange {
     pub fn take_chain(&self, lemma: u64, into: &mut Buf<i64>) {
         /// A claim keeps room for this many hints, so that a few long chains do not make the whole ring large.
         const KEPT_ROOM: usize = 256;
-        let mut claim = self.claims[self.ring_index(lemma)].lock();
+        let mut claim = lock(&self.claims[self.ring_index(lemma)].0);
         if claim.lemma == lemma {
             into.extend_from_slice(&claim.chain);
             claim.chain.clear();

@@ -68,7 +68,7 @@ impl SearchWorkers {
     /// Is called after each batch, with the `work` that its searches cost. Starts the workers once the recent work
     /// exceeds the cost of copying the live clauses for them, and stops them when little searching is left.
     pub fn start_or_stop(&mut self, walker: &Walker, work: u64, batch: &Batch) {
-        let cost_of_copy = walker.engine().db().len() as u64 + 1000;
+        let cost_of_copy = walker.engine.db().len() as u64 + 1000;
         let cost_of_walk = WORK_PER_STEP * batch.len() as u64 + (batch.numbers.len() / HINTS_PER_WORK) as u64;
         let beyond_usual = (self.shareable_work + work).saturating_sub(cost_of_walk);
         self.shareable_work = beyond_usual.min(16 * cost_of_copy + (1 << 20));

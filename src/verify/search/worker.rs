@@ -63,13 +63,13 @@ impl Worker {
     }
 
     fn search(&mut self, walker: &mut Walker, lemma: &Lemma) {
-        let work_before = walker.engine().work();
+        let work_before = walker.engine.work();
         if walker.prove(lemma, &[], Policy::rup(), &mut self.proof).is_err() {
             return;
         }
-        let has_searched = walker.engine().work() != work_before;
+        let has_searched = walker.engine.work() != work_before;
         let number = walker.lemma_number();
-        let db = walker.engine_mut().db_mut();
+        let db = walker.engine.db_mut();
         // Derived units have no ids, so they are left out of the chain. The pass derives its own units.
         let chain = &mut self.chain;
         chain.assign(self.proof.chain());
@@ -106,7 +106,7 @@ impl Visitor for Worker {
             }
             std::thread::sleep(Duration::from_micros(20));
         }
-        let db = walker.engine_mut().db_mut();
+        let db = walker.engine.db_mut();
         for id in self.exchange.receive_marks(&mut self.marks_received) {
             if let Some(clause) = db.get(id) {
                 mark(db, clause);
@@ -116,8 +116,8 @@ impl Visitor for Worker {
     }
 
     fn lemma(&mut self, walker: &mut Walker, lemma: &Lemma, clause: ClauseRef) -> Result<()> {
-        let is_marked = walker.engine().db().is_marked(clause);
-        walker.engine_mut().discard(clause);
+        let is_marked = walker.engine.db().is_marked(clause);
+        walker.engine.discard(clause);
         let (number, workers) = (walker.lemma_number(), self.exchange.workers());
         if self.ahead < LEAST_AHEAD * workers {
             self.resume_at = number + SKIPPED * workers;
