@@ -5,13 +5,13 @@
 
 use crate::base::{Buf, IdMap, Result};
 use crate::engine::{ClauseDb, LitSet, NoHistory};
-use crate::format::numbers::TraceWriter;
-use crate::io::Output;
+use crate::format::numbers::write_trace_line;
+use crate::io::{Output, Stream};
 use crate::proof::{ClauseId, Place, Sink, Step};
 
 /// Takes the steps of a trimmed proof, whose hints are right.
 pub(crate) struct ResolutionTrace {
-    writer: TraceWriter,
+    stream: Stream,
     db: ClauseDb<()>,
     lits: LitSet,
     /// By literal: the last lemma that had an antecedent with this literal.
@@ -21,8 +21,8 @@ pub(crate) struct ResolutionTrace {
 
 impl ResolutionTrace {
     pub fn new(output: Output) -> Result<Self> {
-        let (writer, db) = (TraceWriter::new(output)?, ClauseDb::default());
-        Ok(Self { writer, db, lits: LitSet::default(), held_for: IdMap::default(), antecedents: Buf::new() })
+        let (stream, db) = (Stream::new(output, false)?, ClauseDb::default());
+        Ok(Self { stream, db, lits: LitSet::default(), held_for: IdMap::default(), antecedents: Buf::new() })
     }
 
     /// Chooses the antecedents among the hints of a lemma. A step with groups is not a resolution. For such a step this
@@ -50,11 +50,11 @@ impl ResolutionTrace {
         self.choose_antecedents(id, hints);
         self.db.load(numbers, &mut self.lits);
         self.db.insert(id, &self.lits).map_err(|fault| fault.explain(&self.db, &NoHistory))?;
-        self.writer.write(id, numbers, &self.antecedents)
+        write_trace_line(&mut self.stream, id, numbers, &self.antecedents)
     }
 
     pub fn finish(self) -> Result<Output> {
-        self.writer.finish()
+        self.stream.finish()
     }
 }
 

@@ -7,7 +7,7 @@ use crate::options::{Dialect, Encoding};
 use crate::proof::{Batch, Place};
 
 /// A dialect in one encoding, such as binary FRAT or text LRAT.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Form {
     pub dialect: Dialect,
     pub encoding: Encoding,

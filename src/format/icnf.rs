@@ -13,7 +13,7 @@ use super::window::{Fault, Windows};
 use crate::base::{Buf, Cancel, Result};
 use crate::io::{Input, Source};
 use crate::options::{Encoding, Format};
-use crate::proof::{Kind, Loss, Place};
+use crate::proof::{Loss, Place};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum IcnfKind {
@@ -74,14 +74,7 @@ impl Lines {
             b'f' => IcnfKind::Failed,
             b's' => {
                 cursor.at += 1;
-                let said = status(cursor)?;
-                let kind = if said == Kind::Satisfiable {
-                    IcnfKind::Satisfiable
-                } else if said == Kind::Unsatisfiable {
-                    IcnfKind::Unsatisfiable
-                } else {
-                    IcnfKind::Unknown
-                };
+                let kind = status(cursor, [IcnfKind::Satisfiable, IcnfKind::Unsatisfiable, IcnfKind::Unknown])?;
                 self.heads.push((kind, line, self.lits.len()));
                 return Ok(());
             }

@@ -144,13 +144,12 @@ fn clause_by_lits<const TEXT: bool>(
     Ok(())
 }
 
-/// Reads the word after an `s`, and returns the kind of answer that it announces.
-pub(super) fn status<const TEXT: bool>(cursor: &mut Cursor<TEXT>) -> Parsed<Kind> {
+/// Reads the word after an `s`, and returns the one of `kinds` that it announces. They stand for SATISFIABLE,
+/// UNSATISFIABLE and UNKNOWN, in this order.
+pub(super) fn status<const TEXT: bool, K>(cursor: &mut Cursor<TEXT>, kinds: [K; 3]) -> Parsed<K> {
     cursor.peek().ok_or(Stop::Short)?;
     let rest = &cursor.bytes[cursor.at..];
-    for (word, kind) in
-        [("SATISFIABLE", Kind::Satisfiable), ("UNSATISFIABLE", Kind::Unsatisfiable), ("UNKNOWN", Kind::Unknown)]
-    {
+    for (word, kind) in ["SATISFIABLE", "UNSATISFIABLE", "UNKNOWN"].into_iter().zip(kinds) {
         if rest.starts_with(word.as_bytes()) {
             cursor.at += word.len();
             return Ok(kind);
@@ -163,7 +162,7 @@ pub(super) fn status<const TEXT: bool>(cursor: &mut Cursor<TEXT>) -> Parsed<Kind
 
 /// Reads an `s` line together with the `m` or `u` line after it, as one step.
 fn answer<const TEXT: bool>(cursor: &mut Cursor<TEXT>, batch: &mut Batch, place: u64, ids: Ids) -> Parsed<()> {
-    let kind = status(cursor)?;
+    let kind = status(cursor, [Kind::Satisfiable, Kind::Unsatisfiable, Kind::Unknown])?;
     if kind != Kind::Unknown {
         while cursor.peek().ok_or(Stop::Short)? == b'c' && TEXT {
             cursor.rest()?;

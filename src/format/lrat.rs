@@ -127,7 +127,7 @@ pub(crate) struct LratWriter {
     has_comments: bool,
     last: ClauseId,
     last_token: Token,
-    letters: Letters,
+    pub letters: Letters,
 }
 
 impl LratWriter {
@@ -236,11 +236,6 @@ impl LratWriter {
             Encoder::new(&mut self.stream.bytes, self.encoding).comment(text, b"\n");
         }
         self.stream.flush_if_full()
-    }
-
-    /// Whether the finished output needs [`with_lsr_letters`](super::with_lsr_letters).
-    pub fn has_mixed_letters(&self) -> bool {
-        self.letters.are_mixed()
     }
 
     pub fn finish(self) -> Result<Output> {

@@ -12,8 +12,8 @@ pub(super) const LSR_ADDITION: u8 = 3;
 pub(super) const LSR_DELETION: u8 = 4;
 
 /// The letters that a writer of binary LRAT or LSR is using.
-#[derive(Default)]
-pub(super) struct Letters {
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Letters {
     pub are_lsr: bool,
     /// Whether a deletion has been written with `d`. Additions need no such flag, since lsr-check accepts an `a`.
     has_lrat_deletion: bool,

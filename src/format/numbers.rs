@@ -8,26 +8,15 @@ use crate::io::{Output, Stream};
 use crate::options::Encoding;
 use crate::proof::ClauseId;
 
-pub(crate) struct TraceWriter(Stream);
-
-impl TraceWriter {
-    pub fn new(output: Output) -> Result<Self> {
-        Stream::new(output, false).map(Self)
-    }
-
-    pub fn write(&mut self, id: ClauseId, lits: &[i32], antecedents: &[i64]) -> Result<()> {
-        let mut out = Encoder::new(&mut self.0.bytes, Encoding::Text);
-        out.unsigned(id.0);
-        out.signed(lits);
-        out.zero();
-        out.signed(antecedents);
-        out.end();
-        self.0.flush_if_full()
-    }
-
-    pub fn finish(self) -> Result<Output> {
-        self.0.finish()
-    }
+/// Writes the TraceCheck line of one clause.
+pub(crate) fn write_trace_line(stream: &mut Stream, id: ClauseId, lits: &[i32], antecedents: &[i64]) -> Result<()> {
+    let mut out = Encoder::new(&mut stream.bytes, Encoding::Text);
+    out.unsigned(id.0);
+    out.signed(lits);
+    out.zero();
+    out.signed(antecedents);
+    out.end();
+    stream.flush_if_full()
 }
 
 /// Writes one number a line, and returns the output ready to be published.

@@ -285,7 +285,7 @@ fn choose(found: &Recognition, wanted: Wanted, is_named: bool, input: &Input, do
         // No form can read the first step. Choose the best form that the job takes, so that its parser reports what is
         // wrong with that step.
         Content::Unknown => {
-            let taken = found.trials().find(|trial| wanted.takes(trial.form.dialect));
+            let taken = found.trials.iter().find(|trial| wanted.takes(trial.form.dialect));
             taken.map(|trial| trial.form).ok_or_else(|| wanted.refuse(Content::Steps(best.form), &input.name))
         }
         content @ (Content::Cnf | Content::Icnf | Content::Steps(_) | Content::Foreign(_)) => {

@@ -82,7 +82,7 @@ pub(super) struct Recognition {
     /// The content that the header line announces, if the file has a header.
     header: Option<Content>,
     /// The trials of the forms, with the best trial first. The list is never empty.
-    trials: Vec<Trial>,
+    pub trials: Vec<Trial>,
 }
 
 impl Recognition {
@@ -159,13 +159,8 @@ impl Recognition {
         &self.trials[0]
     }
 
-    /// All trials, with the best trial first.
-    pub fn trials(&self) -> impl Iterator<Item = &Trial> {
-        self.trials.iter()
-    }
-
     pub fn best_of(&self, dialect: Dialect) -> Option<&Trial> {
-        self.trials().find(|trial| trial.form.dialect == dialect)
+        self.trials.iter().find(|trial| trial.form.dialect == dialect)
     }
 
     /// The other dialects that the file could be meant in, each in its best form. A log is never the rival of a proof,
@@ -196,7 +191,7 @@ impl Recognition {
     /// Whether a larger sample is unlikely to change the result.
     fn has_seen_enough(&self) -> bool {
         let best = self.best();
-        let is_unopposed = !self.trials().any(Trial::is_open) && self.rivals().next().is_none();
+        let is_unopposed = !self.trials.iter().any(Trial::is_open) && self.rivals().next().is_none();
         best.has_fault() || best.has_many_additions() || is_unopposed
     }
 }

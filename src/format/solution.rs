@@ -36,10 +36,10 @@ fn parse_status_line(line: &[u8]) -> Option<StatusLine> {
     }
 }
 
-struct Parser<Take> {
+#[derive(Default)]
+struct Parser {
     /// How many variables the formula has.
     variables: u32,
-    take: Take,
     /// The model that is being read, whether any part of it has been read, and whether its end has been read.
     model: Buf<i32>,
     has_begun: bool,
@@ -52,22 +52,22 @@ struct Parser<Take> {
     failure: Option<Error>,
 }
 
-impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
-    /// Reads one comment, status, `v` or literal.
-    fn parse(&mut self, cursor: &mut Cursor<true>) -> Parsed<()> {
+impl Parser {
+    /// Reads one comment, status, `v` or literal. A status ends the model before it, which is passed to `take`.
+    fn parse(&mut self, cursor: &mut Cursor<true>, take: impl FnMut(&[i32]) -> Result<()>) -> Parsed<()> {
         let first = cursor.bytes[cursor.at];
         match first {
             // An `o` line has the cost that a MaxSAT solver has reached.
             b'c' | b'o' => _ = cursor.rest()?,
             b'v' => cursor.at += 1,
-            b's' | b'S' | b'u' | b'U' | b'I' => self.status(cursor.rest()?.trim_ascii())?,
+            b's' | b'S' | b'u' | b'U' | b'I' => self.status(cursor.rest()?.trim_ascii(), take)?,
             b'0' | b'1' if self.digits(cursor)? => {}
             _ => self.literal(cursor.signed::<i32>()? as i32)?,
         }
         Ok(())
     }
 
-    fn status(&mut self, line: &[u8]) -> Parsed<()> {
+    fn status(&mut self, line: &[u8], take: impl FnMut(&[i32]) -> Result<()>) -> Parsed<()> {
         let shown = || line[..line.len().min(24)].escape_ascii();
         match parse_status_line(line) {
             None => return bad(format!("expected a status, found `{}`", shown())),
@@ -77,7 +77,7 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
             Some(StatusLine::Satisfiable) => self.is_announced = true,
             Some(StatusLine::NoModel | StatusLine::Count) => {}
         }
-        self.end_model().map_err(|error| Stop::Bad(self.failure.insert(error).clone()))
+        self.end_model(take).map_err(|error| Stop::Bad(self.failure.insert(error).clone()))
     }
 
     fn literal(&mut self, lit: i32) -> Parsed<()> {
@@ -131,11 +131,11 @@ impl<Take: FnMut(&[i32]) -> Result<()>> Parser<Take> {
         Ok(true)
     }
 
-    fn end_model(&mut self) -> Result<()> {
+    fn end_model(&mut self, mut take: impl FnMut(&[i32]) -> Result<()>) -> Result<()> {
         if std::mem::take(&mut self.has_begun) {
             self.models += 1;
             let number = self.models;
-            (self.take)(&self.model).map_err(|error| match number {
+            take(&self.model).map_err(|error| match number {
                 2.. if error.blames_input() => error.note(format!("this is model {number} of the file")),
                 _ => error,
             })?;
@@ -163,29 +163,20 @@ impl SolutionFile {
     /// Passes each model in the file to `take`, and returns the number of models. `variables` is the number of
     /// variables in the formula. A file without a model is treated as the empty model, which satisfies a formula
     /// without clauses.
-    pub fn read(self, variables: u32, monitor: &Monitor, take: impl FnMut(&[i32]) -> Result<()>) -> Result<u64> {
+    pub fn read(self, variables: u32, monitor: &Monitor, mut take: impl FnMut(&[i32]) -> Result<()>) -> Result<u64> {
         let (name, mut windows) = (self.0.name.clone(), Windows::new(self.0));
-        let (model, failure) = (Buf::new(), None);
-        let mut parser = Parser {
-            variables,
-            take,
-            model,
-            has_begun: false,
-            has_ended: false,
-            is_announced: false,
-            models: 0,
-            failure,
-        };
+        let mut parser = Parser { variables, ..Parser::default() };
         let mut has_more = true;
         while has_more {
-            let read = windows.advance(|window| window.steps(Comments::BetweenSteps, |cursor, _| parser.parse(cursor)));
+            let read = windows
+                .advance(|window| window.steps(Comments::BetweenSteps, |cursor, _| parser.parse(cursor, &mut take)));
             has_more =
                 read.map_err(|fault| parser.failure.take().unwrap_or(Fault::into_error(fault)).in_file(&name))?;
             monitor.tick("reading", windows.input.progress(), windows.input.total())?;
         }
         let is_absent = parser.models == 0 && !parser.has_begun;
         parser.has_begun |= is_absent;
-        match parser.end_model() {
+        match parser.end_model(take) {
             Err(error) if is_absent && error.blames_input() => {
                 Err(Error::invalid("the file has no model; was the solver told not to print it?").in_file(&name))
             }

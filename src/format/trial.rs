@@ -155,6 +155,7 @@ fn has_one_step_a_line(batch: &Batch, text: &[u8], len: usize) -> bool {
 }
 
 /// How the steps of a sample use their ids.
+#[derive(Default)]
 struct IdUse {
     form: Form,
     /// For each id that a step has added: whether it is still live.
@@ -175,20 +176,7 @@ struct IdUse {
 
 impl IdUse {
     fn of(form: Form, batch: &Batch) -> Self {
-        let mut ids = Self {
-            form,
-            is_live: IdMap::default(),
-            least: u64::MAX,
-            last: 0,
-            ascend: true,
-            has_odd_id: false,
-            has_original: false,
-            has_xor: false,
-            has_answer: false,
-            steps: 0,
-            additions: 0,
-            misfits: 0,
-        };
+        let mut ids = Self { form, least: u64::MAX, ascend: true, ..Self::default() };
         for (step, _) in batch.steps_without_comments() {
             if ids.additions < ADDITIONS_FOLLOWED {
                 ids.misfits += usize::from(!ids.take(step));

@@ -14,13 +14,13 @@ pub(crate) struct ProofWriter {
     encoding: Encoding,
     /// The largest id so far, which only LRAT needs.
     last_id: i64,
-    letters: Letters,
+    pub letters: Letters,
 }
 
 impl ProofWriter {
     /// If `format` names no dialect, FRAT is written. If it names no encoding, binary is written.
     pub fn new(output: Output, format: Format) -> Result<Self> {
-        let (dialect, mut stream) = (format.dialect.unwrap_or(Dialect::Frat), Stream::new(output, false)?);
+        let (dialect, mut stream) = (format.dialect.unwrap_or_default(), Stream::new(output, false)?);
         if format.is_lidrup() {
             stream.bytes.put(lidrup::HEADER);
         }
@@ -67,11 +67,6 @@ impl ProofWriter {
 
     pub fn finish(self) -> Result<Output> {
         self.stream.finish()
-    }
-
-    /// Whether the finished output needs [`with_lsr_letters`](super::with_lsr_letters).
-    pub fn has_mixed_letters(&self) -> bool {
-        self.letters.are_mixed()
     }
 }
 

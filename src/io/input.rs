@@ -20,7 +20,7 @@ enum Opened {
     /// These bytes can be read at any offset, and more than once.
     Seekable(Arc<Scratch>),
     /// This file can be read only once, starting at its current position.
-    Pipe { file: Arc<File>, name: String, past: Past },
+    Pipe { file: Arc<File>, past: Past },
 }
 
 /// Whether somebody has read from a source before us.
@@ -55,14 +55,7 @@ impl Opened {
         if metadata.is_file() && metadata.len() > 0 && past == Past::Unread {
             Ok(Self::Seekable(Arc::new(Scratch::of_file(file, metadata.len(), name))))
         } else {
-            Ok(Self::Pipe { file: Arc::new(file), name, past })
-        }
-    }
-
-    fn name(&self) -> &str {
-        match self {
-            Self::Seekable(bytes) => &bytes.name,
-            Self::Pipe { name, .. } => name,
+            Ok(Self::Pipe { file: Arc::new(file), past })
         }
     }
 }
@@ -86,6 +79,7 @@ impl Source {
 /// [`Input::stop_at`] can tell it from a failure of the decoder.
 struct Raw {
     source: Opened,
+    name: String,
     position: Arc<AtomicU64>,
     cancel: Cancel,
 }
@@ -101,7 +95,7 @@ impl Read for Raw {
             }
             Opened::Pipe { file, .. } => pipe::read(file, into, &self.cancel),
         };
-        let len = outcome.map_err(|error| io::Error::other(Error::io("read", self.source.name(), error)))?;
+        let len = outcome.map_err(|error| io::Error::other(Error::io("read", &self.name, error)))?;
         self.position.store(offset + len as u64, Relaxed);
         Ok(len)
     }
@@ -134,10 +128,10 @@ impl Input {
     pub const BLOCK: usize = 128 << 10;
 
     pub fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
-        let source = Opened::new(source)?;
-        let name = source.name().to_owned();
+        let (name, source) = (source.name(), Opened::new(source)?);
         let position = Arc::new(AtomicU64::new(0));
-        let raw = Raw { source: source.clone(), position: Arc::clone(&position), cancel: cancel.clone() };
+        let raw =
+            Raw { source: source.clone(), name: name.clone(), position: Arc::clone(&position), cancel: cancel.clone() };
         let (decoder, packing) = decompress::decode(raw).map_err(|error| Error::io("read", &name, error))?;
         Ok(Self {
             name,

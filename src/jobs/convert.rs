@@ -73,8 +73,7 @@ impl Job {
             writer.use_lsr_letters(findings.is_sr());
             writer.write(change(step))
         })?;
-        let (is_mixed, output) = (writer.has_mixed_letters(), writer.finish()?);
-        if is_mixed { with_lsr_letters(output, &self.monitor.cancel)? } else { output }.publish().map(|()| None)
+        with_lsr_letters(writer.letters, writer.finish()?, &self.monitor.cancel)?.publish().map(|()| None)
     }
 
     /// Writes DRAT or LRAT as FRAT. With a `converter`, the PR steps become RAT steps on the way.

@@ -15,8 +15,9 @@ pub(crate) enum Encoding {
     Binary,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Dialect {
+    #[default]
     Frat,
     /// A repeated first literal is only a repeat.
     Drat,

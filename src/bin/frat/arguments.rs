@@ -38,13 +38,8 @@ fn flag(option: &'static frat::OptionInfo) -> Arg {
 
 /// A subcommand with its files, and a flag for each of the `options` and for those that all jobs have.
 fn job(name: &'static str, about: &'static str, files: impl IntoIterator<Item = Arg>, options: &[&str]) -> Command {
-    let wanted = |name| {
-        options
-            .iter()
-            .chain(&["input-format memory-limit threads"])
-            .flat_map(|names| names.split(' '))
-            .any(|wanted| wanted == name)
-    };
+    let names = options.join(" ") + " input-format memory-limit threads";
+    let wanted = |name| names.split(' ').any(|wanted| wanted == name);
     let flags = Options::table().iter().filter(|option| wanted(option.name)).map(flag);
     let help = "Refuse bad hints and missing f steps; -ss also refuses any search.";
     let strict = wanted("strict").then(|| Arg::new("s").short('s').action(ArgAction::Count).help(help));

@@ -56,6 +56,7 @@ struct Members {
 }
 
 /// What the writers of one proof share.
+#[derive(Default)]
 pub(super) struct Hub {
     order: Order,
     failure: OnceLock<Error>,
@@ -96,17 +97,11 @@ impl Hub {
         has_thread: bool,
     ) -> Result<Lane> {
         let hub = Arc::new(Self {
-            order: Order::default(),
-            failure: OnceLock::new(),
             merger: Mutex::new(Some(Merger { backend, lanes: Vec::new(), calls })),
-            waiting: AtomicUsize::new(0),
             members: Mutex::new(Members { has_ids, ..Members::default() }),
             last_id: last_id.into(),
             has_thread,
-            background: OnceLock::new(),
-            wants_flush: false.into(),
-            is_closing: false.into(),
-            merging_on: AtomicUsize::new(0),
+            ..Self::default()
         });
         let (lane, shared) = (hub.open_lane()?, Arc::clone(&hub));
         let thread = has_thread.then(|| Thread::spawn("frat-merge", move || shared.merge_when_woken())).transpose()?;

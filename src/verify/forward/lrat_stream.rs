@@ -81,7 +81,6 @@ impl LratStream {
 impl Verified<LratStream> {
     pub fn publish(self, cancel: &Cancel) -> Result<()> {
         let writer = self.into_inner().writer;
-        let (is_mixed, output) = (writer.has_mixed_letters(), writer.finish()?);
-        if is_mixed { with_lsr_letters(output, cancel)? } else { output }.publish()
+        with_lsr_letters(writer.letters, writer.finish()?, cancel)?.publish()
     }
 }
