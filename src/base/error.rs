@@ -7,8 +7,6 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::{fmt, io};
 
-use super::place::Place;
-
 /// The advice that is added to an error when a proof and its formula disagree.
 pub(crate) const WRONG_CNF: &str = "is this the CNF that was solved?";
 
@@ -58,7 +56,8 @@ struct Details {
     status: Status,
     cause: String,
     file: Option<String>,
-    place: Option<Place>,
+    /// The unit and the number of the place, such as `("line", 7)`. `proof/place.rs` converts from and to a `Place`.
+    position: Option<(&'static str, u64)>,
     clause: Option<u64>,
     /// Whether memory or threads ran out. The work was then given up midway, so the error says nothing about the input.
     is_exhaustion: bool,
@@ -77,7 +76,7 @@ impl Error {
             status,
             cause,
             file: None,
-            place: None,
+            position: None,
             clause: None,
             is_exhaustion: false,
             attachment: None,
@@ -132,16 +131,20 @@ impl Error {
 
     /// Names the place, unless the error has a place already. An error that names a file gets no place either, since
     /// the caller's place may be in another file.
-    pub(crate) fn at(mut self, place: Place) -> Self {
-        if place != Place::NOWHERE && self.0.file.is_none() && self.0.status != Status::Cancelled {
-            self.0.place.get_or_insert(place);
+    pub(crate) fn at_position(mut self, unit: &'static str, number: u64) -> Self {
+        if self.0.file.is_none() && self.0.status != Status::Cancelled {
+            self.0.position.get_or_insert((unit, number));
         }
         self
     }
 
+    pub(crate) fn position(&self) -> Option<(&'static str, u64)> {
+        self.0.position
+    }
+
     /// The same failure without its file and its place, so that the caller can name another file and place.
     pub(crate) fn unplaced(mut self) -> Self {
-        (self.0.file, self.0.place) = (None, None);
+        (self.0.file, self.0.position) = (None, None);
         self
     }
 
@@ -189,11 +192,6 @@ impl Error {
         self.0.file.as_deref()
     }
 
-    /// The place of the step at fault.
-    pub fn place(&self) -> Option<Place> {
-        self.0.place
-    }
-
     /// The id of the clause at fault.
     pub fn clause(&self) -> Option<u64> {
         self.0.clause
@@ -205,8 +203,8 @@ impl fmt::Display for Error {
         if let Some(file) = &self.0.file {
             write!(f, "{}: ", printable(file))?;
         }
-        if let Some(place) = self.0.place {
-            write!(f, "{place}:  ")?;
+        if let Some((unit, number)) = self.0.position {
+            write!(f, "{unit} {number}: ")?;
         }
         f.write_str(&printable(&self.0.cause))
     }

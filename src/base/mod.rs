@@ -1,5 +1,5 @@
-//! The basics that every other module uses, and that know nothing of proofs: errors and their places, containers that
-//! stay within the memory limit, the guard that stops unwinding, progress and cancellation.
+//! The basics that every other module uses, and that know nothing of proofs: errors, containers that stay within the
+//! memory limit, the guard that stops unwinding, progress and cancellation.
 
 pub(crate) mod debug;
 mod error;
@@ -7,7 +7,6 @@ mod guard;
 mod id_map;
 mod memory;
 mod monitor;
-mod place;
 
 pub(crate) use debug::{CheckSchedule, trace};
 pub(crate) use error::{Attachment, NEW_VARIABLE, WRONG_CNF, list};
@@ -17,4 +16,3 @@ pub(crate) use id_map::IdMap;
 pub(crate) use memory::{Budget, Buf, Exhausted, HashIndex, check_budget, exhausted, mix};
 pub(crate) use monitor::{Callback, Monitor, Warnings, cancelled};
 pub use monitor::{Cancel, Progress};
-pub use place::Place;

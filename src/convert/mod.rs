@@ -19,7 +19,7 @@ mod xor;
 
 pub(crate) use absent::AbsentDeletions;
 pub(crate) use numbered::NumberedProof;
-pub(crate) use numbering::{Numbering, number};
+pub(crate) use numbering::{Numbering, Steps, number};
 pub(crate) use pr::PrToRat;
 pub(crate) use ranking::Ranking;
 pub(crate) use repeats::Repeats;

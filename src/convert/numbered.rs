@@ -3,7 +3,7 @@
 //! A FRAT file has such steps already, and is read where it lies. Any other proof is converted into a [`StepFile`].
 
 use super::absent::AbsentDeletions;
-use super::numbering::{Numbered, number};
+use super::numbering::{Numbered, Steps, number};
 use super::restate_xors::RestatedXors;
 use super::step_file::{Direction, StepFile, StepFileWriter};
 use crate::base::{Monitor, Result};
@@ -54,7 +54,7 @@ impl NumberedProof {
     ) -> Result<(Self, Numbered)> {
         let (name, dialect) = (reader.name().to_owned(), reader.dialect());
         let mut writer = StepFileWriter::new(&settings.resources)?;
-        let numbered = number((reader, "reading"), problem, settings, monitor, &mut writer);
+        let numbered = number(Steps::File(reader, "reading"), problem, settings, monitor, &mut writer);
         if let Some(error) = numbered.outcome.as_ref().err().filter(|error| !error.blames_input()) {
             return Err(error.clone());
         }

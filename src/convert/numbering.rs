@@ -13,6 +13,15 @@ use crate::format::Reader;
 use crate::options::{Dialect, Rules, Settings};
 use crate::proof::{Batch, ClauseId, Cnf, Place, Problem, Report, Sink, Step};
 
+/// Where [`number`] gets its steps.
+#[expect(clippy::large_enum_variant, reason = "it is only ever an argument")]
+pub(crate) enum Steps<'a> {
+    /// A whole proof or log, and the name of the phase under which the progress of reading it is reported.
+    File(Reader, &'static str),
+    /// The first steps of a proof, parsed in this dialect.
+    Sample(Dialect, &'a Batch),
+}
+
 /// The result of [`number`]. After a failure, the counts cover the steps that were read until then.
 pub(crate) struct Numbered {
     pub outcome: Result<()>,
@@ -23,25 +32,32 @@ pub(crate) struct Numbered {
     pub absent: AbsentDeletions,
 }
 
-/// Hands `sink` the numbered steps of a proof of `problem`, for as long as the sink wants more. The progress of reading
-/// is reported under the name `phase`.
+/// Hands `sink` the numbered steps of a proof of `problem`, for as long as the sink wants more.
 pub(crate) fn number(
-    (reader, phase): (Reader, &'static str),
+    steps: Steps,
     problem: &Problem,
     settings: &Settings,
     monitor: &Monitor,
     sink: &mut impl Sink,
 ) -> Numbered {
-    let (mut numbering, mut file_counts) = (Numbering::new(reader.dialect(), settings.rules), Report::default());
-    let is_log = reader.is_log();
+    let (dialect, is_log) = match &steps {
+        Steps::File(reader, _) => (reader.dialect(), reader.is_log()),
+        Steps::Sample(dialect, _) => (*dialect, false),
+    };
+    let (mut numbering, mut file_counts) = (Numbering::new(dialect, settings.rules), Report::default());
     let run = || {
         if let Some(cnf) = &problem.cnf {
             numbering.begin(cnf, &problem.assumptions, sink)?;
         }
-        reader.batches(settings.resources.overlaps_io(), (monitor, phase), |batch| {
-            (0..batch.len()).for_each(|index| file_counts.count(&batch.step(index)));
-            numbering.take_all(batch, sink).map(|()| sink.wants_more())
-        })?;
+        match steps {
+            Steps::Sample(_, batch) => numbering.take_all(batch, sink)?,
+            Steps::File(reader, phase) => {
+                reader.batches(settings.resources.overlaps_io(), (monitor, phase), |batch| {
+                    (0..batch.len()).for_each(|index| file_counts.count(&batch.step(index)));
+                    numbering.take_all(batch, sink).map(|()| sink.wants_more())
+                })?
+            }
+        }
         // The log of an incremental solver needs no final steps, and no conclusion.
         if is_log { Ok(()) } else { numbering.finish(sink) }
     };
@@ -49,7 +65,7 @@ pub(crate) fn number(
     Numbered { outcome, file_counts, skipped_deletions: numbering.report(), absent: numbering.absent_deletions() }
 }
 
-/// The state of [`number`]. It is used directly for steps that come from no reader, such as the calls on a writer.
+/// The state of [`number`]. A writer uses it directly, because its steps arrive one call at a time.
 pub(crate) struct Numbering {
     /// Under `deletions=ignore`, the deletions of a proof with ids wait here. `DratNumbering` drops deletions itself.
     postponed: Option<PostponedDeletions>,
@@ -122,7 +138,7 @@ impl Numbering {
         }
     }
 
-    pub fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
+    fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
         match &mut self.ids {
             Ids::ByContent(numbering) => numbering.take_all(batch, sink),
             Ids::Given | Ids::Tracked { .. } => batch.feed(&mut |step: Step, place| self.take(step, place, sink)),

@@ -12,7 +12,8 @@ use super::decompress::{self, Decoder, Packing};
 use super::endpoints::Source;
 use super::scratch::{Scratch, Temporary};
 use super::{os, paths, pipe};
-use crate::base::{Buf, Cancel, Error, Place, Result};
+use crate::base::{Buf, Cancel, Error, Result};
+use crate::proof::Place;
 
 /// A source that has been opened.
 #[derive(Clone)]

@@ -9,7 +9,8 @@ use super::endpoints::Source;
 use super::frames::{self, Offsets};
 use super::input::Input;
 use super::scratch::Scratch;
-use crate::base::{Buf, Cancel, Error, Place, Result};
+use crate::base::{Buf, Cancel, Error, Result};
+use crate::proof::Place;
 
 /// Plain bytes, or zstd frames with an index. Clones share the bytes.
 #[derive(Clone)]

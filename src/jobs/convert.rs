@@ -2,7 +2,7 @@
 
 use super::Job;
 use crate::base::{Error, Result};
-use crate::convert::{PrToRat, number};
+use crate::convert::{PrToRat, Steps, number};
 use crate::format::outputs::{self, Holds};
 use crate::format::{ProofFile, ProofWriter, Wanted, dimacs, with_lsr_letters};
 use crate::io::{Source, Target};
@@ -100,7 +100,8 @@ impl Job {
             None => writer.take(step, place),
         };
         let add_doubts = file.doubts();
-        let numbered = number((file.reader(), "reading"), &problem, &self.settings, &self.monitor, &mut write);
+        let numbered =
+            number(Steps::File(file.reader(), "reading"), &problem, &self.settings, &self.monitor, &mut write);
         self.report.absorb(numbered.file_counts);
         self.report.absorb(numbered.skipped_deletions);
         numbered.outcome.map_err(add_doubts)?;

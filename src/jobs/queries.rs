@@ -3,7 +3,7 @@
 use super::Job;
 use super::certificates::Certificates;
 use crate::base::{Error, Result, Status};
-use crate::convert::number;
+use crate::convert::{Steps, number};
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
 use crate::io::Source;
 use crate::options::{Dialect, Options, Strictness};
@@ -135,7 +135,8 @@ impl Job {
             has_failed: false,
         };
         let name = log.name();
-        let numbered = number((log.reader(), "checking"), &problem, &self.settings, &self.monitor, &mut sink);
+        let numbered =
+            number(Steps::File(log.reader(), "checking"), &problem, &self.settings, &self.monitor, &mut sink);
         let AnswerChecker { checker, interactions, has_failed, .. } = sink;
         let outcome = match numbered.outcome {
             Ok(()) => self.expect_whole_log(&checker, interactions).map_err(|error| error.in_file(&name)),

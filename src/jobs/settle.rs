@@ -5,7 +5,7 @@
 
 use super::Job;
 use crate::base::Result;
-use crate::convert::Numbering;
+use crate::convert::{Steps, number};
 use crate::format::{Fit, ProofFile};
 use crate::options::{Rules, Strictness};
 use crate::proof::{Batch, Problem};
@@ -24,11 +24,8 @@ impl Job {
                 let rules = Rules { strictness, rup_only: false, ..self.settings.rules };
                 let mut checker = ForwardChecker::new(problem, rules, Lemmas::All, &self.monitor.cancel);
                 checker.expect_no_queries();
-                let mut numbering = Numbering::new(dialect, rules);
-                let begun =
-                    problem.cnf.iter().try_for_each(|cnf| numbering.begin(cnf, &problem.assumptions, &mut checker));
-                let taken = begun.and_then(|()| numbering.take_all(&first, &mut checker));
-                match taken.and_then(|()| numbering.finish(&mut checker)) {
+                let sample = Steps::Sample(dialect, &first);
+                match number(sample, problem, &self.settings, &self.monitor, &mut checker).outcome {
                     Ok(()) => Ok(checker.verdict().is_some() || !are_all || steps.len() > MOST_STEPS),
                     Err(error) if error.blames_input() => Ok(false),
                     Err(error) => Err(error),

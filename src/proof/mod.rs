@@ -1,9 +1,10 @@
-//! The plain data that the modules hand to each other: formulas, steps, batches of steps and reports.
+//! The plain data that the modules hand to each other: formulas, steps, batches of steps, places and reports.
 
 mod batch;
 mod clause_id;
 mod cnf;
 mod parity;
+mod place;
 mod problem;
 mod report;
 mod step;
@@ -12,8 +13,7 @@ pub(crate) use batch::{Batch, Kind, Parts};
 pub(crate) use clause_id::ClauseId;
 pub(crate) use cnf::{Cnf, Loss, sorted_set};
 pub(crate) use parity::Parity;
+pub use place::Place;
 pub(crate) use problem::Problem;
 pub use report::{Report, TagCost};
 pub(crate) use step::{Answer, Justification, Lemma, Sink, Step, Substitution, XorKind, XorStep, forgotten_original};
-
-pub use crate::base::Place;

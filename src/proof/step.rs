@@ -9,7 +9,8 @@
 //! negated where they open the group of a RAT or PR candidate.
 
 use super::clause_id::ClauseId;
-use crate::base::{Place, Result};
+use super::place::Place;
+use crate::base::Result;
 
 /// The rule by which a lemma may be added, with the data that the rule needs besides hints.
 #[derive(Clone, Copy, Debug, PartialEq)]

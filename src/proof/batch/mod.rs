@@ -10,8 +10,9 @@ mod parts;
 
 pub(crate) use parts::{Kind, Parts};
 
-use crate::base::{Buf, Place, Result, catch};
+use crate::base::{Buf, Result, catch};
 use crate::proof::clause_id::ClauseId;
+use crate::proof::place::Place;
 use crate::proof::step::{Justification, Sink, Step};
 
 /// The fields of a step that have a fixed size, and the offsets at which the step's lists end.

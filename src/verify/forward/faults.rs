@@ -5,7 +5,7 @@
 
 use super::{ClauseRecords, DeletedClauses, ForwardChecker, Lemmas, WantedHistory};
 use crate::base::{Error, Monitor, Result, catch};
-use crate::convert::{NumberedProof, number};
+use crate::convert::{NumberedProof, Steps, number};
 use crate::format::ProofFile;
 use crate::options::{Dialect, Settings};
 use crate::proof::{Place, Problem, Report, Sink, Step};
@@ -75,7 +75,7 @@ impl FaultSearch<'_> {
         let mut found = if file.is_frat() || file.is_pipe() {
             let mut files = [file.again()?, Some(file)].into_iter().rev().flatten();
             let read = |collector: &mut Collector| {
-                let steps = (files.next()?.reader(), "checking");
+                let steps = Steps::File(files.next()?.reader(), "checking");
                 Some(noticed.insert(number(steps, problem, settings, monitor, collector)).outcome.clone())
             };
             self.read_once_or_twice(&name, read, |_| Ok(()))?

@@ -40,8 +40,8 @@ use crate::verify::verdict::{Verdict, Verified};
 /// Which lemmas are proved. The rules for ids and originals are always checked.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Lemmas {
-    All,
     #[default]
+    All,
     None,
     /// Only the lemma at this step. Steps are counted from 1.
     AtStep(u64),

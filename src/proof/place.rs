@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::base::Error;
+
 /// Where a step stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -68,5 +70,18 @@ impl Place {
 impl fmt::Display for Place {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} {}", UNITS[self.unit()], self.number())
+    }
+}
+
+impl Error {
+    /// Names the place, unless the error has a place or belongs to a file already.
+    pub(crate) fn at(self, place: Place) -> Self {
+        if place == Place::NOWHERE { self } else { self.at_position(UNITS[place.unit()], place.number()) }
+    }
+
+    /// The place of the step at fault.
+    pub fn place(&self) -> Option<Place> {
+        let (unit, number) = self.position()?;
+        Some(Place::unpack(UNITS.iter().position(|&known| known == unit)? as u64).with(number))
     }
 }
