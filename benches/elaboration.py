@@ -1,6 +1,7 @@
 """Elaborating and checking, beside the peers."""
 
 import subprocess
+from collections.abc import Iterator
 from pathlib import Path
 
 import proofs
@@ -36,25 +37,31 @@ def lrat(bench: Bench) -> None:
     bench.costs("Trimming and checking CaDiCaL's binary LRAT", bench.race(bench.names, commands), pairs)
 
 
-def with_false_lemma(lrat: str) -> str:
-    """Cuts one short lemma down to its first literal. It is the last in the proof's first half that the end needs."""
+def with_shortened_lemma(lrat: str) -> Iterator[str]:
+    """Yields copies of a proof, in each of which one short lemma that the end needs is cut down to its first literal.
+
+    The first such lemma is from the middle of the proof, and the others lie before it.
+    """
     lines, needed = lrat.splitlines(), set[str]()
     for index in reversed(range(len(lines))):
         number, *words = lines[index].split()
         size = words.index("0")
         if words[0] != "d" and (size == 0 or number in needed):
             if 2 <= size <= 4 and index < len(lines) / 2:
-                lines[index] = " ".join([number, words[0], *words[size:]])
-                break
+                shortened = " ".join([number, words[0], *words[size:]])
+                yield "\n".join([*lines[:index], shortened, *lines[index + 1 :], ""])
             needed.update(hint.lstrip("-") for hint in words[size + 1 : -1])
-    return "\n".join(lines) + "\n"
 
 
 def refusal(bench: Bench) -> None:
     proofs.make(bench.names, "lrat")
     for name in bench.names:
-        Path("false.txt").write_text(with_false_lemma(shell(f"frat cat {name}.lrat --text")))
-        shell(f"frat cat false.txt {name}.false --binary && rm false.txt")
+        # A shortened lemma may still follow from the live clauses, and is then repaired instead of refused.
+        for proof in with_shortened_lemma(shell(f"frat cat {name}.lrat --text")):
+            Path("false.txt").write_text(proof)
+            shell(f"frat cat false.txt {name}.false --binary && rm false.txt")
+            if subprocess.run(["frat", "elab", f"{name}.false", f"{name}.cnf"], capture_output=True).returncode == 1:
+                break
     refusing = f"sh -c '{ours('false', '--threads 1')} >/dev/null; test $? = 1'"
     costs = bench.race(bench.names, {"accepting": ours("lrat", "--threads 1"), "refusing": refusing})
     bench.costs("CaDiCaL's binary LRAT as it is, and with one false lemma", costs, [("accepting", "refusing")])
