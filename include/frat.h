@@ -363,6 +363,8 @@ frat_status frat_elaborate(const char *proof,
  *   that the writer has logged.
  * - If `lrat` is NULL, the LRAT goes to the option `lrat` of `options`, or else to that of the writer, or else
  *   nowhere. The writer's LRAT file keeps its encoding and compression, unless `options` sets them.
+ * - The writer's options `cnf` and `lrat` name the same files as at its opening, even after a `chdir`. Every other
+ *   relative path, such as the option `core`, starts at the working directory of this call.
  *
  * A writer with the option `check` has verified every step already. Its verdict is returned at once if this call asks
  * for nothing more: the same formula and assumptions, no stricter rules, and no output but the untrimmed LRAT that the

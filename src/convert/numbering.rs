@@ -70,13 +70,15 @@ pub(crate) struct Numbering {
     /// Under `deletions=ignore`, the deletions of a proof with ids wait here. `DratNumbering` drops deletions itself.
     postponed: Option<PostponedDeletions>,
     ids: Ids,
+    /// How often an LRAT proof has deleted an id that was not live. Such a deletion is harmless, and is left out.
+    absent_ids: u64,
 }
 
 enum Ids {
     /// FRAT and LIDRUP are numbered already.
     Given,
-    /// For LRAT, a tracker keeps the literals of each id. Deleting an id that is not live is harmless, and is counted.
-    Tracked { tracker: Box<Tracker>, absent_deletions: u64 },
+    /// For LRAT, a tracker keeps the literals of each id.
+    Tracked(Box<Tracker>),
     /// DRAT and IDRUP name a clause by its literals.
     ByContent(Box<DratNumbering>),
 }
@@ -87,17 +89,7 @@ impl Ids {
         match self {
             Self::Given => sink.take(step, place),
             Self::ByContent(numbering) => numbering.take(step, place, sink),
-            Self::Tracked { tracker, absent_deletions } => {
-                let Some(ids) = step.deleted_ids() else { return tracker.take(step, place, sink) };
-                for id in ids.chunks(1) {
-                    if tracker.is_live(ClauseId::of_hint(id[0])) {
-                        tracker.take(Step::DeleteIds(id), place, sink)?;
-                    } else {
-                        *absent_deletions += 1;
-                    }
-                }
-                Ok(())
-            }
+            Self::Tracked(tracker) => tracker.take(step, place, sink),
         }
     }
 }
@@ -106,10 +98,11 @@ impl Numbering {
     pub fn new(dialect: Dialect, rules: Rules) -> Self {
         let ids = match dialect {
             Dialect::Frat | Dialect::Lidrup => Ids::Given,
-            Dialect::Lrat => Ids::Tracked { tracker: Box::default(), absent_deletions: 0 },
+            Dialect::Lrat => Ids::Tracked(Box::default()),
             Dialect::Drat | Dialect::Dpr | Dialect::Idrup => Ids::ByContent(Box::new(DratNumbering::new(rules))),
         };
-        Self { postponed: (rules.ignores_deletions && dialect.has_ids()).then(PostponedDeletions::default), ids }
+        let postponed = (rules.ignores_deletions && dialect.has_ids()).then(PostponedDeletions::default);
+        Self { postponed, ids, absent_ids: 0 }
     }
 
     /// Makes it a failure to delete literals that no live clause has, which DRAT itself allows.
@@ -124,7 +117,7 @@ impl Numbering {
         match &mut self.ids {
             Ids::Given => Ok(()),
             Ids::ByContent(numbering) => numbering.begin(cnf, assumptions, sink),
-            Ids::Tracked { tracker, .. } => (1..)
+            Ids::Tracked(tracker) => (1..)
                 .zip(cnf.clauses())
                 .try_for_each(|(id, lits)| tracker.take(Step::Original(ClauseId(id), lits), Place::NOWHERE, sink)),
         }
@@ -132,6 +125,21 @@ impl Numbering {
 
     #[inline]
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
+        let (Ids::Tracked(_), Some(ids)) = (&self.ids, step.deleted_ids()) else {
+            return self.pass_on(step, place, sink);
+        };
+        for id in ids.chunks(1) {
+            if matches!(&self.ids, Ids::Tracked(tracker) if tracker.is_live(ClauseId::of_hint(id[0]))) {
+                self.pass_on(Step::DeleteIds(id), place, sink)?;
+            } else {
+                self.absent_ids += 1;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn pass_on(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
         match &mut self.postponed {
             Some(postponed) => postponed.take(step, place, &mut |step: Step, place| self.ids.take(step, place, sink)),
             None => self.ids.take(step, place, sink),
@@ -141,7 +149,7 @@ impl Numbering {
     fn take_all(&mut self, batch: &Batch, sink: &mut impl Sink) -> Result<()> {
         match &mut self.ids {
             Ids::ByContent(numbering) => numbering.take_all(batch, sink),
-            Ids::Given | Ids::Tracked { .. } => batch.feed(&mut |step: Step, place| self.take(step, place, sink)),
+            Ids::Given | Ids::Tracked(_) => batch.feed(&mut |step: Step, place| self.take(step, place, sink)),
         }
     }
 
@@ -149,7 +157,7 @@ impl Numbering {
     pub fn finish(&mut self, sink: &mut impl Sink) -> Result<()> {
         match &mut self.ids {
             Ids::Given => self.postponed.iter().try_for_each(|postponed| postponed.finish(sink)),
-            Ids::Tracked { tracker, .. } => tracker.finish(sink),
+            Ids::Tracked(tracker) => tracker.finish(sink),
             Ids::ByContent(numbering) => numbering.finish(sink),
         }
     }
@@ -162,8 +170,7 @@ impl Numbering {
     pub fn report(&self) -> Report {
         let postponed = self.postponed.as_ref().map_or(0, PostponedDeletions::len);
         let (absent_deletions, ignored_deletions) = match &self.ids {
-            Ids::Given => (0, postponed),
-            Ids::Tracked { absent_deletions, .. } => (*absent_deletions, postponed),
+            Ids::Given | Ids::Tracked(_) => (self.absent_ids, postponed),
             Ids::ByContent(numbering) => (numbering.absent.count, numbering.ignored_deletions),
         };
         let warnings = self.absent_deletions().warning().into_iter().collect();

@@ -27,7 +27,8 @@ pub(crate) fn close_and_elaborate(
 ) -> Result<Report> {
     let (opening, ended) = writer.finish()?;
     let (given, absent) = (options.unwrap_or(&opening.options), ended.absent.clone());
-    // A path that the close repeats from the opening means the file that it meant then, even after a `chdir`.
+    // The writer has used the options `cnf` and `lrat` since its opening. If the close repeats one of those paths, it
+    // means the file that it meant then, even after a `chdir`. All other paths are resolved now.
     let Settings { cnf: given_cnf, lrat_path, .. } = given.resolve(|_| true);
     let other_cnf = given_cnf.filter(|cnf| opening.settings.cnf.as_ref() != Some(cnf));
     let other_lrat = lrat_path.filter(|path| opening.settings.lrat_path.as_ref() != Some(path));

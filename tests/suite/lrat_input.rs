@@ -80,6 +80,14 @@ fn a_broken_proof_gets_its_place_and_leaves_no_output() {
 }
 
 #[test]
+fn deleting_an_id_before_it_is_added_is_harmless() {
+    for settings in ["full", "full deletions=ignore"] {
+        let report = certify(&folder_with(format!("5 d 6 0\n{LRAT}")), "in", &options(settings)).unwrap();
+        assert_eq!(report.absent_deletions, 1, "{settings}");
+    }
+}
+
+#[test]
 fn every_job_takes_it_from_a_pipe() {
     let folder = folder_with(LRAT);
     assert_eq!(folder.run("gzip <in | frat cat - --binary | frat cat -").succeeds(), LRAT);
@@ -129,11 +137,33 @@ fn a_long_proof_without_deletions_is_trimmed_in_the_memory_of_its_core() {
     let all_live = certify(&folder, "in", &options("memory-limit=4M full"));
     assert_eq!(all_live.unwrap_err().status(), Status::Limit);
     // Each thread's share of the lemmas is checked.
-    for wrong in [1000, 1100, 2100] {
+    for (threads, wrong) in [(3, 1000), (3, 1100), (3, 2100), (3, 3100), (1, 1100)] {
         let mut steps = lemmas(&tidy);
         steps[wrong].2.pop();
         folder.write("in", steps.into_iter().map(line).collect::<String>());
-        assert_eq!(certify(&folder, "in", &options("threads=3 strict")).unwrap_err().status(), Status::InvalidProof);
+        let outcome = certify(&folder, "in", &options(&format!("threads={threads} strict")));
+        assert_eq!(outcome.unwrap_err().status(), Status::InvalidProof);
+    }
+}
+
+#[test]
+fn rat_steps_and_needless_hints_are_checked_in_the_memory_of_the_core() {
+    let unused: String = (100..60_000).map(|id| format!("{id} 1 2 {id} 0 1 0\n")).collect();
+    // The RAT step 7 has the candidate 6, and lemma 8 cites both.
+    let with_rat = "6 -4 1 0 0\n7 4 0 -6 1 2 0\n8 1 0 7 6 0\n9 0 8 3 4 0\n";
+    let trimmed_rat = "5 d 5 0\n6 -4 1 0 0\n7 4 0 -6 1 2 0\n7 d 1 2 0\n8 1 0 7 6 0\n8 d 7 6 0\n9 0 8 3 4 0\n";
+    // The last hint comes after the conflict, and nothing else cites that lemma.
+    let with_needless_hint = "6 1 0 1 2 0\n7 3 1 0 5 0\n8 0 6 3 4 7 0\n";
+    for (lrat, trimmed, counts) in
+        [(with_rat, trimmed_rat, [4, 2, 3, 1, 8]), (with_needless_hint, TRIMMED, [2, 0, 2, 0, 5])]
+    {
+        let folder = folder_with(format!("{unused}{lrat}"));
+        let report = certify(&folder, "in", &options("memory-limit=3M")).unwrap();
+        assert_eq!(folder.read("p.lrat"), trimmed);
+        let frat::Report { core_lemmas, rat_lemmas, hints_used, hints_missing, core_hints, .. } = report;
+        assert_eq!([core_lemmas, rat_lemmas, hints_used, hints_missing, core_hints], counts);
+        assert_eq!(report.lemmas, (unused.lines().count() + lrat.lines().count()) as u64);
+        assert_eq!(certify(&folder, "in", &options("memory-limit=3M full")).unwrap_err().status(), Status::Limit);
     }
 }
 

@@ -3,9 +3,8 @@
 //! The engine holds exactly the clauses that the output will hold: each from its addition to its last use. So a RAT step
 //! that holds here holds in the output.
 //!
-//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. But if that hint was
-//! the last use of a clause, the first pass has kept a clause for nothing. The check fails then, so that no output is
-//! larger than the backward pass would make it.
+//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. If that hint was the
+//! last use of a clause, the first pass has kept the clause for too long, or for nothing. The caller is told of that.
 
 use std::sync::Arc;
 
@@ -29,16 +28,18 @@ struct Share {
     rules: RuleCounts,
     hints: u64,
     lemmas_without_hints: u64,
+    has_dropped_last_use: bool,
     corrections: Option<StepFile>,
 }
 
-/// Returns nothing if a lemma does not hold by its hints. `counts` are those of the first pass, and get the rest.
+/// Returns the proof, and whether a needless hint was the last use of a clause. Returns nothing if a lemma does not hold
+/// by its hints. `counts` are those of the first pass, and this pass completes them.
 pub(super) fn check(
     proof: TrimmedProof,
     settings: &Settings,
     monitor: &Monitor,
     counts: &mut Report,
-) -> Result<Option<Verified<TrimmedProof>>> {
+) -> Result<Option<(Verified<TrimmedProof>, bool)>> {
     let is_worth_sharing = counts.core_lemmas > RUN && counts.core_hints > HINTS_WORTH_SHARING * counts.core_lemmas;
     let threads = if settings.resources.overlaps_io() && is_worth_sharing { settings.resources.threads } else { 1 };
     let (proof, shares) = (Arc::new(proof), threads.min(4) as u64);
@@ -59,8 +60,9 @@ pub(super) fn check(
     counts.core_hints = shares.iter().map(|share| share.hints).sum();
     counts.hints_missing = shares.iter().map(|share| share.lemmas_without_hints).sum();
     (counts.hints_used, counts.rat_lemmas) = (counts.core_lemmas - counts.hints_missing, proof.rules.rat);
+    let has_dropped_last_use = shares.iter().any(|share| share.has_dropped_last_use);
     proof.corrections = shares.into_iter().filter_map(|share| share.corrections).collect();
-    Ok(Some(Verified::vouch_for(proof)))
+    Ok(Some((Verified::vouch_for(proof), has_dropped_last_use)))
 }
 
 /// Checks one of so many `shares` of the lemmas. It returns nothing if one of them does not hold.
@@ -75,7 +77,7 @@ fn check_share(
     proof.stack.read(tick, |entry| {
         if let (Entry::Lemma(lemma), true, false) = (entry, all_hold, has_conclusion) {
             all_hold = number / RUN % shares != share || checker.holds(number + 1, &lemma)?;
-            (number, has_conclusion) = (number + 1, lemma.kind == LemmaKind::Conclusion);
+            (number, has_conclusion) = (number + 1, checker.engine.is_conclusion(lemma.lits));
             checker.add(lemma.slot, lemma.lits);
             lemma.last_uses.iter().for_each(|&slot| checker.remove(slot));
         }
@@ -154,8 +156,8 @@ impl SlotChecker {
         self.found.hints += slots.iter().filter(|&&slot| slot != Slot::NONE).count() as u64;
         self.found.lemmas_without_hints += u64::from(lemma.hints.is_empty());
         slots.sort_unstable();
-        let is_tight = lemma.last_uses.iter().all(|slot| slots.binary_search(slot).is_ok());
-        trace!("lemma {number} of the core is corrected; it still cites all its last uses: {is_tight}");
-        Ok(has_slots && is_tight)
+        self.found.has_dropped_last_use |= lemma.last_uses.iter().any(|slot| slots.binary_search(slot).is_err());
+        trace!("lemma {number} of the core is corrected");
+        Ok(has_slots)
     }
 }

@@ -13,9 +13,11 @@ mod marking;
 
 pub(crate) use marking::trim_unchecked;
 
+use super::attempts;
 use super::trimmed::TrimmedProof;
 use super::verdict::Verified;
 use crate::base::{Monitor, Result};
+use crate::convert::{StepFileWriter, track};
 use crate::format::StoredProof;
 use crate::options::Settings;
 use crate::proof::{Problem, Report};
@@ -29,6 +31,19 @@ pub(super) fn verify_by_hints(
     report: &mut Report,
 ) -> Result<Option<Verified<TrimmedProof>>> {
     let Some((trimmed, mut counts)) = trim_unchecked(lrat, problem, settings, monitor)? else { return Ok(None) };
-    let verified = checking::check(trimmed, settings, monitor, &mut counts)?;
-    Ok(verified.inspect(|_| report.absorb(counts)))
+    let Some((mut verified, has_dropped_last_use)) = checking::check(trimmed, settings, monitor, &mut counts)? else {
+        return Ok(None);
+    };
+    // The proof is verified, but its core may be larger than it has to be. The backward pass trims the core once more,
+    // in memory that is still bound by the core.
+    if has_dropped_last_use {
+        let (mut steps, mut trimmed_counts) = (StepFileWriter::new(&settings.resources)?, Report::default());
+        track(&mut steps, |sink| verified.feed(sink, monitor))?;
+        verified =
+            attempts::run(&steps.finish(&lrat.stored.name)?.into(), problem, settings, monitor, &mut trimmed_counts)?;
+        let Report { steps, originals, lemmas, hinted_lemmas, deletions, .. } = counts;
+        counts = Report { steps, originals, lemmas, hinted_lemmas, deletions, ..trimmed_counts };
+    }
+    report.absorb(counts);
+    Ok(Some(verified))
 }
