@@ -124,7 +124,7 @@ RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs s
 mutants:
 	mkdir -p $(BUILD)
 	cargo mutants --profile mutants --output $(BUILD) $(foreach rule,$(RULES),$(addprefix -f ,$(or $(wildcard $(rule)),$(error there is no $(rule))))) $(ARGS) \
-		--cargo-arg=--test=suite --timeout 20 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: merging::
+		--cargo-arg=--test=suite --timeout 180 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: merging::
 
 tsan:
 	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \

@@ -43,7 +43,7 @@ pub enum Compression {
 impl Compression {
     /// The zstd level for an output with this path, or 0 for no compression. A path with the extension of another
     /// compressor, such as `.gz`, is refused.
-    fn level(self, path: Option<&Path>) -> Result<i32> {
+    pub(crate) fn level(self, path: Option<&Path>) -> Result<i32> {
         const OTHERS: [&str; 11] = ["gz", "xz", "bz2", "lzma", "lz4", "lz", "lzo", "7z", "zip", "br", "z"];
         let extension = path.and_then(Path::extension).unwrap_or_default();
         if let Some(path) = path.filter(|_| OTHERS.iter().any(|other| extension.eq_ignore_ascii_case(other))) {

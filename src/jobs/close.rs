@@ -4,6 +4,7 @@
 //! close asks for just that, the job returns it at once. This is the *shortcut*. Otherwise the proof is read back and
 //! elaborated, like any file.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
@@ -41,30 +42,32 @@ pub(crate) fn close_and_elaborate(
     })
 }
 
-/// The settings that decide the verdict and the outputs. The shortcut needs these to be equal at the opening and at the
-/// close. Only what is known not to matter is reset here, so a new option rules the shortcut out until it is listed.
-fn essentials(settings: &Settings, wants_lrat: bool) -> Settings {
-    let format = Format { is_sr: wants_lrat && settings.reading.format.is_sr, ..Format::default() };
+/// The settings that decide the verdict and the outputs, apart from the [`shape_of_lrat`]. The shortcut needs these
+/// settings to be equal at the opening and at the close. Only what is known not to matter is reset here, so a new option
+/// rules the shortcut out until it is listed.
+fn essentials(settings: &Settings) -> Settings {
     Settings {
         // The formulas are compared by their clauses, and not by their names.
         cnf: None,
         // The writer has checked every lemma, and its steps have not been read from a file.
         checks_unused_lemmas: false,
-        reading: Reading { format, salvage: false },
+        reading: Reading::default(),
         // Only the option `lemmas` uses the proof-format at the close.
         proof_format: Format::default(),
         writes_proof: false,
         resources: Default::default(),
-        lrat_form: if wants_lrat { settings.lrat_form } else { LratForm::default() },
-        compression: if wants_lrat { settings.compression } else { Compression::default() },
+        lrat_form: LratForm::default(),
+        compression: Compression::default(),
         ..settings.clone()
     }
 }
 
-/// All that decides which LRAT is written for a problem, apart from how far it is trimmed.
-fn shape_of_lrat(settings: &Settings) -> impl PartialEq + use<> {
+/// All that decides which LRAT is written to `path` for a problem, apart from how far the LRAT is trimmed. Only text
+/// has comments, and only the binary encoding has other step letters for lsr-check.
+fn shape_of_lrat(settings: &Settings, path: &Path) -> impl PartialEq + use<> {
     let Settings { lrat_form, compression, writes_plain_lrat, reading, rules, .. } = *settings;
-    (lrat_form, compression, writes_plain_lrat, reading.format.is_sr, rules.ignores_deletions)
+    let variant = if lrat_form.encoding == Encoding::Text { lrat_form.has_comments } else { reading.format.is_sr };
+    (lrat_form.encoding, variant, compression.level(Some(path)).ok(), writes_plain_lrat, rules.ignores_deletions)
 }
 
 impl Job {
@@ -74,52 +77,55 @@ impl Job {
         named_cnf: Option<&Source>,
         named_lrat: Option<Target>,
     ) -> Result<Verdict> {
-        let Opening { options, settings: own, proof_path, lrat_path: streamed_lrat } = opening;
+        let Opening { options, settings: writers, proof_path, lrat_path } = opening;
+        let streamed_lrat = lrat_path.as_deref();
         self.report = std::mem::take(&mut ended.noticed);
         let problem =
             Problem::new(self.formula_asked_about(named_cnf, &mut ended.formula)?, &self.settings.assumptions);
         let checked_cnf = ended.formula.as_ref().and_then(OwnFormula::kept).map(|file| &file.cnf);
-        let is_same_problem = problem.cnf.as_ref() == checked_cnf && problem.assumptions == own.assumptions;
+        let is_same_problem = problem.cnf.as_ref() == checked_cnf && problem.assumptions == writers.assumptions;
         let is_streamed = |named: &Target| {
             named
                 .path()
-                .zip(streamed_lrat.as_deref())
-                .is_some_and(|(named, own)| named == own || paths::is_same_output(named, own))
+                .zip(streamed_lrat)
+                .is_some_and(|(one, other)| one == other || paths::is_same_output(one, other))
         };
         let other_lrat = named_lrat.filter(|named| !is_streamed(named));
 
-        // A check that has passed under stricter rules has also passed under the rules of the close.
-        let (mut asked, wants_lrat) = (self.settings.clone(), streamed_lrat.is_some());
-        asked.rules = Rules {
-            strictness: asked.rules.strictness.max(own.rules.strictness),
-            rup_only: asked.rules.rup_only || own.rules.rup_only,
-            ignores_deletions: asked.rules.ignores_deletions && (wants_lrat || own.rules.ignores_deletions),
-            ..asked.rules
+        // A check that has passed under stricter rules has also passed under the rules of the close. To honour deletions
+        // is the stricter rule too, but that rule also puts the deletions into the streamed LRAT.
+        let (mut at_close, rules) = (self.settings.clone(), self.settings.rules);
+        at_close.rules = Rules {
+            strictness: rules.strictness.max(writers.rules.strictness),
+            rup_only: rules.rup_only || writers.rules.rup_only,
+            ignores_deletions: rules.ignores_deletions && (streamed_lrat.is_some() || writers.rules.ignores_deletions),
+            ..rules
         };
-        let mut done = options.resolve(|option| option.applies_to("writer") && option.applies_to("elab"));
-        done.rules.rup_only = own.rules.rup_only;
-        let is_done =
-            is_same_problem && other_lrat.is_none() && essentials(&asked, wants_lrat) == essentials(&done, wants_lrat);
+        let mut at_opening = options.resolve(|option| option.applies_to("writer") && option.applies_to("elab"));
+        at_opening.rules.rup_only = writers.rules.rup_only;
+        let is_lrat_as_asked = is_same_problem
+            && streamed_lrat.is_none_or(|path| shape_of_lrat(&at_close, path) == shape_of_lrat(&at_opening, path));
+        let has_shortcut = is_lrat_as_asked && other_lrat.is_none() && essentials(&at_close) == essentials(&at_opening);
         let has_streamed = ended.checked.as_ref().is_some_and(|(_, verdict)| verdict.is_some());
-        if let Some((report, verdict)) = ended.checked.filter(|_| is_done) {
+        if let Some((report, verdict)) = ended.checked.filter(|_| has_shortcut) {
             self.report.absorb(report);
             return verdict.ok_or_else(|| Error::no_refutation(&problem.assumptions)).map(Some);
         }
 
         // The file of the opening is written now if the stream has not given it, or has given another LRAT than the close
-        // asks for.
-        let is_as_asked = is_same_problem && shape_of_lrat(&asked) == shape_of_lrat(&done);
-        let own_lrat = streamed_lrat.clone().filter(|_| !has_streamed || (other_lrat.is_none() && !is_as_asked));
-        if let Some(stream) = own_lrat.as_deref().filter(|path| other_lrat.is_none() && paths::is_stream(path)) {
+        // asks for. If that file stays as it is, no other output may replace it.
+        let due_lrat = streamed_lrat.filter(|_| !has_streamed || (other_lrat.is_none() && !is_lrat_as_asked));
+        if let Some(pipe) = due_lrat.filter(|path| other_lrat.is_none() && paths::is_stream(path)) {
             let cause =
                 "the option `lrat` has streamed to this pipe already, so the close cannot write another LRAT there";
-            return Err(Error::misuse(cause).in_file(&stream.display().to_string()));
+            return Err(Error::misuse(cause).in_file(&pipe.display().to_string()));
         }
-        let own_lrat = own_lrat.filter(|path| !paths::is_stream(path)).map(Target::Path);
-        let lrat: Vec<&Target> = other_lrat.iter().chain(&own_lrat).collect();
-        let (proof_path, own_cnf) =
-            (proof_path.clone().map(Source::Path), ended.formula.map(|formula| formula.source()));
-        self.protect_outputs(&[proof_path.as_ref(), named_cnf, own_cnf.as_ref()], &lrat)?;
+        let (proof, own_cnf) = (proof_path.clone().map(Source::Path), ended.formula.map(|formula| formula.source()));
+        let streamed_target = streamed_lrat.map(Target::from);
+        let all_lrat: Vec<&Target> = other_lrat.iter().chain(&streamed_target).collect();
+        self.protect_outputs(&[proof.as_ref(), named_cnf, own_cnf.as_ref()], &all_lrat)?;
+        let due_target = due_lrat.filter(|path| !paths::is_stream(path)).map(Target::from);
+        let lrat: Vec<&Target> = other_lrat.iter().chain(&due_target).collect();
 
         let no_proof = || Error::misuse("there is no proof to read back: it went to a pipe or nowhere, or is LIDRUP");
         let written = ended.proof.ok_or_else(no_proof)?;
@@ -129,8 +135,8 @@ impl Job {
         }
         // The file is ours, so nothing about its format is left to a guess.
         let format = &mut self.settings.reading.format;
-        format.dialect = Some(if own.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
-        format.encoding = own.proof_format.encoding.or(Some(Encoding::Binary));
+        format.dialect = Some(if writers.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
+        format.encoding = writers.proof_format.encoding.or(Some(Encoding::Binary));
         let file = self.fitted_to(self.open(&written.bytes.into(), Wanted::Proof)?, &problem)?;
         let outputs = self.create_outputs(&lrat)?;
         let verified = self.verify((file, problem))?;

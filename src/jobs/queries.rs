@@ -6,12 +6,13 @@ use crate::base::{Error, Result, Status};
 use crate::convert::{Steps, number};
 use crate::format::{IcnfReader, ProofFile, Wanted, outputs};
 use crate::io::Source;
-use crate::options::{Dialect, Options, Strictness};
+use crate::options::{Dialect, OptionInfo, Options, Strictness};
 use crate::proof::{Answer, Place, Problem, Report, Sink, Step};
 use crate::verify::forward::{Archive, ForwardChecker, Interactions, Lemmas};
 
 pub(crate) fn check_queries(log: &Source, icnf: Option<&Source>, options: &Options) -> Result<Report> {
-    Job::run("queries", options, |job| {
+    let is_refused_instead = |option: &OptionInfo| option.name == "cnf";
+    Job::run_excusing("queries", options, is_refused_instead, |job| {
         // Ignoring this option, as other jobs would, could pass for a check against that formula.
         if options.resolve(|_| true).cnf.is_some() {
             return Err(Error::misuse("a log of queries is held against an ICNF, and not against the option `cnf`"));

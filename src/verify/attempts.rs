@@ -14,7 +14,10 @@ use crate::io::Input;
 use crate::options::Settings;
 use crate::proof::{Batch, Problem, Report};
 
-/// One way to run the backward pass. Of two failed attempts, the greater one is diagnosed.
+/// One way to run the backward pass.
+///
+/// If all attempts fail, the one that knew the most about the proof is diagnosed. That attempt is the greatest in the
+/// derived order, so the fields must stay in the order of their weight.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Attempt {
     /// Whether the pass starts with the clauses that lack their `f` step. Otherwise it cannot know that they are live.
@@ -105,7 +108,8 @@ impl Verification<'_> {
             if pass.outcome.is_ok() {
                 return Ok((pass, survey));
             } else if !(pass.has_started_workers && pass.steps_after_refused_lemma.is_some()) {
-                // One thread would fail in the same way.
+                // Search workers have had no part in this failure, so one thread would fail in the same way. The attempt
+                // on one thread is therefore recorded as made and failed, without being run.
                 made.push(Attempt { has_one_thread: true, ..attempt });
                 failures.push((Attempt { has_one_thread: true, ..attempt }, pass));
             }
@@ -114,8 +118,9 @@ impl Verification<'_> {
         Ok((last, survey))
     }
 
-    /// A survey can neither help nor explain a lemma that is refused, or a missing conclusion, if we have numbered the
-    /// steps ourselves.
+    /// After a success, the survey only counts the missing `f` steps for a warning. After a failure, it looks for a fault
+    /// in the ids and for missing steps. A proof that we have numbered ourselves can have neither, so the survey is
+    /// skipped if the pass over such a proof has refused a lemma or has found no conclusion.
     fn needs_survey(&self, pass: &Pass) -> bool {
         let Err(error) = &pass.outcome else { return pass.has_met_unfinalized };
         let is_about_lemmas = pass.steps_after_refused_lemma.is_some() || error.status() == Status::NoRefutation;

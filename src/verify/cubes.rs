@@ -33,7 +33,8 @@ fn summed_counts(report: &mut Report) -> [&mut u64; 7] {
     [steps, lemmas, core_hints, hints_used, rat_lemmas, pr_lemmas, sr_lemmas]
 }
 
-/// It reveals a formula that was changed by accident between the readings of two processes.
+/// Each process reads the formula for itself. Equal checksums show that the file was not changed by accident between
+/// those readings. A CRC is no defence against a change that is made on purpose.
 fn checksum(cnf: &Cnf) -> i64 {
     let mut crc = flate2::Crc::new();
     for (end, lits) in cnf.clauses().map(|clause| (0, clause)).chain(cnf.xors().map(|xor| (i32::MIN, xor))) {
@@ -43,10 +44,11 @@ fn checksum(cnf: &Cnf) -> i64 {
     crc.sum().into()
 }
 
-/// Issues the receipts of one task, which must go through its parts from the last to the first.
+/// Issues the receipts of one task. The merge needs to know only the last part that uses each clause. So the task goes
+/// through its parts from the last to the first, and a receipt names a clause only if no receipt before it has done so.
 pub(crate) struct Receipts {
     formula_checksum: i64,
-    /// By clause of the CNF: whether a later part uses the clause. Only its last user has to name a clause.
+    /// By clause of the CNF: whether a later part of this task uses the clause.
     is_used_later: Buf<bool>,
 }
 

@@ -53,6 +53,35 @@ fn the_close_returns_the_core_also_without_reading_the_proof_back() {
 }
 
 #[test]
+fn a_close_that_asks_for_the_same_bytes_needs_no_proof_to_read_back() {
+    let same = [
+        ("", "compress=none"),
+        ("compress=zstd", "compress=1"),
+        ("", "input-format=lsr"),
+        ("lrat-format=binary", "comments=true"),
+    ];
+    for (opening, close) in same {
+        let folder = Folder::in_memory();
+        let writer = refuting(&folder, &format!("proof-format=none {opening}"));
+        assert_verified(&folder, writer.close_and_elaborate(None, None, Some(&options(close))).unwrap(), "");
+    }
+    let folder = Folder::in_memory();
+    let closed = refuting(&folder, "proof-format=none").close_and_elaborate(None, None, Some(&options("compress=1")));
+    assert_eq!(failure(closed), Some(Status::Misuse));
+}
+
+#[test]
+fn no_other_output_of_the_close_replaces_the_streamed_lrat() {
+    for option in ["core", "core-ids", "trace", "lemmas"] {
+        let folder = Folder::in_memory();
+        let close = Options::new().with(option, folder.path("p.lrat")).unwrap();
+        let error = refuting(&folder, "").close_and_elaborate(None, None, Some(&close)).unwrap_err();
+        assert!(error.status() == Status::Misuse && error.to_string().contains("two outputs name"), "{error}");
+        assert_eq!(frat::check(&folder.path("f.cnf"), &folder.path("p.lrat"), &Options::new()).unwrap().verified, 1);
+    }
+}
+
+#[test]
 fn deletions_count_as_the_close_says() {
     let folder = Folder::in_memory();
     let close = |settings: &str| {

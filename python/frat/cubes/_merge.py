@@ -107,6 +107,7 @@ class _Scheduler(ExitStack):
         input_format = b"lsr-binary" if next(numbers) else b"lrat-binary"
         merging = replace(self._merging, options={**self._merging.options, "input_format": input_format})
         for part in (part for group in groups for part in group):
+            # In the plan, the numbers of each part end in 0.
             part.first_id, part.lemmas, *part.deleted = iter(numbers.__next__, 0)
         make_folder(merging.pieces)
         stored = {path.name.partition("-")[0]: path for path in merging.pieces.iterdir()}

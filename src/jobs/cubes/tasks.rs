@@ -43,7 +43,8 @@ fn results<'a>(
     Ok(std::iter::repeat_with(next).take_while(|reply| !reply.as_ref().is_ok_and(Vec::is_empty)))
 }
 
-/// Returns nothing, and writes nothing, if this merge needs the whole proof on one machine.
+/// Returns `None`, and writes nothing, if this merge needs the whole proof on one machine. The scheduler then calls the
+/// ordinary `merge`, which does all the work in one process.
 pub(crate) fn merge_by_tasks(
     cnf: &Source,
     (cover_cnf, cover_lrat): (&Source, &Source),

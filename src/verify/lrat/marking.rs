@@ -106,7 +106,10 @@ impl IdMarking {
             return self.push(lemma, Slot::NONE);
         }
         let Some(slot) = self.marked.remove(lemma.id.0) else { return Ok(true) };
-        self.push(lemma, slot).inspect(|_| self.slots.free.push(slot))
+        let can_be_checked = self.push(lemma, slot)?;
+        // The slot is freed only now, because a hint of this lemma must not get the lemma's own slot.
+        self.slots.free.push(slot);
+        Ok(can_be_checked)
     }
 
     /// Returns false if a later lemma cites the clause.
@@ -167,7 +170,11 @@ impl IdMarking {
             for &hint in group {
                 due.extend(waiting.remove(hint.unsigned_abs()).into_iter());
                 let slot = self.mark(ClauseId::of_hint(hint));
-                self.hints.extend_from_slice(&[Slot::NONE, slot][usize::from(hint > 0)..]);
+                if hint < 0 {
+                    // On the stack, this entry stands before the candidate that opens a group.
+                    self.hints.push(Slot::NONE);
+                }
+                self.hints.push(slot);
             }
         }
     }
