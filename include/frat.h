@@ -362,7 +362,8 @@ frat_status frat_elaborate(const char *proof,
  * - If `cnf` is NULL, the formula is the option `cnf` of `options`, or else that of the writer, or else the originals
  *   that the writer has logged.
  * - If `lrat` is NULL, the LRAT goes to the option `lrat` of `options`, or else to that of the writer, or else
- *   nowhere. The writer's LRAT file keeps its encoding and compression, unless `options` sets them.
+ *   nowhere. This call is the only job that takes the option `lrat`. The writer's LRAT file keeps its encoding and
+ *   compression, unless `options` sets them.
  * - The writer's options `cnf` and `lrat` name the same files as at its opening, even after a `chdir`. Every other
  *   relative path, such as the option `core`, starts at the working directory of this call.
  *
@@ -486,8 +487,8 @@ frat_status frat_merge(const char *cnf,
  * numbers, from 1. The piece deletes each of these clauses after its last use.
  *
  * If `lrat` is NULL, this job only verifies and counts. Otherwise it is `FRAT_MISUSE` if the option `assumptions` is
- * not set, if `first_id` is not above the number of clauses in the CNF, if `deleted` names no clause of the CNF, or if
- * the piece would need XOR steps.
+ * not set, if `first_id` is not above the number of clauses in the CNF, if an entry of `deleted` is not the number of
+ * a clause in the CNF, or if the piece would need XOR steps.
  */
 frat_status frat_lift(const char *cnf,
                       const char *part,
