@@ -153,7 +153,7 @@ fn rat_steps_and_needless_hints_are_checked_in_the_memory_of_the_core() {
     let with_rat = "6 -4 1 0 0\n7 4 0 -6 1 2 0\n8 1 0 7 6 0\n9 0 8 3 4 0\n";
     let trimmed_rat = "5 d 5 0\n6 -4 1 0 0\n7 4 0 -6 1 2 0\n7 d 1 2 0\n8 1 0 7 6 0\n8 d 7 6 0\n9 0 8 3 4 0\n";
     // The last hint comes after the conflict, and nothing else cites that lemma.
-    let with_needless_hint = "6 1 0 1 2 0\n7 3 1 0 5 0\n8 0 6 3 4 7 0\n";
+    let with_needless_hint = "6 1 0 1 2 0\n7 3 1 0 5 0\n7 d 100 101 102 0\n8 0 6 3 4 7 0\n";
     for (lrat, trimmed, counts) in
         [(with_rat, trimmed_rat, [4, 2, 3, 1, 8]), (with_needless_hint, TRIMMED, [2, 0, 2, 0, 5])]
     {
@@ -162,7 +162,9 @@ fn rat_steps_and_needless_hints_are_checked_in_the_memory_of_the_core() {
         assert_eq!(folder.read("p.lrat"), trimmed);
         let frat::Report { core_lemmas, rat_lemmas, hints_used, hints_missing, core_hints, .. } = report;
         assert_eq!([core_lemmas, rat_lemmas, hints_used, hints_missing, core_hints], counts);
-        assert_eq!(report.lemmas, (unused.lines().count() + lrat.lines().count()) as u64);
+        // The counts of steps are those of the file, however often its core is trimmed.
+        let read = |it: frat::Report| [it.steps, it.originals, it.lemmas, it.hinted_lemmas, it.deletions];
+        assert_eq!(read(report), read(frat::check(&folder.path("f.cnf"), &folder.path("in"), &options("")).unwrap()));
         assert_eq!(certify(&folder, "in", &options("memory-limit=3M full")).unwrap_err().status(), Status::Limit);
     }
 }

@@ -137,6 +137,13 @@ fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
 }
 
 #[test]
+fn the_option_cnf_is_refused_and_not_called_ineffective() {
+    let error = check("i 1 0/q 0/s SATISFIABLE/m 1 0", None, "cnf=f.cnf").unwrap_err();
+    assert!(error.status() == Misuse && error.to_string().contains("held against an ICNF"), "{error}");
+    assert_eq!(error.report().warnings, [""; 0]);
+}
+
+#[test]
 fn a_long_log_is_not_blamed_for_the_wrong_reading() {
     let folder = Folder::in_memory();
     let originals: String = (1..20_000).map(|variable| format!("i {variable} {} 0\n", variable + 1)).collect();
