@@ -169,6 +169,20 @@ fn rat_steps_and_needless_hints_are_checked_in_the_memory_of_the_core() {
     }
 }
 
+/// Under assumptions the output keeps the whole CNF, so a clause that no hint names is still a candidate of a RAT step.
+#[test]
+fn a_rat_step_under_assumptions_answers_for_the_clauses_outside_the_core() {
+    // Lemma 8 is RAT on 4. The proof gives it a group for lemma 7, and none for clause 6 of the CNF.
+    let folder = folder_with("7 -4 1 0 0\n8 4 -3 0 -7 1 2 0\n9 1 0 5 8 7 0\n10 0 9 3 4 0\n");
+    // The resolvent with (-4 3) is a tautology, which needs an empty group. With (-4 6), only the pivot -3 works.
+    for sixth in [[-4, 3], [-4, 6]] {
+        let cnf = [[1, 2], [1, -2], [-1, 2], [-1, -2], [3, 1], sixth].map(Vec::from);
+        folder.write("f.cnf", dimacs(&cnf));
+        certify(&folder, "in", &options("assumptions=5")).unwrap();
+        assert_tidy_lrat(&cnf, &folder.read("p.lrat"), &[-5], false);
+    }
+}
+
 /// Gives the lemmas other ids, drops some deletions, and with `is_damaged` changes a number.
 fn disguise(case: &mut Case, lrat: &str, is_damaged: bool) -> String {
     let (mut ids, has_rat) =
