@@ -39,6 +39,8 @@ fn what_producers_write_gets_the_strict_form() {
     // An id is used again, a hint assigns nothing, and one comes after the conflict.
     assert_trims("6 3 0 0\n6 d 6 0\n6 1 0 1 1 2 5 0\n8 0 6 3 4 0\n");
     assert_trims("6 1 0 1 2 3 0\n8 0 6 3 4 0\n");
+    // Two lemmas in a row need their hints corrected.
+    assert_trims("6 1 0 1 1 2 0\n8 0 6 6 3 4 0\n");
     assert_trims(b"a\x0c\x02\0\x02\x04\0d\x02\x04\0a\x0e\0\x0c\x06\x08\0");
 }
 
