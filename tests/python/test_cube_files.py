@@ -48,7 +48,7 @@ def test_each_file_is_synced_whole_before_it_has_its_name(monkeypatch):
 
     def note(descriptor):
         found = os.fstat(descriptor)
-        if "/work/" in os.readlink(f"/proc/self/fd/{descriptor}"):
+        if "/run/work/" in os.readlink(f"/proc/self/fd/{descriptor}"):
             synced.add((found.st_ino, found.st_size))
         fsync(descriptor)
 
