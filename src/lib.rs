@@ -48,7 +48,9 @@ pub use jobs::paths::{
     to_cnf,
 };
 pub use jobs::streams;
-pub use options::{Check, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, Strictness};
+pub use options::{
+    Check, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, SearchAhead, Strictness,
+};
 pub use proof::{Place, Report, TagCost};
 
 #[cfg(doctest)]

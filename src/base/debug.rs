@@ -49,3 +49,13 @@ impl CheckSchedule {
         is_due
     }
 }
+
+/// Whether this is a debug build that runs with `FRAT_TINY_WINDOWS` set. Search ahead then works on every proof, in
+/// windows of a few steps, and always gets to the end. That lets tests with small proofs reach all of its code.
+pub(crate) fn has_tiny_windows() -> bool {
+    static IS_SET: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_TINY_WINDOWS").is_some());
+    cfg!(debug_assertions) && *IS_SET
+}
+pub(crate) fn knob(name: &str, default: u64) -> u64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}

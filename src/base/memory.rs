@@ -45,6 +45,19 @@ struct Account {
     used: AtomicI64,
     /// Whether the limit was passed without unwinding, and nobody has reported that yet.
     is_overdrawn: AtomicBool,
+    /// For a [spare](Budget::spare) budget: the account of the job that lends it.
+    lender: Option<Arc<Account>>,
+}
+
+impl Account {
+    fn new(limit: u64, lender: Option<Arc<Self>>) -> Arc<Self> {
+        Arc::new(Self { limit, used: AtomicI64::new(0), is_overdrawn: false.into(), lender })
+    }
+
+    fn has_room(&self, bytes: i64) -> bool {
+        let reserved = self.lender.as_ref().map_or(0, |lender| 2 * lender.used.load(Relaxed).max(0));
+        self.used.load(Relaxed).saturating_add(reserved).saturating_add(bytes).max(0) as u64 <= self.limit
+    }
 }
 
 /// The bytes that one job or writer may hold, over all its threads. The default has no limit.
@@ -58,7 +71,18 @@ thread_local! {
 
 impl Budget {
     pub fn new(limit: Option<u64>) -> Self {
-        Self(limit.map(|limit| Arc::new(Account { limit, used: AtomicI64::new(0), is_overdrawn: false.into() })))
+        Self(limit.map(|limit| Account::new(limit, None)))
+    }
+
+    /// A budget for work that the job can do without. Such work must never make the job fail, so its memory does not
+    /// count against the job. Instead it may use only what is left of the limit if the job doubles in size, and it must
+    /// give up its memory as soon as [`Self::is_exceeded`].
+    pub fn spare(&self) -> Self {
+        Self(self.0.as_ref().map(|account| Account::new(account.limit, Some(Arc::clone(account)))))
+    }
+
+    pub fn is_exceeded(&self) -> bool {
+        self.0.as_ref().is_some_and(|account| !account.has_room(0))
     }
 
     pub fn current() -> Self {
@@ -91,7 +115,7 @@ pub(crate) fn check_budget() -> Result<()> {
 fn charge(bytes: usize) {
     let Some(account) = Budget::current().0 else { return };
     let bytes = i64::try_from(bytes).unwrap_or(i64::MAX);
-    if account.used.load(Relaxed).saturating_add(bytes).max(0) as u64 > account.limit {
+    if !account.has_room(bytes) {
         if cfg!(panic = "unwind") {
             exhausted(Exhausted::Budget(account.limit));
         }

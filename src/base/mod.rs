@@ -8,7 +8,7 @@ mod id_map;
 mod memory;
 mod monitor;
 
-pub(crate) use debug::{CheckSchedule, trace};
+pub(crate) use debug::{CheckSchedule, has_tiny_windows, trace};
 pub(crate) use error::{Attachment, NEW_VARIABLE, WRONG_CNF, list};
 pub use error::{Error, Result, Status};
 pub(crate) use guard::{catch, guard, lock};

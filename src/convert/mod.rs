@@ -5,6 +5,7 @@
 
 mod absent;
 mod drat_numbering;
+mod growing;
 mod numbered;
 mod numbering;
 mod postpone;
@@ -18,6 +19,7 @@ mod tracker;
 mod xor;
 
 pub(crate) use absent::AbsentDeletions;
+pub(crate) use growing::{GrowingProof, Layout};
 pub(crate) use numbered::NumberedProof;
 pub(crate) use numbering::{Numbering, Steps, number};
 pub(crate) use pr::PrToRat;

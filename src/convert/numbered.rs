@@ -8,7 +8,7 @@ use super::restate_xors::RestatedXors;
 use super::step_file::{Direction, StepFile, StepFileWriter};
 use crate::base::{Monitor, Result};
 use crate::format::{Reader, StoredProof};
-use crate::io::{Fill, Stored};
+use crate::io::{Fill, Follower, Stored};
 use crate::options::{Dialect, Settings};
 use crate::proof::{Batch, Place, Problem, Sink, Step};
 
@@ -45,15 +45,17 @@ impl NumberedProof {
     }
 
     /// Numbers the steps of `reader` into temporary storage. A fault in the file is not returned as `Err`, but in
-    /// [`Numbered::outcome`]. The returned proof then has the steps before the fault.
+    /// [`Numbered::outcome`]. The returned proof then has the steps before the fault. `follower` may read the numbered
+    /// steps while they are being written.
     pub fn convert(
         reader: Reader,
+        follower: Option<Follower>,
         problem: &Problem,
         settings: &Settings,
         monitor: &Monitor,
     ) -> Result<(Self, Numbered)> {
         let (name, dialect) = (reader.name().to_owned(), reader.dialect());
-        let mut writer = StepFileWriter::new(&settings.resources)?;
+        let mut writer = StepFileWriter::followed_by(follower, &settings.resources)?;
         let numbered = number(Steps::File(reader, "reading"), problem, settings, monitor, &mut writer);
         if let Some(error) = numbered.outcome.as_ref().err().filter(|error| !error.blames_input()) {
             return Err(error.clone());

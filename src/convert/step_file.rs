@@ -3,12 +3,12 @@
 //! The file is a sequence of packed batches. Each batch stands between two copies of its size, so the file can be read
 //! from either end. Each step keeps the place in the user's file that it came from.
 
-use crate::base::{Buf, Result};
-use crate::io::{Consumer, Fill, Scratch, Stored, WriteBehind};
+use crate::base::{Buf, Result, has_tiny_windows};
+use crate::io::{Consumer, Fill, Follower, Scratch, Stored, WriteBehind};
 use crate::options::Resources;
 use crate::proof::{Batch, Place, Sink, Step};
 
-const SIZE_BYTES: usize = size_of::<u64>();
+pub(super) const SIZE_BYTES: usize = size_of::<u64>();
 
 struct BatchWriter {
     scratch: Scratch,
@@ -31,6 +31,8 @@ impl Consumer for BatchWriter {
 
 pub(crate) struct StepFileWriter {
     batch: Batch,
+    /// The batch is written once it has this many bytes.
+    batch_bytes: usize,
     writer: WriteBehind<BatchWriter>,
     /// How many steps have been written.
     pub steps: u64,
@@ -40,9 +42,21 @@ impl StepFileWriter {
     const BATCH_BYTES: usize = 96 << 10;
 
     pub fn new(resources: &Resources) -> Result<Self> {
-        let writer = BatchWriter { scratch: Scratch::new(&resources.temporary)?, bytes: Buf::new() };
+        Self::followed_by(None, resources)
+    }
+
+    /// `follower` may read the file while it is being written, see `growing.rs`.
+    pub(super) fn followed_by(follower: Option<Follower>, resources: &Resources) -> Result<Self> {
+        let batch_bytes = if follower.is_some() && has_tiny_windows() { 128 } else { Self::BATCH_BYTES };
+        let writer =
+            BatchWriter { scratch: Scratch::new(&resources.temporary)?.followed_by(follower), bytes: Buf::new() };
         let depth = if resources.overlaps_io() { 3 } else { 0 };
-        Ok(Self { batch: Batch::default(), writer: WriteBehind::new("frat-steps", depth, writer)?, steps: 0 })
+        Ok(Self {
+            batch: Batch::default(),
+            batch_bytes,
+            writer: WriteBehind::new("frat-steps", depth, writer)?,
+            steps: 0,
+        })
     }
 
     /// `name` is what messages call the proof.
@@ -59,7 +73,7 @@ impl Sink for StepFileWriter {
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
         self.steps += 1;
         self.batch.push(step, place.pack());
-        if self.batch.bytes() >= Self::BATCH_BYTES { self.writer.send(&mut self.batch) } else { Ok(()) }
+        if self.batch.bytes() >= self.batch_bytes { self.writer.send(&mut self.batch) } else { Ok(()) }
     }
 }
 

@@ -15,14 +15,14 @@ use std::sync::{Arc, Mutex};
 use super::formula::OwnFormula;
 use super::holders::Holders;
 use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget, lock};
-use crate::convert::{AbsentDeletions, Numbering, Repeats, Tracker};
+use crate::convert::{AbsentDeletions, Layout, Numbering, Repeats, Tracker};
 use crate::format::outputs::{self, Holds};
-use crate::format::{LratWriter, ProofWriter};
+use crate::format::{Form, LratWriter, ProofWriter};
 use crate::io::{Consumer, Output, Target, Written};
-use crate::options::{Check, Dialect, Settings, Strictness};
+use crate::options::{Check, Dialect, Encoding, SearchAhead, Settings, Strictness};
 use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
-use crate::verify::Verdict;
 use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream};
+use crate::verify::{KeptChains, Searchers, Verdict};
 
 #[derive(Default)]
 pub(super) struct Block {
@@ -72,6 +72,7 @@ pub(crate) struct Ended {
     /// these counts, because the ignored deletions are not in the file.
     pub noticed: Report,
     pub absent: AbsentDeletions,
+    pub kept_chains: KeptChains,
 }
 
 /// The checker's report as of the last flush, for the solver's thread to read.
@@ -90,6 +91,7 @@ pub(super) struct Backend {
     /// (see `Loss`). Whoever checks the log later could not see that loss, so the writer has to refuse the model.
     doubt_of_models: Option<Error>,
     destinations: Destinations,
+    searchers: Searchers,
     noticed: Report,
     has_steps_with_ids: bool,
     pub flushed_report: FlushedReport,
@@ -97,11 +99,21 @@ pub(super) struct Backend {
 
 impl Backend {
     /// `open` creates the proof's file. It is called after the checker has read the CNF, so that a bad CNF does not
-    /// cost an existing file its content.
-    pub fn new(settings: &Settings, monitor: &Monitor, open: impl FnOnce() -> Result<Output>) -> Result<Self> {
+    /// cost an existing file its content. The file `is_private` if only the close can read it.
+    pub fn new(
+        settings: &Settings,
+        monitor: &Monitor,
+        is_private: bool,
+        open: impl FnOnce() -> Result<Output>,
+    ) -> Result<Self> {
         let mut formula = settings.cnf.as_ref().map(OwnFormula::new);
         let checks = settings.check != Check::Off;
         let mut checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
+        // A solver that has asked for no thread gets searchers only if it asks for them by name.
+        let searchers = Searchers::new(settings, is_private && settings.has_thread, &monitor.cancel);
+        let layout = layout_for_searchers(settings, monitor);
+        let open =
+            || Ok(open()?.followed_by(layout.and_then(|it| searchers.follower(it)), &settings.resources.temporary));
         let mut file = settings.writes_proof.then(|| ProofWriter::new(open()?, settings.proof_format)).transpose()?;
         if let Some(checker) = &mut checker
             && let Some(file) = file.take_if(|_| settings.proof_format.is_lidrup())
@@ -127,6 +139,7 @@ impl Backend {
             numbering: None,
             doubt_of_models: None,
             destinations,
+            searchers,
             noticed: Report { warnings: monitor.take_warnings(), ..Report::default() },
         })
     }
@@ -238,8 +251,33 @@ impl Backend {
         numbered?;
         let finish = |checker| finish_checker((for_checker, checker), &self.settings, &self.cancel);
         let checked = checker.filter(|_| is_whole).map(finish).transpose()?;
-        Ok(Ended { proof, formula: self.formula, checked, noticed: self.noticed, absent })
+        Ok(Ended {
+            proof,
+            formula: self.formula,
+            checked,
+            noticed: self.noticed,
+            absent,
+            kept_chains: self.searchers.finish(),
+        })
     }
+}
+
+/// How searchers can read the writer's proof. Returns `None` if the close could not use what they find.
+fn layout_for_searchers(settings: &Settings, monitor: &Monitor) -> Option<Layout> {
+    let obstacle = if settings.check != Check::Off {
+        "a writer that checks every step"
+    } else if !settings.proof_format.is_frat() {
+        "a writer of DRAT, which gives its clauses no ids"
+    } else if settings.rules.ignores_deletions {
+        "a writer that ignores deletions"
+    } else {
+        let encoding = settings.proof_format.encoding.unwrap_or(Encoding::Binary);
+        return Some(Layout::Frat(Form::new(Dialect::Frat, encoding)));
+    };
+    if settings.resources.search_ahead == SearchAhead::On {
+        monitor.warn(format!("the option `search-ahead` has no effect on {obstacle}"));
+    }
+    None
 }
 
 fn start_checker(settings: &Settings, formula: Option<&mut OwnFormula>, monitor: &Monitor) -> Result<ForwardChecker> {

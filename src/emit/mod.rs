@@ -167,7 +167,7 @@ impl Writer {
                 &[settings.cnf.as_ref()],
                 &[(proof.as_ref(), Holds::Proof), (lrat.as_ref(), Holds::Lrat)],
             )?;
-            let backend = Backend::new(settings, &monitor, open)?;
+            let backend = Backend::new(settings, &monitor, target.is_none(), open)?;
             writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report.clone());
             let backend = WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?;
             let block_limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };

@@ -47,7 +47,7 @@ impl<Data> Engine<Data> {
         let (has_hints, witness) = (!lemma.hints.is_empty(), given_witness(lemma.justification));
         proof.lits.assign(lits);
         proof.hints = if has_hints { Hints::Used } else { Hints::Missing };
-        proof.has_repaired_witness = false;
+        (proof.has_repaired_witness, proof.is_by_advice) = (false, false);
 
         let may_search = match policy.strictness {
             Strictness::Lenient => true,
@@ -106,6 +106,7 @@ impl<Data> Engine<Data> {
             self.look_up_hints(advice, lemma.id);
             if self.prove_by_hints(None, false, Policy::rup(), proof).is_ok() {
                 trace!("lemma {} is Rup by a worker's chain", lemma.id);
+                proof.is_by_advice = true;
                 return Ok(());
             }
         } else if lemma.hints.is_empty() {

@@ -16,7 +16,7 @@ use super::reader::{Reader, accept_cut};
 use super::window::Window;
 use super::{frat, lrat};
 use crate::base::{Buf, Cancel, Error, Monitor, Result};
-use crate::io::{Fill, Input, Scratch, Stored, StoredReader, Temporary};
+use crate::io::{Fill, Follower, Input, Scratch, Stored, StoredReader, Temporary};
 use crate::options::Dialect;
 use crate::proof::Batch;
 
@@ -35,12 +35,21 @@ pub(crate) struct StoredProof {
 
 impl StoredProof {
     /// Reads the file of `input` in place if that is possible, and otherwise copies its decompressed bytes to temporary
-    /// storage. No byte of `input` may have been consumed.
-    pub(super) fn new(mut input: Input, decoding: Decoding, temporary: &Temporary, monitor: &Monitor) -> Result<Self> {
+    /// storage. No byte of `input` may have been consumed. `follower` gets the file that has the plain bytes.
+    pub(super) fn new(
+        mut input: Input,
+        decoding: Decoding,
+        follower: Option<Follower>,
+        temporary: &Temporary,
+        monitor: &Monitor,
+    ) -> Result<Self> {
         let name = input.name.clone();
-        let stored = match Stored::in_place(&input)? {
-            Some(stored) => stored,
-            None => Stored::plain(unpack(&mut input, &decoding, temporary, monitor)?, &name),
+        let stored = if let Some(stored) = Stored::in_place(&input)? {
+            follower.into_iter().for_each(|follower| stored.hand_to(follower));
+            stored
+        } else {
+            let copy = Scratch::new(temporary)?.followed_by(follower);
+            Stored::plain(unpack(&mut input, &decoding, copy, monitor)?, &name)
         };
         let mut proof = Self { stored, decoding, cancel: monitor.cancel.clone() };
         if proof.decoding.salvage
@@ -78,17 +87,11 @@ fn find_cut(mut reader: Reader) -> Result<Option<(u64, Error)>> {
     Ok(reader.cut().map(|cut| (reader.windows.input.offset, cut.clone())))
 }
 
-/// Copies the decompressed bytes of `input` to temporary storage. No byte of `input` may have been consumed.
+/// Copies the decompressed bytes of `input` into the empty `copy`. No byte of `input` may have been consumed.
 ///
 /// While a giant step is being copied, the copy so far is parsed each time the step has doubled in size. So a step that
 /// exceeds a limit is refused before it fills the disk.
-pub(super) fn unpack(
-    input: &mut Input,
-    decoding: &Decoding,
-    temporary: &Temporary,
-    monitor: &Monitor,
-) -> Result<Scratch> {
-    let mut copy = Scratch::new(temporary)?;
+pub(super) fn unpack(input: &mut Input, decoding: &Decoding, mut copy: Scratch, monitor: &Monitor) -> Result<Scratch> {
     let (mut step_len, mut longest_allowed) = (0, GIANT_STEP);
     while !(input.ended && input.window().is_empty()) {
         monitor.tick("reading", input.progress(), input.total())?;

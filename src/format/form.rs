@@ -29,6 +29,13 @@ impl Form {
         }
     }
 
+    /// Refills `batch` with the whole steps at the start of `bytes`, and returns how many bytes those steps take.
+    pub fn parse_whole_steps(self, bytes: &[u8], batch: &mut Batch) -> crate::base::Result<u64> {
+        let mut window = Window::at_start(bytes, false);
+        self.parse(&mut window, batch).map_err(Fault::into_error)?;
+        Ok(window.offset)
+    }
+
     fn parse_as<const TEXT: bool>(self, window: &mut Window, batch: &mut Batch) -> Result<(), Fault> {
         match (self.dialect, self.has_unsigned_ids) {
             (Dialect::Lrat, false) => fill::<TEXT>(window, Comments::BetweenSteps, batch, lrat::parse::<TEXT, true>),

@@ -12,7 +12,7 @@ use super::recognition::{Content, Recognition};
 use super::solver_lines::is_text;
 use super::window::Window;
 use crate::base::{Error, Monitor, Result};
-use crate::io::{Input, Source, Temporary};
+use crate::io::{Follower, Input, Scratch, Source, Temporary};
 use crate::options::{Dialect, Encoding, Format, Reading};
 use crate::proof::{Batch, Cnf};
 
@@ -201,7 +201,7 @@ impl ProofFile {
         if let Some(again) = self.again()? {
             return Ok([self, again]);
         }
-        let mut copy = unpack(&mut self.input, &self.decoding, temporary, monitor)?;
+        let mut copy = unpack(&mut self.input, &self.decoding, Scratch::new(temporary)?, monitor)?;
         copy.name = self.name();
         let (source, form) = (Source::from(copy), self.decoding.form);
         Ok([self.reopened(&source, form)?, self.reopened(&source, form)?])
@@ -209,6 +209,10 @@ impl ProofFile {
 
     pub fn name(&self) -> String {
         self.input.name.clone()
+    }
+
+    pub fn form(&self) -> Form {
+        self.decoding.form
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -256,9 +260,10 @@ impl ProofFile {
         Reader::new(self.input, self.decoding)
     }
 
-    pub fn store(self, temporary: &Temporary, monitor: &Monitor) -> Result<StoredProof> {
+    /// Makes the proof readable from its end. `follower` may read its bytes meanwhile.
+    pub fn store(self, follower: Option<Follower>, temporary: &Temporary, monitor: &Monitor) -> Result<StoredProof> {
         debug_assert!(self.is_frat() || self.dialect() == Dialect::Lrat);
-        StoredProof::new(self.input, self.decoding, temporary, monitor)
+        StoredProof::new(self.input, self.decoding, follower, temporary, monitor)
     }
 }
 

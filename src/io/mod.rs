@@ -25,7 +25,7 @@ pub use output::Compression;
 pub(crate) use output::{Appears, DEFAULT_LEVEL, Output};
 pub(crate) use relay::{Backlog, Consumer, Fill, ReadAhead, WriteBehind, wait_briefly};
 pub(crate) use ring::{RingReader, RingWriter, ring};
-pub(crate) use scratch::{Scratch, Temporary};
+pub(crate) use scratch::{Follower, Scratch, Temporary};
 pub(crate) use shared_file::Written;
 pub(crate) use stored::{Stored, StoredReader};
 pub(crate) use stream::{Bytes, Stream};

@@ -14,7 +14,7 @@ use super::frames::{FRAME, Packer};
 use super::os;
 use super::paths::{self, Resolved};
 use super::pipe::{self, PipeWriter};
-use super::scratch::{Scratch, Temporary};
+use super::scratch::{Follower, Scratch, Temporary};
 use super::shared_file::{SharedFile, Written};
 use crate::base::{Cancel, Error, Result};
 
@@ -109,6 +109,8 @@ pub(crate) struct Output {
     /// The bytes given to `write` since the last `os::start_sync`. See [`SYNC_INTERVAL`].
     unsynced: usize,
     is_finished: bool,
+    /// A plain copy of the bytes, see [`Self::followed_by`].
+    copy: Option<Scratch>,
     name: String,
 }
 
@@ -117,7 +119,23 @@ impl Output {
         let destination = destination.map_err(|error| Error::io("create", &name, error))?;
         let packer = (level > 0).then(|| Packer::new(level)).transpose();
         let packer = packer.map_err(|error| Error::io("compress", &name, error))?;
-        Ok(Self { destination, level, packer, unsynced: 0, is_finished: false, name })
+        Ok(Self { destination, level, packer, unsynced: 0, is_finished: false, copy: None, name })
+    }
+
+    /// Lets `follower` read the uncompressed bytes while they are being written. Plain temporary storage is read where
+    /// it lies. For any other output the bytes are also copied to temporary storage, for as long as that succeeds.
+    pub fn followed_by(mut self, follower: Option<Follower>, temporary: &Temporary) -> Self {
+        self.destination = match (self.destination, follower) {
+            (Destination::Scratch(plain), follower) if self.level == 0 => {
+                Destination::Scratch(plain.followed_by(follower))
+            }
+            (destination, None) => destination,
+            (destination, follower) => {
+                self.copy = Scratch::new(temporary).ok().map(|copy| copy.followed_by(follower));
+                destination
+            }
+        };
+        self
     }
 
     pub fn scratch(temporary: &Temporary, compression: Compression) -> Result<Self> {
@@ -160,6 +178,7 @@ impl Output {
                 }
             }
         }
+        self.copy.take_if(|copy| copy.append(bytes).is_err());
         self.unsynced += bytes.len();
         if self.unsynced >= SYNC_INTERVAL {
             self.unsynced = 0;

@@ -5,7 +5,7 @@ use std::io;
 use std::os::unix::fs::FileExt;
 
 use super::os;
-use crate::base::{Buf, Error, Result};
+use crate::base::{Buf, Error, Result, has_tiny_windows};
 
 /// Where temporary data is kept.
 #[derive(Clone, Default, PartialEq)]
@@ -57,9 +57,13 @@ enum Medium {
     MemoryUntilLarge(Buf<u8>, std::path::PathBuf),
 }
 
+/// Is handed a descriptor of a file to which bytes are being appended, so that other threads can read them meanwhile.
+pub(crate) type Follower = Box<dyn FnOnce(File) + Send + Sync>;
+
 pub(crate) struct Scratch {
     medium: Medium,
     len: u64,
+    follower: Option<Follower>,
     /// What messages call these bytes.
     pub name: String,
 }
@@ -82,17 +86,23 @@ impl Scratch {
             }
             Temporary::Automatic => Medium::MemoryUntilLarge(Buf::new(), folder),
         };
-        Ok(Self { medium, len: 0, name })
+        Ok(Self { medium, len: 0, follower: None, name })
+    }
+
+    /// Has `follower` called as soon as there are bytes in a file. It is never called for bytes that stay in memory.
+    pub fn followed_by(mut self, follower: Option<Follower>) -> Self {
+        self.follower = follower;
+        self
     }
 
     /// A copy of the bytes, in memory.
     pub(super) fn of_bytes(bytes: &[u8], name: String) -> Self {
-        Self { medium: Medium::Memory(bytes.iter().copied().collect()), len: bytes.len() as u64, name }
+        Self { medium: Medium::Memory(bytes.iter().copied().collect()), len: bytes.len() as u64, follower: None, name }
     }
 
     /// The first `len` bytes of a regular file, to be read.
     pub(super) fn of_file(file: File, len: u64, name: String) -> Self {
-        Self { medium: Medium::File(file), len, name }
+        Self { medium: Medium::File(file), len, follower: None, name }
     }
 
     /// All that a regular file holds now, to be read.
@@ -103,7 +113,7 @@ impl Scratch {
 
     /// Some ranges of a regular file, to be read.
     pub(super) fn of_extents(file: File, extents: Extents, name: String) -> Self {
-        Self { len: extents.len, medium: Medium::PartOfFile(file, extents), name }
+        Self { len: extents.len, medium: Medium::PartOfFile(file, extents), follower: None, name }
     }
 
     pub fn len(&self) -> u64 {
@@ -116,7 +126,7 @@ impl Scratch {
 
     fn try_append(&mut self, bytes: &[u8]) -> io::Result<()> {
         if let Medium::MemoryUntilLarge(held, folder) = &self.medium
-            && held.len() + bytes.len() > Self::LARGE
+            && (held.len() + bytes.len() > Self::LARGE || (self.follower.is_some() && has_tiny_windows()))
         {
             let file = tempfile::tempfile_in(folder)?;
             os::write_all(&file, held)?;
@@ -128,7 +138,17 @@ impl Scratch {
             Medium::Memory(held) | Medium::MemoryUntilLarge(held, _) => held.extend_from_slice(bytes),
         }
         self.len += bytes.len() as u64;
+        if let Some(follower) = self.follower.take_if(|_| matches!(self.medium, Medium::File(_))) {
+            self.hand_to(follower);
+        }
         Ok(())
+    }
+
+    /// Calls `follower` now, if the bytes are a whole file and a further descriptor is to be had.
+    pub fn hand_to(&self, follower: Follower) {
+        if let Medium::File(file) = &self.medium {
+            _ = file.try_clone().map(follower);
+        }
     }
 
     pub fn read_at(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {

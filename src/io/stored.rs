@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::endpoints::Source;
 use super::frames::{self, Offsets};
 use super::input::Input;
-use super::scratch::Scratch;
+use super::scratch::{Follower, Scratch};
 use crate::base::{Buf, Cancel, Error, Result};
 use crate::proof::Place;
 
@@ -43,6 +43,13 @@ impl Stored {
             stored.frames = Some(Arc::new(frames));
         }
         Ok(Some(stored))
+    }
+
+    /// Hands `follower` the file, unless it is compressed.
+    pub fn hand_to(&self, follower: Follower) {
+        if self.frames.is_none() {
+            self.bytes.hand_to(follower);
+        }
     }
 
     /// The size after decompression.

@@ -15,7 +15,7 @@ use crate::format::cnf_file::{self, Readers};
 use crate::io::{Compression, Source, Target, paths};
 use crate::options::{Dialect, Encoding, Format, LratForm, OptionInfo, Options, Reading, Rules, Settings};
 use crate::proof::{Cnf, Problem, Report};
-use crate::verify::Verdict;
+use crate::verify::{Goal, Proof, Verdict, verify};
 
 /// A close that names no LRAT means the file of the opening. That file keeps its form, unless the close sets another.
 const FORM_OF_LRAT: &[&str] = &["lrat-format", "compress", "comments", "input-format"];
@@ -139,7 +139,8 @@ impl Job {
         format.encoding = writers.proof_format.encoding.or(Some(Encoding::Binary));
         let file = self.fitted_to(self.open(&written.bytes.into(), Wanted::Proof)?, &problem)?;
         let outputs = self.create_outputs(&lrat)?;
-        let verified = self.verify((file, problem))?;
+        let goal = Goal { problem, proof: Proof::Written(Box::new(file), ended.kept_chains) };
+        let verified = verify(goal, &self.settings, &self.monitor, &mut self.report)?;
         self.publish(verified, outputs)
     }
 

@@ -77,7 +77,7 @@ impl Job {
     fn measure_core(&self, file: ProofFile, problem: Problem) -> Result<Report> {
         let Self { settings, monitor, .. } = self;
         let (trimmed, mut report) = if problem.cnf.is_none() && !file.is_frat() {
-            let lrat = file.store(&settings.resources.temporary, monitor)?;
+            let lrat = file.store(None, &settings.resources.temporary, monitor)?;
             let needs_cnf =
                 || Error::invalid("this proof cannot be trimmed without its CNF").in_file(&lrat.stored.name);
             trim_unchecked(&lrat, &problem, settings, monitor)?.ok_or_else(needs_cnf)?

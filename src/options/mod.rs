@@ -15,7 +15,7 @@ use std::sync::Arc;
 pub(crate) use settings::{Dialect, Encoding, Format, LratForm, Reading, Resources, Rules, Settings};
 pub use table::OptionInfo;
 use table::TABLE;
-pub use typed::{Check, Deletions, InputFormat, LratFormat, ProofFormat, Strictness};
+pub use typed::{Check, Deletions, InputFormat, LratFormat, ProofFormat, SearchAhead, Strictness};
 pub(crate) use values::assumptions as parse_assumptions;
 
 use crate::base::{Callback, Cancel, Error, Monitor, Progress, Result};
@@ -163,6 +163,7 @@ mod tests {
         all_are_taken("check", Check::ALL);
         all_are_taken("strict", Strictness::ALL);
         all_are_taken("deletions", Deletions::ALL);
+        all_are_taken("search-ahead", SearchAhead::ALL);
         all_are_taken("compress", &[Compression::Auto, Compression::None, Compression::Zstd, Compression::Level(19)]);
         all_are_taken("memory-limit", &[0, u64::MAX]);
     }

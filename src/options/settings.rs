@@ -5,7 +5,7 @@
 
 use std::path::PathBuf;
 
-use super::typed::{Check, Strictness};
+use super::typed::{Check, SearchAhead, Strictness};
 use crate::io::{Compression, Source, Target, Temporary};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -104,6 +104,7 @@ pub(crate) struct Resources {
     pub memory_limit: Option<u64>,
     /// At least 1.
     pub threads: usize,
+    pub search_ahead: SearchAhead,
 }
 
 impl Resources {

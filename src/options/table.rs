@@ -8,7 +8,8 @@ use super::Options;
 use super::settings::{Encoding, Format, Settings};
 use super::typed::{self, Check, Spelled};
 use super::values::{
-    assumptions, choice, compression, flag, format, number, output_format, path, size, strictness, threads,
+    assumptions, choice, compression, flag, format, number, output_format, path, search_ahead, size, strictness,
+    threads,
 };
 use crate::base::Result;
 use crate::io::{Compression, Source, Target, Temporary};
@@ -248,4 +249,9 @@ table! {
         "A model is checked even against a CNF that has fewer clauses than its header promises.",
         for "writer lint queries model",
         |s, v| s.rules.is_relaxed = flag(v)?;
+    "search-ahead", with_search_ahead(any typed::SearchAhead),
+        "auto, on or off", "auto",
+        "Spare cores search for missing hints while the proof is being written. By default they do so for solve, for a pipe, and for a writer without a path.",
+        for "writer elab refrat stat",
+        |s, v| s.resources.search_ahead = search_ahead(v)?;
 }

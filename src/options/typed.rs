@@ -59,6 +59,9 @@ choices! {
     /// `f` steps, but searches for hints that are missing. `NoSearch` also refuses whatever needs a search.
     #[derive(Default, PartialOrd, Ord)]
     Strictness { #[default] Lenient = "0", RightHints = "1", NoSearch = "2", }
+    /// Whether spare cores search for missing hints while the proof is still being written.
+    #[derive(Default)]
+    SearchAhead { #[default] Auto = "auto", On = "on", Off = "off", }
     /// Whether the deletions of a proof take effect.
     Deletions { Honour = "honour", Ignore = "ignore", }
 }

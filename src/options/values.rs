@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 use std::path::PathBuf;
 
 use super::settings::{Dialect, Encoding, Format};
-use super::typed::Strictness;
+use super::typed::{SearchAhead, Strictness};
 use crate::io::{Compression, DEFAULT_LEVEL};
 
 pub(super) fn choice<T: Copy>(value: &OsStr, choices: &[(&str, T)]) -> Option<T> {
@@ -71,6 +71,11 @@ pub(super) fn compression(value: &OsStr) -> Option<Compression> {
 pub(super) fn strictness(value: &OsStr) -> Option<Strictness> {
     let by_flag = flag(value).map(|on| if on { Strictness::RightHints } else { Strictness::Lenient });
     by_flag.or((value == "2").then_some(Strictness::NoSearch))
+}
+
+pub(super) fn search_ahead(value: &OsStr) -> Option<SearchAhead> {
+    let by_flag = flag(value).map(|on| if on { SearchAhead::On } else { SearchAhead::Off });
+    by_flag.or(choice(value, &[("auto", SearchAhead::Auto)]))
 }
 
 /// 0 stands for the cores that are available, of which at most eight are used.

@@ -114,6 +114,8 @@ counts! {
     core_xors,
     /// From [`lift`](crate::lift): the least variable that a RAT, PR or SR step of the core changes, or 0.
     least_pivot,
+    /// Checked lemmas whose missing or wrong hints were found while the proof was still being written.
+    hints_found_ahead,
 }
 
 /// What the lemmas under one `t` step or comment cost.

@@ -118,6 +118,15 @@ impl<'a> Lemma<'a> {
     pub fn new(id: ClauseId, lits: &'a [i32], hints: &'a [i64]) -> Self {
         Self { id, lits, justification: Justification::None, hints }
     }
+
+    /// Whether it is worth searching for a RUP chain. A lemma with a substitution or from XORs is seldom RUP.
+    #[inline]
+    pub fn may_be_rup(&self) -> bool {
+        match self.justification {
+            Justification::None | Justification::Witness(_) => true,
+            Justification::Substitution(_) | Justification::Xors => false,
+        }
+    }
 }
 
 /// What a solver says of its open query.

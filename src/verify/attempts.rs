@@ -4,6 +4,7 @@
 //! the earlier passes lacked. To learn what that is, the proof is read forward once without proving any lemma. That
 //! reading is the [`Survey`].
 
+use super::ahead::KeptChains;
 use super::backward::{BackwardPass, Pass};
 use super::forward::{FaultSearch, ForwardChecker, Lemmas};
 use super::trimmed::TrimmedProof;
@@ -24,8 +25,9 @@ struct Attempt {
     adds_final_steps: bool,
     /// Whether the pass reads a copy of the proof in which every XOR is removed with its literals, and not by id alone.
     restates_xors: bool,
-    /// Threads need memory. Search workers also change which clauses are marked, and so which lemmas must hold. Neither
-    /// may change the verdict, so a failure that threads could have caused is tried again on one thread.
+    /// Threads need memory. The chains that other threads find, during the pass or ahead of it, also change which
+    /// clauses are marked, and so which lemmas must hold. Neither may change the verdict, so a failure that threads could
+    /// have caused is tried again on one thread and without their chains.
     has_one_thread: bool,
 }
 
@@ -51,19 +53,20 @@ struct Survey {
 
 struct Verification<'a> {
     proof: &'a NumberedProof,
+    kept_chains: &'a KeptChains,
     problem: &'a Problem,
     settings: &'a Settings,
     monitor: &'a Monitor,
 }
 
 pub(super) fn run(
-    proof: &NumberedProof,
+    (proof, kept_chains): (&NumberedProof, &KeptChains),
     problem: &Problem,
     settings: &Settings,
     monitor: &Monitor,
     report: &mut Report,
 ) -> Result<Verified<TrimmedProof>> {
-    let verification = Verification { proof, problem, settings, monitor };
+    let verification = Verification { proof, kept_chains, problem, settings, monitor };
     let (pass, survey) = verification.first_success_or_last_failure()?;
     report.absorb(if proof.is_converted() { pass.report.without_step_counts() } else { pass.report });
     let Survey { steps, missing_steps, warnings, .. } = survey.unwrap_or_default();
@@ -78,8 +81,9 @@ pub(super) fn run(
 
 impl Verification<'_> {
     fn first_success_or_last_failure(&self) -> Result<(Pass, Option<Survey>)> {
-        let Self { proof, problem, settings, monitor } = *self;
-        let is_small = proof.len() <= Input::BLOCK as u64;
+        let Self { proof, kept_chains, problem, settings, monitor } = *self;
+        let no_chains = &KeptChains::default();
+        let is_small = proof.len() <= Input::BLOCK as u64 && kept_chains.is_empty();
         let threads = if is_small || settings.ranks_tags { 1 } else { settings.resources.threads };
         let (mut survey, mut made, mut failures) = (None::<Survey>, Vec::new(), Vec::new());
         for planned in ATTEMPTS {
@@ -97,7 +101,9 @@ impl Verification<'_> {
             trace!("the backward pass starts: {attempt:?}");
             made.push(attempt);
             let (steps, threads) = (restated.unwrap_or(proof), if attempt.has_one_thread { 1 } else { threads });
-            let start = || BackwardPass::new(steps, problem, settings, monitor, threads);
+            // Chains are kept by their offsets in the proof, which a restated copy does not share.
+            let chains = if attempt.has_one_thread || attempt.restates_xors { no_chains } else { kept_chains };
+            let start = || BackwardPass::new((steps, chains), problem, settings, monitor, threads);
             let pass = match catch(|| start()?.run(steps, missing_steps, threads > 1)) {
                 Err(error) if error.is_exhaustion() && !attempt.has_one_thread => continue,
                 outcome => outcome?,
@@ -105,10 +111,11 @@ impl Verification<'_> {
             if survey.is_none() && self.needs_survey(&pass) {
                 survey = Some(self.survey()?);
             }
+            let has_had_advice = pass.has_started_workers || !chains.is_empty();
             if pass.outcome.is_ok() {
                 return Ok((pass, survey));
-            } else if !(pass.has_started_workers && pass.steps_after_refused_lemma.is_some()) {
-                // Search workers have had no part in this failure, so one thread would fail in the same way. The attempt
+            } else if !(has_had_advice && pass.steps_after_refused_lemma.is_some()) {
+                // Other threads have had no part in this failure, so one thread would fail in the same way. The attempt
                 // on one thread is therefore recorded as made and failed, without being run.
                 made.push(Attempt { has_one_thread: true, ..attempt });
                 failures.push((Attempt { has_one_thread: true, ..attempt }, pass));
@@ -151,7 +158,7 @@ impl Verification<'_> {
     }
 
     fn fault_search(&self, lemmas: Lemmas) -> FaultSearch<'_> {
-        let Self { proof, problem, settings, monitor } = *self;
+        let Self { proof, problem, settings, monitor, .. } = *self;
         FaultSearch { problem, settings, monitor, lemmas, max_faults: 1, dialect: proof.dialect }
     }
 }

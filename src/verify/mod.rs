@@ -7,13 +7,15 @@
 //! |---|---|
 //! | `attempts.rs` | The backward passes that are tried on a proof, and the diagnosis if all of them fail |
 //! | `backward/` | The backward pass, which marks the clauses that are needed and proves the marked lemmas |
-//! | `search/` | Threads that search for hints ahead of the backward pass |
+//! | `ahead/` | Threads that search for hints while the proof is still being written |
+//! | `search/` | Threads that search for hints while the backward pass runs |
 //! | `lrat/` | The shorter way for LRAT whose hints are right |
 //! | `trimmed/` | The result of either way, and how it is written |
 //! | `forward/` | Checking every step in the solver's order: for `lint`, `queries`, a writer, and the diagnosis |
 //! | `cubes.rs` | The verdict of a cube run, from the receipts of the processes that have verified its parts |
 //! | `second_opinion.rs` | Running the independent LRAT checker of `check/` |
 
+mod ahead;
 mod attempts;
 mod backward;
 mod cubes;
@@ -25,6 +27,7 @@ mod trimmed;
 mod verdict;
 mod walker;
 
+pub(crate) use ahead::{KeptChains, Searchers};
 pub(crate) use cubes::{CheckedParts, Receipts};
 pub(crate) use lrat::trim_unchecked;
 pub(crate) use second_opinion::check_lrat;
@@ -32,7 +35,7 @@ pub(crate) use trimmed::{RuleCounts, TrimmedProof};
 pub(crate) use verdict::{Verdict, Verified};
 
 use crate::base::{Monitor, Result};
-use crate::convert::NumberedProof;
+use crate::convert::{Layout, NumberedProof};
 use crate::format::{ProofFile, Reader};
 use crate::options::{Dialect, Settings};
 use crate::proof::{Problem, Report};
@@ -47,6 +50,8 @@ pub(crate) struct Goal {
 pub(crate) enum Proof {
     /// A user's proof, in any format.
     File(Box<ProofFile>),
+    /// The proof of a writer, with the chains that were found while the writer was open.
+    Written(Box<ProofFile>, KeptChains),
     /// Steps that a job has put together. They are trusted no more than a user's proof is.
     Steps(NumberedProof),
 }
@@ -58,30 +63,51 @@ pub(crate) fn verify(
     monitor: &Monitor,
     report: &mut Report,
 ) -> Result<Verified<TrimmedProof>> {
-    let file = match proof {
-        Proof::Steps(steps) => return attempts::run(&steps, &problem, settings, monitor, report),
-        Proof::File(file) => *file,
+    let (file, of_writer) = match proof {
+        Proof::Steps(steps) => {
+            return attempts::run((&steps, &KeptChains::default()), &problem, settings, monitor, report);
+        }
+        Proof::File(file) => (*file, None),
+        Proof::Written(file, kept_chains) => (*file, Some(kept_chains)),
     };
     let (add_doubts, temporary) = (file.doubts(), &settings.resources.temporary);
-    let convert = |reader: Reader, report: &mut Report| {
-        let (steps, numbered) = NumberedProof::convert(reader, &problem, settings, monitor)?;
+    let convert = |reader: Reader, follower, report: &mut Report| {
+        let (steps, numbered) = NumberedProof::convert(reader, follower, &problem, settings, monitor)?;
         report.absorb(numbered.file_counts);
         report.absorb(numbered.skipped_deletions);
         numbered.outcome.map(|()| steps)
     };
     let verify_file = || {
-        let steps = if file.is_frat() && !settings.rules.ignores_deletions {
-            NumberedProof::of_frat(file.store(temporary, monitor)?)
+        let searchers = Searchers::new(settings, file.is_pipe(), &monitor.cancel);
+        let (steps, kept_chains) = if file.is_frat() && !settings.rules.ignores_deletions {
+            let follower = searchers.follower(Layout::Frat(file.form())).filter(|_| of_writer.is_none());
+            let stored = file.store(follower, temporary, monitor)?;
+            (NumberedProof::of_frat(stored), of_writer.filter(|_| Searchers::are_allowed(settings)))
         } else if file.dialect() == Dialect::Lrat && !settings.checks_unused_lemmas {
-            let stored = file.store(temporary, monitor)?;
+            let stored = file.store(None, temporary, monitor)?;
             if let Some(verified) = lrat::verify_by_hints(&stored, &problem, settings, monitor, report)? {
                 return Ok(verified);
             }
-            convert(stored.forward()?, report)?
+            (convert(stored.forward()?, None, report)?, None)
         } else {
-            convert(file.reader(), report)?
+            let follower = searchers.follower(Layout::Converted(file.dialect()));
+            (convert(file.reader(), follower, report)?, None)
         };
-        attempts::run(&steps, &problem, settings, monitor, report)
+        let t0 = std::time::Instant::now(); // TEMP
+        let kept_chains = kept_chains.unwrap_or(searchers.finish());
+        let t1 = t0.elapsed(); // TEMP
+        let r = attempts::run((&steps, &kept_chains), &problem, settings, monitor, report);
+        if crate::base::debug::knob("V", 0) > 0 {
+            eprint!(
+                "stop {t1:.0?} pass {:.3?} core {} hints {} left {} failed {} ",
+                t0.elapsed(),
+                report.core_lemmas,
+                report.core_hints,
+                report.hints_missing + report.hints_repaired - report.hints_found_ahead,
+                report.least_pivot
+            );
+        } // TEMP
+        r
     };
     verify_file().map_err(add_doubts)
 }

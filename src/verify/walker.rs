@@ -11,7 +11,7 @@
 //! except for any clauses that have no `d` or `f` step.
 
 use crate::base::{Cancel, Result};
-use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, LitSet, Policy, Proof, Refusal, XorRef};
+use crate::engine::{ClauseDb, ClauseRef, Engine, Exit, IdFault, LitSet, Policy, Proof, Refusal, XorRef};
 use crate::proof::{Batch, ClauseId, Lemma, Step, XorKind, XorStep};
 use crate::verify::trimmed::Slot;
 
@@ -21,6 +21,9 @@ const LOOKAHEAD: usize = 8;
 
 /// The hooks that a [`Walker`] calls. An error from a hook ends the walk.
 pub(super) trait Visitor {
+    /// Whether the walker keeps the live XORs. If not, it passes over the steps that add or remove an XOR.
+    const KEEPS_XORS: bool = true;
+
     fn before_step(&mut self, _step: &Step) {}
 
     fn after_step(&mut self, _walker: &Walker, _step: &Step) {}
@@ -122,11 +125,11 @@ impl Walker {
     /// Walks one step. At each lemma, `upcoming` gives the id of the lemma that the walk will reach [`LOOKAHEAD`]
     /// lemmas later, if that is known.
     #[inline]
-    pub fn step(
+    pub fn step<V: Visitor>(
         &mut self,
         step: Step,
         upcoming: &mut impl Iterator<Item = ClauseId>,
-        visitor: &mut impl Visitor,
+        visitor: &mut V,
     ) -> Result<()> {
         match step {
             Step::Delete(id, numbers) | Step::Finalize(id, numbers) => self.bring_in(id, numbers, visitor).map(drop),
@@ -150,7 +153,8 @@ impl Walker {
                 self.engine.db().explained(moved)
             }
             Step::Comment(text) => visitor.comment(text),
-            Step::Xor(xor) => self.xor(xor, visitor),
+            Step::Xor(xor) if V::KEEPS_XORS => self.xor(xor, visitor),
+            Step::Xor(_) => Ok(()),
             // A refutation does not depend on tags, or on the queries and answers of an incremental solver.
             Step::Tag(_) | Step::Query(_) | Step::Answer(_) => Ok(()),
             Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => {
@@ -187,10 +191,16 @@ impl Walker {
         }
     }
 
+    /// Makes a clause live.
+    #[inline]
+    pub fn add(&mut self, id: ClauseId, numbers: &[i32]) -> Result<ClauseRef, IdFault> {
+        self.load(numbers);
+        self.engine.add(id, &self.lits)
+    }
+
     #[inline]
     fn bring_in(&mut self, id: ClauseId, numbers: &[i32], visitor: &mut impl Visitor) -> Result<ClauseRef> {
-        self.load(numbers);
-        let added = self.engine.add(id, &self.lits);
+        let added = self.add(id, numbers);
         let clause = self.engine.db().explained(added)?;
         visitor.brought_in(&mut self.engine, clause);
         Ok(clause)

@@ -11,7 +11,7 @@ use crate::outcome::usage_error_as_json;
 use crate::streams::{Stream, escape_control_characters};
 
 const ELABORATION: &str =
-    "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage";
+    "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage search-ahead";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)

@@ -144,6 +144,16 @@ impl<Data> ClauseDb<Data> {
         self.prefer(clause);
     }
 
+    /// Returns whether the clause was unmarked before.
+    #[inline]
+    pub fn mark_unless_marked(&mut self, clause: ClauseRef) -> bool {
+        let is_new = !self.is_marked(clause);
+        if is_new {
+            self.mark(clause);
+        }
+        is_new
+    }
+
     pub fn unmark(&mut self, clause: ClauseRef) {
         self.arena.set_marked(clause, false);
     }

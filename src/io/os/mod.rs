@@ -178,6 +178,15 @@ pub(crate) fn sync(file: &File) -> io::Result<()> {
     if error.kind() == io::ErrorKind::Interrupted { Ok(()) } else { Err(error) }
 }
 
+/// How many more bytes the file system of `file` has room for, if it tells.
+pub(crate) fn free_space(file: &File) -> Option<u64> {
+    let mut found = MaybeUninit::<libc::statvfs>::uninit();
+    // SAFETY: the call takes an open descriptor, and fills the structure if it succeeds.
+    let found = unsafe { (libc::fstatvfs(file.as_raw_fd(), found.as_mut_ptr()) == 0).then(|| found.assume_init()) }?;
+    #[allow(clippy::useless_conversion, reason = "the types of the fields differ between systems")]
+    (found.f_blocks > 0).then(|| u64::from(found.f_bavail).saturating_mul(found.f_frsize.into()))
+}
+
 /// How many forks lie between the process that first opened a writer and this one.
 static FORKS: AtomicU64 = AtomicU64::new(0);
 

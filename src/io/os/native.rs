@@ -119,6 +119,21 @@ pub(crate) fn memory_file() -> Option<File> {
     None
 }
 
+/// Gives the calling thread the lowest priority, for good. The fallback leaves the priority as it is, since POSIX has
+/// no call that lowers it for one thread only.
+pub(crate) fn yield_to_all_other_threads() {
+    #[cfg(target_os = "linux")]
+    if uses_linux() {
+        // SAFETY: zeros are valid parameters, and they outlive the call.
+        unsafe { libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_IDLE, &std::mem::zeroed()) };
+    }
+    #[cfg(target_vendor = "apple")]
+    // SAFETY: the call takes two numbers.
+    unsafe {
+        libc::pthread_set_qos_class_self_np(libc::qos_class_t::QOS_CLASS_UTILITY, 0);
+    }
+}
+
 /// Reads a clock, in nanoseconds, that all cores share and that is read only after all earlier instructions have
 /// completed. Only Linux on x86-64 is known to have such a clock, so other systems get `None`.
 #[inline]

@@ -23,6 +23,7 @@ use crate::engine::{
 use crate::io::ReadAhead;
 use crate::options::{Settings, Strictness};
 use crate::proof::{Batch, Cnf, Justification, Lemma, Problem, Report, Step, XorKind, XorStep};
+use crate::verify::ahead::{ChainReader, KeptChains};
 use crate::verify::search::SearchWorkers;
 use crate::verify::trimmed::{LemmaKind, LemmaStack, RuleCounts, Slot, TrimmedProof, UsedOriginal};
 use crate::verify::verdict::Verified;
@@ -75,6 +76,7 @@ struct Trimmer<'a> {
     /// clause is the earliest conclusion so far.
     live_conclusions: u64,
     workers: SearchWorkers,
+    kept_chains: ChainReader,
 
     report: Report,
     ranking: Option<Ranking>,
@@ -110,7 +112,7 @@ impl<'a> BackwardPass<'a> {
     }
 
     pub fn new(
-        proof: &NumberedProof,
+        (proof, kept_chains): (&NumberedProof, &KeptChains),
         problem: &'a Problem,
         settings: &'a Settings,
         monitor: &'a Monitor,
@@ -137,7 +139,8 @@ impl<'a> BackwardPass<'a> {
             used_assumptions: IdMap::default(),
             rules: RuleCounts::default(),
             live_conclusions: 0,
-            workers: SearchWorkers::new(proof, threads - 1, settings.checks_unused_lemmas),
+            workers: SearchWorkers::new((proof, kept_chains), threads - 1, settings.checks_unused_lemmas),
+            kept_chains: kept_chains.reader(proof, 0),
             report: Report::default(),
             ranking: settings.ranks_tags.then(Ranking::default),
             work_ranked: 0,
@@ -161,10 +164,31 @@ impl<'a> BackwardPass<'a> {
         let Self { walker, trimmer } = self;
         trimmer.progress.0 = batch.progress;
         trimmer.tick()?;
+        trimmer.kept_chains.move_to(batch);
+        {
+            static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now); // TEMP
+            if (batch.progress >> 20) != (trimmer.report.core_xors) && crate::base::debug::knob("W", 0) > 0 {
+                trimmer.report.core_xors = batch.progress >> 20;
+                eprintln!(
+                    "  {:.3?} at {} ahead {} all {} work {} workers {}",
+                    T.elapsed(),
+                    (trimmer.progress.1 - batch.progress) >> 10,
+                    trimmer.report.hints_found_ahead,
+                    trimmer.report.hints_missing,
+                    walker.engine.work(),
+                    trimmer.workers.are_running()
+                );
+            }
+            LazyLockForce(&T);
+            #[allow(non_snake_case)]
+            fn LazyLockForce(t: &std::time::Instant) {
+                let _ = t;
+            }
+        } // TEMP
         let work_before = walker.engine.work();
         walker.walk(batch, trimmer)?;
         let shareable = walker.engine.work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
-        trimmer.workers.start_or_stop(walker, shareable, batch);
+        trimmer.workers.start_or_stop(walker, shareable, batch, trimmer.kept_chains.has_any());
         trimmer.marking.newly_marked = trimmer.workers.are_running().then(Buf::new);
         Ok(())
     }
@@ -247,11 +271,19 @@ impl Trimmer<'_> {
     #[inline]
     fn prove(&mut self, walker: &mut Walker, lemma: &Lemma, candidates: Candidates) -> Result<()> {
         let (policy, work_before) = (Policy { candidates, ..self.policy }, walker.engine.work());
-        let advice = self.workers.take_chain(walker.lemma_number());
+        let kept_chain = self.kept_chains.chain_of(lemma.id);
+        let is_kept = !kept_chain.is_empty();
+        // A worker has a chain only if the kept chain is missing or has failed.
+        let found_chain = self.workers.take_chain(walker.lemma_number());
+        let advice = if found_chain.is_empty() { kept_chain } else { found_chain };
         if let Err(refusal) = walker.prove(lemma, advice, policy, &mut self.proof) {
             self.has_refused_lemma = true;
             return Err(walker.engine.explain(lemma, refusal, policy, &NoHistory));
         }
+        self.report.hints_found_ahead += u64::from(is_kept && self.proof.is_by_advice());
+        if is_kept && !self.proof.is_by_advice() {
+            self.report.least_pivot += 1;
+        } // TEMP
         if self.proof.rule() == Rule::Sr {
             self.work_on_substitutions += walker.engine.work() - work_before;
         }

@@ -80,7 +80,7 @@ impl FaultSearch<'_> {
             };
             self.read_once_or_twice(&name, read, |_| Ok(()))?
         } else {
-            let (steps, numbered) = NumberedProof::convert(file.reader(), problem, settings, monitor)?;
+            let (steps, numbered) = NumberedProof::convert(file.reader(), None, problem, settings, monitor)?;
             // The steps before a fault of syntax may have faults too, which are listed first.
             let syntax = &noticed.insert(numbered).outcome;
             let read = |collector: &mut Collector| Some(steps.read_forward(monitor, collector).and(syntax.clone()));

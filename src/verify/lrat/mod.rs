@@ -13,6 +13,7 @@ mod marking;
 
 pub(crate) use marking::trim_unchecked;
 
+use super::ahead::KeptChains;
 use super::attempts;
 use super::trimmed::TrimmedProof;
 use super::verdict::Verified;
@@ -39,8 +40,13 @@ pub(super) fn verify_by_hints(
     if has_dropped_last_use {
         let (mut steps, mut trimmed_counts) = (StepFileWriter::new(&settings.resources)?, Report::default());
         track(&mut steps, |sink| verified.feed(sink, monitor))?;
-        verified =
-            attempts::run(&steps.finish(&lrat.stored.name)?.into(), problem, settings, monitor, &mut trimmed_counts)?;
+        verified = attempts::run(
+            (&steps.finish(&lrat.stored.name)?.into(), &KeptChains::default()),
+            problem,
+            settings,
+            monitor,
+            &mut trimmed_counts,
+        )?;
         let Report { steps, originals, lemmas, hinted_lemmas, deletions, .. } = counts;
         counts = Report { steps, originals, lemmas, hinted_lemmas, deletions, ..trimmed_counts };
     }

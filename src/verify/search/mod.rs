@@ -18,6 +18,7 @@ use crate::base::{Buf, trace};
 use crate::convert::NumberedProof;
 use crate::io::Thread;
 use crate::proof::{Batch, ClauseId};
+use crate::verify::ahead::KeptChains;
 use crate::verify::walker::Walker;
 
 /// The cost of walking one step, in the unit of the search's work, which is one propagated literal. Every worker has to
@@ -43,6 +44,7 @@ impl Drop for Running {
 
 pub(super) struct SearchWorkers {
     proof: NumberedProof,
+    kept_chains: KeptChains,
     count: usize,
     checks_unused_lemmas: bool,
     /// By how much the recent work of the search has exceeded the cost of walking, in propagated literals. The value is
@@ -56,9 +58,18 @@ pub(super) struct SearchWorkers {
 
 impl SearchWorkers {
     /// Prepares for `count` workers. Their threads are started later, by [`Self::start_or_stop`].
-    pub fn new(proof: &NumberedProof, count: usize, checks_unused_lemmas: bool) -> Self {
-        let (proof, chain) = (proof.clone(), Buf::new());
-        Self { proof, count, checks_unused_lemmas, shareable_work: 0, running: None, have_run: false, chain }
+    pub fn new((proof, kept_chains): (&NumberedProof, &KeptChains), count: usize, checks_unused_lemmas: bool) -> Self {
+        let (proof, kept_chains, chain) = (proof.clone(), kept_chains.clone(), Buf::new());
+        Self {
+            proof,
+            kept_chains,
+            count,
+            checks_unused_lemmas,
+            shareable_work: 0,
+            running: None,
+            have_run: false,
+            chain,
+        }
     }
 
     pub fn are_running(&self) -> bool {
@@ -67,9 +78,11 @@ impl SearchWorkers {
 
     /// Is called after each batch, with the `work` that its searches cost. Starts the workers once the recent work
     /// exceeds the cost of copying the live clauses for them, and stops them when little searching is left.
-    pub fn start_or_stop(&mut self, walker: &Walker, work: u64, batch: &Batch) {
+    pub fn start_or_stop(&mut self, walker: &Walker, work: u64, batch: &Batch, has_kept_chains: bool) {
         let cost_of_copy = walker.engine.db().len() as u64 + 1000;
         let cost_of_walk = WORK_PER_STEP * batch.len() as u64 + (batch.numbers.len() / HINTS_PER_WORK) as u64;
+        // Kept chains come in long runs, so the workers stop soon after the pass has reached one.
+        let cost_of_walk = if has_kept_chains && work < cost_of_walk { 32 * cost_of_walk } else { cost_of_walk };
         let beyond_usual = (self.shareable_work + work).saturating_sub(cost_of_walk);
         self.shareable_work = beyond_usual.min(16 * cost_of_copy + (1 << 20));
         let could_start = self.running.is_none() && self.count > 0 && batch.progress < self.proof.len();
@@ -88,7 +101,8 @@ impl SearchWorkers {
         let running = self.running.insert(Running { exchange, threads: Vec::new() });
         // The pass copies its walker only once. Each worker clones that snapshot on its own thread.
         for snapshot in std::iter::repeat_n(Arc::new(walker.unchecked_copy()), self.count) {
-            let worker = Worker::new(Arc::clone(&running.exchange), self.checks_unused_lemmas);
+            let kept_chains = self.kept_chains.reader(&self.proof, progress);
+            let worker = Worker::new(Arc::clone(&running.exchange), kept_chains, self.checks_unused_lemmas);
             let reader = self.proof.backward(progress);
             // The pass does without a worker whose thread cannot start.
             running.threads.extend(Thread::spawn("frat-search", move || worker.run(snapshot, reader)));

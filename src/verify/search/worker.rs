@@ -10,9 +10,10 @@ use std::time::Duration;
 
 use super::exchange::Exchange;
 use crate::base::{Buf, Result, cancelled};
-use crate::engine::{ClauseDb, ClauseRef, Engine, Policy, Proof};
+use crate::engine::{ClauseRef, Engine, Policy, Proof};
 use crate::io::Fill;
-use crate::proof::{Batch, ClauseId, Justification, Lemma};
+use crate::proof::{Batch, ClauseId, Lemma};
+use crate::verify::ahead::ChainReader;
 use crate::verify::trimmed::Slot;
 use crate::verify::walker::{Visitor, Walker};
 
@@ -26,6 +27,7 @@ pub(super) const MOST_AHEAD: u64 = 500;
 
 pub(super) struct Worker {
     exchange: Arc<Exchange>,
+    kept_chains: ChainReader,
     checks_unused_lemmas: bool,
     /// How far the current lemma is ahead of the pass.
     ahead: u64,
@@ -39,9 +41,10 @@ pub(super) struct Worker {
 }
 
 impl Worker {
-    pub fn new(exchange: Arc<Exchange>, checks_unused_lemmas: bool) -> Self {
+    pub fn new(exchange: Arc<Exchange>, kept_chains: ChainReader, checks_unused_lemmas: bool) -> Self {
         Self {
             exchange,
+            kept_chains,
             checks_unused_lemmas,
             ahead: 0,
             resume_at: 0,
@@ -57,6 +60,7 @@ impl Worker {
         let mut walker = Arc::unwrap_or_clone(snapshot);
         let mut batch = Batch::default();
         while self.exchange.pass_position().is_some() && fill(&mut batch)? {
+            self.kept_chains.move_to(&batch);
             walker.walk(&batch, &mut self)?;
         }
         Ok(())
@@ -64,7 +68,7 @@ impl Worker {
 
     fn search(&mut self, walker: &mut Walker, lemma: &Lemma) {
         let work_before = walker.engine.work();
-        if walker.prove(lemma, &[], Policy::rup(), &mut self.proof).is_err() {
+        if walker.prove(lemma, self.kept_chains.chain_of(lemma.id), Policy::rup(), &mut self.proof).is_err() {
             return;
         }
         let has_searched = walker.engine.work() != work_before;
@@ -78,21 +82,12 @@ impl Worker {
             self.exchange.put_chain(number, chain.iter().map(|&clause| db.id(clause).hint()));
         }
         for &clause in chain.iter() {
-            if mark(db, clause) {
+            if db.mark_unless_marked(clause) {
                 self.marks.push(db.id(clause));
             }
         }
         self.exchange.send_marks(&mut self.marks);
     }
-}
-
-/// Marks the clause. Returns whether it was unmarked before.
-fn mark(db: &mut ClauseDb<Slot>, clause: ClauseRef) -> bool {
-    let is_new = !db.is_marked(clause);
-    if is_new {
-        db.mark(clause);
-    }
-    is_new
 }
 
 impl Visitor for Worker {
@@ -109,7 +104,7 @@ impl Visitor for Worker {
         let db = walker.engine.db_mut();
         for id in self.exchange.receive_marks(&mut self.marks_received) {
             if let Some(clause) = db.get(id) {
-                mark(db, clause);
+                db.mark_unless_marked(clause);
             }
         }
         Ok(())
@@ -125,9 +120,7 @@ impl Visitor for Worker {
         // A worker that is far ahead has time to spare, so it also searches for unmarked lemmas, which may yet be
         // marked.
         let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
-        // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
-        let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));
-        if number >= self.resume_at && is_wanted && may_be_rup && self.exchange.claim(number) {
+        if number >= self.resume_at && is_wanted && lemma.may_be_rup() && self.exchange.claim(number) {
             self.search(walker, lemma);
         }
         Ok(())
