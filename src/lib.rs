@@ -44,10 +44,10 @@ pub use base::{Cancel, Error, Progress, Result, Status};
 pub use emit::{Writer, clause_key};
 pub use io::Compression;
 pub use jobs::paths::{
-    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, stat, strip,
-    to_cnf,
+    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, solve, stat,
+    strip, to_cnf,
 };
-pub use jobs::streams;
+pub use jobs::{Answer, streams};
 pub use options::{
     Check, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, SearchAhead, Strictness,
 };

@@ -40,6 +40,7 @@ from ._options import OptionInfo, options
 from ._report import Report, TagCost
 from ._runner import Progress
 from ._session import Answer, Session
+from ._solve import solve
 from ._writer import Writer, clause_key
 
 __version__ = version()
@@ -80,6 +81,7 @@ __all__ = [
     "merge",
     "options",
     "refrat",
+    "solve",
     "stat",
     "strip",
     "to_cnf",

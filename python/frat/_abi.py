@@ -122,6 +122,7 @@ _PRIVATE: dict[str, tuple[Any, ...]] = {
     "frat_private_attach": (_STATUS, _HANDLE, _TEXT, c_int),
     "frat_private_merge": (_STATUS, _TEXT, _TEXT, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, EXCHANGE, *_JOB),
     "frat_private_check_parts": (_STATUS, _TEXT, *[POINTER(c_char_p)] * 2, c_size_t, c_size_t, EXCHANGE, *_JOB),
+    "frat_private_solve": (_STATUS, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, ctypes.c_double, EXCHANGE, *_JOB),
     "frat_private_read_cubes": (_STATUS, _TEXT, EXCHANGE, *_JOB),
 }
 

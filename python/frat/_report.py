@@ -63,6 +63,7 @@ class Report:
     least_pivot: int = 0
     # The numbers in the CNF, from 1, of the clauses that the refutation uses.
     core_ids: tuple[int, ...] = field(default=(), repr=False)
+    hints_found_ahead: int = 0
 
 
 def count(handle: int, name: str) -> int:

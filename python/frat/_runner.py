@@ -36,11 +36,28 @@ class Exchange:
 
     answer: Callable[[int, array[int]], bytes]
 
+    @classmethod
+    def collecting(cls, delivered: array[int]) -> Exchange:
+        """For a job that delivers numbers, which are appended to `delivered`."""
+
+        def keep(_request: int, numbers: array[int]) -> bytes:
+            delivered.extend(numbers)
+            return b""
+
+        return cls(keep)
+
 
 def run(
-    function: Callable[..., int], arguments: Sequence[object], settings: Mapping[str, object], progress: OnProgress
+    function: Callable[..., int],
+    arguments: Sequence[object],
+    settings: Mapping[str, object],
+    progress: OnProgress,
+    watch: Callable[[], None] | None = None,
 ) -> Report:
-    """`function` takes the arguments, the options and the place for the report, and returns a status."""
+    """`function` takes the arguments, the options and the place for the report, and returns a status.
+
+    `watch` is called after each tenth of a second in which the job has not been heard of. It may raise to end the job.
+    """
     events: SimpleQueue[Progress | Report | BaseException | Callable[[], bytes]] = SimpleQueue()
     # None tells the job that the caller has stopped listening.
     replies: SimpleQueue[bytes | None] = SimpleQueue()
@@ -91,6 +108,8 @@ def run(
             try:
                 event = events.get(timeout=0.1)
             except Empty:
+                if watch:
+                    watch()
                 continue
             if isinstance(event, Report):
                 return event
@@ -112,12 +131,7 @@ def numbers_from(
 ) -> array[int]:
     """Runs a job that delivers its result through an exchange, which is its argument after these."""
     delivered = array("q")
-
-    def keep(_request: int, numbers: array[int]) -> bytes:
-        delivered.extend(numbers)
-        return b""
-
-    run(function, [*arguments, Exchange(keep)], settings, progress)
+    run(function, [*arguments, Exchange.collecting(delivered)], settings, progress)
     return delivered
 
 

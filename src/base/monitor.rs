@@ -65,6 +65,15 @@ pub(crate) type Callback = Arc<dyn Fn(Progress) -> bool + Send + Sync>;
 pub(crate) struct Warnings(Arc<Mutex<Vec<String>>>);
 
 impl Warnings {
+    pub fn len(&self) -> usize {
+        lock(&self.0).len()
+    }
+
+    /// Drops all warnings but the first `len`.
+    pub fn truncate(&self, len: usize) {
+        lock(&self.0).truncate(len);
+    }
+
     /// Adds the warning `kind` followed by `example`, unless an earlier warning begins with the same `kind`.
     pub fn add_first_of_kind(&self, kind: &str, example: &str) {
         let (kind, mut list) = (printable(kind), lock(&self.0));

@@ -1,9 +1,10 @@
 //! The functions that only the Python package calls. They are not in frat.h, and may change with any release.
 
-use std::ffi::{c_char, c_int};
+use std::ffi::{OsString, c_char, c_int};
 use std::fs::File;
 use std::os::fd::BorrowedFd;
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::boundary::call;
 use super::options::frat_options;
@@ -12,7 +13,7 @@ use super::report::{frat_report, job};
 use super::status::frat_status;
 use crate::base::{Error, Result, cancelled};
 use crate::io::Source;
-use crate::jobs::{self, Request};
+use crate::jobs::{self, Answer, Request, Solved};
 
 /// A callback into Python. It gets a request with its numbers, and replies with bytes that stay valid until the
 /// callback is called again. A nonzero result cancels the job.
@@ -134,6 +135,40 @@ pub unsafe extern "C" fn frat_private_read_cubes(
         job(options, report, |given| {
             let deliver = |cubes: &[i64]| ask(receiver, Request::TakeNumbers, cubes).map(drop);
             jobs::read_cubes(&given.source("icnf", icnf)?, deliver, &given.options)
+        })
+    }
+}
+
+/// Runs the solver whose command line is `words`, for up to `timeout` seconds, which may be infinite. `receiver` is
+/// handed a number for the kind of the answer. The model follows that number, or else the core with a 0 after each clause.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_solve(
+    cnf: *const c_char,
+    words: *const *const c_char,
+    n_words: usize,
+    lrat: *const c_char,
+    timeout: f64,
+    receiver: Exchange,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `cnf` and `lrat` are strings; `words` is an array of `n_words` strings; `report`
+    // is an out-parameter.
+    unsafe {
+        job(options, report, |given| {
+            let words = array("words", words, n_words)?.iter().map(|&word| string("words", word).map(OsString::from));
+            let (words, lrat) = (words.collect::<Result<Vec<_>>>()?, given.optional_target(lrat));
+            let (cnf, timeout) = (given.source("cnf", cnf)?, Duration::try_from_secs_f64(timeout).ok());
+            let Solved { answer, report, cnf } = jobs::solve(&cnf, &words, lrat.as_ref(), timeout, &given.options)?;
+            let core = report.core_ids.iter().flat_map(|&number| cnf.clause(number as usize - 1).iter().chain(&[0]));
+            let (kind, lits) = match answer {
+                Answer::Satisfiable(model) => (0, model),
+                Answer::Unsatisfiable => (1, core.copied().collect()),
+                Answer::GaveUp => (2, Vec::new()),
+                Answer::TimedOut => (3, Vec::new()),
+            };
+            let numbers: Vec<i64> = [kind].into_iter().chain(lits).map(i64::from).collect();
+            ask(receiver, Request::TakeNumbers, &numbers).map(|_| report)
         })
     }
 }

@@ -43,7 +43,7 @@ impl StoredProof {
         temporary: &Temporary,
         monitor: &Monitor,
     ) -> Result<Self> {
-        let name = input.name.clone();
+        let (name, follower) = (input.name.clone(), input.await_whole_file(follower, monitor)?);
         let stored = if let Some(stored) = Stored::in_place(&input)? {
             follower.into_iter().for_each(|follower| stored.hand_to(follower));
             stored

@@ -140,9 +140,16 @@ pub(super) fn read(input: Input, monitor: &Monitor) -> Result<(Cnf, bool)> {
 
 /// Writes the CNF with a header and one clause or XOR on each line. Returns the output, ready to be published.
 pub(crate) fn write(output: Output, cnf: &Cnf) -> Result<Output> {
+    write_with_units(output, cnf, &[])
+}
+
+/// Like [`write`], with a further unit clause for each of these literals.
+pub(crate) fn write_with_units(output: Output, cnf: &Cnf, units: &[i32]) -> Result<Output> {
     let mut stream = Stream::new(output, false)?;
-    stream.bytes.put(format!("p cnf {} {}\n", cnf.variables, cnf.len() + cnf.xors().len()).as_bytes());
-    for (start, lits) in cnf.clauses().map(|lits| ("", lits)).chain(cnf.xors().map(|lits| ("x ", lits))) {
+    let variables = units.iter().fold(cnf.variables, |most, lit| most.max(lit.unsigned_abs()));
+    stream.bytes.put(format!("p cnf {variables} {}\n", cnf.len() + units.len() + cnf.xors().len()).as_bytes());
+    let clauses = cnf.clauses().chain(units.chunks(1));
+    for (start, lits) in clauses.map(|lits| ("", lits)).chain(cnf.xors().map(|lits| ("x ", lits))) {
         stream.bytes.put(start.as_bytes());
         let mut out = Encoder::new(&mut stream.bytes, Encoding::Text);
         out.signed(lits);

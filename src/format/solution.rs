@@ -15,22 +15,25 @@ use crate::options::{Encoding, Format};
 use crate::proof::Batch;
 
 /// What a status line says.
-enum StatusLine {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum StatusLine {
     Satisfiable,
-    /// The solver has found no model, or no further model after those that it has printed.
-    NoModel,
+    /// There is no model, or no further model after those that the solver has printed.
+    Unsatisfiable,
+    Unknown,
     /// The line `s SOLUTIONS`, which PicoSAT prints after its last model.
     Count,
 }
 
-fn parse_status_line(line: &[u8]) -> Option<StatusLine> {
+pub(super) fn parse_status_line(line: &[u8]) -> Option<StatusLine> {
     let status =
         line.strip_prefix(b"s").filter(|rest| rest.first().is_some_and(u8::is_ascii_whitespace)).unwrap_or(line);
     // Splr puts a colon and the file's name after the word.
     let word = status.trim_ascii().split(|byte| byte.is_ascii_whitespace() || *byte == b':').next()?;
     match &word[..word.len().min(16)].to_ascii_uppercase()[..] {
         b"SATISFIABLE" | b"SAT" | b"OPTIMUM" => Some(StatusLine::Satisfiable),
-        b"UNSATISFIABLE" | b"UNSAT" | b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => Some(StatusLine::NoModel),
+        b"UNSATISFIABLE" | b"UNSAT" => Some(StatusLine::Unsatisfiable),
+        b"UNKNOWN" | b"INDET" | b"INDETERMINATE" => Some(StatusLine::Unknown),
         b"SOLUTIONS" => Some(StatusLine::Count),
         _ => None,
     }
@@ -71,11 +74,13 @@ impl Parser {
         let shown = || line[..line.len().min(24)].escape_ascii();
         match parse_status_line(line) {
             None => return bad(format!("expected a status, found `{}`", shown())),
-            Some(StatusLine::NoModel) if !(self.is_announced && (self.has_begun || self.models > 0)) => {
+            Some(StatusLine::Unsatisfiable | StatusLine::Unknown)
+                if !(self.is_announced && (self.has_begun || self.models > 0)) =>
+            {
                 return Err(Stop::Bad(Error::invalid(format!("it says `{}`, and so has no model", shown()))));
             }
             Some(StatusLine::Satisfiable) => self.is_announced = true,
-            Some(StatusLine::NoModel | StatusLine::Count) => {}
+            Some(StatusLine::Unsatisfiable | StatusLine::Unknown | StatusLine::Count) => {}
         }
         self.end_model(take).map_err(|error| Stop::Bad(self.failure.insert(error).clone()))
     }

@@ -7,6 +7,7 @@ use std::os::fd::RawFd;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::growing::GrowingFile;
 use super::paths;
 use super::scratch::Scratch;
 
@@ -17,13 +18,15 @@ pub(crate) enum Source {
     Path(PathBuf),
     /// Bytes that can be read at any offset and any number of times. They carry their own name for messages.
     Stored(Arc<Scratch>),
+    /// A file that a solver is still writing. It can be read only once.
+    Growing(Arc<GrowingFile>),
 }
 
 impl Source {
     pub fn path(&self) -> Option<&Path> {
         match self {
             Self::Path(path) => Some(path),
-            Self::Stored(_) => None,
+            Self::Stored(_) | Self::Growing(_) => None,
         }
     }
 
@@ -33,6 +36,7 @@ impl Source {
             Self::Path(path) if paths::is_dash(path) => "standard input".to_owned(),
             Self::Path(path) => path.display().to_string(),
             Self::Stored(bytes) => bytes.name.clone(),
+            Self::Growing(file) => file.name.clone(),
         }
     }
 }
@@ -41,7 +45,8 @@ impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Stored(one), Self::Stored(other)) => Arc::ptr_eq(one, other),
-            _ => self.path() == other.path(),
+            (Self::Growing(one), Self::Growing(other)) => Arc::ptr_eq(one, other),
+            _ => self.path().is_some() && self.path() == other.path(),
         }
     }
 }

@@ -10,9 +10,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::decompress::{self, Decoder, Packing};
 use super::endpoints::Source;
-use super::scratch::{Scratch, Temporary};
+use super::growing::GrowingFile;
+use super::scratch::{Follower, Scratch, Temporary};
 use super::{os, paths, pipe};
-use crate::base::{Buf, Cancel, Error, Result};
+use crate::base::{Buf, Cancel, Error, Monitor, Result};
 use crate::proof::Place;
 
 /// A source that has been opened.
@@ -21,7 +22,11 @@ enum Opened {
     /// These bytes can be read at any offset, and more than once.
     Seekable(Arc<Scratch>),
     /// This file can be read only once, starting at its current position.
-    Pipe { file: Arc<File>, past: Past },
+    Pipe {
+        file: Arc<File>,
+        past: Past,
+    },
+    Growing(Arc<GrowingFile>),
 }
 
 /// Whether somebody has read from a source before us.
@@ -37,6 +42,7 @@ impl Opened {
     fn new(source: &Source) -> Result<Self> {
         let path = match source {
             Source::Stored(bytes) => return Ok(Self::Seekable(Arc::clone(bytes))),
+            Source::Growing(file) => return Ok(Self::Growing(Arc::clone(file))),
             Source::Path(path) => path,
         };
         let (name, is_standard) = (source.name(), paths::is_dash(path));
@@ -56,6 +62,7 @@ impl Opened {
         if metadata.is_file() && metadata.len() > 0 && past == Past::Unread {
             Ok(Self::Seekable(Arc::new(Scratch::of_file(file, metadata.len(), name))))
         } else {
+            os::enlarge_pipe(&file);
             Ok(Self::Pipe { file: Arc::new(file), past })
         }
     }
@@ -95,6 +102,7 @@ impl Read for Raw {
                 bytes.read_at(offset, &mut into[..len]).map(|()| len)
             }
             Opened::Pipe { file, .. } => pipe::read(file, into, &self.cancel),
+            Opened::Growing(file) => file.read(into, &self.cancel),
         };
         let len = outcome.map_err(|error| io::Error::other(Error::io("read", &self.name, error)))?;
         self.position.store(offset + len as u64, Relaxed);
@@ -154,8 +162,23 @@ impl Input {
     pub fn seekable(&self) -> Option<&Arc<Scratch>> {
         match &self.source {
             Opened::Seekable(bytes) => Some(bytes),
-            Opened::Pipe { .. } => None,
+            Opened::Pipe { .. } | Opened::Growing(_) => None,
         }
+    }
+
+    /// If the source is a plain file that a solver is still writing, hands that file to `follower` and waits until the
+    /// file is complete. It is then seekable, and so can be read in place. Returns `follower` if it was not called.
+    pub fn await_whole_file(&mut self, follower: Option<Follower>, monitor: &Monitor) -> Result<Option<Follower>> {
+        let Opened::Growing(growing) = &self.source else { return Ok(follower) };
+        let Some(file) = growing.file().filter(|_| self.packing.is_none() && !self.lines_end_in_cr) else {
+            return Ok(follower);
+        };
+        follower.zip(file.try_clone().ok()).into_iter().for_each(|(follower, file)| follower(file));
+        while !growing.is_complete(pipe::PATIENCE)? {
+            monitor.tick("reading", file.metadata().map_or(0, |found| found.len()), 0)?;
+        }
+        self.source = Opened::Seekable(Arc::new(growing.finished()?));
+        Ok(None)
     }
 
     /// Returns a source from which the same bytes can be read again from their start, if that is possible. For a pipe
@@ -171,7 +194,7 @@ impl Input {
     /// Whether somebody had read from the source before it was opened here.
     pub fn past(&self) -> Past {
         match self.source {
-            Opened::Seekable(_) => Past::Unread,
+            Opened::Seekable(_) | Opened::Growing(_) => Past::Unread,
             Opened::Pipe { past, .. } => past,
         }
     }

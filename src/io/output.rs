@@ -144,6 +144,13 @@ impl Output {
         Self::new(Ok(Destination::Scratch(scratch)), name, compression.level(None)?)
     }
 
+    /// A new file that only another program reads, and that is removed soon. So it is not synced to the disk.
+    pub fn transient(path: &Path) -> Result<Self> {
+        let name = path.display().to_string();
+        let scratch = File::create(path).map(|file| Scratch::of_file(file, 0, name.clone()));
+        Self::new(scratch.map(Destination::Scratch), name, 0)
+    }
+
     /// A descriptor, a pipe or a device is written as the bytes come, whatever `appears` says.
     pub fn create(target: &Target, appears: Appears, compression: Compression, cancel: &Cancel) -> Result<Self> {
         let level = compression.level(target.path())?;

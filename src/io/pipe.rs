@@ -13,10 +13,10 @@ use super::os::{self, Direction};
 use super::thread;
 use crate::base::{Cancel, cancelled};
 
-const PATIENCE: Duration = Duration::from_millis(50);
+pub(super) const PATIENCE: Duration = Duration::from_millis(50);
 
 /// Fails if the job has been cancelled or this thread has been abandoned.
-fn keep_waiting(cancel: &Cancel) -> io::Result<()> {
+pub(crate) fn keep_waiting(cancel: &Cancel) -> io::Result<()> {
     let outcome = if thread::is_abandoned() { Err(cancelled()) } else { cancel.check() };
     outcome.map_err(io::Error::other)
 }

@@ -17,6 +17,16 @@ pub(crate) enum Temporary {
     InFolder(std::path::PathBuf),
 }
 
+impl Temporary {
+    /// The folder for data that has to be in a file.
+    pub fn folder(&self) -> std::path::PathBuf {
+        match self {
+            Self::InFolder(folder) => folder.clone(),
+            Self::Automatic | Self::InMemory => std::env::temp_dir(),
+        }
+    }
+}
+
 /// Some ranges of a file, which are read as if they were one contiguous run of bytes.
 #[derive(Default)]
 pub(super) struct Extents {
@@ -73,10 +83,7 @@ impl Scratch {
 
     /// Empty temporary storage. Its file has no name, so it vanishes however the process ends.
     pub fn new(temporary: &Temporary) -> Result<Self> {
-        let folder = match temporary {
-            Temporary::InFolder(folder) => folder.clone(),
-            Temporary::Automatic | Temporary::InMemory => std::env::temp_dir(),
-        };
+        let folder = temporary.folder();
         let name = format!("a temporary file in {}", folder.display());
         let medium = match temporary {
             Temporary::InMemory => Medium::Memory(Buf::new()),
@@ -149,6 +156,22 @@ impl Scratch {
         if let Medium::File(file) = &self.medium {
             _ = file.try_clone().map(follower);
         }
+    }
+
+    /// The checksum of the first `len` bytes, or `None` if there are not so many any more.
+    pub(super) fn checksum(&self, len: u64) -> Result<Option<u32>> {
+        const BLOCK: u64 = 128 << 10;
+        let (mut checksum, mut block) = (flate2::Crc::new(), Buf::new());
+        for offset in (0..len.min(self.len)).step_by(BLOCK as usize) {
+            let size = BLOCK.min(len.min(self.len) - offset) as usize;
+            block.pad(size, 0);
+            match self.read_at(offset, &mut block[..size]) {
+                Ok(()) => checksum.update(&block[..size]),
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(None),
+                Err(error) => return Err(Error::io("read", &self.name, error)),
+            }
+        }
+        Ok((len <= self.len).then(|| checksum.sum()))
     }
 
     pub fn read_at(&self, offset: u64, into: &mut [u8]) -> io::Result<()> {

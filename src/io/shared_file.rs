@@ -10,7 +10,7 @@ use flate2::Crc;
 
 use super::os;
 use super::scratch::{Extents, Scratch};
-use crate::base::{Buf, Error, Result, Status};
+use crate::base::{Error, Result, Status};
 
 pub(super) struct SharedFile {
     pub file: File,
@@ -52,19 +52,9 @@ pub(crate) struct Written {
 impl Written {
     /// Fails if the file no longer holds what was written, for example because two runs have written to the same path.
     pub fn expect_unchanged(&self) -> Result<()> {
-        const BLOCK: u64 = 128 << 10;
-        let Some(expected) = self.checksum else { return Ok(()) };
-        let changed = || Error::new(Status::Io, "the proof was changed after it was written").in_file(&self.bytes.name);
-        let (mut checksum, mut block) = (Crc::new(), Buf::new());
-        for offset in (0..self.bytes.len()).step_by(BLOCK as usize) {
-            let len = BLOCK.min(self.bytes.len() - offset) as usize;
-            block.pad(len, 0);
-            match self.bytes.read_at(offset, &mut block[..len]) {
-                Ok(()) => checksum.update(&block[..len]),
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Err(changed()),
-                Err(error) => return Err(Error::io("read", &self.bytes.name, error)),
-            }
+        if self.checksum.is_none() || self.checksum == self.bytes.checksum(self.bytes.len())? {
+            return Ok(());
         }
-        if checksum.sum() == expected { Ok(()) } else { Err(changed()) }
+        Err(Error::new(Status::Io, "the proof was changed after it was written").in_file(&self.bytes.name))
     }
 }

@@ -9,7 +9,7 @@ use crate::format::solution::SolutionFile;
 use crate::format::{Wanted, outputs};
 use crate::io::Source;
 use crate::options::Options;
-use crate::proof::{Problem, Report};
+use crate::proof::{Cnf, Problem, Report};
 use crate::verify::check_lrat;
 use crate::verify::forward::{FaultSearch, Lemmas};
 
@@ -47,14 +47,26 @@ pub(crate) fn check_model(cnf: &Source, solution: &Source, options: &Options) ->
     Job::run("model", options, |job| {
         outputs::protect(&[Some(cnf), Some(solution)], &[])?;
         let (solution, cnf) = (SolutionFile::new(solution, &job.monitor)?, job.read_cnf(cnf)?);
-        cnf.allow_models(job.settings.rules.is_relaxed)?;
-        (job.report.originals, job.report.xor_originals) = (cnf.len() as u64, cnf.xors().len() as u64);
-        let mut db = ClauseDb::<()>::default();
-        let mut checker = ModelChecker::of_cnf(&cnf, &mut db, &job.monitor.cancel)?;
-        job.report.sat_answers = solution.read(cnf.variables, &job.monitor, |model| {
-            job.monitor.cancel.check()?;
-            checker.check(&mut db, model, &job.settings.assumptions)
-        })?;
-        Ok(None)
+        job.check_models(&cnf, solution, |_| {}).map(|()| None)
     })
+}
+
+impl Job {
+    /// Checks each model of `solution` against the formula and the assumptions, and then hands it to `take`.
+    pub(super) fn check_models(
+        &mut self,
+        cnf: &Cnf,
+        solution: SolutionFile,
+        mut take: impl FnMut(&[i32]),
+    ) -> Result<()> {
+        cnf.allow_models(self.settings.rules.is_relaxed)?;
+        (self.report.originals, self.report.xor_originals) = (cnf.len() as u64, cnf.xors().len() as u64);
+        let mut db = ClauseDb::<()>::default();
+        let mut checker = ModelChecker::of_cnf(cnf, &mut db, &self.monitor.cancel)?;
+        self.report.sat_answers = solution.read(cnf.variables, &self.monitor, |model| {
+            self.monitor.cancel.check()?;
+            checker.check(&mut db, model, &self.settings.assumptions).map(|()| take(model))
+        })?;
+        Ok(())
+    }
 }

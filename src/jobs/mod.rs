@@ -15,6 +15,7 @@ mod publish;
 mod queries;
 mod rewrite;
 mod settle;
+mod solve;
 mod stat;
 pub mod streams;
 
@@ -27,6 +28,8 @@ pub(crate) use convert::{cat, from_drat, from_pr, strip, to_cnf};
 pub(crate) use cubes::{Request, check_parts, lift, merge, merge_by_tasks, read_cubes};
 pub(crate) use elaborate::{elaborate, refrat};
 pub(crate) use queries::check_queries;
+pub use solve::Answer;
+pub(crate) use solve::{Solved, solve};
 pub(crate) use stat::stat;
 
 use crate::base::{Budget, Error, Monitor, Result, guard};

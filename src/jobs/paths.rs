@@ -1,7 +1,10 @@
 //! The jobs on files: the functions in the root of the crate.
 
+use std::ffi::OsStr;
 use std::path::Path;
+use std::time::Duration;
 
+use super::Answer;
 use crate::base::Result;
 use crate::emit::Writer;
 use crate::io::{Source, Target};
@@ -14,6 +17,32 @@ use crate::proof::Report;
 /// steps are the formula, numbered as [`to_cnf`] writes them.
 pub fn elaborate(proof: &Path, cnf: Option<&Path>, lrat: Option<&Path>, options: &Options) -> Result<Report> {
     super::elaborate(&proof.into(), cnf.map(Source::from).as_ref(), lrat.map(Target::from).as_ref(), options)
+}
+
+/// Runs a SAT solver on `cnf`, and checks whichever answer it gives. A refutation is written to `lrat`.
+///
+/// `solver` is a program and its arguments, which are run without a shell. In the arguments, `{cnf}` and `{proof}` are
+/// replaced by the paths of a copy of the formula and of the proof that the solver is to write. If neither is there,
+/// both paths are appended. With `{proof}` alone, the formula is the solver's standard input. The solver is stopped
+/// after `timeout`. Neither the solver nor any process that it starts outlives this call or the calling process.
+///
+/// A wrong answer and a solver that fails are errors. A solver that gives up or runs out of time is not.
+///
+/// ```no_run
+/// let (answer, _) = frat::solve("f.cnf".as_ref(), &["kissat"], Some("f.lrat".as_ref()), None, &frat::Options::new())?;
+/// assert_eq!(answer, frat::Answer::Unsatisfiable);
+/// # Ok::<(), frat::Error>(())
+/// ```
+pub fn solve(
+    cnf: &Path,
+    solver: &[impl AsRef<OsStr>],
+    lrat: Option<&Path>,
+    timeout: Option<Duration>,
+    options: &Options,
+) -> Result<(Answer, Report)> {
+    let command: Vec<_> = solver.iter().map(|word| word.as_ref().to_owned()).collect();
+    let solved = super::solve(&cnf.into(), &command, lrat.map(Target::from).as_ref(), timeout, options)?;
+    Ok((solved.answer, solved.report))
 }
 
 impl Writer {

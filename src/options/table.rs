@@ -94,23 +94,23 @@ table! {
     "proof-format", with_proof_format(any typed::ProofFormat),
         "binary, text, drat, drat-text, lidrup or none", "binary",
         "What the writer and the conversions write: FRAT or DRAT. A writer may also log LIDRUP, or if it checks, no file at all.",
-        for "writer elab refrat merge from-drat from-pr cat strip-frat",
+        for "writer elab solve refrat merge from-drat from-pr cat strip-frat",
         |s, v| (s.writes_proof, s.proof_format) =
             if v == "none" { (false, Format::default()) } else { (true, output_format(v)?) };
     "input-format", with_input_format(any typed::InputFormat),
         "auto, text, binary, or frat, drat, dpr, dsr, lrat, lsr, lidrup or idrup with an optional -text or -binary", "auto",
         "Overrides the guess from the content. Under drat, a repeated first literal starts no witness. Under dsr and lsr, binary output is for lsr-check.",
-        for "writer elab refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
+        for "writer elab solve refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
         |s, v| s.reading.format = format(v)?;
     "lrat-format", with_lrat_format(any typed::LratFormat),
         "text or binary", "text",
         "The encoding of the LRAT that is written.",
-        for "writer elab queries merge lift",
+        for "writer elab solve queries merge lift",
         |s, v| s.lrat_form.encoding = choice(v, &[("text", Encoding::Text), ("binary", Encoding::Binary)])?;
     "compress", with_compress(checked Compression),
         "auto, none, zstd, or a level from 1 to 19", "auto",
         "Compresses proof outputs with zstd. By default, those whose path ends in .zst are.",
-        for "writer elab refrat queries merge lift from-drat from-pr cat strip-frat",
+        for "writer elab solve refrat queries merge lift from-drat from-pr cat strip-frat",
         |s, v| s.compression = compression(v)?;
     "track", with_track(any bool),
         "true or false", "false",
@@ -140,47 +140,47 @@ table! {
     "strict", with_strict(any typed::Strictness),
         "0, 1 or 2", "0",
         "1 refuses bad hints, missing f steps, and a writer's deletion of an absent clause; 2 also any search.",
-        for "writer elab refrat lint queries stat",
+        for "writer elab solve refrat lint queries stat",
         |s, v| s.rules.strictness = strictness(v)?;
     "full", with_full(any bool),
         "true or false", "false",
         "Checks every lemma, also those that the refutation does not use.",
-        for "elab refrat stat merge lift",
+        for "elab solve refrat stat merge lift",
         |s, v| s.checks_unused_lemmas = flag(v)?;
     "rup-only", with_rup_only(any bool),
         "true or false", "false",
         "Refuses RAT and PR steps.",
-        for "writer elab refrat check lint queries stat merge lift",
+        for "writer elab solve refrat check lint queries stat merge lift",
         |s, v| s.rules.rup_only = flag(v)?;
     "verify", with_verify(any bool),
         "true or false", "false",
         "Runs the LRAT checker on the result before it is published.",
-        for "elab refrat queries merge",
+        for "elab solve refrat queries merge",
         |s, v| s.checks_own_lrat = flag(v)?;
     "comments", with_comments(any bool),
         "true or false", "false",
         "Copies the proof's comments into text LRAT.",
-        for "writer elab",
+        for "writer elab solve",
         |s, v| s.lrat_form.has_comments = flag(v)?;
     "rank", with_rank(any bool),
         "true or false", "false",
         "Elaboration ranks the proof's tags by search work, on one thread.",
-        for "elab refrat merge lift",
+        for "elab solve refrat merge lift",
         |s, v| s.ranks_tags = flag(v)?;
     "core", with_core(path),
         "a path", "",
         "Where elaboration writes the unsatisfiable core, as DIMACS.",
-        for "elab refrat merge",
+        for "elab solve refrat merge",
         |s, v| s.core = path(v).map(Target::Path);
     "lemmas", with_lemmas(path),
         "a path", "",
         "Where elaboration writes the trimmed proof: as FRAT, unless the library's proof-format says otherwise.",
-        for "elab merge",
+        for "elab solve merge",
         |s, v| s.lemmas = path(v).map(Target::Path);
     "assumptions", with_assumptions(checked &[i32]),
         "literals of distinct variables, between spaces or commas", "",
         "Literals that are taken as true. A proof must derive the clause that negates them.",
-        for "writer elab refrat check lint model stat lift from-drat from-pr",
+        for "writer elab solve refrat check lint model stat lift from-drat from-pr",
         |s, v| s.assumptions = assumptions(v)?;
     "max-faults", with_max_faults(any NonZeroUsize),
         "a number from 1", "20",
@@ -212,12 +212,12 @@ table! {
     "deletions", with_deletions(any typed::Deletions),
         "honour or ignore", "honour",
         "With ignore, no clause of a proof is ever deleted, as the proofs of Z3 need.",
-        for "writer elab refrat lint queries stat lift from-drat from-pr",
+        for "writer elab solve refrat lint queries stat lift from-drat from-pr",
         |s, v| s.rules.ignores_deletions = choice(v, &[("honour", false), ("honor", false), ("ignore", true)])?;
     "salvage", with_salvage(any bool),
         "true or false", "false",
         "A proof that is cut is read up to its last whole step, with a warning.",
-        for "elab refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
+        for "elab solve refrat check lint queries stat merge lift from-drat from-pr cat strip-frat to-cnf",
         |s, v| s.reading.salvage = flag(v)?;
     "certificates", with_certificates(path),
         "a path", "",
@@ -227,31 +227,31 @@ table! {
     "plain", with_plain(any bool),
         "true or false", "false",
         "The LRAT has RUP and RAT steps only: PR and XOR steps are compiled away.",
-        for "elab refrat queries merge",
+        for "elab solve refrat queries merge",
         |s, v| s.writes_plain_lrat = flag(v)?;
     "shrink", with_shrink(any bool),
         "true or false", "false",
         "Elaborates the trimmed proof again, until its core stops shrinking.",
-        for "elab refrat merge",
+        for "elab solve refrat merge",
         |s, v| s.shrinks_core = flag(v)?;
     "core-ids", with_core_ids(path),
         "a path", "",
         "Where elaboration writes the numbers of the core's clauses in the CNF, one a line.",
-        for "elab refrat merge",
+        for "elab solve refrat merge",
         |s, v| s.core_ids = path(v).map(Target::Path);
     "trace", with_trace(path),
         "a path", "",
         "Where elaboration writes the trimmed proof as TraceCheck.",
-        for "elab refrat merge",
+        for "elab solve refrat merge",
         |s, v| s.trace = path(v).map(Target::Path);
     "relaxed", with_relaxed(any bool),
         "true or false", "false",
         "A model is checked even against a CNF that has fewer clauses than its header promises.",
-        for "writer lint queries model",
+        for "writer solve lint queries model",
         |s, v| s.rules.is_relaxed = flag(v)?;
     "search-ahead", with_search_ahead(any typed::SearchAhead),
         "auto, on or off", "auto",
         "Spare cores search for missing hints while the proof is being written. By default they do so for solve, for a pipe, and for a writer without a path.",
-        for "writer elab refrat stat",
+        for "writer elab solve refrat stat",
         |s, v| s.resources.search_ahead = search_ahead(v)?;
 }

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import shlex
 import shutil
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
@@ -18,6 +17,8 @@ from .._jobs import check_model, from_drat, to_cnf
 from .._options import spelled
 from .._report import Report
 from .._runner import OnProgress
+from .._solve import words_of
+from ._driver import Driver
 from ._executor import Tasks, WorkerFailed, Workers, result_of
 from ._folder import RunFolder, open_run, write_cover
 from ._leaves import Leaves
@@ -25,9 +26,8 @@ from ._merge import conclude
 from ._outputs import check_outputs
 from ._pieces import Part
 from ._pool import LocalPool
-from ._solver import Settings, this_machine
 from ._split import Cube, expect_depth, read_cubes, split, tidy, uncovered
-from ._task import Answer, conquer
+from ._task import Answer, Settings, conquer
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def solve(
     more variables. With `complete`, what the cubes do not cover is solved too. Raw proofs go under `scratch`.
     `options` are those of the merge, and `relaxed`. Calling this again with the same `run_dir` resumes the run.
     """
-    command = tuple(shlex.split(solver) if isinstance(solver, str) else map(os.fspath, solver))
+    command = words_of(solver)
     if not all(any(name in word for word in command) for name in ("{cnf}", "{proof}")):
         raise Misuse("the solver command must hold {cnf} and {proof}")
     if executor is None and not shutil.which(command[0]):
@@ -89,7 +89,7 @@ def solve(
         listed, doubt_of_models = _prepare(folder, cnf, cubes, options.pop("relaxed", None))
         pool, leaves = Workers(executor, progress), Leaves(folder, listed)
         raw = None if scratch is None else Path(scratch).absolute()
-        settings = Settings(command, timeout, folder.work, raw, folder.lock, this_machine())
+        settings = Settings(command, timeout, raw, Driver(folder.work, folder.lock))
         if gap := _prove_cover(pool, settings, folder, folder.cover):
             if not complete:
                 way_out = "--complete, or complete=True, solves the rest too"

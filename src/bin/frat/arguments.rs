@@ -1,7 +1,9 @@
 //! The subcommands. Their long flags are the library's options, under the same names.
 
+use std::error::Error;
 use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
 
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use frat::Options;
@@ -12,6 +14,9 @@ use crate::streams::{Stream, escape_control_characters};
 
 const ELABORATION: &str =
     "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage search-ahead";
+
+const SOLVER_HELP: &str = "The solver and its arguments. {cnf} and {proof} are replaced by the paths of the formula and of \
+    the proof to write; if neither is there, both are appended";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
@@ -79,7 +84,24 @@ pub fn command() -> Command {
         .trailing_var_arg(true)
         .value_parser(value_parser!(OsString));
     let shell = Arg::new("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell));
+    let seconds = |text: &str| Ok::<_, Box<dyn Error + Send + Sync>>(Duration::try_from_secs_f64(text.parse()?)?);
+    let solve = [
+        cnf(),
+        lrat().long("lrat").value_name("OUT"),
+        Arg::new("timeout")
+            .long("timeout")
+            .value_name("SECONDS")
+            .value_parser(seconds)
+            .help("Stop the solver after this time."),
+        file("SOLVER", SOLVER_HELP).num_args(1..).last(true).value_parser(value_parser!(OsString)),
+    ];
     let jobs = [
+        job(
+            "solve",
+            "Run a solver, and check whichever answer it gives",
+            solve,
+            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed"],
+        ),
         job(
             "elab",
             "Verify a proof, and write it as trimmed LRAT",
@@ -188,18 +210,22 @@ pub fn parse() -> ArgMatches {
     })
 }
 
-/// frat-rs takes a size after `-m`. Our memory grows as it is needed.
+/// frat-rs takes a size after `-m`. Our memory grows as it is needed. The words after `--` are not ours to change.
 fn without_memory_sizes(arguments: impl Iterator<Item = OsString>) -> impl Iterator<Item = OsString> {
     let is_sized =
         |word: &str| word.strip_prefix("-m").is_some_and(|size| size.bytes().all(|byte| byte.is_ascii_digit()));
-    arguments.map(move |word| if word.to_str().is_some_and(is_sized) { "-m".into() } else { word })
+    let mut is_ours = true;
+    arguments.map(move |word| {
+        is_ours &= word != "--";
+        if is_ours && word.to_str().is_some_and(is_sized) { "-m".into() } else { word }
+    })
 }
 
 pub fn options(job: &str, matches: &ArgMatches) -> frat::Result<Options> {
     let (mut options, is_on) = (Options::new(), |name| matches!(matches.try_get_one(name), Ok(Some(true))));
     if is_on("binary") {
         // The other jobs write FRAT or DRAT, which is binary by default.
-        if matches!(job, "elab" | "queries" | "merge") {
+        if matches!(job, "solve" | "elab" | "queries" | "merge") {
             options.set("lrat-format", "binary")?;
         }
     } else if is_on("text") || job == "cat" {

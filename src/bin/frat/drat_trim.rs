@@ -154,8 +154,14 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
     let has_fatal_warning =
         call.warnings == Warnings::Fatal && result.as_ref().is_ok_and(|report| !report.warnings.is_empty());
     let core = result.as_ref().map(core_lines).unwrap_or_default();
-    let outcome =
-        Outcome { job: "elab", result, seconds: start.elapsed().as_secs_f64(), without_cnf: false, assumptions: None };
+    let outcome = Outcome {
+        job: "elab",
+        result,
+        answer: None,
+        seconds: start.elapsed().as_secs_f64(),
+        without_cnf: false,
+        assumptions: None,
+    };
     outcome.complain(call.warnings != Warnings::Hidden);
     if has_fatal_warning {
         Stream::Stderr.print("frat: error: under -W a warning is fatal\n");

@@ -2,9 +2,13 @@
 
 /// For each job, what an example does and its command line.
 const EXAMPLES: &[(&str, &str, &str)] = &[
+    ("frat", "Run a solver, and check its answer", "frat solve f.cnf --lrat p.lrat -- kissat"),
     ("frat", "Verify a proof, and write it as LRAT", "frat elab p.drat f.cnf p.lrat"),
     ("frat", "Check that LRAT", "frat check f.cnf p.lrat"),
     ("frat", "See the flags and examples of one job", "frat lint --help"),
+    ("solve", "Run Kissat, and keep a refutation as LRAT", "frat solve f.cnf --lrat p.lrat -- kissat"),
+    ("solve", "Give CaDiCaL an hour, and have it write hints", "frat solve f.cnf --timeout 3600 -- cadical --lrat"),
+    ("solve", "Say where the files go", "frat solve sat.cnf -- kissat --sat {cnf} {proof}"),
     ("elab", "Verify a proof, and write it as LRAT", "frat elab p.frat f.cnf p.lrat"),
     ("elab", "Find the clauses that the proof needs", "frat elab p.drat f.cnf --core core.cnf"),
     ("elab", "Write small LRAT without PR steps", "frat elab p.dpr f.cnf p.lrat.zst --binary --plain"),
@@ -36,11 +40,13 @@ Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outp
 
 const STATUSES: &str = "\
 Exit status:
-  0    verified, or done
-  1    a wrong proof or answer, or no refutation
+  0    verified, or done; for solve, the solver gave up or ran out of time
+  1    a wrong proof or answer, no refutation, or a solver that failed
   2    malformed input, misuse, or a limit
   3    a failed read or write
   4    an internal error
+  10   for solve, a checked model
+  20   for solve, a verified refutation
   130  interrupted";
 
 pub fn examples(job: &str) -> String {

@@ -9,11 +9,12 @@ mod outcome;
 mod streams;
 mod terminal;
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::ArgMatches;
-use frat::{Options, Report};
+use frat::{Answer, Options, Report};
 use outcome::Outcome;
 use streams::{Stream, escape_control_characters};
 
@@ -60,14 +61,27 @@ fn run(job: &str, matches: &ArgMatches) -> ExitCode {
     let (quiet, json, start) = (matches.get_flag("quiet"), matches.get_flag("json"), std::time::Instant::now());
     let outputs: &[&str] = if job == "check" { &[] } else { &["LRAT", "OUT", "core", "core-ids", "trace", "lemmas"] };
     let stream = Stream::beside(outputs.iter().filter_map(|name| path(matches, name)));
+    let mut answer = None;
     let result = arguments::options(job, matches).and_then(|mut options| {
         let _bar = terminal::attach(&mut options, !quiet);
-        work(job, matches, &options)
+        if job != "solve" {
+            return work(job, matches, &options);
+        }
+        let (found, report) = solve(matches, &options)?;
+        answer = Some(found);
+        Ok(report)
     });
     let without_cnf = path(matches, "CNF").or(path(matches, "cnf")).is_none();
     let assumptions = path(matches, "assumptions").map(|lits| escape_control_characters(&lits.to_string_lossy()));
     let assumptions = assumptions.filter(|lits| lits.contains(|digit| matches!(digit, '1'..='9')));
-    Outcome { job, result, seconds: start.elapsed().as_secs_f64(), without_cnf, assumptions }.tell(quiet, json, stream)
+    Outcome { job, result, answer, seconds: start.elapsed().as_secs_f64(), without_cnf, assumptions }
+        .tell(quiet, json, stream)
+}
+
+fn solve(matches: &ArgMatches, options: &Options) -> frat::Result<(Answer, Report)> {
+    let (cnf, timeout) = (path(matches, "CNF").unwrap_or(Path::new("")), matches.get_one("timeout").copied());
+    let solver: Vec<&OsString> = matches.get_many("SOLVER").unwrap_or_default().collect();
+    frat::solve(cnf, &solver, path(matches, "LRAT"), timeout, options)
 }
 
 fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Report> {

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use frat::{Error, Place, Report, Status};
+use frat::{Answer, Error, Place, Report, Status};
 use serde_json::{Map, Value, json};
 
 use crate::streams::Stream;
@@ -20,6 +20,8 @@ pub fn exit_status(error: &Error) -> u8 {
 pub struct Outcome<'a> {
     pub job: &'a str,
     pub result: frat::Result<Report>,
+    /// The checked answer, if the job is `solve` and has succeeded.
+    pub answer: Option<Answer>,
     pub seconds: f64,
     pub without_cnf: bool,
     /// The option `assumptions`, as it was given.
@@ -33,12 +35,21 @@ impl Outcome<'_> {
 
     pub fn tell(&self, quiet: bool, json: bool, stream: Stream) -> ExitCode {
         self.complain(!quiet);
-        let text = if json { format!("{}\n", self.json()) } else { self.summary(quiet) + self.verdict() };
+        let text = match &self.answer {
+            _ if json => format!("{}\n", self.json()),
+            // Whoever runs this in place of a solver may look only at the start of the output.
+            Some(answer) => answer_lines(answer) + &self.summary(quiet),
+            None => self.summary(quiet) + self.verdict(),
+        };
         if !stream.print(&text) && self.result.is_ok() {
             Stream::Stderr.print("frat: error: cannot write to standard output\n");
             return ExitCode::from(3);
         }
-        ExitCode::from(self.result.as_ref().map_or_else(exit_status, |_| 0))
+        ExitCode::from(
+            self.result
+                .as_ref()
+                .map_or_else(exit_status, |_| self.answer.as_ref().map_or(0, |it| as_solvers_say(it).1)),
+        )
     }
 
     pub fn complain(&self, with_warnings: bool) {
@@ -54,7 +65,7 @@ impl Outcome<'_> {
             ("elab" | "check" | "merge" | "lint", 1) => "s VERIFIED\n",
             ("queries", _) if self.result.is_ok() => "s QUERIES VERIFIED\n",
             ("model", _) if self.result.is_ok() => "s MODEL VERIFIED\n",
-            ("elab" | "check" | "merge" | "queries" | "model", _) => "s NOT VERIFIED\n",
+            ("solve" | "elab" | "check" | "merge" | "queries" | "model", _) => "s NOT VERIFIED\n",
             _ => "",
         }
     }
@@ -80,6 +91,10 @@ impl Outcome<'_> {
             ..
         } = report;
         let checked = format!("hints: {hints_used} used, {hints_repaired} repaired, {hints_missing} missing");
+        let checked = match report.hints_found_ahead {
+            0 => checked,
+            found => format!("{checked}, {found} found ahead"),
+        };
         let checked = format!("{checked}; {} RAT and {} PR steps", report.rat_lemmas, report.pr_lemmas);
         let checked = match (report.sr_lemmas, report.xor_originals + report.xor_lemmas) {
             (0, 0) => checked,
@@ -95,7 +110,12 @@ impl Outcome<'_> {
             }
             _ if self.result.is_err() => return String::new(),
             "cat" | "to-cnf" => return String::new(),
-            "elab" | "refrat" | "merge" => {
+            "solve" if report.verified == 0 => lines.push(match self.answer {
+                Some(Answer::Satisfiable(_)) => format!("the model satisfies all {originals} clauses"),
+                Some(Answer::TimedOut) => "the solver has run out of time".to_owned(),
+                _ => "the solver has given up".to_owned(),
+            }),
+            "solve" | "elab" | "refrat" | "merge" => {
                 lines.extend([
                     format!(
                         "core: {core_clauses} of {originals} clauses, and {core_lemmas} lemmas; the proof has {lemmas}"
@@ -145,14 +165,46 @@ impl Outcome<'_> {
             ("seconds", self.seconds.into()),
         ];
         object.extend(others.map(|(name, value)| (name.to_owned(), value)));
+        if self.job == "solve" {
+            let model = if let Some(Answer::Satisfiable(model)) = &self.answer { Some(&model[..]) } else { None };
+            object.insert("answer".to_owned(), self.answer.as_ref().map(|answer| as_solvers_say(answer).0).into());
+            object.insert("model".to_owned(), model.into());
+        }
         object.into()
     }
 }
 
+/// The word of the `s` line and the exit status with which solvers give this answer.
+fn as_solvers_say(answer: &Answer) -> (&'static str, u8) {
+    match answer {
+        Answer::Satisfiable(_) => ("SATISFIABLE", 10),
+        Answer::Unsatisfiable => ("UNSATISFIABLE", 20),
+        _ => ("UNKNOWN", 0),
+    }
+}
+
+/// The `s` line, and the `v` lines of a model.
+fn answer_lines(answer: &Answer) -> String {
+    let mut text = format!("s {}\n", as_solvers_say(answer).0);
+    if let Answer::Satisfiable(model) = answer {
+        for lits in [model, &[0][..]].concat().chunks(10) {
+            text.extend(["v".to_owned()].into_iter().chain(lits.iter().map(|lit| format!(" {lit}"))));
+            text.push('\n');
+        }
+    }
+    text
+}
+
 /// A line with the keys that the JSON of a job has.
 pub fn usage_error_as_json(message: &str) -> String {
-    let nothing =
-        Outcome { job: "", result: Ok(Report::default()), seconds: 0.0, without_cnf: false, assumptions: None };
+    let nothing = Outcome {
+        job: "",
+        result: Ok(Report::default()),
+        answer: None,
+        seconds: 0.0,
+        without_cnf: false,
+        assumptions: None,
+    };
     let (mut object, status) = (nothing.json(), Status::Misuse.name());
     object["status"] = status.into();
     object["error"] =

@@ -2,8 +2,11 @@
 //! that it is linked into.
 //!
 //! All `unsafe` code that speaks to the operating system is here, behind safe functions. This file needs only POSIX.
-//! `native.rs` has all that differs between systems, and `program.rs` what only the `frat` program may do.
+//! `native.rs` has what differs between systems, and `program.rs` what only the `frat` program may do. `keeper.rs` and
+//! `descendants.rs` run a solver in another process.
 
+mod descendants;
+mod keeper;
 mod native;
 
 use std::fs::File;
@@ -14,6 +17,7 @@ use std::sync::Once;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
+pub(crate) use keeper::{Ending, KeptProgram};
 pub(crate) use native::*;
 
 /// Blocks signals on this thread until the value is dropped. The field is the signal mask to restore.

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 #[inline]
-fn uses_linux() -> bool {
+pub(super) fn uses_linux() -> bool {
     static WANTS_FALLBACKS: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_PORTABLE").is_some());
     cfg!(target_os = "linux") && !(cfg!(debug_assertions) && *WANTS_FALLBACKS)
 }
@@ -61,6 +61,19 @@ pub(crate) fn reopen_pipe_without_blocking(file: &File) -> Option<File> {
         return None;
     }
     File::options().write(true).custom_flags(libc::O_NONBLOCK).open(proc_link(file)).ok()
+}
+
+/// Lets a pipe hold the megabyte that Kissat writes at once, so that the solver need not wait while it is read.
+pub(crate) fn enlarge_pipe(pipe: &File) {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the calls take an open descriptor and numbers. They fail for a file that is no pipe.
+    unsafe {
+        const SIZE: libc::c_int = 1 << 20;
+        if uses_linux() && (0..SIZE).contains(&libc::fcntl(pipe.as_raw_fd(), libc::F_GETPIPE_SZ)) {
+            libc::fcntl(pipe.as_raw_fd(), libc::F_SETPIPE_SZ, SIZE);
+        }
+    }
+    let _ = pipe;
 }
 
 /// macOS sends SIGPIPE to the whole process, so blocking the signal on the writing thread would not protect the host.

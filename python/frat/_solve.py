@@ -1,0 +1,106 @@
+"""Running a solver in another process, and certifying its answer."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from array import array
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from itertools import pairwise
+from typing import Any
+
+from ._abi import lib
+from ._certify import Certificate
+from ._errors import Misuse, NoRefutation
+from ._inputs import Formula, Inputs, Path, output
+from ._options import c_strings
+from ._report import Report
+from ._runner import Exchange, OnProgress, run
+
+Command = Path | Sequence[Path]
+
+
+class TimedOut(NoRefutation):
+    """The solver has used up its time."""
+
+
+class _Kind(IntEnum):
+    """The first number that `frat_private_solve` delivers."""
+
+    SATISFIABLE = 0
+    UNSATISFIABLE = 1
+    GAVE_UP = 2
+    TIMED_OUT = 3
+
+
+@dataclass(frozen=True)
+class Solved:
+    """A checked answer. `lits` is the model, or else the clauses of the core with a 0 after each."""
+
+    satisfiable: bool
+    lits: array[int]
+    report: Report
+
+
+def words_of(solver: Command) -> tuple[str, ...]:
+    """A string is split as a shell would split it. A path object is one word."""
+    if isinstance(solver, str):
+        return tuple(shlex.split(solver))
+    return (os.fspath(solver),) if isinstance(solver, os.PathLike) else tuple(map(os.fspath, solver))
+
+
+def run_solver(
+    formula: Formula,
+    solver: Command,
+    lrat: Path | None,
+    timeout: float | None,
+    options: dict[str, Any],
+    progress: OnProgress = None,
+    watch: Callable[[], None] | None = None,
+) -> Solved:
+    """Raises `NoRefutation` if the solver gives no answer. `watch` is as for `run`."""
+    if timeout is not None and not timeout >= 0:
+        raise Misuse(f"the timeout must be a number of seconds, not {timeout}")
+    delivered = array("q")
+    with Inputs(options.get("tmpdir")) as inputs:
+        words, seconds = c_strings(words_of(solver)), float("inf") if timeout is None else timeout
+        arguments = [inputs.formula_of_model(formula), words, len(words), output(lrat), seconds]
+        report = run(lib.frat_private_solve, [*arguments, Exchange.collecting(delivered)], options, progress, watch)
+    if (kind := delivered.pop(0)) in (_Kind.SATISFIABLE, _Kind.UNSATISFIABLE):
+        return Solved(kind == _Kind.SATISFIABLE, delivered, report)
+    if kind == _Kind.TIMED_OUT:
+        error: NoRefutation = TimedOut(f"the solver timed out after {timeout:g} seconds")
+    else:
+        error = NoRefutation("; ".join(["the solver gave up", *report.warnings]))
+    error.report = report
+    raise error
+
+
+def solve(
+    formula: Formula,
+    solver: Command,
+    lrat: Path | None = None,
+    *,
+    timeout: float | None = None,
+    progress: OnProgress = None,
+    **options: Any,
+) -> Certificate:
+    """Run a solver's program on `formula`, check whichever answer it gives, and write a refutation to `lrat`.
+
+    `solver` is a command line or a list of its words, and is run without a shell. `{cnf}` and `{proof}` in it are
+    replaced by the paths of the formula and of the proof to write. If neither is there, both are appended.
+
+    It raises a `frat.Error` if the answer is wrong or the solver fails. That error is `NoRefutation` if the solver
+    gives up, or runs for more than `timeout` seconds.
+    """
+    if options.get("cnf") is not None:
+        raise Misuse("solve checks the answer against `formula`, and so does not take the option `cnf`")
+    solved = run_solver(formula, solver, lrat, timeout, options, progress)
+    lits = solved.lits.tolist()
+    if solved.satisfiable:
+        return Certificate(satisfiable=True, model=lits, report=solved.report)
+    ends = [-1, *(index for index, lit in enumerate(lits) if not lit)]
+    core = [lits[before + 1 : end] for before, end in pairwise(ends)]
+    return Certificate(satisfiable=False, core=core, lrat=lrat, report=solved.report)

@@ -1,0 +1,150 @@
+//! Running a solver, and checking whichever answer it gives.
+//!
+//! The solver writes its proof to a file, which is elaborated like a pipe: it is read and searched while it grows, and
+//! the backward pass begins when the solver has ended. If the solver then claims anything but a refutation, the reading
+//! fails at once, and that failure is of no interest.
+
+mod claim;
+mod solver;
+
+use std::ffi::OsString;
+use std::sync::Arc;
+use std::time::Duration;
+
+use claim::Claim;
+use solver::Solver;
+
+use super::Job;
+use crate::base::{Error, Result, Status};
+use crate::format::Wanted;
+use crate::format::solution::SolutionFile;
+use crate::io::{Scratch, Source, Target, paths};
+use crate::options::Options;
+use crate::proof::{Cnf, Problem, Report};
+use crate::verify::{TrimmedProof, Verified};
+
+/// What [`solve`](crate::solve) has found out about a formula.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Answer {
+    /// These literals satisfy the formula and the assumptions. They may leave out variables that do not matter.
+    Satisfiable(Vec<i32>),
+    /// The solver's proof has been verified.
+    Unsatisfiable,
+    /// The solver has ended without an answer.
+    GaveUp,
+    /// The solver has used up its time.
+    TimedOut,
+}
+
+pub(crate) struct Solved {
+    pub answer: Answer,
+    pub report: Report,
+    /// The formula, whose source may not be readable a second time.
+    pub cnf: Arc<Cnf>,
+}
+
+pub(crate) fn solve(
+    cnf: &Source,
+    command: &[OsString],
+    lrat: Option<&Target>,
+    timeout: Option<Duration>,
+    options: &Options,
+) -> Result<Solved> {
+    let (mut answer, mut formula) = (Answer::GaveUp, Arc::default());
+    let report = Job::run("solve", options, |job| {
+        if command.is_empty() {
+            return Err(Error::misuse("the solver's command is empty"));
+        }
+        job.protect_outputs(&[Some(cnf)], lrat.as_slice())?;
+        formula = job.read_cnf(cnf)?;
+        let outputs = job.create_outputs(lrat.as_slice())?;
+        let (assumptions, temporary) = (&job.settings.assumptions, &job.settings.resources.temporary);
+        let mut solver = Solver::start(command, (&formula, assumptions), timeout, temporary, &job.monitor.cancel)?;
+        let refutation;
+        (answer, refutation) = job.check_answer(&mut solver, &formula)?;
+        // The solver's proof makes room for the outputs.
+        drop(solver);
+        if let Some(refutation) = refutation {
+            return job.publish(refutation, outputs);
+        }
+        job.warn_of_older_outputs(lrat);
+        Ok(None)
+    })?;
+    Ok(Solved { answer, report, cnf: formula })
+}
+
+type Refutation = Verified<TrimmedProof>;
+
+impl Job {
+    fn check_answer(&mut self, solver: &mut Solver, cnf: &Arc<Cnf>) -> Result<(Answer, Option<Refutation>)> {
+        let problem = Problem::new(Some(Arc::clone(cnf)), &self.settings.assumptions);
+        let earlier_warnings = self.monitor.warnings.len();
+        // Only a cancellation ends the job early. After any other failure, the solver may still give a model.
+        let mut verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), &problem) {
+            Err(error) if error.status() == Status::Cancelled => return Err(error),
+            outcome => outcome,
+        };
+        let claim = solver.claim(&self.monitor);
+        let (is_claimed, has_proof) = (matches!(claim, Ok(Claim::Refutation { .. })), solver.proof.exists());
+        let is_refused = verified.as_ref().is_err_and(Error::blames_input);
+        let needs_second_reading = is_claimed && has_proof && is_refused && solver.proof.has_changed()?;
+        if needs_second_reading || !is_claimed {
+            self.monitor.warnings.truncate(earlier_warnings);
+            self.report = Report::default();
+        }
+        if needs_second_reading {
+            verified = self.verify_source(&solver.proof.finished()?.into(), &problem);
+        }
+        let answer = match (claim, verified) {
+            (Ok(Claim::Refutation { .. }), Ok(refutation)) => return Ok((Answer::Unsatisfiable, Some(refutation))),
+            (Ok(Claim::Refutation { is_silent }), Err(error)) => {
+                let error = solver.blame_full_disk(if has_proof { error } else { no_proof() });
+                if !(is_silent && error.blames_input()) {
+                    return Err(error);
+                }
+                self.monitor.warn(format!("the solver has printed no answer; {error}"));
+                Answer::GaveUp
+            }
+            (Ok(Claim::Model(models)), _) => Answer::Satisfiable(self.check_printed_models(cnf, models)?),
+            (Ok(Claim::GaveUp), _) => Answer::GaveUp,
+            (Ok(Claim::TimedOut), _) => Answer::TimedOut,
+            // A disk that has failed us has likely failed the solver too, even if it has room again without our files.
+            (Err(failure), Err(own)) if own.status() == Status::Io && failure.blames_input() => {
+                return Err(own.note(failure));
+            }
+            (Err(failure), _) => return Err(solver.blame_full_disk(failure)),
+        };
+        Ok((answer, None))
+    }
+
+    fn verify_source(&mut self, proof: &Source, problem: &Problem) -> Result<Refutation> {
+        let file = self.fitted_to(self.open(proof, Wanted::Proof)?, problem)?;
+        self.verify((file, problem.clone()))
+    }
+
+    /// Checks each model that the solver has printed, and returns the last.
+    fn check_printed_models(&mut self, cnf: &Cnf, models: Option<Scratch>) -> Result<Vec<i32>> {
+        let no_model = || Error::invalid("the solver says satisfiable, but prints no model as `v` lines");
+        let (source, mut last) = (Source::from(models.ok_or_else(no_model)?), Vec::new());
+        // The lines of that text are not those of the solver's output, so their numbers would mislead.
+        let name = source.name();
+        let unplace = |error: Error| if error.file() == Some(&name) { error.unplaced().in_file(&name) } else { error };
+        let solution = SolutionFile::new(&source, &self.monitor)?;
+        self.check_models(cnf, solution, |model| model.clone_into(&mut last)).map_err(unplace)?;
+        Ok(last)
+    }
+
+    /// Without a refutation no output is written, so a file from an earlier run could be taken for this run's.
+    fn warn_of_older_outputs(&self, lrat: Option<&Target>) {
+        let targets = self.other_targets().map(|(target, _)| target).into_iter().chain([lrat]).flatten();
+        for path in targets.filter_map(Target::path).filter(|path| paths::replaces_file(path)) {
+            self.monitor
+                .warn(format!("{}: there is no refutation, so this older file is left as it is", path.display()));
+        }
+    }
+}
+
+fn no_proof() -> Error {
+    Claim::failure("the solver has written no proof; does its command put {proof} where the solver expects that file?")
+}
