@@ -81,7 +81,10 @@ header:
 	FRAT_UPDATE_FILES=1 cargo test --features header --test suite generated
 
 # Without unnamed files, a killed job does leave a hidden one behind.
-PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: writer:: c_programs::the_library --skip a_killed_elaboration
+PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: solving:: writer:: c_programs::the_library --skip a_killed_elaboration
+
+# The random proofs, with a search ahead of each backward pass in windows of a few lemmas.
+TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random parallel::random
 
 packages:
 	bash tests/packages.sh
@@ -99,6 +102,7 @@ test: packages
 	$(MAKE) -j $(CORES) program test-programs solvers $(VENV)/ready
 	cargo test --locked --features header
 	FRAT_PORTABLE=1 cargo test --locked --features header --test suite -- $(PORTABLE_TESTS)
+	FRAT_TINY_WINDOWS=1 cargo test --locked --features header --test suite -- $(TINY_WINDOW_TESTS)
 	$(VENV)/pytest --numprocesses $(CORES) --dist loadgroup
 
 lint: $(VENV)/ready
@@ -126,10 +130,12 @@ mutants:
 	cargo mutants --profile mutants --output $(BUILD) $(foreach rule,$(RULES),$(addprefix -f ,$(or $(wildcard $(rule)),$(error there is no $(rule))))) $(ARGS) \
 		--cargo-arg=--test=suite --timeout 180 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: merging::
 
+TSAN = RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
+	--target $$(rustc --print host-tuple) --test suite --
+
 tsan:
-	RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
-		--target $$(rustc --print host-tuple) --test suite -- threads:: parallel:: writer \
-		faults::a_job faults::a_pipe faults::a_slow
+	$(TSAN) threads:: parallel:: writer search_ahead:: solving:: faults::a_job faults::a_pipe faults::a_slow
+	FRAT_TINY_WINDOWS=1 $(TSAN) $(TINY_WINDOW_TESTS) threads::workers
 
 include tests/solvers/solvers.mk
 include packaging/release.mk

@@ -56,6 +56,3 @@ pub(crate) fn has_tiny_windows() -> bool {
     static IS_SET: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_TINY_WINDOWS").is_some());
     cfg!(debug_assertions) && *IS_SET
 }
-pub(crate) fn knob(name: &str, default: u64) -> u64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}

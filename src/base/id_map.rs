@@ -44,6 +44,12 @@ impl<V: Copy + Default> IdMap<V> {
         if u64::from(cell.tag) == tag { Some(cell.value) } else { self.get_overflow(key) }
     }
 
+    /// The memory that a lookup of this key reads first, for prefetching.
+    #[inline]
+    pub fn home_of(&self, key: u64) -> &[impl Sized] {
+        &self.cells[self.locate(key).0..]
+    }
+
     #[cold]
     fn get_overflow(&self, key: u64) -> Option<V> {
         self.overflow.find(mix(key), |entry| entry.0 == key).map(|entry| entry.1)

@@ -3,9 +3,6 @@
 //! The reader shares nothing with the writer but the file, so the writer never has to wait for the reader. The file is
 //! read in *blocks* of whole steps. The offsets of the blocks are those that a [`NumberedProof`](super::NumberedProof)
 //! of the finished file has.
-//!
-//! Invariant: where a block ends depends only on where it starts, and not on how long the file is at that time. So all
-//! readers of one file see the same blocks.
 
 use std::fs::File;
 use std::ops::Range;
@@ -17,7 +14,6 @@ use bytemuck::pod_read_unaligned;
 use super::step_file::SIZE_BYTES;
 use crate::base::{Buf, Error, Result, has_tiny_windows};
 use crate::format::Form;
-use crate::options::Dialect;
 use crate::proof::Batch;
 
 const NAME: &str = "the proof that is being written";
@@ -26,8 +22,7 @@ const NAME: &str = "the proof that is being written";
 #[derive(Clone, Copy)]
 pub(crate) enum Layout {
     Frat(Form),
-    /// It is a step file, whose steps had this dialect before they were numbered.
-    Converted(Dialect),
+    StepFile,
 }
 
 pub(crate) struct GrowingProof {
@@ -45,18 +40,13 @@ impl GrowingProof {
         &self.file
     }
 
-    /// See [`NumberedProof::is_numbered_drat`](super::NumberedProof::is_numbered_drat).
-    pub fn is_numbered_drat(&self) -> bool {
-        matches!(self.layout, Layout::Converted(dialect) if !dialect.has_ids())
-    }
-
     /// How many bytes have been written by now.
     pub fn len(&self) -> Result<u64> {
         self.file.metadata().map(|found| found.len()).map_err(|error| Error::io("read", NAME, error))
     }
 
     /// Refills `batch` with the block that begins at the start of `within`, and returns the offset at which the block
-    /// ends. Returns `None` if reading the block takes bytes beyond the end of `within`.
+    /// ends. Returns `None` if `within` holds no whole block. The same range always gives the same block.
     pub fn read_block(&mut self, within: Range<u64>, batch: &mut Batch) -> Result<Option<u64>> {
         let Layout::Frat(form) = self.layout else {
             let Some(size) = self.read(&within, SIZE_BYTES as u64)?.map(pod_read_unaligned) else { return Ok(None) };
@@ -64,14 +54,16 @@ impl GrowingProof {
             batch.unpack(&bytes[SIZE_BYTES..]);
             return Ok(Some(within.start + size));
         };
-        let mut size = if has_tiny_windows() { 24 } else { 64 << 10 };
-        while let Some(bytes) = self.read(&within, size)? {
+        let (mut size, most) =
+            (if has_tiny_windows() { 24 } else { 64 << 10 }, within.end.saturating_sub(within.start));
+        loop {
+            let Some(bytes) = self.read(&within, most.min(size))? else { return Ok(None) };
             match form.parse_whole_steps(bytes, batch)? {
+                0 if size >= most => return Ok(None),
                 0 => size *= 2,
                 len => return Ok(Some(within.start + len)),
             }
         }
-        Ok(None)
     }
 
     /// The first `size` bytes of `within`, if it has so many.

@@ -54,7 +54,8 @@ pub(crate) fn number(
             Steps::File(reader, phase) => {
                 reader.batches(settings.resources.overlaps_io(), (monitor, phase), |batch| {
                     (0..batch.len()).for_each(|index| file_counts.count(&batch.step(index)));
-                    numbering.take_all(batch, sink).map(|()| sink.wants_more())
+                    numbering.take_all(batch, sink)?;
+                    sink.end_batch().map(|()| sink.wants_more())
                 })?
             }
         }

@@ -33,6 +33,7 @@ pub(crate) struct StepFileWriter {
     batch: Batch,
     /// The batch is written once it has this many bytes.
     batch_bytes: usize,
+    is_followed: bool,
     writer: WriteBehind<BatchWriter>,
     /// How many steps have been written.
     pub steps: u64,
@@ -47,13 +48,15 @@ impl StepFileWriter {
 
     /// `follower` may read the file while it is being written, see `growing.rs`.
     pub(super) fn followed_by(follower: Option<Follower>, resources: &Resources) -> Result<Self> {
-        let batch_bytes = if follower.is_some() && has_tiny_windows() { 128 } else { Self::BATCH_BYTES };
+        let is_followed = follower.is_some();
+        let batch_bytes = if is_followed && has_tiny_windows() { 128 } else { Self::BATCH_BYTES };
         let writer =
             BatchWriter { scratch: Scratch::new(&resources.temporary)?.followed_by(follower), bytes: Buf::new() };
         let depth = if resources.overlaps_io() { 3 } else { 0 };
         Ok(Self {
             batch: Batch::default(),
             batch_bytes,
+            is_followed,
             writer: WriteBehind::new("frat-steps", depth, writer)?,
             steps: 0,
         })
@@ -74,6 +77,10 @@ impl Sink for StepFileWriter {
         self.steps += 1;
         self.batch.push(step, place.pack());
         if self.batch.bytes() >= self.batch_bytes { self.writer.send(&mut self.batch) } else { Ok(()) }
+    }
+
+    fn end_batch(&mut self) -> Result<()> {
+        if self.is_followed && !self.batch.is_empty() { self.writer.send(&mut self.batch) } else { Ok(()) }
     }
 }
 

@@ -11,6 +11,7 @@
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 
 use super::formula::OwnFormula;
 use super::holders::Holders;
@@ -23,6 +24,9 @@ use crate::options::{Check, Dialect, Encoding, SearchAhead, Settings, Strictness
 use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
 use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream};
 use crate::verify::{KeptChains, Searchers, Verdict};
+
+/// For so long a step may wait in a buffer before it is passed on toward the searchers.
+pub(super) const DELAY_FOR_SEARCHERS: Duration = Duration::from_millis(25);
 
 #[derive(Default)]
 pub(super) struct Block {
@@ -92,6 +96,8 @@ pub(super) struct Backend {
     doubt_of_models: Option<Error>,
     destinations: Destinations,
     searchers: Searchers,
+    /// When the file was last flushed, if it has searchers.
+    last_flush: Option<Instant>,
     noticed: Report,
     has_steps_with_ids: bool,
     pub flushed_report: FlushedReport,
@@ -111,9 +117,9 @@ impl Backend {
         let mut checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
         // A solver that has asked for no thread gets searchers only if it asks for them by name.
         let searchers = Searchers::new(settings, is_private && settings.has_thread, &monitor.cancel);
-        let layout = layout_for_searchers(settings, monitor);
-        let open =
-            || Ok(open()?.followed_by(layout.and_then(|it| searchers.follower(it)), &settings.resources.temporary));
+        let follower = layout_for_searchers(settings, monitor).and_then(|layout| searchers.follower(layout));
+        let last_flush = follower.is_some().then(Instant::now);
+        let open = || Ok(open()?.followed_by(follower, &settings.resources.temporary));
         let mut file = settings.writes_proof.then(|| ProofWriter::new(open()?, settings.proof_format)).transpose()?;
         if let Some(checker) = &mut checker
             && let Some(file) = file.take_if(|_| settings.proof_format.is_lidrup())
@@ -140,6 +146,7 @@ impl Backend {
             doubt_of_models: None,
             destinations,
             searchers,
+            last_flush,
             noticed: Report { warnings: monitor.take_warnings(), ..Report::default() },
         })
     }
@@ -210,7 +217,7 @@ impl Backend {
         // If a step was refused, the steps before it are flushed. After any other failure, such as a panic, the buffer
         // may end in the middle of a step, and is not flushed.
         let is_flush_due = match &outcome {
-            Ok(()) => wants_flush,
+            Ok(()) => wants_flush || self.last_flush.is_some_and(|last| last.elapsed() >= DELAY_FOR_SEARCHERS),
             Err(error) => error.blames_input() || error.status() == Status::Misuse,
         };
         let flushed = if is_flush_due { self.flush() } else { Ok(()) };
@@ -221,7 +228,12 @@ impl Backend {
         !self.settings.rules.ignores_deletions
     }
 
+    pub fn has_searchers(&self) -> bool {
+        self.last_flush.is_some()
+    }
+
     fn flush(&mut self) -> Result<()> {
+        self.last_flush = self.last_flush.map(|_| Instant::now());
         let Destinations { file, checker, .. } = &mut self.destinations;
         if let Some(checker) = checker {
             let mut report = checker.report().clone();

@@ -22,7 +22,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 pub(crate) use backend::Ended;
-use backend::{Backend, Block, FlushedReport};
+use backend::{Backend, FlushedReport};
 pub use calls::clause_key;
 pub(crate) use formula::OwnFormula;
 use route::{Route, Sole};
@@ -111,8 +111,6 @@ impl Opening {
 }
 
 impl Writer {
-    /// A block of steps is sent to the backend once it has this many bytes.
-    const BLOCK: usize = 256 << 10;
     /// How many blocks may wait for the backend's thread before the solver has to wait. The blocks are allocated only
     /// if that thread falls behind.
     const DEPTH: usize = 16;
@@ -169,9 +167,9 @@ impl Writer {
             )?;
             let backend = Backend::new(settings, &monitor, target.is_none(), open)?;
             writer.flushed_report = (settings.check != Check::Off).then(|| backend.flushed_report.clone());
+            let has_searchers = backend.has_searchers();
             let backend = WriteBehind::new("frat-emit", if settings.has_thread { Self::DEPTH } else { 0 }, backend)?;
-            let block_limit = if settings.check == Check::Sync { 0 } else { Self::BLOCK };
-            writer.route = Route::Sole(Sole { block: Block::default(), block_limit, backend });
+            writer.route = Route::Sole(Sole::new(backend, settings.check == Check::Sync, has_searchers));
             Ok(())
         })?;
         Ok(writer)
@@ -234,7 +232,7 @@ impl Writer {
             writer.steps += 1;
             sole.buffer(step, keys, writer.steps);
             drop(blocked);
-            if sole.block.batch.bytes() >= sole.block_limit { writer.send_block(false) } else { Ok(()) }
+            if sole.is_due() { writer.send_block(false) } else { Ok(()) }
         })
     }
 

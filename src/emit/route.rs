@@ -1,6 +1,8 @@
 //! Where the steps of a writer go once they are validated. A writer has one route at a time.
 
-use super::backend::{Backend, Block};
+use std::time::Instant;
+
+use super::backend::{Backend, Block, DELAY_FOR_SEARCHERS};
 use super::threads::Lane;
 use crate::base::Error;
 use crate::io::WriteBehind;
@@ -22,13 +24,41 @@ pub(super) enum Route {
 /// Invariant: between two calls, the block holds whole steps only.
 pub(super) struct Sole {
     pub block: Block,
-    /// The block is full when it has this many bytes. The limit is 0 under `check=sync` and after a failure. Every call
-    /// then takes the slow path, which sends the step to the backend at once or returns the failure.
-    pub block_limit: usize,
+    /// Once the block has this many bytes, the next call takes the slow path, which asks [`Self::is_due`]. The limit is 0
+    /// under `check=sync` and after a failure, so that every call sends its step at once or returns the failure.
+    block_limit: usize,
+    /// When the last block was sent, if searchers are waiting for the steps.
+    last_sent: Option<Instant>,
     pub backend: WriteBehind<Backend>,
 }
 
 impl Sole {
+    const FULL_BLOCK: usize = 256 << 10;
+    /// A solver with costly lemmas can take seconds to fill a block. So if searchers are waiting, the clock is read each
+    /// time the block has grown by this many bytes.
+    const BYTES_BETWEEN_LOOKS: usize = 8 << 10;
+
+    pub fn new(backend: WriteBehind<Backend>, sends_each_step: bool, has_searchers: bool) -> Self {
+        let block_limit = match (sends_each_step, has_searchers) {
+            (true, _) => 0,
+            (false, true) => Self::BYTES_BETWEEN_LOOKS,
+            (false, false) => Self::FULL_BLOCK,
+        };
+        Self { block: Block::default(), block_limit, last_sent: has_searchers.then(Instant::now), backend }
+    }
+
+    /// Whether the block is to be sent now.
+    pub fn is_due(&mut self) -> bool {
+        let bytes = self.block.batch.bytes();
+        let Some(last_sent) = &mut self.last_sent else { return bytes >= self.block_limit };
+        let is_due = bytes >= Self::FULL_BLOCK || last_sent.elapsed() >= DELAY_FOR_SEARCHERS;
+        self.block_limit = Self::BYTES_BETWEEN_LOOKS + if is_due { 0 } else { bytes };
+        if is_due {
+            *last_sent = Instant::now();
+        }
+        is_due
+    }
+
     /// Whether the block can take the step without being sent on, and without allocating.
     #[inline(always)]
     pub fn can_buffer(&self, step: &Parts, keys: &[u32]) -> bool {

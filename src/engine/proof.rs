@@ -66,7 +66,6 @@ pub(crate) struct Proof {
     pub(super) hints: Hints,
     /// Whether the lemma's own witness failed, and a pivot was found instead.
     pub(super) has_repaired_witness: bool,
-    pub(super) is_by_advice: bool,
 }
 
 impl Proof {
@@ -107,11 +106,6 @@ impl Proof {
     /// Whether the lemma has held by the hints that the solver gave.
     pub fn is_by_own_hints(&self) -> bool {
         self.hints == Hints::Used
-    }
-
-    /// Whether the lemma has held by the chain that was given as advice.
-    pub fn is_by_advice(&self) -> bool {
-        self.is_by_advice
     }
 
     pub fn has_repaired_hints(&self) -> bool {

@@ -2,7 +2,7 @@
 //!
 //! From the cheapest to the dearest, they are:
 //! 1. the solver's hints as they are, or for a lemma without hints the test for a blocked clause;
-//! 2. the chain that a search worker has found, or else the solver's hints in another order;
+//! 2. the chain that another thread has found, or else the solver's hints in another order;
 //! 3. two recent clauses whose resolvent the lemma is;
 //! 4. the search, for RUP and then for RAT or PR.
 //!
@@ -33,8 +33,8 @@ fn given_witness<'a>(justification: Justification<'a>) -> Option<Witness<'a>> {
 }
 
 impl<Data> Engine<Data> {
-    /// Proves `lemma`, whose literals are `lits`, from the live clauses. `advice` is a RUP chain that may
-    /// be wrong, which costs only time.
+    /// Proves `lemma`, whose literals are `lits`, from the live clauses. `advice` is a RUP or RAT chain that
+    /// may be wrong, which costs only time.
     #[inline]
     pub fn prove(
         &mut self,
@@ -47,7 +47,7 @@ impl<Data> Engine<Data> {
         let (has_hints, witness) = (!lemma.hints.is_empty(), given_witness(lemma.justification));
         proof.lits.assign(lits);
         proof.hints = if has_hints { Hints::Used } else { Hints::Missing };
-        (proof.has_repaired_witness, proof.is_by_advice) = (false, false);
+        proof.has_repaired_witness = false;
 
         let may_search = match policy.strictness {
             Strictness::Lenient => true,
@@ -104,9 +104,9 @@ impl<Data> Engine<Data> {
     fn find_hints(&mut self, lemma: &Lemma, advice: &[i64], policy: Policy, proof: &mut Proof) -> Result<(), Obstacle> {
         if !advice.is_empty() {
             self.look_up_hints(advice, lemma.id);
-            if self.prove_by_hints(None, false, Policy::rup(), proof).is_ok() {
-                trace!("lemma {} is Rup by a worker's chain", lemma.id);
-                proof.is_by_advice = true;
+            let policy = Policy { rup_only: policy.rup_only || !policy.may_try_rat_first, ..policy };
+            if self.prove_by_hints(None, false, policy, proof).is_ok() {
+                trace!("lemma {} is {:?} by a worker's chain", lemma.id, proof.rule());
                 return Ok(());
             }
         } else if lemma.hints.is_empty() {

@@ -78,6 +78,13 @@ impl GrowingFile {
         self.path.is_file()
     }
 
+    /// Whether all bytes so far have been read, and the solver neither writes more nor ends within a moment.
+    pub(super) fn is_idle(&self) -> bool {
+        let is_all_read =
+            || self.file().and_then(|file| file.metadata().ok()).is_some_and(|found| found.len() <= lock(&self.read).1);
+        is_all_read() && !self.has_ended() && is_all_read()
+    }
+
     /// Reads the next bytes. Returns 0 only at the end of the complete file.
     pub(super) fn read(&self, into: &mut [u8], cancel: &Cancel) -> io::Result<usize> {
         let mut patience = Duration::ZERO;

@@ -7,6 +7,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
 
 use super::decompress::{self, Decoder, Packing};
 use super::endpoints::Source;
@@ -240,9 +241,9 @@ impl Input {
         self.offset += len as u64;
     }
 
-    /// Widens the window to `len` bytes, or to the end of the input. If a pipe falls idle, the window may stay shorter,
-    /// though it grows by at least one byte. This lets the caller find an error in the bytes that have arrived without
-    /// waiting for the writer of the pipe.
+    /// Widens the window to `len` bytes, or to the end of the input. If the bytes are slow to come, the window may stay
+    /// shorter, though it grows by at least one byte. This lets the caller work on the bytes that have arrived, or find an
+    /// error in them, without waiting for their writer.
     pub fn fill(&mut self, len: usize) -> Result<()> {
         let had = self.window.len();
         if had >= len || self.ended {
@@ -252,8 +253,8 @@ impl Input {
         self.window = 0..had;
         // The caller parses the window from its start after each call. For a large window, waiting is cheaper than
         // parsing it again for every few bytes.
-        let may_settle = had < Self::BLOCK;
-        while self.window.end < len && !self.ended && !(may_settle && self.window.end > had && self.is_idle()) {
+        let (may_settle, start) = (had < Self::BLOCK, Instant::now());
+        while self.window.end < len && !self.ended && !(may_settle && self.window.end > had && self.is_slow(start)) {
             // The buffer grows gradually, so that a small input does not pay for a whole block.
             self.buffer.pad(len.min(2 * self.window.end + 4096), 0);
             let (start, end) = (self.window.end, len.min(self.buffer.len()));
@@ -269,8 +270,14 @@ impl Input {
         Ok(())
     }
 
-    fn is_idle(&self) -> bool {
-        matches!(&self.source, Opened::Pipe { file, .. } if pipe::is_idle(file))
+    /// Waits briefly for further bytes. Returns true if none come, or if they have been trickling in since `start`.
+    fn is_slow(&self, start: Instant) -> bool {
+        let has_waited = || start.elapsed() > pipe::PATIENCE;
+        match &self.source {
+            Opened::Seekable(_) => false,
+            Opened::Pipe { file, .. } => has_waited() || pipe::is_idle(file),
+            Opened::Growing(file) => has_waited() || file.is_idle(),
+        }
     }
 
     /// Turns carriage returns into line feeds, both in the current window and in all later bytes.

@@ -118,15 +118,6 @@ impl<'a> Lemma<'a> {
     pub fn new(id: ClauseId, lits: &'a [i32], hints: &'a [i64]) -> Self {
         Self { id, lits, justification: Justification::None, hints }
     }
-
-    /// Whether it is worth searching for a RUP chain. A lemma with a substitution or from XORs is seldom RUP.
-    #[inline]
-    pub fn may_be_rup(&self) -> bool {
-        match self.justification {
-            Justification::None | Justification::Witness(_) => true,
-            Justification::Substitution(_) | Justification::Xors => false,
-        }
-    }
 }
 
 /// What a solver says of its open query.
@@ -316,6 +307,11 @@ pub(crate) fn forgotten_original(comment: &[u8]) -> Option<ClauseId> {
 /// A consumer of steps, which gets them in the order in which the solver logged them.
 pub(crate) trait Sink {
     fn take(&mut self, step: Step<'_>, place: Place) -> Result<()>;
+
+    /// Is called between two batches of a file that is being numbered. The next step may be long in coming.
+    fn end_batch(&mut self) -> Result<()> {
+        Ok(())
+    }
 
     /// Whether the sink needs further steps. The reader of a file asks between two batches, and may stop if the answer
     /// is no.

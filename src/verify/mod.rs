@@ -90,24 +90,10 @@ pub(crate) fn verify(
             }
             (convert(stored.forward()?, None, report)?, None)
         } else {
-            let follower = searchers.follower(Layout::Converted(file.dialect()));
-            (convert(file.reader(), follower, report)?, None)
+            (convert(file.reader(), searchers.follower(Layout::StepFile), report)?, None)
         };
-        let t0 = std::time::Instant::now(); // TEMP
         let kept_chains = kept_chains.unwrap_or(searchers.finish());
-        let t1 = t0.elapsed(); // TEMP
-        let r = attempts::run((&steps, &kept_chains), &problem, settings, monitor, report);
-        if crate::base::debug::knob("V", 0) > 0 {
-            eprint!(
-                "stop {t1:.0?} pass {:.3?} core {} hints {} left {} failed {} ",
-                t0.elapsed(),
-                report.core_lemmas,
-                report.core_hints,
-                report.hints_missing + report.hints_repaired - report.hints_found_ahead,
-                report.least_pivot
-            );
-        } // TEMP
-        r
+        attempts::run((&steps, &kept_chains), &problem, settings, monitor, report)
     };
     verify_file().map_err(add_doubts)
 }

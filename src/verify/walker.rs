@@ -18,6 +18,8 @@ use crate::verify::trimmed::Slot;
 /// How many lemmas ahead the walker looks. The solver learned those lemmas just before the current lemma, so they are
 /// likely hints, and are suggested to the search as neighbours.
 const LOOKAHEAD: usize = 8;
+/// How many steps before its turn a clause is fetched into the cache. Its id is looked up twice as many steps ahead.
+const PREFETCH_DISTANCE: usize = 6;
 
 /// The hooks that a [`Walker`] calls. An error from a hook ends the walk.
 pub(super) trait Visitor {
@@ -114,6 +116,8 @@ impl Walker {
         let is_searching = self.engine.work() > 0;
         let mut upcoming = batch.lemma_ids().rev().skip(LOOKAHEAD).take(if is_searching { usize::MAX } else { 0 });
         for index in (0..batch.len()).rev() {
+            let [soon, later] = [1, 2].map(|stage| batch.id_if_any(index.wrapping_sub(stage * PREFETCH_DISTANCE)));
+            self.engine.db().prefetch(soon, later);
             let step = batch.step(index);
             visitor.before_step(&step);
             self.step(step, &mut upcoming, visitor)?;

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
@@ -63,17 +64,14 @@ def test_a_solvers_children_end_with_its_task(ending, timeout, words):
     assert not any(map(is_running, family()))
 
 
-def test_without_a_subreaper_all_but_the_orphan_end(monkeypatch):
-    monkeypatch.setenv("FRAT_PORTABLE", "1")
-    with pytest.raises(frat.NoRefutation, match="timed out"):
-        frat.cubes.solve(FIGURE, 1, ["sh", "-c", FAMILY + "wait", "{cnf}", "{proof}"], "run", timeout=2)
-    child, in_own_session, orphan, solver = family()
-    os.kill(orphan, signal.SIGKILL)
-    wait_until(lambda: not any(map(is_running, [child, in_own_session, solver])))
-    assert not frat.cubes.solve(FIGURE, 1, "cadical -q {cnf} {proof}", "other").satisfiable
+def test_a_task_in_the_drivers_own_process_leaves_the_lock_alone():
+    probe = f"{sys.executable} -c \"import fcntl; fcntl.lockf(open('run/frat-cubes.lock', 'a'), 6)\" && exit 1"
+    solver = ["sh", "-c", f"sleep .3; {probe}; cadical -q $0 $1", "{cnf}", "{proof}"]
+    with ThreadPoolExecutor(1) as executor:
+        assert not frat.cubes.solve(FIGURE, 1, solver, "run", executor=executor).satisfiable
 
 
-@pytest.mark.parametrize("victim", range(4), ids=["watcher", "keeper", "worker", "driver"])
+@pytest.mark.parametrize("victim", range(4), ids=["inner keeper", "outer keeper", "worker", "driver"])
 def test_a_solvers_children_end_when_any_process_above_them_is_killed(victim):
     process, pids = driver()
     above = ancestors(pids[-1], process.pid)

@@ -249,3 +249,13 @@ pub fn assert_cake_lpr_accepts(folder: &Folder) {
     let run = folder.run("CML_HEAP_SIZE=64 CML_STACK_SIZE=16 cake_lpr f.cnf p.lrat");
     assert_eq!(run.stdout, "s VERIFIED UNSAT\n", "{run:?}\n{}", folder.read("p.lrat"));
 }
+
+/// Fails the test if the condition does not come to hold within two minutes.
+#[track_caller]
+pub fn wait_until(mut condition: impl FnMut() -> bool) {
+    let start = std::time::Instant::now();
+    while !condition() {
+        assert!(start.elapsed().as_secs() < 120, "the wait was in vain");
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+}

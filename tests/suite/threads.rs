@@ -93,7 +93,7 @@ fn the_trace_shows_that_workers_find_chains_for_such_a_proof() {
     assert_eq!(folder.run("frat elab p.frat f.cnf --threads 3").stderr, "");
     // On a busy machine the workers may get no turn in one run.
     let shows_workers = |_| {
-        let trace = folder.run("FRAT_TRACE=1 frat elab p.frat f.cnf --threads 3").stderr;
+        let trace = folder.run("FRAT_TRACE=1 frat elab p.frat f.cnf --threads 3 --search-ahead off").stderr;
         assert!(trace.contains("trace main: 2 workers start"));
         trace.contains("trace frat-search: lemma ") && trace.contains("is Rup by a worker's chain")
     };

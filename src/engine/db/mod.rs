@@ -24,6 +24,7 @@ pub(crate) use id_rules::{Departure, Exit, History, IdFault, NoHistory};
 use super::lit::{Lit, Variables};
 use super::lit_set::LitSet;
 use crate::base::{Buf, IdMap, Result, list};
+use crate::io::os::prefetch;
 use crate::proof::{ClauseId, Place, Sink, Step};
 
 #[derive(Clone)]
@@ -64,6 +65,14 @@ impl<Data> ClauseDb<Data> {
     #[inline]
     pub fn get(&self, id: ClauseId) -> Option<ClauseRef> {
         self.ids.get(id.0)
+    }
+
+    /// Prefetches in two stages, for ids that are known in advance: the entry of the id `later`, and the clause of the id
+    /// `soon`, whose entry an earlier call has fetched.
+    #[inline]
+    pub fn prefetch(&self, soon: ClauseId, later: ClauseId) {
+        prefetch(self.ids.home_of(later.0));
+        self.get(soon).inspect(|&clause| self.arena.prefetch(clause));
     }
 
     /// The largest id up to `most` that no live clause has.

@@ -185,6 +185,12 @@ impl Batch {
         &self.lits[self.start_of(index).0..(head.lits_end - head.witness_len) as usize]
     }
 
+    /// The id of the step at `index`. It is meaningless if that step has no id, or if there is no such step.
+    #[inline]
+    pub fn id_if_any(&self, index: usize) -> ClauseId {
+        ClauseId(self.heads.get(index).map_or(0, |head| head.id))
+    }
+
     pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {
         self.heads
             .iter()

@@ -47,8 +47,8 @@ impl ChainWriter {
     }
 
     /// Adds a chain to the record of the current block.
-    pub fn push(&mut self, lemma: ClauseId, hints: &[u64]) {
-        let is_wide = hints.iter().fold(0, |bits, hint| bits | hint) > u32::MAX.into();
+    pub fn push(&mut self, lemma: ClauseId, hints: &[i64]) {
+        let is_wide = hints.iter().fold(0, |bits, hint| bits | hint.abs()) > i32::MAX.into();
         let [low, high]: [u32; 2] = cast(lemma.0);
         self.record.extend_from_slice(&[low, high, hints.len() as u32 | if is_wide { IS_WIDE } else { 0 }]);
         if is_wide {
@@ -166,7 +166,7 @@ impl ChainReader {
             let (len, rest) = (record.words[at as usize], &record.words[at as usize + 1..]);
             let words = &rest[..words_of_hints(len)];
             if len & IS_WIDE == 0 {
-                self.hints.extend(words.iter().map(|&hint| hint.into()));
+                self.hints.extend(words.iter().map(|&hint| i64::from(hint as i32)));
             } else {
                 self.hints.extend(words.as_chunks::<2>().0.iter().map(|&hint| cast(hint)));
             }

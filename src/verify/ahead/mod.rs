@@ -74,7 +74,7 @@ impl Searchers {
             // One core is the solver's.
             for number in 1..if has_tiny_windows() { threads_wanted } else { threads_wanted.min(cores) } {
                 let (shared, proof) = (Arc::clone(&shared), GrowingProof::new(Arc::clone(&file), layout));
-                let search = move || guard(shared.budget.clone(), || Searcher::run(&shared, proof, number as u64));
+                let search = move || guard(shared.budget.clone(), || Searcher::run(&shared, proof, number as u32));
                 lock(&threads).extend(Thread::spawn("frat-ahead", search));
             }
         }))

@@ -7,6 +7,8 @@
 
 use std::time::{Duration, Instant};
 
+use crate::base::has_tiny_windows;
+
 const SHORTEST_BURST: Duration = Duration::from_micros(100);
 const LONGEST_BURST: Duration = Duration::from_millis(25);
 /// A searcher that has lost more time than this in one burst takes the machine to be busy. The threads that read and
@@ -26,7 +28,7 @@ impl Pace {
     /// Must be called often. It sleeps if the burst is over, in such a way that unparking the thread wakes it.
     #[inline]
     pub fn keep(&mut self) {
-        if self.burst_start.elapsed() > self.burst {
+        if self.burst_start.elapsed() > self.burst && !has_tiny_windows() {
             self.rest(Duration::from_micros(1));
         }
     }

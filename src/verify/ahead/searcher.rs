@@ -2,7 +2,8 @@
 //!
 //! A window is all that has been written since the last window was claimed, so the windows adapt to the solver. While
 //! the searcher keeps up they are short, and little is left when the proof ends. If the searcher falls behind they grow.
-//! That lets it catch up, because in a long window most lemmas are deleted again, and few of those need a search.
+//! That lets it catch up, because in a long window most lemmas are deleted again, and few of those need a search. What
+//! it has not reached when the proof ends is left to the backward pass.
 //!
 //! Each searcher has its own live clauses, and goes forward through the windows of the others without searching.
 //!
@@ -22,14 +23,19 @@ use crate::io::os;
 use crate::proof::Batch;
 use crate::verify::walker::Walker;
 
-/// The shortest window, in bytes. That is about a thousand lemmas.
-const LEAST_WINDOW: u64 = 128 << 10;
-/// A window is also at least this part of the proof so far. Shorter windows would waste searches, and would save only
-/// this part of the final search.
-const LEAST_PART: u64 = 128;
-/// The rest of a window is skipped once the window has taken this many times as long as the solver took to write it.
-const PATIENCE: u32 = 4;
-const LONGEST_PAUSE: Duration = Duration::from_millis(20);
+/// A window has the steps of at least this much of the solver's time.
+const SHORTEST_WINDOW: Duration = Duration::from_millis(30);
+/// A window also spans at least one part in so many of the solver's time so far. Shorter windows would waste searches,
+/// and could save no more than that part of the final search.
+const MOST_WINDOWS: u32 = 128;
+/// The rest of a window is skipped once the window has taken as long as the solver had run before, so that one costly
+/// window cannot hold up all later ones. But each window gets at least this time, because a solver's preprocessing may
+/// write in a moment what takes long to prove.
+const LEAST_PATIENCE: Duration = Duration::from_secs(60);
+/// How often a searcher without work looks at the file and at the free memory and disk space.
+const PAUSE: Duration = Duration::from_millis(10);
+/// The bytes of a window under [`has_tiny_windows`], which hold a few lemmas.
+const TINY_WINDOW: u64 = 200;
 
 /// What is left of a searcher whose thread has ended.
 pub(super) struct Remains {
@@ -46,43 +52,30 @@ struct Window {
 pub(super) struct Searcher<'a> {
     shared: &'a Shared,
     /// Counted from 1. A searcher with a higher number waits for a longer window, so it works only if it is needed.
-    number: u64,
+    number: u32,
     proof: GrowingProof,
     batch: Batch,
     walker: Walker,
     position: u64,
     search: WindowSearch<'a>,
     /// While the solver's hints are all right, the searcher only looks through the steps for a lemma without hints. This
-    /// is the offset up to which it has done so. It is `None` if the last window has needed a search.
+    /// is the offset up to which it has done so. It is `None` while the searcher checks the hints itself.
     hinted_until: Option<u64>,
-    started: Instant,
-    last_claim: Instant,
 }
 
 impl<'a> Searcher<'a> {
     /// Searches until it is stopped or something fails. The chains that were found until then are still of use, unless
     /// the disk is the cause, in which case they are given up to make room.
-    pub fn run(shared: &'a Shared, proof: GrowingProof, number: u64) -> Result<Remains> {
-        os::yield_to_all_other_threads();
+    pub fn run(shared: &'a Shared, proof: GrowingProof, number: u32) -> Result<Remains> {
+        // The tests wait for their searchers, and would take very long on a busy machine.
+        if !has_tiny_windows() {
+            os::yield_to_all_other_threads();
+        }
         let engine = Engine::new(&shared.settings.assumptions, None);
-        let walker = Walker::new(engine, proof.is_numbered_drat(), true, &shared.cancel).unchecked_copy();
-        let (search, batch, started) = (WindowSearch::new(shared)?, Batch::default(), Instant::now());
-        let mut searcher = Self {
-            shared,
-            number,
-            proof,
-            batch,
-            walker,
-            position: 0,
-            search,
-            hinted_until: None,
-            started,
-            last_claim: started,
-        };
+        let walker = Walker::new(engine, false, true, &shared.cancel).unchecked_copy();
+        let (search, batch) = (WindowSearch::new(shared)?, Batch::default());
+        let mut searcher = Self { shared, number, proof, batch, walker, position: 0, search, hinted_until: None };
         let outcome = catch(|| searcher.search_windows());
-        if crate::base::debug::knob("V", 0) > 0 {
-            eprint!("searches {} ", searcher.search.searches);
-        } // TEMP
         trace!("a searcher ends: {outcome:?}");
         match outcome {
             Err(error) if matches!(error.status(), Status::Io | Status::Internal) => Err(error),
@@ -99,47 +92,35 @@ impl<'a> Searcher<'a> {
             if self.may_lack_hints(window.offsets.end)? {
                 self.go_forward(window.offsets.start)?;
                 let blocks = self.go_forward(window.offsets.end)?;
-                self.hinted_until = Some(self.position);
-                if self.go_backward(&blocks, &window)? > 0 {
-                    self.hinted_until = None;
-                }
+                let end = self.position;
+                self.go_backward(&blocks, &window)?;
+                self.hinted_until = self.search.trusts_hints().then_some(end);
             }
         }
     }
 
-    /// Waits until enough steps have been written that no searcher has claimed, and claims them.
+    /// Waits until the steps that no searcher has claimed make a window, and claims them.
     fn claim_window(&mut self) -> Result<Window> {
-        let mut pause = Duration::from_millis(1);
+        let Shared { claimed, last_claim_in_micros, is_complete, .. } = self.shared;
         loop {
             self.shared.check()?;
             self.expect_room_on_disk()?;
-            let is_complete = self.shared.is_complete.load(Acquire);
-            let (start, len) = (self.shared.claimed.load(Relaxed), self.proof.len()?);
-            let (least, end) = match has_tiny_windows() {
-                true => (1, len.min(start + 300)),
-                false => (self.number * LEAST_WINDOW.max(len / LEAST_PART), len),
-            };
-            if end < start + least && is_complete {
+            let (is_complete, now) = (is_complete.load(Acquire), self.shared.started.elapsed());
+            let (start, len) = (claimed.load(Relaxed), self.proof.len()?);
+            let since_claim = now.saturating_sub(Duration::from_micros(last_claim_in_micros.load(Relaxed)));
+            let is_due = has_tiny_windows() || since_claim >= self.number * SHORTEST_WINDOW.max(now / MOST_WINDOWS);
+            let end = if has_tiny_windows() { len.min(start + TINY_WINDOW) } else { len };
+            if end <= start && is_complete {
                 return Err(cancelled());
-            } else if end < start + least {
-                self.search.pace.rest(pause);
-                pause = LONGEST_PAUSE.min(pause * 2);
-            } else if self.shared.claimed.compare_exchange(start, end, Relaxed, Relaxed).is_ok() {
-                // Solvers write in bursts, so the time since the last claim may be far too short for this many steps.
-                let now = Instant::now();
-                let at_mean_speed = (now - self.started).mul_f64((end - start) as f64 / len as f64);
-                let writing = at_mean_speed.max(now - std::mem::replace(&mut self.last_claim, now));
-                if crate::base::debug::knob("W", 0) > 0 {
-                    eprintln!(
-                        "{:.2?} window {}..{} searches {}",
-                        now - self.started,
-                        start >> 10,
-                        end >> 10,
-                        self.search.searches
-                    );
-                } // TEMP
+            } else if end <= start || !is_due {
+                self.search.pace.rest(PAUSE);
+            } else if claimed.compare_exchange(start, end, Relaxed, Relaxed).is_ok() {
+                last_claim_in_micros.store(now.as_micros() as u64, Relaxed);
                 trace!("a window from {start} to {end}");
-                return Ok(Window { offsets: start..end, deadline: now + PATIENCE * writing });
+                // The tests see a skipped window now and then.
+                let is_skipped = has_tiny_windows() && start / TINY_WINDOW % 7 == 6;
+                let patience = if is_skipped { Duration::ZERO } else { LEAST_PATIENCE.max(now) };
+                return Ok(Window { offsets: start..end, deadline: Instant::now() + patience });
             }
         }
     }
@@ -176,21 +157,20 @@ impl<'a> Searcher<'a> {
         Ok(bounds)
     }
 
-    /// Walks the blocks between these `bounds` backward. Returns how many of their lemmas have needed a search.
-    fn go_backward(&mut self, bounds: &[u64], window: &Window) -> Result<u64> {
-        let searches_before = self.search.searches;
+    /// Walks the blocks between these `bounds` backward.
+    fn go_backward(&mut self, bounds: &[u64], window: &Window) -> Result<()> {
         for block in bounds.windows(2).rev().map(|pair| pair[0]..pair[1]) {
-            let is_late = Instant::now() > window.deadline && !has_tiny_windows();
-            if is_late && self.proof.len()? > self.shared.claimed.load(Relaxed) + LEAST_WINDOW {
+            if Instant::now() >= window.deadline {
                 trace!("the window is skipped from {} on", block.end);
                 break;
             }
             self.search.go_on()?;
+            self.expect_room_on_disk()?;
             self.proof.read_block(block.start..window.offsets.end, &mut self.batch)?;
             let walked = self.walker.walk(&self.batch, &mut self.search);
             self.position = block.start;
             self.search.chains.end_block(block).and(walked)?;
         }
-        Ok(self.search.searches - searches_before)
+        Ok(())
     }
 }

@@ -3,6 +3,7 @@
 //! There is no lock here. A searcher that held one could be kept off its core for long, and the owner would wait.
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
 
 use crate::base::{Budget, Cancel, Result, cancelled};
 use crate::options::Settings;
@@ -14,6 +15,9 @@ pub(super) struct Shared {
     pub cancel: Cancel,
     /// The offset in the proof at which the next window begins.
     pub claimed: AtomicU64,
+    /// When the proof was begun, and how long after that the last window was claimed.
+    pub started: Instant,
+    pub last_claim_in_micros: AtomicU64,
     /// Says that the proof is complete, and that the searchers are to end after its last window. Only tests wait for that.
     pub is_complete: AtomicBool,
     pub is_stopped: AtomicBool,
@@ -21,9 +25,18 @@ pub(super) struct Shared {
 
 impl Shared {
     pub fn new(settings: &Settings, cancel: &Cancel) -> Self {
-        let (claimed, is_complete, is_stopped) = Default::default();
+        let (claimed, last_claim_in_micros, is_complete, is_stopped) = Default::default();
         let (settings, budget, cancel) = (settings.clone(), Budget::current().spare(), cancel.clone());
-        Self { settings, budget, cancel, claimed, is_complete, is_stopped }
+        Self {
+            settings,
+            budget,
+            cancel,
+            claimed,
+            started: Instant::now(),
+            last_claim_in_micros,
+            is_complete,
+            is_stopped,
+        }
     }
 
     /// Fails if the searchers have to end.

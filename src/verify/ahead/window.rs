@@ -4,14 +4,14 @@
 //! the end of the window. So the walk proves those lemmas, and the lemmas that their chains cite in turn. A lemma that
 //! is deleted within the window, and that no such chain cites, is never needed.
 //!
-//! Only RUP chains are searched for. RAT, PR, SR and XOR steps are left to the backward pass.
+//! Only RUP and RAT lemmas are searched for. PR, SR and XOR steps are left to the backward pass.
 
 use super::chains::ChainWriter;
 use super::pace::Pace;
 use super::shared::Shared;
-use crate::base::{Buf, Result};
-use crate::engine::{ClauseDb, ClauseRef, Engine, Policy, Proof};
-use crate::proof::{Batch, ClauseId, Lemma, Step};
+use crate::base::{Buf, Result, has_tiny_windows};
+use crate::engine::{Candidates, ClauseRef, Engine, Policy, Proof, Rule};
+use crate::proof::{Batch, ClauseId, Justification, Lemma, Step};
 use crate::verify::trimmed::Slot;
 use crate::verify::walker::{Visitor, Walker};
 
@@ -49,16 +49,35 @@ pub(super) struct WindowSearch<'a> {
     shared: &'a Shared,
     pub pace: Pace,
     pub chains: ChainWriter,
-    /// How many lemmas so far have not held by the solver's hints.
-    pub searches: u64,
+    /// How many lemmas have held by the solver's hints since the last one that has not.
+    right_hints: u64,
+    /// How many more hints [`Self::keep_chain`] may add to the chains.
+    spare_hints: i64,
+    policy: Policy,
     proof: Proof,
-    hints: Buf<u64>,
+    hints: Buf<i64>,
 }
 
 impl<'a> WindowSearch<'a> {
     pub fn new(shared: &'a Shared) -> Result<Self> {
         let chains = ChainWriter::new(&shared.settings.resources.temporary)?;
-        Ok(Self { shared, pace: Pace::new(), chains, searches: 0, proof: Proof::default(), hints: Buf::new() })
+        // Which candidates the pass will have marked is not known, so a RAT step gets a group for each.
+        let policy = Policy::new(shared.settings.rules, Candidates::All, shared.settings.assumptions.is_empty());
+        Ok(Self {
+            shared,
+            policy,
+            pace: Pace::new(),
+            chains,
+            right_hints: 0,
+            spare_hints: 10_000,
+            proof: Proof::default(),
+            hints: Buf::new(),
+        })
+    }
+
+    /// Whether the solver's hints have been right for so long that checking them would be a waste.
+    pub fn trusts_hints(&self) -> bool {
+        self.right_hints >= if has_tiny_windows() { 3 } else { 1000 }
     }
 
     /// Must be called often. It fails if the searcher has to end.
@@ -68,25 +87,28 @@ impl<'a> WindowSearch<'a> {
         self.shared.check()
     }
 
-    /// Sets `self.hints` to the ids of the chain in `self.proof`. Derived units have no ids, and are left out.
-    fn name_hints(&mut self, db: &ClauseDb<Slot>) {
-        self.hints.clear();
-        self.hints.extend(self.proof.chain().iter().map(|&clause| db.id(clause).0));
-        self.hints.retain(|&id| id != ClauseId::NONE.0);
-    }
-
     /// Keeps the chain in `self.proof`.
     ///
     /// If the chain cites derived units, the backward pass would need a search to derive them again. So the clauses that
-    /// imply those units are cited instead, unless they are so many that they would bloat the LRAT.
+    /// imply those units are cited instead, for as long as that makes the chains no more than an eighth longer in all.
     fn keep_chain(&mut self, engine: &mut Engine<Slot>, lemma: &Lemma) {
-        let len = self.proof.chain().len();
-        self.name_hints(engine.db());
-        if self.hints.len() < len {
-            engine.expand_derived_units(lemma, Policy::rup(), &mut self.proof);
-            if self.proof.chain().len() <= 2 * len + 32 {
-                self.name_hints(engine.db());
-            }
+        let len = self.proof.chain().len() as i64;
+        self.spare_hints += len / 8;
+        if self.spare_hints > 0 {
+            engine.expand_derived_units(lemma, self.policy, &mut self.proof);
+            self.spare_hints -= self.proof.chain().len() as i64 - len;
+        }
+        let mut sign = 1;
+        self.hints.clear();
+        self.hints.extend(self.proof.chain().iter().map(|&clause| {
+            let next_sign = if clause == ClauseRef::GROUP { -1 } else { 1 };
+            std::mem::replace(&mut sign, next_sign) * engine.db().id(clause).hint()
+        }));
+        // Neither the start of a group nor a derived unit has an id.
+        self.hints.retain(|&hint| hint != 0);
+        if self.proof.rule() == Rule::Rat {
+            // This group has no candidate, but it tells the pass that even a lemma without other groups is a RAT step.
+            self.hints.push(-lemma.id.hint());
         }
         self.chains.push(lemma.id, &self.hints);
     }
@@ -105,15 +127,25 @@ impl Visitor for WindowSearch<'_> {
         let db = walker.engine.db();
         let may_be_needed = db.is_marked(clause) || db.data(clause) != DELETED_IN_WINDOW;
         walker.engine.discard(clause);
-        if !(lemma.may_be_rup() && (may_be_needed || self.shared.settings.checks_unused_lemmas)) {
+        let is_rup_or_rat = lemma.justification == Justification::None;
+        if !(is_rup_or_rat && (may_be_needed || self.shared.settings.checks_unused_lemmas)) {
             return Ok(());
         }
-        if walker.prove(lemma, &[], Policy::rup(), &mut self.proof).is_ok() {
-            if !self.proof.is_by_own_hints() {
-                self.searches += 1;
+        let work_before = walker.engine.work();
+        if walker.prove(lemma, &[], self.policy, &mut self.proof).is_ok() {
+            self.right_hints = if self.proof.is_by_own_hints() { self.right_hints + 1 } else { 0 };
+            // A lemma that is found to be blocked without a search may also be RUP. Its chain is not kept, because a
+            // needless RAT step could rule out XLRUP as the output.
+            let may_be_needless = self.proof.rule() == Rule::Rat && walker.engine.work() == work_before;
+            if !(self.proof.is_by_own_hints() || may_be_needless) {
                 self.keep_chain(&mut walker.engine, lemma);
             }
-            self.proof.chain().iter().for_each(|&cited| _ = walker.engine.db_mut().mark_unless_marked(cited));
+            let db = walker.engine.db_mut();
+            for &cited in self.proof.chain() {
+                if db.id(cited) != ClauseId::NONE {
+                    db.mark_unless_marked(cited);
+                }
+            }
         }
         self.go_on()
     }

@@ -165,26 +165,6 @@ impl<'a> BackwardPass<'a> {
         trimmer.progress.0 = batch.progress;
         trimmer.tick()?;
         trimmer.kept_chains.move_to(batch);
-        {
-            static T: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now); // TEMP
-            if (batch.progress >> 20) != (trimmer.report.core_xors) && crate::base::debug::knob("W", 0) > 0 {
-                trimmer.report.core_xors = batch.progress >> 20;
-                eprintln!(
-                    "  {:.3?} at {} ahead {} all {} work {} workers {}",
-                    T.elapsed(),
-                    (trimmer.progress.1 - batch.progress) >> 10,
-                    trimmer.report.hints_found_ahead,
-                    trimmer.report.hints_missing,
-                    walker.engine.work(),
-                    trimmer.workers.are_running()
-                );
-            }
-            LazyLockForce(&T);
-            #[allow(non_snake_case)]
-            fn LazyLockForce(t: &std::time::Instant) {
-                let _ = t;
-            }
-        } // TEMP
         let work_before = walker.engine.work();
         walker.walk(batch, trimmer)?;
         let shareable = walker.engine.work() - work_before - std::mem::take(&mut trimmer.work_on_substitutions);
@@ -280,15 +260,13 @@ impl Trimmer<'_> {
             self.has_refused_lemma = true;
             return Err(walker.engine.explain(lemma, refusal, policy, &NoHistory));
         }
-        self.report.hints_found_ahead += u64::from(is_kept && self.proof.is_by_advice());
-        if is_kept && !self.proof.is_by_advice() {
-            self.report.least_pivot += 1;
-        } // TEMP
+        let has_searched = walker.engine.work() != work_before;
+        self.report.hints_found_ahead += u64::from(is_kept && !has_searched && !self.proof.is_by_own_hints());
         if self.proof.rule() == Rule::Sr {
             self.work_on_substitutions += walker.engine.work() - work_before;
         }
         // A batch of lemmas that need searches can take long, so progress is also reported after each search.
-        if walker.engine.work() == work_before { Ok(()) } else { self.tick() }
+        if has_searched { self.tick() } else { Ok(()) }
     }
 }
 

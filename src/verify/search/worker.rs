@@ -12,7 +12,7 @@ use super::exchange::Exchange;
 use crate::base::{Buf, Result, cancelled};
 use crate::engine::{ClauseRef, Engine, Policy, Proof};
 use crate::io::Fill;
-use crate::proof::{Batch, ClauseId, Lemma};
+use crate::proof::{Batch, ClauseId, Justification, Lemma};
 use crate::verify::ahead::ChainReader;
 use crate::verify::trimmed::Slot;
 use crate::verify::walker::{Visitor, Walker};
@@ -68,7 +68,9 @@ impl Worker {
 
     fn search(&mut self, walker: &mut Walker, lemma: &Lemma) {
         let work_before = walker.engine.work();
-        if walker.prove(lemma, self.kept_chains.chain_of(lemma.id), Policy::rup(), &mut self.proof).is_err() {
+        let kept_chain = self.kept_chains.chain_of(lemma.id);
+        let is_rat = kept_chain.last().is_some_and(|&hint| hint < 0);
+        if is_rat || walker.prove(lemma, kept_chain, Policy::rup(), &mut self.proof).is_err() {
             return;
         }
         let has_searched = walker.engine.work() != work_before;
@@ -120,7 +122,9 @@ impl Visitor for Worker {
         // A worker that is far ahead has time to spare, so it also searches for unmarked lemmas, which may yet be
         // marked.
         let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
-        if number >= self.resume_at && is_wanted && lemma.may_be_rup() && self.exchange.claim(number) {
+        // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
+        let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));
+        if number >= self.resume_at && is_wanted && may_be_rup && self.exchange.claim(number) {
             self.search(walker, lemma);
         }
         Ok(())
