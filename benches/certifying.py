@@ -1,6 +1,8 @@
 """Kissat: what certifying adds to its time, and its DRAT beside the fastest peers."""
 
+import json
 from pathlib import Path
+from statistics import median
 from tempfile import TemporaryDirectory
 
 import proofs
@@ -8,9 +10,11 @@ from measure import OUT, Bench, Costs, mean, shell
 from plots import cactus
 from turns import laps
 
-AT_EXIT, BESIDE = "--lrat={}", "--frat-check=background --frat-proof-format=none --frat-lrat={0} --lrat={0}"
-WAYS = {"hints": AT_EXIT, "no hints": f"--no-hints {AT_EXIT}"}
-WAYS |= {"hints, in the background": BESIDE, "no hints, in the background": f"--no-hints {BESIDE}"}
+SOLVE = "frat solve -q {cnf} --binary --lrat {lrat}"
+LINKED = "kissat-frat -q {cnf} --frat-lrat-format=binary --lrat={lrat}"
+CHECKING = LINKED + " --frat-check=background --frat-proof-format=none --frat-lrat={lrat}"
+# Searchers take each pause for a sign of a busy machine, and start slowly after it. So their turns are long.
+TURN_SECONDS = 0.25
 
 
 def certified(bench: Bench, ways: dict[str, str]) -> None:
@@ -19,14 +23,14 @@ def certified(bench: Bench, ways: dict[str, str]) -> None:
         with TemporaryDirectory(dir=".") as folder:
             outputs = [f"{folder}/{index}.lrat" for index in range(len(ways))]
             lines = [f"kissat -q {name}.cnf {folder}/drat"]
-            lines += [
-                f"kissat-frat -q {name}.cnf {way.format(out)}" for way, out in zip(ways.values(), outputs, strict=True)
-            ]
-            runs = [[each[-1] for each in laps([line.split() for line in lines])] for _ in range(bench.repeats)]
+            lines += [way.format(cnf=f"{name}.cnf", lrat=out) for way, out in zip(ways.values(), outputs, strict=True)]
+            commands = [line.split() for line in lines]
+            runs = [[each[-1] for each in laps(commands, TURN_SECONDS)] for _ in range(bench.repeats)]
             Path(outputs[0]).rename(OUT)
         bench.check(f"{name}.cnf")
-        plain, *others = map(min, zip(*runs, strict=True))
-        rows[name] = [plain, *(seconds / plain for seconds in others)]
+        # The machine's speed drifts between the runs, so each ratio is taken within one run.
+        ratios = [[seconds / plain for seconds in others] for plain, *others in runs]
+        rows[name] = [median(run[0] for run in runs), *map(median, zip(*ratios, strict=True))]
     last = ["geometric mean", "", *map(mean, list(zip(*rows.values(), strict=True))[1:])]
     head = ["", "writing DRAT, seconds", *ways]
     bench.table(
@@ -35,11 +39,35 @@ def certified(bench: Bench, ways: dict[str, str]) -> None:
 
 
 def kissat(bench: Bench) -> None:
-    certified(bench, {"hints": AT_EXIT})
+    certified(bench, {"`frat solve`": f"{SOLVE} -- kissat -q", "`kissat-frat`": LINKED})
 
 
 def kissat_ways(bench: Bench) -> None:
-    certified(bench, WAYS)
+    ways = {"`frat solve`, no search ahead": f"{SOLVE} --search-ahead off -- kissat -q"}
+    certified(bench, ways | {"`kissat-frat`, no hints": f"{LINKED} --no-hints"})
+
+
+def kissat_checking(bench: Bench) -> None:
+    certified(bench, {"hints, in the background": CHECKING, "no hints, in the background": f"{CHECKING} --no-hints"})
+
+
+def left_at_end(bench: Bench) -> None:
+    """What `frat solve` has left to do when Kissat ends. The hinted pass is timed alone, on the core with its hints."""
+    rows = []
+    for name in bench.names:
+        solver = "time -qo solver -f %e kissat -q"
+        line = f"frat solve {name}.cnf --json --binary --lrat {OUT} -- {solver} >report"
+        whole = bench.once(line)
+        counts, solving = json.loads(Path("report").read_text()), float(Path("solver").read_text())
+        bench.check(f"{name}.cnf")
+        shell(f"frat refrat -q {OUT} trimmed --cnf {name}.cnf")
+        hinted = bench.once(f"frat elab trimmed {name}.cnf {OUT} --binary")
+        assert whole and hinted
+        needed = counts["hints_missing"]
+        left = needed - counts["hints_found_ahead"]
+        rows.append([name, needed, left, solving, whole.seconds - solving, hinted.seconds, whole.megabytes])
+    head = ["", "lemmas of the core", "left to search", "Kissat, s", "after it, s", "the hinted pass, s", "MB"]
+    bench.table("What is left when Kissat ends", head, rows)
 
 
 def drat(bench: Bench) -> None:

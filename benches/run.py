@@ -19,7 +19,7 @@ def main() -> None:
     os.environ["PYTHONPATH"] = str(ROOT / "python")
     sys.path.append(str(ROOT / "python"))
     from beyond_clauses import sr, xor
-    from certifying import drat, kissat, kissat_ways
+    from certifying import drat, kissat, kissat_checking, kissat_ways, left_at_end
     from conquering import cubes, many_cubes
     from elaboration import check, gaps, hinted, lrat, minisat, pr, refusal, unhinted
     from emission import calls, python, tracer
@@ -27,7 +27,8 @@ def main() -> None:
     from querying import queries
     from scaling import corners, length, wide
 
-    every = [kissat, kissat_ways, drat, hinted, lrat, refusal, unhinted, gaps, minisat, check, pr]
+    every = [kissat, kissat_ways, kissat_checking, left_at_end]
+    every += [drat, hinted, lrat, refusal, unhinted, gaps, minisat, check, pr]
     every += [length, corners, wide, calls, tracer, python, queries, xor, sr, threads, portfolio, cubes, many_cubes]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
