@@ -108,7 +108,8 @@ test: packages
 lint: $(VENV)/ready
 	cargo fmt --check
 	cargo fmt --check --manifest-path fuzz/Cargo.toml
-	cargo clippy --locked --all-targets --features header -- -D warnings
+	@# The profile `mutants` does not optimise, which spares the C code of the dependencies a slow build.
+	cargo clippy --locked --profile mutants --all-targets --features header -- -D warnings
 	@# Nothing is linked, so libFuzzer need not be compiled.
 	CUSTOM_LIBFUZZER_PATH=none/libnone.a cargo clippy --locked --manifest-path fuzz/Cargo.toml -- -D warnings
 	$(VENV)/ruff check .

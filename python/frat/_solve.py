@@ -47,8 +47,11 @@ class Solved:
 def words_of(solver: Command) -> tuple[str, ...]:
     """A string is split as a shell would split it. A path object is one word."""
     if isinstance(solver, str):
-        return tuple(shlex.split(solver))
-    return (os.fspath(solver),) if isinstance(solver, os.PathLike) else tuple(map(os.fspath, solver))
+        try:
+            return tuple(shlex.split(solver))
+        except ValueError as error:
+            raise Misuse(f"the solver's command cannot be split into words: {error}") from None
+    return (os.fspath(solver),) if isinstance(solver, os.PathLike) else tuple(os.fspath(word) for word in solver)
 
 
 def run_solver(

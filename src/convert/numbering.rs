@@ -47,7 +47,9 @@ pub(crate) fn number(
     let (mut numbering, mut file_counts) = (Numbering::new(dialect, settings.rules), Report::default());
     let run = || {
         if let Some(cnf) = &problem.cnf {
-            numbering.begin(cnf, &problem.assumptions, sink)?;
+            // The LRAT that we write under assumptions has lemmas at the ids that those unit clauses would get.
+            let has_units = dialect != Dialect::Lrat || settings.reading.numbers_assumptions;
+            numbering.begin(cnf, if has_units { &problem.assumptions } else { &[] }, sink)?;
         }
         match steps {
             Steps::Sample(_, batch) => numbering.take_all(batch, sink)?,
@@ -113,13 +115,13 @@ impl Numbering {
         }
     }
 
-    /// Hands `sink` the originals, unless the proof states them itself.
+    /// Hands `sink` the originals and a unit clause for each assumption, unless the proof states them itself.
     pub fn begin(&mut self, cnf: &Cnf, assumptions: &[i32], sink: &mut impl Sink) -> Result<()> {
         match &mut self.ids {
             Ids::Given => Ok(()),
             Ids::ByContent(numbering) => numbering.begin(cnf, assumptions, sink),
             Ids::Tracked(tracker) => (1..)
-                .zip(cnf.clauses())
+                .zip(cnf.clauses().chain(assumptions.chunks(1)))
                 .try_for_each(|(id, lits)| tracker.take(Step::Original(ClauseId(id), lits), Place::NOWHERE, sink)),
         }
     }

@@ -33,7 +33,8 @@ pub(crate) struct StepFileWriter {
     batch: Batch,
     /// The batch is written once it has this many bytes.
     batch_bytes: usize,
-    is_followed: bool,
+    /// Whether a batch is also written when the input pauses, so that a follower gets its steps.
+    is_eager: bool,
     writer: WriteBehind<BatchWriter>,
     /// How many steps have been written.
     pub steps: u64,
@@ -48,15 +49,17 @@ impl StepFileWriter {
 
     /// `follower` may read the file while it is being written, see `growing.rs`.
     pub(super) fn followed_by(follower: Option<Follower>, resources: &Resources) -> Result<Self> {
-        let is_followed = follower.is_some();
-        let batch_bytes = if is_followed && has_tiny_windows() { 128 } else { Self::BATCH_BYTES };
+        // The sizes of the batches decide how much memory their readers need. Under a limit, a follower must not change
+        // those sizes, or else the limit could refuse with a follower what it allows without one.
+        let is_eager = follower.is_some() && resources.memory_limit.is_none();
+        let batch_bytes = if is_eager && has_tiny_windows() { 128 } else { Self::BATCH_BYTES };
         let writer =
             BatchWriter { scratch: Scratch::new(&resources.temporary)?.followed_by(follower), bytes: Buf::new() };
         let depth = if resources.overlaps_io() { 3 } else { 0 };
         Ok(Self {
             batch: Batch::default(),
             batch_bytes,
-            is_followed,
+            is_eager,
             writer: WriteBehind::new("frat-steps", depth, writer)?,
             steps: 0,
         })
@@ -80,7 +83,7 @@ impl Sink for StepFileWriter {
     }
 
     fn end_batch(&mut self) -> Result<()> {
-        if self.is_followed && !self.batch.is_empty() { self.writer.send(&mut self.batch) } else { Ok(()) }
+        if self.is_eager && !self.batch.is_empty() { self.writer.send(&mut self.batch) } else { Ok(()) }
     }
 }
 

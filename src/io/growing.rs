@@ -25,7 +25,7 @@ const INTERVAL: Duration = Duration::from_millis(5);
 
 pub(crate) struct GrowingFile {
     /// The file need not exist until the solver has ended.
-    path: PathBuf,
+    pub path: PathBuf,
     pub name: String,
     file: OnceLock<File>,
     /// `None` while the solver runs. Afterwards it says whether the file is still worth reading.

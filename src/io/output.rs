@@ -131,7 +131,9 @@ impl Output {
             }
             (destination, None) => destination,
             (destination, follower) => {
-                self.copy = Scratch::new(temporary).ok().map(|copy| copy.followed_by(follower));
+                // The copy is in a file from the start, so that it takes nothing from the memory limit.
+                self.copy =
+                    Scratch::new(&Temporary::InFolder(temporary.folder())).ok().map(|copy| copy.followed_by(follower));
                 destination
             }
         };

@@ -88,6 +88,8 @@ pub(crate) struct Rules {
 pub(crate) struct Reading {
     pub format: Format,
     pub salvage: bool,
+    /// Whether LRAT has the assumptions as unit clauses, numbered after the CNF. No option sets this, but `solve` does.
+    pub numbers_assumptions: bool,
 }
 
 /// How LRAT is written.

@@ -102,7 +102,7 @@ def test_each_job_has_examples_of_its_own_that_run_and_a_help_that_fits():
         examples = re.findall(r"^  (frat .*)", text.partition("Examples:")[2], re.MULTILINE)
         assert examples and all(example.startswith(f"frat {job}") for example in examples), job
         for example in examples:
-            run(example)
+            run(example, (10 if "sat.cnf" in example else 20) if example.startswith("frat solve") else 0)
 
 
 def test_links_lead_to_files_and_headings():

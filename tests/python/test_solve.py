@@ -50,7 +50,7 @@ def test_each_solver_gets_the_right_answer_certified(solver):
 def test_assumptions_bind_the_solver(solver):
     formula = pigeons(5)[1:]
     assert frat.solve(formula, solver, assumptions=[-1]).satisfiable
-    assert not frat.solve(formula, solver, "p.lrat", assumptions=[1]).satisfiable
+    assert not frat.solve(formula, solver, "p.lrat", assumptions=[1], strict=1).satisfiable
     assert frat.check(formula, "p.lrat", assumptions=[1]).verified
 
 
@@ -80,6 +80,7 @@ def test_no_answer_is_an_error_that_says_why():
         ("kissat", {"timeout": -1}, frat.Misuse, "timeout"),
         ("kissat", {"cnf": "f.cnf"}, frat.Misuse, "does not take the option `cnf`"),
         ("", {}, frat.Misuse, "empty"),
+        ("'kissat", {}, frat.Misuse, "cannot be split"),
     ]:
         with pytest.raises(error, match=words):
             frat.solve(pigeons(12), solver, "p.lrat", **settings)

@@ -115,7 +115,7 @@ fn a_job_warns_of_each_option_that_it_ignores() {
     let unused = warnings(&options("strict=1 rup-only").with_core(folder.path("core")));
     assert!(
         unused.len() == 2
-            && unused[1] == "the option `core` has no effect on check; it applies to: elab, refrat, merge"
+            && unused[1] == "the option `core` has no effect on check; it applies to: elab, solve, refrat, merge"
     );
     assert!(warnings(&options("strict=0 track=no threads=1")).is_empty() && !folder.path("core").exists());
 

@@ -249,7 +249,7 @@ fn what_one_thread_verifies_within_a_memory_limit_more_threads_do_too() {
 #[test]
 fn a_pipe_that_blocks_does_not_hold_up_a_cancellation() {
     let folder = pigeons(7);
-    let (reader, end) = std::io::pipe().unwrap();
+    let [(reader, _unwritten), (_unread, end)] = [(); 2].map(|()| std::io::pipe().unwrap());
     let [silent, full] = [reader.as_raw_fd(), end.as_raw_fd()].map(|fd| format!("/dev/fd/{fd}"));
     folder.run("mkfifo unopened").succeeds();
     let (proof, unopened) = (folder.path("p.frat"), folder.path("unopened"));

@@ -105,18 +105,22 @@ mod in_tiny_windows {
         );
         assert!(found_ahead(run) > 0);
     }
+}
 
-    #[test]
-    fn a_memory_limit_that_one_thread_meets_is_met_with_searchers() {
-        let folder = pigeons(6);
-        let verifies = |kilobytes: u32, flags: &str| {
-            let run = folder.run(&format!("cat p.drat | {ELAB} - f.cnf --memory-limit {kilobytes}K {flags}"));
-            assert!(matches!(run.status, Some(0 | 2)), "{run:?}");
-            run.status == Some(0)
-        };
-        let least = (2..).map(|steps| 100 * steps).find(|&kilobytes| verifies(kilobytes, "--threads 1")).unwrap();
-        assert!([least, least + 50, 2 * least].into_iter().all(|kilobytes| verifies(kilobytes, "")));
-        assert!(found_ahead(folder.run(&format!("cat p.drat | {ELAB} - f.cnf --memory-limit 64M"))) > 0);
+#[test]
+fn the_least_memory_limit_without_searchers_suffices_with_them() {
+    let folder = pigeons(7);
+    let verifies = |kilobytes: u32, flags: &str| {
+        let run = folder.run(&format!("frat elab p.drat f.cnf --memory-limit {kilobytes}K {flags}"));
+        assert!(matches!(run.status, Some(0 | 2)), "{run:?}");
+        run.status == Some(0)
+    };
+    let limits: Vec<u32> = (1..8000).collect();
+    let least = limits[limits.partition_point(|&kilobytes| !verifies(kilobytes, "--threads 1"))];
+    assert!([least, least + 100, 2 * least].into_iter().all(|kilobytes| verifies(kilobytes, "--search-ahead on")));
+    if has_spare_core() {
+        let slowly = "(head -c 400000 p.drat; sleep .5; tail -c +400001 p.drat)";
+        wait_until(|| found_ahead(folder.run(&format!("{slowly} | frat elab - f.cnf --json --memory-limit 64M"))) > 0);
     }
 }
 

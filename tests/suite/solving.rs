@@ -73,9 +73,13 @@ fn a_right_model_is_printed_whatever_became_of_the_proof() {
 #[test]
 fn a_solver_that_gives_up_or_runs_out_of_time_has_no_answer() {
     let folder = figure();
-    for script in
-        ["echo 1 >$2; echo s UNKNOWN", "echo 1 2 -3 4 0 >$2", "true", "cp p.drat $2; echo s UNSATISFIABLE; sleep 999"]
-    {
+    for script in [
+        "echo 1 >$2; echo s UNKNOWN",
+        "echo s INDETERMINATE; exit 15",
+        "echo 1 2 -3 4 0 >$2",
+        "true",
+        "cp p.drat $2; echo s UNSATISFIABLE; sleep 999",
+    ] {
         assert_answers(&solve(&folder, "f.cnf --lrat p.lrat --timeout 1.5", script), 0, "s UNKNOWN\n");
         assert!(!folder.path("p.lrat").exists());
     }
@@ -91,9 +95,9 @@ fn each_failure_names_its_cause_and_leaves_no_output() {
             "f",
             "cp p.drat $2; echo s UNSATISFIABLE; kill -SEGV $$",
             1,
-            "ended with status -11, from signal: 11 (SIGSEGV)",
+            "status -11, because it was killed by signal 11 (SIGSEGV)",
         ),
-        ("f", "echo 'no such flag' >&2; exit 3", 1, "the solver ended with status 3: no such flag"),
+        ("f", "yes | head -99999 >&2; echo why >&2; echo last; exit 3", 1, "the solver ended with status 3: why; last"),
         ("f", "echo s UNSATISFIABLE; exit 20", 1, "the solver has written no proof"),
         ("f", "touch $2; exit 20", 1, "the file is empty"),
         (
@@ -108,8 +112,8 @@ fn each_failure_names_its_cause_and_leaves_no_output() {
         ("f", "printf 'a\\002\\004' >$2; exit 20", 2, "truncated"),
         ("sat", REFUTES, 1, "does not follow"),
         ("sat", "echo s SATISFIABLE; exit 10", 1, "prints no model"),
-        ("sat", "echo v 1 2 -3 0; exit 10", 1, "the solver's model: the model falsifies clause 2"),
-        ("sat", "echo v 1 -1 2 3 0; exit 10", 1, "the solver's model: "),
+        ("sat", "echo v 1 2 -3 0; exit 10", 1, "does not satisfy the formula; the model falsifies clause 2"),
+        ("sat", "echo v 1 -1 2 3 0; exit 10", 1, "the solver's model does not satisfy"),
         ("sat", "echo v 1 three 0; exit 10", 2, "the solver's model: "),
         ("cut", "echo v 1 0; exit 10", 2, "a model could falsify a clause that was lost"),
         (
@@ -150,6 +154,16 @@ fn the_solver_sees_the_formula_that_we_have_read() {
     }
     folder.run("frat solve odd.cnf --assumptions 4,-1 -- sh solver.sh").succeeds();
     assert_eq!(folder.read("seen"), "p cnf 4 4\n1 2 0\n-1 3 0\n4 0\n-1 0\n");
+}
+
+#[test]
+fn the_copy_of_the_formula_is_private_in_a_public_folder() {
+    let folder = figure();
+    folder.write("solver.sh", "ls -ld ${1%/*} >seen");
+    for (mode, expected) in [("1777", "drwx------"), ("770", "drwxrwx---")] {
+        folder.run(&format!("mkdir -m {mode} {mode}; frat solve f.cnf --tmpdir {mode} -- sh solver.sh")).succeeds();
+        assert!(folder.read("seen").starts_with(expected), "{}", folder.read("seen"));
+    }
 }
 
 #[test]
@@ -213,7 +227,9 @@ fn family() -> String {
     let escaped = "setsid sleep 999 & echo $! >>started; (setsid sleep 999 & echo $! >>started)";
     let has_subreapers = cfg!(target_os = "linux") && std::env::var_os("FRAT_PORTABLE").is_none();
     let escaped = if has_subreapers && crate::support::emulator().is_none() { escaped } else { "" };
-    format!("echo 1 0 >$2; sleep 999 & echo $! $$ $PPID >started\n{escaped}\nmv started pids\n")
+    format!(
+        "echo 1 0 >$2; mkdir $2.tmp; touch $2.tmp/part; sleep 999 & echo $! $$ $PPID >started\n{escaped}\nmv started pids\n"
+    )
 }
 
 fn is_family_gone(folder: &Folder) -> bool {

@@ -1,6 +1,5 @@
 //! The subcommands. Their long flags are the library's options, under the same names.
 
-use std::error::Error;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -84,7 +83,12 @@ pub fn command() -> Command {
         .trailing_var_arg(true)
         .value_parser(value_parser!(OsString));
     let shell = Arg::new("SHELL").required(true).value_parser(value_parser!(clap_complete::Shell));
-    let seconds = |text: &str| Ok::<_, Box<dyn Error + Send + Sync>>(Duration::try_from_secs_f64(text.parse()?)?);
+    let seconds = |text: &str| {
+        text.parse()
+            .ok()
+            .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok())
+            .ok_or("expected a number of seconds")
+    };
     let solve = [
         cnf(),
         lrat().long("lrat").value_name("OUT"),

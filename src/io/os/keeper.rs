@@ -12,7 +12,7 @@
 //! Invariant: a keeper is a forked copy of an owner that has threads, so it makes system calls only. It never allocates,
 //! takes a lock or unwinds, and all its signals stay blocked.
 
-use std::ffi::{CStr, CString, OsString};
+use std::ffi::{CString, OsString};
 use std::fs::File;
 use std::io::{self, Read};
 use std::os::fd::{AsRawFd, OwnedFd, RawFd};
@@ -21,12 +21,11 @@ use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::ptr::null_mut;
-use std::time::Duration;
+use std::ptr::{null, null_mut};
 
 use libc::{c_int, pid_t};
 
-use super::{BlockedSignals, Direction, descendants, is_ready, signal_set};
+use super::{BlockedSignals, descendants, signal_set};
 
 /// The descriptor of the lifeline in a keeper, which closes all its other descriptors.
 const LIFELINE: RawFd = 0;
@@ -55,7 +54,7 @@ struct Plan {
     arguments: Vec<CString>,
     /// The address of each argument, and then a null pointer.
     addresses: Vec<usize>,
-    leftovers: Vec<CString>,
+    folder: CString,
     lifeline: RawFd,
     owner: pid_t,
     has_subreapers: bool,
@@ -63,8 +62,8 @@ struct Plan {
 
 impl KeptProgram {
     /// Starts the program that the first of the `words` names, with these standard streams. When this value is dropped
-    /// or the owner dies, the files and empty folders among the `leftovers` are removed, in their order.
-    pub fn start(words: &[OsString], [stdin, stdout, stderr]: [Stdio; 3], leftovers: &[&Path]) -> io::Result<Self> {
+    /// or the owner dies, `folder` is removed if it is still there.
+    pub fn start(words: &[OsString], [stdin, stdout, stderr]: [Stdio; 3], folder: &Path) -> io::Result<Self> {
         let (ours, theirs) = UnixStream::pair()?;
         // In the child, the program's standard streams replace the descriptors below 3, and a duplicate is above those.
         let theirs = super::duplicate(theirs.as_raw_fd())?;
@@ -72,10 +71,7 @@ impl KeptProgram {
         let plan = Plan {
             addresses: arguments.iter().map(|word| word.as_ptr().expose_provenance()).chain([0]).collect(),
             arguments,
-            leftovers: leftovers
-                .iter()
-                .map(|path| CString::new(path.as_os_str().as_bytes()))
-                .collect::<Result<_, _>>()?,
+            folder: CString::new(folder.as_os_str().as_bytes())?,
             lifeline: theirs.as_raw_fd(),
             owner: std::process::id() as pid_t,
             has_subreapers: descendants::has_subreapers(),
@@ -88,18 +84,20 @@ impl KeptProgram {
         Ok(Self { keeper: command.spawn()?, lifeline: OwnedFd::from(ours).into() })
     }
 
-    /// Waits for up to `patience`. Returns how the program has ended, once all its processes are gone.
-    pub fn ending(&mut self, patience: Duration) -> Option<Ending> {
-        if !is_ready(&self.lifeline, Direction::Read, patience) {
-            return None;
-        }
+    /// It becomes readable when the program has ended.
+    pub fn lifeline(&self) -> &File {
+        &self.lifeline
+    }
+
+    /// Waits until the program has ended and all its processes are gone.
+    pub fn ending(&mut self) -> Ending {
         let mut messages = Vec::new();
         _ = self.lifeline.read_to_end(&mut messages);
-        Some(match messages.get(..size_of::<Message>()).map(bytemuck::pod_read_unaligned::<Message>) {
+        match messages.get(..size_of::<Message>()).map(bytemuck::pod_read_unaligned::<Message>) {
             Some([WAIT_STATUS, status]) => Ending::Ran(ExitStatus::from_raw(status)),
             Some([_, error]) => Ending::NeverStarted(io::Error::from_raw_os_error(error)),
             None => Ending::Lost,
-        })
+        }
     }
 }
 
@@ -124,8 +122,10 @@ impl Plan {
             self.keep(inner, self.owner);
             libc::shutdown(LIFELINE, libc::SHUT_WR);
             while !is_abandoned(self.owner) {}
-            for path in self.leftovers.iter().map(|path| CStr::as_ptr(path)) {
-                _ = libc::unlink(path) == 0 || libc::rmdir(path) == 0;
+            // Going through a tree of files takes memory, so that is left to another program.
+            if libc::access(self.folder.as_ptr(), libc::F_OK) == 0 {
+                let words = [c"rm".as_ptr(), c"-rf".as_ptr(), c"--".as_ptr(), self.folder.as_ptr(), null()];
+                libc::execvp(words[0], words.as_ptr());
             }
             libc::_exit(0)
         }

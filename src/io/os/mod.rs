@@ -119,6 +119,16 @@ pub(crate) fn is_ready(file: &File, direction: Direction, patience: Duration) ->
     unsafe { libc::poll(&mut entry, 1, patience.as_millis() as libc::c_int) > 0 }
 }
 
+/// Waits for up to `patience` until one of these pipes or sockets can be read, and returns which of them can.
+pub(crate) fn readable<const N: usize>(files: [Option<&File>; N], patience: Duration) -> [bool; N] {
+    let entry =
+        |file: Option<&File>| libc::pollfd { fd: file.map_or(-1, File::as_raw_fd), events: libc::POLLIN, revents: 0 };
+    let mut entries = files.map(entry);
+    // SAFETY: there are as many entries as the count says, and one with a negative descriptor is ignored.
+    unsafe { libc::poll(entries.as_mut_ptr(), N as libc::nfds_t, patience.as_millis() as libc::c_int) };
+    entries.map(|entry| entry.revents != 0)
+}
+
 /// [`is_ready`] by `select`, for an open descriptor below `FD_SETSIZE`.
 fn is_selected(descriptor: RawFd, direction: Direction, patience: Duration) -> bool {
     let mut timeout = libc::timeval { tv_sec: patience.as_secs() as _, tv_usec: patience.subsec_micros() as _ };

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::base::{Cancel, Error, Result, Status};
 use crate::format::{SolverOutput, StatusLine};
-use crate::io::Scratch;
+use crate::io::{Scratch, Temporary};
 
 pub(super) enum Claim {
     /// The text of the solver's models, or `None` if it has printed none.
@@ -27,30 +27,41 @@ impl Claim {
     }
 }
 
-/// All that a solver has left besides its proof.
+/// What is kept of all that a solver prints.
 pub(super) struct Transcript {
-    pub status: ExitStatus,
     pub output: SolverOutput,
-    /// Its standard error.
-    pub errors: Scratch,
+    /// The last bytes of its standard error.
+    errors: Vec<u8>,
 }
 
 impl Transcript {
+    pub fn new(temporary: &Temporary) -> Result<Self> {
+        Ok(Self { output: SolverOutput::new(temporary)?, errors: Vec::new() })
+    }
+
+    pub fn take_errors(&mut self, bytes: &[u8]) {
+        self.errors.extend_from_slice(bytes);
+        self.errors.drain(..self.errors.len().saturating_sub(400));
+    }
+
     /// Fails if the solver has crashed or contradicts itself. The exit status 0 goes with any status line, since many
-    /// solvers and scripts have no other.
-    pub fn claim(self, cancel: &Cancel) -> Result<Claim> {
-        let by_exit = match self.status.code() {
-            Some(0) => None,
+    /// solvers and scripts have no other. A solver that says it has given up may have a status of its own for that, as
+    /// CryptoMiniSat has 15.
+    pub fn claim(mut self, exit: ExitStatus, cancel: &Cancel) -> Result<Claim> {
+        self.output.take(b"\n")?;
+        let has_given_up = matches!(self.output.statuses[..], [(StatusLine::Unknown, _)]);
+        let by_exit = match exit.code() {
             Some(10) => Some(StatusLine::Satisfiable),
             Some(20) => Some(StatusLine::Unsatisfiable),
-            Some(_) | None => return Err(self.crash(cancel)),
+            Some(code) if code == 0 || has_given_up => None,
+            Some(_) | None => return Err(self.crash(exit, cancel)),
         };
         let status = match (&self.output.statuses[..], by_exit) {
             ([(_, one), (_, other)], _) => {
                 return Err(Error::invalid(format!("the solver prints both `{one}` and `{other}`")));
             }
             ([(printed, line)], Some(status)) if *printed != status => {
-                let code = self.status.code().unwrap_or_default();
+                let code = exit.code().unwrap_or_default();
                 return Err(Error::invalid(format!(
                     "the solver prints `{line}`, which contradicts its exit status {code}"
                 )));
@@ -65,26 +76,20 @@ impl Transcript {
         })
     }
 
-    fn crash(&self, cancel: &Cancel) -> Error {
+    fn crash(&self, exit: ExitStatus, cancel: &Cancel) -> Error {
         // Ctrl-C reaches the solver and this process at the same time, and the solver may be the first to react.
-        if matches!(self.status.signal(), Some(libc::SIGINT | libc::SIGTERM)) || self.status.code() == Some(130) {
+        if matches!(exit.signal(), Some(libc::SIGINT | libc::SIGTERM)) || exit.code() == Some(130) {
             std::thread::sleep(Duration::from_millis(100));
         }
-        let status = match self.status.signal() {
-            Some(signal) => format!("-{signal}, from {}", self.status),
-            None => self.status.code().unwrap_or_default().to_string(),
+        let ending = match exit.signal() {
+            Some(signal) => format!("the solver ended with status -{signal}, because it was killed by {exit}")
+                .replace("signal:", "signal"),
+            None => format!("the solver ended with status {}", exit.code().unwrap_or_default()),
         };
-        let last_words = self.last_error_line().unwrap_or_else(|| self.output.last_line.clone());
-        let cause = format!(
-            "the solver ended with status {status}{}{last_words}",
-            if last_words.is_empty() { "" } else { ": " }
-        );
+        let errors = String::from_utf8_lossy(&self.errors);
+        let last_lines = [errors.trim().lines().last().unwrap_or_default(), &self.output.last_line];
+        let quoted: Vec<&str> = last_lines.into_iter().filter(|line| !line.is_empty()).collect();
+        let cause = if quoted.is_empty() { ending } else { format!("{ending}: {}", quoted.join("; ")) };
         cancel.check().err().unwrap_or_else(|| Claim::failure(cause))
-    }
-
-    fn last_error_line(&self) -> Option<String> {
-        let mut end = vec![0; self.errors.len().min(400) as usize];
-        self.errors.read_at(self.errors.len() - end.len() as u64, &mut end).ok()?;
-        String::from_utf8_lossy(&end).trim().lines().last().map(str::to_owned)
     }
 }

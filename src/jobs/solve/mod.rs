@@ -8,6 +8,7 @@ mod claim;
 mod solver;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -59,6 +60,7 @@ pub(crate) fn solve(
         job.protect_outputs(&[Some(cnf)], lrat.as_slice())?;
         formula = job.read_cnf(cnf)?;
         let outputs = job.create_outputs(lrat.as_slice())?;
+        job.settings.reading.numbers_assumptions = true;
         let (assumptions, temporary) = (&job.settings.assumptions, &job.settings.resources.temporary);
         let mut solver = Solver::start(command, (&formula, assumptions), timeout, temporary, &job.monitor.cancel)?;
         let refutation;
@@ -81,41 +83,46 @@ impl Job {
         let problem = Problem::new(Some(Arc::clone(cnf)), &self.settings.assumptions);
         let earlier_warnings = self.monitor.warnings.len();
         // Only a cancellation ends the job early. After any other failure, the solver may still give a model.
-        let mut verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), &problem) {
+        let verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), &problem) {
             Err(error) if error.status() == Status::Cancelled => return Err(error),
             outcome => outcome,
         };
         let claim = solver.claim(&self.monitor);
-        let (is_claimed, has_proof) = (matches!(claim, Ok(Claim::Refutation { .. })), solver.proof.exists());
-        let is_refused = verified.as_ref().is_err_and(Error::blames_input);
-        let needs_second_reading = is_claimed && has_proof && is_refused && solver.proof.has_changed()?;
-        if needs_second_reading || !is_claimed {
-            self.monitor.warnings.truncate(earlier_warnings);
-            self.report = Report::default();
+        if !matches!(claim, Ok(Claim::Refutation { .. })) {
+            self.forget_reading(earlier_warnings);
         }
-        if needs_second_reading {
-            verified = self.verify_source(&solver.proof.finished()?.into(), &problem);
-        }
-        let answer = match (claim, verified) {
-            (Ok(Claim::Refutation { .. }), Ok(refutation)) => return Ok((Answer::Unsatisfiable, Some(refutation))),
-            (Ok(Claim::Refutation { is_silent }), Err(error)) => {
-                let error = solver.blame_full_disk(if has_proof { error } else { no_proof() });
-                if !(is_silent && error.blames_input()) {
-                    return Err(error);
+        match claim.map_err(|failure| solver.explain_failure(failure, verified.as_ref().err()))? {
+            Claim::Model(models) => Ok((Answer::Satisfiable(self.check_printed_models(cnf, models)?), None)),
+            Claim::GaveUp => Ok((Answer::GaveUp, None)),
+            Claim::TimedOut => Ok((Answer::TimedOut, None)),
+            Claim::Refutation { is_silent } => {
+                let verified = match verified {
+                    Err(_) if !solver.proof.exists() => Err(no_proof(&solver.proof.path)),
+                    Err(error) if error.blames_input() && solver.proof.has_changed()? => {
+                        self.forget_reading(earlier_warnings);
+                        self.verify_source(&solver.proof.finished()?.into(), &problem)
+                    }
+                    outcome => outcome,
+                };
+                match verified.map_err(|error| solver.explain_failure(error, None)) {
+                    Ok(refutation) => Ok((Answer::Unsatisfiable, Some(refutation))),
+                    Err(error) if is_silent && error.blames_input() => {
+                        // A proof that just has no conclusion is what a solver leaves when it gives up.
+                        if error.status() != Status::NoRefutation || !solver.proof.exists() {
+                            self.monitor.warn(format!("the solver has printed no answer; {error}"));
+                        }
+                        Ok((Answer::GaveUp, None))
+                    }
+                    Err(error) => Err(error),
                 }
-                self.monitor.warn(format!("the solver has printed no answer; {error}"));
-                Answer::GaveUp
             }
-            (Ok(Claim::Model(models)), _) => Answer::Satisfiable(self.check_printed_models(cnf, models)?),
-            (Ok(Claim::GaveUp), _) => Answer::GaveUp,
-            (Ok(Claim::TimedOut), _) => Answer::TimedOut,
-            // A disk that has failed us has likely failed the solver too, even if it has room again without our files.
-            (Err(failure), Err(own)) if own.status() == Status::Io && failure.blames_input() => {
-                return Err(own.note(failure));
-            }
-            (Err(failure), _) => return Err(solver.blame_full_disk(failure)),
-        };
-        Ok((answer, None))
+        }
+    }
+
+    /// Drops the counts and the warnings of a reading of the proof that has turned out not to matter.
+    fn forget_reading(&mut self, earlier_warnings: usize) {
+        self.monitor.warnings.truncate(earlier_warnings);
+        self.report = Report::default();
     }
 
     fn verify_source(&mut self, proof: &Source, problem: &Problem) -> Result<Refutation> {
@@ -129,9 +136,15 @@ impl Job {
         let (source, mut last) = (Source::from(models.ok_or_else(no_model)?), Vec::new());
         // The lines of that text are not those of the solver's output, so their numbers would mislead.
         let name = source.name();
-        let unplace = |error: Error| if error.file() == Some(&name) { error.unplaced().in_file(&name) } else { error };
+        let reword = |error: Error| match (error.file() == Some(&name), error.status()) {
+            (true, Status::InvalidProof) => {
+                Error::invalid(format!("{name} does not satisfy the formula")).note(error.unplaced())
+            }
+            (true, _) => error.unplaced().in_file(&name),
+            (false, _) => error,
+        };
         let solution = SolutionFile::new(&source, &self.monitor)?;
-        self.check_models(cnf, solution, |model| model.clone_into(&mut last)).map_err(unplace)?;
+        self.check_models(cnf, solution, |model| model.clone_into(&mut last)).map_err(reword)?;
         Ok(last)
     }
 
@@ -145,6 +158,7 @@ impl Job {
     }
 }
 
-fn no_proof() -> Error {
-    Claim::failure("the solver has written no proof; does its command put {proof} where the solver expects that file?")
+fn no_proof(path: &Path) -> Error {
+    let advice = "does its command put {proof} where the solver expects that file?";
+    Claim::failure(format!("the solver has written no proof to {}; {advice}", path.display()))
 }

@@ -25,9 +25,9 @@ use crate::verify::walker::Walker;
 
 /// A window has the steps of at least this much of the solver's time.
 const SHORTEST_WINDOW: Duration = Duration::from_millis(30);
-/// A window also spans at least one part in so many of the solver's time so far. Shorter windows would waste searches,
-/// and could save no more than that part of the final search.
-const MOST_WINDOWS: u32 = 128;
+/// A window also spans at least the solver's time so far, divided by this number. Shorter windows would waste searches,
+/// and could save less than one percent of the final search.
+const TIME_DIVISOR: u32 = 128;
 /// The rest of a window is skipped once the window has taken as long as the solver had run before, so that one costly
 /// window cannot hold up all later ones. But each window gets at least this time, because a solver's preprocessing may
 /// write in a moment what takes long to prove.
@@ -108,7 +108,7 @@ impl<'a> Searcher<'a> {
             let (is_complete, now) = (is_complete.load(Acquire), self.shared.started.elapsed());
             let (start, len) = (claimed.load(Relaxed), self.proof.len()?);
             let since_claim = now.saturating_sub(Duration::from_micros(last_claim_in_micros.load(Relaxed)));
-            let is_due = has_tiny_windows() || since_claim >= self.number * SHORTEST_WINDOW.max(now / MOST_WINDOWS);
+            let is_due = has_tiny_windows() || since_claim >= self.number * SHORTEST_WINDOW.max(now / TIME_DIVISOR);
             let end = if has_tiny_windows() { len.min(start + TINY_WINDOW) } else { len };
             if end <= start && is_complete {
                 return Err(cancelled());
@@ -133,7 +133,8 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Whether a lemma before the offset `end` is likely to need a search.
+    /// Whether the window that ends at the offset `end` is worth searching. That is so unless the solver's hints are being
+    /// trusted, and every lemma up to `end` has hints.
     fn may_lack_hints(&mut self, end: u64) -> Result<bool> {
         while let Some(start) = self.hinted_until {
             self.search.go_on()?;

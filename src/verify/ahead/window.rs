@@ -18,6 +18,9 @@ use crate::verify::walker::{Visitor, Walker};
 /// A searcher gives its clauses no slots. Instead it uses that field to tag the clauses that the window deletes.
 const DELETED_IN_WINDOW: Slot = Slot(1);
 
+/// How many hints [`WindowSearch::keep_chain`] may add to the first chains, before any chain has earned an allowance.
+const FIRST_SPARE_HINTS: i64 = 10_000;
+
 /// Applies the steps to the live clauses, in the solver's order. A step that breaks a rule for ids is passed over.
 pub(super) fn replay(walker: &mut Walker, batch: &Batch) {
     for step in (0..batch.len()).map(|index| batch.step(index)) {
@@ -69,7 +72,7 @@ impl<'a> WindowSearch<'a> {
             pace: Pace::new(),
             chains,
             right_hints: 0,
-            spare_hints: 10_000,
+            spare_hints: FIRST_SPARE_HINTS,
             proof: Proof::default(),
             hints: Buf::new(),
         })
@@ -107,7 +110,9 @@ impl<'a> WindowSearch<'a> {
         // Neither the start of a group nor a derived unit has an id.
         self.hints.retain(|&hint| hint != 0);
         if self.proof.rule() == Rule::Rat {
-            // This group has no candidate, but it tells the pass that even a lemma without other groups is a RAT step.
+            // The pass tries a chain as a RAT step only if the chain has a negative hint, which opens a group. A lemma
+            // without candidates has no such hint. So each RAT chain ends in a group for the lemma's own id, which names
+            // no candidate and is therefore ignored.
             self.hints.push(-lemma.id.hint());
         }
         self.chains.push(lemma.id, &self.hints);
