@@ -24,8 +24,8 @@ pub(super) enum Route {
 /// Invariant: between two calls, the block holds whole steps only.
 pub(super) struct Sole {
     pub block: Block,
-    /// Once the block has this many bytes, the next call takes the slow path, which asks [`Self::is_due`]. The limit is 0
-    /// under `check=sync` and after a failure, so that every call sends its step at once or returns the failure.
+    /// Once the block has this many bytes, the next call takes the slow path, which asks [`Self::is_due`]. The limit is
+    /// 0 under `check=sync` and after a failure, so that every call sends its step at once or returns the failure.
     block_limit: usize,
     /// When the last block was sent, if searchers are waiting for the steps.
     last_sent: Option<Instant>,
@@ -34,8 +34,8 @@ pub(super) struct Sole {
 
 impl Sole {
     const FULL_BLOCK: usize = 256 << 10;
-    /// A solver with costly lemmas can take seconds to fill a block. So if searchers are waiting, the clock is read each
-    /// time the block has grown by this many bytes.
+    /// A solver with costly lemmas can take seconds to fill a block. So if searchers are waiting, the clock is read
+    /// each time the block has grown by this many bytes.
     const BYTES_BETWEEN_LOOKS: usize = 8 << 10;
 
     pub fn new(backend: WriteBehind<Backend>, sends_each_step: bool, has_searchers: bool) -> Self {

@@ -140,7 +140,8 @@ pub unsafe extern "C" fn frat_private_read_cubes(
 }
 
 /// Runs the solver whose command line is `words`, for up to `timeout` seconds, which may be infinite. `receiver` is
-/// handed a number for the kind of the answer. The model follows that number, or else the core with a 0 after each clause.
+/// handed a number for the kind of the answer. The model follows that number, or else the core with a 0 after each
+/// clause.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_private_solve(
     cnf: *const c_char,

@@ -111,7 +111,7 @@ fn batches(mut fill: impl FnMut(&mut Batch) -> Result<bool>) -> Result<Vec<Vec<S
 
 fn store(output: Output, encoding: Encoding) -> StoredProof {
     let input = Input::new(&output.into_written().unwrap().unwrap().bytes.into(), &Cancel::new()).unwrap();
-    StoredProof::new(input, decoding(FRAT, encoding), &Temporary::Automatic, &Monitor::new(Cancel::new(), None))
+    StoredProof::new(input, decoding(FRAT, encoding), None, &Temporary::Automatic, &Monitor::new(Cancel::new(), None))
         .unwrap()
 }
 

@@ -1,8 +1,8 @@
 //! Picking a solver's answer out of all that it prints, while it runs.
 //!
-//! The answer is a status line such as `s SATISFIABLE`, and the `v` lines of a model. MiniSat and Z3 print the bare word
-//! instead, on a line of its own. MiniSat's result file, which can be sent to standard output, has the literals of the
-//! model on the line after `SAT`. All other lines are dropped, so a talkative solver costs no memory or disk.
+//! The answer is a status line such as `s SATISFIABLE`, and the `v` lines of a model. MiniSat and Z3 print the bare
+//! word instead, on a line of its own. MiniSat's result file, which can be sent to standard output, has the literals of
+//! the model on the line after `SAT`. All other lines are dropped, so a talkative solver costs no memory or disk.
 
 use super::solution::{StatusLine, parse_status_line};
 use crate::base::Result;

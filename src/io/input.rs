@@ -242,8 +242,8 @@ impl Input {
     }
 
     /// Widens the window to `len` bytes, or to the end of the input. If the bytes are slow to come, the window may stay
-    /// shorter, though it grows by at least one byte. This lets the caller work on the bytes that have arrived, or find an
-    /// error in them, without waiting for their writer.
+    /// shorter, though it grows by at least one byte. This lets the caller work on the bytes that have arrived, or find
+    /// an error in them, without waiting for their writer.
     pub fn fill(&mut self, len: usize) -> Result<()> {
         let had = self.window.len();
         if had >= len || self.ended {

@@ -26,8 +26,8 @@ struct Attempt {
     /// Whether the pass reads a copy of the proof in which every XOR is removed with its literals, and not by id alone.
     restates_xors: bool,
     /// Threads need memory. The chains that other threads find, during the pass or ahead of it, also change which
-    /// clauses are marked, and so which lemmas must hold. Neither may change the verdict, so a failure that threads could
-    /// have caused is tried again on one thread and without their chains.
+    /// clauses are marked, and so which lemmas must hold. Neither may change the verdict, so a failure that threads
+    /// could have caused is tried again on one thread and without their chains.
     has_one_thread: bool,
 }
 

@@ -67,8 +67,8 @@ impl<Data> ClauseDb<Data> {
         self.ids.get(id.0)
     }
 
-    /// Prefetches in two stages, for ids that are known in advance: the entry of the id `later`, and the clause of the id
-    /// `soon`, whose entry an earlier call has fetched.
+    /// Prefetches in two stages, for ids that are known in advance: the entry of the id `later`, and the clause of the
+    /// id `soon`, whose entry an earlier call has fetched.
     #[inline]
     pub fn prefetch(&self, soon: ClauseId, later: ClauseId) {
         prefetch(self.ids.home_of(later.0));

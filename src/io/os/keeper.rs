@@ -1,16 +1,16 @@
 //! Running a program in such a way that none of its processes outlives the process that asked for it, the *owner*.
 //!
-//! An owner that gets SIGKILL cannot clean up, so other processes have to. Two *keepers* stand between the owner and the
-//! program, as parent and child, so that either can be killed and the other still cleans up. They watch a socket to the
-//! owner, the *lifeline*. When the lifeline closes or the program ends, they kill all that the program has started.
+//! An owner that gets SIGKILL cannot clean up, so other processes have to. Two *keepers* stand between the owner and
+//! the program, as parent and child, so that either can be killed and the other still cleans up. They watch a socket to
+//! the owner, the *lifeline*. When the lifeline closes or the program ends, they kill all that the program has started.
 //!
-//! A process group would not do, since `timeout`, `mpirun` and `setsid` leave theirs. Each keeper is a subreaper instead:
-//! Linux makes it the parent of every orphan among its descendants. The program stays in the owner's group, and so still
-//! follows Ctrl-C and Ctrl-Z. Other systems have no subreapers. There the program leads a process group of its own, and
-//! a process that leaves this group is missed.
+//! A process group would not do, since `timeout`, `mpirun` and `setsid` leave theirs. Each keeper is a subreaper
+//! instead: Linux makes it the parent of every orphan among its descendants. The program stays in the owner's group,
+//! and so still follows Ctrl-C and Ctrl-Z. Other systems have no subreapers. There the program leads a process group of
+//! its own, and a process that leaves this group is missed.
 //!
-//! Invariant: a keeper is a forked copy of an owner that has threads, so it makes system calls only. It never allocates,
-//! takes a lock or unwinds, and all its signals stay blocked.
+//! Invariant: a keeper is a forked copy of an owner that has threads, so it makes system calls only. It never
+//! allocates, takes a lock or unwinds, and all its signals stay blocked.
 
 use std::ffi::{CString, OsString};
 use std::fs::File;
@@ -186,8 +186,8 @@ impl Plan {
     /// the child if the child has ended by itself.
     fn keep(&self, child: pid_t, parent: pid_t) -> Option<c_int> {
         let (mut status, mut has_ended) = (0, false);
-        // SAFETY: these are system calls on numbers. The id of a child stays taken until it is waited for, and that of a
-        // group while the group has members, so no other process is hit.
+        // SAFETY: these are system calls on numbers. The id of a child stays taken until it is waited for, and that of
+        // a group while the group has members, so no other process is hit.
         unsafe {
             while !has_ended {
                 match libc::waitpid(-1, &mut status, libc::WNOHANG) {

@@ -11,8 +11,8 @@ use crate::io::{Scratch, Temporary};
 pub(super) enum Claim {
     /// The text of the solver's models, or `None` if it has printed none.
     Model(Option<Scratch>),
-    /// The solver `is_silent` if it has exited with 0 and printed no status. Only its proof can then tell whether it has
-    /// found a refutation or has given up.
+    /// The solver `is_silent` if it has exited with 0 and printed no status. Only its proof can then tell whether it
+    /// has found a refutation or has given up.
     Refutation {
         is_silent: bool,
     },

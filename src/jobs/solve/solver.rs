@@ -35,8 +35,8 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    /// The solver gets a copy of the formula that we have read, as tidy DIMACS and with the assumptions as unit clauses.
-    /// So the two cannot differ, whether the user's file is compressed, comes from a pipe or has oddities.
+    /// The solver gets a copy of the formula that we have read, as tidy DIMACS and with the assumptions as unit
+    /// clauses. So the two cannot differ, whether the user's file is compressed, comes from a pipe or has oddities.
     pub fn start(
         command: &[OsString],
         (cnf, assumptions): (&Cnf, &[i32]),
@@ -87,8 +87,8 @@ impl Solver {
     }
 
     /// A solver that cannot write its proof crashes, or goes on and leaves a proof that is cut. So if the disk with the
-    /// solver's folder is full, that is named as the cause of `error`. The disk may have room again if our own reading of
-    /// the proof has failed to write there and has removed its files. Its `own_failure` is then named instead.
+    /// solver's folder is full, that is named as the cause of `error`. The disk may have room again if our own reading
+    /// of the proof has failed to write there and has removed its files. Its `own_failure` is then named instead.
     pub fn explain_failure(&self, error: Error, own_failure: Option<&Error>) -> Error {
         if let Some(own) = own_failure.filter(|own| own.status() == Status::Io && error.blames_input()) {
             return own.clone().note(error);

@@ -1,8 +1,8 @@
 //! The chains that searchers have found, kept in temporary files until the backward pass asks for them.
 //!
 //! The chains for one block of the proof form a *record*, and an index in memory says which bytes of the proof each
-//! record is about. Within a record a chain is found by the id of its lemma. If a solver gives one id to two lemmas that
-//! are close together, one of them may get the chain of the other. Such a chain just fails, like any wrong advice.
+//! record is about. Within a record a chain is found by the id of its lemma. If a solver gives one id to two lemmas
+//! that are close together, one of them may get the chain of the other. Such a chain just fails, like any wrong advice.
 //!
 //! A record is a sequence of 32-bit words. Each chain has the two words of its lemma's id, a word with its length, and
 //! then its hints. A hint takes one word if all hints of the chain fit into one, and else two.

@@ -1,11 +1,11 @@
 //! Search ahead: spare cores look for missing hints while the proof is still being written.
 //!
 //! A *searcher* is a thread that reads the growing file of numbered steps. It takes the steps that have arrived as its
-//! next *window*, walks that window backward, and keeps the chains that it finds in a temporary file. When the proof has
-//! ended, the backward pass takes a kept chain as advice, and searches only for the lemmas that have none.
+//! next *window*, walks that window backward, and keeps the chains that it finds in a temporary file. When the proof
+//! has ended, the backward pass takes a kept chain as advice, and searches only for the lemmas that have none.
 //!
-//! No verdict depends on a searcher. The pass checks a kept chain like a solver's hints, and a pass that fails with kept
-//! chains is tried again without them. So a searcher may skip any step, and may end at any time.
+//! No verdict depends on a searcher. The pass checks a kept chain like a solver's hints, and a pass that fails with
+//! kept chains is tried again without them. So a searcher may skip any step, and may end at any time.
 //!
 //! The solver never waits for a searcher, because the two share nothing but the file. A searcher has the lowest
 //! priority, and gives up when memory or disk space gets short.

@@ -1,9 +1,9 @@
 //! One searcher: it claims a window, goes forward to the end of that window, and walks the window backward.
 //!
 //! A window is all that has been written since the last window was claimed, so the windows adapt to the solver. While
-//! the searcher keeps up they are short, and little is left when the proof ends. If the searcher falls behind they grow.
-//! That lets it catch up, because in a long window most lemmas are deleted again, and few of those need a search. What
-//! it has not reached when the proof ends is left to the backward pass.
+//! the searcher keeps up they are short, and little is left when the proof ends. If the searcher falls behind they
+//! grow. That lets it catch up, because in a long window most lemmas are deleted again, and few of those need a search.
+//! What it has not reached when the proof ends is left to the backward pass.
 //!
 //! Each searcher has its own live clauses, and goes forward through the windows of the others without searching.
 //!
@@ -58,8 +58,8 @@ pub(super) struct Searcher<'a> {
     walker: Walker,
     position: u64,
     search: WindowSearch<'a>,
-    /// While the solver's hints are all right, the searcher only looks through the steps for a lemma without hints. This
-    /// is the offset up to which it has done so. It is `None` while the searcher checks the hints itself.
+    /// While the solver's hints are all right, the searcher only looks through the steps for a lemma without hints.
+    /// This is the offset up to which it has done so. It is `None` while the searcher checks the hints itself.
     hinted_until: Option<u64>,
 }
 
@@ -133,8 +133,8 @@ impl<'a> Searcher<'a> {
         }
     }
 
-    /// Whether the window that ends at the offset `end` is worth searching. That is so unless the solver's hints are being
-    /// trusted, and every lemma up to `end` has hints.
+    /// Whether the window that ends at the offset `end` is worth searching. That is so unless the solver's hints are
+    /// being trusted, and every lemma up to `end` has hints.
     fn may_lack_hints(&mut self, end: u64) -> Result<bool> {
         while let Some(start) = self.hinted_until {
             self.search.go_on()?;

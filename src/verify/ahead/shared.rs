@@ -18,7 +18,8 @@ pub(super) struct Shared {
     /// When the proof was begun, and how long after that the last window was claimed.
     pub started: Instant,
     pub last_claim_in_micros: AtomicU64,
-    /// Says that the proof is complete, and that the searchers are to end after its last window. Only tests wait for that.
+    /// Says that the proof is complete, and that the searchers are to end after its last window. Only tests wait for
+    /// that.
     pub is_complete: AtomicBool,
     pub is_stopped: AtomicBool,
 }

@@ -92,8 +92,9 @@ impl<'a> WindowSearch<'a> {
 
     /// Keeps the chain in `self.proof`.
     ///
-    /// If the chain cites derived units, the backward pass would need a search to derive them again. So the clauses that
-    /// imply those units are cited instead, for as long as that makes the chains no more than an eighth longer in all.
+    /// If the chain cites derived units, the backward pass would need a search to derive them again. So the clauses
+    /// that imply those units are cited instead, for as long as that makes the chains no more than an eighth longer in
+    /// all.
     fn keep_chain(&mut self, engine: &mut Engine<Slot>, lemma: &Lemma) {
         let len = self.proof.chain().len() as i64;
         self.spare_hints += len / 8;
@@ -111,8 +112,8 @@ impl<'a> WindowSearch<'a> {
         self.hints.retain(|&hint| hint != 0);
         if self.proof.rule() == Rule::Rat {
             // The pass tries a chain as a RAT step only if the chain has a negative hint, which opens a group. A lemma
-            // without candidates has no such hint. So each RAT chain ends in a group for the lemma's own id, which names
-            // no candidate and is therefore ignored.
+            // without candidates has no such hint. So each RAT chain ends in a group for the lemma's own id, which
+            // names no candidate and is therefore ignored.
             self.hints.push(-lemma.id.hint());
         }
         self.chains.push(lemma.id, &self.hints);
