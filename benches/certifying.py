@@ -12,7 +12,7 @@ from turns import laps
 
 SOLVE = "frat solve -q {cnf} --binary --lrat {lrat}"
 LINKED = "kissat-frat -q {cnf} --frat-lrat-format=binary --lrat={lrat}"
-CHECKING = LINKED + " --frat-check=background --frat-proof-format=none --frat-lrat={lrat}"
+CHECKING = "kissat-frat -q {cnf} --lrat={lrat} --frat-check=background --frat-proof-format=none --frat-lrat={lrat}"
 # Searchers take each pause for a sign of a busy machine, and start slowly after it. So their turns are long.
 TURN_SECONDS = 0.25
 

@@ -14,8 +14,8 @@ use crate::streams::{Stream, escape_control_characters};
 const ELABORATION: &str =
     "full rup-only verify core core-ids trace plain shrink assumptions in-memory tmpdir deletions salvage search-ahead";
 
-const SOLVER_HELP: &str = "The solver and its arguments. {cnf} and {proof} are replaced by the paths of the formula and of \
-    the proof to write; if neither is there, both are appended";
+const SOLVER_HELP: &str = "The solver and its arguments. {cnf} and {proof} are replaced by the paths of the formula \
+    and of the proof to write; if neither is there, both are appended";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name).required(true).value_parser(value_parser!(PathBuf)).help(help)
