@@ -131,8 +131,9 @@ mutants:
 	cargo mutants --profile mutants --output $(BUILD) $(foreach rule,$(RULES),$(addprefix -f ,$(or $(wildcard $(rule)),$(error there is no $(rule))))) $(ARGS) \
 		--cargo-arg=--test=suite --timeout 180 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: merging::
 
+# The C programs are built with AddressSanitizer, so they cannot link a library that is built with ThreadSanitizer.
 TSAN = RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
-	--target $$(rustc --print host-tuple) --test suite --
+	--target $$(rustc --print host-tuple) --test suite -- --skip c_programs::
 
 tsan:
 	$(TSAN) threads:: parallel:: writer search_ahead:: solving:: faults::a_job faults::a_pipe faults::a_slow
