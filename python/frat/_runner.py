@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from array import array
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from ctypes import c_void_p, string_at
 from dataclasses import dataclass
 from functools import partial
@@ -141,3 +141,10 @@ class _Flag:
 
     def __del__(self) -> None:
         self._free(self.handle)
+
+
+def split_at_zeros(numbers: Iterable[int]) -> Iterator[tuple[int, ...]]:
+    """The clauses or cubes that a job has delivered, with a 0 after each."""
+    lits = iter(numbers)
+    for first in lits:
+        yield (first, *iter(lits.__next__, 0)) if first else ()

@@ -8,7 +8,6 @@ from array import array
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import pairwise
 from typing import Any
 
 from ._abi import lib
@@ -17,7 +16,7 @@ from ._errors import Misuse, NoRefutation
 from ._inputs import Formula, Inputs, Path, output
 from ._options import c_strings
 from ._report import Report
-from ._runner import Exchange, OnProgress, run
+from ._runner import Exchange, OnProgress, run, split_at_zeros
 
 Command = Path | Sequence[Path]
 
@@ -101,9 +100,7 @@ def solve(
     if options.get("cnf") is not None:
         raise Misuse("solve checks the answer against `formula`, and so does not take the option `cnf`")
     solved = run_solver(formula, solver, lrat, timeout, options, progress)
-    lits = solved.lits.tolist()
     if solved.satisfiable:
-        return Certificate(satisfiable=True, model=lits, report=solved.report)
-    ends = [-1, *(index for index, lit in enumerate(lits) if not lit)]
-    core = [lits[before + 1 : end] for before, end in pairwise(ends)]
+        return Certificate(satisfiable=True, model=solved.lits.tolist(), report=solved.report)
+    core = [list(clause) for clause in split_at_zeros(solved.lits)]
     return Certificate(satisfiable=False, core=core, lrat=lrat, report=solved.report)

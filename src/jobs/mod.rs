@@ -113,6 +113,12 @@ impl Job {
         verify(Goal { problem, proof: Proof::File(Box::new(file)) }, &self.settings, &self.monitor, &mut self.report)
     }
 
+    /// Opens and verifies a proof of a problem that has already been read.
+    fn verify_source(&mut self, proof: &Source, problem: Problem) -> Result<Verified<TrimmedProof>> {
+        let file = self.fitted_to(self.open(proof, Wanted::Proof)?, &problem)?;
+        self.verify((file, problem))
+    }
+
     /// The format of a proof that a job writes.
     fn converted_format(&self) -> Result<Format> {
         let format = self.settings.proof_format;

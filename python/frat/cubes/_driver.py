@@ -35,7 +35,7 @@ class Driver:
 
 
 class DriverWatch:
-    """Calling it raises `Cancelled` if the run has ended."""
+    """A task calls its watch while the solver runs. The call raises `Cancelled` if the driver's run has ended."""
 
     def __init__(self, driver: Driver) -> None:
         self._driver = driver

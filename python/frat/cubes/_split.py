@@ -12,7 +12,7 @@ from .._abi import lib
 from .._errors import Misuse
 from .._formula import literals
 from .._options import c_string
-from .._runner import numbers_from
+from .._runner import numbers_from, split_at_zeros
 
 Cube = tuple[int, ...]
 DEEPEST_SPLIT = 24
@@ -27,9 +27,7 @@ def read_clauses(tidy_cnf: Path) -> Iterator[list[int]]:
 
 def read_cubes(path: str | os.PathLike[str]) -> Iterator[Cube]:
     """The `a` lines of an iCNF file. Its header, clauses and comments are passed over."""
-    lits = iter(numbers_from(lib.frat_private_read_cubes, [c_string(path)], {}, None))
-    for first in lits:
-        yield (first, *iter(lits.__next__, 0)) if first else ()
+    yield from split_at_zeros(numbers_from(lib.frat_private_read_cubes, [c_string(path)], {}, None))
 
 
 def rank_variables(tidy_cnf: Path) -> list[int]:

@@ -84,7 +84,8 @@ impl KeptProgram {
         Ok(Self { keeper: command.spawn()?, lifeline: OwnedFd::from(ours).into() })
     }
 
-    /// It becomes readable when the program has ended.
+    /// The owner's end of the lifeline. The keepers report over it once the program has ended, so the owner can poll
+    /// this socket together with the program's output, and then call [`Self::ending`].
     pub fn lifeline(&self) -> &File {
         &self.lifeline
     }

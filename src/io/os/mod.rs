@@ -110,19 +110,17 @@ pub(crate) fn is_ready(file: &File, direction: Direction, patience: Duration) ->
     if !poll_reports_end_of_fifo() && (descriptor as usize) < libc::FD_SETSIZE {
         return is_selected(descriptor, direction, patience);
     }
+    poll([Some(file)], direction, patience)[0]
+}
+
+/// Waits for up to `patience` until one of these files is ready, and returns which of them are. On some systems this
+/// misses the end of a named pipe, which [`is_ready`] does not.
+pub(crate) fn poll<const N: usize>(files: [Option<&File>; N], direction: Direction, patience: Duration) -> [bool; N] {
     let events = match direction {
         Direction::Read => libc::POLLIN,
         Direction::Write => libc::POLLOUT,
     };
-    let mut entry = libc::pollfd { fd: descriptor, events, revents: 0 };
-    // SAFETY: there is one valid entry, as the count says.
-    unsafe { libc::poll(&mut entry, 1, patience.as_millis() as libc::c_int) > 0 }
-}
-
-/// Waits for up to `patience` until one of these pipes or sockets can be read, and returns which of them can.
-pub(crate) fn readable<const N: usize>(files: [Option<&File>; N], patience: Duration) -> [bool; N] {
-    let entry =
-        |file: Option<&File>| libc::pollfd { fd: file.map_or(-1, File::as_raw_fd), events: libc::POLLIN, revents: 0 };
+    let entry = |file: Option<&File>| libc::pollfd { fd: file.map_or(-1, File::as_raw_fd), events, revents: 0 };
     let mut entries = files.map(entry);
     // SAFETY: there are as many entries as the count says, and one with a negative descriptor is ignored.
     unsafe { libc::poll(entries.as_mut_ptr(), N as libc::nfds_t, patience.as_millis() as libc::c_int) };

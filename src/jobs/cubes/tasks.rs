@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use crate::base::{Buf, Error, Result};
 use crate::format::outputs::Holds;
-use crate::format::{LratWriter, Wanted, icnf};
+use crate::format::{LratWriter, icnf};
 use crate::io::{Source, Target};
 use crate::jobs::Job;
 use crate::options::{Options, Strictness, parse_assumptions};
@@ -152,7 +152,7 @@ pub(crate) fn check_parts(
             let cube = parse_assumptions(cube).ok_or_else(|| Error::misuse("a cube contradicts itself"))?;
             let problem = Problem::new(Some(Arc::clone(&cnf)), &cube);
             job.report = Report::default();
-            let verified = job.verify((job.fitted_to(job.open(part, Wanted::Proof)?, &problem)?, problem))?;
+            let verified = job.verify_source(part, problem)?;
             deliver(&receipts.issue(first + index, &verified, &job.report))?;
         }
         Ok(None)

@@ -17,7 +17,6 @@ use solver::Solver;
 
 use super::Job;
 use crate::base::{Error, Result, Status};
-use crate::format::Wanted;
 use crate::format::solution::SolutionFile;
 use crate::io::{Scratch, Source, Target, paths};
 use crate::options::Options;
@@ -83,7 +82,7 @@ impl Job {
         let problem = Problem::new(Some(Arc::clone(cnf)), &self.settings.assumptions);
         let earlier_warnings = self.monitor.warnings.len();
         // Only a cancellation ends the job early. After any other failure, the solver may still give a model.
-        let verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), &problem) {
+        let verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), problem.clone()) {
             Err(error) if error.status() == Status::Cancelled => return Err(error),
             outcome => outcome,
         };
@@ -100,7 +99,7 @@ impl Job {
                     Err(_) if !solver.proof.exists() => Err(no_proof(&solver.proof.path)),
                     Err(error) if error.blames_input() && solver.proof.has_changed()? => {
                         self.forget_reading(earlier_warnings);
-                        self.verify_source(&solver.proof.finished()?.into(), &problem)
+                        self.verify_source(&solver.proof.finished()?.into(), problem)
                     }
                     outcome => outcome,
                 };
@@ -123,11 +122,6 @@ impl Job {
     fn forget_reading(&mut self, earlier_warnings: usize) {
         self.monitor.warnings.truncate(earlier_warnings);
         self.report = Report::default();
-    }
-
-    fn verify_source(&mut self, proof: &Source, problem: &Problem) -> Result<Refutation> {
-        let file = self.fitted_to(self.open(proof, Wanted::Proof)?, problem)?;
-        self.verify((file, problem.clone()))
     }
 
     /// Checks each model that the solver has printed, and returns the last.

@@ -16,7 +16,7 @@ use tempfile::TempDir;
 use super::claim::{Claim, Transcript};
 use crate::base::{Cancel, Error, Monitor, Result, Status, catch};
 use crate::format::dimacs;
-use crate::io::os::{self, Ending, KeptProgram};
+use crate::io::os::{self, Direction, Ending, KeptProgram};
 use crate::io::{GrowingFile, Output, Temporary, Thread, keep_waiting};
 use crate::proof::Cnf;
 
@@ -158,7 +158,8 @@ fn watch(
         keep_waiting(cancel).map_err(unreadable)?;
         let lifeline = ending.is_none().then(|| program.lifeline());
         let patience = if ending.is_some() { Duration::ZERO } else { PATIENCE };
-        let [stdout, stderr, has_ended] = os::readable([pipes[0].as_ref(), pipes[1].as_ref(), lifeline], patience);
+        let [stdout, stderr, has_ended] =
+            os::poll([pipes[0].as_ref(), pipes[1].as_ref(), lifeline], Direction::Read, patience);
         // The pipes are not read to their end, since a process that has escaped the keepers could hold them open.
         if ending.is_some() && !stdout && !stderr {
             return Ok(ending);

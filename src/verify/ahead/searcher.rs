@@ -59,7 +59,7 @@ pub(super) struct Searcher<'a> {
     position: u64,
     search: WindowSearch<'a>,
     /// While the solver's hints are all right, the searcher only looks through the steps for a lemma without hints.
-    /// This is the offset up to which it has done so. It is `None` while the searcher checks the hints itself.
+    /// The field is the offset up to which the searcher has looked, or `None` while it checks the hints itself.
     hinted_until: Option<u64>,
 }
 
