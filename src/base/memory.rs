@@ -245,6 +245,25 @@ impl<T: Copy> Buf<T> {
         self.0.extend_from_slice(items);
     }
 
+    /// Calls `part` with each index below `PARTS`. Each call returns an array and a count, and so many of the array's
+    /// first items are appended. The whole array is stored each time, since a copy of a fixed size needs no branch.
+    #[inline(always)]
+    pub fn extend_by_prefixes<const LEN: usize, const PARTS: usize>(
+        &mut self,
+        mut part: impl FnMut(usize) -> ([T; LEN], usize),
+    ) {
+        self.reserve(LEN * PARTS);
+        let mut len = self.0.len();
+        for index in 0..PARTS {
+            let (items, count) = part(index);
+            // SAFETY: each earlier part has advanced `len` by at most `LEN`, so the array fits into the reserved room.
+            unsafe { self.0.as_mut_ptr().add(len).cast::<[T; LEN]>().write(items) };
+            len += count.min(LEN);
+        }
+        // SAFETY: the items up to `len` have just been written.
+        unsafe { self.0.set_len(len) };
+    }
+
     #[inline]
     pub fn assign(&mut self, items: &[T]) {
         self.0.clear();

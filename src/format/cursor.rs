@@ -1,10 +1,12 @@
 //! Numbers and letters, read from a window of text or binary input.
 //!
-//! The fast paths read eight bytes at once. They give up on any unusual number, which the plain path then reads byte by
-//! byte. So the plain path alone decides which input is accepted, and produces all error messages.
+//! A list has two fast paths: vector instructions (`vectors/`), and then scalar code that reads eight bytes at once.
+//! Both give up on any unusual number, which the plain path then reads byte by byte. So the plain path alone decides
+//! which input is accepted, and produces all error messages.
 //!
 //! In binary input, a *segment* is a run of bytes that ends in a zero byte, such as a list of literals or a comment.
 
+use super::vectors;
 use crate::base::{Buf, Error};
 use crate::proof::{Batch, ClauseId};
 
@@ -23,7 +25,7 @@ pub(super) fn bad<T>(cause: impl Into<String>) -> Parsed<T> {
 }
 
 /// A kind of number that comes in zero-terminated lists.
-pub(super) trait Number: Copy + Default {
+pub(super) trait Number: Copy + Default + From<i32> + Into<i64> {
     const NAME: &str;
     const LIMIT: u64;
     /// The largest allowed length of a list, and the error message for a longer list.
@@ -261,7 +263,54 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
     /// Appends the numbers up to the next 0 to `into`, and consumes the 0.
     #[inline]
     pub fn list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
-        self.expect_short_list::<N>(|cursor| Ok(cursor.signed::<N>()? != 0))?;
+        self.begin_list::<N>()?;
+        let (known, rest) = (into.len(), &self.bytes[self.at..]);
+        let len = vectors::read::<TEXT, N>(rest, into);
+        debug_assert!(self.plain_path_reads(len, &into[known..]) && vectors::skip::<TEXT>(rest) == len);
+        self.at += len;
+        self.rest_of_list(into)
+    }
+
+    /// Consumes a list and refuses all that [`Self::list`] refuses, but computes as few values as possible. Those values
+    /// are appended to `scratch`, and taken away again. Returns whether the list has any number.
+    #[inline]
+    pub fn skip_list<N: Number>(&mut self, scratch: &mut Buf<N>) -> Parsed<bool> {
+        self.begin_list::<N>()?;
+        let (known, len) = (scratch.len(), vectors::skip::<TEXT>(&self.bytes[self.at..]));
+        self.at += len;
+        self.rest_of_list(scratch)?;
+        let has_numbers = len > 0 || scratch.len() > known;
+        scratch.truncate(known);
+        Ok(has_numbers)
+    }
+
+    #[inline]
+    fn begin_list<N: Number>(&mut self) -> Parsed<()> {
+        self.at += usize::from(TEXT && self.bytes.get(self.at) == Some(&b' '));
+        self.expect_short_list::<N>(|cursor| Ok(cursor.signed::<N>()? != 0))
+    }
+
+    /// Whether the plain path reads the next `len` bytes as just these numbers, none of which is 0.
+    fn plain_path_reads<N: Number>(&self, len: usize, numbers: &[N]) -> bool {
+        let mut plain = Self { bytes: &self.bytes[self.at..][..len], at: 0, last: true, ..*self };
+        let mut comes_next = |number: i64| number != 0 && plain.signed::<N>().is_ok_and(|read| read == number);
+        numbers.iter().all(|&number| comes_next(number.into())) && plain.peek().is_none() && plain.line == self.line
+    }
+
+    /// Reads the remaining numbers of a list without vector instructions. Mostly only the closing 0 is left.
+    #[inline]
+    fn rest_of_list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
+        if TEXT && matches!(self.bytes.get(self.at..self.at + 2), Some(b"0\n" | b"0 "))
+            || !TEXT && self.bytes.get(self.at) == Some(&0)
+        {
+            self.at += 1;
+            return Ok(());
+        }
+        self.scalar_list(into)
+    }
+
+    #[inline(never)]
+    fn scalar_list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
         loop {
             if self.short_numbers(into) {
                 return Ok(());
@@ -273,7 +322,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         }
     }
 
-    /// The fast path of `list`. It reads each number from one 64-bit word, with no branch on its length, and stops at
+    /// The scalar fast path. It reads each number from one 64-bit word, with no branch on its length, and stops at
     /// the first number that [`short_decimal`] or [`short_varint`] cannot read. Returns whether it has consumed the
     /// closing 0.
     #[inline]

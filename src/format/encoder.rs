@@ -1,5 +1,6 @@
 //! Numbers and letters, written as text or binary.
 
+use super::vectors;
 use crate::io::Bytes;
 use crate::options::Encoding;
 
@@ -88,6 +89,22 @@ impl<'a> Encoder<'a> {
 
     #[inline]
     pub fn signed<N: Copy + Into<i64>>(&mut self, values: &[N]) {
+        if values.is_empty() {
+            return;
+        }
+        let start = self.bytes.len();
+        let write = if self.text { vectors::write::<true, N> } else { vectors::write::<false, N> };
+        let (written, rest) = values.split_at(write(values, self.bytes));
+        if cfg!(debug_assertions) {
+            let mut reference = Bytes::default();
+            Encoder { bytes: &mut reference, text: self.text }.signed_by_scalar_code(written);
+            assert_eq!(self.bytes[start..], reference[..]);
+        }
+        self.signed_by_scalar_code(rest);
+    }
+
+    #[inline]
+    fn signed_by_scalar_code<N: Copy + Into<i64>>(&mut self, values: &[N]) {
         for chunk in values.chunks(1024) {
             let (room, values) = (self.bytes.room(chunk.len() * WIDEST), chunk.iter().map(|&value| value.into()));
             let len = if self.text {

@@ -31,6 +31,7 @@ pub(crate) mod solution;
 mod solver_lines;
 mod solver_output;
 mod trial;
+mod vectors;
 mod window;
 mod writer;
 mod xlrup;

@@ -33,6 +33,16 @@ impl Bytes {
     }
 }
 
+impl std::ops::Deref for Bytes {
+    type Target = [u8];
+
+    /// The bytes that are kept so far.
+    #[inline]
+    fn deref(&self) -> &[u8] {
+        &self.data[..self.len]
+    }
+}
+
 impl Consumer for Output {
     type Block = Bytes;
 

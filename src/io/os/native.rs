@@ -10,9 +10,29 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 #[inline]
+fn wants_fallbacks() -> bool {
+    static IS_SET: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_PORTABLE").is_some());
+    cfg!(debug_assertions) && *IS_SET
+}
+
+#[inline]
 pub(super) fn uses_linux() -> bool {
-    static WANTS_FALLBACKS: LazyLock<bool> = LazyLock::new(|| std::env::var_os("FRAT_PORTABLE").is_some());
-    cfg!(target_os = "linux") && !(cfg!(debug_assertions) && *WANTS_FALLBACKS)
+    cfg!(target_os = "linux") && !wants_fallbacks()
+}
+
+/// Whether this processor can run the code in `format/vectors/`.
+#[inline]
+pub(crate) fn has_vector_instructions() -> bool {
+    static IS_SUPPORTED: LazyLock<bool> = LazyLock::new(|| {
+        #[cfg(target_arch = "x86_64")]
+        {
+            use std::arch::is_x86_feature_detected as has;
+            has!("avx2") && has!("bmi1") && has!("bmi2") && has!("lzcnt") && has!("popcnt")
+        }
+        #[cfg(not(target_arch = "x86_64"))]
+        cfg!(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))
+    });
+    *IS_SUPPORTED && !wants_fallbacks()
 }
 
 /// On macOS, `poll` does not report that the last writer has closed a named pipe. `select` does.

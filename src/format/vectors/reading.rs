@@ -1,0 +1,102 @@
+//! Reading a list in blocks of 32 bytes.
+//!
+//! Each block begins where a number begins. Its bytes are first classified, which gives *masks*: 32-bit words in which
+//! bit `i` stands for byte `i`. Arithmetic on the masks finds where the numbers end, and where the first number that is
+//! not usual lies. Only then are the values computed, several at a time and without a branch on their lengths. The idea
+//! is that of Plaisance, Kurz and Lemire, *Vectorized VByte Decoding* (2015).
+
+use super::instructions::{bytes_within, read_decimals, read_varints};
+use crate::base::Buf;
+
+/// A block, and the eight bytes after it. Loads may reach into those bytes, but no result depends on them.
+type Block = [u8; 40];
+
+/// Returns the mask of the last bytes of the usual numbers at the start of `block`. In text, the last byte of a number
+/// is its space. Also returns whether a number that is not usual follows. If none follows, the mask is not empty.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn usual_numbers<const TEXT: bool>(block: &Block) -> (u32, bool) {
+    let within = |low, high| bytes_within(block.first_chunk().expect("a block is longer"), low, high);
+    let ends = if TEXT { within(b' ', b' ') } else { within(0, 0x7f) };
+    let starts = ends << 1 | 1;
+    // The bytes at which a run of two or of four bytes begins, none of which ends a number.
+    let runs_of_two = !ends & !ends >> 1;
+    let runs_of_four = runs_of_two & runs_of_two >> 2;
+    let unusual = if TEXT {
+        let (zeros, other_digits, signs) = (within(b'0', b'0'), within(b'1', b'9'), within(b'-', b'-'));
+        let runs_of_nine = runs_of_four & runs_of_four >> 4 & !ends >> 8;
+        let first_digits = starts & !signs | signs << 1;
+        !(zeros | other_digits | signs | ends) | signs & !starts | first_digits & !other_digits | runs_of_nine
+    } else {
+        // A zero byte ends the list, or is a fault. The byte 1 on its own would be the number -0.
+        within(0, 0) | within(1, 1) & starts | runs_of_four
+    };
+    let before_unusual = unusual.wrapping_sub(1) & !unusual;
+    (ends & before_unusual, unusual != 0)
+}
+
+/// Calls `take` with each block of the list, and the mask of the last bytes of its usual numbers. Returns how many
+/// bytes those numbers take in all.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn each_block<const TEXT: bool>(bytes: &[u8], mut take: impl FnMut(&Block, u32)) -> usize {
+    let mut rest = bytes;
+    while let Some(block) = rest.first_chunk() {
+        let (ends, is_last) = usual_numbers::<TEXT>(block);
+        take(block, ends);
+        rest = &rest[(u32::BITS - ends.leading_zeros()) as usize..];
+        if is_last {
+            break;
+        }
+    }
+    bytes.len() - rest.len()
+}
+
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+pub(super) fn skip<const TEXT: bool>(bytes: &[u8]) -> usize {
+    each_block::<TEXT>(bytes, |_, _| {})
+}
+
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+pub(super) fn read<const TEXT: bool, N: Copy + From<i32>>(bytes: &[u8], into: &mut Buf<N>) -> usize {
+    each_block::<TEXT>(bytes, |block, ends| {
+        if TEXT { push_decimals(block, ends, into) } else { push_varints(block, ends, into) }
+    })
+}
+
+/// Converts the numbers that begin in each eighth byte and the seven after it at once.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn push_varints<N: Copy + From<i32>>(block: &Block, ends: u32, into: &mut Buf<N>) {
+    let (starts, count) = ((ends << 1 | 1).to_le_bytes(), into.len() + ends.count_ones() as usize);
+    into.extend_by_prefixes::<8, 4>(|part| {
+        let bytes = block[8 * part..].first_chunk().expect("a block has bytes to spare");
+        (read_varints(bytes, starts[part]).map(N::from), starts[part].count_ones() as usize)
+    });
+    // The last start may be that of a number which is not usual, or which ends in the next block.
+    into.truncate(count);
+}
+
+/// Converts four numbers at once. The characters of each are first moved to the top of a 64-bit word.
+#[inline]
+#[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
+#[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
+fn push_decimals<N: Copy + From<i32>>(block: &Block, mut ends: u32, into: &mut Buf<N>) {
+    let mut start = 0u32;
+    while ends != 0 {
+        let (count, mut words) = (ends.count_ones().min(4) as usize, [0; 4]);
+        for word in &mut words {
+            // Once no end is left, the word is arbitrary, and its value is dropped.
+            let end = ends.trailing_zeros();
+            let characters = block[start as usize % 32..].first_chunk().expect("a block has bytes to spare");
+            *word = u64::from_le_bytes(*characters).wrapping_shl(start.wrapping_sub(end).wrapping_mul(8));
+            (start, ends) = (end + 1, ends & ends.wrapping_sub(1));
+        }
+        into.extend_by_prefixes::<4, 1>(|_| (read_decimals(words).map(N::from), count));
+    }
+}
