@@ -44,6 +44,21 @@ impl<V: Copy + Default> IdMap<V> {
         if u64::from(cell.tag) == tag { Some(cell.value) } else { self.get_overflow(key) }
     }
 
+    /// Appends to `values` the value of each key that has a cell of its own, and the default for every other key. Returns
+    /// whether all keys had one. No branch depends on a key, so the processor can wait for many cells at once.
+    #[inline]
+    pub fn get_all(&self, keys: &[i64], values: &mut Buf<V>) -> bool {
+        let (cells, bits, mut differences) = (&self.cells[..], self.bits, 0);
+        let mask = cells.len().checked_sub(1).expect("there are cells");
+        values.extend(keys.iter().map(|&key| {
+            let cell = cells[key as usize & mask];
+            let difference = u64::from(cell.tag) ^ ((key as u64 >> bits) + 1);
+            differences |= difference;
+            std::hint::select_unpredictable(difference == 0, cell.value, V::default())
+        }));
+        differences == 0
+    }
+
     /// The memory that a lookup of this key reads first, for prefetching.
     #[inline]
     pub fn home_of(&self, key: u64) -> &[impl Sized] {

@@ -45,6 +45,7 @@ use backoff::Backoff;
 use db::Flag;
 pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
 pub(crate) use growing_root::GrowingRoot;
+pub(crate) use hints::Follower;
 use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
@@ -133,6 +134,11 @@ impl<Data> Engine<Data> {
     #[inline]
     pub fn db_mut(&mut self) -> &mut ClauseDb<Data> {
         &mut self.db
+    }
+
+    /// Returns a value with which any thread can follow hints in the clauses of this engine.
+    pub fn follower(&self) -> Follower {
+        Follower(self.hint_checker.clone())
     }
 
     pub fn into_variables(self) -> Variables {

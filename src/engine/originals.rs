@@ -5,8 +5,7 @@
 
 use std::sync::Arc;
 
-use super::db::ClauseDb;
-use super::lit::Lit;
+use super::lit::{Lit, Variables};
 use super::lit_set::{LitSet, set_hash};
 use crate::base::{Buf, Error, HashIndex, Result, WRONG_CNF, list};
 use crate::proof::{ClauseId, Cnf, Parity, sorted_set};
@@ -21,12 +20,15 @@ pub(crate) struct Originals {
     /// The clause that is looked for, and a clause of the CNF to compare it with.
     wanted: Buf<Lit>,
     compared: LitSet,
+    /// The variables of those clauses. They have nothing to do with the variables of an engine.
+    variables: Variables,
 }
 
 impl Originals {
     pub fn new(cnf: Arc<Cnf>, assumptions: &[i32]) -> Self {
         let sorted_assumptions = sorted_set(assumptions);
-        Self { cnf, sorted_assumptions, by_content: None, xors: None, wanted: Buf::new(), compared: LitSet::default() }
+        let (wanted, compared, variables) = Default::default();
+        Self { cnf, sorted_assumptions, by_content: None, xors: None, wanted, compared, variables }
     }
 
     pub fn cnf(&self) -> &Arc<Cnf> {
@@ -36,20 +38,20 @@ impl Originals {
     /// The index in the CNF of the original with this id and these literals. The unit clause of an
     /// assumption is allowed too, and has none. Any other clause is refused.
     #[inline]
-    pub fn find<Data>(&mut self, db: &mut ClauseDb<Data>, id: ClauseId, numbers: &[i32]) -> Result<Option<usize>> {
+    pub fn find(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Option<usize>> {
         let guess = usize::try_from(id.0 - 1).ok().filter(|&guess| guess < self.cnf.len());
         if guess.is_some_and(|guess| self.cnf.clause(guess) == numbers) {
             return Ok(guess);
         }
-        self.want(db, numbers);
-        if guess.is_some_and(|guess| self.is_wanted(db, guess)) {
+        self.want(numbers);
+        if guess.is_some_and(|guess| self.is_wanted(guess)) {
             return Ok(guess);
         }
         if self.wanted.len() == 1 && self.sorted_assumptions.binary_search(&numbers[0]).is_ok() {
             return Ok(None);
         }
-        let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content(db, numbers));
-        let found = self.look_up(db, &by_content);
+        let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content(numbers));
+        let found = self.look_up(&by_content);
         self.by_content = Some(by_content);
         let missing =
             || Error::invalid(format!("the original clause {id} {} is not in the CNF; {WRONG_CNF}", list(numbers)));
@@ -75,31 +77,31 @@ impl Originals {
         found.map(|index| index as usize).ok_or_else(missing)
     }
 
-    fn want<Data>(&mut self, db: &mut ClauseDb<Data>, numbers: &[i32]) {
-        db.load(numbers, &mut self.compared);
+    fn want(&mut self, numbers: &[i32]) {
+        self.compared.load(&mut self.variables, numbers);
         self.wanted.assign(&self.compared);
     }
 
-    fn is_wanted<Data>(&mut self, db: &mut ClauseDb<Data>, index: usize) -> bool {
-        db.load(self.cnf.clause(index), &mut self.compared);
+    fn is_wanted(&mut self, index: usize) -> bool {
+        self.compared.load(&mut self.variables, self.cnf.clause(index));
         self.compared.equals(&self.wanted)
     }
 
-    fn look_up<Data>(&mut self, db: &mut ClauseDb<Data>, by_content: &HashIndex<u32>) -> Option<usize> {
-        by_content.find(set_hash(&self.wanted), |index| self.is_wanted(db, index as usize)).map(|index| index as usize)
+    fn look_up(&mut self, by_content: &HashIndex<u32>) -> Option<usize> {
+        by_content.find(set_hash(&self.wanted), |index| self.is_wanted(index as usize)).map(|index| index as usize)
     }
 
     /// Afterwards `numbers` are the clause that is looked for again.
     #[cold]
-    fn index_by_content<Data>(&mut self, db: &mut ClauseDb<Data>, numbers: &[i32]) -> HashIndex<u32> {
+    fn index_by_content(&mut self, numbers: &[i32]) -> HashIndex<u32> {
         let (mut by_content, cnf) = (HashIndex::default(), Arc::clone(&self.cnf));
         for (index, clause) in (0..).zip(cnf.clauses()) {
-            self.want(db, clause);
-            if self.look_up(db, &by_content).is_none() {
+            self.want(clause);
+            if self.look_up(&by_content).is_none() {
                 by_content.insert(set_hash(&self.wanted), index);
             }
         }
-        self.want(db, numbers);
+        self.want(numbers);
         by_content
     }
 }

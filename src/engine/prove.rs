@@ -88,14 +88,13 @@ impl<Data> Engine<Data> {
     pub fn follow_hints(
         &mut self,
         lits: &[Lit],
-        hints: impl ExactSizeIterator<Item = ClauseRef>,
+        hints: &[ClauseRef],
         may_be_rat: bool,
         policy: Policy,
         proof: &mut Proof,
     ) -> bool {
         proof.lits.assign(lits);
-        self.hints.clear();
-        self.hints.extend(hints);
+        self.hints.assign(hints);
         self.prove_by_hints(None, may_be_rat, policy, proof).is_ok()
     }
 

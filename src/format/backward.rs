@@ -8,6 +8,7 @@
 //! Invariant: every block must end exactly where a step ends, or else reading fails. So reading backward gives the same
 //! steps as reading forward.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::decoding::Decoding;
@@ -17,7 +18,7 @@ use super::window::Window;
 use super::{frat, lrat};
 use crate::base::{Buf, Cancel, Error, Monitor, Result};
 use crate::io::{Fill, Follower, Input, Scratch, Stored, StoredReader, Temporary};
-use crate::options::Dialect;
+use crate::options::{Dialect, Encoding};
 use crate::proof::Batch;
 
 /// A step of more bytes than this may exceed a limit, such as the number of literals in a clause. The forward reader
@@ -61,6 +62,14 @@ impl StoredProof {
         Ok(proof)
     }
 
+    pub fn dialect(&self) -> Dialect {
+        self.decoding.form.dialect
+    }
+
+    pub(super) fn encoding(&self) -> Encoding {
+        self.decoding.form.encoding
+    }
+
     pub fn forward(&self) -> Result<Reader> {
         Ok(Reader::new(self.stored.forward(&self.cancel)?, self.decoding.clone()))
     }
@@ -72,10 +81,47 @@ impl StoredProof {
             proof: self.clone(),
             bytes: self.stored.reader(),
             end: self.stored.len() - done,
-            buffer: Buf::new(),
+            current: Block::default(),
             is_within_limits: false,
             block: Input::BLOCK / 4,
         }
+    }
+
+    /// Refills `batch` with the steps of `block`.
+    fn parse(&self, block: &Block, batch: &mut Batch) -> Result<()> {
+        self.parse_syntax(block, batch, false)?;
+        self.decoding.reveal_hidden_steps(batch, &self.stored.name, || self.stored.forward(&self.cancel).map(Some))
+    }
+
+    /// Like [`Self::parse`], but tries to skip the hints as `skimming.rs` describes. Returns whether it has done so.
+    pub(super) fn skim(&self, block: &Block, batch: &mut Batch) -> Result<bool> {
+        self.parse_syntax(block, batch, true)?;
+        // A step that such a comment hides comes with decoded hints, so all steps of its block must have those.
+        if batch.has_line_feed_in_comment() { self.parse(block, batch).map(|()| false) } else { Ok(true) }
+    }
+
+    fn parse_syntax(&self, block: &Block, batch: &mut Batch, skips_hints: bool) -> Result<()> {
+        let mut window = Window::new(block.bytes(), block.offset, true);
+        window.context.skips_hints = skips_hints;
+        let outcome = self.decoding.parse(&mut window, batch);
+        batch.progress = self.stored.len() - block.offset;
+        outcome.map_err(|fault| fault.into_error().unplaced().in_file(&self.stored.name))
+    }
+}
+
+/// The bytes of some whole steps.
+#[derive(Default)]
+pub(crate) struct Block {
+    buffer: Buf<u8>,
+    steps: Range<usize>,
+    /// Where the steps begin in the proof.
+    offset: u64,
+}
+
+impl Block {
+    #[inline]
+    pub(super) fn bytes(&self) -> &[u8] {
+        &self.buffer[self.steps.clone()]
     }
 }
 
@@ -122,7 +168,7 @@ pub(crate) struct BackwardReader {
     bytes: StoredReader,
     /// The steps from this offset to the end of the file have been delivered.
     end: u64,
-    buffer: Buf<u8>,
+    current: Block,
     /// Whether the proof has been read forward to check the limits. See [`GIANT_STEP`].
     is_within_limits: bool,
     pub(super) block: usize,
@@ -135,26 +181,33 @@ impl BackwardReader {
 
     /// Refills `batch` with the steps before those delivered so far, or returns false at the start.
     pub fn fill(&mut self, batch: &mut Batch) -> Result<bool> {
-        let (StoredProof { stored, decoding, cancel }, mut size) = (&self.proof, self.block as u64);
+        let mut block = std::mem::take(&mut self.current);
+        let has_steps = self.next_block(&mut block)?;
+        if has_steps {
+            self.proof.parse(&block, batch)?;
+        }
+        self.current = block;
+        Ok(has_steps)
+    }
+
+    /// Like [`Self::fill`], but leaves the parsing to the caller.
+    pub fn next_block(&mut self, block: &mut Block) -> Result<bool> {
+        let mut size = self.block as u64;
         while self.end > 0 {
             if size > GIANT_STEP && !std::mem::replace(&mut self.is_within_limits, true) {
                 find_cut(self.proof.forward()?)?;
             }
             let start = self.end.saturating_sub(size);
             let len = (self.end - start) as usize;
-            self.buffer.pad(len, 0);
-            let bytes = &mut self.buffer[..len];
+            block.buffer.pad(len, 0);
+            let bytes = &mut block.buffer[..len];
             self.bytes.read_at(start, bytes)?;
-            let Some(split) = (if start == 0 { Some(0) } else { first_step(bytes, decoding.form) }) else {
-                size *= 2;
-                continue;
-            };
-            self.end = start + split as u64;
-            let mut window = Window::new(&bytes[split..], self.end, true);
-            decoding.parse(&mut window, batch).map_err(|fault| fault.into_error().unplaced().in_file(&stored.name))?;
-            decoding.reveal_hidden_steps(batch, &stored.name, || stored.forward(cancel).map(Some))?;
-            batch.progress = stored.len() - self.end;
-            return Ok(true);
+            if let Some(split) = if start == 0 { Some(0) } else { first_step(bytes, self.proof.decoding.form) } {
+                self.end = start + split as u64;
+                (block.steps, block.offset) = (split..len, self.end);
+                return Ok(true);
+            }
+            size *= 2;
         }
         Ok(false)
     }

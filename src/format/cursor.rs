@@ -84,6 +84,8 @@ pub(super) struct Context {
     pub is_in_query: bool,
     /// In a log: the line on which the last step ended.
     pub line_of_last_step: u64,
+    /// Whether the hints of FRAT and LRAT lemmas are to be left undecoded, see `skimming.rs`.
+    pub skips_hints: bool,
 }
 
 pub(super) struct Cursor<'a, const TEXT: bool> {
@@ -271,17 +273,22 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
         self.rest_of_list(into)
     }
 
-    /// Consumes a list and refuses all that [`Self::list`] refuses, but computes as few values as possible. Those values
-    /// are appended to `scratch`, and taken away again. Returns whether the list has any number.
+    /// Like [`Self::list`], for the hints of a lemma. If the context says to skip hints, the list is checked all the
+    /// same, but only its offset in the window is appended. For an empty list, nothing is appended.
     #[inline]
-    pub fn skip_list<N: Number>(&mut self, scratch: &mut Buf<N>) -> Parsed<bool> {
-        self.begin_list::<N>()?;
-        let (known, len) = (scratch.len(), vectors::skip::<TEXT>(&self.bytes[self.at..]));
+    pub fn hints(&mut self, into: &mut Buf<i64>) -> Parsed<()> {
+        if !self.context.skips_hints {
+            return self.list(into);
+        }
+        self.begin_list::<i64>()?;
+        let (known, offset, len) = (into.len(), self.at, vectors::skip::<TEXT>(&self.bytes[self.at..]));
         self.at += len;
-        self.rest_of_list(scratch)?;
-        let has_numbers = len > 0 || scratch.len() > known;
-        scratch.truncate(known);
-        Ok(has_numbers)
+        self.rest_of_list(into)?;
+        if len > 0 || into.len() > known {
+            into.truncate(known);
+            into.push(offset as i64);
+        }
+        Ok(())
     }
 
     #[inline]

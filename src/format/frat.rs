@@ -107,7 +107,7 @@ fn clause<const TEXT: bool>(letter: u8, cursor: &mut Cursor<TEXT>, batch: &mut B
         }
         _ => {
             if cursor.accept(b'l')? {
-                cursor.list(&mut batch.numbers)?;
+                cursor.hints(&mut batch.numbers)?;
             }
             batch.end_lemma(id, place);
         }

@@ -49,7 +49,7 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
         return bad(format!("a clause id must be positive, not {id}"));
     } else {
         cursor.list(&mut batch.lits)?;
-        cursor.list(&mut batch.numbers)?;
+        cursor.hints(&mut batch.numbers)?;
         batch.end_lemma(id as u64, place);
     }
     Ok(())

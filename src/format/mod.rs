@@ -27,6 +27,7 @@ mod recognition;
 mod relettering;
 #[cfg(test)]
 mod round_trip;
+mod skimming;
 pub(crate) mod solution;
 mod solver_lines;
 mod solver_output;
@@ -36,7 +37,7 @@ mod window;
 mod writer;
 mod xlrup;
 
-pub(crate) use backward::StoredProof;
+pub(crate) use backward::{BackwardReader, StoredProof};
 pub(crate) use decoding::{Decoding, Findings};
 pub(crate) use encoder::Token;
 pub(crate) use form::Form;
@@ -46,6 +47,7 @@ pub(crate) use lrat::LratWriter;
 pub(crate) use proof_file::{Fit, ProofFile, Wanted};
 pub(crate) use reader::Reader;
 pub(crate) use relettering::with_lsr_letters;
+pub(crate) use skimming::SkimmedBlock;
 pub(crate) use solution::StatusLine;
 pub(crate) use solver_output::SolverOutput;
 pub(crate) use writer::ProofWriter;

@@ -156,3 +156,10 @@ pub(crate) struct Settings {
     /// Where a writer that checks against a CNF streams its LRAT.
     pub lrat_path: Option<PathBuf>,
 }
+
+impl Settings {
+    /// Whether an output wants the comments of the proof.
+    pub fn keeps_comments(&self) -> bool {
+        self.lrat_form.has_comments || self.lemmas.is_some()
+    }
+}

@@ -9,7 +9,7 @@
 //! | `backward/` | The backward pass, which marks the clauses that are needed and proves the marked lemmas |
 //! | `ahead/` | Threads that search for hints while the proof is still being written |
 //! | `search/` | Threads that search for hints while the backward pass runs |
-//! | `lrat/` | The shorter way for LRAT whose hints are right |
+//! | `by_hints/` | The shorter way for FRAT and LRAT whose hints are right |
 //! | `trimmed/` | The result of either way, and how it is written |
 //! | `forward/` | Checking every step in the solver's order: for `lint`, `queries`, a writer, and the diagnosis |
 //! | `cubes.rs` | The verdict of a cube run, from the receipts of the processes that have verified its parts |
@@ -18,9 +18,10 @@
 mod ahead;
 mod attempts;
 mod backward;
+mod by_hints;
 mod cubes;
+mod formula;
 pub(crate) mod forward;
-mod lrat;
 mod search;
 mod second_opinion;
 mod trimmed;
@@ -28,8 +29,8 @@ mod verdict;
 mod walker;
 
 pub(crate) use ahead::{KeptChains, Searchers};
+pub(crate) use by_hints::trim_unchecked;
 pub(crate) use cubes::{CheckedParts, Receipts};
-pub(crate) use lrat::trim_unchecked;
 pub(crate) use second_opinion::check_lrat;
 pub(crate) use trimmed::{RuleCounts, TrimmedProof};
 pub(crate) use verdict::{Verdict, Verified};
@@ -79,20 +80,29 @@ pub(crate) fn verify(
     };
     let verify_file = || {
         let searchers = Searchers::new(settings, file.is_pipe(), &monitor.cancel);
+        let needs_core_only = !settings.checks_unused_lemmas;
         let (steps, kept_chains) = if file.is_frat() && !settings.rules.ignores_deletions {
             let follower = searchers.follower(Layout::Frat(file.form())).filter(|_| of_writer.is_none());
             let stored = file.store(follower, temporary, monitor)?;
-            (NumberedProof::of_frat(stored), of_writer.filter(|_| Searchers::are_allowed(settings)))
-        } else if file.dialect() == Dialect::Lrat && !settings.checks_unused_lemmas {
-            let stored = file.store(None, temporary, monitor)?;
-            if let Some(verified) = lrat::verify_by_hints(&stored, &problem, settings, monitor, report)? {
+            let kept_chains = of_writer.filter(|_| Searchers::are_allowed(settings)).unwrap_or(searchers.finish());
+            // Kept chains show that hints are missing, and only the backward pass can rank the tags.
+            if needs_core_only
+                && kept_chains.is_empty()
+                && !settings.ranks_tags
+                && let Some(verified) = by_hints::verify(&stored, &problem, settings, monitor, report)?
+            {
                 return Ok(verified);
             }
-            (convert(stored.forward()?, None, report)?, None)
+            (NumberedProof::of_frat(stored), kept_chains)
+        } else if file.dialect() == Dialect::Lrat && needs_core_only {
+            let stored = file.store(None, temporary, monitor)?;
+            if let Some(verified) = by_hints::verify(&stored, &problem, settings, monitor, report)? {
+                return Ok(verified);
+            }
+            (convert(stored.forward()?, None, report)?, KeptChains::default())
         } else {
-            (convert(file.reader(), searchers.follower(Layout::StepFile), report)?, None)
+            (convert(file.reader(), searchers.follower(Layout::StepFile), report)?, searchers.finish())
         };
-        let kept_chains = kept_chains.unwrap_or(searchers.finish());
         attempts::run((&steps, &kept_chains), &problem, settings, monitor, report)
     };
     verify_file().map_err(add_doubts)

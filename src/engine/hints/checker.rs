@@ -8,7 +8,7 @@
 
 use super::follow::{Assignment, Evaluation, Followed, evaluate, follow, weight_unless_false};
 use crate::base::Buf;
-use crate::engine::db::{Arena, ClauseRef};
+use crate::engine::db::{Arena, ClauseDb, ClauseRef};
 use crate::engine::lit::{ByLit, Lit, Variables};
 
 #[derive(Clone, Default)]
@@ -124,5 +124,24 @@ impl HintChecker {
         };
         used.extend_from_slice(&hints[run_start..run_end]);
         followed
+    }
+}
+
+/// An assignment of its own for a thread that shares the clauses of an engine, and only reads them.
+#[derive(Clone)]
+pub(crate) struct Follower(pub(in crate::engine) HintChecker);
+
+impl Follower {
+    /// Whether `lemma` is RUP by exactly these hints: each hint assigns a literal, and only the last is a conflict.
+    #[inline]
+    pub fn is_exact_chain<Data>(&mut self, db: &ClauseDb<Data>, lemma: &[Lit], hints: &[ClauseRef]) -> bool {
+        let (checker, mut has_needless_hint) = (&mut self.0, false);
+        let has_conflict_at_end = checker.begin(&db.variables, lemma) && {
+            let mut assignment = Borrowed { weights: &mut checker.weights.0, falsified: &mut checker.falsified };
+            let followed = follow(&mut assignment, &db.arena, hints, |_| has_needless_hint = true);
+            matches!(followed, Followed::Conflict(index) if index + 1 == hints.len())
+        };
+        checker.end();
+        has_conflict_at_end && !has_needless_hint
     }
 }

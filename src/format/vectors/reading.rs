@@ -63,9 +63,12 @@ pub(super) fn skip<const TEXT: bool>(bytes: &[u8]) -> usize {
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 pub(super) fn read<const TEXT: bool, N: Copy + From<i32>>(bytes: &[u8], into: &mut Buf<N>) -> usize {
-    each_block::<TEXT>(bytes, |block, ends| {
-        if TEXT { push_decimals(block, ends, into) } else { push_varints(block, ends, into) }
-    })
+    each_block::<TEXT>(
+        bytes,
+        |block, ends| {
+            if TEXT { push_decimals(block, ends, into) } else { push_varints(block, ends, into) }
+        },
+    )
 }
 
 /// Converts the numbers that begin in each eighth byte and the seven after it at once.

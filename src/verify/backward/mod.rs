@@ -13,30 +13,19 @@
 mod marking;
 mod xors;
 
-use std::sync::Arc;
-
 use crate::base::{Buf, Error, IdMap, Monitor, Result};
 use crate::convert::{NumberedProof, Ranking};
-use crate::engine::{
-    Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Originals, Policy, Proof, Rule, XorProof, XorRef,
-};
+use crate::engine::{Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Policy, Proof, Rule, XorProof, XorRef};
 use crate::io::ReadAhead;
 use crate::options::{Settings, Strictness};
-use crate::proof::{Batch, Cnf, Justification, Lemma, Problem, Report, Step, XorKind, XorStep};
+use crate::proof::{Batch, Justification, Lemma, Problem, Report, Step, XorKind, XorStep};
 use crate::verify::ahead::{ChainReader, KeptChains};
+use crate::verify::formula::Formula;
 use crate::verify::search::SearchWorkers;
 use crate::verify::trimmed::{LemmaKind, LemmaStack, RuleCounts, Slot, TrimmedProof, UsedOriginal};
 use crate::verify::verdict::Verified;
 use crate::verify::walker::{Visitor, Walker};
 use marking::{Marking, NeededLemma};
-
-/// Where the originals come from.
-enum Formula {
-    Cnf(Originals),
-    /// There is no CNF, so the `o` steps are the formula. These are the originals that the pass has met so far, in the
-    /// reverse of the proof's order.
-    OwnOriginals(Cnf),
-}
 
 /// How one backward pass has ended.
 pub(super) struct Pass {
@@ -130,10 +119,7 @@ impl<'a> BackwardPass<'a> {
             proof: Proof::default(),
             xor_proof: XorProof::default(),
             marking: Marking::new(LemmaStack::new(&settings.resources.temporary, threads > 1)?),
-            formula: match &problem.cnf {
-                Some(cnf) => Formula::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
-                None => Formula::OwnOriginals(Cnf::default()),
-            },
+            formula: Formula::of(problem),
             used_originals: Buf::new(),
             used_xors: Buf::new(),
             used_assumptions: IdMap::default(),
@@ -199,18 +185,7 @@ impl<'a> BackwardPass<'a> {
                 used_originals.push(UsedOriginal { cnf_index: index as u32, slot: engine.db().data(clause) });
             }
         }
-        let cnf = match formula {
-            Formula::Cnf(originals) => Arc::clone(originals.cnf()),
-            Formula::OwnOriginals(reversed) => {
-                used_originals.iter_mut().for_each(|used| used.cnf_index = reversed.len() as u32 - 1 - used.cnf_index);
-                used_xors
-                    .iter_mut()
-                    .for_each(|used| used.cnf_index = reversed.xors().len() as u32 - 1 - used.cnf_index);
-                Arc::new(reversed.part((0..reversed.len()).rev(), (0..reversed.xors().len()).rev()))
-            }
-        };
-        used_originals.sort_unstable();
-        used_xors.sort_unstable();
+        let cnf = formula.finish(&mut used_originals, &mut used_xors);
         let (stack, highest_slot) = marking.finish(report)?;
         let variables = engine.into_variables();
         let trimmed = TrimmedProof {
@@ -223,7 +198,7 @@ impl<'a> BackwardPass<'a> {
             used_xors,
             used_assumptions,
             rules,
-            corrections: Vec::new(),
+            corrections: None,
         };
         report.core_clauses = trimmed.core().count() as u64;
         report.core_xors = trimmed.core_xors().count() as u64;
@@ -363,13 +338,7 @@ impl Visitor for Trimmer<'_> {
             self.marking.push_lemma(engine.db_mut(), copy)?;
         }
         let (id, slot) = (engine.db().id(clause), engine.db().data(clause));
-        let cnf_index = match &mut self.formula {
-            Formula::Cnf(originals) => originals.find(engine.db_mut(), id, numbers)?,
-            Formula::OwnOriginals(reversed) => {
-                reversed.push(numbers);
-                Some(reversed.len() - 1)
-            }
-        };
+        let cnf_index = self.formula.take_clause(id, numbers)?;
         if let Some(index) = cnf_index.filter(|_| slot != Slot::NONE) {
             self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot });
         } else if slot != Slot::NONE {
@@ -394,7 +363,6 @@ impl Visitor for Trimmer<'_> {
     }
 
     fn comment(&mut self, text: &[u8]) -> Result<()> {
-        let is_wanted = self.settings.lrat_form.has_comments || self.settings.lemmas.is_some();
-        if is_wanted { self.marking.push_comment(text) } else { Ok(()) }
+        if self.settings.keeps_comments() { self.marking.push_comment(text) } else { Ok(()) }
     }
 }

@@ -1,6 +1,6 @@
 //! What the backward pass does at the steps of XOR reasoning.
 
-use super::{Formula, Trimmer};
+use super::Trimmer;
 use crate::base::{Error, Result};
 use crate::engine::{Engine, XorRef};
 use crate::proof::{Lemma, XorKind, XorStep};
@@ -9,13 +9,7 @@ use crate::verify::walker::Walker;
 
 impl Trimmer<'_> {
     pub(super) fn original_xor(&mut self, engine: &mut Engine<Slot>, step: XorStep, xor: XorRef) -> Result<()> {
-        let index = match &mut self.formula {
-            Formula::Cnf(originals) => originals.find_xor(step.id, step.lits)?,
-            Formula::OwnOriginals(reversed) => {
-                reversed.push_xor(step.lits);
-                reversed.xors().len() - 1
-            }
-        };
+        let index = self.formula.take_xor(step.id, step.lits)?;
         // The formula has this XOR from the start, so earlier pivots and witnesses must not change its variables.
         // Therefore the XOR is not discarded if it is needed, or if all lemmas are checked.
         match engine.xors.data(xor) {

@@ -60,12 +60,7 @@ impl LateOriginals {
 
     /// Refuses an original that is barred or not in the CNF. Otherwise returns the clause's index in the CNF, and its
     /// literals as the CNF has them. Returns `None` if the CNF is not known, or if the clause states an assumption.
-    pub fn admit<Data>(
-        &mut self,
-        engine: &mut Engine<Data>,
-        id: ClauseId,
-        numbers: &[i32],
-    ) -> Result<Option<(usize, &[i32])>> {
+    pub fn admit(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Option<(usize, &[i32])>> {
         let too_late = |step: Place, why: String| {
             let clause = format!("the original clause {id} {}", list(numbers));
             Err(Error::invalid(format!("{clause} comes too late: the RAT or PR step{} {why}", step.at())).about(id))
@@ -74,7 +69,7 @@ impl LateOriginals {
             return too_late(step, format!("falsifies its literal {lit}"));
         }
         let Some(KnownOriginals { originals, barred, .. }) = &mut self.known else { return Ok(None) };
-        let Some(index) = originals.find(engine.db_mut(), id, numbers)? else { return Ok(None) };
+        let Some(index) = originals.find(id, numbers)? else { return Ok(None) };
         match barred.get(index as u64).flatten() {
             Some(step) => too_late(step, "fails on it".to_owned()),
             None => Ok(Some((index, originals.cnf().clause(index)))),

@@ -219,7 +219,7 @@ impl ForwardChecker {
 
     fn original(&mut self, id: ClauseId, numbers: &[i32], place: Place) -> Result<()> {
         self.explained(self.engine.db().expect_free(id))?;
-        let admitted = self.late_originals.admit(&mut self.engine, id, numbers);
+        let admitted = self.late_originals.admit(id, numbers);
         self.engine.db_mut().load(numbers, &mut self.lits);
         let mut record = Record::new(place);
         let index_in_formula = admitted.as_ref().ok().copied().flatten().map(|(index, _)| index);

@@ -2,11 +2,10 @@
 //!
 //! The lemmas of an LRAT proof are pushed with the solver's hints, before those hints can be checked. The check may
 //! then find that a hint assigns nothing, or that a RAT step lacks the empty groups on which cake_lpr insists. By then
-//! the stack cannot be changed, so the corrected hints are stored in separate files.
+//! the stack cannot be changed, so the corrected hints are stored in a separate file.
 //!
 //! A correction is stored as a lemma without literals. The id of a correction is the position of its lemma from the top
-//! of the stack, counted from 1, and its hints are slots. Each checking thread writes a file of its own, in which those
-//! positions ascend.
+//! of the stack, counted from 1, and its hints are slots. Those positions ascend in the file.
 
 use super::{LemmaKind, Slot, StackedLemma};
 use crate::base::{Buf, Result};
@@ -33,35 +32,34 @@ impl CorrectionWriter {
     }
 }
 
-/// Reads the files of corrections while the stack is read.
+/// Reads the file of corrections while the stack is read.
 pub(super) struct Corrections {
-    /// For each file: its reader, its current batch, and the index in that batch of the next correction.
-    files: Vec<(Fill<Batch>, Batch, usize)>,
+    reader: Option<Fill<Batch>>,
+    batch: Batch,
+    /// The index in `batch` of the next correction.
+    next: usize,
     hints: Buf<Slot>,
 }
 
 impl Corrections {
-    pub fn new(files: &[StepFile]) -> Self {
-        let open = |file: &StepFile| (file.reader(Direction::Forward, 0), Batch::default(), 0);
-        Self { files: files.iter().map(open).collect(), hints: Buf::new() }
+    pub fn new(file: Option<&StepFile>) -> Self {
+        let reader = file.map(|file| file.reader(Direction::Forward, 0));
+        Self { reader, batch: Batch::default(), next: 0, hints: Buf::new() }
     }
 
-    /// Returns the lemma with its corrected hints, or unchanged if it has no correction. The files are read in
-    /// sequence, so this must be called for every lemma, from the top of the stack down.
+    /// Returns the lemma with its corrected hints, or unchanged if it has no correction. The file is read in sequence,
+    /// so this must be called for every lemma, from the top of the stack down.
     #[inline]
     pub fn apply<'a>(&'a mut self, number: u64, lemma: StackedLemma<'a>) -> Result<StackedLemma<'a>> {
-        for (fill, batch, next) in &mut self.files {
-            if *next == batch.len() && fill(batch)? {
-                *next = 0;
-            }
-            let correction = (*next < batch.len()).then(|| batch.step(*next).lemma()).flatten();
-            if let Some(correction) = correction.filter(|correction| correction.id.0 == number) {
-                *next += 1;
-                self.hints = correction.hints.iter().map(|&slot| Slot(slot as u32)).collect();
-                let kind = if self.hints.contains(&Slot::NONE) { LemmaKind::Redundant } else { lemma.kind };
-                return Ok(StackedLemma { kind, hints: &self.hints, ..lemma });
-            }
+        let Some(fill) = &mut self.reader else { return Ok(lemma) };
+        if self.next == self.batch.len() && fill(&mut self.batch)? {
+            self.next = 0;
         }
-        Ok(lemma)
+        let correction = (self.next < self.batch.len()).then(|| self.batch.step(self.next).lemma()).flatten();
+        let Some(correction) = correction.filter(|correction| correction.id.0 == number) else { return Ok(lemma) };
+        self.next += 1;
+        self.hints = correction.hints.iter().map(|&slot| Slot(slot as u32)).collect();
+        let kind = if self.hints.contains(&Slot::NONE) { LemmaKind::Redundant } else { lemma.kind };
+        Ok(StackedLemma { kind, hints: &self.hints, ..lemma })
     }
 }

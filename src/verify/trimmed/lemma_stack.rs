@@ -139,6 +139,12 @@ impl LemmaStack {
         if self.block.len() >= Self::BLOCK_WORDS { self.writer.send(&mut self.block) } else { Ok(()) }
     }
 
+    /// Whether the next entry will be the first of a block.
+    #[inline]
+    pub fn is_between_blocks(&self) -> bool {
+        self.block.is_empty()
+    }
+
     pub fn finish(mut self) -> Result<FinishedStack> {
         self.writer.send(&mut self.block)?;
         Ok(FinishedStack(self.writer.finish()?.scratch))
@@ -153,52 +159,122 @@ impl FinishedStack {
     /// read and the size of the stack.
     #[inline]
     pub fn read(&self, tick: impl Fn(u64, u64) -> Result<()>, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
-        let (mut end, mut words, mut halves) = (self.0.len(), Buf::new(), Buf::new());
-        while end > 0 {
-            tick(self.0.len() - end, self.0.len())?;
-            let mut block = self.read_block(&mut end, &mut words, &mut halves)?;
-            while let Some((before_trailer, &[lits, witness, hints, last_uses, slot, kind])) = block.split_last_chunk()
-            {
-                block = before_trailer;
-                let [last_uses, hints, witness, lits] = [last_uses, hints, witness, lits].map(|len| {
-                    let list;
-                    (block, list) = block.split_at(block.len() - len as usize);
-                    list
-                });
-                match LemmaKind::from_integer(kind) {
-                    Some(kind) => take(Entry::Lemma(StackedLemma {
-                        kind,
-                        slot: Slot(slot),
-                        lits: cast_slice(lits),
-                        witness: cast_slice(witness),
-                        hints: cast_slice(hints),
-                        last_uses: cast_slice(last_uses),
-                    }))?,
-                    None => take(Entry::Comment(&lits.iter().map(|&word| word as u8).collect::<Buf<u8>>()))?,
+        let (mut blocks, mut block) = (self.blocks(), StackBlock::default());
+        while blocks.fill(&mut block)? {
+            tick(blocks.progress().0, self.0.len())?;
+            let mut words = block.words();
+            while !words.is_empty() {
+                match pop_entry(&mut words) {
+                    Ok(lemma) => take(Entry::Lemma(lemma))?,
+                    Err(text) => take(Entry::Comment(&text.iter().map(|&word| word as u8).collect::<Buf<u8>>()))?,
                 }
             }
         }
         Ok(())
     }
 
-    /// Reads the block that ends at the offset `end`, and sets `end` to the start of that block.
-    fn read_block<'a>(&self, end: &mut u64, words: &'a mut Buf<u32>, halves: &mut Buf<u16>) -> Result<&'a [u32]> {
+    pub fn blocks(&self) -> BlockReader<'_> {
+        BlockReader { stack: &self.0, end: self.0.len(), halves: Buf::new() }
+    }
+}
+
+/// Takes the last entry off `words`. Returns a lemma, or else the text of a comment with one byte in each word.
+#[inline(always)]
+fn pop_entry<'a>(words: &mut &'a [u32]) -> Result<StackedLemma<'a>, &'a [u32]> {
+    let (before_trailer, &[lits, witness, hints, last_uses, slot, kind]) =
+        words.split_last_chunk().expect("an entry ends in its trailer");
+    *words = before_trailer;
+    let mut pop_list = |len: u32| {
+        let list;
+        (*words, list) = words.split_at(words.len() - len as usize);
+        list
+    };
+    let (last_uses, hints, witness, lits) = (pop_list(last_uses), pop_list(hints), pop_list(witness), pop_list(lits));
+    Ok(StackedLemma {
+        kind: LemmaKind::from_integer(kind).ok_or(lits)?,
+        slot: Slot(slot),
+        lits: cast_slice(lits),
+        witness: cast_slice(witness),
+        hints: cast_slice(hints),
+        last_uses: cast_slice(last_uses),
+    })
+}
+
+/// One block of a finished stack.
+#[derive(Default)]
+pub(crate) struct StackBlock {
+    /// The first `len` words of the buffer are the block.
+    buffer: Buf<u32>,
+    len: usize,
+    /// Where the entry of each lemma ends, from the top of the block down. See [`Self::index_lemmas`].
+    lemma_ends: Buf<usize>,
+}
+
+impl StackBlock {
+    #[inline]
+    fn words(&self) -> &[u32] {
+        &self.buffer[..self.len]
+    }
+
+    /// Makes the lemmas available by their index, counted from the top of the block. Returns how many there are.
+    pub fn index_lemmas(&mut self) -> usize {
+        let mut words = &self.buffer[..self.len];
+        self.lemma_ends.clear();
+        while let end @ 1.. = words.len() {
+            if pop_entry(&mut words).is_ok() {
+                self.lemma_ends.push(end);
+            }
+        }
+        self.lemma_ends.len()
+    }
+
+    #[inline(always)]
+    pub fn lemma(&self, index: usize) -> StackedLemma<'_> {
+        pop_entry(&mut &self.buffer[..self.lemma_ends[index]]).expect("only lemmas are indexed")
+    }
+
+    /// How many lemmas [`Self::index_lemmas`] has found.
+    pub fn lemmas(&self) -> usize {
+        self.lemma_ends.len()
+    }
+}
+
+/// Reads the blocks of a stack from the top down.
+pub(crate) struct BlockReader<'a> {
+    stack: &'a Scratch,
+    /// The blocks from this offset on have been read.
+    end: u64,
+    halves: Buf<u16>,
+}
+
+impl BlockReader<'_> {
+    /// How many bytes have been read, and how many the stack has.
+    pub fn progress(&self) -> (u64, u64) {
+        (self.stack.len() - self.end, self.stack.len())
+    }
+
+    /// Replaces `block` by the next block, or returns false at the bottom of the stack.
+    pub fn fill(&mut self, block: &mut StackBlock) -> Result<bool> {
+        if self.end == 0 {
+            return Ok(false);
+        }
         let mut read_before_end = |into: &mut [u8]| {
-            *end -= into.len() as u64;
-            self.0.read_at(*end, into).map_err(|error| Error::io("read", &self.0.name, error))
+            self.end -= into.len() as u64;
+            self.stack.read_at(self.end, into).map_err(|error| Error::io("read", &self.stack.name, error))
         };
         let mut size = [0; 8];
         read_before_end(&mut size)?;
         let size = u64::from_ne_bytes(size);
         let (len, is_narrow) = ((size >> 1) as usize, size & 1 == 1);
-        words.pad(len, 0);
+        block.buffer.pad(len, 0);
+        block.len = len;
         if is_narrow {
-            halves.pad(len, 0);
-            read_before_end(cast_slice_mut(&mut halves[..len]))?;
-            words.iter_mut().zip(&halves[..len]).for_each(|(word, &half)| *word = half.into());
+            self.halves.pad(len, 0);
+            read_before_end(cast_slice_mut(&mut self.halves[..len]))?;
+            block.buffer.iter_mut().zip(&self.halves[..len]).for_each(|(word, &half)| *word = half.into());
         } else {
-            read_before_end(cast_slice_mut(&mut words[..len]))?;
+            read_before_end(cast_slice_mut(&mut block.buffer[..len]))?;
         }
-        Ok(&words[..len])
+        Ok(true)
     }
 }

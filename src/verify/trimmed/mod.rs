@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 pub(super) use corrections::CorrectionWriter;
 use corrections::Corrections;
-pub(super) use lemma_stack::{Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackedLemma};
+pub(super) use lemma_stack::{Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackBlock, StackedLemma};
 
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::convert::StepFile;
@@ -75,7 +75,7 @@ pub(crate) struct TrimmedProof {
     pub(super) used_assumptions: IdMap<i32>,
     pub rules: RuleCounts,
     /// Corrected hints for some of the lemmas on the stack, see `corrections.rs`.
-    pub(super) corrections: Vec<StepFile>,
+    pub(super) corrections: Option<StepFile>,
 }
 
 impl TrimmedProof {
@@ -100,7 +100,7 @@ impl TrimmedProof {
         mut take: impl FnMut(Entry) -> Result<()>,
     ) -> Result<()> {
         let (mut number, mut has_conclusion) = (0, false);
-        let mut corrections = Corrections::new(&self.corrections);
+        let mut corrections = Corrections::new(self.corrections.as_ref());
         let tick = |done, total| monitor.tick(phase, done, total);
         self.stack.read(tick, |entry| match entry {
             Entry::Comment(_) => take(entry),

@@ -1,0 +1,240 @@
+//! The second pass: checking the lemmas that the first pass has marked, in the solver's order.
+//!
+//! The lemmas are taken in *runs*. A run is one lemma that may be a RAT step, or else the RUP lemmas up to the next such
+//! lemma or to the end of a block of the stack. Between two runs, the engine holds exactly the clauses that the output
+//! will hold: each from its addition to its last use. So a RAT step that holds here holds in the output. A RUP step
+//! does not depend on clauses that it does not cite, and so the lemmas of one run are checked side by side.
+//!
+//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. If that hint was the
+//! last use of a clause, the first pass has kept the clause for too long, or for nothing. The caller is told of that.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::following::{Clauses, Occupant, Share, ShareChecker};
+use crate::base::{Buf, Monitor, Result, trace};
+use crate::engine::{Candidates, ClauseRef, Engine, Lit, LitSet, Policy, Proof, Rule};
+use crate::io::Pool;
+use crate::options::Settings;
+use crate::proof::{ClauseId, Report};
+use crate::verify::trimmed::{CorrectionWriter, LemmaKind, RuleCounts, Slot, StackBlock, TrimmedProof};
+use crate::verify::verdict::Verified;
+
+/// A run is cut into shares of about this many hints. Handing a share to another thread costs as much as some hundred
+/// hints, and the threads end a run at most one share apart.
+const HINTS_PER_SHARE: usize = 2048;
+/// No thread is started for a core with fewer hints than this.
+const HINTS_WORTH_THREADS: u64 = 32 * HINTS_PER_SHARE as u64;
+
+/// Returns the proof, and whether a needless hint was the last use of a clause. Returns nothing if a lemma does not hold
+/// by its hints. `counts` are those of the first pass, and this pass completes them.
+pub(super) fn check(
+    mut proof: TrimmedProof,
+    settings: &Settings,
+    monitor: &Monitor,
+    counts: &mut Report,
+) -> Result<Option<(Verified<TrimmedProof>, bool)>> {
+    let has_threads = settings.resources.overlaps_io() && counts.core_hints >= HINTS_WORTH_THREADS;
+    let threads = if has_threads { settings.resources.threads - 1 } else { 0 };
+    let mut checker = Checker::new(&mut proof, settings, threads)?;
+    let (mut blocks, mut next_block) = (proof.stack.blocks(), StackBlock::default());
+    let mut has_next = blocks.fill(&mut next_block)?;
+    while has_next && !checker.has_conclusion {
+        let (done, total) = blocks.progress();
+        monitor.tick("checking", done, total)?;
+        std::mem::swap(&mut checker.clauses_mut().block, &mut next_block);
+        // The next block is read while the other threads begin with the last run of this block.
+        if !checker.check_block(|| blocks.fill(&mut next_block).map(|is_filled| has_next = is_filled))? {
+            return Ok(None);
+        }
+    }
+    if !checker.has_conclusion {
+        return Ok(None);
+    }
+    let Checker { clauses, corrections, rules, hints, lemmas_without_hints, has_dropped_last_use, .. } = checker;
+    proof.variables = Arc::into_inner(clauses).expect("all shares have come back").engine.into_variables();
+    (proof.rules, proof.corrections) = (rules, corrections.finish()?);
+    (counts.core_clauses, counts.core_hints) = (proof.core().count() as u64, hints);
+    (counts.hints_used, counts.hints_missing) = (counts.core_lemmas - lemmas_without_hints, lemmas_without_hints);
+    counts.rat_lemmas = rules.rat;
+    Ok(Some((Verified::vouch_for(proof), has_dropped_last_use)))
+}
+
+struct Checker {
+    pool: Pool<ShareChecker>,
+    clauses: Arc<Clauses>,
+    policy: Policy,
+    proof: Proof,
+    cited: Buf<ClauseRef>,
+    corrections: CorrectionWriter,
+    /// How many lemmas the earlier blocks have.
+    earlier_lemmas: u64,
+    has_conclusion: bool,
+    rules: RuleCounts,
+    hints: u64,
+    lemmas_without_hints: u64,
+    has_dropped_last_use: bool,
+}
+
+impl Checker {
+    /// Takes the variables out of `trimmed`, and adds the variables of the used originals to them.
+    fn new(trimmed: &mut TrimmedProof, settings: &Settings, threads: usize) -> Result<Self> {
+        let (problem, variables) = (&trimmed.problem, std::mem::take(&mut trimmed.variables));
+        let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
+        let engine = Engine::with_variables(variables, &problem.assumptions, cnf_in_output);
+        let mut occupants =
+            Buf::filled(trimmed.highest_slot.index() + 1, Occupant { clause: ClauseRef::STALE, position: 0 });
+        occupants[Slot::NONE.index()].clause = ClauseRef::GROUP;
+        let (mut clauses, mut lits) = (Clauses { engine, occupants, block: StackBlock::default() }, LitSet::default());
+        for used in trimmed.used_originals.iter() {
+            clauses.engine.db_mut().load(trimmed.cnf.clause(used.cnf_index as usize), &mut lits);
+            add(&mut clauses.engine, &mut clauses.occupants, (used.slot, 0), &lits);
+        }
+        Ok(Self {
+            pool: Pool::new(
+                "frat-check",
+                threads,
+                ShareChecker { follower: clauses.engine.follower(), hints: Buf::new() },
+            ),
+            clauses: Arc::new(clauses),
+            policy: Policy::new(settings.rules, Candidates::All, false),
+            proof: Proof::default(),
+            cited: Buf::new(),
+            corrections: CorrectionWriter::new(&settings.resources)?,
+            earlier_lemmas: 0,
+            has_conclusion: false,
+            rules: RuleCounts::default(),
+            hints: 0,
+            lemmas_without_hints: 0,
+            has_dropped_last_use: false,
+        })
+    }
+
+    fn clauses_mut(&mut self) -> &mut Clauses {
+        Arc::get_mut(&mut self.clauses).expect("all shares have come back")
+    }
+
+    /// Checks the lemmas of the current block up to the conclusion, and returns whether they all hold. If they do, and
+    /// if the block has no conclusion, `meanwhile` has been called once.
+    fn check_block(&mut self, mut meanwhile: impl FnMut() -> Result<()>) -> Result<bool> {
+        let (mut start, len) = (0, self.clauses_mut().block.index_lemmas());
+        if len == 0 {
+            meanwhile()?;
+        }
+        while start < len && !self.has_conclusion {
+            let may_be_rat = self.clauses.block.lemma(start).kind != LemmaKind::Rup;
+            let run = start..if may_be_rat { start + 1 } else { self.begin_rup_run(start) };
+            if run.end == len {
+                meanwhile()?;
+            }
+            if !(if may_be_rat { self.check_alone(start)? } else { self.finish_rup_run()? }) {
+                return Ok(false);
+            }
+            start = run.end;
+            self.end_run(run);
+        }
+        self.earlier_lemmas += len as u64;
+        Ok(true)
+    }
+
+    /// Checks the lemma at `index` as a run of its own, and adds it to the engine.
+    fn check_alone(&mut self, index: usize) -> Result<bool> {
+        self.hints += self.clauses.block.lemma(index).hints.len() as u64;
+        let holds = self.check_on_this_thread(index, self.policy)?;
+        let Clauses { engine, occupants, block } = Arc::get_mut(&mut self.clauses).expect("no run has begun");
+        let lemma = block.lemma(index);
+        self.has_conclusion = engine.is_conclusion(lemma.lits);
+        add(engine, occupants, (lemma.slot, 0), lemma.lits);
+        Ok(holds)
+    }
+
+    /// Adds the RUP lemmas from `start` on to the engine, and hands them to the threads. Returns where the run ends.
+    fn begin_rup_run(&mut self, start: usize) -> usize {
+        let Clauses { engine, occupants, block } = Arc::get_mut(&mut self.clauses).expect("no run has begun");
+        let (mut ends_of_shares, mut end, mut hints_in_share) = (Vec::new(), start, 0);
+        for lemma in (start..block.lemmas()).map(|index| block.lemma(index)).take_while(|it| it.kind == LemmaKind::Rup)
+        {
+            end += 1;
+            add(engine, occupants, (lemma.slot, end as u32), lemma.lits);
+            self.hints += lemma.hints.len() as u64;
+            hints_in_share += lemma.hints.len();
+            if hints_in_share >= HINTS_PER_SHARE {
+                ends_of_shares.push(end);
+                hints_in_share = 0;
+            }
+        }
+        ends_of_shares.push(end);
+        let mut first = start;
+        for end in ends_of_shares {
+            let lemmas = std::mem::replace(&mut first, end)..end;
+            self.pool.submit(Share { clauses: Arc::clone(&self.clauses), lemmas, doubtful: Vec::new() });
+        }
+        end
+    }
+
+    /// Returns whether all lemmas of the run hold.
+    fn finish_rup_run(&mut self) -> Result<bool> {
+        let mut doubtful = Vec::new();
+        while let Some(share) = self.pool.collect()? {
+            doubtful.extend(share.doubtful);
+        }
+        doubtful.sort_unstable();
+        // The engine has the later lemmas of the run too, so no lemma of the run may be taken for a RAT step.
+        for index in doubtful {
+            if !self.check_on_this_thread(index, Policy { rup_only: true, ..self.policy })? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Removes the clauses whose last use is in the run.
+    fn end_run(&mut self, run: Range<usize>) {
+        let Clauses { engine, occupants, block } = self.clauses_mut();
+        for lemma in run.map(|index| block.lemma(index)) {
+            occupants[lemma.slot.index()].position = 0;
+            for slot in lemma.last_uses {
+                engine.remove(std::mem::replace(&mut occupants[slot.index()].clause, ClauseRef::STALE));
+            }
+        }
+    }
+
+    /// Checks the lemma at `index`, and stores a correction if its hints are not just what the output needs.
+    fn check_on_this_thread(&mut self, index: usize, policy: Policy) -> Result<bool> {
+        let clauses = Arc::get_mut(&mut self.clauses).expect("all shares have come back");
+        let (lemma, number) = (clauses.block.lemma(index), self.earlier_lemmas + index as u64 + 1);
+        let (is_in_order, may_be_rat) =
+            (clauses.look_up_hints(index, &lemma, &mut self.cited), lemma.kind == LemmaKind::Redundant);
+        if !(is_in_order && clauses.engine.follow_hints(lemma.lits, &self.cited, may_be_rat, policy, &mut self.proof)) {
+            trace!("lemma {number} of the core does not hold by its hints");
+            return Ok(false);
+        }
+        let (chain, db) = (self.proof.chain(), clauses.engine.db());
+        if self.proof.rule() == Rule::Rup && chain.len() == lemma.hints.len() && !chain.is_empty() {
+            return Ok(true);
+        }
+        // A clause of the CNF that stays in the output only because of the assumptions has no slot to be named by.
+        let has_slots = chain.iter().all(|&clause| clause == ClauseRef::GROUP || db.index_in_cnf(clause).is_none());
+        let mut slots: Buf<Slot> = chain.iter().map(|&clause| db.data(clause)).collect();
+        self.corrections.push(number, &slots)?;
+        self.rules.count(&self.proof, db.variables());
+        // The caller has counted the hints that the lemma has on the stack, and these hints take their place.
+        let corrected = slots.iter().filter(|&&slot| slot != Slot::NONE).count();
+        self.hints = self.hints + corrected as u64 - lemma.hints.len() as u64;
+        self.lemmas_without_hints += u64::from(lemma.hints.is_empty());
+        slots.sort_unstable();
+        self.has_dropped_last_use |= lemma.last_uses.iter().any(|slot| slots.binary_search(slot).is_err());
+        trace!("lemma {number} of the core is corrected");
+        Ok(has_slots)
+    }
+}
+
+/// Makes a clause live in this slot and at this position. The conclusion has no slot, and need not be added.
+#[inline]
+fn add(engine: &mut Engine<Slot>, occupants: &mut [Occupant], (slot, position): (Slot, u32), lits: &[Lit]) {
+    if slot != Slot::NONE {
+        let clause = engine.add(ClauseId(slot.0.into()), lits).ok().expect("no two clauses share a slot");
+        engine.db_mut().set_data(clause, slot);
+        occupants[slot.index()] = Occupant { clause, position };
+    }
+}

@@ -1,0 +1,220 @@
+//! The first pass: from the end of a proof to its start, marking the ids that the hints of marked lemmas name.
+//!
+//! No lemma is checked here, so the verdict does not rest on this pass. The second pass checks the lemmas as they are on
+//! the stack, with the slots that their hints have got, against the clauses of the formula that the slots stand for.
+//!
+//! Invariant: within one block of the stack, a slot names only one clause. That lets the second pass add all lemmas of
+//! a block before it follows their hints.
+
+use std::sync::Arc;
+
+use super::blocks::{ParsedBlock, read_backward};
+use crate::base::{Buf, IdMap, Monitor, Result};
+use crate::engine::{LitSet, Variables};
+use crate::format::StoredProof;
+use crate::options::Settings;
+use crate::proof::{ClauseId, Cnf, Justification, Lemma, Problem, Report, Step};
+use crate::verify::trimmed::{
+    LemmaKind, LemmaStack, RuleCounts, Slot, Slots, StackedLemma, TrimmedProof, UsedOriginal,
+};
+
+/// What the pass does with the steps of one format.
+pub(super) trait StepRules {
+    /// Takes the step at `index` of `block`. Returns false if the pass cannot go on.
+    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &ParsedBlock, index: usize) -> Result<bool>;
+
+    /// Is called at the start of the proof. Returns the formula and its used clauses, sorted by their index. Returns
+    /// nothing if a marked id names no clause of the formula.
+    fn finish(self, marking: &mut IdMarking) -> Option<(Arc<Cnf>, Buf<UsedOriginal>)>;
+}
+
+pub(super) struct IdMarking {
+    stack: LemmaStack,
+    /// The ids that are cited, and whose clause has not been added yet.
+    pub marked: IdMap<Slot>,
+    slots: Slots,
+    /// The slots of the lemmas in the current block of the stack. They become free when the next block begins.
+    retired: Buf<Slot>,
+    /// The most clauses that were marked at the same time.
+    pub peak_marked: u64,
+    /// They are sorted.
+    negated_assumptions: Buf<i32>,
+    variables: Variables,
+    /// Buffers for the lemma that is being pushed.
+    lits: LitSet,
+    cited: Buf<i64>,
+    hints: Buf<Slot>,
+    last_uses: Buf<Slot>,
+    pub report: Report,
+}
+
+/// See [`super::trim_unchecked`].
+pub(super) fn run(
+    proof: &StoredProof,
+    mut rules: impl StepRules,
+    problem: &Problem,
+    settings: &Settings,
+    monitor: &Monitor,
+) -> Result<Option<(TrimmedProof, Report)>> {
+    let mut marking = IdMarking::new(problem, settings)?;
+    let outcome = read_backward(proof, &settings.resources, |block| {
+        let steps = &block.skimmed.steps;
+        monitor.tick("elaborating", steps.progress, proof.stored.len())?;
+        for index in (0..steps.len()).rev() {
+            let step = steps.step(index);
+            marking.report.count(&step);
+            if !rules.take(&mut marking, step, block, index)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    });
+    match outcome {
+        Ok(true) if marking.report.core_lemmas > 0 => {}
+        Err(error) if !error.blames_input() => return Err(error),
+        Ok(_) | Err(_) => return Ok(None),
+    }
+    let Some((cnf, used_originals)) = rules.finish(&mut marking) else { return Ok(None) };
+    let report = Report { core_clauses: used_originals.len() as u64, ..marking.report };
+    let trimmed = TrimmedProof {
+        problem: problem.clone(),
+        cnf,
+        variables: marking.variables,
+        stack: marking.stack.finish()?,
+        highest_slot: marking.slots.highest,
+        used_originals,
+        used_xors: Buf::new(),
+        used_assumptions: IdMap::default(),
+        rules: RuleCounts::default(),
+        corrections: None,
+    };
+    Ok(Some((trimmed, report)))
+}
+
+impl IdMarking {
+    fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+        let mut negated_assumptions: Buf<i32> = problem.assumptions.iter().map(|lit| -lit).collect();
+        negated_assumptions.sort_unstable();
+        Ok(Self {
+            stack: LemmaStack::new(&settings.resources.temporary, false)?,
+            marked: IdMap::default(),
+            slots: Slots::default(),
+            retired: Buf::new(),
+            peak_marked: 0,
+            negated_assumptions,
+            variables: Variables::beginning_with(&problem.assumptions),
+            lits: LitSet::default(),
+            cited: Buf::new(),
+            hints: Buf::new(),
+            last_uses: Buf::new(),
+            report: Report::default(),
+        })
+    }
+
+    #[inline]
+    pub fn is_conclusion(&self, lits: &[i32]) -> bool {
+        lits.iter().all(|lit| self.negated_assumptions.binary_search(lit).is_ok())
+    }
+
+    /// Must be called at each lemma. Returns `None` if the lemma is not needed. Otherwise returns the slot with which
+    /// the lemma must be pushed, which is [`Slot::NONE`] for a conclusion.
+    #[inline]
+    pub fn slot_of(&mut self, lemma: &Lemma) -> Option<Slot> {
+        if !self.is_conclusion(lemma.lits) {
+            return self.marked.remove(lemma.id.0);
+        }
+        // The earliest conclusion counts. What is on the stack stays under it, and is never read.
+        (self.marked, self.slots, self.retired, self.peak_marked) = Default::default();
+        (self.report.core_lemmas, self.report.core_hints) = (0, 0);
+        Some(Slot::NONE)
+    }
+
+    pub fn push_comment(&mut self, text: &[u8]) -> Result<()> {
+        self.stack.push_comment(text)
+    }
+
+    /// Pushes a needed lemma of `block`, and marks its hints. Returns false if the second pass cannot check that lemma.
+    #[inline]
+    pub fn push(&mut self, lemma: &Lemma, slot: Slot, block: &ParsedBlock) -> Result<bool> {
+        if self.stack.is_between_blocks() {
+            self.slots.free.extend_from_slice(&self.retired);
+            self.retired.clear();
+        }
+        let mut cited = std::mem::take(&mut self.cited);
+        block.skimmed.hints(lemma, &mut cited);
+        self.hints.clear();
+        self.last_uses.clear();
+        let has_groups = cited.iter().fold(0, |signs, hint| signs | hint) < 0;
+        if has_groups {
+            self.mark_groups(&cited);
+        } else {
+            self.mark_chain(&cited);
+        }
+        let kind = match slot {
+            Slot::NONE => LemmaKind::Conclusion,
+            // A blocked clause is a RAT step that needs no hints.
+            _ if has_groups || cited.is_empty() => LemmaKind::Redundant,
+            _ => LemmaKind::Rup,
+        };
+        self.report.core_lemmas += 1;
+        self.report.core_hints += cited.len() as u64;
+        self.cited = cited;
+        self.peak_marked = self.peak_marked.max(self.marked.len() as u64 + u64::from(slot != Slot::NONE));
+        if slot != Slot::NONE {
+            self.retired.push(slot);
+        }
+        self.lits.load(&mut self.variables, lemma.lits);
+        let (lits, hints, last_uses) = (&self.lits, &self.hints, &self.last_uses);
+        self.stack.push_lemma(StackedLemma { kind, slot, lits, witness: &[], hints, last_uses })?;
+        Ok(lemma.justification == Justification::None)
+    }
+
+    /// Most hints are marked already. So all slots are looked up in one loop, and the gaps are filled after.
+    #[inline]
+    fn mark_chain(&mut self, cited: &[i64]) {
+        if self.marked.get_all(cited, &mut self.hints) {
+            return;
+        }
+        let mut next = 0;
+        while let Some(offset) = self.hints[next..].iter().position(|&slot| slot == Slot::NONE) {
+            self.hints[next + offset] = self.mark(ClauseId::of_hint(cited[next + offset]));
+            next += offset + 1;
+        }
+    }
+
+    /// The output holds only marked clauses, so the group of an unmarked candidate is left out. But the hints of one
+    /// group may mark the candidate of another, so such a group waits until all the others have been marked.
+    #[inline(never)]
+    fn mark_groups(&mut self, hints: &[i64]) {
+        let (shared, groups) = hints.split_at(hints.iter().take_while(|&&hint| hint > 0).count());
+        let (mut due, mut waiting) = (Buf::new(), IdMap::default());
+        for group in groups.chunk_by(|_, &next| next > 0).rev() {
+            match self.marked.get(group[0].unsigned_abs()) {
+                Some(_) => due.push(group),
+                None => waiting.set(group[0].unsigned_abs(), group),
+            }
+        }
+        due.push(shared);
+        while let Some(group) = due.pop() {
+            for &hint in group {
+                due.extend(waiting.remove(hint.unsigned_abs()).into_iter());
+                let slot = self.mark(ClauseId::of_hint(hint));
+                if hint < 0 {
+                    // On the stack, this entry stands before the candidate that opens a group.
+                    self.hints.push(Slot::NONE);
+                }
+                self.hints.push(slot);
+            }
+        }
+    }
+
+    #[inline]
+    fn mark(&mut self, id: ClauseId) -> Slot {
+        self.marked.get(id.0).unwrap_or_else(|| {
+            let slot = self.slots.take();
+            self.marked.insert(id.0, slot);
+            self.last_uses.push(slot);
+            slot
+        })
+    }
+}
