@@ -5,15 +5,35 @@
 //! A lookup is then one load, and consecutive ids are neighbours in memory. A key whose cell is taken, or whose high
 //! bits do not fit the cell's tag, goes to the hash table `overflow`.
 //!
-//! Invariant: there are `2^bits` cells, and each key is either in its cell or in `overflow`, but not in both.
+//! Invariants:
+//! - There are `2^bits` cells, and each key is either in its cell or in `overflow`, but not in both.
+//! - Each cell counts its keys that are in `overflow`, so that most searches for an absent key end at the cell. A count
+//!   that has reached its maximum stays there.
 
 use super::memory::{Buf, Table, mix};
 
+const TAG_BITS: u32 = 29;
+const TAG_MASK: u32 = (1 << TAG_BITS) - 1;
+const FULL_COUNT: u32 = u32::MAX >> TAG_BITS;
+
 #[derive(Clone, Copy, Default)]
 struct Cell<V> {
-    /// The key's high bits plus one; zero in an empty cell.
-    tag: u32,
+    /// The tag, and above that the count of overflowed keys.
+    state: u32,
     value: V,
+}
+
+impl<V> Cell<V> {
+    /// The high bits of the cell's key, plus one. It is zero in an empty cell.
+    #[inline]
+    fn tag(&self) -> u64 {
+        (self.state & TAG_MASK).into()
+    }
+
+    #[inline]
+    fn overflowed(&self) -> u32 {
+        self.state >> TAG_BITS
+    }
 }
 
 pub(crate) struct IdMap<V> {
@@ -26,6 +46,11 @@ pub(crate) struct IdMap<V> {
 impl<V: Copy + Default> IdMap<V> {
     fn with_bits(bits: u32) -> Self {
         Self { cells: Buf::filled(1 << bits, Cell::default()), bits, overflow: Table::default(), len: 0 }
+    }
+
+    /// A map in which the keys up to `most` never collide.
+    pub fn for_keys_up_to(most: usize) -> Self {
+        Self::with_bits((most + 1).next_power_of_two().ilog2())
     }
 
     pub fn len(&self) -> usize {
@@ -41,7 +66,7 @@ impl<V: Copy + Default> IdMap<V> {
     pub fn get(&self, key: u64) -> Option<V> {
         let (index, tag) = self.locate(key);
         let cell = self.cells[index];
-        if u64::from(cell.tag) == tag { Some(cell.value) } else { self.get_overflow(key) }
+        if cell.tag() == tag { Some(cell.value) } else { (cell.overflowed() > 0).then(|| self.get_overflow(key))? }
     }
 
     /// Appends to `values` the value of each key that has a cell of its own, and the default for every other key. Returns
@@ -52,7 +77,7 @@ impl<V: Copy + Default> IdMap<V> {
         let mask = cells.len().checked_sub(1).expect("there are cells");
         values.extend(keys.iter().map(|&key| {
             let cell = cells[key as usize & mask];
-            let difference = u64::from(cell.tag) ^ ((key as u64 >> bits) + 1);
+            let difference = cell.tag() ^ ((key as u64 >> bits) + 1);
             differences |= difference;
             std::hint::select_unpredictable(difference == 0, cell.value, V::default())
         }));
@@ -73,26 +98,42 @@ impl<V: Copy + Default> IdMap<V> {
     /// Returns false, and changes nothing, if the key is there already.
     #[inline]
     pub fn insert(&mut self, key: u64, value: V) -> bool {
-        let (index, tag) = self.locate(key);
-        let held = self.cells[index].tag;
-        if u64::from(held) == tag || (!self.overflow.is_empty() && self.get_overflow(key).is_some()) {
+        if self.get(key).is_some() {
             return false;
         }
-        self.place(key, value);
-        if held != 0 && self.is_crowded() {
+        if !self.place(key, value) && self.is_crowded() {
             self.double();
         }
         true
     }
 
+    /// Returns whether the key has got its cell.
     #[inline]
-    fn place(&mut self, key: u64, value: V) {
+    fn place(&mut self, key: u64, value: V) -> bool {
         let (index, tag) = self.locate(key);
-        match u32::try_from(tag) {
-            Ok(tag) if self.cells[index].tag == 0 => self.cells[index] = Cell { tag, value },
-            _ => self.overflow.insert(mix(key), (key, value), |entry| mix(entry.0)),
+        let cell = &mut self.cells[index];
+        let fits = cell.tag() == 0 && tag <= TAG_MASK.into();
+        if fits {
+            *cell = Cell { state: cell.state | tag as u32, value };
+        } else {
+            cell.state += u32::from(cell.overflowed() < FULL_COUNT) << TAG_BITS;
+            self.insert_overflow(key, value);
         }
         self.len += 1;
+        fits
+    }
+
+    #[cold]
+    fn insert_overflow(&mut self, key: u64, value: V) {
+        self.overflow.insert(mix(key), (key, value), |entry| mix(entry.0));
+    }
+
+    #[cold]
+    fn remove_overflow(&mut self, key: u64, index: usize) -> Option<V> {
+        let (_, value) = self.overflow.remove(mix(key), |entry| entry.0 == key)?;
+        let cell = &mut self.cells[index];
+        cell.state -= u32::from(cell.overflowed() < FULL_COUNT) << TAG_BITS;
+        Some(value)
     }
 
     /// Whether the array should double: more than one entry in 64 has overflowed, and the array is not too sparse
@@ -109,7 +150,7 @@ impl<V: Copy + Default> IdMap<V> {
 
     fn copy(&self, bits: u32) -> Self {
         let mut copy = Self::with_bits(bits);
-        self.iter().for_each(|(key, value)| copy.place(key, value));
+        self.iter().for_each(|(key, value)| _ = copy.place(key, value));
         copy
     }
 
@@ -117,11 +158,11 @@ impl<V: Copy + Default> IdMap<V> {
     pub fn remove(&mut self, key: u64) -> Option<V> {
         let (index, tag) = self.locate(key);
         let cell = &mut self.cells[index];
-        let value = if u64::from(cell.tag) == tag {
-            cell.tag = 0;
+        let value = if cell.tag() == tag {
+            cell.state &= !TAG_MASK;
             cell.value
         } else {
-            self.overflow.remove(mix(key), |entry| entry.0 == key)?.1
+            (cell.overflowed() > 0).then(|| self.remove_overflow(key, index))??
         };
         self.len -= 1;
         Some(value)
@@ -133,13 +174,13 @@ impl<V: Copy + Default> IdMap<V> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (u64, V)> {
-        let filled = self.cells.iter().enumerate().filter(|(_, cell)| cell.tag != 0);
-        let direct = filled.map(|(index, cell)| (u64::from(cell.tag - 1) << self.bits | index as u64, cell.value));
+        let filled = self.cells.iter().enumerate().filter(|(_, cell)| cell.tag() != 0);
+        let direct = filled.map(|(index, cell)| ((cell.tag() - 1) << self.bits | index as u64, cell.value));
         direct.chain(self.overflow.iter().copied())
     }
 
     pub fn values_mut(&mut self) -> impl Iterator<Item = &mut V> {
-        let direct = self.cells.iter_mut().filter(|cell| cell.tag != 0).map(|cell| &mut cell.value);
+        let direct = self.cells.iter_mut().filter(|cell| cell.tag() != 0).map(|cell| &mut cell.value);
         direct.chain(self.overflow.iter_mut().map(|entry| &mut entry.1))
     }
 }

@@ -125,11 +125,13 @@ impl<'a> Encoder<'a> {
     /// Writes `table[index]` for each index.
     #[inline]
     pub fn tokens(&mut self, table: &[Token], indices: &[u32]) {
-        for chunk in indices.chunks(1024) {
-            let room = self.bytes.room(chunk.len() * size_of::<Token>());
+        const MOST_BYTES: usize = 1024;
+        for chunk in indices.chunks(MOST_BYTES / size_of::<Token>()) {
+            let room = &mut self.bytes.room(MOST_BYTES + size_of::<Token>())[..MOST_BYTES + size_of::<Token>()];
             let len = chunk.iter().fold(0, |len, &index| {
                 let token = &table[index as usize].0;
-                room[len..len + 16].copy_from_slice(token);
+                // `len` is below the modulus. Taking the remainder only shows the compiler that the token fits.
+                room[len % MOST_BYTES..][..16].copy_from_slice(token);
                 len + usize::from(token[15])
             });
             self.bytes.keep(len);

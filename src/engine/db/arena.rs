@@ -20,7 +20,7 @@ use bytemuck::{Pod, Zeroable, cast_slice, cast_slice_mut};
 
 use crate::base::{Buf, Exhausted, exhausted};
 use crate::engine::lit::Lit;
-use crate::io::os::prefetch;
+use crate::io::os::prefetch_item;
 use crate::proof::ClauseId;
 
 /// Where a clause is in the arena. Unlike its id, this stays the same for as long as the clause exists.
@@ -217,7 +217,7 @@ impl Arena {
 
     #[inline]
     pub fn prefetch(&self, clause: ClauseRef) {
-        prefetch(&self.quads[clause.index()..]);
+        prefetch_item(&self.quads, clause.index());
     }
 
     #[inline]
@@ -255,6 +255,17 @@ impl Arena {
     #[inline]
     pub fn padded_lits(&self, clause: ClauseRef) -> &[[Lit; 4]] {
         cast_slice(&self.quads[clause.index() + 1..][..self.len(clause).div_ceil(4)])
+    }
+
+    /// The literals with their padding, as the first quad and the others. Most clauses have no others.
+    #[inline]
+    pub fn first_and_other_quads(&self, clause: ClauseRef) -> (&[Lit; 4], &[[Lit; 4]]) {
+        let [header, first] = &self.quads[clause.index()..clause.index() + 2] else { unreachable!() };
+        let others = match State(header[0]).len() {
+            ..=4 => &[],
+            len => &self.quads[clause.index() + 2..=clause.index() + len.div_ceil(4)],
+        };
+        (bytemuck::cast_ref(first), cast_slice(others))
     }
 
     /// For moving watches: the state, and the rest of the arena from the clause's first literal on.

@@ -61,6 +61,12 @@ impl<Data> ClauseDb<Data> {
         self.ids.len()
     }
 
+    /// Prepares an empty database for the ids from 1 to `most`.
+    pub fn expect_ids_up_to(&mut self, most: usize) {
+        debug_assert_eq!(self.len(), 0);
+        self.ids = IdMap::for_keys_up_to(most);
+    }
+
     /// The live clause with this id.
     #[inline]
     pub fn get(&self, id: ClauseId) -> Option<ClauseRef> {

@@ -4,7 +4,7 @@
 //!
 //! Invariants:
 //! - A literal is false exactly if its weight is zero, and true exactly if its negation is false.
-//! - Between two lemmas only the assumptions are assigned, and `falsified` is empty.
+//! - Between two lemmas only the assumptions are assigned, and `depth` is zero.
 
 use super::follow::{Assignment, Evaluation, Followed, evaluate, follow, weight_unless_false};
 use crate::base::Buf;
@@ -14,14 +14,17 @@ use crate::engine::lit::{ByLit, Lit, Variables};
 #[derive(Clone, Default)]
 pub(in crate::engine) struct HintChecker {
     weights: ByLit<u64>,
-    /// The literals that were made false for the current lemma, in their order.
+    /// The literals that were made false for the current lemma, in their order. Only the first `depth` entries
+    /// count. There is one entry for each variable, so that the list never has to grow.
     falsified: Buf<Lit>,
+    depth: usize,
 }
 
-/// The checker's assignment, with the weights as a slice so that the loop keeps them in registers.
+/// The checker's assignment as slices, so that a loop keeps it in registers.
 struct Borrowed<'a> {
     weights: &'a mut [u64],
-    falsified: &'a mut Buf<Lit>,
+    falsified: &'a mut [Lit],
+    depth: usize,
 }
 
 impl Assignment for Borrowed<'_> {
@@ -34,7 +37,8 @@ impl Assignment for Borrowed<'_> {
     fn imply(&mut self, lit: Lit, _reason: ClauseRef) -> bool {
         let was_unassigned = std::mem::take(&mut self.weights[(!lit).index()]) != 0;
         if was_unassigned {
-            self.falsified.push(!lit);
+            self.falsified[self.depth] = !lit;
+            self.depth += 1;
         }
         was_unassigned
     }
@@ -55,6 +59,7 @@ impl HintChecker {
         let (known, wanted) = (self.weights.0.len() as u32, 2 * variables.len() as u32);
         if known < wanted {
             self.weights.0.extend((known..wanted).map(|code| weight_unless_false(Lit(code))));
+            self.falsified.pad_zeroed(variables.len());
         }
     }
 
@@ -62,7 +67,7 @@ impl HintChecker {
     /// the lemma is a tautology or holds an assumption. [`Self::end`] must follow in either case.
     #[inline]
     pub fn begin(&mut self, variables: &Variables, lemma: &[Lit]) -> bool {
-        debug_assert!(self.falsified.is_empty());
+        debug_assert_eq!(self.depth, 0);
         self.fit(variables);
         self.falsify(lemma)
     }
@@ -80,27 +85,36 @@ impl HintChecker {
     /// Makes the literals false. Returns false, and stops, at one that is true.
     #[inline]
     pub fn falsify(&mut self, lits: &[Lit]) -> bool {
-        let mut assignment = Borrowed { weights: &mut self.weights.0, falsified: &mut self.falsified };
-        for &lit in lits {
-            if assignment.weight(!lit) == 0 {
-                return false;
-            }
-            assignment.imply(!lit, ClauseRef::NONE);
-        }
-        true
+        self.assign(|assignment| {
+            lits.iter().all(|&lit| {
+                let can_be_false = assignment.weight(!lit) != 0;
+                if can_be_false {
+                    assignment.imply(!lit, ClauseRef::NONE);
+                }
+                can_be_false
+            })
+        })
+    }
+
+    #[inline(always)]
+    fn assign<T>(&mut self, work: impl FnOnce(&mut Borrowed) -> T) -> T {
+        let mut assignment =
+            Borrowed { weights: &mut self.weights.0, falsified: &mut self.falsified, depth: self.depth };
+        let outcome = work(&mut assignment);
+        self.depth = assignment.depth;
+        outcome
     }
 
     /// How many literals are assigned. [`Self::backtrack`] can return to this point.
     pub fn depth(&self) -> usize {
-        self.falsified.len()
+        self.depth
     }
 
     #[inline]
     pub fn backtrack(&mut self, depth: usize) {
-        for &lit in &self.falsified[depth..] {
-            self.weights[lit] = weight_unless_false(lit);
-        }
-        self.falsified.truncate(depth);
+        let weights = &mut self.weights.0[..];
+        self.falsified[depth..self.depth].iter().for_each(|&lit| weights[lit.index()] = weight_unless_false(lit));
+        self.depth = depth;
     }
 
     #[inline]
@@ -109,12 +123,11 @@ impl HintChecker {
     }
 
     /// Propagates `hints` in their order. Those that assign a literal, and the conflict, are appended to `used`.
-    #[inline(never)]
+    #[inline]
     pub fn follow(&mut self, arena: &Arena, hints: &[ClauseRef], used: &mut Buf<ClauseRef>) -> Followed {
-        let mut assignment = Borrowed { weights: &mut self.weights.0, falsified: &mut self.falsified };
         // Needless hints are rare, so the hints between them are copied in runs.
         let mut run_start = 0;
-        let followed = follow(&mut assignment, arena, hints, |needless| {
+        let followed = self.propagate(arena, hints, |needless| {
             used.extend_from_slice(&hints[run_start..needless]);
             run_start = needless + 1;
         });
@@ -124,6 +137,12 @@ impl HintChecker {
         };
         used.extend_from_slice(&hints[run_start..run_end]);
         followed
+    }
+
+    /// This function is never inlined, so that its loop has all registers to itself.
+    #[inline(never)]
+    fn propagate(&mut self, arena: &Arena, hints: &[ClauseRef], on_needless: impl FnMut(usize)) -> Followed {
+        self.assign(|assignment| follow(assignment, arena, hints, on_needless))
     }
 }
 
@@ -137,8 +156,7 @@ impl Follower {
     pub fn is_exact_chain<Data>(&mut self, db: &ClauseDb<Data>, lemma: &[Lit], hints: &[ClauseRef]) -> bool {
         let (checker, mut has_needless_hint) = (&mut self.0, false);
         let has_conflict_at_end = checker.begin(&db.variables, lemma) && {
-            let mut assignment = Borrowed { weights: &mut checker.weights.0, falsified: &mut checker.falsified };
-            let followed = follow(&mut assignment, &db.arena, hints, |_| has_needless_hint = true);
+            let followed = checker.propagate(&db.arena, hints, |_| has_needless_hint = true);
             matches!(followed, Followed::Conflict(index) if index + 1 == hints.len())
         };
         checker.end();

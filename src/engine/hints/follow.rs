@@ -41,7 +41,8 @@ pub(in crate::engine) enum Evaluation {
 #[inline]
 pub(in crate::engine) fn evaluate(weight: impl Fn(Lit) -> u64, arena: &Arena, clause: ClauseRef) -> Evaluation {
     let weigh_quad = |quad: &[Lit; 4]| quad.iter().map(|&lit| weight(lit)).sum::<u64>();
-    let sum: u64 = arena.padded_lits(clause).iter().map(weigh_quad).sum();
+    let (first, others) = arena.first_and_other_quads(clause);
+    let sum = others.iter().fold(weigh_quad(first), |sum, quad| sum + weigh_quad(quad));
     if sum / ONE_LITERAL == 1 {
         Evaluation::Unit(Lit(sum as u32))
     } else if sum == 0 {

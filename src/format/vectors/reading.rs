@@ -71,16 +71,21 @@ pub(super) fn read<const TEXT: bool, N: Copy + From<i32>>(bytes: &[u8], into: &m
     )
 }
 
-/// Converts the numbers that begin in each eighth byte and the seven after it at once.
+/// The block is taken in parts of eight bytes, and all numbers that begin in one part are converted at once.
 #[inline]
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
 fn push_varints<N: Copy + From<i32>>(block: &Block, ends: u32, into: &mut Buf<N>) {
     let (starts, count) = ((ends << 1 | 1).to_le_bytes(), into.len() + ends.count_ones() as usize);
-    into.extend_by_prefixes::<8, 4>(|part| {
+    let numbers_of = |part: usize| {
         let bytes = block[8 * part..].first_chunk().expect("a block has bytes to spare");
         (read_varints(bytes, starts[part]).map(N::from), starts[part].count_ones() as usize)
-    });
+    };
+    into.extend_by_prefixes::<8, 2>(numbers_of);
+    // Most clauses end in the first half of their block.
+    if ends >> 16 != 0 {
+        into.extend_by_prefixes::<8, 2>(|part| numbers_of(2 + part));
+    }
     // The last start may be that of a number which is not usual, or which ends in the next block.
     into.truncate(count);
 }

@@ -183,15 +183,22 @@ pub(crate) fn ordered_clock() -> Option<u64> {
 /// Asks the processor to load the start of `items`, which is needed soon.
 #[inline]
 pub(crate) fn prefetch<T>(items: &[T]) {
+    prefetch_item(items, 0);
+}
+
+/// Asks the processor to load the item at `index`. No bounds are checked, since a wrong address does no harm.
+#[inline]
+pub(crate) fn prefetch_item<T>(items: &[T], index: usize) {
+    let address = items.as_ptr().wrapping_add(index);
     #[cfg(target_arch = "x86_64")]
     // SAFETY: every x86-64 has the instruction, which cannot fault.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(items.as_ptr().cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
     }
     #[cfg(target_arch = "aarch64")]
     // SAFETY: every AArch64 has the instruction, which cannot fault and changes no memory or flag.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) items.as_ptr(), options(nostack, readonly, preserves_flags));
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
-    let _ = items;
+    let _ = address;
 }

@@ -1,86 +1,124 @@
 //! Reading a proof from its end for the first pass, on several threads.
 //!
-//! Only finding where the next block begins has to be done in order. All threads parse blocks at the same time, and so
-//! does the thread of the pass whenever its next block is not ready.
+//! A block goes through four stages. It is read, parsed, *audited*, and then handed to the pass. Auditing counts the
+//! steps, and in FRAT enforces the rules for ids. Parsing takes the most time, and is the only stage that need not
+//! keep the order of the blocks. The first three stages run on whichever thread is free, and that includes the thread
+//! of the pass whenever its next block is not ready.
 
 use std::hash::{BuildHasher, RandomState};
 use std::sync::{Arc, Mutex};
 
-use crate::base::{Buf, Result, lock, mix};
+use crossbeam_channel::{Sender, unbounded};
+
+use super::live::{Fingerprint, LiveClauses, fingerprint};
+use crate::base::{Buf, Error, Result, lock};
 use crate::format::{BackwardReader, SkimmedBlock, StoredProof};
 use crate::io::{Input, Pool, Worker};
 use crate::options::{Dialect, Resources};
+use crate::proof::Report;
 
-/// The pass itself is about a third of the work, so more threads than this would only wait for it.
+/// The pass itself is at least a quarter of the work, so more threads than this would only wait for the pass.
 const MOST_THREADS: usize = 3;
 
-/// A hash of the literals of a clause, which does not depend on their order. It has 64 bits and a random key, so that
-/// not even a crafted proof makes two different clauses agree, except by a chance of about 2^-64.
-pub(super) type Fingerprint = [u32; 2];
-
 #[derive(Default)]
-pub(super) struct ParsedBlock {
-    pub skimmed: SkimmedBlock,
-    /// In FRAT: the fingerprint of the clause of each step.
-    pub fingerprints: Buf<Fingerprint>,
-    /// The position of the block in the order of reading, or `None` if the start of the proof had been reached.
-    number: Option<u64>,
+struct Block {
+    skimmed: SkimmedBlock,
+    /// In FRAT: the fingerprint of the clause of each step. In LRAT this is empty.
+    fingerprints: Buf<Fingerprint>,
+    /// The position of the block in the order of reading.
+    number: u64,
 }
 
-#[derive(Clone)]
-struct Parser {
-    proof: StoredProof,
-    /// The reader, and how many blocks it has delivered.
-    reader: Arc<Mutex<(BackwardReader, u64)>>,
-    key: u64,
+struct Auditor {
+    /// The blocks that are parsed, and that wait for an earlier block.
+    waiting: Vec<Block>,
+    next_number: u64,
+    live: LiveClauses,
+    counts: Report,
+    audited: Sender<Block>,
 }
 
-impl Worker for Parser {
-    type Task = ParsedBlock;
-
-    fn run(&mut self, parsed: &mut ParsedBlock) -> Result<()> {
-        parsed.number = {
-            let (reader, count) = &mut *lock(&self.reader);
-            reader.next_block(&mut parsed.skimmed.block)?.then(|| std::mem::replace(count, *count + 1))
-        };
-        if parsed.number.is_none() {
-            return Ok(());
-        }
-        parsed.skimmed.skim(&self.proof)?;
-        if self.proof.dialect() == Dialect::Frat {
-            let add_hash = |sum: u64, &lit: &i32| sum.wrapping_add(mix(self.key ^ u64::from(lit as u32)));
-            let fingerprint = |clause: &[i32]| bytemuck::cast(clause.iter().fold(0, add_hash));
-            parsed.fingerprints.clear();
-            parsed.fingerprints.extend(parsed.skimmed.steps.clauses().map(fingerprint));
+impl Auditor {
+    fn take(&mut self, parsed: Block) -> Result<()> {
+        self.waiting.push(parsed);
+        while let Some(index) = self.waiting.iter().position(|block| block.number == self.next_number) {
+            let block = self.waiting.swap_remove(index);
+            let steps = &block.skimmed.steps;
+            (0..steps.len()).for_each(|index| self.counts.count(&steps.step(index)));
+            if !self.live.take(steps, &block.fingerprints) {
+                return Err(Error::malformed("a rule for ids is broken"));
+            }
+            self.next_number += 1;
+            let _ = self.audited.send(block);
         }
         Ok(())
     }
 }
 
-/// Hands `take` each block, from the last to the first, for as long as `take` returns true. Returns whether `take` has
-/// done so for all blocks.
+#[derive(Clone)]
+struct BlockReader {
+    proof: StoredProof,
+    /// The reader, and how many blocks it has delivered.
+    reader: Arc<Mutex<(BackwardReader, u64)>>,
+    key: u64,
+    auditor: Arc<Mutex<Auditor>>,
+}
+
+impl Worker for BlockReader {
+    /// The memory for one more block. The worker takes it, and passes it on to the auditor.
+    type Task = Block;
+
+    fn run(&mut self, memory: &mut Block) -> Result<()> {
+        let mut block = std::mem::take(memory);
+        {
+            let (reader, count) = &mut *lock(&self.reader);
+            if !reader.next_block(&mut block.skimmed.block)? {
+                return Ok(());
+            }
+            block.number = std::mem::replace(count, *count + 1);
+        }
+        block.skimmed.skim(&self.proof)?;
+        if self.proof.dialect() == Dialect::Frat {
+            block.fingerprints.clear();
+            block.fingerprints.extend(block.skimmed.steps.clauses().map(|clause| fingerprint(self.key, clause)));
+        }
+        lock(&self.auditor).take(block)
+    }
+}
+
+/// Hands `take` each block, from the last to the first, and returns the counts of all steps. Returns nothing once `take`
+/// has returned false, or if the proof has a fault of syntax or breaks one of FRAT's rules for ids.
 pub(super) fn read_backward(
     proof: &StoredProof,
     resources: &Resources,
-    mut take: impl FnMut(&ParsedBlock) -> Result<bool>,
-) -> Result<bool> {
+    mut take: impl FnMut(&SkimmedBlock) -> Result<bool>,
+) -> Result<Option<Report>> {
     let is_large = proof.stored.len() > 2 * Input::BLOCK as u64;
     let threads = if resources.overlaps_io() && is_large { (resources.threads - 1).min(MOST_THREADS) } else { 0 };
+    let ((audited, blocks), (waiting, live, counts)) = (unbounded(), Default::default());
+    let auditor = Arc::new(Mutex::new(Auditor { waiting, next_number: 0, live, counts, audited }));
     let (reader, key) = (Arc::new(Mutex::new((proof.backward(0), 0))), RandomState::new().hash_one(()));
-    let mut pool = Pool::new("frat-read", threads, Parser { proof: proof.clone(), reader, key });
-    (0..=4 * threads).for_each(|_| pool.submit(ParsedBlock::default()));
-    // The blocks that are parsed, and that wait for an earlier block.
-    let (mut ready, mut next) = (Vec::new(), 0);
-    while let Some(parsed) = pool.collect()? {
-        ready.push(parsed);
-        while let Some(index) = ready.iter().position(|parsed| parsed.number == Some(next)) {
-            if !take(&ready[index])? {
-                return Ok(false);
+    let worker = BlockReader { proof: proof.clone(), reader, key, auditor: Arc::clone(&auditor) };
+    let mut pool = Pool::new("frat-read", threads, worker);
+    (0..=4 * threads).for_each(|_| pool.submit(Block::default()));
+    let mut take_all = || {
+        while pool.collect()?.is_some() {
+            for block in blocks.try_iter() {
+                if !take(&block.skimmed)? {
+                    return Ok(false);
+                }
+                pool.submit(block);
             }
-            pool.submit(ready.swap_remove(index));
-            next += 1;
         }
+        Ok::<_, Error>(true)
+    };
+    match take_all() {
+        Ok(true) => {
+            let Auditor { live, counts, waiting, .. } = &mut *lock(&auditor);
+            debug_assert!(waiting.is_empty());
+            Ok(live.is_empty().then(|| Report { peak_live: live.peak, ..std::mem::take(counts) }))
+        }
+        Err(error) if !error.blames_input() => Err(error),
+        Ok(false) | Err(_) => Ok(None),
     }
-    debug_assert!(ready.iter().all(|parsed| parsed.number.is_none()));
-    Ok(true)
 }

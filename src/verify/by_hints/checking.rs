@@ -81,7 +81,8 @@ impl Checker {
     fn new(trimmed: &mut TrimmedProof, settings: &Settings, threads: usize) -> Result<Self> {
         let (problem, variables) = (&trimmed.problem, std::mem::take(&mut trimmed.variables));
         let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
-        let engine = Engine::with_variables(variables, &problem.assumptions, cnf_in_output);
+        let mut engine = Engine::with_variables(variables, &problem.assumptions, cnf_in_output);
+        engine.db_mut().expect_ids_up_to(trimmed.highest_slot.index());
         let mut occupants =
             Buf::filled(trimmed.highest_slot.index() + 1, Occupant { clause: ClauseRef::STALE, position: 0 });
         occupants[Slot::NONE.index()].clause = ClauseRef::GROUP;

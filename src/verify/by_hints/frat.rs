@@ -1,22 +1,16 @@
-//! The steps of FRAT in the first pass.
-//!
-//! The pass enforces FRAT's rules for ids (see `engine/db/id_rules.rs`), but does not store the live clauses. It keeps
-//! only a [`Fingerprint`] of the literals of each `d` or `f` step, which the clause's `a` or `o` step must match. No
-//! verdict rests on a fingerprint: the second pass never looks at the literals of a `d` or `f` step.
+//! The steps of FRAT in the first pass. `live.rs` has checked their ids before they get here.
 
 use std::sync::Arc;
 
-use super::blocks::{Fingerprint, ParsedBlock};
 use super::marking::{IdMarking, StepRules};
-use crate::base::{Buf, IdMap, Result};
+use crate::base::{Buf, Result};
+use crate::format::SkimmedBlock;
 use crate::options::Settings;
 use crate::proof::{ClauseId, Cnf, Lemma, Problem, Step};
 use crate::verify::formula::Formula;
 use crate::verify::trimmed::{Slot, UsedOriginal};
 
 pub(super) struct FratRules {
-    /// The clauses that are live at the current step.
-    live: IdMap<Fingerprint>,
     formula: Formula,
     used_originals: Buf<UsedOriginal>,
     /// The largest variable of the CNF. Without a CNF, it is the largest variable that there can be.
@@ -27,7 +21,6 @@ pub(super) struct FratRules {
 impl FratRules {
     pub fn new(problem: &Problem, settings: &Settings) -> Self {
         Self {
-            live: IdMap::default(),
             formula: Formula::of(problem),
             used_originals: Buf::new(),
             last_original_variable: problem.cnf.as_ref().map_or(u32::MAX, |cnf| cnf.variables),
@@ -36,7 +29,7 @@ impl FratRules {
     }
 
     #[inline]
-    fn lemma(&mut self, marking: &mut IdMarking, lemma: &Lemma, block: &ParsedBlock) -> Result<bool> {
+    fn lemma(&mut self, marking: &mut IdMarking, lemma: &Lemma, block: &SkimmedBlock) -> Result<bool> {
         let Some(slot) = marking.slot_of(lemma) else { return Ok(true) };
         if slot == Slot::NONE {
             self.used_originals.clear();
@@ -58,39 +51,26 @@ impl FratRules {
         }
         Ok(!marking.is_conclusion(lits))
     }
+}
 
-    /// Moves the clauses back from their targets to their sources, all at once. Returns false if a target is not live,
-    /// or if a source is live or cited after the step.
-    fn relocation(&mut self, marking: &mut IdMarking, pairs: &[[i64; 2]]) -> bool {
-        let mut moving = Buf::new();
-        for &[source, target] in pairs {
-            let Some(fingerprint) = self.live.remove(target as u64) else { return false };
-            moving.push((source as u64, fingerprint, marking.marked.remove(target as u64)));
-        }
-        moving.iter().all(|&(source, fingerprint, slot)| {
-            let is_free = marking.marked.get(source).is_none() && self.live.insert(source, fingerprint);
-            is_free && slot.is_none_or(|slot| marking.marked.insert(source, slot))
-        })
-    }
+/// Moves the marks from the targets back to the sources, all at once. Returns false if a later lemma cites a source
+/// that is no target, since that id is not live after the step.
+fn move_marks_back(marking: &mut IdMarking, pairs: &[[i64; 2]]) -> bool {
+    let slots: Buf<_> = pairs.iter().map(|&[_, target]| marking.marked.remove(target as u64)).collect();
+    pairs.iter().zip(slots.iter()).all(|(&[source, _], &slot)| match slot {
+        Some(slot) => marking.marked.insert(source as u64, slot),
+        None => marking.marked.get(source as u64).is_none(),
+    })
 }
 
 impl StepRules for FratRules {
     #[inline]
-    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &ParsedBlock, index: usize) -> Result<bool> {
-        let fingerprint = block.fingerprints[index];
+    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &SkimmedBlock) -> Result<bool> {
         Ok(match step {
-            Step::Delete(id, _) | Step::Finalize(id, _) => {
-                marking.report.peak_live = marking.report.peak_live.max(self.live.len() as u64 + 1);
-                self.live.insert(id.0, fingerprint) && marking.marked.get(id.0).is_none()
-            }
-            Step::Add(lemma) => {
-                let is_matched = self.live.remove(lemma.id.0) == Some(fingerprint);
-                is_matched && !step.involves_xors() && self.lemma(marking, &lemma, block)?
-            }
-            Step::Original(id, lits) => {
-                self.live.remove(id.0) == Some(fingerprint) && self.original(marking, id, lits)?
-            }
-            Step::Relocate(pairs) => self.relocation(marking, pairs),
+            Step::Delete(id, _) | Step::Finalize(id, _) => marking.marked.get(id.0).is_none(),
+            Step::Add(lemma) => !step.involves_xors() && self.lemma(marking, &lemma, block)?,
+            Step::Original(id, lits) => self.original(marking, id, lits)?,
+            Step::Relocate(pairs) => move_marks_back(marking, pairs),
             Step::Comment(text) if self.keeps_comments => marking.push_comment(text).map(|()| true)?,
             // A refutation does not depend on tags, or on the queries and answers of an incremental solver.
             Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) => true,
@@ -99,7 +79,7 @@ impl StepRules for FratRules {
     }
 
     fn finish(mut self, marking: &mut IdMarking) -> Option<(Arc<Cnf>, Buf<UsedOriginal>)> {
-        let are_all_added = self.live.len() == 0 && marking.marked.len() == 0;
+        let are_all_added = marking.marked.len() == 0;
         are_all_added.then(|| (self.formula.finish(&mut self.used_originals, &mut []), self.used_originals))
     }
 }

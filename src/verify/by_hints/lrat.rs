@@ -5,9 +5,9 @@
 
 use std::sync::Arc;
 
-use super::blocks::ParsedBlock;
 use super::marking::{IdMarking, StepRules};
 use crate::base::{Buf, Result};
+use crate::format::SkimmedBlock;
 use crate::options::Settings;
 use crate::proof::{ClauseId, Cnf, Problem, Step};
 use crate::verify::trimmed::UsedOriginal;
@@ -48,7 +48,7 @@ impl LratRules {
 
 impl StepRules for LratRules {
     #[inline]
-    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &ParsedBlock, _: usize) -> Result<bool> {
+    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &SkimmedBlock) -> Result<bool> {
         if let Some(ids) = step.deleted_ids() {
             return Ok(ids.iter().all(|&id| self.take_deletion(marking, ClauseId::of_hint(id))));
         }

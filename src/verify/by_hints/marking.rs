@@ -8,10 +8,10 @@
 
 use std::sync::Arc;
 
-use super::blocks::{ParsedBlock, read_backward};
+use super::blocks::read_backward;
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::engine::{LitSet, Variables};
-use crate::format::StoredProof;
+use crate::format::{SkimmedBlock, StoredProof};
 use crate::options::Settings;
 use crate::proof::{ClauseId, Cnf, Justification, Lemma, Problem, Report, Step};
 use crate::verify::trimmed::{
@@ -20,8 +20,8 @@ use crate::verify::trimmed::{
 
 /// What the pass does with the steps of one format.
 pub(super) trait StepRules {
-    /// Takes the step at `index` of `block`. Returns false if the pass cannot go on.
-    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &ParsedBlock, index: usize) -> Result<bool>;
+    /// Takes a step of `block`. Returns false if the pass cannot go on.
+    fn take(&mut self, marking: &mut IdMarking, step: Step, block: &SkimmedBlock) -> Result<bool>;
 
     /// Is called at the start of the proof. Returns the formula and its used clauses, sorted by their index. Returns
     /// nothing if a marked id names no clause of the formula.
@@ -57,25 +57,18 @@ pub(super) fn run(
     monitor: &Monitor,
 ) -> Result<Option<(TrimmedProof, Report)>> {
     let mut marking = IdMarking::new(problem, settings)?;
-    let outcome = read_backward(proof, &settings.resources, |block| {
-        let steps = &block.skimmed.steps;
-        monitor.tick("elaborating", steps.progress, proof.stored.len())?;
-        for index in (0..steps.len()).rev() {
-            let step = steps.step(index);
-            marking.report.count(&step);
-            if !rules.take(&mut marking, step, block, index)? {
+    let counts = read_backward(proof, &settings.resources, |block| {
+        monitor.tick("elaborating", block.steps.progress, proof.stored.len())?;
+        for index in (0..block.steps.len()).rev() {
+            if !rules.take(&mut marking, block.steps.step(index), block)? {
                 return Ok(false);
             }
         }
         Ok(true)
-    });
-    match outcome {
-        Ok(true) if marking.report.core_lemmas > 0 => {}
-        Err(error) if !error.blames_input() => return Err(error),
-        Ok(_) | Err(_) => return Ok(None),
-    }
+    })?;
+    let Some(mut report) = counts.filter(|_| marking.report.core_lemmas > 0) else { return Ok(None) };
     let Some((cnf, used_originals)) = rules.finish(&mut marking) else { return Ok(None) };
-    let report = Report { core_clauses: used_originals.len() as u64, ..marking.report };
+    report.absorb(Report { core_clauses: used_originals.len() as u64, ..marking.report });
     let trimmed = TrimmedProof {
         problem: problem.clone(),
         cnf,
@@ -96,7 +89,7 @@ impl IdMarking {
         let mut negated_assumptions: Buf<i32> = problem.assumptions.iter().map(|lit| -lit).collect();
         negated_assumptions.sort_unstable();
         Ok(Self {
-            stack: LemmaStack::new(&settings.resources.temporary, false)?,
+            stack: LemmaStack::new(&settings.resources.temporary, settings.resources.overlaps_io())?,
             marked: IdMap::default(),
             slots: Slots::default(),
             retired: Buf::new(),
@@ -135,13 +128,13 @@ impl IdMarking {
 
     /// Pushes a needed lemma of `block`, and marks its hints. Returns false if the second pass cannot check that lemma.
     #[inline]
-    pub fn push(&mut self, lemma: &Lemma, slot: Slot, block: &ParsedBlock) -> Result<bool> {
+    pub fn push(&mut self, lemma: &Lemma, slot: Slot, block: &SkimmedBlock) -> Result<bool> {
         if self.stack.is_between_blocks() {
             self.slots.free.extend_from_slice(&self.retired);
             self.retired.clear();
         }
         let mut cited = std::mem::take(&mut self.cited);
-        block.skimmed.hints(lemma, &mut cited);
+        block.hints(lemma, &mut cited);
         self.hints.clear();
         self.last_uses.clear();
         let has_groups = cited.iter().fold(0, |signs, hint| signs | hint) < 0;

@@ -15,6 +15,7 @@ mod blocks;
 mod checking;
 mod following;
 mod frat;
+mod live;
 mod lrat;
 mod marking;
 
