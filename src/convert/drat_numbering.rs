@@ -50,6 +50,7 @@ impl DratNumbering {
 
     /// Introduces the clauses of the CNF under their LRAT ids, and then a unit clause for each assumption.
     pub fn begin(&mut self, cnf: &Cnf, assumptions: &[i32], sink: &mut impl Sink) -> Result<()> {
+        self.by_content.reserve(cnf.len());
         let originals = cnf.clauses().chain(assumptions.chunks(1));
         let mut steps = originals.map(|lits| Step::Original(ClauseId::NONE, lits));
         let mut batch = Batch::default();

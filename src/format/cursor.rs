@@ -222,6 +222,18 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
     /// Reads a number that the binary encoding writes without a sign bit.
     #[inline]
     pub fn unsigned(&mut self, name: &str, limit: u64) -> Parsed<u64> {
+        let word = self.bytes.get(self.at..).and_then(<[u8]>::first_chunk).filter(|_| !TEXT);
+        if let Some((code, len)) = word.and_then(|&word| short_code(u64::from_le_bytes(word)))
+            && u64::from(code) <= limit
+        {
+            self.at += len;
+            return Ok(code.into());
+        }
+        self.unsigned_by_plain_path(name, limit)
+    }
+
+    #[inline(never)]
+    fn unsigned_by_plain_path(&mut self, name: &str, limit: u64) -> Parsed<u64> {
         match if TEXT { self.decimal(name, limit)? } else { (false, self.varint(name, limit)?) } {
             (true, value) => bad(format!("expected {name}, found -{value}")),
             (_, value) if value > limit => too_large(name, limit),
@@ -263,7 +275,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
     }
 
     /// Appends the numbers up to the next 0 to `into`, and consumes the 0.
-    #[inline]
+    #[inline(always)]
     pub fn list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
         self.begin_list::<N>()?;
         let (known, rest) = (into.len(), &self.bytes[self.at..]);
@@ -373,17 +385,23 @@ fn short_decimal(word: u64) -> Option<(i64, usize)> {
         .then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
 }
 
-/// Reads a nonzero signed binary number of up to four bytes from the start of `word`. Returns the number and its length
-/// in bytes.
+/// Reads a nonzero binary number of up to four bytes from the start of `word`, without treating its lowest bit as a sign.
+/// Returns the number and its length in bytes.
 #[inline]
-fn short_varint(word: u64) -> Option<(i64, usize)> {
+fn short_code(word: u64) -> Option<(u32, usize)> {
     // The first byte whose high bit is clear ends the number. The later bytes are masked off, and the low seven bits of
     // the remaining bytes are joined.
     let ends = !word as u32 & HIGH_BITS as u32;
     let bytes = word as u32 & (ends ^ ends.wrapping_sub(1));
     let pairs = bytes & 0x007f_007f | bytes >> 1 & 0x3f80_3f80;
-    let code = pairs & 0x3fff | pairs >> 2 & 0x0fff_c000;
-    let (value, sign) = (i64::from(code >> 1), -i64::from(code & 1));
     let last = ends.trailing_zeros() & !7;
-    (ends != 0 && value != 0 && bytes >> last != 0).then(|| ((value ^ sign) - sign, last as usize / 8 + 1))
+    (ends != 0 && bytes >> last != 0).then(|| (pairs & 0x3fff | pairs >> 2 & 0x0fff_c000, last as usize / 8 + 1))
+}
+
+/// Like [`short_code`], for a signed number.
+#[inline]
+fn short_varint(word: u64) -> Option<(i64, usize)> {
+    let (code, len) = short_code(word)?;
+    let (value, sign) = (i64::from(code >> 1), -i64::from(code & 1));
+    (value != 0).then_some(((value ^ sign) - sign, len))
 }

@@ -12,14 +12,21 @@ fn code(value: i64) -> u64 {
     value.unsigned_abs() << 1 | u64::from(value < 0)
 }
 
+/// The bytes of a binary number below 2^28, and how many of them count.
+#[inline]
+fn short_varint(value: u32) -> (u32, usize) {
+    let pairs = value & 0x3fff | (value & 0x0fff_c000) << 2;
+    let bytes = pairs & 0x007f_007f | (pairs & 0x3f80_3f80) << 1;
+    let last = (bytes | 1).ilog2() & !7;
+    (bytes | 0x8080_8080 & ((1 << last) - 1), last as usize / 8 + 1)
+}
+
 #[inline]
 fn varint(room: &mut [u8], mut value: u64) -> usize {
     if value < 1 << 28 {
-        let pairs = value as u32 & 0x3fff | (value as u32 & 0x0fff_c000) << 2;
-        let bytes = pairs & 0x007f_007f | (pairs & 0x3f80_3f80) << 1;
-        let last = (bytes | 1).ilog2() & !7;
-        room[..4].copy_from_slice(&(bytes | 0x8080_8080 & ((1 << last) - 1)).to_le_bytes());
-        return last as usize / 8 + 1;
+        let (bytes, len) = short_varint(value as u32);
+        room[..4].copy_from_slice(&bytes.to_le_bytes());
+        return len;
     }
     let mut len = 0;
     while value >= 0x80 {
@@ -46,7 +53,13 @@ fn decimal(room: &mut [u8], value: impl itoa::Integer) -> usize {
 pub(crate) struct Token([u8; 16]);
 
 impl Token {
+    #[inline]
     pub fn new(encoding: Encoding, value: i64) -> Self {
+        // A token that is put together in memory cannot be read at once, so the usual token is made in a register.
+        if encoding == Encoding::Binary && code(value) < 1 << 28 {
+            let (bytes, len) = short_varint(code(value) as u32);
+            return Self((u128::from(bytes) | (len as u128) << 120).to_le_bytes());
+        }
         let mut token = [0; 16];
         token[15] = match encoding {
             Encoding::Text => decimal(&mut token[..15], value),

@@ -127,6 +127,9 @@ impl Recognition {
             Some(Content::Steps(form)) => named.dialect.or(Some(form.dialect)),
             _ => named.dialect,
         };
+        // In a text, the header of a CNF decides alone, and so the trials need no input.
+        let is_decided = named.encoding == Some(Encoding::Text) && header == Some(Content::Cnf);
+        let sample = if is_decided { &[] } else { sample };
         let try_all = |dialects: &[Dialect]| -> Vec<Trial> {
             forms_of(dialects, named.encoding).filter_map(|form| Trial::new(form, sample, is_last)).collect()
         };

@@ -101,7 +101,7 @@ impl ByContent {
         // A small table is kept sparser, since probing costs more than its memory does.
         let slots_per_entry = if self.slots.len() < 1 << 17 { 4 } else { 2 };
         if self.len * slots_per_entry >= self.slots.len() {
-            self.grow();
+            self.resize(self.slots.len() / 2 * 3);
         }
         let index = self.probe(hash, |other| lits.equals(db.lits(other)));
         let older = std::mem::replace(&mut self.slots[index], Slot { hash, clause }).clause;
@@ -109,9 +109,16 @@ impl ByContent {
         self.len += usize::from(older == ClauseRef::NONE);
     }
 
+    /// Makes room for so many clauses in all, which is faster than growing step by step.
+    pub fn reserve(&mut self, clauses: usize) {
+        if self.slots.len() <= 2 * clauses {
+            self.resize(2 * clauses + clauses / 4 + 2);
+        }
+    }
+
     #[cold]
-    fn grow(&mut self) {
-        let mut grown = Self { len: self.len, ..Self::with_slots(self.slots.len() / 2 * 3) };
+    fn resize(&mut self, slots: usize) {
+        let mut grown = Self { len: self.len, ..Self::with_slots(slots) };
         for &slot in self.slots.iter().filter(|slot| slot.clause != ClauseRef::NONE) {
             let index = grown.probe(slot.hash, |_| false);
             grown.slots[index] = slot;

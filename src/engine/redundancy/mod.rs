@@ -19,7 +19,7 @@ mod substitution;
 
 use duplicates::DuplicateCandidates;
 pub(super) use occurrences::Occurrences;
-use substitution::{CandidateIndex, Images};
+use substitution::{ImageIndex, Images};
 
 use super::assumptions::Assumptions;
 use super::db::{Arena, ClauseDb, ClauseRef, Flag};
@@ -53,7 +53,7 @@ pub(super) struct Group<'a> {
     pub candidate: ClauseRef,
     /// The candidate's literals that the witness does not falsify, or their images.
     pub rest: &'a [Lit],
-    /// A live clause that is a conflict once `rest` is false, if one is known.
+    /// A live clause that is a conflict once the lemma and `rest` are false, if one is known.
     pub conflict: Option<ClauseRef>,
     /// The hints that hold for all groups, and so come before the first.
     pub shared_hints: &'a mut Buf<ClauseRef>,
@@ -67,7 +67,7 @@ pub(super) struct Redundancy {
     /// Whether the current witness is a substitution. Only then do `images` and `index` count.
     is_substitution: bool,
     images: Images,
-    index: CandidateIndex,
+    index: ImageIndex,
     /// All candidates of the current step.
     candidates: Buf<ClauseRef>,
     /// Those that need a group and have none yet.
@@ -145,7 +145,7 @@ impl Redundancy {
     ) -> Result<(), E> {
         self.collect_candidates(db, occurrences, which);
         if self.is_substitution {
-            self.index.fill((&db.arena, &db.variables), if self.due.is_empty() { &[] } else { &self.candidates });
+            self.index_changed_clauses(db, occurrences, lemma);
             if !self.satisfies(lemma) {
                 self.due.push(ClauseRef::OWN);
             }
@@ -187,6 +187,21 @@ impl Redundancy {
         }
         self.candidates.iter().for_each(|&clause| arena.set_flag(clause, Flag::DeferredCandidate, false));
         outcome.map(|()| chain.extend_from_slice(&self.groups))
+    }
+
+    /// Fills `index` with the clauses that are likely to be images: the candidates, and the clauses that the substitution
+    /// satisfies by a literal of the lemma. Take a symmetry that swaps x and y, and the lemma -x with the witness -x y.
+    /// The image of the candidate (-y z) is (z), and its conflict is the symmetric clause (-x z).
+    fn index_changed_clauses<Data>(&mut self, db: &ClauseDb<Data>, occurrences: &mut Occurrences, lemma: &[Lit]) {
+        let mut satisfied = Buf::new();
+        for &lit in lemma.iter().filter(|&&lit| !self.due.is_empty() && self.images.of(lit) == !Lit::FALSE) {
+            // The index should not cost much more than the candidates, however often a literal of the lemma occurs.
+            if satisfied.len() + occurrences.rough_count(db, lit) <= 4 * self.candidates.len() {
+                satisfied.extend_from_slice(occurrences.holding(db, lit));
+            }
+        }
+        let candidates = if self.due.is_empty() { &[] } else { &self.candidates[..] };
+        self.index.fill((&db.arena, &db.variables), lemma, [candidates, &satisfied]);
     }
 
     #[inline]

@@ -2,7 +2,7 @@
 //!
 //! It maps each variable to a literal or a truth value. A candidate is then any clause that it changes and does not
 //! satisfy, and also the lemma itself. What must be refuted is the candidate's *image*. For a symmetry most images are
-//! clauses that the substitution changes too, so they are looked up among the candidates before any search.
+//! clauses that the substitution changes too, so they are looked up among those clauses before any search.
 
 use crate::base::Buf;
 use crate::engine::db::{Arena, ClauseRef};
@@ -88,46 +88,75 @@ impl Images {
     }
 }
 
-/// The live candidates of one step, by their literals. It is a table with linear probing that is at most half full.
+/// Live clauses that the current substitution changes, by their literals. The literals of the lemma are left out of each
+/// key, because they are false wherever an image is refuted. It is a table with linear probing that is at most half full.
 #[derive(Clone, Default)]
-pub(super) struct CandidateIndex {
+pub(super) struct ImageIndex {
     slots: Buf<(u32, ClauseRef)>,
-    /// It is all false between two lookups.
-    is_in_image: ByLit<bool>,
+    /// Between two lookups, it is [`Membership::Lemma`] for the literals of `lemma`, and otherwise `None`.
+    membership: ByLit<Membership>,
+    lemma: Buf<Lit>,
 }
 
-impl CandidateIndex {
-    pub fn fill(&mut self, (arena, variables): (&Arena, &Variables), candidates: &[ClauseRef]) {
-        self.is_in_image.fit(variables);
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Membership {
+    #[default]
+    None,
+    Image,
+    Lemma,
+}
+
+impl ImageIndex {
+    pub fn fill(&mut self, (arena, variables): (&Arena, &Variables), lemma: &[Lit], clauses: [&[ClauseRef]; 2]) {
+        self.membership.fit(variables);
+        self.lemma.iter().for_each(|&lit| self.membership[lit] = Membership::None);
+        self.lemma.assign(lemma);
+        self.lemma.iter().for_each(|&lit| self.membership[lit] = Membership::Lemma);
         self.slots.clear();
-        self.slots.pad((2 * candidates.len() + 1).next_power_of_two(), (0, ClauseRef::NONE));
-        for &clause in candidates.iter().filter(|&&clause| arena.is_live(clause)) {
-            let hash = set_hash(arena.lits(clause));
-            let index = self.probe(hash);
-            // Of two with one hash, a marked one keeps the core small.
+        self.slots.pad((2 * (clauses[0].len() + clauses[1].len()) + 1).next_power_of_two(), (0, ClauseRef::NONE));
+        for &clause in clauses.into_iter().flatten().filter(|&&clause| arena.is_live(clause)) {
+            let key = self.key(arena.lits(clause));
+            let index = self.probe(key);
+            // Of two with one key, a marked one keeps the core small.
             if self.slots[index].1 == ClauseRef::NONE || arena.is_marked(clause) {
-                self.slots[index] = (hash, clause);
+                self.slots[index] = (key, clause);
             }
         }
     }
 
     #[inline]
-    fn probe(&self, hash: u32) -> usize {
+    fn key(&self, lits: &[Lit]) -> u32 {
+        let share = |&lit: &Lit| if self.membership[lit] == Membership::Lemma { 0 } else { set_hash(&[lit]) };
+        lits.iter().map(share).fold(0, u32::wrapping_add)
+    }
+
+    #[inline]
+    fn probe(&self, key: u32) -> usize {
         let mask = self.slots.len() - 1;
-        let mut index = hash as usize & mask;
-        while self.slots[index].1 != ClauseRef::NONE && self.slots[index].0 != hash {
+        let mut index = key as usize & mask;
+        while self.slots[index].1 != ClauseRef::NONE && self.slots[index].0 != key {
             index = (index + 1) & mask;
         }
         index
     }
 
-    /// A live clause that is false wherever `image` is. It is no tautology, which no chain may cite.
+    /// A live clause that is false wherever both `image` and the lemma are. It is no tautology, which no chain may cite.
     #[inline]
     pub fn find(&mut self, arena: &Arena, image: &[Lit]) -> Option<ClauseRef> {
-        let clause = Some(self.slots[self.probe(set_hash(image))].1).filter(|clause| clause.is_clause())?;
-        image.iter().for_each(|&lit| self.is_in_image[lit] = true);
-        let is_subset = arena.lits(clause).iter().all(|&lit| self.is_in_image[lit] && !self.is_in_image[!lit]);
-        image.iter().for_each(|&lit| self.is_in_image[lit] = false);
-        is_subset.then_some(clause)
+        let clause = Some(self.slots[self.probe(self.key(image))].1).filter(|clause| clause.is_clause())?;
+        self.set_membership(image, Membership::Image);
+        let is_false = |lit: Lit| self.membership[lit] != Membership::None;
+        let is_conflict = arena.lits(clause).iter().all(|&lit| is_false(lit) && !is_false(!lit));
+        self.set_membership(image, Membership::None);
+        is_conflict.then_some(clause)
+    }
+
+    #[inline]
+    fn set_membership(&mut self, image: &[Lit], membership: Membership) {
+        for &lit in image {
+            if self.membership[lit] != Membership::Lemma {
+                self.membership[lit] = membership;
+            }
+        }
     }
 }

@@ -15,6 +15,7 @@ use super::following::{Clauses, Occupant, Share, ShareChecker};
 use crate::base::{Buf, Monitor, Result, trace};
 use crate::engine::{Candidates, ClauseRef, Engine, Lit, LitSet, Policy, Proof, Rule};
 use crate::io::Pool;
+use crate::io::os::prefetch_item;
 use crate::options::Settings;
 use crate::proof::{ClauseId, Report};
 use crate::verify::trimmed::{CorrectionWriter, LemmaKind, RuleCounts, Slot, StackBlock, TrimmedProof};
@@ -25,6 +26,8 @@ use crate::verify::verdict::Verified;
 const HINTS_PER_SHARE: usize = 2048;
 /// No thread is started for a core with fewer hints than this.
 const HINTS_WORTH_THREADS: u64 = 32 * HINTS_PER_SHARE as u64;
+/// How many clauses before its removal a clause is fetched into the cache.
+const PREFETCH_DISTANCE: usize = 8;
 
 /// Returns the proof, and whether a needless hint was the last use of a clause. Returns nothing if a lemma does not hold
 /// by its hints. `counts` are those of the first pass, and this pass completes them.
@@ -65,7 +68,9 @@ struct Checker {
     clauses: Arc<Clauses>,
     policy: Policy,
     proof: Proof,
+    /// Buffers for the hints of one lemma, and for the clauses that are to be removed.
     cited: Buf<ClauseRef>,
+    leaving: Buf<Slot>,
     corrections: CorrectionWriter,
     /// How many lemmas the earlier blocks have.
     earlier_lemmas: u64,
@@ -101,6 +106,7 @@ impl Checker {
             policy: Policy::new(settings.rules, Candidates::All, false),
             proof: Proof::default(),
             cited: Buf::new(),
+            leaving: Buf::new(),
             corrections: CorrectionWriter::new(&settings.resources)?,
             earlier_lemmas: 0,
             has_conclusion: false,
@@ -191,12 +197,18 @@ impl Checker {
 
     /// Removes the clauses whose last use is in the run.
     fn end_run(&mut self, run: Range<usize>) {
-        let Clauses { engine, occupants, block } = self.clauses_mut();
+        let Clauses { engine, occupants, block } = Arc::get_mut(&mut self.clauses).expect("the run has ended");
+        // The slots are gathered first, so that each clause can be fetched while earlier clauses are being removed.
+        self.leaving.clear();
         for lemma in run.map(|index| block.lemma(index)) {
             occupants[lemma.slot.index()].position = 0;
-            for slot in lemma.last_uses {
-                engine.remove(std::mem::replace(&mut occupants[slot.index()].clause, ClauseRef::STALE));
-            }
+            self.leaving.extend_from_slice(lemma.last_uses);
+        }
+        for (index, slot) in self.leaving.iter().enumerate() {
+            let [soon, later] = [1, 2].map(|stage| self.leaving.get(index + stage * PREFETCH_DISTANCE).unwrap_or(slot));
+            engine.db().prefetch(id_of(*soon), id_of(*later));
+            prefetch_item(occupants, later.index());
+            engine.remove(std::mem::replace(&mut occupants[slot.index()].clause, ClauseRef::STALE));
         }
     }
 
@@ -230,11 +242,16 @@ impl Checker {
     }
 }
 
+#[inline]
+fn id_of(slot: Slot) -> ClauseId {
+    ClauseId(slot.0.into())
+}
+
 /// Makes a clause live in this slot and at this position. The conclusion has no slot, and need not be added.
 #[inline]
 fn add(engine: &mut Engine<Slot>, occupants: &mut [Occupant], (slot, position): (Slot, u32), lits: &[Lit]) {
     if slot != Slot::NONE {
-        let clause = engine.add(ClauseId(slot.0.into()), lits).ok().expect("no two clauses share a slot");
+        let clause = engine.add(id_of(slot), lits).ok().expect("no two clauses share a slot");
         engine.db_mut().set_data(clause, slot);
         occupants[slot.index()] = Occupant { clause, position };
     }

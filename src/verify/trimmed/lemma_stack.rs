@@ -112,11 +112,11 @@ pub(crate) struct LemmaStack {
 }
 
 impl LemmaStack {
-    const BLOCK_WORDS: usize = 64 << 10;
+    const BLOCK_WORDS: usize = 32 << 10;
 
     pub fn new(temporary: &Temporary, has_thread: bool) -> Result<Self> {
         let writer = BlockWriter { scratch: Scratch::new(temporary)?, halves: Buf::new() };
-        Ok(Self { block: Buf::new(), writer: WriteBehind::new("frat-stack", if has_thread { 3 } else { 0 }, writer)? })
+        Ok(Self { block: Buf::new(), writer: WriteBehind::new("frat-stack", if has_thread { 2 } else { 0 }, writer)? })
     }
 
     #[inline]
@@ -171,6 +171,11 @@ impl FinishedStack {
             }
         }
         Ok(())
+    }
+
+    /// The size in bytes.
+    pub fn len(&self) -> u64 {
+        self.0.len()
     }
 
     pub fn blocks(&self) -> BlockReader<'_> {

@@ -46,8 +46,10 @@ impl Verified<TrimmedProof> {
     }
 
     fn lrat_output<'a>(&self, writer: &'a mut LratWriter) -> ReplayOutput<'a> {
-        let lit_tokens =
-            self.variables.lits().map(|lit| Token::new(writer.encoding, self.variables.number(lit).into())).collect();
+        // A short proof of a large formula writes fewer literals than the table would have, and does without tokens.
+        let count = if self.variables.len() as u64 <= self.stack.len() { usize::MAX } else { 0 };
+        let token_of = |lit| Token::new(writer.encoding, self.variables.number(lit).into());
+        let lit_tokens = self.variables.lits().take(count).map(token_of).collect();
         let id_tokens = Buf::filled(self.highest_slot.index() + 1, Token::default());
         ReplayOutput::Lrat { writer, lit_tokens, id_tokens }
     }
@@ -195,7 +197,9 @@ impl<'a, 'b> Replay<'a, 'b> {
             Entry::Comment(text) => self.output.comment(text),
 
             Entry::Lemma(lemma) => match (lemma.kind, &mut self.output) {
-                (LemmaKind::Rup, ReplayOutput::Lrat { writer, lit_tokens, id_tokens, .. }) if can_copy_tokens => {
+                (LemmaKind::Rup, ReplayOutput::Lrat { writer, lit_tokens, id_tokens, .. })
+                    if can_copy_tokens && !lit_tokens.is_empty() =>
+                {
                     let id = writer
                         .add_tokens((lit_tokens, cast_slice(lemma.lits)), (id_tokens, cast_slice(lemma.hints)))?;
                     writer.delete_tokens(id_tokens, cast_slice(lemma.last_uses));
