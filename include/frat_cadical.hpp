@@ -94,23 +94,23 @@ private:
            "the solver's options";
   }
 
-  // From the solver's ids, which count up, to those of a shared proof. A page is freed with its last clause.
-  class IdTable {
+  // From the solver's ids, which count up, to numbers other than 0. A page is freed with its last clause. A map with a
+  // node for each clause would scatter its nodes among the solver's watch lists, and so slow down propagation.
+  template <size_t PAGE> class IdTable {
   public:
     uint64_t get(uint64_t id) const {
       return id / PAGE < pages_.size() && pages_[id / PAGE] ? pages_[id / PAGE]->ids[id % PAGE] : 0;
     }
-    void set(uint64_t id, uint64_t shared) {
+    void set(uint64_t id, uint64_t number) {
       if (id / PAGE >= pages_.size()) pages_.resize(id / PAGE + 1);
       std::unique_ptr<Page> &page = pages_[id / PAGE];
       if (!page) page.reset(new Page());
-      page->used += (shared != 0) - (page->ids[id % PAGE] != 0);
-      page->ids[id % PAGE] = shared;
+      page->used += (number != 0) - (page->ids[id % PAGE] != 0);
+      page->ids[id % PAGE] = number;
       if (!page->used) page.reset();
     }
 
   private:
-    enum { PAGE = 128 };
     struct Page {
       uint64_t ids[PAGE];
       int used;
@@ -182,7 +182,7 @@ private:
 
     // For a shared proof. The clause that add_shared() is adding has its id there already.
     bool is_shared = false;
-    IdTable ids;
+    IdTable<128> ids;
     uint64_t arriving_id = 0;
     std::vector<int64_t> hints;
 
@@ -242,10 +242,10 @@ private:
 
     // Incremental solving may restore a clause that was weakened and deleted. In the proof it never left.
     void weaken_minus(Id id, const Clause &clause) override {
-      if (writer_.get()) weakened_[id] = set_hash(clause);
+      if (writer_.get()) weakened_.set(id, set_hash(clause));
     }
     void delete_clause(Id id, bool is_redundant, const Clause &clause) override {
-      if (!is_redundant && weakened_.count(id)) return;
+      if (!is_redundant && weakened_.get(id)) return;
       if (external_.empty() || !remove_external(id, is_redundant)) log_->remove(id, clause);
     }
     void add_original_clause(Id id, bool, const Clause &clause, bool restored) override {
@@ -383,7 +383,7 @@ private:
     static uint64_t set_hash(const Clause &clause) {
       uint64_t hash = 0;
       for (int lit : clause) hash += uint64_t(int64_t(lit) * lit) * 0x9e3779b97f4a7c15u + uint64_t(lit);
-      return hash;
+      return hash ? hash : 1;
     }
 
     Source source_of(Id id) const {
@@ -428,10 +428,10 @@ private:
     }
 
     void restore(Id id, const Clause &clause) {
-      const auto found = weakened_.find(id);
-      if (found != weakened_.end() && found->second == set_hash(clause)) return (void)weakened_.erase(found);
+      const uint64_t hash = weakened_.get(id);
+      if (hash == set_hash(clause)) return weakened_.set(id, 0);
       if (!writer_.get()) return;
-      if (found != weakened_.end()) return log_->refuse("the solver restores a clause with other literals than it had");
+      if (hash) return log_->refuse("the solver restores a clause with other literals than it had");
       log_->refuse("the solver restores a clause that it was never given, as after copy(); add the clauses instead");
     }
 
@@ -465,8 +465,8 @@ private:
 
     std::shared_ptr<Log> log_;
     Writer &writer_;
-    // The clauses that may be restored, each with a hash of its literals.
-    std::unordered_map<Id, uint64_t> weakened_;
+    // The clauses that may be restored, each with a hash of its literals. They come in long runs of ids.
+    IdTable<4096> weakened_;
     // For each of a propagator's clauses that the solver holds, the id of the original that the clause stands for.
     std::unordered_map<Id, Id> external_;
     // The propagator's last original while no lemma has followed it, and the last lemma if it shortens that original.

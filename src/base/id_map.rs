@@ -69,19 +69,23 @@ impl<V: Copy + Default> IdMap<V> {
         if cell.tag() == tag { Some(cell.value) } else { (cell.overflowed() > 0).then(|| self.get_overflow(key))? }
     }
 
-    /// Appends to `values` the value of each key that has a cell of its own, and the default for every other key. Returns
-    /// whether all keys had one. No branch depends on a key, so the processor can wait for many cells at once.
+    /// Returns a lookup for a loop over many keys, which has no branch, so that the processor can wait for many cells at
+    /// once. It gives the default for a key that has no cell of its own, and such a key must then go to [`Self::get`].
     #[inline]
-    pub fn get_all(&self, keys: &[i64], values: &mut Buf<V>) -> bool {
-        let (cells, bits, mut differences) = (&self.cells[..], self.bits, 0);
+    pub fn fast_lookup(&self) -> impl Fn(u64) -> V + Copy {
+        let (cells, bits) = (&self.cells[..], self.bits);
         let mask = cells.len().checked_sub(1).expect("there are cells");
-        values.extend(keys.iter().map(|&key| {
+        move |key| {
             let cell = cells[key as usize & mask];
-            let difference = cell.tag() ^ ((key as u64 >> bits) + 1);
-            differences |= difference;
-            std::hint::select_unpredictable(difference == 0, cell.value, V::default())
-        }));
-        differences == 0
+            std::hint::select_unpredictable(cell.tag() == (key >> bits) + 1, cell.value, V::default())
+        }
+    }
+
+    /// The value of a key that has a cell of its own. For any other key this is `None`.
+    #[inline]
+    pub fn in_own_cell(&mut self, key: u64) -> Option<&mut V> {
+        let (index, tag) = self.locate(key);
+        Some(&mut self.cells[index]).filter(|cell| cell.tag() == tag).map(|cell| &mut cell.value)
     }
 
     /// The memory that a lookup of this key reads first, for prefetching.

@@ -40,7 +40,7 @@ impl Repeats {
     /// A quick test for repeated literals. It never misses a repeat, and only seldom reports a repeat that is not
     /// there.
     #[inline]
-    fn may_repeat(&mut self, lits: &[i32]) -> bool {
+    pub fn may_repeat(&mut self, lits: &[i32]) -> bool {
         self.seen_in.pad(1 << 16, 0);
         self.serial = self.serial.wrapping_add(1);
         let (seen_in, serial) = (&mut self.seen_in[..1 << 16], self.serial);

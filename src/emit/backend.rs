@@ -179,6 +179,22 @@ impl Backend {
         }
     }
 
+    /// If the steps that have ids go straight into a FRAT file, and nowhere else: the encoding of that file.
+    pub fn direct_encoding(&self) -> Option<Encoding> {
+        let Destinations { tracker, file, checker, .. } = &self.destinations;
+        file.as_ref()?.frat_encoding().filter(|_| tracker.is_none() && checker.is_none())
+    }
+
+    /// Like [`Self::take`], for a step with an id that is `encoded` already in the [`Self::direct_encoding`]. `step` need
+    /// not have the literals.
+    #[inline]
+    pub fn take_encoded(&mut self, step: Step, encoded: &[u8]) -> Result<()> {
+        debug_assert!(self.direct_encoding().is_some() && self.numbering.is_none());
+        self.has_steps_with_ids = true;
+        self.holders.record(step);
+        self.destinations.file.as_mut().map_or(Ok(()), |file| file.write_encoded(encoded))
+    }
+
     /// Starts to give ids to a proof without ids, if they are needed: to write FRAT, or to check. A writer of unchecked
     /// DRAT numbers its steps only under the option `strict`, in order to refuse the deletion of an absent clause.
     #[cold]

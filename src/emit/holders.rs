@@ -28,10 +28,23 @@ impl Holders {
 
     #[inline]
     fn set_live(&mut self, id: ClauseId, is_live: bool) {
-        let bits = self.live.remove(id.0 / 64).unwrap_or(0) & !(1 << (id.0 % 64)) | u64::from(is_live) << (id.0 % 64);
-        if bits != 0 {
-            self.live.insert(id.0 / 64, bits);
+        let (key, bit) = (id.0 / 64, 1 << (id.0 % 64));
+        let changed = |bits: u64| if is_live { bits | bit } else { bits & !bit };
+        if let Some(bits) = self.live.in_own_cell(key).filter(|bits| changed(**bits) != 0) {
+            *bits = changed(*bits);
+        } else if let bits @ 1.. = changed(self.live.remove(key).unwrap_or(0)) {
+            self.live.insert(key, bits);
         }
+    }
+
+    /// The first hint that names no live clause. Candidates, whose ids are negated, are not looked at.
+    #[inline]
+    fn first_dead_hint(&self, hints: &[i64]) -> Option<i64> {
+        let look_up = self.live.fast_lookup();
+        let are_all_live =
+            hints.iter().fold(1, |all, &hint| all & look_up(hint as u64 / 64) >> (hint as u64 % 64)) == 1;
+        let is_dead = |&hint: &i64| hint > 0 && !self.is_live(ClauseId::of_hint(hint));
+        if are_all_live { None } else { hints.iter().copied().find(is_dead) }
     }
 
     /// Updates the live ids for a step that goes into the proof.
@@ -98,7 +111,7 @@ impl Holders {
         // With several threads, a hint that is not live points to a missing import. Such a hint is refused and not
         // repaired, because the success of a repair would depend on the timing of the threads.
         if let Some(lemma) = step.lemma().filter(|lemma| checks_hints && lemma.justification != Justification::Xors)
-            && let Some(hint) = lemma.hints.iter().find(|&&hint| hint > 0 && !self.is_live(ClauseId::of_hint(hint)))
+            && let Some(hint) = self.first_dead_hint(lemma.hints)
         {
             let cause = format!(
                 "clause {} cites clause {hint}, which is not live: its last holder has deleted it, or it was never added",

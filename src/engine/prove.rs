@@ -132,7 +132,7 @@ impl<Data> Engine<Data> {
         self.hints.clear();
         let has_groups = ids.iter().fold(0, |signs, id| signs | id) < 0;
         if !has_groups {
-            return self.hints.extend(ids.iter().map(|&id| look_up(ClauseId(id as u64))));
+            return self.db.get_all(ids, &mut self.hints);
         }
         for &id in ids {
             if id < 0 {

@@ -82,7 +82,7 @@ impl<'a> Encoder<'a> {
         Self { bytes, text: encoding == Encoding::Text }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn letter(&mut self, letter: u8) {
         self.bytes.room(2)[..2].copy_from_slice(&[letter, b' ']);
         self.bytes.keep(1 + usize::from(self.text));
@@ -106,17 +106,25 @@ impl<'a> Encoder<'a> {
             return;
         }
         let start = self.bytes.len();
-        let write = if self.text { vectors::write::<true, N> } else { vectors::write::<false, N> };
-        let (written, rest) = values.split_at(write(values, self.bytes));
-        if cfg!(debug_assertions) {
-            let mut reference = Bytes::default();
-            Encoder { bytes: &mut reference, text: self.text }.signed_by_scalar_code(written);
-            assert_eq!(self.bytes[start..], reference[..]);
+        let count = if self.text { vectors::write::<true, N>(values, self.bytes) } else { vectors::write::<false, N>(values, self.bytes) };
+        let (written, rest) = values.split_at(count);
+        debug_assert!(self.scalar_code_writes(written, &self.bytes[start..]));
+        if !rest.is_empty() {
+            self.signed_by_scalar_code(rest);
         }
-        self.signed_by_scalar_code(rest);
     }
 
-    #[inline]
+    /// Whether the scalar code writes just these bytes for these values.
+    fn scalar_code_writes<N: Copy + Into<i64>>(&self, values: &[N], bytes: &[u8]) -> bool {
+        let rest = values.iter().try_fold(bytes, |rest, &value| {
+            let (value, mut room) = (value.into(), [0; WIDEST]);
+            let len = if self.text { decimal(&mut room, value) } else { varint(&mut room, code(value)) };
+            rest.strip_prefix(&room[..len])
+        });
+        rest.is_some_and(<[u8]>::is_empty)
+    }
+
+    #[inline(never)]
     fn signed_by_scalar_code<N: Copy + Into<i64>>(&mut self, values: &[N]) {
         for chunk in values.chunks(1024) {
             let (room, values) = (self.bytes.room(chunk.len() * WIDEST), chunk.iter().map(|&value| value.into()));

@@ -50,4 +50,4 @@ pub(crate) use relettering::with_lsr_letters;
 pub(crate) use skimming::SkimmedBlock;
 pub(crate) use solution::StatusLine;
 pub(crate) use solver_output::SolverOutput;
-pub(crate) use writer::ProofWriter;
+pub(crate) use writer::{ProofWriter, encode_frat};

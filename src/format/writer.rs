@@ -4,9 +4,15 @@ use super::encoder::Encoder;
 use super::lsr::Letters;
 use super::{drat, frat, lidrup, lrat};
 use crate::base::{Error, Result};
-use crate::io::{Output, Stream};
+use crate::io::{Bytes, Output, Stream};
 use crate::options::{Dialect, Encoding, Format};
 use crate::proof::{Place, Sink, Step};
+
+/// Appends a step to `bytes`, just as a [`ProofWriter`] of FRAT in this encoding would write the step.
+#[inline]
+pub(crate) fn encode_frat(bytes: &mut Bytes, encoding: Encoding, step: Step) {
+    frat::encode(&mut Encoder::new(bytes, encoding), step);
+}
 
 pub(crate) struct ProofWriter {
     stream: Stream,
@@ -49,6 +55,18 @@ impl ProofWriter {
             Dialect::Lidrup => lidrup::encode(out, step),
             Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }
+        self.stream.flush_if_full()
+    }
+
+    /// The encoding, if this writer writes FRAT.
+    pub fn frat_encoding(&self) -> Option<Encoding> {
+        (self.dialect == Dialect::Frat).then_some(self.encoding)
+    }
+
+    /// Writes a step that [`encode_frat`] has encoded in the [`Self::frat_encoding`].
+    #[inline]
+    pub fn write_encoded(&mut self, step: &[u8]) -> Result<()> {
+        self.stream.bytes.put(step);
         self.stream.flush_if_full()
     }
 

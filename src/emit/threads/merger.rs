@@ -79,12 +79,16 @@ impl Merger {
 
     #[inline]
     fn apply(&mut self, call: Call, place: Place) -> Result<()> {
-        let step = match call {
-            Call::Step(parts, _) => parts.step(),
+        let (step, encoded) = match call {
+            Call::Step(parts, _) => (parts.step(), None),
+            Call::Encoded(parts) => (parts.step(), Some(parts.text)),
             Call::Import(id) => return self.backend.holders.import(id),
         };
-
         let checks_hints = self.backend.honours_deletions();
-        if self.backend.holders.admit(step, checks_hints)? { self.backend.take(step, place) } else { Ok(()) }
+        match (self.backend.holders.admit(step, checks_hints)?, encoded) {
+            (true, Some(encoded)) => self.backend.take_encoded(step, encoded),
+            (true, None) => self.backend.take(step, place),
+            (false, _) => Ok(()),
+        }
     }
 }

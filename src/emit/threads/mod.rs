@@ -11,6 +11,7 @@
 //!
 //! Invariant: once the hub has a `failure`, every call on every lane returns that failure.
 
+mod encoding;
 mod merger;
 mod order;
 mod record;
@@ -21,6 +22,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, fence};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock};
 
 use crossbeam_channel::{Receiver, bounded};
+use encoding::EarlyEncoder;
 use merger::{LaneReader, Merger};
 use order::Order;
 pub(super) use record::Call;
@@ -28,6 +30,8 @@ pub(super) use record::Call;
 use super::backend::{Backend, Ended};
 use crate::base::{Error, Result, catch, lock};
 use crate::io::{RingWriter, Thread, ring, wait_briefly};
+use crate::options::Encoding;
+use crate::proof::Parts;
 
 /// A ring has 2^17 words, which is 1 MiB. A writer wakes the background thread each time it has filled a quarter of its
 /// ring.
@@ -67,6 +71,8 @@ pub(super) struct Hub {
     members: Mutex<Members>,
     last_id: AtomicU64,
     has_thread: bool,
+    /// Set if the solver's threads encode their steps themselves, see `encoding.rs`.
+    early_encoding: Option<Encoding>,
     /// The background thread, which merges one round each time it is unparked. Unparking takes no lock, so a signal
     /// handler may wake this thread.
     background: OnceLock<std::thread::Thread>,
@@ -97,6 +103,7 @@ impl Hub {
         has_thread: bool,
     ) -> Result<Lane> {
         let hub = Arc::new(Self {
+            early_encoding: backend.direct_encoding().filter(|_| has_thread),
             merger: Mutex::new(Some(Merger { backend, lanes: Vec::new(), calls })),
             members: Mutex::new(Members { has_ids, ..Members::default() }),
             last_id: last_id.into(),
@@ -214,6 +221,7 @@ impl Hub {
 
     pub fn open_lane(self: &Arc<Self>) -> Result<Lane> {
         let ((writer, reader), (has_room, room)) = (ring(if self.has_thread { RING_BITS } else { 0 }), bounded(1));
+        let encoder = self.early_encoding.map(EarlyEncoder::new);
         let mut members = lock(&self.members);
         self.status()?;
         if members.opened > 0 && members.open == ENDED {
@@ -222,7 +230,15 @@ impl Hub {
         (members.opened, members.open) = (members.opened + 1, members.open + 1);
         let number = members.opened;
         members.new.push(LaneReader { number, ring: reader, has_room });
-        Ok(Lane { hub: Arc::clone(self), number, ring: writer, room, reserved_ids: 0..0, merging_thread: None })
+        Ok(Lane {
+            hub: Arc::clone(self),
+            number,
+            ring: writer,
+            encoder,
+            room,
+            reserved_ids: 0..0,
+            merging_thread: None,
+        })
     }
 }
 
@@ -232,6 +248,7 @@ pub(super) struct Lane {
     /// The number of this lane's writer. Writers are numbered from [`FIRST_WRITER`], in the order of their opening.
     pub number: u64,
     ring: RingWriter,
+    encoder: Option<EarlyEncoder>,
     /// The merger sends a message here whenever it has made room in the ring.
     room: Receiver<()>,
     reserved_ids: Range<u64>,
@@ -252,6 +269,12 @@ impl Lane {
             return false;
         }
         let stamp = hub.order.stamp();
+        let call = match (call, &mut self.encoder) {
+            (Call::Step(step, _), Some(encoder)) => {
+                encoder.encode(step).map_or(call, |text| Call::Encoded(Parts { lits: &[], text, ..step }))
+            }
+            _ => call,
+        };
         let is_queued = self.ring.try_push(call.words(), |record| call.write(stamp, record));
         if !is_queued || before >> QUARTER_BITS != self.ring.written() >> QUARTER_BITS {
             hub.wake();

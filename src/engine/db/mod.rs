@@ -73,6 +73,18 @@ impl<Data> ClauseDb<Data> {
         self.ids.get(id.0)
     }
 
+    /// Appends the live clause that each id names, or [`ClauseRef::STALE`]. The ids must be positive.
+    #[inline]
+    pub fn get_all(&self, ids: &[i64], clauses: &mut Buf<ClauseRef>) {
+        let (start, look_up) = (clauses.len(), self.ids.fast_lookup());
+        clauses.extend(ids.iter().map(move |&id| look_up(id as u64)));
+        if clauses[start..].contains(&ClauseRef::NONE) {
+            for (clause, &id) in clauses[start..].iter_mut().zip(ids).filter(|(clause, _)| **clause == ClauseRef::NONE) {
+                *clause = self.ids.get(id as u64).unwrap_or(ClauseRef::STALE);
+            }
+        }
+    }
+
     /// Prefetches in two stages, for ids that are known in advance: the entry of the id `later`, and the clause of the
     /// id `soon`, whose entry an earlier call has fetched.
     #[inline]

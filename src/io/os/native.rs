@@ -202,3 +202,19 @@ pub(crate) fn prefetch_item<T>(items: &[T], index: usize) {
     }
     let _ = address;
 }
+
+/// Asks the processor to take over the cache line at `address`, which this core will soon write to.
+#[inline]
+pub(crate) fn prefetch_for_writing<T>(address: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: the instruction cannot fault and changes no memory or flag. A processor that lacks it does nothing.
+    unsafe {
+        std::arch::asm!("prefetchw [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    #[cfg(target_arch = "aarch64")]
+    // SAFETY: every AArch64 has the instruction, which cannot fault and changes no memory or flag.
+    unsafe {
+        std::arch::asm!("prfm pstl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
+    }
+    let _ = address;
+}

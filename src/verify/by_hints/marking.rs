@@ -165,9 +165,8 @@ impl IdMarking {
     /// Most hints are marked already. So all slots are looked up in one loop, and the gaps are filled after.
     #[inline]
     fn mark_chain(&mut self, cited: &[i64]) {
-        if self.marked.get_all(cited, &mut self.hints) {
-            return;
-        }
+        let look_up = self.marked.fast_lookup();
+        self.hints.extend(cited.iter().map(move |&hint| look_up(hint as u64)));
         let mut next = 0;
         while let Some(offset) = self.hints[next..].iter().position(|&slot| slot == Slot::NONE) {
             self.hints[next + offset] = self.mark(ClauseId::of_hint(cited[next + offset]));
