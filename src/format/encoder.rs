@@ -1,5 +1,7 @@
 //! Numbers and letters, written as text or binary.
 
+use bytemuck::Pod;
+
 use super::vectors;
 use crate::io::Bytes;
 use crate::options::Encoding;
@@ -101,12 +103,16 @@ impl<'a> Encoder<'a> {
     }
 
     #[inline]
-    pub fn signed<N: Copy + Into<i64>>(&mut self, values: &[N]) {
+    pub fn signed<N: Pod + Into<i64>>(&mut self, values: &[N]) {
         if values.is_empty() {
             return;
         }
         let start = self.bytes.len();
-        let count = if self.text { vectors::write::<true, N>(values, self.bytes) } else { vectors::write::<false, N>(values, self.bytes) };
+        let count = if self.text {
+            vectors::write::<true, N>(values, self.bytes)
+        } else {
+            vectors::write::<false, N>(values, self.bytes)
+        };
         let (written, rest) = values.split_at(count);
         debug_assert!(self.scalar_code_writes(written, &self.bytes[start..]));
         if !rest.is_empty() {
@@ -115,7 +121,7 @@ impl<'a> Encoder<'a> {
     }
 
     /// Whether the scalar code writes just these bytes for these values.
-    fn scalar_code_writes<N: Copy + Into<i64>>(&self, values: &[N], bytes: &[u8]) -> bool {
+    fn scalar_code_writes<N: Pod + Into<i64>>(&self, values: &[N], bytes: &[u8]) -> bool {
         let rest = values.iter().try_fold(bytes, |rest, &value| {
             let (value, mut room) = (value.into(), [0; WIDEST]);
             let len = if self.text { decimal(&mut room, value) } else { varint(&mut room, code(value)) };
@@ -125,7 +131,7 @@ impl<'a> Encoder<'a> {
     }
 
     #[inline(never)]
-    fn signed_by_scalar_code<N: Copy + Into<i64>>(&mut self, values: &[N]) {
+    fn signed_by_scalar_code<N: Pod + Into<i64>>(&mut self, values: &[N]) {
         for chunk in values.chunks(1024) {
             let (room, values) = (self.bytes.room(chunk.len() * WIDEST), chunk.iter().map(|&value| value.into()));
             let len = if self.text {
@@ -138,7 +144,7 @@ impl<'a> Encoder<'a> {
     }
 
     #[inline]
-    pub fn lettered<N: Copy + Into<i64>>(&mut self, letter: u8, values: &[N]) {
+    pub fn lettered<N: Pod + Into<i64>>(&mut self, letter: u8, values: &[N]) {
         self.letter(letter);
         self.signed(values);
     }
@@ -160,9 +166,9 @@ impl<'a> Encoder<'a> {
     }
 
     /// Writes the closing 0 of a step.
-    #[inline]
+    #[inline(always)]
     pub fn end(&mut self) {
-        self.bytes.put(if self.text { b"0\n" } else { b"\0" });
+        if self.text { self.bytes.put(b"0\n") } else { self.bytes.put(b"\0") }
     }
 
     /// Writes `c`, the text and then `end`. Line breaks and zero bytes in the text become spaces, since they would end

@@ -17,7 +17,7 @@ use super::os::prefetch_for_writing;
 use crate::base::Buf;
 
 const WORDS_PER_LINE: usize = 8;
-const WORDS_AHEAD: u64 = 256;
+const WORDS_AHEAD: usize = 256;
 
 /// The alignment gives each position its own cache lines, so that the two threads do not slow each other down.
 #[derive(Default)]
@@ -91,8 +91,10 @@ impl RingWriter {
         let (gap, record) = unsafe { (&mut *ring.words(self.written, skipped), &mut *ring.words(end - len, len)) };
         // The reader's core has the ring's lines in its cache, and the next atomic instruction of this thread would wait
         // until the stores below have taken those lines over. So the lines of later records are taken over in advance.
-        for ahead in (end..end + len.min(WORDS_AHEAD)).step_by(WORDS_PER_LINE).map(|position| position + WORDS_AHEAD) {
-            prefetch_for_writing(ring.words(ahead, 1).cast::<u64>());
+        // An address beyond the end of the ring does no harm.
+        let ahead = record.as_ptr().wrapping_add(WORDS_AHEAD);
+        for line in 0..record.len().min(WORDS_AHEAD).div_ceil(WORDS_PER_LINE) {
+            prefetch_for_writing(ahead.wrapping_add(line * WORDS_PER_LINE));
         }
         gap.iter_mut().take(1).for_each(|first| *first = 0);
         record[0] = len;

@@ -14,10 +14,17 @@ pub(crate) struct Bytes {
 
 impl Bytes {
     /// Returns at least `len` writable bytes, which follow the bytes kept so far.
-    #[inline]
+    #[inline(always)]
     pub fn room(&mut self, len: usize) -> &mut [u8] {
-        self.data.pad(self.len + len, 0);
+        if self.data.len() - self.len < len {
+            self.grow(len);
+        }
         &mut self.data[self.len..]
+    }
+
+    #[cold]
+    fn grow(&mut self, room: usize) {
+        self.data.pad(self.len + room.next_multiple_of(4096), 0);
     }
 
     /// Keeps the first `len` bytes of the room.
@@ -31,7 +38,7 @@ impl Bytes {
         self.len = 0;
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, bytes: &[u8]) {
         self.room(bytes.len())[..bytes.len()].copy_from_slice(bytes);
         self.keep(bytes.len());

@@ -79,7 +79,8 @@ impl<Data> ClauseDb<Data> {
         let (start, look_up) = (clauses.len(), self.ids.fast_lookup());
         clauses.extend(ids.iter().map(move |&id| look_up(id as u64)));
         if clauses[start..].contains(&ClauseRef::NONE) {
-            for (clause, &id) in clauses[start..].iter_mut().zip(ids).filter(|(clause, _)| **clause == ClauseRef::NONE) {
+            for (clause, &id) in clauses[start..].iter_mut().zip(ids).filter(|(clause, _)| **clause == ClauseRef::NONE)
+            {
                 *clause = self.ids.get(id as u64).unwrap_or(ClauseRef::STALE);
             }
         }

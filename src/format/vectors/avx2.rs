@@ -2,7 +2,7 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::cast;
+use bytemuck::{Pod, cast};
 
 use super::shuffles::{BYTES_TO_LANES, lanes_to_bytes};
 
@@ -43,6 +43,30 @@ pub(super) fn read_decimals(words: [u64; 4]) -> [i32; 4] {
     let (signs, zero) = (_mm256_cmpeq_epi8(characters, _mm256_set1_epi8(b'-' as i8)), _mm256_setzero_si256());
     let signed = _mm256_blendv_epi8(_mm256_sub_epi64(zero, values), values, _mm256_cmpeq_epi64(signs, zero));
     cast(_mm256_castsi256_si128(_mm256_permutevar8x32_epi32(signed, _mm256_setr_epi32(0, 2, 4, 6, 0, 0, 0, 0))))
+}
+
+/// Up to eight numbers of 32 or 64 bits, and zeros after them. Returns `None` if an absolute value has more than `bits`.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub(super) fn load_group<N: Pod>(numbers: &[N], bits: u32) -> Option<[i32; 8]> {
+    let words = bytemuck::cast_slice::<N, i32>(numbers);
+    let load = |first: usize| {
+        let left = _mm256_set1_epi32(words.len().min(16) as i32 - first as i32);
+        let is_inside = _mm256_cmpgt_epi32(left, _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+        // SAFETY: the instruction touches only the lanes that the mask selects, and those lie inside `words`.
+        unsafe { _mm256_maskload_epi32(words.as_ptr().wrapping_add(first), is_inside) }
+    };
+    let (group, lost_bits) = if size_of::<N>() == size_of::<i32>() {
+        (load(0), _mm256_setzero_si256())
+    } else {
+        // A number fits 32 bits if its upper half only repeats the sign of its lower half.
+        let (first, second) = (cast(load(0)), cast(load(8)));
+        let lower = cast(_mm256_shuffle_ps::<0b10_00_10_00>(first, second));
+        let upper = cast(_mm256_shuffle_ps::<0b11_01_11_01>(first, second));
+        (_mm256_permute4x64_epi64::<0b11_01_10_00>(lower), _mm256_xor_si256(upper, _mm256_srai_epi32::<31>(lower)))
+    };
+    let excess = _mm256_or_si256(lost_bits, _mm256_and_si256(_mm256_abs_epi32(group), _mm256_set1_epi32(-1 << bits)));
+    (_mm256_testz_si256(excess, excess) == 1).then_some(cast(group))
 }
 
 /// For each four of the numbers, whose absolute values must be below 2^27: their bytes in binary, and how many of those

@@ -19,6 +19,8 @@ mod shuffles;
 #[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 mod writing;
 
+use bytemuck::Pod;
+
 use crate::base::Buf;
 use crate::io::Bytes;
 use crate::io::os::has_vector_instructions;
@@ -48,8 +50,8 @@ pub(super) fn skip<const TEXT: bool>(bytes: &[u8]) -> usize {
     if_supported!(reading::skip::<TEXT>(bytes))
 }
 
-/// Writes some of the first `numbers`, and returns how many. All are written if all are usual.
+/// Writes some of the first `numbers`, and returns how many. All are written if all are usual. `N` is `i32` or `i64`.
 #[inline]
-pub(super) fn write<const TEXT: bool, N: Copy + Into<i64>>(numbers: &[N], out: &mut Bytes) -> usize {
+pub(super) fn write<const TEXT: bool, N: Pod>(numbers: &[N], out: &mut Bytes) -> usize {
     if_supported!(writing::write::<TEXT, N>(numbers, out))
 }

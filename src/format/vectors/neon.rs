@@ -2,7 +2,7 @@
 
 use std::arch::aarch64::*;
 
-use bytemuck::cast;
+use bytemuck::{Pod, cast};
 
 use super::shuffles::{BYTES_TO_LANES, lanes_to_bytes};
 
@@ -49,6 +49,23 @@ pub(super) fn read_decimals(words: [u64; 4]) -> [i32; 4] {
     let signs_in = |characters| cast(vceqq_u8(characters, vdupq_n_u8(b'-')));
     let signs = vpmaxq_u32(signs_in(first), signs_in(second));
     cast(vbslq_s32(vtstq_u32(signs, signs), vnegq_s32(values), values))
+}
+
+#[inline]
+#[target_feature(enable = "neon")]
+pub(super) fn load_group<N: Pod>(numbers: &[N], bits: u32) -> Option<[i32; 8]> {
+    // NEON has no load with a mask.
+    let padded: [N; 8] = numbers
+        .try_into()
+        .unwrap_or_else(|_| std::array::from_fn(|index| numbers.get(index).copied().unwrap_or(N::zeroed())));
+    let [first, second] = if size_of::<N>() == size_of::<i32>() {
+        cast(padded)
+    } else {
+        // The narrowing saturates, so a number that does not fit stays too large.
+        let [a, b, c, d] = cast(padded);
+        [vqmovn_high_s64(vqmovn_s64(a), b), vqmovn_high_s64(vqmovn_s64(c), d)]
+    };
+    (vmaxvq_s32(vmaxq_s32(vqabsq_s32(first), vqabsq_s32(second))) >> bits == 0).then_some(cast([first, second]))
 }
 
 #[inline]

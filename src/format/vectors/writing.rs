@@ -2,7 +2,9 @@
 //!
 //! The last group is filled up with zeros. Those zeros are written too, and their bytes are then not counted.
 
-use super::instructions::{decimal_digits, write_varints};
+use bytemuck::Pod;
+
+use super::instructions::{decimal_digits, load_group, write_varints};
 use crate::io::Bytes;
 
 /// The bytes that writing one group may overwrite: an offset fits seven bits, and no store has more than 16 bytes.
@@ -10,30 +12,16 @@ type Room = [u8; 128 + 16];
 
 #[cfg_attr(target_arch = "x86_64", target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt"))]
 #[cfg_attr(target_arch = "aarch64", target_feature(enable = "neon"))]
-pub(super) fn write<const TEXT: bool, N: Copy + Into<i64>>(numbers: &[N], out: &mut Bytes) -> usize {
-    // These powers of two make the test for usual numbers a few instructions. 2^26 has eight digits.
-    let (limit, bytes_of_zero) = if TEXT { (1 << 26, 2) } else { (1 << 27, 1) };
+pub(super) fn write<const TEXT: bool, N: Pod>(numbers: &[N], out: &mut Bytes) -> usize {
+    // The limits are powers of two, which makes the test for usual numbers one instruction. 2^26 has eight digits.
+    let (usual_bits, bytes_of_zero) = if TEXT { (26, 2) } else { (27, 1) };
     let mut done = 0;
-    for chunk in numbers.chunks(256) {
-        if chunk.iter().fold(0, |bits, &number| bits | number.into().unsigned_abs()) >= limit {
-            break;
-        }
-        let (room, mut len) = (out.room(10 * chunk.len() + size_of::<Room>()), 0);
-        let mut put = |group: [i32; 8]| {
-            let room = room[len..].first_chunk_mut().expect("a number takes at most ten bytes");
-            len += if TEXT { put_decimals(group, room) } else { put_varints(group, room) };
-        };
-        let (groups, rest) = chunk.as_chunks::<8>();
-        for group in groups {
-            put(group.map(|number| number.into() as i32));
-        }
-        if let Some(last) = rest.len().checked_sub(1) {
-            // No branch depends on the length of the rest.
-            put(std::array::from_fn(|index| rest[index.min(last)].into() as i32 & -i32::from(index <= last)));
-            len -= (8 - rest.len()) * bytes_of_zero;
-        }
-        out.keep(len);
-        done += chunk.len();
+    while let count @ 1.. = (numbers.len() - done).min(8) {
+        let Some(group) = load_group(&numbers[done..][..count], usual_bits) else { break };
+        let room = out.room(size_of::<Room>()).first_chunk_mut().expect("so much room was asked for");
+        let len = if TEXT { put_decimals(group, room) } else { put_varints(group, room) };
+        out.keep(len - (8 - count) * bytes_of_zero);
+        done += count;
     }
     done
 }

@@ -37,6 +37,10 @@ use crate::options::{Rules, Strictness};
 use crate::proof::{Batch, ClauseId, Justification, Lemma, Place, Problem, Report, Sink, Step};
 use crate::verify::verdict::{Verdict, Verified};
 
+/// Going forward there is no core that the search could propagate first. It prefers the originals and the lemmas up to
+/// this length instead. Those imply most literals, whereas the long lemmas have most of the watches.
+const LONGEST_PREFERRED_LEMMA: usize = 5;
+
 /// Which lemmas are proved. The rules for ids and originals are always checked.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum Lemmas {
@@ -264,6 +268,9 @@ impl ForwardChecker {
         let added = self.engine.add(id, lits);
         let clause = self.explained(added)?;
         self.records.insert(self.engine.db_mut(), clause, record);
+        if !was_proved || lits.len() <= LONGEST_PREFERRED_LEMMA {
+            self.engine.db_mut().prefer(clause);
+        }
         self.report.peak_live = self.report.peak_live.max(self.engine.db().len() as u64);
         Ok(())
     }
