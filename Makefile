@@ -124,7 +124,7 @@ bench: $(VENV)/ready program cadical kissat minisat ipasir portfolio
 RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs src/engine/redundancy/mod.rs \
 	src/engine/redundancy/occurrences.rs src/engine/assumptions.rs src/engine/prove.rs src/verify/forward/late_originals.rs \
 	src/engine/redundancy/substitution.rs src/engine/xor/prove.rs src/engine/xor/subsumption.rs \
-	src/verify/lrat/*.rs src/verify/trimmed/corrections.rs
+	src/verify/by_hints/*.rs src/verify/trimmed/corrections.rs
 
 mutants:
 	mkdir -p $(BUILD)

@@ -211,11 +211,19 @@ impl<T> Buf<T> {
 
     /// Gives memory back once most of it is unused.
     pub fn shrink(&mut self) {
-        let old = self.0.capacity();
-        if old > 4 * self.0.len() + 16 {
-            self.0.shrink_to(2 * self.0.len());
-            refund((old - self.0.capacity()) * size_of::<T>());
+        if self.0.capacity() > 4 * self.0.len() + 16 {
+            self.shrink_to(2 * self.0.len());
         }
+    }
+
+    pub fn shrink_to_fit(&mut self) {
+        self.shrink_to(self.0.len());
+    }
+
+    fn shrink_to(&mut self, capacity: usize) {
+        let old = self.0.capacity();
+        self.0.shrink_to(capacity);
+        refund((old - self.0.capacity()) * size_of::<T>());
     }
 }
 

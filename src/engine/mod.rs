@@ -219,6 +219,11 @@ impl<Data> Engine<Data> {
         self.occurrences.keep_original(&mut self.db.arena, clause);
     }
 
+    /// Frees memory that only RAT, PR and SR steps need. Calling this before a further such step costs only time.
+    pub fn expect_no_more_lemmas(&mut self) {
+        self.occurrences.stop();
+    }
+
     /// Gives up a withdrawn clause.
     #[inline]
     pub fn discard(&mut self, clause: ClauseRef) {

@@ -32,6 +32,8 @@ pub(crate) mod solution;
 mod solver_lines;
 mod solver_output;
 mod trial;
+#[cfg(test)]
+mod vector_agreement;
 mod vectors;
 mod window;
 mod writer;

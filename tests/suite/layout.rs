@@ -100,6 +100,6 @@ fn the_verdict_is_decided_in_one_place() {
     assert!(modules_with(".verified =").is_empty());
     assert_eq!(
         modules_with("::vouch_for"),
-        ["verify/backward", "verify/cubes", "verify/forward", "verify/lrat/checking", "verify/second_opinion"]
+        ["verify/backward", "verify/by_hints/checking", "verify/cubes", "verify/forward", "verify/second_opinion"]
     );
 }

@@ -4,6 +4,7 @@ mod plain;
 mod random;
 mod support;
 
+mod by_hints;
 mod c_programs;
 mod cliffs;
 mod closing;

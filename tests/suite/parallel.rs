@@ -192,3 +192,27 @@ fn a_writer_that_is_never_closed_holds_nobody_up_and_memory_stays_bounded() {
     }
     assert_eq!(proof.flush().and_then(|()| proof.close()).unwrap_err().status(), Status::Misuse);
 }
+
+/// A thread's writer encodes its usual steps itself, and leaves all others to the thread that merges.
+#[test]
+fn a_threads_writer_writes_the_bytes_of_a_sole_writer() {
+    let folder = Folder::in_memory();
+    let log = |writer: &mut Writer| {
+        writer.original(1, &[1, 1, -2_000_000_000])?;
+        for (id, len) in (2..).zip([0, 1, 9, 512, 513, 5000]) {
+            let lits: Vec<i32> = (1..=len).map(|index| index * -400_003).collect();
+            writer.add(id << 40, &lits, &vec![1; lits.len()])?;
+            writer.add(id, &[&lits[..], &lits[..]].concat(), &[-1, 1])?;
+            writer.delete(id << 40, &lits)?;
+        }
+        writer.add_pr(20, &[1], &[1, 2], &[])?;
+        writer.finalize(1, &[1, -2_000_000_000])
+    };
+    for format in ["binary", "text"] {
+        let open = |name| Writer::open(Some(&folder.path(name)), &options(&format!("proof-format={format}"))).unwrap();
+        let (mut sole, mut first) = (open("sole"), open("shared"));
+        let mut other = first.open_thread().unwrap();
+        log(&mut sole).and(log(&mut other)).and(sole.close()).and(other.close()).and(first.close()).unwrap();
+        assert!(folder.bytes("sole") == folder.bytes("shared"), "{format}");
+    }
+}

@@ -122,6 +122,14 @@ impl Occurrences {
             db.lits(clause).iter().for_each(|&lit| self.lists[lit].push(clause));
         }
         self.unlisted.clear();
+        if self.unlisted.room() > 1 << 16 {
+            self.unlisted = Buf::new();
+        }
+    }
+
+    /// Frees the lists. The next RAT or PR step builds them again.
+    pub fn stop(&mut self) {
+        (self.is_started, self.lists, self.unlisted) = (false, ByLit::default(), Buf::new());
     }
 
     /// Drops all removed clauses, so that their memory can be used again.
@@ -129,7 +137,7 @@ impl Occurrences {
         // Building the lists again costs about as much as sweeping them a few times.
         self.idle_sweeps = self.idle_sweeps.saturating_add(1);
         if self.idle_sweeps > 3 {
-            (self.is_started, self.lists, self.unlisted) = (false, ByLit::default(), Buf::new());
+            self.stop();
         }
         for list in self.lists.0.iter_mut().chain([&mut self.unlisted]) {
             list.retain(|&clause| stays_listed(arena, clause));

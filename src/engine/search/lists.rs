@@ -4,7 +4,7 @@
 //! more memory than the watches, and make copying the search for a worker slow.
 //!
 //! Invariant: the blocks of the lists do not overlap, and lie within the pool. What lies between them is left
-//! from lists that have moved, until [`WatchLists::retain`] packs the pool.
+//! from lists that have moved, until [`WatchLists::pack_if_wasteful`] packs the pool.
 
 use std::ops::{Index, IndexMut, Range};
 
@@ -28,12 +28,19 @@ impl Block {
     fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + self.len as usize
     }
+
+    /// A list keeps its room for growth when it is packed, unless most of that room is unused.
+    fn packed_capacity(self) -> u32 {
+        self.capacity.min(self.len.saturating_mul(2))
+    }
 }
 
 #[derive(Clone, Default)]
 pub(super) struct WatchLists {
     blocks: ByLit<Block>,
     pool: Buf<Watch>,
+    /// How much of the pool packing would free, at least.
+    waste: usize,
 }
 
 impl WatchLists {
@@ -65,7 +72,7 @@ impl WatchLists {
     #[inline]
     pub fn push(&mut self, lit: Lit, watch: Watch) {
         if self.blocks[lit].len == self.blocks[lit].capacity {
-            self.move_to_end(lit, 2 * self.blocks[lit].len as usize + 2);
+            self.move_to_end(lit, self.blocks[lit].len as usize / 2 * 3 + 3);
         }
         let block = &mut self.blocks[lit];
         self.pool[block.range().end] = watch;
@@ -90,6 +97,7 @@ impl WatchLists {
         }
         self.pool.pad(start + capacity, Watch::default());
         self.pool.copy_within(block.range(), start);
+        self.waste += block.capacity as usize;
         (block.start, block.capacity) = (start as u32, capacity as u32);
     }
 
@@ -113,9 +121,9 @@ impl WatchLists {
         self[lit].copy_from_slice(&distinct);
     }
 
-    /// Filters all lists, without a branch on `keep`. It packs the pool once three quarters of it are unused.
+    /// Filters all lists, without a branch on `keep`.
     pub fn retain(&mut self, keep: impl Fn(Watch) -> bool) {
-        let mut kept_in_all = 0;
+        let mut packed_len = 0;
         for block in self.blocks.0.iter_mut().filter(|block| block.len > 0) {
             let (list, mut kept) = (&mut self.pool[block.range()], 0);
             for index in 0..list.len() {
@@ -123,18 +131,38 @@ impl WatchLists {
                 kept += usize::from(keep(list[index]));
             }
             block.len = kept as u32;
-            kept_in_all += kept;
+            packed_len += block.packed_capacity() as usize;
         }
-        if self.pool.len() > 4 * kept_in_all + 4096 {
-            let mut packed = Buf::new();
-            for block in self.blocks.0.iter_mut().filter(|block| block.start > 0 || block.capacity > 0) {
-                let (start, capacity) = (packed.len(), block.len + block.len / 2);
-                packed.extend_from_slice(&self.pool[block.range()]);
-                packed.pad(start + capacity as usize, Watch::default());
-                (block.start, block.capacity) = (start as u32, capacity);
-            }
-            self.pool = packed;
+        self.waste = self.pool.len() - packed_len;
+        self.pack_if_wasteful();
+    }
+
+    /// Packing visits every list, so it waits until it frees memory in proportion to that. It moves the lists, and so
+    /// must not be called during propagation.
+    #[inline]
+    pub fn pack_if_wasteful(&mut self) {
+        if self.waste > self.pool.len() / 5 + self.blocks.0.len() / 2 + (1 << 15) {
+            self.pack();
         }
+    }
+
+    /// Slides the lists to the start of the pool in their order, so that no second pool is needed.
+    #[cold]
+    fn pack(&mut self) {
+        let blocks = &mut self.blocks.0[..];
+        let mut order: Buf<u32> = (0..blocks.len() as u32).filter(|&lit| blocks[lit as usize].capacity > 0).collect();
+        order.sort_unstable_by_key(|&lit| blocks[lit as usize].start);
+        let mut end = 0;
+        for &lit in order.iter() {
+            let block = &mut blocks[lit as usize];
+            self.pool.copy_within(block.range(), end as usize);
+            let capacity = block.packed_capacity();
+            (block.start, block.capacity) = (if capacity > 0 { end } else { 0 }, capacity);
+            end += capacity;
+        }
+        self.pool.truncate(end as usize);
+        self.pool.shrink_to_fit();
+        self.waste = 0;
     }
 }
 

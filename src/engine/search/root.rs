@@ -7,6 +7,7 @@
 //! or the clause is among `conflicts`, or the false literal's negation is in `unpropagated`, or the other
 //! watched literal is in `retracted`. `propagate_root` empties those three, unless it meets a conflict.
 
+use super::lists::WatchLists;
 use super::watch::rewatch;
 use super::{FALSE, Implication, Search, TRUE, UNASSIGNED};
 use crate::base::Buf;
@@ -81,6 +82,13 @@ impl Search {
     pub(super) fn propagate_root(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
         debug_assert!(self.trail.is_empty());
         arena.drain_promotions(|arena, clause| self.move_to_core(arena, clause));
+        // A proof that removes few clauses is seldom swept, but must not keep the watches of its core twice.
+        if 16 * self.promoted.len()
+            > self.watches[0].capacity() + self.values.0.len() + arena.quads_in_all() / 8 + (1 << 15)
+        {
+            self.sweep_other_tier(ClauseSet::new(arena));
+        }
+        self.watches.iter_mut().for_each(WatchLists::pack_if_wasteful);
         let many_clauses = self.values.0.len() / 4 + self.watches[0].capacity() / 4 + 1024;
         if self.root_work.unwatched.len() > self.root_work.left_at_conflict + many_clauses {
             self.reserve_watches(arena);

@@ -97,16 +97,20 @@ impl Search {
 
     /// Drops all that names the `removed` clauses, so that their memory can be used again.
     pub fn sweep(&mut self, arena: &mut Arena, removed: &[ClauseRef]) {
-        let [other_tier, core_tier] = &mut self.watches;
         // The core loses the removed clauses, and the other tier those and the promoted ones.
         let mut gone = ClauseSet::new(arena);
-        for (tier, leaving) in [(core_tier, removed), (other_tier, &self.promoted)] {
-            leaving.iter().for_each(|&clause| _ = gone.insert(clause));
-            tier.retain(|watch| !gone.contains(watch.clause));
-        }
-        self.promoted.clear();
+        removed.iter().for_each(|&clause| _ = gone.insert(clause));
+        self.watches[1].retain(|watch| !gone.contains(watch.clause));
+        self.sweep_other_tier(gone);
         self.root_work.drop_removed_conflicts(arena);
         arena.drop_promotions_of_removed();
+    }
+
+    /// Drops the watches outside the core of the clauses that are `gone`, and of those that have joined the core.
+    pub(super) fn sweep_other_tier(&mut self, mut gone: ClauseSet) {
+        self.promoted.iter().for_each(|&clause| _ = gone.insert(clause));
+        self.watches[0].retain(|watch| !gone.contains(watch.clause));
+        self.promoted.clear();
     }
 }
 

@@ -77,6 +77,8 @@ struct Trimmer<'a> {
     /// How many bytes of the proof have been walked, and how many it has in all.
     progress: (u64, u64),
     has_refused_lemma: bool,
+    /// Whether all originals come before all lemmas, and the pass has not reached the originals yet.
+    awaits_leading_originals: bool,
 }
 
 impl<'a> BackwardPass<'a> {
@@ -133,6 +135,7 @@ impl<'a> BackwardPass<'a> {
             work_on_substitutions: 0,
             progress: (0, proof.len()),
             has_refused_lemma: false,
+            awaits_leading_originals: proof.completed_steps.is_some(),
         };
         Ok(Self { walker: Walker::new(engine, proof.is_numbered_drat(), allows_unfinalized, &monitor.cancel), trimmer })
     }
@@ -336,6 +339,9 @@ impl Visitor for Trimmer<'_> {
                 chain: &[clause],
             };
             self.marking.push_lemma(engine.db_mut(), copy)?;
+        }
+        if std::mem::take(&mut self.awaits_leading_originals) {
+            engine.expect_no_more_lemmas();
         }
         let (id, slot) = (engine.db().id(clause), engine.db().data(clause));
         let cnf_index = self.formula.take_clause(id, numbers)?;

@@ -256,3 +256,48 @@ fn add(engine: &mut Engine<Slot>, occupants: &mut [Occupant], (slot, position): 
         occupants[slot.index()] = Occupant { clause, position };
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::{Cancel, IdMap};
+    use crate::engine::Variables;
+    use crate::proof::{Cnf, Problem};
+    use crate::verify::trimmed::{LemmaStack, StackedLemma, UsedOriginal};
+
+    /// Whether the originals (1) and (-1), in the slots 1 and 2, are refuted by two copies of (1) in the slots 3 and 4,
+    /// each of which has the given slot as its only hint.
+    fn accepts(cited: [u32; 2]) -> bool {
+        let (settings, mut cnf, mut variables) = (Settings::default(), Cnf::default(), Variables::default());
+        [1, -1].into_iter().for_each(|lit| cnf.push(&[lit]));
+        let (mut stack, unit) = (LemmaStack::new(&settings.resources.temporary, false).unwrap(), [variables.lit(1)]);
+        for (kind, slot, lits, hints) in [
+            (LemmaKind::Conclusion, 0, &[][..], &[Slot(3), Slot(2)][..]),
+            (LemmaKind::Rup, 4, &unit, &[Slot(cited[1])]),
+            (LemmaKind::Rup, 3, &unit, &[Slot(cited[0])]),
+        ] {
+            stack
+                .push_lemma(StackedLemma { kind, slot: Slot(slot), lits, witness: &[], hints, last_uses: &[] })
+                .unwrap();
+        }
+        let trimmed = TrimmedProof {
+            problem: Problem::default(),
+            cnf: Arc::new(cnf),
+            variables,
+            stack: stack.finish().unwrap(),
+            highest_slot: Slot(4),
+            used_originals: (0..2).map(|cnf_index| UsedOriginal { cnf_index, slot: Slot(cnf_index + 1) }).collect(),
+            used_xors: Buf::new(),
+            used_assumptions: IdMap::default(),
+            rules: RuleCounts::default(),
+            corrections: None,
+        };
+        let mut counts = Report { core_lemmas: 3, ..Report::default() };
+        check(trimmed, &settings, &Monitor::new(Cancel::new(), None), &mut counts).unwrap().is_some()
+    }
+
+    #[test]
+    fn a_lemma_cannot_cite_itself_or_a_later_lemma_whatever_the_first_pass_has_pushed() {
+        assert_eq!([[1, 3], [3, 1], [4, 1], [4, 3]].map(accepts), [true, false, false, false]);
+    }
+}
