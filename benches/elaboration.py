@@ -30,10 +30,12 @@ def hinted(bench: Bench) -> None:
 
 
 def lrat(bench: Bench) -> None:
-    proofs.make(bench.names, "lrat")
+    """CaDiCaL finds the same refutation whichever format it writes, so lrat-trim is a peer for its FRAT too."""
+    proofs.make(bench.names, "frat", "lrat")
     commands = {"lrat-trim": f"lrat-trim -q {{}}.cnf {{}}.lrat {OUT}"}
     commands |= {"1 thread": ours("lrat", "--threads 1 --binary"), "2 threads": ours("lrat", "--threads 2 --binary")}
-    pairs = [(label, "lrat-trim") for label in ("1 thread", "2 threads")]
+    commands["2 threads, from FRAT"] = ours("frat", "--threads 2 --binary")
+    pairs = [(label, "lrat-trim") for label in commands if label != "lrat-trim"]
     bench.costs("Trimming and checking CaDiCaL's binary LRAT", bench.race(bench.names, commands), pairs)
 
 

@@ -1,19 +1,22 @@
 """Several threads on one proof."""
 
+from statistics import median
+
 from measure import Bench, build, mean, shell
 
 
 def threads(bench: Bench) -> None:
     program = build("threads.c")
-    modes = {"one writer alone": "alone", "two threads behind a mutex": "mutex", "two threads' writers": "lanes"}
-    runs = [[shell(f"{program} {mode}").split() for mode in modes.values()] for _ in range(bench.repeats)]
-    best = [
-        (min(float(run[0]) for run in each), max(float(run[1]) for run in each)) for each in zip(*runs, strict=True)
-    ]
+    modes = {"putc_unlocked, one thread": "putc", "one writer alone": "alone"}
+    modes |= {"two threads behind a mutex": "mutex", "two threads' writers": "lanes"}
+    # A run takes a second, and depends much on where the system puts the threads. So the median of many runs counts.
+    runs = [[shell(f"{program} {mode}").split() for mode in modes.values()] for _ in range(5 * bench.repeats)]
+    costs, rates = ([median(float(run[part]) for run in each) for each in zip(*runs, strict=True)] for part in (0, 1))
     rows = [
-        [label, cpu, cpu / best[0][0], rate, rate / best[1][1]] for label, (cpu, rate) in zip(modes, best, strict=True)
+        [label, cost, cost / costs[0], rate, rate / rates[2]]
+        for label, cost, rate in zip(modes, costs, rates, strict=True)
     ]
-    head = ["", "CPU ns a step", "/ alone", "million steps a second", "/ mutex"]
+    head = ["", "CPU ns a step", "/ putc_unlocked", "million steps a second", "/ mutex"]
     bench.table("Logging from two threads", head, rows)
 
 

@@ -13,14 +13,19 @@ import frat
 Clauses = list[list[int]]
 
 
-def short_queries(count: int) -> tuple[Clauses, Clauses]:
-    """A random formula, and sets of assumptions, of which two thirds are satisfiable and a tenth lead to a conflict."""
-    rng, variables = random.Random(1), range(1, 301)
+def random_queries(count: int, variables: int, clauses: int, assumptions: int) -> tuple[Clauses, Clauses]:
+    """A random 3-CNF, and `count` random sets of assumptions."""
+    rng = random.Random(1)
 
     def lits(size: int) -> list[int]:
-        return [variable * rng.choice([1, -1]) for variable in rng.sample(variables, size)]
+        return [variable * rng.choice([1, -1]) for variable in rng.sample(range(1, variables + 1), size)]
 
-    return [lits(3) for _ in range(600)], [lits(45) for _ in range(count)]
+    return [lits(3) for _ in range(clauses)], [lits(assumptions) for _ in range(count)]
+
+
+def short_queries(count: int) -> tuple[Clauses, Clauses]:
+    """Two thirds of these queries are satisfiable, and a tenth lead to a conflict."""
+    return random_queries(count, variables=300, clauses=600, assumptions=45)
 
 
 def write_short_queries(name: str, count: int) -> None:
@@ -42,8 +47,7 @@ def solving_seconds(bench: Bench, program: str, name: str) -> list[float]:
     return list(map(min, zip(*runs, strict=True)))
 
 
-def session_seconds(count: int, is_checked: bool) -> float:
-    formula, questions = short_queries(count)
+def session_seconds(formula: Clauses, questions: Clauses, is_checked: bool) -> float:
     start = time.perf_counter()
     with Solver("glucose4", formula, with_proof=is_checked) as solver, frat.Session(solver, formula) as session:
         for assumptions in questions:
@@ -62,14 +66,19 @@ def queries(bench: Bench) -> None:
         write_short_queries(f"short{count}", count)
     names = ["bmc-hard", "bmc-deep", "short10000"]
     times = {name: solving_seconds(bench, program, name) for name in [*names, "short1000"]}
-    rows = [[name, alone, hints / alone, checked / alone] for name, (alone, hints, checked) in times.items()]
-    bench.table("CaDiCaL with every answer checked", ["", "alone, seconds", "hints / alone", "checked / alone"], rows)
+    rows = [[name, alone, hints / alone, checked / hints] for name, (alone, hints, checked) in times.items()]
+    bench.table("CaDiCaL with every answer checked", ["", "alone, seconds", "hints / alone", "checked / hints"], rows)
 
-    def in_python(count: int) -> list[float]:
-        runs = [[session_seconds(count, is_checked) for is_checked in (False, True)] for _ in range(bench.repeats)]
+    def in_python(problem: tuple[Clauses, Clauses]) -> list[float]:
+        runs = [[session_seconds(*problem, is_checked) for is_checked in (False, True)] for _ in range(bench.repeats)]
         return list(map(min, zip(*runs, strict=True)))
 
-    pairs = {"C": (times["short1000"], times["short10000"]), "Python": (in_python(1000), in_python(10_000))}
+    plain, checked = in_python(random_queries(5000, variables=120, clauses=440, assumptions=10))
+    head = ["", "alone, seconds", "checked / alone"]
+    bench.table("frat.Session on Glucose", head, [["5,000 queries with conflicts", plain, checked / plain]])
+
+    few, many = (in_python(short_queries(count)) for count in (1000, 10_000))
+    pairs = {"C": (times["short1000"], times["short10000"]), "Python": (few, many)}
     rows = [[name, many[-1], many[0], many[-1] / few[-1], many[0] / few[0]] for name, (few, many) in pairs.items()]
     head = ["", "checked, seconds", "alone, seconds", "checked, times 1,000 queries", "alone, times 1,000 queries"]
     bench.table("10,000 short queries", head, rows)

@@ -77,7 +77,9 @@ int main(int argc, char **argv) {
   if (!strcmp(argv[1], "putc") && !(plain = fopen("/dev/null", "w"))) return 1;
   for (int kind = 0; kind < KINDS; kind++) {
     /* The variables of one clause differ in their remainder by LITS, and so do not repeat. */
-    for (int i = 0; i < LITS; i++) all_lits[kind][i] = (1 + i + rand() % (VARIABLES / LITS) * LITS) * (rand() % 2 ? 1 : -1);
+    for (int i = 0; i < LITS; i++) {
+      all_lits[kind][i] = (1 + i + rand() % (VARIABLES / LITS) * LITS) * (rand() % 2 ? 1 : -1);
+    }
     for (int i = 0; i < HINTS; i++) all_hints[kind][i] = 1 + rand() % LIVE;
   }
   for (int32_t id = 1; id <= LIVE; id++) frat_original(proof, id, &id, 1);

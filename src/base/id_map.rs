@@ -69,8 +69,9 @@ impl<V: Copy + Default> IdMap<V> {
         if cell.tag() == tag { Some(cell.value) } else { (cell.overflowed() > 0).then(|| self.get_overflow(key))? }
     }
 
-    /// Returns a lookup for a loop over many keys, which has no branch, so that the processor can wait for many cells at
-    /// once. It gives the default for a key that has no cell of its own, and such a key must then go to [`Self::get`].
+    /// Returns a lookup for a loop over many keys, which has no branch, so that the processor can wait for many cells
+    /// at once. It gives the default for a key that has no cell of its own, and such a key must then go to
+    /// [`Self::get`].
     #[inline]
     pub fn fast_lookup(&self) -> impl Fn(u64) -> V + Copy {
         let (cells, bits) = (&self.cells[..], self.bits);

@@ -185,8 +185,8 @@ impl Backend {
         file.as_ref()?.frat_encoding().filter(|_| tracker.is_none() && checker.is_none())
     }
 
-    /// Like [`Self::take`], for a step with an id that is `encoded` already in the [`Self::direct_encoding`]. `step` need
-    /// not have the literals.
+    /// Like [`Self::take`], for a step with an id that is `encoded` already in the [`Self::direct_encoding`]. `step`
+    /// need not have the literals.
     #[inline]
     pub fn take_encoded(&mut self, step: Step, encoded: &[u8]) -> Result<()> {
         debug_assert!(self.direct_encoding().is_some() && self.numbering.is_none());

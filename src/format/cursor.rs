@@ -385,8 +385,8 @@ fn short_decimal(word: u64) -> Option<(i64, usize)> {
         .then(|| ((value ^ negative.wrapping_neg()).wrapping_add(negative) as i64, end as usize / 8 + 1))
 }
 
-/// Reads a nonzero binary number of up to four bytes from the start of `word`, without treating its lowest bit as a sign.
-/// Returns the number and its length in bytes.
+/// Reads a nonzero binary number of up to four bytes from the start of `word`, without treating its lowest bit as a
+/// sign. Returns the number and its length in bytes.
 #[inline]
 fn short_code(word: u64) -> Option<(u32, usize)> {
     // The first byte whose high bit is clear ends the number. The later bytes are masked off, and the low seven bits of

@@ -1,7 +1,8 @@
 //! Reading FRAT or LRAT from its end without decoding the hints, which are most of its bytes.
 //!
-//! Only the lemmas that the conclusion depends on need their hints. So *skimming* a block checks the syntax of each list
-//! of hints, and only notes where the list begins. A skimmed block is refused exactly if reading it in full would be.
+//! Only the lemmas that the conclusion depends on need their hints. So *skimming* a block checks the syntax of each
+//! list of hints, and only notes where the list begins. A skimmed block is refused exactly if reading it in full would
+//! be.
 
 use super::backward::{Block, StoredProof};
 use super::cursor::{Comments, Cursor};

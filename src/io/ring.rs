@@ -89,9 +89,9 @@ impl RingWriter {
         }
         // SAFETY: the words from `written` to `end` are the writer's, and the two slices do not overlap.
         let (gap, record) = unsafe { (&mut *ring.words(self.written, skipped), &mut *ring.words(end - len, len)) };
-        // The reader's core has the ring's lines in its cache, and the next atomic instruction of this thread would wait
-        // until the stores below have taken those lines over. So the lines of later records are taken over in advance.
-        // An address beyond the end of the ring does no harm.
+        // The reader's core has the ring's lines in its cache, and the next atomic instruction of this thread would
+        // wait until the stores below have taken those lines over. So the lines of later records are taken over in
+        // advance. An address beyond the end of the ring does no harm.
         let ahead = record.as_ptr().wrapping_add(WORDS_AHEAD);
         for line in 0..record.len().min(WORDS_AHEAD).div_ceil(WORDS_PER_LINE) {
             prefetch_for_writing(ahead.wrapping_add(line * WORDS_PER_LINE));

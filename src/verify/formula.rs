@@ -23,7 +23,8 @@ impl Formula {
         }
     }
 
-    /// Must be called for every `o` step. Returns an index for the clause, or `None` if the clause states an assumption.
+    /// Must be called for every `o` step. Returns an index for the clause, or `None` if the clause states an
+    /// assumption.
     #[inline]
     pub fn take_clause(&mut self, id: ClauseId, lits: &[i32]) -> Result<Option<usize>> {
         match self {

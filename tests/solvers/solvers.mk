@@ -5,8 +5,9 @@ SOLVERS := $(BUILD)/solvers
 SOURCE = $$(python3 tests/solvers/source.py tests/solvers/$(1) $(2))
 # Apple's clang takes C++ for C++98 unless it is told otherwise.
 CXX11 = $(CXX) -std=c++11
-CADICAL_FLAGS = -O2 -w -DNBUILD -DNDEBUG -DNCLOSEFROM
-KISSAT_FLAGS = -O3 -w -DNDEBUG
+# SOLVER_FLAGS may name a lower level of optimisation, for a faster build.
+CADICAL_FLAGS = -O2 $(SOLVER_FLAGS) -w -DNBUILD -DNDEBUG -DNCLOSEFROM
+KISSAT_FLAGS = -O3 $(SOLVER_FLAGS) -w -DNDEBUG
 CORES := $(shell getconf _NPROCESSORS_ONLN)
 HEADERS := $(wildcard include/*)
 MINISAT := $(SOLVERS)/minisat-source

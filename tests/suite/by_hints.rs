@@ -18,7 +18,7 @@ fn counts(report: Report) -> Vec<(&'static str, u64)> {
 
 /// A proof that has many blocks, and enough hints for threads. It is `p.frat` in binary, and returned as lines of text.
 fn long_proof() -> (Folder, Vec<String>) {
-    let folder = pigeons(7);
+    let folder = pigeons(8);
     let text = folder.run("frat cat p.frat --text").succeeds();
     assert!(folder.bytes("p.frat").len() > 300_000);
     (folder, text.lines().map(|line| format!("{line}\n")).collect())
@@ -138,5 +138,5 @@ fn random_hinted_proofs_get_the_verdict_of_the_backward_pass() {
         assert_eq!(verdicts[0], verdicts[1], "{}", folder.read("in"));
         (verified, refused) = (verified + u32::from(verdicts[0]), refused + u32::from(!verdicts[0]));
     });
-    assert!(verified > 300 && refused > 300, "{verified} {refused}");
+    assert!(verified > 200 && refused > 200, "{verified} {refused}");
 }

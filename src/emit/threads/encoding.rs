@@ -3,8 +3,8 @@
 //! That is possible if the backend writes each step as it comes, and only for the usual steps: those that add or remove
 //! one short clause by its id. All other steps go through the ring as they are.
 //!
-//! Invariant: nothing is allocated after [`EarlyEncoder::new`], because a signal handler that calls `exit` would hang if
-//! it interrupted the allocator.
+//! Invariant: nothing is allocated after [`EarlyEncoder::new`], because a signal handler that calls `exit` would hang
+//! if it interrupted the allocator.
 
 use crate::convert::Repeats;
 use crate::format::encode_frat;

@@ -189,9 +189,9 @@ impl Redundancy {
         outcome.map(|()| chain.extend_from_slice(&self.groups))
     }
 
-    /// Fills `index` with the clauses that are likely to be images: the candidates, and the clauses that the substitution
-    /// satisfies by a literal of the lemma. Take a symmetry that swaps x and y, and the lemma -x with the witness -x y.
-    /// The image of the candidate (-y z) is (z), and its conflict is the symmetric clause (-x z).
+    /// Fills `index` with the clauses that are likely to be images: the candidates, and the clauses that the
+    /// substitution satisfies by a literal of the lemma. Take a symmetry that swaps x and y, and the lemma -x with the
+    /// witness -x y. The image of the candidate (-y z) is (z), and its conflict is the symmetric clause (-x z).
     fn index_changed_clauses<Data>(&mut self, db: &ClauseDb<Data>, occurrences: &mut Occurrences, lemma: &[Lit]) {
         let mut satisfied = Buf::new();
         for &lit in lemma.iter().filter(|&&lit| !self.due.is_empty() && self.images.of(lit) == !Lit::FALSE) {

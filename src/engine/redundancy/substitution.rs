@@ -88,8 +88,9 @@ impl Images {
     }
 }
 
-/// Live clauses that the current substitution changes, by their literals. The literals of the lemma are left out of each
-/// key, because they are false wherever an image is refuted. It is a table with linear probing that is at most half full.
+/// Live clauses that the current substitution changes, by their literals. The literals of the lemma are left out of
+/// each key, because they are false wherever an image is refuted. It is a table with linear probing that is at most
+/// half full.
 #[derive(Clone, Default)]
 pub(super) struct ImageIndex {
     slots: Buf<(u32, ClauseRef)>,
@@ -140,7 +141,8 @@ impl ImageIndex {
         index
     }
 
-    /// A live clause that is false wherever both `image` and the lemma are. It is no tautology, which no chain may cite.
+    /// A live clause that is false wherever both `image` and the lemma are. It is no tautology, which no chain may
+    /// cite.
     #[inline]
     pub fn find(&mut self, arena: &Arena, image: &[Lit]) -> Option<ClauseRef> {
         let clause = Some(self.slots[self.probe(self.key(image))].1).filter(|clause| clause.is_clause())?;

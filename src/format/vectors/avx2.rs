@@ -45,7 +45,8 @@ pub(super) fn read_decimals(words: [u64; 4]) -> [i32; 4] {
     cast(_mm256_castsi256_si128(_mm256_permutevar8x32_epi32(signed, _mm256_setr_epi32(0, 2, 4, 6, 0, 0, 0, 0))))
 }
 
-/// Up to eight numbers of 32 or 64 bits, and zeros after them. Returns `None` if an absolute value has more than `bits`.
+/// Up to eight numbers of 32 or 64 bits, and zeros after them. Returns `None` if an absolute value has more than
+/// `bits`.
 #[inline]
 #[target_feature(enable = "avx2")]
 pub(super) fn load_group<N: Pod>(numbers: &[N], bits: u32) -> Option<[i32; 8]> {

@@ -86,15 +86,19 @@ impl Worker for BlockReader {
     }
 }
 
-/// Hands `take` each block, from the last to the first, and returns the counts of all steps. Returns nothing once `take`
-/// has returned false, or if the proof has a fault of syntax or breaks one of FRAT's rules for ids.
+/// Whether the first pass over this proof should start any thread.
+pub(super) fn is_worth_threads(proof: &StoredProof, resources: &Resources) -> bool {
+    resources.overlaps_io() && proof.stored.len() > 2 * Input::BLOCK as u64
+}
+
+/// Hands `take` each block, from the last to the first, and returns the counts of all steps. Returns nothing once
+/// `take` has returned false, or if the proof has a fault of syntax or breaks one of FRAT's rules for ids.
 pub(super) fn read_backward(
     proof: &StoredProof,
     resources: &Resources,
     mut take: impl FnMut(&SkimmedBlock) -> Result<bool>,
 ) -> Result<Option<Report>> {
-    let is_large = proof.stored.len() > 2 * Input::BLOCK as u64;
-    let threads = if resources.overlaps_io() && is_large { (resources.threads - 1).min(MOST_THREADS) } else { 0 };
+    let threads = if is_worth_threads(proof, resources) { (resources.threads - 1).min(MOST_THREADS) } else { 0 };
     let ((audited, blocks), (waiting, live, counts)) = (unbounded(), Default::default());
     let auditor = Arc::new(Mutex::new(Auditor { waiting, next_number: 0, live, counts, audited }));
     let (reader, key) = (Arc::new(Mutex::new((proof.backward(0), 0))), RandomState::new().hash_one(()));

@@ -1,12 +1,13 @@
 //! The second pass: checking the lemmas that the first pass has marked, in the solver's order.
 //!
-//! The lemmas are taken in *runs*. A run is one lemma that may be a RAT step, or else the RUP lemmas up to the next such
-//! lemma or to the end of a block of the stack. Between two runs, the engine holds exactly the clauses that the output
-//! will hold: each from its addition to its last use. So a RAT step that holds here holds in the output. A RUP step
-//! does not depend on clauses that it does not cite, and so the lemmas of one run are checked side by side.
+//! The lemmas are taken in *runs*. A run is one lemma that may be a RAT step, or else the RUP lemmas up to the next
+//! such lemma or to the end of a block of the stack. Between two runs, the engine holds exactly the clauses that the
+//! output will hold: each from its addition to its last use. So a RAT step that holds here holds in the output. A RUP
+//! step does not depend on clauses that it does not cite, and so the lemmas of one run are checked side by side.
 //!
-//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. If that hint was the
-//! last use of a clause, the first pass has kept the clause for too long, or for nothing. The caller is told of that.
+//! A hint may be needless, as now and then in CaDiCaL's proofs, and is then left out of the output. If that hint was
+//! the last use of a clause, the first pass has kept the clause for too long, or for nothing. The caller is told of
+//! that.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,8 +30,8 @@ const HINTS_WORTH_THREADS: u64 = 32 * HINTS_PER_SHARE as u64;
 /// How many clauses before its removal a clause is fetched into the cache.
 const PREFETCH_DISTANCE: usize = 8;
 
-/// Returns the proof, and whether a needless hint was the last use of a clause. Returns nothing if a lemma does not hold
-/// by its hints. `counts` are those of the first pass, and this pass completes them.
+/// Returns the proof, and whether a needless hint was the last use of a clause. Returns nothing if a lemma does not
+/// hold by its hints. `counts` are those of the first pass, and this pass completes them.
 pub(super) fn check(
     mut proof: TrimmedProof,
     settings: &Settings,

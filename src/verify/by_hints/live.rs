@@ -1,7 +1,8 @@
 //! FRAT's rules for ids (see `engine/db/id_rules.rs`), enforced backward and without storing any clause.
 //!
-//! For each live clause, only a [`Fingerprint`] of the literals of its `d` or `f` step is kept, which the clause's `a` or
-//! `o` step must match. No verdict rests on a fingerprint: the second pass never sees the literals of a `d` or `f` step.
+//! For each live clause, only a [`Fingerprint`] of the literals of its `d` or `f` step is kept, which the clause's `a`
+//! or `o` step must match. No verdict rests on a fingerprint: the second pass never sees the literals of a `d` or `f`
+//! step.
 
 use crate::base::{Buf, IdMap, mix};
 use crate::io::os::prefetch;

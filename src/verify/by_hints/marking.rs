@@ -1,14 +1,14 @@
 //! The first pass: from the end of a proof to its start, marking the ids that the hints of marked lemmas name.
 //!
-//! No lemma is checked here, so the verdict does not rest on this pass. The second pass checks the lemmas as they are on
-//! the stack, with the slots that their hints have got, against the clauses of the formula that the slots stand for.
+//! No lemma is checked here, so the verdict does not rest on this pass. The second pass checks the lemmas as they are
+//! on the stack, with the slots that their hints have got, against the clauses of the formula that the slots stand for.
 //!
 //! Invariant: within one block of the stack, a slot names only one clause. That lets the second pass add all lemmas of
 //! a block before it follows their hints.
 
 use std::sync::Arc;
 
-use super::blocks::read_backward;
+use super::blocks::{is_worth_threads, read_backward};
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::engine::{LitSet, Variables};
 use crate::format::{SkimmedBlock, StoredProof};
@@ -56,7 +56,8 @@ pub(super) fn run(
     settings: &Settings,
     monitor: &Monitor,
 ) -> Result<Option<(TrimmedProof, Report)>> {
-    let mut marking = IdMarking::new(problem, settings)?;
+    let stack = LemmaStack::new(&settings.resources.temporary, is_worth_threads(proof, &settings.resources))?;
+    let mut marking = IdMarking::new(problem, stack);
     let counts = read_backward(proof, &settings.resources, |block| {
         monitor.tick("elaborating", block.steps.progress, proof.stored.len())?;
         for index in (0..block.steps.len()).rev() {
@@ -85,11 +86,11 @@ pub(super) fn run(
 }
 
 impl IdMarking {
-    fn new(problem: &Problem, settings: &Settings) -> Result<Self> {
+    fn new(problem: &Problem, stack: LemmaStack) -> Self {
         let mut negated_assumptions: Buf<i32> = problem.assumptions.iter().map(|lit| -lit).collect();
         negated_assumptions.sort_unstable();
-        Ok(Self {
-            stack: LemmaStack::new(&settings.resources.temporary, settings.resources.overlaps_io())?,
+        Self {
+            stack,
             marked: IdMap::default(),
             slots: Slots::default(),
             retired: Buf::new(),
@@ -101,7 +102,7 @@ impl IdMarking {
             hints: Buf::new(),
             last_uses: Buf::new(),
             report: Report::default(),
-        })
+        }
     }
 
     #[inline]
