@@ -66,11 +66,17 @@ impl<V: Copy + Default> IdMap<V> {
     pub fn get(&self, key: u64) -> Option<V> {
         let (index, tag) = self.locate(key);
         let cell = self.cells[index];
-        if cell.tag() == tag { Some(cell.value) } else { (cell.overflowed() > 0).then(|| self.get_overflow(key))? }
+        if cell.tag() == tag {
+            Some(cell.value)
+        } else if cell.overflowed() > 0 {
+            self.get_overflow(key)
+        } else {
+            None
+        }
     }
 
-    /// Returns a lookup for a loop over many keys, which has no branch, so that the processor can wait for many cells
-    /// at once. It gives the default for a key that has no cell of its own, and such a key must then go to
+    /// Returns a function that looks a key up without a branch, so that in a loop the processor can wait for many cells
+    /// at once. The function gives the default for a key without a cell of its own, which must then go to
     /// [`Self::get`].
     #[inline]
     pub fn fast_lookup(&self) -> impl Fn(u64) -> V + Copy {
@@ -166,8 +172,10 @@ impl<V: Copy + Default> IdMap<V> {
         let value = if cell.tag() == tag {
             cell.state &= !TAG_MASK;
             cell.value
+        } else if cell.overflowed() > 0 {
+            self.remove_overflow(key, index)?
         } else {
-            (cell.overflowed() > 0).then(|| self.remove_overflow(key, index))??
+            return None;
         };
         self.len -= 1;
         Some(value)

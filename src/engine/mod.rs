@@ -73,6 +73,8 @@ pub(crate) struct Engine<Data> {
     parent_finder: ParentFinder,
     /// It is made by the first lemma that needs it.
     search: Option<Box<Search>>,
+    /// See [`Self::preferring_for_speed`].
+    core_turn: Option<usize>,
     occurrences: Occurrences,
     redundancy: Redundancy,
     pub xors: Xors<Data>,
@@ -113,6 +115,7 @@ impl<Data> Engine<Data> {
             reordering: Reordering::default(),
             parent_finder: ParentFinder::default(),
             search: None,
+            core_turn: None,
             occurrences: Occurrences::new(late_originals),
             redundancy: Redundancy::default(),
             xors: Xors::default(),
@@ -123,6 +126,12 @@ impl<Data> Engine<Data> {
             garbage_quads: 0,
             checks: CheckSchedule::default(),
         }
+    }
+
+    /// For an owner that prefers clauses only to find conflicts sooner, and not to keep a core small. The search then
+    /// does not finish a long propagation of the preferred clauses before it looks at the others.
+    pub fn preferring_for_speed(self) -> Self {
+        Self { core_turn: Some(256), ..self }
     }
 
     #[inline]
@@ -139,6 +148,13 @@ impl<Data> Engine<Data> {
     /// Returns a value with which any thread can follow hints in the clauses of this engine.
     pub fn follower(&self) -> Follower {
         Follower(self.hint_checker.clone())
+    }
+
+    /// How many followers other threads may have. Each has a table over all variables, and together those tables are to
+    /// take at most half as much memory as the clauses do, and a few megabytes.
+    pub fn affordable_followers(&self) -> usize {
+        let allowance = self.db.arena.quads_in_use() * size_of::<[u32; 4]>() / 2 + (4 << 20);
+        allowance / (Follower::BYTES_PER_VARIABLE * self.db.variables.len())
     }
 
     pub fn into_variables(self) -> Variables {
@@ -307,7 +323,7 @@ impl<Data> Engine<Data> {
     #[cold]
     fn start_search(&self) -> Box<Search> {
         trace!("the search starts, with {} live clauses", self.db.len());
-        let mut search = Box::new(Search::new(&self.db.variables, self.assumptions.lits()));
+        let mut search = Box::new(Search::new(&self.db.variables, self.assumptions.lits(), self.core_turn));
         // The last that is added is watched first, and old clauses make the best reasons.
         self.db.live().iter().rev().for_each(|&clause| search.add(clause));
         search

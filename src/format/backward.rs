@@ -81,26 +81,26 @@ impl StoredProof {
             proof: self.clone(),
             bytes: self.stored.reader(),
             end: self.stored.len() - done,
-            current: Block::default(),
+            current: RawBlock::default(),
             is_within_limits: false,
             block: Input::BLOCK / 4,
         }
     }
 
     /// Refills `batch` with the steps of `block`.
-    fn parse(&self, block: &Block, batch: &mut Batch) -> Result<()> {
+    fn parse(&self, block: &RawBlock, batch: &mut Batch) -> Result<()> {
         self.parse_syntax(block, batch, false)?;
         self.decoding.reveal_hidden_steps(batch, &self.stored.name, || self.stored.forward(&self.cancel).map(Some))
     }
 
     /// Like [`Self::parse`], but tries to skip the hints as `skimming.rs` describes. Returns whether it has done so.
-    pub(super) fn skim(&self, block: &Block, batch: &mut Batch) -> Result<bool> {
+    pub(super) fn skim(&self, block: &RawBlock, batch: &mut Batch) -> Result<bool> {
         self.parse_syntax(block, batch, true)?;
         // A step that such a comment hides comes with decoded hints, so all steps of its block must have those.
         if batch.has_line_feed_in_comment() { self.parse(block, batch).map(|()| false) } else { Ok(true) }
     }
 
-    fn parse_syntax(&self, block: &Block, batch: &mut Batch, skips_hints: bool) -> Result<()> {
+    fn parse_syntax(&self, block: &RawBlock, batch: &mut Batch, skips_hints: bool) -> Result<()> {
         let mut window = Window::new(block.bytes(), block.offset, true);
         window.context.skips_hints = skips_hints;
         let outcome = self.decoding.parse(&mut window, batch);
@@ -111,14 +111,14 @@ impl StoredProof {
 
 /// The bytes of some whole steps.
 #[derive(Default)]
-pub(crate) struct Block {
+pub(crate) struct RawBlock {
     buffer: Buf<u8>,
     steps: Range<usize>,
     /// Where the steps begin in the proof.
     offset: u64,
 }
 
-impl Block {
+impl RawBlock {
     #[inline]
     pub(super) fn bytes(&self) -> &[u8] {
         &self.buffer[self.steps.clone()]
@@ -168,7 +168,7 @@ pub(crate) struct BackwardReader {
     bytes: StoredReader,
     /// The steps from this offset to the end of the file have been delivered.
     end: u64,
-    current: Block,
+    current: RawBlock,
     /// Whether the proof has been read forward to check the limits. See [`GIANT_STEP`].
     is_within_limits: bool,
     pub(super) block: usize,
@@ -191,7 +191,7 @@ impl BackwardReader {
     }
 
     /// Like [`Self::fill`], but leaves the parsing to the caller.
-    pub fn next_block(&mut self, block: &mut Block) -> Result<bool> {
+    pub fn next_block(&mut self, block: &mut RawBlock) -> Result<bool> {
         let mut size = self.block as u64;
         while self.end > 0 {
             if size > GIANT_STEP && !std::mem::replace(&mut self.is_within_limits, true) {

@@ -4,7 +4,7 @@
 //! list of hints, and only notes where the list begins. A skimmed block is refused exactly if reading it in full would
 //! be.
 
-use super::backward::{Block, StoredProof};
+use super::backward::{RawBlock, StoredProof};
 use super::cursor::{Comments, Cursor};
 use super::window::Window;
 use crate::base::{Buf, Result};
@@ -13,17 +13,17 @@ use crate::proof::{Batch, Lemma};
 
 #[derive(Default)]
 pub(crate) struct SkimmedBlock {
-    pub block: Block,
+    pub source: RawBlock,
     /// A lemma of these steps has hints if and only if it has some in the file. [`Self::hints`] gives their values.
     pub steps: Batch,
-    /// If this is set, the only hint of a lemma in `steps` is the offset in `block` of the lemma's real hints.
+    /// If this is set, the only hint of a lemma in `steps` is the offset in `source` of the lemma's real hints.
     skipped_encoding: Option<Encoding>,
 }
 
 impl SkimmedBlock {
-    /// Fills `steps` from `block`, which must have been read from `proof`.
+    /// Fills `steps` from `source`, which must have been read from `proof`.
     pub fn skim(&mut self, proof: &StoredProof) -> Result<()> {
-        let (has_skipped, encoding) = (proof.skim(&self.block, &mut self.steps)?, proof.encoding());
+        let (has_skipped, encoding) = (proof.skim(&self.source, &mut self.steps)?, proof.encoding());
         self.skipped_encoding = has_skipped.then_some(encoding);
         Ok(())
     }
@@ -40,7 +40,7 @@ impl SkimmedBlock {
 
     #[inline]
     fn decode<const TEXT: bool>(&self, offset: usize, hints: &mut Buf<i64>) {
-        let window = Window::at_start(&self.block.bytes()[offset..], true);
+        let window = Window::at_start(&self.source.bytes()[offset..], true);
         hints.clear();
         let outcome = Cursor::<TEXT>::new(&window, Comments::BetweenSteps).list(hints);
         assert!(outcome.is_ok(), "skimming has accepted this list");

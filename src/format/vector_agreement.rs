@@ -1,4 +1,4 @@
-//! Holds the vector code equal to the scalar code, on right and on malformed lists, wherever a block or the input ends.
+//! Holds the vector code equal to the scalar code, on right and on malformed lists, wherever a chunk or the input ends.
 
 use proptest::collection::vec;
 use proptest::prelude::*;

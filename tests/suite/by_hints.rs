@@ -101,6 +101,34 @@ fn a_hint_must_name_a_clause_that_is_live_under_that_id() {
     }
 }
 
+/// Completes the lemmas of a FRAT proof with the originals and the `f` steps.
+fn with_originals(folder: &Folder, cnf: &[&str], lemmas: &[&str]) {
+    let originals = (1..).zip(cnf).map(|(id, clause)| format!("o {id} {clause} 0"));
+    let steps: Vec<String> = originals.chain(lemmas.iter().map(|&step| step.to_owned())).collect();
+    let finals = steps.iter().map(|step| format!("f {}", step[2..].split(" l ").next().unwrap()));
+    folder.write("f.cnf", cnf.iter().map(|clause| format!("{clause} 0\n")).collect::<String>());
+    folder.write("in", steps.iter().cloned().chain(finals).collect::<Vec<_>>().join("\n"));
+}
+
+#[test]
+fn a_rup_lemma_without_hints_is_not_written_as_a_blocked_clause() {
+    let folder = Folder::in_memory();
+    let lemmas =
+        ["a 5 -4 1 3 0 l 1 0", "a 6 4 -1 2 0", "a 7 4 -1 0 l 6 3 0", "a 8 -4 1 0 l 5 4 0", "a 9 4 0 l 7 1 4 0"];
+    with_originals(&folder, &["1 3", "-1 2", "-1 -2", "1 -3"], &[&lemmas[..], &["a 10 0 l 9 8 2 3 0"]].concat());
+    assert_eq!(certify(&folder, "in", &options("")).unwrap().rat_lemmas, 0);
+}
+
+#[test]
+fn a_rat_step_has_hints_even_if_the_core_needs_none_of_its_groups() {
+    let folder = Folder::in_memory();
+    let lemmas = ["a 4 -3 2 0 l 1 2 0", "a 5 3 0 l -4 1 2 0", "a 6 -3 1 0 l 3 1 0", "a 7 0 l 5 6 2 3 0"];
+    with_originals(&folder, &["1 2", "-1 2", "-2"], &lemmas);
+    let report = certify(&folder, "in", &options("")).unwrap();
+    assert!(takes_the_short_way(&folder, "in f.cnf"));
+    assert_eq!([report.hints_used, report.hints_missing], [3, 0]);
+}
+
 /// Drops, repeats or moves a line, or changes one of its numbers.
 fn damage(case: &mut Case, lines: &mut Vec<String>) {
     let (one, other) = (case.rng.usize(..lines.len()), case.rng.usize(..lines.len()));

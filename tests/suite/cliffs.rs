@@ -94,3 +94,18 @@ fn gaussian_elimination_can_be_cancelled() {
     let elaborated = frat::elaborate(&proof, None, None, &cancelled_after("elaborating", ""));
     assert_eq!([linted, elaborated].map(|outcome| outcome.unwrap_err().status()), [Status::Cancelled; 2]);
 }
+
+#[test]
+fn a_long_chain_among_the_originals_is_not_propagated_for_each_subsumed_lemma() {
+    let (folder, last) = (Folder::new(), 100_000);
+    let (subsuming, split) = (words(&[-1, last + 1, last + 2, last + 3, last + 4, last + 5]), last + 6);
+    let mut cnf: String = (1..last).map(|variable| format!("-{variable} {} 0\n", variable + 1)).collect();
+    for (one, other) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
+        cnf += &format!("{subsuming}{} {} 0\n", one * split, other * (split + 1));
+    }
+    let subsumed = |extra: i32| format!("{subsuming}{extra} 0\nd {subsuming}{extra} 0\n");
+    let lemmas: String = (split + 2..split + last).map(subsumed).collect();
+    folder.write("f.cnf", cnf);
+    folder.write("p.drat", format!("{subsuming}{split} 0\n{subsuming}0\n{lemmas}"));
+    folder.run("frat lint p.drat f.cnf").succeeds();
+}

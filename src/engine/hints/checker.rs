@@ -151,6 +151,8 @@ impl HintChecker {
 pub(crate) struct Follower(pub(in crate::engine) HintChecker);
 
 impl Follower {
+    pub(in crate::engine) const BYTES_PER_VARIABLE: usize = 2 * size_of::<u64>() + size_of::<Lit>();
+
     /// Whether `lemma` is RUP by exactly these hints: each hint assigns a literal, and only the last is a conflict.
     #[inline]
     pub fn is_exact_chain<Data>(&mut self, db: &ClauseDb<Data>, lemma: &[Lit], hints: &[ClauseRef]) -> bool {

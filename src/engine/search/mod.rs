@@ -78,6 +78,10 @@ pub(super) struct Search {
     /// nine in ten of the clauses that a chain brings into the core are such.
     neighbours: [ClauseRef; NEIGHBOURS],
 
+    /// If set, the core pauses after so many literals, and gives the other tier a short turn. That bounds the cost of a
+    /// long implication chain in the core, while a clause outside the core is a conflict already.
+    core_turn: Option<usize>,
+
     root_work: RootWork,
     dependencies: Dependencies,
     /// By variable: the unit clause that was derived for its root literal, if a chain has needed one.
@@ -100,8 +104,8 @@ pub(super) struct Search {
 
 impl Search {
     /// Starts with `assumptions` true for good, and with no clauses.
-    pub fn new(variables: &Variables, assumptions: &[Lit]) -> Self {
-        let mut search = Self::default();
+    pub fn new(variables: &Variables, assumptions: &[Lit], core_turn: Option<usize>) -> Self {
+        let mut search = Self { core_turn, ..Self::default() };
         search.fit(variables);
         search.set_true(!Lit::FALSE);
         assumptions.iter().for_each(|&lit| search.set_true(lit));

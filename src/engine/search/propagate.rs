@@ -15,18 +15,24 @@ use crate::engine::lit::Lit;
 /// A longer neighbour is left to its watches, so that trying the neighbours has a bounded cost.
 const LONGEST_NEIGHBOUR: usize = 256;
 
+/// While the core is paused, the other tier propagates up to so many literals. See `Search::core_turn`.
+const TURN_OUTSIDE_CORE: usize = 16;
+
 impl Search {
     /// Propagates the trail from `depth` on, and returns a conflict if there is one.
     pub(super) fn propagate(&mut self, arena: &mut Arena, depth: usize) -> Option<ClauseRef> {
         // How much of the trail each of the two tiers has propagated.
         let (mut core_head, mut other_head) = (depth, depth);
         let conflict = loop {
-            let mut conflict = self.propagate_tier::<true>(arena, &mut core_head);
+            let end_of_turn = self.core_turn.map_or(usize::MAX, |turn| core_head + turn);
+            let mut conflict = self.propagate_tier::<true>(arena, &mut core_head, end_of_turn);
+            let is_core_paused = core_head < self.trail.len();
             if conflict.is_none() {
                 conflict = self.try_neighbours(arena);
             }
-            if conflict.is_none() && core_head == self.trail.len() {
-                conflict = self.propagate_tier::<false>(arena, &mut other_head);
+            if conflict.is_none() && (is_core_paused || core_head == self.trail.len()) {
+                let end_of_turn = if is_core_paused { other_head + TURN_OUTSIDE_CORE } else { usize::MAX };
+                conflict = self.propagate_tier::<false>(arena, &mut other_head, end_of_turn);
             }
             if conflict.is_some() || core_head == self.trail.len() {
                 break conflict;
@@ -55,18 +61,23 @@ impl Search {
         None
     }
 
-    /// Visits one tier's watches of the literals that the trail has falsified, from `head` on. Outside
-    /// the core it stops after the first list that implies something.
+    /// Visits one tier's watches of the literals that the trail has falsified, from `head` up to at most
+    /// `stop`. Outside the core it stops after the first list that implies something.
     ///
     /// This loop is where a proof without hints spends most of its time.
     #[inline(never)]
-    fn propagate_tier<const IS_CORE: bool>(&mut self, arena: &mut Arena, head: &mut usize) -> Option<ClauseRef> {
+    fn propagate_tier<const IS_CORE: bool>(
+        &mut self,
+        arena: &mut Arena,
+        head: &mut usize,
+        stop: usize,
+    ) -> Option<ClauseRef> {
         // SAFETY: every index is a literal of a watch, or of a watched clause with its padding. The table was
         // fitted to those before they were watched, and a clause is not released while a watch names it.
         let mut values = unsafe { self.values.unchecked() };
         let lists = &mut self.watches[usize::from(IS_CORE)];
         let (mut next, mut conflict, trail_len_before) = (*head, None, self.trail.len());
-        while let Some(false_lit) = self.trail.get(next).map(|&lit| !lit) {
+        while let Some(false_lit) = self.trail.get(next).filter(|_| next < stop).map(|&lit| !lit) {
             next += 1;
             if let Some(&upcoming) = self.trail.get(next) {
                 lists.prefetch(!upcoming);

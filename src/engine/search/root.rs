@@ -82,10 +82,11 @@ impl Search {
     pub(super) fn propagate_root(&mut self, arena: &mut Arena) -> Option<ClauseRef> {
         debug_assert!(self.trail.is_empty());
         arena.drain_promotions(|arena, clause| self.move_to_core(arena, clause));
-        // A proof that removes few clauses is seldom swept, but must not keep the watches of its core twice.
-        if 16 * self.promoted.len()
-            > self.watches[0].capacity() + self.values.0.len() + arena.quads_in_all() / 8 + (1 << 15)
-        {
+        // A proof that removes few clauses is seldom swept, but must not keep the watches of its core twice. Sweeping
+        // the other tier visits its watches and its lists, and clears a set of all clauses. So it waits until the
+        // promoted clauses are a fixed share of that cost, and until they take noticeable memory.
+        let cost_of_sweep = self.watches[0].capacity() + self.values.0.len() + arena.quads_in_all() / 8;
+        if self.promoted.len() > cost_of_sweep / 16 + 2048 {
             self.sweep_other_tier(ClauseSet::new(arena));
         }
         self.watches.iter_mut().for_each(WatchLists::pack_if_wasteful);

@@ -21,7 +21,7 @@ use crate::proof::Report;
 const MOST_THREADS: usize = 3;
 
 #[derive(Default)]
-struct Block {
+struct ParsedBlock {
     skimmed: SkimmedBlock,
     /// In FRAT: the fingerprint of the clause of each step. In LRAT this is empty.
     fingerprints: Buf<Fingerprint>,
@@ -31,15 +31,15 @@ struct Block {
 
 struct Auditor {
     /// The blocks that are parsed, and that wait for an earlier block.
-    waiting: Vec<Block>,
+    waiting: Vec<ParsedBlock>,
     next_number: u64,
     live: LiveClauses,
     counts: Report,
-    audited: Sender<Block>,
+    audited: Sender<ParsedBlock>,
 }
 
 impl Auditor {
-    fn take(&mut self, parsed: Block) -> Result<()> {
+    fn take(&mut self, parsed: ParsedBlock) -> Result<()> {
         self.waiting.push(parsed);
         while let Some(index) = self.waiting.iter().position(|block| block.number == self.next_number) {
             let block = self.waiting.swap_remove(index);
@@ -56,7 +56,7 @@ impl Auditor {
 }
 
 #[derive(Clone)]
-struct BlockReader {
+struct BlockParser {
     proof: StoredProof,
     /// The reader, and how many blocks it has delivered.
     reader: Arc<Mutex<(BackwardReader, u64)>>,
@@ -64,15 +64,15 @@ struct BlockReader {
     auditor: Arc<Mutex<Auditor>>,
 }
 
-impl Worker for BlockReader {
+impl Worker for BlockParser {
     /// The memory for one more block. The worker takes it, and passes it on to the auditor.
-    type Task = Block;
+    type Task = ParsedBlock;
 
-    fn run(&mut self, memory: &mut Block) -> Result<()> {
+    fn run(&mut self, memory: &mut ParsedBlock) -> Result<()> {
         let mut block = std::mem::take(memory);
         {
             let (reader, count) = &mut *lock(&self.reader);
-            if !reader.next_block(&mut block.skimmed.block)? {
+            if !reader.next_block(&mut block.skimmed.source)? {
                 return Ok(());
             }
             block.number = std::mem::replace(count, *count + 1);
@@ -102,9 +102,9 @@ pub(super) fn read_backward(
     let ((audited, blocks), (waiting, live, counts)) = (unbounded(), Default::default());
     let auditor = Arc::new(Mutex::new(Auditor { waiting, next_number: 0, live, counts, audited }));
     let (reader, key) = (Arc::new(Mutex::new((proof.backward(0), 0))), RandomState::new().hash_one(()));
-    let worker = BlockReader { proof: proof.clone(), reader, key, auditor: Arc::clone(&auditor) };
+    let worker = BlockParser { proof: proof.clone(), reader, key, auditor: Arc::clone(&auditor) };
     let mut pool = Pool::new("frat-read", threads, worker);
-    (0..=4 * threads).for_each(|_| pool.submit(Block::default()));
+    (0..if threads > 0 { 2 * threads + 3 } else { 1 }).for_each(|_| pool.submit(ParsedBlock::default()));
     let mut take_all = || {
         while pool.collect()?.is_some() {
             for block in blocks.try_iter() {

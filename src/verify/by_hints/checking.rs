@@ -19,7 +19,7 @@ use crate::io::Pool;
 use crate::io::os::prefetch_item;
 use crate::options::Settings;
 use crate::proof::{ClauseId, Report};
-use crate::verify::trimmed::{CorrectionWriter, LemmaKind, RuleCounts, Slot, StackBlock, TrimmedProof};
+use crate::verify::trimmed::{CorrectionWriter, LemmaKind, RuleCounts, Slot, StackBlock, StackReader, TrimmedProof};
 use crate::verify::verdict::Verified;
 
 /// A run is cut into shares of about this many hints. Handing a share to another thread costs as much as some hundred
@@ -39,28 +39,23 @@ pub(super) fn check(
     counts: &mut Report,
 ) -> Result<Option<(Verified<TrimmedProof>, bool)>> {
     let has_threads = settings.resources.overlaps_io() && counts.core_hints >= HINTS_WORTH_THREADS;
-    let threads = if has_threads { settings.resources.threads - 1 } else { 0 };
-    let mut checker = Checker::new(&mut proof, settings, threads)?;
-    let (mut blocks, mut next_block) = (proof.stack.blocks(), StackBlock::default());
-    let mut has_next = blocks.fill(&mut next_block)?;
-    while has_next && !checker.has_conclusion {
-        let (done, total) = blocks.progress();
+    let most_threads = if has_threads { settings.resources.threads - 1 } else { 0 };
+    let (mut checker, mut stack) = (Checker::new(&mut proof, settings, most_threads)?, proof.stack.reader());
+    while !checker.has_conclusion && stack.next_block(&mut checker.clauses_mut().block)? {
+        let (done, total) = stack.progress();
         monitor.tick("checking", done, total)?;
-        std::mem::swap(&mut checker.clauses_mut().block, &mut next_block);
-        // The next block is read while the other threads begin with the last run of this block.
-        if !checker.check_block(|| blocks.fill(&mut next_block).map(|is_filled| has_next = is_filled))? {
+        if !checker.check_block(&mut stack)? {
             return Ok(None);
         }
     }
     if !checker.has_conclusion {
         return Ok(None);
     }
-    let Checker { clauses, corrections, rules, hints, lemmas_without_hints, has_dropped_last_use, .. } = checker;
+    let Checker { clauses, corrections, rules, hints, has_dropped_last_use, .. } = checker;
     proof.variables = Arc::into_inner(clauses).expect("all shares have come back").engine.into_variables();
     (proof.rules, proof.corrections) = (rules, corrections.finish()?);
     (counts.core_clauses, counts.core_hints) = (proof.core().count() as u64, hints);
-    (counts.hints_used, counts.hints_missing) = (counts.core_lemmas - lemmas_without_hints, lemmas_without_hints);
-    counts.rat_lemmas = rules.rat;
+    (counts.hints_used, counts.rat_lemmas) = (counts.core_lemmas - counts.hints_missing, rules.rat);
     Ok(Some((Verified::vouch_for(proof), has_dropped_last_use)))
 }
 
@@ -78,13 +73,12 @@ struct Checker {
     has_conclusion: bool,
     rules: RuleCounts,
     hints: u64,
-    lemmas_without_hints: u64,
     has_dropped_last_use: bool,
 }
 
 impl Checker {
     /// Takes the variables out of `trimmed`, and adds the variables of the used originals to them.
-    fn new(trimmed: &mut TrimmedProof, settings: &Settings, threads: usize) -> Result<Self> {
+    fn new(trimmed: &mut TrimmedProof, settings: &Settings, most_threads: usize) -> Result<Self> {
         let (problem, variables) = (&trimmed.problem, std::mem::take(&mut trimmed.variables));
         let cnf_in_output = problem.cnf.clone().filter(|_| problem.keeps_originals());
         let mut engine = Engine::with_variables(variables, &problem.assumptions, cnf_in_output);
@@ -97,12 +91,10 @@ impl Checker {
             clauses.engine.db_mut().load(trimmed.cnf.clause(used.cnf_index as usize), &mut lits);
             add(&mut clauses.engine, &mut clauses.occupants, (used.slot, 0), &lits);
         }
+        let threads = most_threads.min(clauses.engine.affordable_followers());
+        let worker = ShareChecker { follower: clauses.engine.follower(), hints: Buf::new() };
         Ok(Self {
-            pool: Pool::new(
-                "frat-check",
-                threads,
-                ShareChecker { follower: clauses.engine.follower(), hints: Buf::new() },
-            ),
+            pool: Pool::new("frat-check", threads, worker),
             clauses: Arc::new(clauses),
             policy: Policy::new(settings.rules, Candidates::All, false),
             proof: Proof::default(),
@@ -113,7 +105,6 @@ impl Checker {
             has_conclusion: false,
             rules: RuleCounts::default(),
             hints: 0,
-            lemmas_without_hints: 0,
             has_dropped_last_use: false,
         })
     }
@@ -122,24 +113,23 @@ impl Checker {
         Arc::get_mut(&mut self.clauses).expect("all shares have come back")
     }
 
-    /// Checks the lemmas of the current block up to the conclusion, and returns whether they all hold. If they do, and
-    /// if the block has no conclusion, `meanwhile` has been called once.
-    fn check_block(&mut self, mut meanwhile: impl FnMut() -> Result<()>) -> Result<bool> {
+    /// Checks the lemmas of the current block up to the conclusion, and returns whether they all hold.
+    fn check_block(&mut self, stack: &mut StackReader) -> Result<bool> {
         let (mut start, len) = (0, self.clauses_mut().block.index_lemmas());
-        if len == 0 {
-            meanwhile()?;
-        }
         while start < len && !self.has_conclusion {
-            let may_be_rat = self.clauses.block.lemma(start).kind != LemmaKind::Rup;
-            let run = start..if may_be_rat { start + 1 } else { self.begin_rup_run(start) };
-            if run.end == len {
-                meanwhile()?;
-            }
-            if !(if may_be_rat { self.check_alone(start)? } else { self.finish_rup_run()? }) {
+            let (end, all_hold) = if self.clauses.block.lemma(start).kind == LemmaKind::Rup {
+                let end = self.begin_rup_run(start);
+                // The other threads have work now, so this is the time to read.
+                stack.read_ahead()?;
+                (end, self.finish_rup_run()?)
+            } else {
+                (start + 1, self.check_alone(start)?)
+            };
+            if !all_hold {
                 return Ok(false);
             }
-            start = run.end;
-            self.end_run(run);
+            self.end_run(start..end);
+            start = end;
         }
         self.earlier_lemmas += len as u64;
         Ok(true)
@@ -213,7 +203,8 @@ impl Checker {
         }
     }
 
-    /// Checks the lemma at `index`, and stores a correction if its hints are not just what the output needs.
+    /// Checks the lemma at `index`, and stores a correction if its hints are not just what the output needs. Returns
+    /// whether the lemma holds by hints that the stack can name.
     fn check_on_this_thread(&mut self, index: usize, policy: Policy) -> Result<bool> {
         let clauses = Arc::get_mut(&mut self.clauses).expect("all shares have come back");
         let (lemma, number) = (clauses.block.lemma(index), self.earlier_lemmas + index as u64 + 1);
@@ -228,18 +219,19 @@ impl Checker {
             return Ok(true);
         }
         // A clause of the CNF that stays in the output only because of the assumptions has no slot to be named by.
-        let has_slots = chain.iter().all(|&clause| clause == ClauseRef::GROUP || db.index_in_cnf(clause).is_none());
+        if chain.iter().any(|&clause| clause != ClauseRef::GROUP && db.index_in_cnf(clause).is_some()) {
+            return Ok(false);
+        }
         let mut slots: Buf<Slot> = chain.iter().map(|&clause| db.data(clause)).collect();
         self.corrections.push(number, &slots)?;
         self.rules.count(&self.proof, db.variables());
         // The caller has counted the hints that the lemma has on the stack, and these hints take their place.
         let corrected = slots.iter().filter(|&&slot| slot != Slot::NONE).count();
         self.hints = self.hints + corrected as u64 - lemma.hints.len() as u64;
-        self.lemmas_without_hints += u64::from(lemma.hints.is_empty());
         slots.sort_unstable();
         self.has_dropped_last_use |= lemma.last_uses.iter().any(|slot| slots.binary_search(slot).is_err());
         trace!("lemma {number} of the core is corrected");
-        Ok(has_slots)
+        Ok(true)
     }
 }
 

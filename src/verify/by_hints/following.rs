@@ -41,7 +41,8 @@ impl Clauses {
             latest = latest.max(position);
             clause
         }));
-        latest as usize <= index
+        let own_position = index + 1;
+        (latest as usize) < own_position
     }
 }
 

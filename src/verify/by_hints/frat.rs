@@ -13,19 +13,12 @@ use crate::verify::trimmed::{Slot, UsedOriginal};
 pub(super) struct FratRules {
     formula: Formula,
     used_originals: Buf<UsedOriginal>,
-    /// The largest variable of the CNF. Without a CNF, it is the largest variable that there can be.
-    last_original_variable: u32,
     keeps_comments: bool,
 }
 
 impl FratRules {
     pub fn new(problem: &Problem, settings: &Settings) -> Self {
-        Self {
-            formula: Formula::of(problem),
-            used_originals: Buf::new(),
-            last_original_variable: problem.cnf.as_ref().map_or(u32::MAX, |cnf| cnf.variables),
-            keeps_comments: settings.keeps_comments(),
-        }
+        Self { formula: Formula::of(problem), used_originals: Buf::new(), keeps_comments: settings.keeps_comments() }
     }
 
     #[inline]
@@ -34,11 +27,8 @@ impl FratRules {
         if slot == Slot::NONE {
             self.used_originals.clear();
         }
-        // In FRAT, a lemma without hints mostly needs a search, and the sooner this pass gives up then, the better. The
-        // exception is a clause that defines a new variable, which is blocked and needs no hints.
-        let is_definition =
-            || lemma.lits.first().is_some_and(|pivot| pivot.unsigned_abs() > self.last_original_variable);
-        Ok((!lemma.hints.is_empty() || is_definition()) && marking.push(lemma, slot, block)?)
+        // In FRAT, a lemma without hints needs a search, or at least the backward pass's choice between RUP and RAT.
+        Ok(!lemma.hints.is_empty() && marking.push(lemma, slot, block)?)
     }
 
     #[inline]
@@ -49,6 +39,7 @@ impl FratRules {
             (None, Some(_)) => return Ok(false),
             (_, None) => {}
         }
+        // An original that is a conclusion needs a lemma that copies it, which only the backward pass adds.
         Ok(!marking.is_conclusion(lits))
     }
 }

@@ -58,7 +58,9 @@ impl StepRules for LratRules {
             return Ok(false);
         }
         let Some(slot) = marking.slot_of(&lemma) else { return Ok(true) };
-        Ok(marking.push(&lemma, slot, block)? || self.cnf.is_none())
+        let can_be_checked = marking.push(&lemma, slot, block)?;
+        // Without a CNF the proof is only trimmed, so its PR and SR steps need no check.
+        Ok(can_be_checked || self.cnf.is_none())
     }
 
     fn finish(self, marking: &mut IdMarking) -> Option<(Arc<Cnf>, Buf<UsedOriginal>)> {

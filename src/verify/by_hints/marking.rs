@@ -45,6 +45,7 @@ pub(super) struct IdMarking {
     cited: Buf<i64>,
     hints: Buf<Slot>,
     last_uses: Buf<Slot>,
+    /// The counts of the core.
     pub report: Report,
 }
 
@@ -119,7 +120,7 @@ impl IdMarking {
         }
         // The earliest conclusion counts. What is on the stack stays under it, and is never read.
         (self.marked, self.slots, self.retired, self.peak_marked) = Default::default();
-        (self.report.core_lemmas, self.report.core_hints) = (0, 0);
+        self.report = Report::default();
         Some(Slot::NONE)
     }
 
@@ -152,6 +153,7 @@ impl IdMarking {
         };
         self.report.core_lemmas += 1;
         self.report.core_hints += cited.len() as u64;
+        self.report.hints_missing += u64::from(cited.is_empty());
         self.cited = cited;
         self.peak_marked = self.peak_marked.max(self.marked.len() as u64 + u64::from(slot != Slot::NONE));
         if slot != Slot::NONE {

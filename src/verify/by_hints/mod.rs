@@ -44,7 +44,8 @@ pub(crate) fn trim_unchecked(
     }
 }
 
-/// Returns nothing, and leaves `report` as it is, if the hints do not suffice.
+/// Returns nothing, and leaves `report` as it is, if the proof has to go to the backward pass. That includes FRAT whose
+/// hints hold, but whose core a needless hint has made too large.
 pub(super) fn verify(
     proof: &StoredProof,
     problem: &Problem,
@@ -57,7 +58,10 @@ pub(super) fn verify(
         Err(error) if error.is_exhaustion() => None,
         outcome => outcome?,
     };
-    trace!("the hints alone {}", if outcome.is_some() { "verify the proof" } else { "do not suffice" });
+    trace!(
+        "the hints alone {}",
+        if outcome.is_some() { "verify the proof" } else { "leave the proof to the backward pass" }
+    );
     Ok(outcome.map(|(verified, counts)| {
         report.absorb(counts);
         verified

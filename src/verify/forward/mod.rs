@@ -107,7 +107,7 @@ impl ForwardChecker {
         let may_try_rat_first =
             problem.cnf.as_ref().is_some_and(|cnf| cnf.xors().len() == 0) && problem.assumptions.is_empty();
         Self {
-            engine: Engine::new(&problem.assumptions, problem.cnf.clone()),
+            engine: Engine::new(&problem.assumptions, problem.cnf.clone()).preferring_for_speed(),
             policy: Policy::new(rules, Candidates::All, may_try_rat_first),
             proved_lemmas,
             may_bar_originals: !problem.keeps_originals(),

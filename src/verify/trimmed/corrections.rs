@@ -1,6 +1,6 @@
 //! Corrected hints, which replace the hints of a lemma on the lemma stack.
 //!
-//! The lemmas of an LRAT proof are pushed with the solver's hints, before those hints can be checked. The check may
+//! In `by_hints/`, the lemmas are pushed with the solver's hints, before those hints can be checked. The check may
 //! then find that a hint assigns nothing, or that a RAT step lacks the empty groups on which cake_lpr insists. By then
 //! the stack cannot be changed, so the corrected hints are stored in a separate file.
 //!

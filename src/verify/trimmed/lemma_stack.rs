@@ -159,14 +159,16 @@ impl FinishedStack {
     /// read and the size of the stack.
     #[inline]
     pub fn read(&self, tick: impl Fn(u64, u64) -> Result<()>, mut take: impl FnMut(Entry) -> Result<()>) -> Result<()> {
-        let (mut blocks, mut block) = (self.blocks(), StackBlock::default());
-        while blocks.fill(&mut block)? {
-            tick(blocks.progress().0, self.0.len())?;
+        let (mut reader, mut block) = (self.reader(), StackBlock::default());
+        while reader.next_block(&mut block)? {
+            tick(reader.progress().0, self.0.len())?;
             let mut words = block.words();
             while !words.is_empty() {
                 match pop_entry(&mut words) {
-                    Ok(lemma) => take(Entry::Lemma(lemma))?,
-                    Err(text) => take(Entry::Comment(&text.iter().map(|&word| word as u8).collect::<Buf<u8>>()))?,
+                    StoredEntry::Lemma(lemma) => take(Entry::Lemma(lemma))?,
+                    StoredEntry::Comment(text) => {
+                        take(Entry::Comment(&text.iter().map(|&word| word as u8).collect::<Buf<u8>>()))?;
+                    }
                 }
             }
         }
@@ -178,14 +180,26 @@ impl FinishedStack {
         self.0.len()
     }
 
-    pub fn blocks(&self) -> BlockReader<'_> {
-        BlockReader { stack: &self.0, end: self.0.len(), halves: Buf::new() }
+    pub fn reader(&self) -> StackReader<'_> {
+        StackReader {
+            stack: &self.0,
+            end: self.0.len(),
+            halves: Buf::new(),
+            ahead: StackBlock::default(),
+            is_ahead: false,
+        }
     }
 }
 
-/// Takes the last entry off `words`. Returns a lemma, or else the text of a comment with one byte in each word.
+enum StoredEntry<'a> {
+    Lemma(StackedLemma<'a>),
+    /// The text, with one byte in each word.
+    Comment(&'a [u32]),
+}
+
+/// Takes the last entry off `words`.
 #[inline(always)]
-fn pop_entry<'a>(words: &mut &'a [u32]) -> Result<StackedLemma<'a>, &'a [u32]> {
+fn pop_entry<'a>(words: &mut &'a [u32]) -> StoredEntry<'a> {
     let (before_trailer, &[lits, witness, hints, last_uses, slot, kind]) =
         words.split_last_chunk().expect("an entry ends in its trailer");
     *words = before_trailer;
@@ -195,8 +209,9 @@ fn pop_entry<'a>(words: &mut &'a [u32]) -> Result<StackedLemma<'a>, &'a [u32]> {
         list
     };
     let (last_uses, hints, witness, lits) = (pop_list(last_uses), pop_list(hints), pop_list(witness), pop_list(lits));
-    Ok(StackedLemma {
-        kind: LemmaKind::from_integer(kind).ok_or(lits)?,
+    let Some(kind) = LemmaKind::from_integer(kind) else { return StoredEntry::Comment(lits) };
+    StoredEntry::Lemma(StackedLemma {
+        kind,
         slot: Slot(slot),
         lits: cast_slice(lits),
         witness: cast_slice(witness),
@@ -226,7 +241,7 @@ impl StackBlock {
         let mut words = &self.buffer[..self.len];
         self.lemma_ends.clear();
         while let end @ 1.. = words.len() {
-            if pop_entry(&mut words).is_ok() {
+            if let StoredEntry::Lemma(_) = pop_entry(&mut words) {
                 self.lemma_ends.push(end);
             }
         }
@@ -235,7 +250,10 @@ impl StackBlock {
 
     #[inline(always)]
     pub fn lemma(&self, index: usize) -> StackedLemma<'_> {
-        pop_entry(&mut &self.buffer[..self.lemma_ends[index]]).expect("only lemmas are indexed")
+        match pop_entry(&mut &self.buffer[..self.lemma_ends[index]]) {
+            StoredEntry::Lemma(lemma) => lemma,
+            StoredEntry::Comment(_) => unreachable!("only lemmas are indexed"),
+        }
     }
 
     /// How many lemmas [`Self::index_lemmas`] has found.
@@ -245,24 +263,35 @@ impl StackBlock {
 }
 
 /// Reads the blocks of a stack from the top down.
-pub(crate) struct BlockReader<'a> {
+pub(crate) struct StackReader<'a> {
     stack: &'a Scratch,
     /// The blocks from this offset on have been read.
     end: u64,
     halves: Buf<u16>,
+    /// If `is_ahead`, this is the next block. Otherwise only its memory is of use.
+    ahead: StackBlock,
+    is_ahead: bool,
 }
 
-impl BlockReader<'_> {
+impl StackReader<'_> {
     /// How many bytes have been read, and how many the stack has.
     pub fn progress(&self) -> (u64, u64) {
         (self.stack.len() - self.end, self.stack.len())
     }
 
     /// Replaces `block` by the next block, or returns false at the bottom of the stack.
-    pub fn fill(&mut self, block: &mut StackBlock) -> Result<bool> {
-        if self.end == 0 {
-            return Ok(false);
+    pub fn next_block(&mut self, block: &mut StackBlock) -> Result<bool> {
+        self.read_ahead()?;
+        std::mem::swap(block, &mut self.ahead);
+        Ok(std::mem::take(&mut self.is_ahead))
+    }
+
+    /// Reads the next block now, unless that has been done already.
+    pub fn read_ahead(&mut self) -> Result<()> {
+        if self.is_ahead || self.end == 0 {
+            return Ok(());
         }
+        let block = &mut self.ahead;
         let mut read_before_end = |into: &mut [u8]| {
             self.end -= into.len() as u64;
             self.stack.read_at(self.end, into).map_err(|error| Error::io("read", &self.stack.name, error))
@@ -280,6 +309,7 @@ impl BlockReader<'_> {
         } else {
             read_before_end(cast_slice_mut(&mut block.buffer[..len]))?;
         }
-        Ok(true)
+        self.is_ahead = true;
+        Ok(())
     }
 }

@@ -11,7 +11,9 @@ use std::sync::Arc;
 
 pub(super) use corrections::CorrectionWriter;
 use corrections::Corrections;
-pub(super) use lemma_stack::{Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackBlock, StackedLemma};
+pub(super) use lemma_stack::{
+    Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackBlock, StackReader, StackedLemma,
+};
 
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::convert::StepFile;

@@ -46,10 +46,11 @@ impl Verified<TrimmedProof> {
     }
 
     fn lrat_output<'a>(&self, writer: &'a mut LratWriter) -> ReplayOutput<'a> {
-        // A short proof of a large formula writes fewer literals than the table would have, and does without tokens.
-        let count = if self.variables.len() as u64 <= self.stack.len() { usize::MAX } else { 0 };
+        // The stack takes two bytes or more for each literal. If the proof writes far fewer literals than the formula
+        // has, a token for each literal would cost more than it saves, and the table stays empty.
+        let is_worth_tokens = self.stack.len() >= self.variables.len() as u64;
         let token_of = |lit| Token::new(writer.encoding, self.variables.number(lit).into());
-        let lit_tokens = self.variables.lits().take(count).map(token_of).collect();
+        let lit_tokens = if is_worth_tokens { self.variables.lits().map(token_of).collect() } else { Buf::new() };
         let id_tokens = Buf::filled(self.highest_slot.index() + 1, Token::default());
         ReplayOutput::Lrat { writer, lit_tokens, id_tokens }
     }
