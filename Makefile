@@ -129,14 +129,14 @@ RULES := src/check/*.rs src/engine/hints/follow.rs src/engine/hints/checker.rs s
 mutants:
 	mkdir -p $(BUILD)
 	cargo mutants --profile mutants --output $(BUILD) $(foreach rule,$(RULES),$(addprefix -f ,$(or $(wildcard $(rule)),$(error there is no $(rule))))) $(ARGS) \
-		--cargo-arg=--test=suite --timeout 180 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: merging::
+		--cargo-arg=--test=suite --timeout 180 -- -- rules:: refusals:: queries:: xors:: substitutions:: lrat_input:: by_hints:: merging::
 
 # The C programs are built with AddressSanitizer, so they cannot link a library that is built with ThreadSanitizer.
 TSAN = RUSTC_BOOTSTRAP=1 RUSTFLAGS=-Zsanitizer=thread cargo test -Zbuild-std --target-dir $(BUILD)/tsan \
 	--target $$(rustc --print host-tuple) --test suite -- --skip c_programs::
 
 tsan:
-	$(TSAN) threads:: parallel:: writer search_ahead:: solving:: faults::a_job faults::a_pipe faults::a_slow
+	$(TSAN) threads:: parallel:: writer search_ahead:: by_hints:: solving:: faults::a_job faults::a_pipe faults::a_slow
 	FRAT_TINY_WINDOWS=1 $(TSAN) $(TINY_WINDOW_TESTS) threads::workers
 
 include tests/solvers/solvers.mk

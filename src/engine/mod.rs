@@ -45,7 +45,7 @@ use backoff::Backoff;
 use db::Flag;
 pub(crate) use db::{ByContent, ClauseDb, ClauseRef, Departure, Exit, History, IdFault, NoHistory, OlderCopy};
 pub(crate) use growing_root::GrowingRoot;
-pub(crate) use hints::Follower;
+pub(crate) use hints::ChainFollower;
 use hints::{HintChecker, ParentFinder, Reordering};
 pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
@@ -146,15 +146,15 @@ impl<Data> Engine<Data> {
     }
 
     /// Returns a value with which any thread can follow hints in the clauses of this engine.
-    pub fn follower(&self) -> Follower {
-        Follower(self.hint_checker.clone())
+    pub fn follower(&self) -> ChainFollower {
+        ChainFollower(self.hint_checker.clone())
     }
 
     /// How many followers other threads may have. Each has a table over all variables, and together those tables are to
     /// take at most half as much memory as the clauses do, and a few megabytes.
     pub fn affordable_followers(&self) -> usize {
         let allowance = self.db.arena.quads_in_use() * size_of::<[u32; 4]>() / 2 + (4 << 20);
-        allowance / (Follower::BYTES_PER_VARIABLE * self.db.variables.len())
+        allowance / (ChainFollower::BYTES_PER_VARIABLE * self.db.variables.len())
     }
 
     pub fn into_variables(self) -> Variables {

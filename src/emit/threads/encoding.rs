@@ -1,7 +1,7 @@
 //! Encoding a step on the solver's thread, so that the one thread which merges has only bytes to copy.
 //!
-//! That is possible if the backend writes each step as it comes, and only for the usual steps: those that add or remove
-//! one short clause by its id. All other steps go through the ring as they are.
+//! A step can be encoded so early only if the backend writes each step as it comes, and only if the step adds or
+//! removes one short clause by its id, as most steps do. All other steps go through the ring as they are.
 //!
 //! Invariant: nothing is allocated after [`EarlyEncoder::new`], because a signal handler that calls `exit` would hang
 //! if it interrupted the allocator.

@@ -148,9 +148,9 @@ impl HintChecker {
 
 /// An assignment of its own for a thread that shares the clauses of an engine, and only reads them.
 #[derive(Clone)]
-pub(crate) struct Follower(pub(in crate::engine) HintChecker);
+pub(crate) struct ChainFollower(pub(in crate::engine) HintChecker);
 
-impl Follower {
+impl ChainFollower {
     pub(in crate::engine) const BYTES_PER_VARIABLE: usize = 2 * size_of::<u64>() + size_of::<Lit>();
 
     /// Whether `lemma` is RUP by exactly these hints: each hint assigns a literal, and only the last is a conflict.

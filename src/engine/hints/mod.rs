@@ -8,7 +8,7 @@ mod follow;
 mod reorder;
 mod resolvent;
 
-pub(crate) use checker::Follower;
+pub(crate) use checker::ChainFollower;
 pub(super) use checker::HintChecker;
 pub(super) use follow::{Assignment, Followed, follow, weight_unless_false};
 pub(super) use reorder::Reordering;

@@ -188,11 +188,7 @@ impl Batch {
     /// The literals of each step, without its witness.
     #[inline]
     pub fn clauses(&self) -> impl ExactSizeIterator<Item = &[i32]> {
-        let mut start = 0;
-        self.heads.iter().map(move |head| {
-            &self.lits
-                [std::mem::replace(&mut start, head.lits_end as usize)..(head.lits_end - head.witness_len) as usize]
-        })
+        (0..self.len()).map(|index| self.clause(index))
     }
 
     /// The id of the step at `index`. It is meaningless if that step has no id, or if there is no such step.

@@ -115,7 +115,8 @@ impl Checker {
 
     /// Checks the lemmas of the current block up to the conclusion, and returns whether they all hold.
     fn check_block(&mut self, stack: &mut StackReader) -> Result<bool> {
-        let (mut start, len) = (0, self.clauses_mut().block.index_lemmas());
+        self.clauses_mut().block.index_lemmas();
+        let (mut start, len) = (0, self.clauses.block.lemmas());
         while start < len && !self.has_conclusion {
             let (end, all_hold) = if self.clauses.block.lemma(start).kind == LemmaKind::Rup {
                 let end = self.begin_rup_run(start);

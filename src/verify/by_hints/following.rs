@@ -8,7 +8,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use crate::base::{Buf, Result};
-use crate::engine::{ClauseRef, Engine, Follower};
+use crate::engine::{ChainFollower, ClauseRef, Engine};
 use crate::io::Worker;
 use crate::verify::trimmed::{Slot, StackBlock, StackedLemma};
 
@@ -57,7 +57,7 @@ pub(super) struct Share {
 
 #[derive(Clone)]
 pub(super) struct ShareChecker {
-    pub follower: Follower,
+    pub follower: ChainFollower,
     pub hints: Buf<ClauseRef>,
 }
 

@@ -37,7 +37,7 @@ pub(super) struct IdMarking {
     retired: Buf<Slot>,
     /// The most clauses that were marked at the same time.
     pub peak_marked: u64,
-    /// They are sorted.
+    /// The literals that the conclusion may have. The list is sorted, so that a lemma's literals can be searched in it.
     negated_assumptions: Buf<i32>,
     variables: Variables,
     /// Buffers for the lemma that is being pushed.

@@ -1,4 +1,5 @@
-//! Verifying FRAT or LRAT by its hints alone. This is the fastest way, and its memory is bound by the core.
+//! Verifying FRAT or LRAT by its hints alone. This is the fastest way, and it stores only the clauses of the core. For
+//! FRAT it also keeps a fingerprint of each live clause.
 //!
 //! The backward pass has to prove a lemma before it knows which clauses the lemma needs, and so keeps all live clauses
 //! on one thread. But if the hints are right, they tell which clauses a lemma needs. So two cheaper passes suffice:

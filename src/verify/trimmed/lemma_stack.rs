@@ -236,8 +236,8 @@ impl StackBlock {
         &self.buffer[..self.len]
     }
 
-    /// Makes the lemmas available by their index, counted from the top of the block. Returns how many there are.
-    pub fn index_lemmas(&mut self) -> usize {
+    /// Makes the lemmas available by their index, counted from the top of the block.
+    pub fn index_lemmas(&mut self) {
         let mut words = &self.buffer[..self.len];
         self.lemma_ends.clear();
         while let end @ 1.. = words.len() {
@@ -245,7 +245,6 @@ impl StackBlock {
                 self.lemma_ends.push(end);
             }
         }
-        self.lemma_ends.len()
     }
 
     #[inline(always)]
