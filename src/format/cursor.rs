@@ -305,7 +305,7 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
 
     #[inline]
     fn begin_list<N: Number>(&mut self) -> Parsed<()> {
-        self.at += usize::from(TEXT && self.bytes.get(self.at) == Some(&b' '));
+        self.skip_one_space();
         self.expect_short_list::<N>(|cursor| Ok(cursor.signed::<N>()? != 0))
     }
 
@@ -319,50 +319,45 @@ impl<'a, const TEXT: bool> Cursor<'a, TEXT> {
     /// Reads the remaining numbers of a list without vector instructions. Mostly only the closing 0 is left.
     #[inline]
     fn rest_of_list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
-        if TEXT && matches!(self.bytes.get(self.at..self.at + 2), Some(b"0\n" | b"0 "))
-            || !TEXT && self.bytes.get(self.at) == Some(&0)
-        {
-            self.at += 1;
-            return Ok(());
-        }
-        self.scalar_list(into)
+        if self.accept_closing_zero() { Ok(()) } else { self.scalar_list(into) }
     }
 
+    /// Consumes the 0 that ends a list if that 0 is written in the usual way, and returns whether it did.
+    #[inline]
+    fn accept_closing_zero(&mut self) -> bool {
+        let is_next = if TEXT {
+            matches!(self.bytes.get(self.at..self.at + 2), Some(b"0\n" | b"0 "))
+        } else {
+            self.bytes.get(self.at) == Some(&0)
+        };
+        self.at += usize::from(is_next);
+        is_next
+    }
+
+    /// Reads each number by the scalar fast path, which takes it from one 64-bit word with no branch on its length. A
+    /// number that [`short_decimal`] or [`short_varint`] cannot read goes to the plain path.
     #[inline(never)]
     fn scalar_list<N: Number>(&mut self, into: &mut Buf<N>) -> Parsed<()> {
         loop {
-            if self.short_numbers(into) {
+            let word = self.bytes.get(self.at..).and_then(<[u8]>::first_chunk).map(|&word| u64::from_le_bytes(word));
+            if let Some((value, len)) = word.and_then(if TEXT { short_decimal } else { short_varint }) {
+                into.push(N::new(value));
+                self.at += len;
+            } else if self.accept_closing_zero() {
                 return Ok(());
-            }
-            match self.signed::<N>()? {
-                0 => return Ok(()),
-                value => into.push(N::new(value)),
+            } else {
+                match self.signed::<N>()? {
+                    0 => return Ok(()),
+                    value => into.push(N::new(value)),
+                }
+                self.skip_one_space();
             }
         }
     }
 
-    /// The scalar fast path. It reads each number from one 64-bit word, with no branch on its length, and stops at
-    /// the first number that [`short_decimal`] or [`short_varint`] cannot read. Returns whether it has consumed the
-    /// closing 0.
     #[inline]
-    fn short_numbers<N: Number>(&mut self, into: &mut Buf<N>) -> bool {
-        let mut at = self.at;
-        if TEXT && self.bytes.get(at) == Some(&b' ') {
-            at += 1;
-        }
-        let ended = loop {
-            let Some(&word) = self.bytes.get(at..).and_then(<[u8]>::first_chunk) else { break false };
-            let word = u64::from_le_bytes(word);
-            if TEXT && matches!(&word.to_le_bytes()[..2], b"0\n" | b"0 ") || !TEXT && word & 0xff == 0 {
-                at += 1;
-                break true;
-            }
-            let Some((value, len)) = (if TEXT { short_decimal(word) } else { short_varint(word) }) else { break false };
-            into.push(N::new(value));
-            at += len;
-        };
-        self.at = at;
-        ended
+    fn skip_one_space(&mut self) {
+        self.at += usize::from(TEXT && self.bytes.get(self.at) == Some(&b' '));
     }
 }
 

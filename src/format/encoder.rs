@@ -55,13 +55,17 @@ fn decimal(room: &mut [u8], value: impl itoa::Integer) -> usize {
 pub(crate) struct Token([u8; 16]);
 
 impl Token {
-    #[inline]
+    #[inline(always)]
     pub fn new(encoding: Encoding, value: i64) -> Self {
         // A token that is put together in memory cannot be read at once, so the usual token is made in a register.
         if encoding == Encoding::Binary && code(value) < 1 << 28 {
             let (bytes, len) = short_varint(code(value) as u32);
             return Self((u128::from(bytes) | (len as u128) << 120).to_le_bytes());
         }
+        Self::of_any_number(encoding, value)
+    }
+
+    fn of_any_number(encoding: Encoding, value: i64) -> Self {
         let mut token = [0; 16];
         token[15] = match encoding {
             Encoding::Text => decimal(&mut token[..15], value),
@@ -147,6 +151,12 @@ impl<'a> Encoder<'a> {
     pub fn lettered<N: Pod + Into<i64>>(&mut self, letter: u8, values: &[N]) {
         self.letter(letter);
         self.signed(values);
+    }
+
+    #[inline(always)]
+    pub fn token(&mut self, Token(token): Token) {
+        self.bytes.room(token.len())[..token.len()].copy_from_slice(&token);
+        self.bytes.keep(token[15].into());
     }
 
     /// Writes `table[index]` for each index.

@@ -144,7 +144,7 @@ impl LratWriter {
     }
 
     /// Writes the start of an addition (`a`) or a deletion (`d`). An addition takes the next id.
-    #[inline]
+    #[inline(always)]
     fn begin(&mut self, letter: u8) -> Encoder<'_> {
         if letter == b'a' {
             self.last.0 += 1;
@@ -155,7 +155,7 @@ impl LratWriter {
             out.letter(self.letters.next(letter));
         }
         if out.text || letter == b'a' || self.letters.are_lsr {
-            out.tokens(&[self.last_token], &[0]);
+            out.token(self.last_token);
         }
         if out.text && letter == b'd' {
             out.letter(letter);

@@ -15,10 +15,12 @@ use crate::base::{Buf, Error, Result, lock};
 use crate::format::{BackwardReader, SkimmedBlock, StoredProof};
 use crate::io::{Input, Pool, Worker};
 use crate::options::{Dialect, Resources};
-use crate::proof::Report;
+use crate::proof::{Batch, Report};
 
 /// The pass itself is at least a quarter of the work, so more threads than this would only wait for the pass.
 const MOST_THREADS: usize = 3;
+/// How many steps before its turn the entry of a live clause is fetched into the cache.
+const PREFETCH_DISTANCE: usize = 12;
 
 #[derive(Default)]
 struct ParsedBlock {
@@ -43,13 +45,23 @@ impl Auditor {
         self.waiting.push(parsed);
         while let Some(index) = self.waiting.iter().position(|block| block.number == self.next_number) {
             let block = self.waiting.swap_remove(index);
-            let steps = &block.skimmed.steps;
-            (0..steps.len()).for_each(|index| self.counts.count(&steps.step(index)));
-            if !self.live.take(steps, &block.fingerprints) {
-                return Err(Error::malformed("a rule for ids is broken"));
-            }
+            self.audit(&block.skimmed.steps, &block.fingerprints)?;
             self.next_number += 1;
             let _ = self.audited.send(block);
+        }
+        Ok(())
+    }
+
+    fn audit(&mut self, steps: &Batch, fingerprints: &[Fingerprint]) -> Result<()> {
+        for index in (0..steps.len()).rev() {
+            let step = steps.step(index);
+            self.counts.count(&step);
+            if let Some(&fingerprint) = fingerprints.get(index) {
+                self.live.prefetch(steps.id_if_any(index.wrapping_sub(PREFETCH_DISTANCE)));
+                if !self.live.take(step, fingerprint) {
+                    return Err(Error::malformed("a rule for ids is broken"));
+                }
+            }
         }
         Ok(())
     }

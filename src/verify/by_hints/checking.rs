@@ -54,7 +54,7 @@ pub(super) fn check(
     let Checker { clauses, corrections, rules, hints, has_dropped_last_use, .. } = checker;
     proof.variables = Arc::into_inner(clauses).expect("all shares have come back").engine.into_variables();
     (proof.rules, proof.corrections) = (rules, corrections.finish()?);
-    (counts.core_clauses, counts.core_hints) = (proof.core().count() as u64, hints);
+    counts.core_hints = hints;
     (counts.hints_used, counts.rat_lemmas) = (counts.core_lemmas - counts.hints_missing, rules.rat);
     Ok(Some((Verified::vouch_for(proof), has_dropped_last_use)))
 }

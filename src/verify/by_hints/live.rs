@@ -6,10 +6,7 @@
 
 use crate::base::{Buf, IdMap, mix};
 use crate::io::os::prefetch;
-use crate::proof::{Batch, Lemma, Step};
-
-/// How many steps before its turn the entry of an id is fetched into the cache.
-const PREFETCH_DISTANCE: usize = 12;
+use crate::proof::{ClauseId, Lemma, Step};
 
 /// A hash of the literals of a clause, which does not depend on their order. It has 64 bits and a random key, so that
 /// not even a crafted proof makes two different clauses agree, except by a chance of about 2^-64.
@@ -32,24 +29,25 @@ impl LiveClauses {
         self.fingerprints.len() == 0
     }
 
-    /// Takes the steps that precede those taken so far, and the fingerprint of each. Returns false if a step breaks a
-    /// rule, or if a clause lacks its `d` or `f` step.
-    pub fn take(&mut self, steps: &Batch, fingerprints: &[Fingerprint]) -> bool {
-        fingerprints.iter().enumerate().rev().all(|(index, &fingerprint)| {
-            prefetch(self.fingerprints.home_of(steps.id_if_any(index.wrapping_sub(PREFETCH_DISTANCE)).0));
-            match steps.step(index) {
-                Step::Delete(id, _) | Step::Finalize(id, _) => {
-                    self.peak = self.peak.max(self.fingerprints.len() as u64 + 1);
-                    self.fingerprints.insert(id.0, fingerprint)
-                }
-                Step::Original(id, _) | Step::Add(Lemma { id, .. }) => {
-                    self.fingerprints.remove(id.0) == Some(fingerprint)
-                }
-                Step::Relocate(pairs) => self.move_back(pairs),
-                Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) | Step::Xor(_) => true,
-                Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => false,
+    #[inline]
+    pub fn prefetch(&self, id: ClauseId) {
+        prefetch(self.fingerprints.home_of(id.0));
+    }
+
+    /// Takes the step that precedes the steps taken so far, and the fingerprint of its clause. Returns false if the step
+    /// breaks a rule, or if it adds a clause that lacks its `d` or `f` step.
+    #[inline]
+    pub fn take(&mut self, step: Step, fingerprint: Fingerprint) -> bool {
+        match step {
+            Step::Delete(id, _) | Step::Finalize(id, _) => {
+                self.peak = self.peak.max(self.fingerprints.len() as u64 + 1);
+                self.fingerprints.insert(id.0, fingerprint)
             }
-        })
+            Step::Original(id, _) | Step::Add(Lemma { id, .. }) => self.fingerprints.remove(id.0) == Some(fingerprint),
+            Step::Relocate(pairs) => self.move_back(pairs),
+            Step::Comment(_) | Step::Tag(_) | Step::Query(_) | Step::Answer(_) | Step::Xor(_) => true,
+            Step::DeleteIds(_) | Step::Replace(_) | Step::Weaken(_) | Step::Restore(_) => false,
+        }
     }
 
     /// Moves the clauses from their targets back to their sources, all at once.

@@ -70,7 +70,6 @@ pub(super) fn run(
     })?;
     let Some(mut report) = counts.filter(|_| marking.report.core_lemmas > 0) else { return Ok(None) };
     let Some((cnf, used_originals)) = rules.finish(&mut marking) else { return Ok(None) };
-    report.absorb(Report { core_clauses: used_originals.len() as u64, ..marking.report });
     let trimmed = TrimmedProof {
         problem: problem.clone(),
         cnf,
@@ -83,6 +82,7 @@ pub(super) fn run(
         rules: RuleCounts::default(),
         corrections: None,
     };
+    report.absorb(Report { core_clauses: trimmed.core().count() as u64, ..marking.report });
     Ok(Some((trimmed, report)))
 }
 

@@ -49,17 +49,27 @@ impl Corrections {
 
     /// Returns the lemma with its corrected hints, or unchanged if it has no correction. The file is read in sequence,
     /// so this must be called for every lemma, from the top of the stack down.
-    #[inline]
+    #[inline(always)]
     pub fn apply<'a>(&'a mut self, number: u64, lemma: StackedLemma<'a>) -> Result<StackedLemma<'a>> {
-        let Some(fill) = &mut self.reader else { return Ok(lemma) };
-        if self.next == self.batch.len() && fill(&mut self.batch)? {
+        if self.reader.is_none() || !self.load_hints_of(number)? {
+            return Ok(lemma);
+        }
+        let kind = if self.hints.contains(&Slot::NONE) { LemmaKind::Redundant } else { lemma.kind };
+        Ok(StackedLemma { kind, hints: &self.hints, ..lemma })
+    }
+
+    /// Returns whether the next correction is for the lemma with this number. If so, `hints` gets its hints.
+    fn load_hints_of(&mut self, number: u64) -> Result<bool> {
+        if self.next == self.batch.len()
+            && let Some(fill) = &mut self.reader
+            && fill(&mut self.batch)?
+        {
             self.next = 0;
         }
         let correction = (self.next < self.batch.len()).then(|| self.batch.step(self.next).lemma()).flatten();
-        let Some(correction) = correction.filter(|correction| correction.id.0 == number) else { return Ok(lemma) };
+        let Some(correction) = correction.filter(|correction| correction.id.0 == number) else { return Ok(false) };
         self.next += 1;
         self.hints = correction.hints.iter().map(|&slot| Slot(slot as u32)).collect();
-        let kind = if self.hints.contains(&Slot::NONE) { LemmaKind::Redundant } else { lemma.kind };
-        Ok(StackedLemma { kind, hints: &self.hints, ..lemma })
+        Ok(true)
     }
 }
