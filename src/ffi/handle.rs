@@ -100,7 +100,9 @@ impl Handle {
         }
         if let Some(inside) = inside {
             drop(inside);
-            close_deferred();
+            if !DEFERRED_CLOSES.get().is_null() {
+                close_deferred();
+            }
         }
         Ok(result)
     }
@@ -203,7 +205,7 @@ impl Handle {
 }
 
 /// At the end of a call: closes the writers that a signal handler could not close during that call.
-#[inline]
+#[cold]
 fn close_deferred() {
     // SAFETY: a handle in the list has its flag taken, so nothing else closes it, and it has not been retired.
     while let Some(handle) = unsafe { DEFERRED_CLOSES.get().as_ref() }.filter(|handle| !is_inside(&handle.shared)) {

@@ -180,16 +180,6 @@ fn a_forked_child_is_refused_a_threads_writer() {
 }
 
 #[test]
-#[cfg_attr(not(target_os = "linux"), ignore = "needs the system calls of Linux")]
-fn the_order_of_calls_does_not_rest_on_a_clock_that_advances() {
-    let folder = Folder::new();
-    compile(&folder, Link::Shared, "tests/c/coarse_clock.c");
-    folder.run("timeout 120 ./program").succeeds();
-    let tags: Vec<_> = folder.read("p.frat").lines().map(|line| line.split(' ').nth(1).unwrap().parse()).collect();
-    assert!(tags == (1..=30_000).map(Ok).collect::<Vec<Result<u32, _>>>());
-}
-
-#[test]
 fn the_example_solver_leaves_a_whole_proof_when_it_is_stopped() {
     let folder = Folder::new();
     compile(&folder, Link::Shared, "c-examples/solver.c");

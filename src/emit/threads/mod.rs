@@ -268,13 +268,13 @@ impl Lane {
         if !hub.has_thread || hub.failure.get().is_some() || call.words() >= 1 << QUARTER_BITS {
             return false;
         }
-        let stamp = hub.order.stamp();
         let call = match (call, &mut self.encoder) {
             (Call::Step(step, _), Some(encoder)) => {
                 encoder.encode(step).map_or(call, |text| Call::Encoded(Parts { lits: &[], text, ..step }))
             }
             _ => call,
         };
+        let stamp = hub.order.stamp();
         let is_queued = self.ring.try_push(call.words(), |record| call.write(stamp, record));
         if !is_queued || before >> QUARTER_BITS != self.ring.written() >> QUARTER_BITS {
             hub.wake();

@@ -167,19 +167,6 @@ pub(crate) fn yield_to_all_other_threads() {
     }
 }
 
-/// Reads a clock, in nanoseconds, that all cores share and that is read only after all earlier instructions have
-/// completed. Only Linux on x86-64 is known to have such a clock, so other systems get `None`.
-#[inline]
-pub(crate) fn ordered_clock() -> Option<u64> {
-    if !(cfg!(target_arch = "x86_64") && uses_linux()) {
-        return None;
-    }
-    let mut now = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: `now` outlives the call, which cannot fail for this clock.
-    unsafe { libc::clock_gettime(libc::CLOCK_MONOTONIC, &mut now) };
-    Some(now.tv_sec as u64 * 1_000_000_000 + now.tv_nsec as u64)
-}
-
 /// Asks the processor to load the start of `items`, which is needed soon.
 #[inline]
 pub(crate) fn prefetch<T>(items: &[T]) {
