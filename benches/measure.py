@@ -107,6 +107,8 @@ class Bench:
             if both := [(row[ours], row[peer]) for row in costs.values() if peer in row]:
                 speeds = [theirs.seconds / mine.seconds for mine, theirs in both]
                 text = f"- {ours}: {mean(speeds):.2f} times as fast as {peer}, and at least {min(speeds):.2f}"
+                memory = [mine.megabytes / theirs.megabytes for mine, theirs in both]
+                text += f"; {mean(memory):.2f} times the memory, and at most {max(memory):.2f}"
                 if sizes := [mine.lrat_bytes / theirs.lrat_bytes for mine, theirs in both if theirs.lrat_bytes]:
                     text += f"; LRAT {mean(sizes):.3f} times the size, and at most {max(sizes):.3f}"
                 self.say(text)

@@ -74,7 +74,7 @@ pub(crate) struct Engine<Data> {
     /// It is made by the first lemma that needs it.
     search: Option<Box<Search>>,
     /// See [`Self::preferring_for_speed`].
-    core_turn: Option<usize>,
+    limits_preference: bool,
     occurrences: Occurrences,
     redundancy: Redundancy,
     pub xors: Xors<Data>,
@@ -109,13 +109,13 @@ impl<Data> Engine<Data> {
         db.variables = variables;
         let assumptions = Assumptions::new(&mut db.variables, assumptions);
         Self {
-            hint_checker: HintChecker::new(&db.variables, assumptions.lits()),
+            hint_checker: HintChecker::new(assumptions.lits()),
             db,
             assumptions,
             reordering: Reordering::default(),
             parent_finder: ParentFinder::default(),
             search: None,
-            core_turn: None,
+            limits_preference: false,
             occurrences: Occurrences::new(late_originals),
             redundancy: Redundancy::default(),
             xors: Xors::default(),
@@ -129,9 +129,9 @@ impl<Data> Engine<Data> {
     }
 
     /// For an owner that prefers clauses only to find conflicts sooner, and not to keep a core small. The search then
-    /// does not finish a long propagation of the preferred clauses before it looks at the others.
+    /// interrupts a long propagation of the preferred clauses to look at the other clauses. See `search/propagate.rs`.
     pub fn preferring_for_speed(self) -> Self {
-        Self { core_turn: Some(256), ..self }
+        Self { limits_preference: true, ..self }
     }
 
     #[inline]
@@ -150,8 +150,8 @@ impl<Data> Engine<Data> {
         ChainFollower(self.hint_checker.clone())
     }
 
-    /// How many followers other threads may have. Each has a table over all variables, and together those tables are to
-    /// take at most half as much memory as the clauses do, and a few megabytes.
+    /// How many followers other threads may have. Each follower has a table over all variables. The allowance for those
+    /// tables is the sum of 4 MiB and half the memory of the clauses.
     pub fn affordable_followers(&self) -> usize {
         let allowance = self.db.arena.quads_in_use() * size_of::<[u32; 4]>() / 2 + (4 << 20);
         allowance / (ChainFollower::BYTES_PER_VARIABLE * self.db.variables.len())
@@ -323,7 +323,7 @@ impl<Data> Engine<Data> {
     #[cold]
     fn start_search(&self) -> Box<Search> {
         trace!("the search starts, with {} live clauses", self.db.len());
-        let mut search = Box::new(Search::new(&self.db.variables, self.assumptions.lits(), self.core_turn));
+        let mut search = Box::new(Search::new(&self.db.variables, self.assumptions.lits(), self.limits_preference));
         // The last that is added is watched first, and old clauses make the best reasons.
         self.db.live().iter().rev().for_each(|&clause| search.add(clause));
         search

@@ -95,17 +95,29 @@ fn gaussian_elimination_can_be_cancelled() {
     assert_eq!([linted, elaborated].map(|outcome| outcome.unwrap_err().status()), [Status::Cancelled; 2]);
 }
 
+/// Each short-lived lemma sets off a long chain of binary originals. Its conflict needs none of those originals, but
+/// only a short chain of earlier lemmas, which are too long to be preferred.
 #[test]
-fn a_long_chain_among_the_originals_is_not_propagated_for_each_subsumed_lemma() {
-    let (folder, last) = (Folder::new(), 100_000);
-    let (subsuming, split) = (words(&[-1, last + 1, last + 2, last + 3, last + 4, last + 5]), last + 6);
-    let mut cnf: String = (1..last).map(|variable| format!("-{variable} {} 0\n", variable + 1)).collect();
-    for (one, other) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
-        cnf += &format!("{subsuming}{} {} 0\n", one * split, other * (split + 1));
+fn a_long_chain_among_the_originals_is_not_propagated_for_each_lemma() {
+    for implications in [0, 20] {
+        let (folder, last) = (Folder::new(), 100_000);
+        let (padding, split) = (words(&[1, 2, 3, 4, 5].map(|offset| last + offset)), last + 6);
+        let link = |index: i32| if index == 0 { 1 } else { split + 1 + index };
+        let mut cnf: String = (1..last).map(|variable| format!("-{variable} {} 0\n", variable + 1)).collect();
+        let mut proof = String::new();
+        for index in 0..=implications {
+            let implied = if index < implications { words(&[link(index + 1)]) } else { String::new() };
+            let lemma = format!("{padding}-{} {implied}", link(index));
+            for (one, other) in [(1, 1), (1, -1), (-1, 1), (-1, -1)] {
+                cnf += &format!("{lemma}{} {} 0\n", one * split, other * (split + 1));
+            }
+            proof += &format!("{lemma}{split} 0\n{lemma}0\nd {lemma}{split} 0\n");
+        }
+        proof.extend(
+            (2 * last..2 * last + last / 2).map(|extra| format!("{padding}-1 {extra} 0\nd {padding}-1 {extra} 0\n")),
+        );
+        folder.write("f.cnf", cnf);
+        folder.write("p.drat", proof);
+        folder.run("frat lint p.drat f.cnf --rup-only").succeeds();
     }
-    let subsumed = |extra: i32| format!("{subsuming}{extra} 0\nd {subsuming}{extra} 0\n");
-    let lemmas: String = (split + 2..split + last).map(subsumed).collect();
-    folder.write("f.cnf", cnf);
-    folder.write("p.drat", format!("{subsuming}{split} 0\n{subsuming}0\n{lemmas}"));
-    folder.run("frat lint p.drat f.cnf").succeeds();
 }

@@ -3,8 +3,8 @@
 //! Invariant: if the solver's own synchronisation orders two calls, the later call gets a larger stamp.
 //!
 //! A stamp is the next value of a counter that all threads share. So the counter's cache line travels between the
-//! cores. A clock would avoid that, but two ordered calls may read the same time, and the two readings that would rule
-//! out such a tie cost more than the cache line does.
+//! cores. A clock would avoid that, but two ordered calls may read the same time. Ruling out such a tie takes a second
+//! reading, and on two cores the two readings cost more than the cache line does.
 
 use std::sync::atomic::AtomicU64;
 use std::sync::atomic::Ordering::SeqCst;

@@ -45,9 +45,10 @@ impl Assignment for Borrowed<'_> {
 }
 
 impl HintChecker {
-    pub fn new(variables: &Variables, assumptions: &[Lit]) -> Self {
+    /// The tables cover only the assumptions until the first lemma begins, so an unused checker takes no memory.
+    pub fn new(assumptions: &[Lit]) -> Self {
         let mut checker = Self::default();
-        checker.fit(variables);
+        checker.grow_to(1 + assumptions.iter().map(|lit| lit.variable()).max().unwrap_or(0));
         checker.weights[Lit::FALSE] = 0;
         assumptions.iter().for_each(|&lit| checker.weights[!lit] = 0);
         checker
@@ -56,11 +57,15 @@ impl HintChecker {
     /// Makes room for new variables, which are unassigned.
     #[inline]
     pub fn fit(&mut self, variables: &Variables) {
-        let (known, wanted) = (self.weights.0.len() as u32, 2 * variables.len() as u32);
-        if known < wanted {
-            self.weights.0.extend((known..wanted).map(|code| weight_unless_false(Lit(code))));
-            self.falsified.pad_zeroed(variables.len());
+        if self.falsified.len() < variables.len() {
+            self.grow_to(variables.len());
         }
+    }
+
+    fn grow_to(&mut self, variables: usize) {
+        let new_lits = (self.weights.0.len() as u32..2 * variables as u32).map(Lit);
+        self.weights.0.extend(new_lits.map(weight_unless_false));
+        self.falsified.pad(variables, Lit::FALSE);
     }
 
     /// Begins a lemma by making its literals false. Returns false if that is a conflict already, since

@@ -78,9 +78,8 @@ pub(super) struct Search {
     /// nine in ten of the clauses that a chain brings into the core are such.
     neighbours: [ClauseRef; NEIGHBOURS],
 
-    /// If set, the core pauses after so many literals, and gives the other tier a short turn. That bounds the cost of a
-    /// long implication chain in the core, while a clause outside the core is a conflict already.
-    core_turn: Option<usize>,
+    /// Whether a long propagation of the core is interrupted for the other tier. See `propagate.rs`.
+    limits_preference: bool,
 
     root_work: RootWork,
     dependencies: Dependencies,
@@ -104,8 +103,8 @@ pub(super) struct Search {
 
 impl Search {
     /// Starts with `assumptions` true for good, and with no clauses.
-    pub fn new(variables: &Variables, assumptions: &[Lit], core_turn: Option<usize>) -> Self {
-        let mut search = Self { core_turn, ..Self::default() };
+    pub fn new(variables: &Variables, assumptions: &[Lit], limits_preference: bool) -> Self {
+        let mut search = Self { limits_preference, ..Self::default() };
         search.fit(variables);
         search.set_true(!Lit::FALSE);
         assumptions.iter().for_each(|&lit| search.set_true(lit));

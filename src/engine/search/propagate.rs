@@ -3,6 +3,11 @@
 //! Every clause that a chain uses must be checked in its turn. So propagation prefers the core, which
 //! is the clauses that are used already. When the core has nothing more to imply it tries the lemma's
 //! neighbours, and only then the other clauses. After each new literal it returns to the core.
+//!
+//! A forward check has no core to keep small, and prefers clauses only for speed. A long implication chain among the
+//! preferred clauses must then not delay a conflict that the other clauses would reach at once. So under
+//! `Search::limits_preference` the two tiers take turns, of which the core's turns are much longer. If the other tier
+//! implies a literal in such a turn, the preference has misled, and from then on both tiers advance at the same pace.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
@@ -15,24 +20,33 @@ use crate::engine::lit::Lit;
 /// A longer neighbour is left to its watches, so that trying the neighbours has a bounded cost.
 const LONGEST_NEIGHBOUR: usize = 256;
 
-/// While the core is paused, the other tier propagates up to so many literals. See `Search::core_turn`.
-const TURN_OUTSIDE_CORE: usize = 16;
+/// How many literals a tier propagates in one turn. Only the core has long turns, and only while it is preferred.
+const LONG_TURN: usize = 256;
+const SHORT_TURN: usize = 16;
 
 impl Search {
     /// Propagates the trail from `depth` on, and returns a conflict if there is one.
     pub(super) fn propagate(&mut self, arena: &mut Arena, depth: usize) -> Option<ClauseRef> {
         // How much of the trail each of the two tiers has propagated.
         let (mut core_head, mut other_head) = (depth, depth);
+        let mut has_same_pace = false;
         let conflict = loop {
-            let end_of_turn = self.core_turn.map_or(usize::MAX, |turn| core_head + turn);
+            let turn = if has_same_pace { SHORT_TURN } else { LONG_TURN };
+            let end_of_turn = if self.limits_preference { core_head + turn } else { usize::MAX };
             let mut conflict = self.propagate_tier::<true>(arena, &mut core_head, end_of_turn);
             let is_core_paused = core_head < self.trail.len();
             if conflict.is_none() {
                 conflict = self.try_neighbours(arena);
             }
-            if conflict.is_none() && (is_core_paused || core_head == self.trail.len()) {
-                let end_of_turn = if is_core_paused { other_head + TURN_OUTSIDE_CORE } else { usize::MAX };
-                conflict = self.propagate_tier::<false>(arena, &mut other_head, end_of_turn);
+            if is_core_paused {
+                let end_of_turn = if has_same_pace { core_head } else { core_head.min(other_head + SHORT_TURN) };
+                let assigned_before = self.trail.len();
+                while conflict.is_none() && other_head < end_of_turn {
+                    conflict = self.propagate_tier::<false>(arena, &mut other_head, end_of_turn);
+                }
+                has_same_pace |= self.trail.len() > assigned_before;
+            } else if conflict.is_none() && core_head == self.trail.len() {
+                conflict = self.propagate_tier::<false>(arena, &mut other_head, usize::MAX);
             }
             if conflict.is_some() || core_head == self.trail.len() {
                 break conflict;

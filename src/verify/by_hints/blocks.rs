@@ -56,6 +56,7 @@ impl Auditor {
         for index in (0..steps.len()).rev() {
             let step = steps.step(index);
             self.counts.count(&step);
+            // Only the steps of FRAT have fingerprints, and only FRAT has rules for ids that are enforced here.
             if let Some(&fingerprint) = fingerprints.get(index) {
                 self.live.prefetch(steps.id_if_any(index.wrapping_sub(PREFETCH_DISTANCE)));
                 if !self.live.take(step, fingerprint) {

@@ -34,8 +34,8 @@ impl LiveClauses {
         prefetch(self.fingerprints.home_of(id.0));
     }
 
-    /// Takes the step that precedes the steps taken so far, and the fingerprint of its clause. Returns false if the step
-    /// breaks a rule, or if it adds a clause that lacks its `d` or `f` step.
+    /// Takes the step that precedes the steps taken so far, and the fingerprint of its clause. Returns false if the
+    /// step breaks a rule, or if it adds a clause that lacks its `d` or `f` step.
     #[inline]
     pub fn take(&mut self, step: Step, fingerprint: Fingerprint) -> bool {
         match step {

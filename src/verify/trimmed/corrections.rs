@@ -4,8 +4,8 @@
 //! then find that a hint assigns nothing, or that a RAT step lacks the empty groups on which cake_lpr insists. By then
 //! the stack cannot be changed, so the corrected hints are stored in a separate file.
 //!
-//! A correction is stored as a lemma without literals. The id of a correction is the position of its lemma from the top
-//! of the stack, counted from 1, and its hints are slots. Those positions ascend in the file.
+//! The lemmas of the stack are *numbered* from its top, beginning with 1. A correction is stored as a lemma without
+//! literals, whose id is the number of the corrected lemma and whose hints are slots. The numbers ascend in the file.
 
 use super::{LemmaKind, Slot, StackedLemma};
 use crate::base::{Buf, Result};
