@@ -83,8 +83,10 @@ header:
 # Without unnamed files, a killed job does leave a hidden one behind.
 PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: solving:: writer:: c_programs::the_library --skip a_killed_elaboration
 
-# The random proofs, with a search ahead of each backward pass in windows of a few lemmas.
-TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random parallel::random
+# The random proofs, with a search ahead of each backward pass in windows of a few lemmas. These tests mostly
+# wait for threads, so they all run at once.
+TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random parallel::random \
+	--test-threads 8
 
 packages:
 	bash tests/packages.sh

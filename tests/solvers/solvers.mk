@@ -45,17 +45,18 @@ $(SOLVERS)/cadical-frat-%: c-examples/cadical.cpp $(SOLVERS)/%/libcadical.a $(HE
 $(SOLVERS)/portfolio-%: c-examples/portfolio.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL)
 
+# The next programs are only tests, and are not optimised because compiling them takes longer than running them.
 $(SOLVERS)/incremental-%: tests/solvers/incremental.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
-	$(LINK_CADICAL) -fsanitize=address
+	$(LINK_CADICAL) -O0 -fsanitize=address
 
 $(SOLVERS)/queries-%: tests/solvers/queries.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
-	$(LINK_CADICAL) -fsanitize=address
+	$(LINK_CADICAL) -O0 -fsanitize=address
 
 $(SOLVERS)/sources-%: tests/solvers/sources.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL) -O0
 
 $(SOLVERS)/forgetting-%: tests/solvers/forgetting.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
-	$(LINK_CADICAL)
+	$(LINK_CADICAL) -O0
 
 # One archive with CaDiCaL and this library, in which our ipasir.o replaces CaDiCaL's own.
 $(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $(HEADERS) $(STATIC)
@@ -66,7 +67,7 @@ $(SOLVERS)/libipasir-frat.a: c-examples/ipasir.cpp $(SOLVERS)/3.0/libcadical.a $
 $(SOLVERS)/bmc: c-examples/bmc.c $(SOLVERS)/libipasir-frat.a
 	$(CC) -std=c99 $(WARNINGS) -O2 -isystem $(SOLVERS)/3.0 $^ $(CXX_LIBRARY) $(SYSTEM_LIBS) -o $@
 
-LINK_IPASIR = $(CXX11) $(WARNINGS) -O1 -isystem $(SOLVERS)/3.0 $^ $(SYSTEM_LIBS) -o $@
+LINK_IPASIR = $(CXX11) $(WARNINGS) -O0 -isystem $(SOLVERS)/3.0 $^ $(SYSTEM_LIBS) -o $@
 
 $(SOLVERS)/ipasir-sessions: tests/solvers/ipasir_sessions.cpp $(SOLVERS)/libipasir-frat.a
 	$(LINK_IPASIR)
