@@ -84,9 +84,10 @@ header:
 PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: solving:: writer:: c_programs::the_library --skip a_killed_elaboration
 
 # The random proofs, with a search ahead of each backward pass in windows of a few lemmas. These tests mostly
-# wait for threads, so they all run at once.
-TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random parallel::random \
-	--test-threads 8
+# wait for threads, so they all run at once. A test with huge steps does not belong here, because each tiny window
+# parses the unfinished step again.
+TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random \
+	parallel::threads_refute --test-threads 8
 
 packages:
 	bash tests/packages.sh
