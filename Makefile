@@ -2,7 +2,7 @@
 # make demo       solve a formula with the example solver, and check its LRAT
 # make test       run every test          make lint      run the linters
 # make install    into PREFIX             make bench     run the benchmark
-# make cadical, make kissat, make minisat, make ipasir, make portfolio   build those with proofs, in build/solvers
+# make cadical, make kissat, make minisat, make ipasir, make portfolio, make ramsey   build those, in build/solvers
 # make wheel, make static, make aarch64, make macos   build for other machines; see docs/install.md
 
 PREFIX ?= /usr/local

@@ -342,7 +342,11 @@ frat_status frat_close(frat_writer *writer);
  * Only a verified refutation is `FRAT_OK`.
  *
  * `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. The output is LRAT, unless its steps need one of the
- * extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified.
+ * extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified. A folder is read as a PalRUP proof,
+ * here and in every other job that takes a proof.
+ *
+ * Under the option `axioms`, `FRAT_OK` may mean only that `cnf` and the axioms are unsatisfiable together. The
+ * report's count "verified" is then 0, and "core_axioms" says how many axioms were written to the option's file.
  *
  * If `cnf` is NULL, the option `cnf` names the formula. If that is not set either, the proof's own originals are the
  * formula. Only FRAT holds its originals, so any other format is then `FRAT_MISUSE`.
@@ -352,6 +356,24 @@ frat_status frat_elaborate(const char *proof,
                            const char *lrat,
                            const frat_options *options,
                            frat_report **report);
+
+/**
+ * Like `frat_elaborate`, for a proof that comes in `n` stages, such as a preprocessor's proof and then a solver's.
+ * `proofs[i]` starts from the formula `cnfs[i]` and leads to `cnfs[i + 1]`, and the last proof refutes its formula.
+ * The verdict and the LRAT are about `cnfs[0]`. Each proof may have any format that `frat_elaborate` takes.
+ *
+ * A clause of a later CNF that the refutation uses must be live at the end of the stage before, or follow from that
+ * stage by unit propagation. Otherwise the result is `FRAT_INVALID_PROOF`.
+ *
+ * `cnfs[0]` may be NULL, with the same meaning as in `frat_elaborate`. Any other NULL in the two arrays is
+ * `FRAT_MISUSE`, and so is an `n` of 0.
+ */
+frat_status frat_elaborate_stages(const char *const *proofs,
+                                  const char *const *cnfs,
+                                  size_t n,
+                                  const char *lrat,
+                                  const frat_options *options,
+                                  frat_report **report);
 
 /**
  * Closes the writer as `frat_close` does, and then verifies its proof and writes `lrat` as `frat_elaborate` does. The
@@ -384,6 +406,9 @@ frat_status frat_close_and_elaborate(frat_writer *writer,
 /**
  * Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP, refutes `cnf`. Only a verified refutation is `FRAT_OK`. Unlike
  * `frat_elaborate`, this job repairs no hints. A FRAT or DRAT proof is `FRAT_MISUSE`.
+ *
+ * This job reads the file of the option `axioms`, and numbers its clauses after those of `cnf`. If `lrat` cites any of
+ * them, the report's count "verified" is 0, and "core_axioms" is not.
  */
 frat_status frat_check(const char *cnf, const char *lrat, const frat_options *options, frat_report **report);
 

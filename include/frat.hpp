@@ -63,7 +63,8 @@ private:
   const char *text_;
 };
 
-// How a job ended. It is true for FRAT_OK.
+// How a job ended. It is true for FRAT_OK. Under the option `axioms`, a refutation may be conditional all the same:
+// get("core_axioms") is the number of axioms that it uses.
 class Result {
 public:
   // Takes the report, and this thread's last error.
@@ -290,6 +291,24 @@ template <typename Job, typename... Paths> Result run(Job job, const Options &op
 
 inline Result elaborate(Text proof, Text cnf = nullptr, Text lrat = nullptr, const Options &options = Options()) {
   return run(frat_elaborate, options, proof, cnf, lrat);
+}
+
+// One stage of a proof: the formula that the stage starts from, and its steps.
+struct Stage {
+  std::string proof, cnf;
+};
+
+// frat::elaborate_stages({{"sbva.drat", "f.cnf"}, {"kissat.drat", "simplified.cnf"}}, "p.lrat")
+inline Result elaborate_stages(const std::vector<Stage> &stages, Text lrat = nullptr,
+                               const Options &options = Options()) {
+  std::vector<const char *> proofs, cnfs;
+  for (const Stage &stage : stages) {
+    proofs.push_back(stage.proof.c_str());
+    cnfs.push_back(stage.cnf.c_str());
+  }
+  frat_report *report = nullptr;
+  frat_status status = frat_elaborate_stages(proofs.data(), cnfs.data(), stages.size(), lrat, options.get(), &report);
+  return Result(status, report);
 }
 
 inline Result check(Text cnf, Text lrat, const Options &options = Options()) {

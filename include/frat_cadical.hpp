@@ -8,11 +8,15 @@
 //
 // Every solve() is logged as a query with its answer. With the option `check`, proof.wait() says whether
 // all answers so far are right. The solver and the proof may be destroyed in either order.
+//
+// An external propagator's clauses are logged as originals. With the option `axioms`, those that the CNF lacks are
+// taken on trust, and proof.note() gives each a note for whoever checks them.
 
 #ifndef FRAT_CADICAL_HPP
 #define FRAT_CADICAL_HPP
 
 #include <algorithm>
+#include <map>
 #include <unordered_map>
 #include <vector>
 
@@ -59,6 +63,16 @@ public:
   // none.
   uint64_t shared_id(uint64_t solver_id) const { return log_->ids.get(solver_id); }
 
+  // Attaches one line of text, such as a witness, to a clause that the solver is about to get. The file of the option
+  // `axioms` has that line before the clause. The literals may be in any order.
+  //
+  // The note is kept until the solver takes the clause, and is then used up. So call this in the callback that begins
+  // to hand the clause over. For a lazy reason that is cb_add_reason_clause_lit(), since the solver never asks for most
+  // of the reasons that cb_propagate() promises.
+  void note(Lits clause, Text text) {
+    if (log_->writer.get() && text) log_->notes[as_set(clause)] = text;
+  }
+
   CadicalProof(const CadicalProof &) = delete;
   CadicalProof &operator=(const CadicalProof &) = delete;
   ~CadicalProof() { close(); }
@@ -88,6 +102,13 @@ private:
 #endif
   using Clause = std::vector<int>;
   using Chain = std::vector<Id>;
+
+  static Clause as_set(Lits lits) {
+    Clause set(lits.data(), lits.data() + lits.size());
+    std::sort(set.begin(), set.end());
+    set.erase(std::unique(set.begin(), set.end()), set.end());
+    return set;
+  }
 
   static const char *too_late() {
     return "the solver has been used already, for example by add() or copy(); connect the proof right after setting "
@@ -145,11 +166,9 @@ private:
         switch (run.source) {
         case Source::File: return "";
         case Source::AddedFirst:
-          return " If it is, and copy() has filled the solver, add the CNF's clauses instead: a copy holds simplified "
-                 "clauses.";
-        case Source::AddedLater: return " This clause was added later, and the CNF must hold such clauses too.";
-        case Source::Propagator:
-          return " This clause came from the external propagator, and the CNF must hold such clauses too.";
+          return "; if copy() has filled the solver, add the CNF's clauses instead, since a copy holds simplified ones";
+        case Source::AddedLater: return "; this clause was added later";
+        case Source::Propagator: return "; this clause came from the external propagator";
         }
       }
       return "";
@@ -179,6 +198,8 @@ private:
     long models_owed = 0, refutations_owed = 0;
     // It stays empty for a shared proof, whose messages do not use the solver's ids.
     Sources sources;
+    // By the sorted literals of a clause that the solver has not taken yet: the note of that clause.
+    std::map<Clause, std::string> notes;
 
     // For a shared proof. The clause that add_shared() is adding has its id there already.
     bool is_shared = false;
@@ -186,7 +207,16 @@ private:
     uint64_t arriving_id = 0;
     std::vector<int64_t> hints;
 
+    // The note of an original is the comment directly before it.
+    void write_note(const Clause &clause) {
+      const auto found = notes.find(as_set(clause));
+      if (found == notes.end()) return;
+      writer.comment(found->second);
+      notes.erase(found);
+    }
+
     void original(Id id, const Clause &clause) {
+      if (!notes.empty()) write_note(clause);
       if (!is_shared) return (void)writer.original(id, clause);
       ids.set(id, arriving_id ? arriving_id : writer.new_id());
       arriving_id ? writer.import(arriving_id) : writer.original(ids.get(id), clause);
@@ -231,7 +261,7 @@ private:
   Result explained(const Result &result) const {
     if (!log_->refusal.empty()) return Result(FRAT_MISUSE, nullptr).saying(log_->refusal);
     if (result.message().find("is not in the CNF") == std::string::npos) return result;
-    // The library's message ends by asking whether this is the CNF that was solved.
+    // The library's message asks whether this is the CNF that was solved, and names the option `axioms`.
     return result.saying(result.message() + log_->sources.other_cause(result.get("clause")));
   }
 

@@ -44,8 +44,8 @@ pub use base::{Cancel, Error, Progress, Result, Status};
 pub use emit::{Writer, clause_key};
 pub use io::Compression;
 pub use jobs::paths::{
-    cat, check, check_model, check_queries, elaborate, from_drat, from_pr, lift, lint, merge, refrat, solve, stat,
-    strip, to_cnf,
+    cat, check, check_model, check_queries, elaborate, elaborate_stages, from_drat, from_pr, lift, lint, merge, refrat,
+    solve, stat, strip, to_cnf,
 };
 pub use jobs::{Answer, streams};
 pub use options::{

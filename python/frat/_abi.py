@@ -83,6 +83,7 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
     "frat_delete_batch": _BATCH,
     "frat_finalize_batch": _BATCH,
     "frat_elaborate": (_STATUS, _TEXT, _TEXT, _TEXT, *_JOB),
+    "frat_elaborate_stages": (_STATUS, *[POINTER(c_char_p)] * 2, c_size_t, _TEXT, *_JOB),
     "frat_close_and_elaborate": (_STATUS, _HANDLE, _TEXT, _TEXT, *_JOB),
     "frat_check": (_STATUS, _TEXT, _TEXT, *_JOB),
     "frat_check_queries": (_STATUS, _TEXT, _TEXT, *_JOB),

@@ -83,18 +83,20 @@ class Inputs(ExitStack):
 
     def __init__(self, tmpdir: object = None) -> None:
         super().__init__()
+        self.open_files: list[OpenFile] = []
         self._tmpdir = os.fsdecode(tmpdir) if isinstance(tmpdir, (str, bytes, os.PathLike)) else None
 
     def _spool(self, label: str, chunks: Iterable[bytes]) -> OpenFile:
         file = self.enter_context(tempfile.TemporaryFile(dir=self._tmpdir))  # noqa: SIM115
         file.writelines(chunks)
         file.flush()
-        return OpenFile(label, file)
+        self.open_files.append(OpenFile(label, file))
+        return self.open_files[-1]
 
-    def formula(self, cnf: Formula | None) -> bytes | None:
+    def formula(self, cnf: Formula | None, label: str = "<cnf>") -> bytes | None:
         if cnf is None or isinstance(cnf, (str, os.PathLike, OpenFile)):
             return output(cnf)
-        return self._spool("<cnf>", _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
+        return self._spool(label, _content(cnf, _formula_blocks) or dimacs(cast("Iterable[Iterable[int]]", cnf)))
 
     def lasting_formula(self, cnf: Formula) -> Formula:
         """The formula, in a form that can be read more than once. What a pipe holds is copied for that."""

@@ -22,21 +22,41 @@ def call(
     with Inputs(options.get("tmpdir")) as inputs:
         values = arguments(inputs)
         settings = {**options, "cnf": inputs.formula(options.get("cnf"))}
-        return run(function, values, settings, progress)
+        return run(function, values, settings, progress, open_files=inputs.open_files)
 
 
 def elaborate(
-    proof: Proof, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
+    proof: Proof,
+    cnf: Formula | None = None,
+    lrat: Path | None = None,
+    *,
+    then: Iterable[tuple[Formula, Proof]] = (),
+    progress: OnProgress = None,
+    **options: Any,
 ) -> Report:
-    """Verify FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP, and write trimmed LRAT.
+    """Verify FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR, XLRUP or a PalRUP folder, and write trimmed LRAT.
 
-    Without `cnf`, the originals of a FRAT proof are the formula.
+    Without `cnf`, the originals of a FRAT proof are the formula. `then` lists further stages, each as its CNF and its
+    proof: `proof` leads to the first of those CNFs, and the last proof refutes. With `axioms=`, the refutation may
+    depend on the axioms in that file. The report's `core_axioms` then counts them, and its `verified` is False.
     """
-    return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
+    if not (stages := list(then)):
+        return call(lib.frat_elaborate, lambda it: (it.proof(proof), it.formula(cnf), output(lrat)), progress, options)
+    if not all(isinstance(stage, (tuple, list)) and len(stage) == 2 for stage in stages):
+        raise TypeError("`then` takes a list of pairs, such as then=[(cnf2, proof2)]")
+
+    def arguments(inputs: Inputs) -> tuple[object, ...]:
+        proofs, cnfs = [inputs.proof(proof)], [inputs.formula(cnf)]
+        for number, (later_cnf, later_proof) in enumerate(stages, 2):
+            cnfs.append(inputs.formula(later_cnf, f"<cnf {number}>"))
+            proofs.append(inputs.proof(later_proof, f"<proof {number}>"))
+        return c_strings(proofs), c_strings(cnfs), len(proofs), output(lrat)
+
+    return call(lib.frat_elaborate_stages, arguments, progress, options)
 
 
 def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Check that LRAT, LPR, LSR or XLRUP refutes the formula."""
+    """Check that LRAT, LPR, LSR or XLRUP refutes the formula, together with the clauses of the file `axioms=`."""
     return call(lib.frat_check, lambda it: (it.formula(cnf), it.proof(lrat)), progress, options)
 
 

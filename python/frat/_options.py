@@ -42,8 +42,8 @@ class OpenFile(bytes):
         return self
 
 
-def c_strings(texts: Iterable[str | bytes | os.PathLike[str]]) -> Array[c_char_p]:
-    encoded = [c_string(text) for text in texts]
+def c_strings(texts: Iterable[str | bytes | os.PathLike[str] | None]) -> Array[c_char_p]:
+    encoded = [None if text is None else c_string(text) for text in texts]
     return (c_char_p * len(encoded))(*encoded)
 
 

@@ -64,6 +64,8 @@ class Report:
     # The numbers in the CNF, from 1, of the clauses that the refutation uses.
     core_ids: tuple[int, ...] = field(default=(), repr=False)
     hints_found_ahead: int = 0
+    # If the refutation uses axioms, it holds only as far as they do, and `verified` is False.
+    core_axioms: int = 0
 
 
 def count(handle: int, name: str) -> int:

@@ -13,7 +13,7 @@ from typing import Any
 
 from ._abi import EXCHANGE, PROGRESS, decode, lib
 from ._errors import Cancelled, Misuse, last_error
-from ._options import c_options
+from ._options import OpenFile, c_options
 from ._report import Report, read_report
 
 
@@ -53,10 +53,12 @@ def run(
     settings: Mapping[str, object],
     progress: OnProgress,
     watch: Callable[[], None] | None = None,
+    open_files: Iterable[OpenFile] = (),
 ) -> Report:
     """`function` takes the arguments, the options and the place for the report, and returns a status.
 
     `watch` is called after each tenth of a second in which the job has not been heard of. It may raise to end the job.
+    `open_files` must list those that the arguments hold in an array.
     """
     events: SimpleQueue[Progress | Report | BaseException | Callable[[], bytes]] = SimpleQueue()
     # None tells the job that the caller has stopped listening.
@@ -86,7 +88,7 @@ def run(
     def work() -> None:
         report = c_void_p()
         try:
-            with c_options(settings, arguments) as options:
+            with c_options(settings, [*arguments, *open_files]) as options:
                 lib.frat_options_set_cancel(options, flag.handle)
                 if progress:
                     lib.frat_options_set_progress(options, relay, None)

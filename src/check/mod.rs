@@ -108,7 +108,7 @@ impl Checker {
             return Err("its hints reach no conflict".to_owned());
         }
         let (true_lits, pairs) = match lemma.justification {
-            Justification::None | Justification::Xors => (&lemma.lits[..1], &[][..]),
+            Justification::None | Justification::OnlyRup | Justification::Xors => (&lemma.lits[..1], &[][..]),
             Justification::Witness(witness) => (witness, &[][..]),
             Justification::Substitution(substitution) => (substitution.true_lits(), substitution.pairs()),
         };

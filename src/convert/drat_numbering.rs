@@ -48,10 +48,11 @@ impl DratNumbering {
         Self { ignores_deletions: rules.ignores_deletions, ..Self::default() }
     }
 
-    /// Introduces the clauses of the CNF under their LRAT ids, and then a unit clause for each assumption.
+    /// Introduces the clauses of the CNF under their LRAT ids, and then a unit clause for each assumption. The axioms
+    /// of `cnf` are left out, because DRAT introduces each axiom by a step of its own.
     pub fn begin(&mut self, cnf: &Cnf, assumptions: &[i32], sink: &mut impl Sink) -> Result<()> {
         self.by_content.reserve(cnf.len());
-        let originals = cnf.clauses().chain(assumptions.chunks(1));
+        let originals = cnf.clauses().take(cnf.axioms().start).chain(assumptions.chunks(1));
         let mut steps = originals.map(|lits| Step::Original(ClauseId::NONE, lits));
         let mut batch = Batch::default();
         loop {

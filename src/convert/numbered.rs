@@ -2,15 +2,18 @@
 //!
 //! A FRAT file has such steps already, and is read where it lies. Any other proof is converted into a [`StepFile`].
 
+use std::sync::Arc;
+
 use super::absent::AbsentDeletions;
 use super::numbering::{Numbered, Steps, number};
 use super::restate_xors::RestatedXors;
+use super::stages::{self, JoinedStages, Stage};
 use super::step_file::{Direction, StepFile, StepFileWriter};
-use crate::base::{Monitor, Result};
+use crate::base::{Error, Monitor, Result};
 use crate::format::{Reader, StoredProof};
 use crate::io::{Fill, Follower, Stored};
 use crate::options::{Dialect, Settings};
-use crate::proof::{Batch, Place, Problem, Sink, Step};
+use crate::proof::{Batch, Place, Problem, Report, Sink, Step};
 
 #[derive(Clone)]
 enum Storage {
@@ -26,7 +29,9 @@ pub(crate) struct NumberedProof {
     pub completed_steps: Option<u64>,
     /// The dialect that the steps had before they were numbered.
     pub dialect: Dialect,
-    pub absent_deletions: AbsentDeletions,
+    absent_deletions: AbsentDeletions,
+    /// Where the steps come from, if they join the proofs of several stages.
+    stages: Option<Arc<JoinedStages>>,
 }
 
 impl From<StepFile> for NumberedProof {
@@ -37,7 +42,8 @@ impl From<StepFile> for NumberedProof {
 
 impl NumberedProof {
     fn new(storage: Storage) -> Self {
-        Self { storage, completed_steps: None, dialect: Dialect::Frat, absent_deletions: AbsentDeletions::default() }
+        let absent_deletions = AbsentDeletions::default();
+        Self { storage, completed_steps: None, dialect: Dialect::Frat, absent_deletions, stages: None }
     }
 
     pub fn of_frat(frat: StoredProof) -> Self {
@@ -64,9 +70,33 @@ impl NumberedProof {
             completed_steps: (dialect != Dialect::Frat).then_some(writer.steps),
             dialect,
             absent_deletions: numbered.absent.clone(),
-            storage: Storage::Converted(writer.finish(&name)?),
+            ..Self::from(writer.finish(&name)?)
         };
         Ok((proof, numbered))
+    }
+
+    /// Like [`Self::convert`], for the proofs of two or more stages. The result has the name of the last proof.
+    /// `report` gets the counts of the files, also on failure.
+    pub fn of_stages(
+        stages: Vec<Stage>,
+        follower: Option<Follower>,
+        settings: &Settings,
+        monitor: &Monitor,
+        report: &mut Report,
+    ) -> Result<Self> {
+        let name = stages.last().map(|stage| stage.proof.name()).unwrap_or_default();
+        let mut writer = StepFileWriter::followed_by(follower, &settings.resources)?;
+        let joined = stages::join(stages, &mut writer, (settings, monitor), report)?;
+        Ok(Self { stages: Some(Arc::new(joined)), ..Self::from(writer.finish(&name)?) })
+    }
+
+    /// Adds to a fault of the step with this number, counted from 1, what only the numbering has known: the stage that
+    /// the step comes from, and an earlier deletion of a clause that was not there.
+    pub fn blame(&self, error: Error, step: u64) -> Error {
+        match &self.stages {
+            Some(stages) if error.blames_input() => stages.blame(error, step),
+            Some(_) | None => self.absent_deletions.explain(error),
+        }
     }
 
     /// A copy of the proof in which each step that removes an XOR has the literals of that XOR.

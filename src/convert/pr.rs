@@ -67,7 +67,7 @@ impl PrToRat {
             }
             Step::Add(lemma) => {
                 match lemma.justification {
-                    Justification::None | Justification::Xors => sink.take(step, place)?,
+                    Justification::None | Justification::OnlyRup | Justification::Xors => sink.take(step, place)?,
                     Justification::Substitution(_) => {
                         return Err(Error::misuse("this is an SR step, and those cannot be turned into RAT steps"));
                     }

@@ -28,7 +28,7 @@ impl Repeats {
             lemma.lits = &self.lits;
         }
         match lemma.justification {
-            Justification::None | Justification::Substitution(_) | Justification::Xors => {}
+            Justification::None | Justification::OnlyRup | Justification::Substitution(_) | Justification::Xors => {}
             Justification::Witness(witness) => {
                 distinct(lemma.lits.iter().take(1).chain(witness).copied(), &mut self.witness);
                 lemma.justification = Justification::Witness(&self.witness);

@@ -91,6 +91,15 @@ impl Tracker {
         self.engine.db().get(id).map(|clause| self.engine.db().numbers(clause))
     }
 
+    /// The ids of the live clauses, ascending.
+    pub fn live_ids(&self) -> Buf<ClauseId> {
+        self.engine.db().live().iter().map(|&clause| self.engine.db().id(clause)).collect()
+    }
+
+    pub fn live_xor_ids(&self) -> Buf<i64> {
+        self.engine.xors.live().iter().map(|id| id.hint()).collect()
+    }
+
     /// Finalizes the live clauses and XORs.
     pub fn finish(&self, sink: &mut impl Sink) -> Result<()> {
         self.engine.finalize(sink)

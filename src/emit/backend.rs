@@ -17,11 +17,12 @@ use super::formula::OwnFormula;
 use super::holders::Holders;
 use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget, lock};
 use crate::convert::{AbsentDeletions, Layout, Numbering, Repeats, Tracker};
+use crate::engine::{Origin, Originals};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Form, LratWriter, ProofWriter};
 use crate::io::{Consumer, Output, Target, Written};
 use crate::options::{Check, Dialect, Encoding, SearchAhead, Settings, Strictness};
-use crate::proof::{Answer, Batch, ClauseId, Place, Problem, Report, Sink, Step};
+use crate::proof::{Answer, Batch, ClauseId, Place, Report, Sink, Step};
 use crate::verify::forward::{ForwardChecker, Lemmas, LidrupStream, LratStream};
 use crate::verify::{KeptChains, Searchers, Verdict};
 
@@ -46,6 +47,26 @@ struct Destinations {
     /// dropped. If they were written as originals, whoever reads the file without a CNF would take the assumptions for
     /// a part of the formula.
     assumption_ids: Range<u64>,
+    /// Only if the file is DRAT and the option `axioms` is set: tells the axioms, which get a step in the file, from
+    /// the other originals, which get none.
+    originals: Option<Originals>,
+}
+
+impl Destinations {
+    /// Writes the step if it is an axiom and the file is DRAT.
+    #[inline]
+    fn write_axiom_to_drat(&mut self, step: Step) -> Result<()> {
+        match (&mut self.originals, &mut self.file, step) {
+            (Some(originals), Some(file), Step::Original(id, lits)) => {
+                if originals.find(id, lits)? == Origin::Axiom {
+                    file.write_axiom(id, lits)
+                } else {
+                    Ok(())
+                }
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
 impl Sink for Destinations {
@@ -55,6 +76,7 @@ impl Sink for Destinations {
         if step.clause_id().is_some_and(|id| self.assumption_ids.contains(&id.0)) {
             return Ok(());
         }
+        self.write_axiom_to_drat(step)?;
         let written = match (&mut self.file, &mut self.tracker) {
             (Some(file), Some(tracker)) => tracker.take(step, place, file),
             (Some(file), None) => file.write(step),
@@ -115,6 +137,9 @@ impl Backend {
         let mut formula = settings.cnf.as_ref().map(OwnFormula::new);
         let checks = settings.check != Check::Off;
         let mut checker = checks.then(|| start_checker(settings, formula.as_mut(), monitor)).transpose()?;
+        let for_drat = formula.as_mut().filter(|_| settings.axioms.is_some() && settings.writes_drat());
+        let cnf_for_drat = for_drat.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
+        let originals = Originals::of(&settings.problem(cnf_for_drat));
         // A solver that has asked for no thread gets searchers only if it asks for them by name.
         let searchers = Searchers::new(settings, is_private && settings.has_thread, &monitor.cancel);
         let follower = layout_for_searchers(settings, monitor).and_then(|layout| searchers.follower(layout));
@@ -132,6 +157,7 @@ impl Backend {
             for_checker: Numbering::new(Dialect::Frat, settings.rules),
             checker,
             assumption_ids: 0..0,
+            originals,
         };
         Ok(Self {
             settings: settings.clone(),
@@ -174,7 +200,9 @@ impl Backend {
                 let numbered = numbering.take(step, place, &mut self.destinations);
                 numbered.map_err(|error| numbering.absent_deletions().explain(error.at(place)))
             }
-            (None, Some(drat)) if lacks_id => drat.write(step),
+            (None, Some(drat)) if lacks_id => {
+                drat.write(step).and_then(|()| self.destinations.write_axiom_to_drat(step))
+            }
             (None, _) => self.destinations.take(step, place),
         }
     }
@@ -310,7 +338,7 @@ fn layout_for_searchers(settings: &Settings, monitor: &Monitor) -> Option<Layout
 
 fn start_checker(settings: &Settings, formula: Option<&mut OwnFormula>, monitor: &Monitor) -> Result<ForwardChecker> {
     let cnf = formula.map(|formula| formula.read(true, monitor)).transpose()?.map(|file| file.cnf);
-    let problem = Problem::new(cnf, &settings.assumptions);
+    let problem = settings.problem(cnf);
     let mut checker = ForwardChecker::new(&problem, settings.rules, Lemmas::All, &monitor.cancel);
     checker.collect_core();
     if let (Some(path), Some(cnf)) = (&settings.lrat_path, &problem.cnf) {

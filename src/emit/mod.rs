@@ -99,6 +99,10 @@ impl Opening {
             "the option `lrat` needs the options `check` and `cnf`"
         } else if streams_lrat && options.resolve(|_| true).writes_plain_lrat {
             "the streamed `lrat` cannot be made `plain`; elaborate at close instead"
+        } else if streams_lrat && settings.axioms.is_some() {
+            "the streamed `lrat` cannot number the `axioms` before its lemmas; elaborate at close instead"
+        } else if settings.axioms.is_some() && settings.writes_drat() && settings.cnf.is_none() {
+            "a writer of DRAT needs the option `cnf` to tell the `axioms` from the other originals"
         } else if !settings.writes_proof && settings.check == Check::Off {
             "the proof-format `none` needs the option `check`"
         } else {

@@ -51,7 +51,7 @@ pub(crate) use lit::{Lit, Variables};
 pub(crate) use lit_set::{LitSet, set_hash};
 pub(crate) use lrat_lemma::{LratLemma, is_tautology, needs_clean_copy};
 pub(crate) use model::ModelChecker;
-pub(crate) use originals::Originals;
+pub(crate) use originals::{Origin, Originals};
 pub(crate) use proof::{Policy, Proof, Rule};
 pub(crate) use redundancy::Candidates;
 use redundancy::{Occurrences, Redundancy};

@@ -8,11 +8,23 @@ use std::sync::Arc;
 use super::lit::{Lit, Variables};
 use super::lit_set::{LitSet, set_hash};
 use crate::base::{Buf, Error, HashIndex, Result, WRONG_CNF, list};
-use crate::proof::{ClauseId, Cnf, Parity, sorted_set};
+use crate::proof::{ClauseId, Cnf, Parity, Problem, sorted_set};
+
+/// What an `o` step stands for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Origin {
+    /// The clause at this index of the CNF.
+    Cnf(usize),
+    /// The unit clause of an assumption.
+    Assumption,
+    /// A clause that the CNF lacks, and that the problem takes on trust.
+    Axiom,
+}
 
 pub(crate) struct Originals {
     cnf: Arc<Cnf>,
     sorted_assumptions: Buf<i32>,
+    trusts_axioms: bool,
     /// The index of the first clause with each set of literals. It is built when an id first misleads.
     by_content: Option<HashIndex<u32>>,
     /// The index of each XOR of the CNF, by its variables. It is built for the first `o x` step.
@@ -25,37 +37,47 @@ pub(crate) struct Originals {
 }
 
 impl Originals {
-    pub fn new(cnf: Arc<Cnf>, assumptions: &[i32]) -> Self {
-        let sorted_assumptions = sorted_set(assumptions);
+    /// Returns `None` if the problem has no CNF.
+    pub fn of(problem: &Problem) -> Option<Self> {
+        let (cnf, trusts_axioms) = (problem.cnf.clone()?, problem.trusts_axioms);
+        let sorted_assumptions = sorted_set(&problem.assumptions);
         let (wanted, compared, variables) = Default::default();
-        Self { cnf, sorted_assumptions, by_content: None, xors: None, wanted, compared, variables }
+        Some(Self { cnf, sorted_assumptions, trusts_axioms, by_content: None, xors: None, wanted, compared, variables })
     }
 
     pub fn cnf(&self) -> &Arc<Cnf> {
         &self.cnf
     }
 
-    /// The index in the CNF of the original with this id and these literals. The unit clause of an
-    /// assumption is allowed too, and has none. Any other clause is refused.
+    /// What the original with this id and these literals stands for. The id may be [`ClauseId::NONE`]. A clause that
+    /// the problem does not allow is refused.
     #[inline]
-    pub fn find(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Option<usize>> {
-        let guess = usize::try_from(id.0 - 1).ok().filter(|&guess| guess < self.cnf.len());
-        if guess.is_some_and(|guess| self.cnf.clause(guess) == numbers) {
-            return Ok(guess);
+    pub fn find(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Origin> {
+        let guess = usize::try_from(id.0.wrapping_sub(1)).ok().filter(|&guess| guess < self.cnf.len());
+        if let Some(index) = guess.filter(|&guess| self.cnf.clause(guess) == numbers) {
+            return Ok(Origin::Cnf(index));
         }
         self.want(numbers);
-        if guess.is_some_and(|guess| self.is_wanted(guess)) {
-            return Ok(guess);
+        if let Some(index) = guess.filter(|&guess| self.is_wanted(guess)) {
+            return Ok(Origin::Cnf(index));
         }
         if self.wanted.len() == 1 && self.sorted_assumptions.binary_search(&numbers[0]).is_ok() {
-            return Ok(None);
+            return Ok(Origin::Assumption);
         }
-        let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content(numbers));
+        match self.first_with_same_lits(numbers) {
+            Some(index) => Ok(Origin::Cnf(index)),
+            None if self.trusts_axioms => Ok(Origin::Axiom),
+            None => Err(not_in_cnf(id, numbers)),
+        }
+    }
+
+    /// The index of the first clause of the CNF that has the same set of literals.
+    pub fn first_with_same_lits(&mut self, numbers: &[i32]) -> Option<usize> {
+        let by_content = self.by_content.take().unwrap_or_else(|| self.index_by_content());
+        self.want(numbers);
         let found = self.look_up(&by_content);
         self.by_content = Some(by_content);
-        let missing =
-            || Error::invalid(format!("the original clause {id} {} is not in the CNF; {WRONG_CNF}", list(numbers)));
-        found.map(Some).ok_or_else(|| missing().about(id))
+        found
     }
 
     /// The index among the CNF's XORs of one that says the same as this original.
@@ -91,9 +113,8 @@ impl Originals {
         by_content.find(set_hash(&self.wanted), |index| self.is_wanted(index as usize)).map(|index| index as usize)
     }
 
-    /// Afterwards `numbers` are the clause that is looked for again.
     #[cold]
-    fn index_by_content(&mut self, numbers: &[i32]) -> HashIndex<u32> {
+    fn index_by_content(&mut self) -> HashIndex<u32> {
         let (mut by_content, cnf) = (HashIndex::default(), Arc::clone(&self.cnf));
         for (index, clause) in (0..).zip(cnf.clauses()) {
             self.want(clause);
@@ -101,7 +122,13 @@ impl Originals {
                 by_content.insert(set_hash(&self.wanted), index);
             }
         }
-        self.want(numbers);
         by_content
     }
+}
+
+#[cold]
+fn not_in_cnf(id: ClauseId, numbers: &[i32]) -> Error {
+    let way_out = "If it is, the option `axioms` takes such clauses on trust";
+    Error::invalid(format!("the original clause {id} {} is not in the CNF; {WRONG_CNF} {way_out}", list(numbers)))
+        .about(id)
 }

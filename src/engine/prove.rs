@@ -26,7 +26,7 @@ const RAT_RUN: u32 = 16;
 /// The witness that the proof gives, if any. A new kind of justification gets its rule from here.
 fn given_witness<'a>(justification: Justification<'a>) -> Option<Witness<'a>> {
     match justification {
-        Justification::None | Justification::Xors => None,
+        Justification::None | Justification::OnlyRup | Justification::Xors => None,
         Justification::Witness(numbers) => Some(Witness::Given(numbers)),
         Justification::Substitution(substitution) => Some(Witness::Substitution(substitution)),
     }
@@ -45,6 +45,7 @@ impl<Data> Engine<Data> {
         proof: &mut Proof,
     ) -> Result<(), Refusal> {
         let (has_hints, witness) = (!lemma.hints.is_empty(), given_witness(lemma.justification));
+        let policy = Policy { rup_only: policy.rup_only || lemma.justification == Justification::OnlyRup, ..policy };
         proof.lits.assign(lits);
         proof.hints = if has_hints { Hints::Used } else { Hints::Missing };
         proof.has_repaired_witness = false;

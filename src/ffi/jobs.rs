@@ -9,13 +9,17 @@ use super::python::frat_private_merge;
 use super::report::{frat_report, job};
 use super::status::frat_status;
 use super::writer::{frat_writer, handle};
-use crate::{Error, Writer, jobs};
+use crate::{Error, Result, Writer, jobs};
 
 /// Verifies that `proof` refutes `cnf`, and writes the steps that the refutation needs to `lrat`, with all their hints.
 /// Only a verified refutation is `FRAT_OK`.
 ///
 /// `proof` is FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP. The output is LRAT, unless its steps need one of the
-/// extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified.
+/// extensions LPR, LSR and XLRUP. If `lrat` is NULL, the proof is only verified. A folder is read as a PalRUP proof,
+/// here and in every other job that takes a proof.
+///
+/// Under the option `axioms`, `FRAT_OK` may mean only that `cnf` and the axioms are unsatisfiable together. The
+/// report's count "verified" is then 0, and "core_axioms" says how many axioms were written to the option's file.
 ///
 /// If `cnf` is NULL, the option `cnf` names the formula. If that is not set either, the proof's own originals are the
 /// formula. Only FRAT holds its originals, so any other format is then `FRAT_MISUSE`.
@@ -31,8 +35,44 @@ pub unsafe extern "C" fn frat_elaborate(
     unsafe {
         job(options, report, |given| {
             jobs::elaborate(
-                &given.source("proof", proof)?,
-                given.optional_source(cnf)?.as_ref(),
+                (&given.source("proof", proof)?, given.optional_source(cnf)?.as_ref()),
+                &[],
+                given.optional_target(lrat).as_ref(),
+                &given.options,
+            )
+        })
+    }
+}
+
+/// Like `frat_elaborate`, for a proof that comes in `n` stages, such as a preprocessor's proof and then a solver's.
+/// `proofs[i]` starts from the formula `cnfs[i]` and leads to `cnfs[i + 1]`, and the last proof refutes its formula.
+/// The verdict and the LRAT are about `cnfs[0]`. Each proof may have any format that `frat_elaborate` takes.
+///
+/// A clause of a later CNF that the refutation uses must be live at the end of the stage before, or follow from that
+/// stage by unit propagation. Otherwise the result is `FRAT_INVALID_PROOF`.
+///
+/// `cnfs[0]` may be NULL, with the same meaning as in `frat_elaborate`. Any other NULL in the two arrays is
+/// `FRAT_MISUSE`, and so is an `n` of 0.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_elaborate_stages(
+    proofs: *const *const c_char,
+    cnfs: *const *const c_char,
+    n: usize,
+    lrat: *const c_char,
+    options: *const frat_options,
+    report: *mut *mut frat_report,
+) -> frat_status {
+    // SAFETY: `options` is an object; `proofs` and `cnfs` are arrays of `n` strings; `lrat` is a string; `report` is an
+    // out-parameter.
+    unsafe {
+        job(options, report, |given| {
+            let mut stages = array("proofs", proofs, n)?.iter().zip(array("cnfs", cnfs, n)?);
+            let (&proof, &cnf) = stages.next().ok_or_else(|| Error::misuse("there is no stage"))?;
+            let later_stages =
+                stages.map(|(&proof, &cnf)| Ok((given.source("proofs", proof)?, given.source("cnfs", cnf)?)));
+            jobs::elaborate(
+                (&given.source("proofs", proof)?, given.optional_source(cnf)?.as_ref()),
+                &later_stages.collect::<Result<Vec<_>>>()?,
                 given.optional_target(lrat).as_ref(),
                 &given.options,
             )
@@ -92,6 +132,9 @@ pub unsafe extern "C" fn frat_close_and_elaborate(
 
 /// Checks that `lrat`, which is LRAT, LPR, LSR or XLRUP, refutes `cnf`. Only a verified refutation is `FRAT_OK`. Unlike
 /// `frat_elaborate`, this job repairs no hints. A FRAT or DRAT proof is `FRAT_MISUSE`.
+///
+/// This job reads the file of the option `axioms`, and numbers its clauses after those of `cnf`. If `lrat` cites any of
+/// them, the report's count "verified" is 0, and "core_axioms" is not.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_check(
     cnf: *const c_char,

@@ -3,8 +3,11 @@
 //! An error about a single step misleads the user if the file was read in the wrong format, or if the file holds no
 //! proof at all. So `ProofFile` records its doubts when it opens a file. They are shown only if the job then fails.
 
+use std::sync::Arc;
+
 use super::decoding::Findings;
 use super::form::Form;
+use super::palrup::Merged;
 use super::window::Window;
 use crate::base::{Error, Status};
 use crate::options::{Dialect, Encoding};
@@ -19,13 +22,24 @@ pub(super) struct Doubts {
     pub doubt: Option<String>,
     /// A note that is appended to the job's error.
     pub note: Option<String>,
+    /// Set if the file is the merged LRAT of a PalRUP proof, which the user has never seen.
+    pub fragments: Option<Arc<Merged>>,
 }
 
 impl Doubts {
+    /// Gives a fault the file and the place that the user knows it by.
+    pub fn locate(&self, error: Error) -> Error {
+        match &self.fragments {
+            Some(fragments) if error.blames_input() => fragments.blame(error),
+            Some(_) | None => error,
+        }
+    }
+
     pub fn add_to(&self, error: Error, findings: &Findings) -> Error {
         if !error.blames_input() {
             return error;
         }
+        let error = self.locate(error);
         if let Some(instead) = &self.instead {
             return instead.clone();
         }

@@ -3,6 +3,8 @@
 //! DRAT is by Wetzler, Heule and Hunt (SAT 2014). DPR adds a witness, which begins where the first literal of the lemma
 //! occurs for the second time. DSR (Codel, Avigad and Heule, FMCAD 2024) adds a substitution, as pairs of literals
 //! after the third occurrence of that literal.
+//!
+//! MathCheck's solvers add the step `t` for an axiom, which is read as an original.
 
 use super::cursor::{Cursor, Parsed, bad};
 use super::encoder::Encoder;
@@ -35,7 +37,9 @@ pub(super) fn parse<const TEXT: bool>(
         b'd' if TEXT && matches!(cursor.bytes[cursor.at..], [_, b'0', next, ..] if !next.is_ascii_whitespace()) => {
             return cursor.unexpected("a deletion");
         }
-        b'd' => cursor.at += 1,
+        // In text, a blank must follow. Otherwise the `t` begins a word, or a binary step.
+        b't' if TEXT && cursor.bytes.get(cursor.at + 1).is_some_and(|next| !next.is_ascii_whitespace()) => {}
+        b'd' | b't' => cursor.at += 1,
         b'c' if TEXT => {
             batch.push(Step::Comment(cursor.rest()?[1..].trim_ascii()), place);
             return Ok(());
@@ -43,18 +47,25 @@ pub(super) fn parse<const TEXT: bool>(
         _ if cursor.skip_solver_line()? => return Ok(()),
         b'x' if TEXT => return bad("DRAT has no XOR steps; they need FRAT or XLRUP"),
         _ if TEXT => {}
-        _ => return cursor.unexpected("a step (a or d)"),
+        _ => return cursor.unexpected("a step (a, d or t)"),
     }
     cursor.list(&mut batch.lits)?;
     match (letter, dialect) {
         (b'd', _) => batch.end_step(Kind::Delete, 0, place),
+        (b't', _) => batch.end_step(Kind::Original, 0, place),
         (_, Dialect::Dpr) => batch.end_lemma(0, place),
         _ => batch.end_step(Kind::Add, 0, place),
     }
     Ok(())
 }
 
-/// Writes one step. A step that DRAT cannot express, such as an original, is left out.
+pub(super) fn encode_axiom(out: &mut Encoder, lits: &[i32]) {
+    out.lettered(b't', lits);
+    out.end();
+}
+
+/// Writes one step. A step that DRAT cannot express is left out. So is an original, since a checker of DRAT has the
+/// CNF, and only the caller can know whether the original is an axiom.
 #[inline]
 pub(super) fn encode(out: &mut Encoder, step: Step) {
     match step {

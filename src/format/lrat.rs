@@ -58,7 +58,7 @@ pub(super) fn parse<const TEXT: bool, const SIGNED_IDS: bool>(
 fn is_sr(lemma: &Lemma) -> bool {
     match lemma.justification {
         Justification::Substitution(_) => true,
-        Justification::None | Justification::Witness(_) | Justification::Xors => false,
+        Justification::None | Justification::OnlyRup | Justification::Witness(_) | Justification::Xors => false,
     }
 }
 

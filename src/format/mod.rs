@@ -1,4 +1,4 @@
-//! The file formats: DIMACS, FRAT, DRAT, LRAT and LIDRUP, in text and binary. This module turns bytes into steps and
+//! The file formats: DIMACS, FRAT, DRAT, LRAT, PalRUP and LIDRUP, in text and binary. This module turns bytes into steps and
 //! steps into bytes. It does not check whether a step is valid.
 //!
 //! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
@@ -21,6 +21,7 @@ mod lrat;
 mod lsr;
 pub(crate) mod numbers;
 pub(crate) mod outputs;
+mod palrup;
 mod proof_file;
 mod reader;
 mod recognition;
@@ -31,6 +32,7 @@ mod skimming;
 pub(crate) mod solution;
 mod solver_lines;
 mod solver_output;
+mod tidiness;
 mod trial;
 #[cfg(test)]
 mod vector_agreement;

@@ -6,6 +6,7 @@
 
 use std::path::Path;
 
+use super::palrup::is_fragment_in;
 use super::recognition::{Content, Recognition};
 use crate::base::{Cancel, Error, Result};
 use crate::io::{Appears, Compression, Input, Output, Source, Target, paths};
@@ -40,7 +41,8 @@ pub(crate) fn protect(inputs: &[Option<&Source>], outputs: &[(Option<&Target>, H
         return Err(Error::misuse("only one input and one output can be `-`"));
     }
     for (index, &(output, holds)) in outputs.iter().enumerate() {
-        let cause = if inputs.iter().any(|input| paths::writes_to_input(output, input)) {
+        let cause = if inputs.iter().any(|input| paths::writes_to_input(output, input) || is_fragment_in(output, input))
+        {
             "this output is also an input, and is left as it is".to_owned()
         } else if outputs[..index].iter().any(|(other, _)| paths::is_same_output(output, other)) {
             "two outputs name this file".to_owned()

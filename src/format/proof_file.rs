@@ -1,20 +1,22 @@
 //! Opening a proof or a log, and choosing the form in which to read it. If the file holds something that the job does
 //! not take, the error says what the file seems to be.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::backward::{StoredProof, unpack};
 use super::decoding::{Decoding, Findings};
 use super::doubts::{Doubts, is_trace_check};
 use super::form::Form;
+use super::palrup::Merged;
 use super::reader::Reader;
 use super::recognition::{Content, Recognition};
 use super::solver_lines::is_text;
 use super::window::Window;
 use crate::base::{Error, Monitor, Result};
-use crate::io::{Follower, Input, Scratch, Source, Temporary};
-use crate::options::{Dialect, Encoding, Format, Reading};
-use crate::proof::{Batch, Cnf};
+use crate::io::{Follower, Input, Scratch, Source, Temporary, paths};
+use crate::options::{Dialect, Encoding, Format, Reading, Settings};
+use crate::proof::{Batch, Cnf, Problem};
 
 /// What a job takes in one of its arguments.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -80,7 +82,25 @@ pub(crate) struct ProofFile {
 }
 
 impl ProofFile {
-    pub fn new(source: &Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
+    /// A folder is a PalRUP proof. Its fragments are merged here, and the result is read as binary LRAT.
+    pub fn new(source: &Source, wanted: Wanted, settings: &Settings, monitor: &Monitor) -> Result<Self> {
+        let is_folder = |path: &&Path| wanted != Wanted::Log && !paths::is_dash(path) && path.is_dir();
+        let Some(folder) = source.path().filter(is_folder) else {
+            return Self::of_file(source, wanted, settings.reading, monitor);
+        };
+        let merged = Merged::new(folder, &settings.resources, monitor)?;
+        let form = Form::new(Dialect::Lrat, Encoding::Binary);
+        Ok(Self {
+            input: Input::new(&merged.lrat(), &monitor.cancel)?,
+            decoding: Decoding::new(form, monitor.warnings.clone()),
+            rivals: Vec::new(),
+            has_equal_rival: false,
+            has_steps: true,
+            doubts: Doubts { fragments: Some(Arc::new(merged)), ..Doubts::default() },
+        })
+    }
+
+    fn of_file(source: &Source, wanted: Wanted, reading: Reading, monitor: &Monitor) -> Result<Self> {
         let mut input = Input::new(source, &monitor.cancel)?;
         // A job that takes only LRAT ignores the option `input-format` where that names another dialect.
         let dialect = reading.format.dialect.filter(|&named| wanted != Wanted::Lrat || named == Dialect::Lrat);
@@ -242,7 +262,8 @@ impl ProofFile {
         } else if !self.has_steps {
             self.decoding.form = Form::new(Dialect::Frat, self.decoding.form.encoding);
         } else if !self.is_frat() {
-            let cause = format!("this is not FRAT, and looks like {}; {otherwise}", self.dialect().name());
+            let found = if self.doubts.fragments.is_some() { "PalRUP" } else { self.dialect().name() };
+            let cause = format!("this is not FRAT, and looks like {found}; {otherwise}");
             return Err(Error::misuse(cause).in_file(&self.input.name));
         }
         (self.decoding.may_turn_binary, self.rivals) = (false, Vec::new());
@@ -254,6 +275,19 @@ impl ProofFile {
     pub fn doubts(&self) -> impl Fn(Error) -> Error + use<> {
         let (doubts, findings) = (self.doubts.clone(), self.findings());
         move |error| doubts.add_to(error, &findings)
+    }
+
+    /// Like [`Self::doubts`], but the function only corrects the file and the place of a fault.
+    pub fn locator(&self) -> impl Fn(Error) -> Error + use<> {
+        let doubts = self.doubts.clone();
+        move |error| doubts.locate(error)
+    }
+
+    /// Fails at once if opening the proof has shown that a part of its refutation is missing. Under assumptions,
+    /// another clause than the empty clause may still be a conclusion.
+    pub fn expect_possible_refutation(&self, problem: &Problem) -> Result<()> {
+        let fragments = self.doubts.fragments.as_ref().filter(|_| problem.assumptions.is_empty());
+        fragments.map_or(Ok(()), |fragments| fragments.expect_founded_conclusion())
     }
 
     pub fn reader(self) -> Reader {

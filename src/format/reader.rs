@@ -133,7 +133,7 @@ impl Reader {
 /// Whether a text proof continues in binary at the start of `text`, where the text parser has failed. Returns `None` if
 /// more bytes are needed to tell.
 fn goes_on_in_binary(text: &Window) -> Option<bool> {
-    if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | DSR_ADDITION | DSR_DELETION))) {
+    if !matches!(text.bytes.first(), Some(&(b'a' | b'd' | b't' | DSR_ADDITION | DSR_DELETION))) {
         return Some(false);
     }
     let mut batch = Batch::default();

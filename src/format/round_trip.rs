@@ -91,6 +91,7 @@ fn batch_of(parts: &[Parts]) -> Batch {
             | Kind::Unknown
             | Kind::AddSr
             | Kind::Weaken
+            | Kind::AddOnlyRup
             | Kind::Restore => batch.end_step(kind, id.unsigned_abs(), 0),
         }
     }

@@ -11,7 +11,7 @@ use crate::io::Input;
 use crate::proof::Place;
 
 /// No step, comment or run of blanks inside a step may take more bytes than this.
-const MAX_STEP_BYTES: usize = 1 << 31;
+pub(super) const MAX_STEP_BYTES: usize = 1 << 31;
 
 /// Bytes to parse, and where they stand in their file.
 pub(super) struct Window<'a> {
@@ -102,7 +102,7 @@ impl<'a> Window<'a> {
 /// The windows of an input, from its start to its end.
 pub(super) struct Windows {
     pub input: Input,
-    line: u64,
+    pub line: u64,
     context: Context,
     pub block: usize,
     /// Whether the window still holds the sample from which the format was recognised. The sample is parsed before more

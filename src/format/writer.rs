@@ -6,7 +6,7 @@ use super::{drat, frat, lidrup, lrat};
 use crate::base::{Error, Result};
 use crate::io::{Bytes, Output, Stream};
 use crate::options::{Dialect, Encoding, Format};
-use crate::proof::{Place, Sink, Step};
+use crate::proof::{ClauseId, Place, Sink, Step};
 
 /// Appends a step to `bytes`, just as a [`ProofWriter`] of FRAT in this encoding would write the step.
 #[inline]
@@ -55,6 +55,15 @@ impl ProofWriter {
             Dialect::Lidrup => lidrup::encode(out, step),
             Dialect::Idrup => unreachable!("the option `proof-format` refuses IDRUP"),
         }
+        self.stream.flush_if_full()
+    }
+
+    /// Writes an original that the CNF lacks. DRAT has a step for such an original, and for no other original.
+    pub fn write_axiom(&mut self, id: ClauseId, lits: &[i32]) -> Result<()> {
+        if !matches!(self.dialect, Dialect::Drat | Dialect::Dpr) {
+            return self.write(Step::Original(id, lits));
+        }
+        drat::encode_axiom(&mut Encoder::new(&mut self.stream.bytes, self.encoding), lits);
         self.stream.flush_if_full()
     }
 

@@ -286,6 +286,10 @@ impl Input {
         self.translate_line_ends(self.window.start)
     }
 
+    pub fn has_lines_that_end_in_cr(&self) -> bool {
+        self.lines_end_in_cr
+    }
+
     /// For a reader that stops before the end of the file. If carriage returns have been taken for line ends, reads the
     /// rest of the file and fails at a line feed, which would show that this guess was wrong.
     pub fn expect_same_line_ends_to_end(&mut self) -> Result<()> {

@@ -1,24 +1,24 @@
 //! The jobs that check a file and write nothing: `check` for LRAT, `lint` for any proof, and `model`.
 
-use std::sync::Arc;
-
 use super::Job;
 use crate::base::Result;
 use crate::engine::{ClauseDb, ModelChecker};
 use crate::format::solution::SolutionFile;
-use crate::format::{Wanted, outputs};
+use crate::format::{ProofFile, Wanted, outputs};
 use crate::io::Source;
-use crate::options::Options;
+use crate::options::{Dialect, Options};
 use crate::proof::{Cnf, Problem, Report};
-use crate::verify::check_lrat;
 use crate::verify::forward::{FaultSearch, Lemmas};
+use crate::verify::{Verdict, check_lrat};
 
 pub(crate) fn check(cnf: &Source, lrat: &Source, options: &Options) -> Result<Report> {
     Job::run("check", options, |job| {
-        outputs::protect(&[Some(cnf), Some(lrat)], &[])?;
-        let (mut file, cnf) = (job.open(lrat, Wanted::Lrat)?, job.read_cnf(cnf)?);
-        job.settle(&mut file, &Problem::new(Some(Arc::clone(&cnf)), &job.settings.assumptions))?;
+        outputs::protect(&[Some(cnf), Some(lrat), job.axioms_as_input().as_ref()], &[])?;
+        let (mut file, problem) = (job.open(lrat, Wanted::Lrat)?, job.read_problem(Some(cnf))?);
+        let problem = job.with_axioms_of_file(problem)?;
+        job.settle(&mut file, &problem)?;
         let (add_doubts, Job { settings, monitor, report, .. }) = (file.doubts(), job);
+        let cnf = problem.cnf.expect("the CNF was given");
         report.originals = cnf.len() as u64;
         check_lrat(file.reader(), (cnf, &settings.assumptions), settings, monitor, report).map(Some).map_err(add_doubts)
     })
@@ -29,17 +29,23 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
         let cnf = job.cnf_or_option(cnf);
         outputs::protect(&[Some(proof), cnf.as_ref()], &[])?;
         let (file, problem) = job.open_with_problem(proof, cnf.as_ref())?;
-        let (add_doubts, dialect, Job { settings, monitor, report, .. }) = (file.doubts(), file.dialect(), job);
-        let max_faults = settings.max_faults;
-        let search = FaultSearch { problem: &problem, settings, monitor, lemmas: Lemmas::All, max_faults, dialect };
-        let found = search.in_file(file)?;
-        report.absorb(found.report);
-        if report.queries > 0 && !problem.assumptions.is_empty() {
-            monitor.warn("the answers to queries are not checked under the option `assumptions`");
+        if file.dialect() == Dialect::Lrat || !problem.trusts_axioms {
+            let problem = job.with_axioms_of_file(problem)?;
+            return job.list_faults(file, &problem);
         }
-        let Some(first) = report.faults.first_mut() else { return Ok(found.verdict) };
-        *first = add_doubts(first.clone());
-        Err(first.clone())
+        job.protect_outputs(&[Some(proof), cnf.as_ref()], &[])?;
+        let (outputs, temporary) = (job.create_outputs(&[])?, &job.settings.resources.temporary);
+        let [for_listing, file] = file.twice(temporary, &job.monitor)?;
+        let [file, for_elaborating] = file.twice(temporary, &job.monitor)?;
+        let with_axioms = job.with_axioms_of_proof(&problem, for_listing)?;
+        if job.list_faults(file, &with_axioms)?.is_none() {
+            return Ok(None);
+        }
+        // Only a backward pass can tell which axioms the refutation uses. The report keeps the counts of the check.
+        let counts = std::mem::take(&mut job.report);
+        let verdict = job.verify((for_elaborating, problem)).and_then(|verified| job.publish(verified, outputs));
+        job.report = counts;
+        verdict
     })
 }
 
@@ -52,6 +58,22 @@ pub(crate) fn check_model(cnf: &Source, solution: &Source, options: &Options) ->
 }
 
 impl Job {
+    /// Checks every step of the proof. The error is the first fault, and the report gets all faults.
+    fn list_faults(&mut self, file: ProofFile, problem: &Problem) -> Result<Verdict> {
+        let (add_doubts, dialect, Self { settings, monitor, report, .. }) = (file.doubts(), file.dialect(), self);
+        let max_faults = settings.max_faults;
+        let search = FaultSearch { problem, settings, monitor, lemmas: Lemmas::All, max_faults, dialect };
+        let (locate, mut found) = (file.locator(), search.in_file(file)?);
+        found.report.faults.iter_mut().skip(1).for_each(|fault| *fault = locate(fault.clone()));
+        report.absorb(found.report);
+        if report.queries > 0 && !problem.assumptions.is_empty() {
+            monitor.warn("the answers to queries are not checked under the option `assumptions`");
+        }
+        let Some(first) = report.faults.first_mut() else { return Ok(found.verdict) };
+        *first = add_doubts(first.clone());
+        Err(first.clone())
+    }
+
     /// Checks each model of `solution` against the formula and the assumptions, and then hands it to `take`.
     pub(super) fn check_models(
         &mut self,

@@ -14,7 +14,7 @@ use crate::format::Wanted;
 use crate::format::cnf_file::{self, Readers};
 use crate::io::{Compression, Source, Target, paths};
 use crate::options::{Dialect, Encoding, Format, LratForm, OptionInfo, Options, Reading, Rules, Settings};
-use crate::proof::{Cnf, Problem, Report};
+use crate::proof::{Cnf, Report};
 use crate::verify::{Goal, Proof, Verdict, verify};
 
 /// A close that names no LRAT means the file of the opening. That file keeps its form, unless the close sets another.
@@ -67,7 +67,9 @@ fn essentials(settings: &Settings) -> Settings {
 fn shape_of_lrat(settings: &Settings, path: &Path) -> impl PartialEq + use<> {
     let Settings { lrat_form, compression, writes_plain_lrat, reading, rules, .. } = *settings;
     let variant = if lrat_form.encoding == Encoding::Text { lrat_form.has_comments } else { reading.format.is_sr };
-    (lrat_form.encoding, variant, compression.level(Some(path)).ok(), writes_plain_lrat, rules.ignores_deletions)
+    let (level, has_units) =
+        (compression.level(Some(path)).ok(), settings.cnf_out.is_some() && !settings.assumptions.is_empty());
+    (lrat_form.encoding, variant, level, writes_plain_lrat, rules.ignores_deletions, has_units)
 }
 
 impl Job {
@@ -80,8 +82,10 @@ impl Job {
         let Opening { options, settings: writers, proof_path, lrat_path } = opening;
         let streamed_lrat = lrat_path.as_deref();
         self.report = std::mem::take(&mut ended.noticed);
-        let problem =
-            Problem::new(self.formula_asked_about(named_cnf, &mut ended.formula)?, &self.settings.assumptions);
+        let problem = self.problem(self.formula_asked_about(named_cnf, &mut ended.formula)?)?;
+        if named_lrat.is_some() || streamed_lrat.is_some() {
+            self.warn_if_untidy(&problem);
+        }
         let checked_cnf = ended.formula.as_ref().and_then(OwnFormula::kept).map(|file| &file.cnf);
         let is_same_problem = problem.cnf.as_ref() == checked_cnf && problem.assumptions == writers.assumptions;
         let is_streamed = |named: &Target| {
@@ -105,7 +109,9 @@ impl Job {
         at_opening.rules.rup_only = writers.rules.rup_only;
         let is_lrat_as_asked = is_same_problem
             && streamed_lrat.is_none_or(|path| shape_of_lrat(&at_close, path) == shape_of_lrat(&at_opening, path));
-        let has_shortcut = is_lrat_as_asked && other_lrat.is_none() && essentials(&at_close) == essentials(&at_opening);
+        // The writer's check cannot tell which axioms the refutation uses.
+        let asks_for_more = other_lrat.is_some() || problem.trusts_axioms;
+        let has_shortcut = is_lrat_as_asked && !asks_for_more && essentials(&at_close) == essentials(&at_opening);
         let has_streamed = ended.checked.as_ref().is_some_and(|(_, verdict)| verdict.is_some());
         if let Some((report, verdict)) = ended.checked.filter(|_| has_shortcut) {
             self.report.absorb(report);
@@ -137,7 +143,7 @@ impl Job {
         let format = &mut self.settings.reading.format;
         format.dialect = Some(if writers.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
         format.encoding = writers.proof_format.encoding.or(Some(Encoding::Binary));
-        let file = self.fitted_to(self.open(&written.bytes.into(), Wanted::Proof)?, &problem)?;
+        let file = self.fitted_to(self.open(&written.bytes.into(), Wanted::Proof)?, &problem, true)?;
         let outputs = self.create_outputs(&lrat)?;
         let goal = Goal { problem, proof: Proof::Written(Box::new(file), ended.kept_chains) };
         let verified = verify(goal, &self.settings, &self.monitor, &mut self.report)?;

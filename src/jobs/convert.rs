@@ -7,7 +7,7 @@ use crate::format::outputs::{self, Holds};
 use crate::format::{ProofFile, ProofWriter, Wanted, dimacs, with_lsr_letters};
 use crate::io::{Source, Target};
 use crate::options::{Dialect, Format, Options};
-use crate::proof::{Cnf, Place, Problem, Report, Sink, Step, XorKind};
+use crate::proof::{ClauseId, Cnf, Place, Problem, Report, Sink, Step, XorKind};
 use crate::verify::Verdict;
 
 pub(crate) fn from_drat(cnf: &Source, drat: &Source, frat: &Target, options: &Options) -> Result<Report> {
@@ -71,6 +71,10 @@ impl Job {
         let findings = file.findings();
         self.read(file, |step, _| {
             writer.use_lsr_letters(findings.is_sr());
+            // An original without an id is a `t` step of DRAT.
+            if let Step::Original(ClauseId::NONE, lits) = step {
+                return writer.write_axiom(ClauseId::NONE, lits);
+            }
             writer.write(change(step))
         })?;
         with_lsr_letters(writer.letters, writer.finish()?, &self.monitor.cancel)?.publish().map(|()| None)

@@ -1,34 +1,64 @@
 //! Elaboration: verifying a proof in any format, and writing the part that its conclusion needs.
 
 use super::Job;
-use crate::base::Result;
+use crate::base::{Error, Result};
+use crate::convert::Stage;
 use crate::io::{Source, Target};
-use crate::options::Options;
+use crate::options::{Dialect, Options};
 use crate::proof::Report;
-use crate::verify::Verdict;
+use crate::verify::{Goal, Proof, Verdict, verify};
 
+/// `later_stages` has the proof and the CNF of each stage after the first. It is empty for a proof in one piece.
 pub(crate) fn elaborate(
-    proof: &Source,
-    cnf: Option<&Source>,
+    (proof, cnf): (&Source, Option<&Source>),
+    later_stages: &[(Source, Source)],
     lrat: Option<&Target>,
     options: &Options,
 ) -> Result<Report> {
-    Job::run("elab", options, |job| job.elaborate(proof, cnf, lrat.as_slice()))
+    Job::run("elab", options, |job| job.elaborate((proof, cnf), later_stages, lrat.as_slice()))
 }
 
 pub(crate) fn refrat(proof: &Source, output: &Target, options: &Options) -> Result<Report> {
     Job::run("refrat", options, |job| {
         job.settings.lemmas = Some(output.clone());
-        job.elaborate(proof, None, &[])
+        job.elaborate((proof, None), &[], &[])
     })
 }
 
 impl Job {
-    fn elaborate(&mut self, proof: &Source, cnf: Option<&Source>, lrat: &[&Target]) -> Result<Verdict> {
+    fn elaborate(
+        &mut self,
+        (proof, cnf): (&Source, Option<&Source>),
+        later_stages: &[(Source, Source)],
+        lrat: &[&Target],
+    ) -> Result<Verdict> {
         let cnf = self.cnf_or_option(cnf);
-        self.protect_outputs(&[Some(proof), cnf.as_ref()], lrat)?;
-        let (opened, outputs) = (self.open_with_problem(proof, cnf.as_ref())?, self.create_outputs(lrat)?);
-        let verified = self.verify(opened)?;
-        self.publish(verified, outputs)
+        let later_inputs = later_stages.iter().flat_map(|(proof, cnf)| [Some(proof), Some(cnf)]);
+        self.protect_outputs(&[Some(proof), cnf.as_ref()].into_iter().chain(later_inputs).collect::<Vec<_>>(), lrat)?;
+        let first = self.open_stage(proof, cnf.as_ref(), later_stages.is_empty())?;
+        let (problem, outputs) = (first.problem.clone(), self.create_outputs(lrat)?);
+        if !lrat.is_empty() {
+            self.warn_if_untidy(&problem);
+        }
+        let may_cite_axioms =
+            problem.trusts_axioms && first.proof.dialect() == Dialect::Lrat && later_stages.is_empty();
+        let proof = if later_stages.is_empty() {
+            let Stage { proof, .. } = first;
+            Proof::File(Box::new(proof))
+        } else {
+            let mut stages = vec![first];
+            for (number, (proof, cnf)) in (1..).zip(later_stages) {
+                stages.push(self.open_stage(proof, Some(cnf), number == later_stages.len())?);
+            }
+            Proof::Stages(stages)
+        };
+        let verified = verify(Goal { problem, proof }, &self.settings, &self.monitor, &mut self.report);
+        self.publish(verified.map_err(|error| if may_cite_axioms { without_axioms(error) } else { error })?, outputs)
     }
+}
+
+/// Explains the failure of an LRAT proof that was given together with the option `axioms`.
+fn without_axioms(error: Error) -> Error {
+    let advice = "LRAT holds no axioms, and only `check` and `lint` read the file of the option `axioms`; to elaborate such LRAT again, give it the formula of the option `cnf-out`";
+    if error.blames_input() { error.note(advice) } else { error }
 }

@@ -4,6 +4,7 @@
 //! names last. The public API reaches the jobs in three ways: with paths (`paths.rs`), with readers and writers
 //! (`streams.rs`), and through the C ABI.
 
+mod axioms;
 mod certificates;
 mod check;
 mod close;
@@ -33,6 +34,7 @@ pub(crate) use solve::{Solved, solve};
 pub(crate) use stat::stat;
 
 use crate::base::{Budget, Error, Monitor, Result, guard};
+use crate::convert::Stage;
 use crate::format::cnf_file::{self, Readers};
 use crate::format::outputs::{self, Holds};
 use crate::format::{Findings, ProofFile, Wanted};
@@ -87,26 +89,41 @@ impl Job {
     }
 
     fn read_problem(&self, cnf: Option<&Source>) -> Result<Problem> {
-        Ok(Problem::new(cnf.map(|cnf| self.read_cnf(cnf)).transpose()?, &self.settings.assumptions))
+        self.problem(cnf.map(|cnf| self.read_cnf(cnf)).transpose()?)
+    }
+
+    fn problem(&self, cnf: Option<Arc<Cnf>>) -> Result<Problem> {
+        if cnf.is_none() && self.settings.axioms.is_some() {
+            return Err(Error::misuse(
+                "the option `axioms` needs the CNF, since an axiom is an original that the CNF lacks",
+            ));
+        }
+        Ok(self.settings.problem(cnf))
     }
 
     fn open(&self, proof: &Source, wanted: Wanted) -> Result<ProofFile> {
-        let file = ProofFile::new(proof, wanted, self.settings.reading, &self.monitor)?;
+        let file = ProofFile::new(proof, wanted, &self.settings, &self.monitor)?;
         self.findings.borrow_mut().push(file.findings());
         Ok(file)
     }
 
     /// Opens a proof and reads its formula. DRAT and LRAT are refused without a CNF.
     fn open_with_problem(&self, proof: &Source, cnf: Option<&Source>) -> Result<(ProofFile, Problem)> {
-        let (file, problem) = (self.open(proof, Wanted::Proof)?, self.read_problem(cnf)?);
-        Ok((self.fitted_to(file, &problem)?, problem))
+        self.open_stage(proof, cnf, true).map(|stage| (stage.proof, stage.problem))
     }
 
-    fn fitted_to(&self, mut file: ProofFile, problem: &Problem) -> Result<ProofFile> {
+    /// Like [`Self::open_with_problem`], for a proof that further stages may follow.
+    fn open_stage(&self, proof: &Source, cnf: Option<&Source>, is_last: bool) -> Result<Stage> {
+        let (file, problem) = (self.open(proof, Wanted::Proof)?, self.read_problem(cnf)?);
+        let cnf_name = cnf.map(Source::name).unwrap_or_default();
+        Ok(Stage { proof: self.fitted_to(file, &problem, is_last)?, problem, cnf_name })
+    }
+
+    fn fitted_to(&self, mut file: ProofFile, problem: &Problem, is_last_stage: bool) -> Result<ProofFile> {
         if problem.cnf.is_none() {
             file.expect_frat("that needs its CNF")?;
         }
-        self.settle(&mut file, problem).map(|()| file)
+        self.settle_stage(&mut file, problem, is_last_stage).map(|()| file)
     }
 
     fn verify(&mut self, (file, problem): (ProofFile, Problem)) -> Result<Verified<TrimmedProof>> {
@@ -115,7 +132,7 @@ impl Job {
 
     /// Opens and verifies a proof of a problem that has already been read.
     fn verify_source(&mut self, proof: &Source, problem: Problem) -> Result<Verified<TrimmedProof>> {
-        let file = self.fitted_to(self.open(proof, Wanted::Proof)?, &problem)?;
+        let file = self.fitted_to(self.open(proof, Wanted::Proof)?, &problem, true)?;
         self.verify((file, problem))
     }
 

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::Answer;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::emit::Writer;
 use crate::io::{Source, Target};
 use crate::options::Options;
@@ -14,9 +14,35 @@ use crate::proof::Report;
 /// Verifies a FRAT, DRAT, DPR, DSR, LRAT, LPR, LSR or XLRUP proof, and writes the steps that it needs to `lrat`.
 ///
 /// That file is LRAT, unless those steps need one of its extensions LPR, LSR and XLRUP. Without a CNF, the proof's `o`
-/// steps are the formula, numbered as [`to_cnf`] writes them.
+/// steps are the formula, numbered as [`to_cnf`] writes them. A folder is read as a PalRUP proof, here and in every
+/// other job that takes a proof.
+///
+/// Under the option `axioms`, success may mean only that the CNF and the axioms are unsatisfiable together. The count
+/// `verified` is then 0, and `core_axioms` is not.
 pub fn elaborate(proof: &Path, cnf: Option<&Path>, lrat: Option<&Path>, options: &Options) -> Result<Report> {
-    super::elaborate(&proof.into(), cnf.map(Source::from).as_ref(), lrat.map(Target::from).as_ref(), options)
+    super::elaborate((&proof.into(), cnf.map(Source::from).as_ref()), &[], lrat.map(Target::from).as_ref(), options)
+}
+
+/// Like [`elaborate`], for a proof that comes in stages, such as a preprocessor's proof and then a solver's.
+///
+/// Each stage is a proof and the CNF that it starts from. Each proof leads to the CNF of the next stage, and the last
+/// proof refutes its CNF. The verdict and the LRAT are about the CNF of the first stage. A clause of a later CNF that
+/// the refutation uses must be live at the end of the stage before, or follow from that stage by unit propagation.
+///
+/// ```no_run
+/// let stages = [("sbva.drat", "f.cnf"), ("kissat.drat", "simplified.cnf")];
+/// frat::elaborate_stages(&stages, Some("f.lrat".as_ref()), &frat::Options::new())?;
+/// # Ok::<(), frat::Error>(())
+/// ```
+pub fn elaborate_stages(
+    stages: &[(impl AsRef<Path>, impl AsRef<Path>)],
+    lrat: Option<&Path>,
+    options: &Options,
+) -> Result<Report> {
+    let stages: Vec<(Source, Source)> =
+        stages.iter().map(|(proof, cnf)| (proof.as_ref().into(), cnf.as_ref().into())).collect();
+    let ((proof, cnf), later_stages) = stages.split_first().ok_or_else(|| Error::misuse("there is no stage"))?;
+    super::elaborate((proof, Some(cnf)), later_stages, lrat.map(Target::from).as_ref(), options)
 }
 
 /// Runs a SAT solver on `cnf`, and checks whichever answer it gives. A refutation is written to `lrat`.

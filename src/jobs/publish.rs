@@ -9,7 +9,7 @@ use crate::format::outputs::{self, Holds};
 use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, numbers};
 use crate::io::{Compression, Input, Output, Source, Target};
 use crate::options::{Dialect, Encoding, LratForm, Rules};
-use crate::proof::{ClauseId, Place, Report, Sink, Step};
+use crate::proof::{ClauseId, Place, Problem, Report, Sink, Step};
 use crate::verify::{TrimmedProof, Verdict, Verified, check_lrat};
 
 /// The outputs are created before the work, so that a wrong path fails at once.
@@ -17,17 +17,19 @@ pub(super) struct Outputs {
     /// Only closing a writer can ask for more than one.
     lrat: Vec<Output>,
     /// In the order of [`Job::other_targets`].
-    others: [Option<Output>; 4],
+    others: [Option<Output>; 6],
 }
 
 impl Job {
-    pub(super) fn other_targets(&self) -> [(Option<&Target>, Holds); 4] {
+    pub(super) fn other_targets(&self) -> [(Option<&Target>, Holds); 6] {
         let settings = &self.settings;
         [
             (settings.lemmas.as_ref(), Holds::Proof),
             (settings.core.as_ref(), Holds::Cnf),
             (settings.core_ids.as_ref(), Holds::Numbers),
             (settings.trace.as_ref(), Holds::Numbers),
+            (settings.axioms.as_ref(), Holds::Cnf),
+            (settings.cnf_out.as_ref(), Holds::Cnf),
         ]
     }
 
@@ -38,14 +40,23 @@ impl Job {
 
     pub(super) fn create_outputs(&self, lrat: &[&Target]) -> Result<Outputs> {
         let lrat = lrat.iter().map(|target| self.create(target, Holds::Lrat)).collect::<Result<_>>()?;
-        let [lemmas, core, core_ids, trace] =
+        let [lemmas, core, core_ids, trace, axioms, cnf_out] =
             self.other_targets().map(|(target, holds)| target.map(|target| self.create(target, holds)).transpose());
-        Ok(Outputs { lrat, others: [lemmas?, core?, core_ids?, trace?] })
+        Ok(Outputs { lrat, others: [lemmas?, core?, core_ids?, trace?, axioms?, cnf_out?] })
+    }
+
+    /// For a job that writes LRAT: warns if the user could not have cake_lpr check that LRAT against the CNF.
+    pub(super) fn warn_if_untidy(&self, problem: &Problem) {
+        let fault = problem.cnf.as_ref().and_then(|cnf| cnf.untidiness.clone());
+        if let Some(fault) = fault.filter(|_| self.settings.cnf_out.is_none()) {
+            self.monitor
+                .warn(fault.note("cake_lpr refuses such a CNF, and the option `cnf-out` writes one that it takes"));
+        }
     }
 
     /// Writes every output, and only then gives the outputs their names.
     pub(super) fn publish(&mut self, proof: Verified<TrimmedProof>, outputs: Outputs) -> Result<Verdict> {
-        let (proof, [lemmas, core, core_ids, trace]) = (&self.rewrite(proof)?, outputs.others);
+        let (proof, [lemmas, core, core_ids, trace, axioms, cnf_out]) = (&self.rewrite(proof)?, outputs.others);
         let ids: Vec<u64> = proof.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
         let lrat = self.write_final_lrat(proof, outputs.lrat)?;
         let others = [
@@ -53,6 +64,8 @@ impl Job {
             core.map(|output| dimacs::write(output, &proof.cnf().part(proof.core(), proof.core_xors()))).transpose()?,
             core_ids.map(|output| numbers::write_list(output, &ids)).transpose()?,
             trace.map(|output| self.write_trace(proof, output)).transpose()?,
+            axioms.map(|output| dimacs::write_axioms(output, proof.cnf())).transpose()?,
+            cnf_out.map(|output| write_formula_of_lrat(proof, output)).transpose()?,
         ];
         self.monitor.cancel.check()?;
         lrat.into_iter().chain(others.into_iter().flatten()).try_for_each(Output::publish)?;
@@ -87,11 +100,18 @@ impl Job {
         let input = || Input::new(&written, &self.monitor.cancel);
         let form = Form::new(Dialect::Lrat, self.lrat_encoding(trimmed)?);
         let reader = Reader::new(input()?, Decoding::new(form, self.monitor.warnings.clone()));
-        let formula = (Arc::clone(trimmed.cnf()), trimmed.assumptions());
-        check_lrat(reader, formula, &self.settings, &self.monitor, &mut Report::default()).map_err(|error| {
-            let cause = format!("internal error, please report it: our LRAT is refused: {error}");
-            if error.blames_input() { Error::new(Status::Internal, cause) } else { error }
-        })?;
+        let (mut cnf, (units, assumptions)) = (Arc::clone(trimmed.cnf()), trimmed.units_and_assumptions_of_lrat());
+        if !units.is_empty() {
+            let mut with_units = cnf.part(0..cnf.len(), 0..cnf.xors().len());
+            units.chunks(1).for_each(|unit| with_units.push(unit));
+            cnf = Arc::new(with_units);
+        }
+        check_lrat(reader, (cnf, assumptions), &self.settings, &self.monitor, &mut Report::default()).map_err(
+            |error| {
+                let cause = format!("internal error, please report it: our LRAT is refused: {error}");
+                if error.blames_input() { Error::new(Status::Internal, cause) } else { error }
+            },
+        )?;
         let copy = |mut output: Output| {
             input()?.copy_rest(|block| output.write(block))?;
             output.finish().map(|()| output)
@@ -121,7 +141,8 @@ impl Job {
     fn write_lrat(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
         let has_thread = self.settings.resources.overlaps_io() && self.report.core_lemmas > 1000;
         let form = LratForm { encoding: self.lrat_encoding(trimmed)?, ..self.settings.lrat_form };
-        let mut writer = LratWriter::new(output, form, trimmed.cnf().len(), has_thread)?;
+        let clauses = trimmed.cnf().len() + trimmed.units_and_assumptions_of_lrat().0.len();
+        let mut writer = LratWriter::new(output, form, clauses, has_thread)?;
         let is_sr_input = self.findings.borrow().iter().any(|findings| findings.is_sr());
         writer.use_lsr_letters(trimmed.rules.sr > 0 || (is_sr_input && !self.settings.writes_plain_lrat));
         trimmed.write_lrat(&mut writer, &self.monitor)?;
@@ -151,6 +172,9 @@ impl Job {
         let mut take = |step: Step, place| match step {
             // The writer refuses these steps by name.
             _ if step.involves_xors() => writer.take(step, place),
+            Step::Original(id, lits) if trimmed.cnf().axioms().contains(&(id.0 as usize - 1)) => {
+                numbering.take(step, place, writer).and_then(|()| writer.write_axiom(id, lits))
+            }
             Step::Add(_) | Step::Delete(..) | Step::Comment(_) => numbering.take(step.without_hints(), place, writer),
             Step::Original(..)
             | Step::Finalize(..)
@@ -166,4 +190,11 @@ impl Job {
         };
         track(&mut take, |sink| trimmed.feed(sink, &self.monitor))
     }
+}
+
+/// Writes the file of the option `cnf-out`. cake_lpr refuses `x` lines, so they are written only for XLRUP. They take no
+/// clause numbers, so leaving them out does not change what the LRAT cites.
+fn write_formula_of_lrat(trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
+    let write = if trimmed.rules.xor > 0 { dimacs::write_with_units } else { dimacs::write_clauses };
+    write(output, trimmed.cnf(), trimmed.units_and_assumptions_of_lrat().0)
 }

@@ -41,7 +41,7 @@ impl Job {
     }
 
     /// Each round searches for all hints anew, among the clauses of the last core. A round is the last if it saves no
-    /// original, and less than a hundredth of the lemmas.
+    /// axiom, no other original, and less than a hundredth of the lemmas.
     fn shrink(&mut self, mut best: Verified<TrimmedProof>) -> Result<Verified<TrimmedProof>> {
         loop {
             let write = |steps: &mut _| track(steps, |sink| self.feed_for_search(&best, sink));
@@ -52,12 +52,14 @@ impl Job {
                 Err(error) if error.blames_input() => return Ok(best),
                 Err(error) => return Err(error),
             };
-            let (clauses, lemmas) = (self.report.core_clauses, self.report.core_lemmas);
-            if (report.core_clauses, report.core_lemmas) < (clauses, lemmas) {
+            let (axioms, clauses, lemmas) =
+                (best.cnf().axioms().len(), self.report.core_clauses, self.report.core_lemmas);
+            let size = (next.cnf().axioms().len(), report.core_clauses, report.core_lemmas);
+            if size < (axioms, clauses, lemmas) {
                 self.take_core_counts(&report);
                 best = next;
             }
-            if (report.core_clauses, report.core_lemmas) >= (clauses, lemmas - lemmas / 100) {
+            if size >= (axioms, clauses, lemmas - lemmas / 100) {
                 return Ok(best);
             }
         }

@@ -17,6 +17,11 @@ const MOST_STEPS: usize = 1024;
 impl Job {
     /// This must be called before a proof is read.
     pub(super) fn settle(&self, proof: &mut ProofFile, problem: &Problem) -> Result<()> {
+        self.settle_stage(proof, problem, true)
+    }
+
+    /// Like [`Self::settle`]. Only the proof of the last stage is expected to have a conclusion.
+    pub(super) fn settle_stage(&self, proof: &mut ProofFile, problem: &Problem, is_last: bool) -> Result<()> {
         proof.settle(problem.cnf.as_ref(), &self.monitor, |dialect, steps, are_all| {
             let mut first = Batch::default();
             (0..steps.len().min(MOST_STEPS)).for_each(|index| first.push(steps.step(index), 0));
@@ -26,7 +31,7 @@ impl Job {
                 checker.expect_no_queries();
                 let sample = Steps::Sample(dialect, &first);
                 match number(sample, problem, &self.settings, &self.monitor, &mut checker).outcome {
-                    Ok(()) => Ok(checker.verdict().is_some() || !are_all || steps.len() > MOST_STEPS),
+                    Ok(()) => Ok(checker.verdict().is_some() || !is_last || !are_all || steps.len() > MOST_STEPS),
                     Err(error) if error.blames_input() => Ok(false),
                     Err(error) => Err(error),
                 }

@@ -3,7 +3,8 @@
 use super::Job;
 use crate::base::{Error, Result, Status, catch};
 use crate::convert::Ranking;
-use crate::format::{ProofFile, Wanted, outputs};
+use crate::format::outputs::Holds;
+use crate::format::{ProofFile, Wanted, dimacs};
 use crate::io::Source;
 use crate::options::Options;
 use crate::proof::{Problem, Report, Step};
@@ -11,7 +12,7 @@ use crate::verify::{Goal, Proof, trim_unchecked, verify};
 
 pub(crate) fn stat(proof: &Source, options: &Options) -> Result<Report> {
     Job::run("stat", options, |job| {
-        outputs::protect(&[Some(proof), job.settings.cnf.as_ref()], &[])?;
+        job.protect_outputs(&[Some(proof), job.settings.cnf.as_ref()], &[])?;
         let (mut file, problem) = (job.open(proof, Wanted::Proof)?, job.read_problem(job.settings.cnf.as_ref())?);
         job.settle(&mut file, &problem)?;
         let has_ids = file.dialect().has_ids();
@@ -60,10 +61,18 @@ impl Job {
         earlier_warnings.into_iter().for_each(|warning| self.monitor.warn(warning));
         match outcome {
             Ok(Report {
-                originals, core_xors, core_clauses, core_lemmas, core_hints, core_width, core_depth, ..
+                originals,
+                core_xors,
+                core_clauses,
+                core_lemmas,
+                core_hints,
+                core_width,
+                core_depth,
+                core_axioms,
+                ..
             }) => {
                 let counted = Report { originals, core_xors, core_clauses, core_lemmas, ..Report::default() };
-                self.report.absorb(Report { core_hints, core_width, core_depth, ..counted });
+                self.report.absorb(Report { core_hints, core_width, core_depth, core_axioms, ..counted });
             }
             Err(error) if error.status() == Status::NoRefutation => {}
             Err(error) if error.blames_input() || error.is_exhaustion() => {
@@ -85,6 +94,10 @@ impl Job {
             let (goal, mut report) = (Goal { problem, proof: Proof::File(Box::new(file)) }, Report::default());
             (verify(goal, settings, monitor, &mut report)?.into_inner(), report)
         };
-        trimmed.measure(&mut report, monitor).map(|()| report)
+        trimmed.measure(&mut report, monitor)?;
+        if let Some(target) = &settings.axioms {
+            dimacs::write_axioms(self.create(target, Holds::Cnf)?, trimmed.cnf())?.publish()?;
+        }
+        Ok(Report { core_axioms: trimmed.cnf().axioms().len() as u64, ..report })
     }
 }

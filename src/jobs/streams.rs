@@ -71,7 +71,7 @@ impl<'a> Output<'a> {
 pub fn elaborate(proof: Input, cnf: Option<Input>, lrat: Option<Output>, options: &Options) -> Result<Report> {
     Spool::run(options, |spool| {
         let (proof, cnf) = (spool.source(proof, "proof")?, spool.optional_source(cnf, "formula")?);
-        super::elaborate(&proof, cnf.as_ref(), spool.optional_target(lrat, "lrat")?.as_ref(), options)
+        super::elaborate((&proof, cnf.as_ref()), &[], spool.optional_target(lrat, "lrat")?.as_ref(), options)
     })
 }
 

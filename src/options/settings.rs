@@ -4,9 +4,11 @@
 //! writer or job keeps its default there, whatever the caller has set.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use super::typed::{Check, SearchAhead, Strictness};
 use crate::io::{Compression, Source, Target, Temporary};
+use crate::proof::{Cnf, Problem};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -145,6 +147,8 @@ pub(crate) struct Settings {
     pub core_ids: Option<Target>,
     pub trace: Option<Target>,
     pub lemmas: Option<Target>,
+    pub axioms: Option<Target>,
+    pub cnf_out: Option<Target>,
     pub certificates_path: Option<PathBuf>,
 
     /// This field and the following are a writer's alone.
@@ -158,6 +162,19 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// The problem that these settings pose for a formula.
+    pub fn problem(&self, cnf: Option<Arc<Cnf>>) -> Problem {
+        Problem {
+            trusts_axioms: self.axioms.is_some(),
+            has_assumptions_as_units: self.cnf_out.is_some(),
+            ..Problem::new(cnf, &self.assumptions)
+        }
+    }
+
+    pub fn writes_drat(&self) -> bool {
+        matches!(self.proof_format.dialect, Some(Dialect::Drat | Dialect::Dpr))
+    }
+
     /// Whether an output wants the comments of the proof.
     pub fn keeps_comments(&self) -> bool {
         self.lrat_form.has_comments || self.lemmas.is_some()

@@ -254,4 +254,14 @@ table! {
         "Spare cores search for missing hints while the proof is being written. By default they do so for solve, for a pipe, and for a writer without a path.",
         for "writer elab solve refrat stat",
         |s, v| s.resources.search_ahead = search_ahead(v)?;
+    "axioms", with_axioms(path),
+        "a path", "",
+        "Originals that the CNF lacks are taken on trust, and those that the refutation uses are written to this file. LRAT holds no axioms, so check and lint read the file for an LRAT proof.",
+        for "writer elab refrat check lint stat",
+        |s, v| s.axioms = path(v).map(Target::Path);
+    "cnf-out", with_cnf_out(path),
+        "a path", "",
+        "Where a job writes the formula that its LRAT refutes, as cake_lpr wants it: the CNF, the axioms that are used, and the assumptions as unit clauses.",
+        for "elab solve merge",
+        |s, v| s.cnf_out = path(v).map(Target::Path);
 }

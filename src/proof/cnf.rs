@@ -2,6 +2,11 @@
 //!
 //! Invariant: the clauses are stored as the file has them, in the same order and with any duplicate clauses and
 //! repeated literals, since LRAT names a clause by its position.
+//!
+//! An *axiom* is a clause that the user vouches for, and that the user's CNF lacks. LRAT numbers the axioms after the
+//! clauses of the CNF, so a formula with axioms has them as its last clauses.
+
+use std::ops::Range;
 
 use crate::base::{Buf, Error, Exhausted, Result, exhausted};
 
@@ -98,6 +103,10 @@ pub(crate) struct Cnf {
     /// The number of variables: the header's count, or the largest variable that occurs if that is larger.
     pub variables: u32,
     pub loss: Option<Loss>,
+    /// Names the file and the first thing in it that cake_lpr refuses, if there is any.
+    pub untidiness: Option<Error>,
+    /// The note of each axiom, which is empty if the axiom has none.
+    notes: Buf<Buf<u8>>,
 }
 
 impl PartialEq for Cnf {
@@ -118,8 +127,32 @@ impl Cnf {
     }
 
     pub fn push(&mut self, clause: &[i32]) {
+        debug_assert!(self.notes.is_empty(), "the axioms are the last clauses");
         self.cover_variables(clause);
         self.clauses.push(clause);
+    }
+
+    pub fn push_axiom(&mut self, clause: &[i32], note: &[u8]) {
+        self.cover_variables(clause);
+        self.clauses.push(clause);
+        self.notes.push(note.iter().copied().collect());
+    }
+
+    /// The indices of the clauses that are axioms.
+    #[inline]
+    pub fn axioms(&self) -> Range<usize> {
+        self.len() - self.notes.len()..self.len()
+    }
+
+    /// The note of the clause at `index`, if that clause is an axiom with a note.
+    pub fn note(&self, index: usize) -> Option<&[u8]> {
+        let note = &self.notes[index.checked_sub(self.axioms().start)?];
+        (!note.is_empty()).then_some(note)
+    }
+
+    /// A copy of the formula without its axioms.
+    pub fn without_axioms(&self) -> Self {
+        Self { loss: self.loss.clone(), ..self.part(0..self.axioms().start, 0..self.xors.len()) }
     }
 
     pub fn push_xor(&mut self, xor: &[i32]) {

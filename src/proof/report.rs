@@ -31,6 +31,11 @@ macro_rules! counts {
                 $(self.$field = self.$field.max(other.$field);)+
             }
 
+            /// Adds the counts of a report that is about other steps.
+            pub(crate) fn add_counts(&mut self, other: &Self) {
+                $(self.$field += other.$field;)+
+            }
+
             /// Every count, with the name of its field.
             pub fn counts(&self) -> impl Iterator<Item = (&'static str, u64)> + use<> {
                 [$((stringify!($field), self.$field)),+].into_iter()
@@ -40,7 +45,7 @@ macro_rules! counts {
 }
 
 counts! {
-    /// 1 if a refutation was verified, else 0.
+    /// 1 if a refutation was verified that uses no axiom, else 0.
     verified,
     /// Steps of every kind.
     steps,
@@ -116,6 +121,8 @@ counts! {
     least_pivot,
     /// Checked lemmas whose missing or wrong hints were found while the proof was still being written.
     hints_found_ahead,
+    /// Axioms that a verified refutation uses. If there are any, the verdict depends on them, and `verified` is 0.
+    core_axioms,
 }
 
 /// What the lemmas under one `t` step or comment cost.
@@ -156,7 +163,7 @@ impl Report {
         Self { steps: 0, lemmas: 0, hinted_lemmas: 0, relocations: 0, deletions: 0, finalized: 0, tags: 0, ..self }
     }
 
-    /// Merges in the report of another stage of the same job. The stages see the same steps, so each count becomes the
+    /// Merges in the report of another pass of the same job. The passes see the same steps, so each count becomes the
     /// larger of the two counts, and not their sum.
     pub(crate) fn absorb(&mut self, mut other: Self) {
         self.raise_to(&other);

@@ -17,6 +17,8 @@ use crate::base::Result;
 pub(crate) enum Justification<'a> {
     /// The lemma is RUP, or RAT on one of its literals.
     None,
+    /// The lemma must be RUP. No file has such a lemma. `convert/stages.rs` derives the CNF of a stage by them.
+    OnlyRup,
     /// The lemma is PR with this witness. The witness begins with the lemma's first literal.
     Witness(&'a [i32]),
     /// The lemma is SR.
@@ -42,7 +44,7 @@ impl<'a> Justification<'a> {
     #[inline]
     pub fn written_lits(self) -> &'a [i32] {
         match self {
-            Self::None | Self::Xors => &[],
+            Self::None | Self::OnlyRup | Self::Xors => &[],
             Self::Witness(written) | Self::Substitution(Substitution(written)) => written,
         }
     }

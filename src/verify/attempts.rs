@@ -75,7 +75,7 @@ pub(super) fn run(
     warnings.iter().for_each(|warning| monitor.warn(format!("{}: {warning}", proof.name())));
     pass.outcome.map_err(|error| match pass.steps_after_refused_lemma {
         Some(steps_after) => verification.diagnose(error, proof.completed_steps.unwrap_or(steps) - steps_after),
-        None => error.in_file(proof.name()),
+        None => proof.blame(error.in_file(proof.name()), u64::MAX),
     })
 }
 
@@ -141,7 +141,9 @@ impl Verification<'_> {
             (missing_steps, lacks_xor_literals) = (checker.missing_final_steps()?, checker.has_removed_xor_by_id());
             Ok(())
         })?;
-        found.report.faults.pop().map_or(Ok(()), Err)?;
+        if let Some(fault) = found.report.faults.pop() {
+            return Err(self.proof.blame(fault, found.report.steps));
+        }
         let restated = lacks_xor_literals.then(|| self.proof.with_restated_xors(self.settings, self.monitor));
         let Report { steps, warnings, .. } = found.report;
         Ok(Survey { steps, missing_steps, warnings, restated: restated.transpose()? })
@@ -154,7 +156,7 @@ impl Verification<'_> {
             Ok(mut found) => found.report.faults.pop().unwrap_or(error.at(found.last_place).in_file(self.proof.name())),
             Err(failure) => failure,
         };
-        self.proof.absent_deletions.explain(diagnosis)
+        self.proof.blame(diagnosis, step)
     }
 
     fn fault_search(&self, lemmas: Lemmas) -> FaultSearch<'_> {

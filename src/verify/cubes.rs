@@ -133,7 +133,7 @@ impl<'a> CheckedParts<'a> {
     pub fn complete(self) -> Result<Verified<Self>> {
         match self.parts.iter().find(|(_, lemmas)| lemmas.is_none()) {
             Some((index, _)) => Err(Error::new(Status::NoRefutation, format!("cube {} was not checked", index + 1))),
-            None => Ok(Verified::vouch_for(self)),
+            None => Ok(Verified::vouch_for(self, 0)),
         }
     }
 }

@@ -2,14 +2,16 @@
 
 use std::sync::Arc;
 
+use super::axioms::UsedAxioms;
 use super::trimmed::UsedOriginal;
 use crate::base::Result;
-use crate::engine::Originals;
-use crate::proof::{ClauseId, Cnf, Problem};
+use crate::engine::{Origin, Originals};
+use crate::proof::{ClauseId, Cnf, Problem, Step};
 
 /// Where the originals come from.
+#[expect(clippy::large_enum_variant, reason = "a pass has only one")]
 pub(super) enum Formula {
-    Cnf(Originals),
+    Cnf(Originals, UsedAxioms),
     /// There is no CNF, so the `o` steps are the formula. These are the originals that the pass has met so far, in the
     /// reverse of the proof's order.
     OwnOriginals(Cnf),
@@ -17,29 +19,42 @@ pub(super) enum Formula {
 
 impl Formula {
     pub fn of(problem: &Problem) -> Self {
-        match &problem.cnf {
-            Some(cnf) => Self::Cnf(Originals::new(Arc::clone(cnf), &problem.assumptions)),
+        debug_assert!(problem.cnf.iter().all(|cnf| cnf.axioms().is_empty()), "the pass finds the axioms itself");
+        match Originals::of(problem) {
+            Some(originals) => Self::Cnf(originals, UsedAxioms::default()),
             None => Self::OwnOriginals(Cnf::default()),
         }
     }
 
-    /// Must be called for every `o` step. Returns an index for the clause, or `None` if the clause states an
+    /// Must be called before each step of the pass.
+    #[inline]
+    pub fn before_step(&mut self, step: &Step) {
+        if let Self::Cnf(_, axioms) = self {
+            axioms.look_for_note(step);
+        }
+    }
+
+    /// Must be called for every `o` step. Returns an index for the clause if the clause `is_used` and does not state an
     /// assumption.
     #[inline]
-    pub fn take_clause(&mut self, id: ClauseId, lits: &[i32]) -> Result<Option<usize>> {
-        match self {
-            Self::Cnf(originals) => originals.find(id, lits),
+    pub fn take_clause(&mut self, id: ClauseId, lits: &[i32], is_used: bool) -> Result<Option<usize>> {
+        Ok(match self {
+            Self::Cnf(originals, axioms) => match originals.find(id, lits)? {
+                Origin::Cnf(index) => is_used.then_some(index),
+                Origin::Axiom => is_used.then(|| originals.cnf().len() + axioms.push(lits)),
+                Origin::Assumption => None,
+            },
             Self::OwnOriginals(reversed) => {
                 reversed.push(lits);
-                Ok(Some(reversed.len() - 1))
+                is_used.then_some(reversed.len() - 1)
             }
-        }
+        })
     }
 
     /// Must be called for every `o x` step. Returns an index for the XOR.
     pub fn take_xor(&mut self, id: ClauseId, lits: &[i32]) -> Result<usize> {
         match self {
-            Self::Cnf(originals) => originals.find_xor(id, lits),
+            Self::Cnf(originals, _) => originals.find_xor(id, lits),
             Self::OwnOriginals(reversed) => {
                 reversed.push_xor(lits);
                 Ok(reversed.xors().len() - 1)
@@ -47,11 +62,13 @@ impl Formula {
         }
     }
 
-    /// Returns the whole formula. The indices in `clauses` and `xors` must be those that the pass has been given. They
+    /// Returns the whole formula, with the axioms that are among the `clauses`. The indices in `clauses` and `xors` must be those that the pass has been given. They
     /// become indices into the returned formula, and are sorted.
     pub fn finish(self, clauses: &mut [UsedOriginal], xors: &mut [UsedOriginal]) -> Arc<Cnf> {
         let cnf = match self {
-            Self::Cnf(originals) => Arc::clone(originals.cnf()),
+            Self::Cnf(originals, axioms) => {
+                axioms.append_to(originals.cnf(), clauses).map_or_else(|| Arc::clone(originals.cnf()), Arc::new)
+            }
             Self::OwnOriginals(reversed) => {
                 clauses.iter_mut().for_each(|used| used.cnf_index = reversed.len() as u32 - 1 - used.cnf_index);
                 xors.iter_mut().for_each(|used| used.cnf_index = reversed.xors().len() as u32 - 1 - used.cnf_index);

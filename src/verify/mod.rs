@@ -10,6 +10,7 @@
 //! | `ahead/` | Threads that search for hints while the proof is still being written |
 //! | `search/` | Threads that search for hints while the backward pass runs |
 //! | `by_hints/` | The shorter way for FRAT and LRAT whose hints are right |
+//! | `formula.rs`, `axioms.rs` | The clause of the CNF or the axiom that an `o` step stands for, in either way |
 //! | `trimmed/` | The result of either way, and how it is written |
 //! | `forward/` | Checking every step in the solver's order: for `lint`, `queries`, a writer, and the diagnosis |
 //! | `cubes.rs` | The verdict of a cube run, from the receipts of the processes that have verified its parts |
@@ -17,6 +18,7 @@
 
 mod ahead;
 mod attempts;
+mod axioms;
 mod backward;
 mod by_hints;
 mod cubes;
@@ -36,7 +38,7 @@ pub(crate) use trimmed::{RuleCounts, TrimmedProof};
 pub(crate) use verdict::{Verdict, Verified};
 
 use crate::base::{Monitor, Result};
-use crate::convert::{Layout, NumberedProof};
+use crate::convert::{Layout, NumberedProof, Stage};
 use crate::format::{ProofFile, Reader};
 use crate::options::{Dialect, Settings};
 use crate::proof::{Problem, Report};
@@ -53,6 +55,8 @@ pub(crate) enum Proof {
     File(Box<ProofFile>),
     /// The proof of a writer, with the chains that were found while the writer was open.
     Written(Box<ProofFile>, KeptChains),
+    /// The proofs of two or more stages. The problem of the first stage is that of the goal.
+    Stages(Vec<Stage>),
     /// Steps that a job has put together. They are trusted no more than a user's proof is.
     Steps(NumberedProof),
 }
@@ -68,6 +72,13 @@ pub(crate) fn verify(
         Proof::Steps(steps) => {
             return attempts::run((&steps, &KeptChains::default()), &problem, settings, monitor, report);
         }
+        Proof::Stages(stages) => {
+            stages.last().map_or(Ok(()), |last| last.proof.expect_possible_refutation(&problem))?;
+            let searchers = Searchers::new(settings, stages.iter().any(|stage| stage.proof.is_pipe()), &monitor.cancel);
+            let steps =
+                NumberedProof::of_stages(stages, searchers.follower(Layout::StepFile), settings, monitor, report)?;
+            return attempts::run((&steps, &searchers.finish()), &problem, settings, monitor, report);
+        }
         Proof::File(file) => (*file, None),
         Proof::Written(file, kept_chains) => (*file, Some(kept_chains)),
     };
@@ -79,6 +90,7 @@ pub(crate) fn verify(
         numbered.outcome.map(|()| steps)
     };
     let verify_file = || {
+        file.expect_possible_refutation(&problem)?;
         let searchers = Searchers::new(settings, file.is_pipe(), &monitor.cancel);
         let needs_core_only = !settings.checks_unused_lemmas;
         let (steps, kept_chains) = if file.is_frat() && !settings.rules.ignores_deletions {

@@ -12,13 +12,14 @@ CORES := $(shell getconf _NPROCESSORS_ONLN)
 HEADERS := $(wildcard include/*)
 MINISAT := $(SOLVERS)/minisat-source
 
-.PHONY: cadical kissat minisat ipasir portfolio solvers
+.PHONY: cadical kissat minisat ipasir portfolio ramsey solvers
 cadical: $(SOLVERS)/cadical-frat-3.0 $(SOLVERS)/cadical
 minisat: $(SOLVERS)/minisat-core $(SOLVERS)/minisat-simp
 ipasir: $(SOLVERS)/libipasir-frat.a $(SOLVERS)/bmc
 kissat: $(SOLVERS)/kissat $(SOLVERS)/kissat-frat
 portfolio: $(SOLVERS)/portfolio-3.0
-solvers: cadical minisat kissat ipasir portfolio $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/ipasir-sessions
+ramsey: $(SOLVERS)/ramsey-3.0
+solvers: cadical minisat kissat ipasir portfolio ramsey $(SOLVERS)/cadical-frat-2.1 $(SOLVERS)/ipasir-sessions
 solvers: $(foreach program,incremental queries sources forgetting,$(SOLVERS)/$(program)-2.1 $(SOLVERS)/$(program)-3.0)
 
 # 2.1 is only tested, never timed.
@@ -43,6 +44,9 @@ $(SOLVERS)/cadical-frat-%: c-examples/cadical.cpp $(SOLVERS)/%/libcadical.a $(HE
 	$(LINK_CADICAL)
 
 $(SOLVERS)/portfolio-%: c-examples/portfolio.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
+	$(LINK_CADICAL)
+
+$(SOLVERS)/ramsey-%: c-examples/ramsey/ramsey.cpp $(SOLVERS)/%/libcadical.a $(HEADERS) $(STATIC)
 	$(LINK_CADICAL)
 
 # The next programs are only tests, and are not optimised because compiling them takes longer than running them.

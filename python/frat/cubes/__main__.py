@@ -48,6 +48,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof; the verdict needs none")
     parser.add_argument("--binary", action="store_true", help="write binary LRAT")
+    parser.add_argument("--cnf-out", metavar="PATH", help="where to write the formula as cake_lpr wants it")
     where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each usable core)")
     where.add_argument("--scheduler", metavar="ADDRESS", help="or: use this Dask scheduler")
     parser.add_argument("--timeout", metavar="SECONDS", type=float, help="the solver's time for each cube")
@@ -112,11 +113,14 @@ def _run(arguments: argparse.Namespace) -> int:
             progress=None if arguments.quiet else display,
             relaxed=arguments.relaxed,
             lrat_format="binary" if arguments.binary else "text",
+            cnf_out=arguments.cnf_out,
         )
     if outcome.satisfiable:
         print("s SATISFIABLE\nv", *outcome.model, 0)
         return 10
     if not arguments.quiet:
+        for warning in outcome.report.warnings:
+            print(f"frat-cubes: warning: {warning}", file=sys.stderr)
         print(f"c {outcome.cubes} cubes, {outcome.reused} of them reused; {outcome.report.core_lemmas} lemmas")
     print("s VERIFIED")
     return 0

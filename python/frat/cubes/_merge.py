@@ -44,7 +44,7 @@ def conclude(
     options: dict[str, Any],
 ) -> Report:
     """`cover` has the negated cube of each part."""
-    options = {"tmpdir": folder.work, **{name.replace("-", "_"): value for name, value in options.items()}}
+    options = {"tmpdir": folder.work, **options}
     # The stored results are our own binary LRAT, so their format is never guessed.
     is_sr = str(options.get("input_format")).startswith(("dsr", "lsr"))
     options["input_format"] = "lsr-binary" if is_sr else "lrat-binary"

@@ -16,7 +16,8 @@ from ._folder import belongs_to_run
 
 
 def check_outputs(lrat: _inputs.Path | None, options: Mapping[str, Any], inputs: list[object], root: Path) -> None:
-    named = {"lrat": lrat, **{name: options.get(name) for name in ("core", "core_ids", "lemmas", "trace")}}
+    others = ("core", "core_ids", "lemmas", "trace", "cnf_out")
+    named = {"lrat": lrat, **{name: options.get(name) for name in others}}
     outputs = {name: os.fsdecode(path) for name, path in named.items() if path is not None}
     for path in outputs.values():
         if cause := _fault(path, inputs, root):

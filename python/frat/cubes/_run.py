@@ -6,14 +6,14 @@ import os
 import shutil
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from .. import _inputs
 from .._errors import InvalidProof, Malformed, Misuse, NoRefutation, escaped
-from .._jobs import check_model, from_drat, to_cnf
+from .._jobs import check_model, elaborate, from_drat, to_cnf
 from .._options import spelled
 from .._report import Report
 from .._runner import OnProgress
@@ -77,6 +77,9 @@ def solve(
         raise Misuse("the solver command must hold {cnf} and {proof}")
     if executor is None and not shutil.which(command[0]):
         raise Misuse(f"the solver {escaped(command[0])} is not found")
+    options = {name.replace("-", "_"): value for name, value in options.items()}
+    if options.get("axioms") is not None:
+        raise Misuse("a run answers only for the formula itself, and so refuses the option `axioms`")
     if spelled(options).get("assumptions"):
         raise Misuse("a run is about the whole formula, and takes no `assumptions`; add them to it as unit clauses")
     if expect_depth(resplit) and timeout is None:
@@ -86,7 +89,8 @@ def solve(
         if executor is None:
             executor = stack.enter_context(LocalPool(workers))
         folder = stack.enter_context(open_run(Path(run_dir).absolute()))
-        listed, doubt_of_models = _prepare(folder, cnf, cubes, options.pop("relaxed", None))
+        may_be_checked = lrat is not None and options.get("cnf_out") is None
+        listed, doubt_of_models, warnings = _prepare(folder, cnf, cubes, options.pop("relaxed", None), may_be_checked)
         pool, leaves = Workers(executor, progress), Leaves(folder, listed)
         raw = None if scratch is None else Path(scratch).absolute()
         settings = Settings(command, timeout, raw, Driver(folder.work, folder.lock))
@@ -110,13 +114,21 @@ def solve(
                 raise NoRefutation(f"the solver finds that the added cubes do not include {gap}")
         parts = [Part(leaves.cubes[number], leaves.result(number).path) for number in numbers]
         report = conclude(pool, folder, cover, parts, lrat, options)
+        report = replace(report, warnings=(*warnings, *report.warnings))
         return Outcome(satisfiable=False, cubes=len(parts), reused=reused, report=report)
 
 
 def _prepare(
-    folder: RunFolder, cnf: _inputs.Formula, cubes: _inputs.Path | int | Iterable[Iterable[int]], relaxed: object
-) -> tuple[list[Cube], Malformed | None]:
-    """Returns the listed cubes, and the reason why no model can be accepted if the CNF may have lost clauses."""
+    folder: RunFolder,
+    cnf: _inputs.Formula,
+    cubes: _inputs.Path | int | Iterable[Iterable[int]],
+    relaxed: object,
+    may_be_checked: bool,
+) -> tuple[list[Cube], Malformed | None, tuple[str, ...]]:
+    """Returns the listed cubes, the reason why no model can be accepted if the CNF may have lost clauses, and warnings.
+
+    `may_be_checked` says that the user will have an LRAT, and no other formula than `cnf` to give cake_lpr with it.
+    """
     originals, formula, doubt = folder.work / "originals.frat", folder.work / "formula.cnf", None
     with _inputs.Inputs(folder.work) as inputs:
         given = inputs.lasting_formula(cnf)
@@ -129,13 +141,22 @@ def _prepare(
                 check_model(given, [], relaxed=relaxed)
         except Malformed as error:
             doubt = error
+        warnings = _warnings_of_elaborating(given) if may_be_checked else ()
     to_cnf(originals, formula, input_format="frat-binary")
     originals.unlink()
     if isinstance(cubes, int):
         cubes = split(formula, cubes)
     listed = tidy(read_cubes(cubes) if isinstance(cubes, (str, os.PathLike)) else cubes)
     folder.bind(formula, listed)
-    return listed, doubt
+    return listed, doubt, warnings
+
+
+def _warnings_of_elaborating(cnf: _inputs.Formula) -> tuple[str, ...]:
+    """What the library says of the user's own file when it writes LRAT. The merge reads only the tidy copy."""
+    try:
+        return elaborate(b"", cnf, os.devnull, input_format="frat-binary").warnings
+    except NoRefutation as error:
+        return error.report.warnings
 
 
 def _answer(outcome: Answer | WorkerFailed) -> Answer:

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Command, value_parser};
 use frat::Options;
 
 use crate::help::{examples, footer};
@@ -60,8 +60,10 @@ fn job(name: &'static str, about: &'static str, files: impl IntoIterator<Item = 
 }
 
 pub fn command() -> Command {
-    let (cnf, proof) =
-        (|| file("CNF", "The formula, in DIMACS"), || file("PROOF", "A FRAT, DRAT, DPR, DSR, LRAT, LPR or LSR proof"));
+    let (cnf, proof) = (
+        || file("CNF", "The formula, in DIMACS"),
+        || file("PROOF", "A FRAT, DRAT, DPR, DSR, LRAT, LPR or LSR proof, or a PalRUP folder"),
+    );
     let (frat, drat) = (
         || file("PROOF", "A FRAT proof").value_name("FRAT"),
         || file("PROOF", "A DRAT or DPR proof").value_name("DRAT"),
@@ -69,7 +71,14 @@ pub fn command() -> Command {
     let (out, stdout) =
         (|| file("OUT", "Where to write"), || file("OUT", "Where to write").required(false).default_value("-"));
     let (lrat, writing) = (|| file("LRAT", "Where to write the LRAT").required(false), "proof-format compress salvage");
-    let elab = [proof(), cnf().required(false), lrat()];
+    let then = Arg::new("then")
+        .long("then")
+        .value_names(["CNF2", "PROOF2"])
+        .action(ArgAction::Append)
+        .requires("formula")
+        .value_parser(value_parser!(PathBuf))
+        .help("A further stage: the proof so far leads to CNF2, and PROOF2 goes on from there. It may be repeated.");
+    let elab = [proof(), cnf().required(false), lrat(), then];
     let merge = [
         cnf(),
         file("COVER_CNF", "One clause for each cube: its negation"),
@@ -104,27 +113,28 @@ pub fn command() -> Command {
             "solve",
             "Run a solver, and check whichever answer it gives",
             solve,
-            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed"],
+            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed cnf-out"],
         ),
         job(
             "elab",
             "Verify a proof, and write it as trimmed LRAT",
             elab,
-            &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas"],
-        ),
+            &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas axioms cnf-out"],
+        )
+        .group(ArgGroup::new("formula").args(["CNF", "cnf"]).multiple(true)),
         job(
             "check",
             "Check LRAT, LPR, LSR or XLRUP",
             [cnf(), file("LRAT", "The proof")],
-            &["assumptions rup-only salvage"],
+            &["assumptions axioms rup-only salvage"],
         )
         .visible_alias("lratchk"),
-        job("dratchk", "Verify DRAT or DPR: `elab` with the formula first", [cnf(), drat()], &[ELABORATION]),
+        job("dratchk", "Verify DRAT or DPR: `elab` with the formula first", [cnf(), drat()], &[ELABORATION, "axioms"]),
         job(
             "lint",
             "Check every step forward, and list the faults",
             [proof(), cnf().required(false)],
-            &["strict cnf rup-only assumptions max-faults relaxed in-memory tmpdir deletions salvage"],
+            &["strict cnf rup-only assumptions axioms max-faults relaxed in-memory tmpdir deletions salvage"],
         ),
         job(
             "queries",
@@ -154,13 +164,13 @@ pub fn command() -> Command {
             "refrat",
             "Verify a proof, and write it as trimmed FRAT with all hints",
             [proof(), out()],
-            &[ELABORATION, writing, "strict cnf"],
+            &[ELABORATION, writing, "strict cnf axioms"],
         ),
         job(
             "stat",
             "Describe a proof and its core, and rank its tags by missing hints",
             [proof(), cnf().required(false)],
-            &["cnf assumptions in-memory tmpdir deletions salvage"],
+            &["cnf assumptions axioms in-memory tmpdir deletions salvage"],
         ),
         job("to-cnf", "Print the original clauses of a FRAT proof as DIMACS", [frat(), stdout()], &["salvage"]),
         job("cat", "Print a proof as text, or with --binary as binary", [proof(), stdout()], &[writing]),
@@ -168,7 +178,7 @@ pub fn command() -> Command {
             "merge",
             "Merge the derivations of cubes into one refutation",
             merge,
-            &["verify core core-ids trace plain shrink tmpdir lrat-format compress"],
+            &["verify core core-ids trace plain shrink tmpdir lrat-format compress cnf-out"],
         ),
         Command::new("drat-trim")
             .about("Verify DRAT, with the arguments of drat-trim")

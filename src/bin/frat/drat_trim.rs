@@ -24,6 +24,9 @@ Verifies a DRAT proof, from standard input if none is named.
   -O          shrink the core           -w  print no warnings
   -t SECONDS  stop with `s TIMEOUT`     -W  a warning is fatal
 
+  --axioms FILE   take `t` lines on trust, and write those that are used
+  --cnf-out FILE  write the formula that the LRAT refutes
+
 -b, -u, -v and -R change nothing. -a, -D and -S are refused. Under -f, a proof
 whose lemmas all hold but which has no empty clause gets `s DERIVATION`.
 
@@ -31,8 +34,9 @@ Examples:
   # Verify DRAT, and write its core and LRAT
   frat drat-trim f.cnf p.drat -c core.cnf -L p.lrat
 
-Exit status: 0 after `s VERIFIED`; 1 after a wrong proof, a derivation or a
-timeout; 2 misuse; 3 a failed read or write; 80 a warning under -W.
+Exit status: 0 after `s VERIFIED` or `s CONDITIONALLY VERIFIED`; 1 after a wrong
+proof, a derivation or a timeout; 2 misuse; 3 a failed read or write; 80 a
+warning under -W.
 ";
 
 #[derive(Default)]
@@ -40,7 +44,7 @@ struct Call {
     options: Options,
     files: Vec<PathBuf>,
     lrat: Option<PathBuf>,
-    /// The files of `-c`, `-l` and `-r`.
+    /// The files of all flags but `-L`.
     other_outputs: Vec<PathBuf>,
     timeout: Option<Duration>,
     checks_every_lemma: bool,
@@ -69,13 +73,15 @@ fn parse(mut words: impl Iterator<Item = OsString>) -> Result<Option<Call>, Stri
             "" => call.files.push(word.into()),
             "-h" | "--help" => return Ok(None),
             "-L" => call.lrat = Some(value()?.into()),
-            "-c" | "-l" | "-r" => {
+            "-c" | "-l" | "-r" | "--axioms" | "--cnf-out" => {
                 let path = value()?;
                 call.other_outputs.push(path.clone().into());
                 let option = match flag {
                     "-c" => "core",
                     "-l" => "lemmas",
-                    _ => "trace",
+                    "-r" => "trace",
+                    "--axioms" => "axioms",
+                    _ => "cnf-out",
                 };
                 settings.push((option, path));
             }
@@ -151,8 +157,9 @@ pub fn run(words: impl Iterator<Item = OsString>) -> ExitCode {
     };
     let is_derivation =
         call.checks_every_lemma && result.as_ref().is_err_and(|error| error.status() == Status::NoRefutation);
-    let has_fatal_warning =
-        call.warnings == Warnings::Fatal && result.as_ref().is_ok_and(|report| !report.warnings.is_empty());
+    // The warning about cake_lpr is advice that drat-trim does not give, so it must not fail a script that has -W.
+    let is_fatal = |warning: &String| call.warnings == Warnings::Fatal && !warning.contains("the option `cnf-out`");
+    let has_fatal_warning = result.as_ref().is_ok_and(|report| report.warnings.iter().any(is_fatal));
     let core = result.as_ref().map(core_lines).unwrap_or_default();
     let outcome = Outcome {
         job: "elab",

@@ -12,6 +12,9 @@ const EXAMPLES: &[(&str, &str, &str)] = &[
     ("elab", "Verify a proof, and write it as LRAT", "frat elab p.frat f.cnf p.lrat"),
     ("elab", "Find the clauses that the proof needs", "frat elab p.drat f.cnf --core core.cnf"),
     ("elab", "Write small LRAT without PR steps", "frat elab p.dpr f.cnf p.lrat.zst --binary --plain"),
+    ("elab", "Write a CNF and an LRAT for cake_lpr", "frat elab p.drat f.cnf p.lrat --assumptions 1 --cnf-out out.cnf"),
+    ("elab", "Take a propagator's clauses on trust", "frat elab p.drat f.cnf p.lrat --axioms axioms.cnf"),
+    ("elab", "Join a preprocessor's proof and a solver's", "frat elab pre.drat f.cnf p.lrat --then pre.cnf p.drat"),
     ("check", "Check LRAT", "frat check f.cnf p.lrat"),
     ("check", "Check the derivation of a cube", "frat check f.cnf 1.lrat --assumptions 1"),
     ("dratchk", "Verify every lemma of a DRAT proof", "frat dratchk f.cnf p.drat --full"),
@@ -40,7 +43,7 @@ Inputs may be `-`, pipes, or compressed with gzip, xz, lzma, bzip2 or zstd. Outp
 
 const STATUSES: &str = "\
 Exit status:
-  0    verified, or done; for solve, the solver gave up or ran out of time
+  0    verified, perhaps conditionally on axioms, or done; for solve, the solver gave up or ran out of time
   1    a wrong proof or answer, no refutation, or a solver that failed
   2    malformed input, misuse, or a limit
   3    a failed read or write

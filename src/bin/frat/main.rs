@@ -59,7 +59,10 @@ fn path<'a>(matches: &'a ArgMatches, name: &str) -> Option<&'a Path> {
 
 fn run(job: &str, matches: &ArgMatches) -> ExitCode {
     let (quiet, json, start) = (matches.get_flag("quiet"), matches.get_flag("json"), std::time::Instant::now());
-    let outputs: &[&str] = if job == "check" { &[] } else { &["LRAT", "OUT", "core", "core-ids", "trace", "lemmas"] };
+    let outputs: &[&str] = match job {
+        "check" => &[],
+        _ => &["LRAT", "OUT", "core", "core-ids", "trace", "lemmas", "axioms", "cnf-out"],
+    };
     let stream = Stream::beside(outputs.iter().filter_map(|name| path(matches, name)));
     let mut answer = None;
     let result = arguments::options(job, matches).and_then(|mut options| {
@@ -84,12 +87,23 @@ fn solve(matches: &ArgMatches, options: &Options) -> frat::Result<(Answer, Repor
     frat::solve(cnf, &solver, path(matches, "LRAT"), timeout, options)
 }
 
+fn elaborate(matches: &ArgMatches, options: &Options) -> frat::Result<Report> {
+    let (proof, lrat) = (path(matches, "PROOF").unwrap_or(Path::new("")), path(matches, "LRAT"));
+    let later_files: Vec<&PathBuf> = matches.try_get_many("then").ok().flatten().unwrap_or_default().collect();
+    let cnf = path(matches, "CNF");
+    let Some(first_cnf) = cnf.or(path(matches, "cnf")).filter(|_| !later_files.is_empty()) else {
+        return frat::elaborate(proof, cnf, lrat, options);
+    };
+    let later_stages = later_files.chunks(2).map(|files| (files[1].as_path(), files[0].as_path()));
+    frat::elaborate_stages(&[(proof, first_cnf)].into_iter().chain(later_stages).collect::<Vec<_>>(), lrat, options)
+}
+
 fn work(job: &str, matches: &ArgMatches, options: &Options) -> frat::Result<Report> {
     let optional = |name| path(matches, name);
     let required = |name| optional(name).unwrap_or(Path::new(""));
     let [proof, cnf, lrat, out] = ["PROOF", "CNF", "LRAT", "OUT"].map(required);
     match job {
-        "elab" => frat::elaborate(proof, optional("CNF"), optional("LRAT"), options),
+        "elab" => elaborate(matches, options),
         "check" => frat::check(cnf, lrat, options),
         "lint" => frat::lint(proof, optional("CNF"), options),
         "queries" => frat::check_queries(required("LOG"), optional("ICNF"), options),

@@ -33,6 +33,11 @@ impl Outcome<'_> {
         self.result.as_ref().unwrap_or_else(Error::report)
     }
 
+    /// Whether a refutation was verified that uses axioms.
+    fn is_conditional(&self) -> bool {
+        self.result.as_ref().is_ok_and(|report| report.core_axioms > 0)
+    }
+
     pub fn tell(&self, quiet: bool, json: bool, stream: Stream) -> ExitCode {
         self.complain(!quiet);
         let text = match &self.answer {
@@ -63,6 +68,7 @@ impl Outcome<'_> {
     pub fn verdict(&self) -> &'static str {
         match (self.job, self.report().verified) {
             ("elab" | "check" | "merge" | "lint", 1) => "s VERIFIED\n",
+            ("elab" | "check" | "lint", _) if self.is_conditional() => "s CONDITIONALLY VERIFIED\n",
             ("queries", _) if self.result.is_ok() => "s QUERIES VERIFIED\n",
             ("model", _) if self.result.is_ok() => "s MODEL VERIFIED\n",
             ("solve" | "elab" | "check" | "merge" | "queries" | "model", _) => "s NOT VERIFIED\n",
@@ -77,7 +83,9 @@ impl Outcome<'_> {
             let counts = counts
                 .chain(report.counts().skip_while(|count| count.0 != "queries").take(4).filter(|_| report.queries > 0));
             let counts = counts.map(|(name, count)| format!("{:16}{count:>12}\n", name.replace('_', " ")));
-            return counts.chain(shape(report).into_iter().chain(ranking(report)).map(|line| line + "\n")).collect();
+            return counts
+                .chain(shape(report).into_iter().chain(ranking(report, false)).map(|line| line + "\n"))
+                .collect();
         }
         let Report {
             steps,
@@ -100,11 +108,12 @@ impl Outcome<'_> {
             (0, 0) => checked,
             (sr, xors) => format!("{checked}; {sr} SR steps and {xors} XORs"),
         };
+        let is_refuted = report.verified == 1 || self.is_conditional();
         match self.job {
             _ if quiet => return String::new(),
             "lint" if self.result.is_ok() || !report.faults.is_empty() => {
                 let refutation =
-                    if report.verified == 0 && report.faults.is_empty() { "; the proof is no refutation" } else { "" };
+                    if !is_refuted && report.faults.is_empty() { "; the proof is no refutation" } else { "" };
                 lines.extend([format!("{steps} steps, {} faults{refutation}", report.faults.len()), checked]);
                 lines.extend((*hints_repaired > 0).then(|| "-s says what is wrong with the repaired hints".to_owned()));
             }
@@ -122,7 +131,7 @@ impl Outcome<'_> {
                     ),
                     checked,
                 ]);
-                lines.extend(ranking(report));
+                lines.extend(ranking(report, is_refuted));
             }
             "queries" => {
                 let Report { queries, sat_answers, unsat_answers, unknown_answers, .. } = report;
@@ -140,8 +149,13 @@ impl Outcome<'_> {
                     .to_owned(),
             );
         }
-        if let Some(assumptions) = self.assumptions.as_ref().filter(|_| report.verified == 1) {
-            lines.push(format!("the formula is unsatisfiable under the assumptions {assumptions}"));
+        let subject = match report.core_axioms {
+            0 => "the formula is unsatisfiable".to_owned(),
+            count => format!("with {count} of the axioms, which are taken on trust, the formula is unsatisfiable"),
+        };
+        match self.assumptions.as_ref().filter(|_| is_refuted) {
+            Some(assumptions) => lines.push(format!("{subject} under the assumptions {assumptions}")),
+            None => lines.extend(self.is_conditional().then_some(subject)),
         }
         lines.push(format!("{:.2} seconds", self.seconds));
         lines.iter().map(|line| format!("c {line}\n")).collect()
@@ -253,13 +267,14 @@ fn shape(report: &Report) -> Vec<String> {
             line("core width", report.core_width, String::new()),
             line("core depth", report.core_depth, String::new()),
         ]);
+        lines.extend((report.core_axioms > 0).then(|| line("core axioms", report.core_axioms, String::new())));
     }
     lines
 }
 
 /// The costliest tags, as a table. Search work is known only after elaboration.
-fn ranking(report: &Report) -> Vec<String> {
-    let work = |text: String| if report.verified == 1 { format!("{text:>14}") } else { String::new() };
+fn ranking(report: &Report, is_elaborated: bool) -> Vec<String> {
+    let work = |text: String| if is_elaborated { format!("{text:>14}") } else { String::new() };
     let header = format!("{}{:>12}{:>12}  tag", work("search work".into()), "unhinted", "lemmas");
     let rows = report.ranking.iter().take(30);
     let rows =

@@ -7,7 +7,7 @@ use crate::format::Wanted;
 use crate::io::{Source, Target};
 use crate::jobs::Job;
 use crate::options::{Options, Strictness};
-use crate::proof::{Place, Problem, Report};
+use crate::proof::{Place, Report};
 use crate::verify::{Goal, Proof, verify};
 
 pub(crate) fn merge(
@@ -39,7 +39,10 @@ pub(crate) fn merge(
         let (steps, file_of_clause) = joiner.finish(cover_lrat.reader()).map_err(add_doubts)?;
 
         let proof = Proof::Steps(steps.finish("the merged proof")?.into());
-        let goal = Goal { problem: Problem::new(Some(cnf), &[]), proof };
+        let goal = Goal { problem: job.problem(Some(cnf))?, proof };
+        if lrat.is_some() {
+            job.warn_if_untidy(&goal.problem);
+        }
         let verified = verify(goal, &job.settings, &job.monitor, &mut job.report).map_err(|error| {
             let Some(file) = error.clause().and_then(&file_of_clause) else { return error };
             let place = error.place().unwrap_or(Place::NOWHERE);

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 use crate::base::{Buf, Error, Result};
 use crate::format::outputs::Holds;
-use crate::format::{LratWriter, icnf};
-use crate::io::{Source, Target};
+use crate::format::{LratWriter, dimacs, icnf};
+use crate::io::{Output, Source, Target};
 use crate::jobs::Job;
 use crate::options::{Options, Strictness, parse_assumptions};
 use crate::proof::{ClauseId, Lemma, Problem, Report, Step};
@@ -68,7 +68,12 @@ pub(crate) fn merge_by_tasks(
         if cover.rules.xor > 0 {
             return Ok(None);
         }
-        let mut parts = CheckedParts::new(&cover, &job.report, &*job.read_cnf(cnf)?, cnf.name());
+        let formula = job.read_cnf(cnf)?;
+        let mut parts = CheckedParts::new(&cover, &job.report, &formula, cnf.name());
+        // The formula is written now, so that it need not stay in memory while the tasks run.
+        let write_formula = |target| dimacs::write_clauses(job.create(target, Holds::Cnf)?, &formula, &[]);
+        let cnf_out = job.settings.cnf_out.as_ref().map(write_formula).transpose()?;
+        drop(formula);
         let numbers: Buf<i64> = cover.core().map(|index| ClauseId::of_cnf_index(index).hint()).collect();
         results(scheduler, Request::CheckParts, &numbers)?.try_for_each(|receipts| parts.take(&receipts?))?;
         let parts = parts.complete()?;
@@ -78,6 +83,7 @@ pub(crate) fn merge_by_tasks(
             }
             job.join(&parts, &cover, lrat, scheduler)?;
         }
+        cnf_out.map_or(Ok(()), Output::publish)?;
         job.report = parts.report();
         Ok(parts.verdict())
     })?;
@@ -88,7 +94,7 @@ impl Job {
     /// Whether an option asks for something that no single part can give.
     fn is_about_whole_proof(&self) -> bool {
         let settings = &self.settings;
-        self.other_targets().iter().any(|(target, _)| target.is_some())
+        self.other_targets().iter().any(|&(target, _)| target.is_some() && target != settings.cnf_out.as_ref())
             || settings.writes_plain_lrat
             || settings.shrinks_core
             || settings.checks_own_lrat

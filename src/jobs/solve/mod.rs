@@ -19,8 +19,8 @@ use super::Job;
 use crate::base::{Error, Result, Status};
 use crate::format::solution::SolutionFile;
 use crate::io::{Scratch, Source, Target, paths};
-use crate::options::Options;
-use crate::proof::{Cnf, Problem, Report};
+use crate::options::{OptionInfo, Options};
+use crate::proof::{Cnf, Report};
 use crate::verify::{TrimmedProof, Verified};
 
 /// What [`solve`](crate::solve) has found out about a formula.
@@ -52,9 +52,13 @@ pub(crate) fn solve(
     options: &Options,
 ) -> Result<Solved> {
     let (mut answer, mut formula) = (Answer::GaveUp, Arc::default());
-    let report = Job::run("solve", options, |job| {
+    let is_refused_instead = |option: &OptionInfo| option.name == "axioms";
+    let report = Job::run_excusing("solve", options, is_refused_instead, |job| {
         if command.is_empty() {
             return Err(Error::misuse("the solver's command is empty"));
+        } else if options.resolve(|_| true).axioms.is_some() {
+            let cause = "solve answers only for the formula itself, and so refuses the option `axioms`; use `elab`";
+            return Err(Error::misuse(cause));
         }
         job.protect_outputs(&[Some(cnf)], lrat.as_slice())?;
         formula = job.read_cnf(cnf)?;
@@ -67,6 +71,9 @@ pub(crate) fn solve(
         // The solver's proof makes room for the outputs.
         drop(solver);
         if let Some(refutation) = refutation {
+            if lrat.is_some() {
+                job.warn_if_untidy(&refutation.problem());
+            }
             return job.publish(refutation, outputs);
         }
         job.warn_of_older_outputs(lrat);
@@ -79,7 +86,7 @@ type Refutation = Verified<TrimmedProof>;
 
 impl Job {
     fn check_answer(&mut self, solver: &mut Solver, cnf: &Arc<Cnf>) -> Result<(Answer, Option<Refutation>)> {
-        let problem = Problem::new(Some(Arc::clone(cnf)), &self.settings.assumptions);
+        let problem = self.problem(Some(Arc::clone(cnf)))?;
         let earlier_warnings = self.monitor.warnings.len();
         // Only a cancellation ends the job early. After any other failure, the solver may still give a model.
         let verified = match self.verify_source(&Source::Growing(Arc::clone(&solver.proof)), problem.clone()) {

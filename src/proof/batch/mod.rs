@@ -200,7 +200,7 @@ impl Batch {
     pub fn lemma_ids(&self) -> impl DoubleEndedIterator<Item = ClauseId> {
         self.heads
             .iter()
-            .filter(|head| matches!(head.kind, Kind::Add | Kind::AddSr | Kind::AddFromXors))
+            .filter(|head| matches!(head.kind, Kind::Add | Kind::AddOnlyRup | Kind::AddSr | Kind::AddFromXors))
             .map(|head| ClauseId(head.id))
     }
 

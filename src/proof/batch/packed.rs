@@ -128,6 +128,7 @@ mod tests {
                     Step::Restore(&hints),
                     Step::Add(Lemma { justification: Justification::of_written(&[1, 1, 2, 3]), ..lemma }),
                     Step::Add(Lemma { justification: Justification::Xors, ..lemma }),
+                    Step::Add(Lemma { justification: Justification::OnlyRup, ..lemma }),
                     Step::Xor(XorStep::deleting(&hints)),
                 ];
                 let (mut batch, mut bytes) = (Batch::default(), Buf::new());

@@ -33,6 +33,7 @@ pub(crate) enum Kind {
     XorDelete,
     XorFinalize,
     XorDeleteIds,
+    AddOnlyRup,
 }
 
 impl Kind {
@@ -40,6 +41,7 @@ impl Kind {
     pub(super) fn of_lemma(justification: Justification) -> Self {
         match justification {
             Justification::None | Justification::Witness(_) => Self::Add,
+            Justification::OnlyRup => Self::AddOnlyRup,
             Justification::Substitution(_) => Self::AddSr,
             Justification::Xors => Self::AddFromXors,
         }
@@ -131,6 +133,7 @@ impl<'a> Parts<'a> {
             Kind::Weaken => Step::Weaken(numbers),
             Kind::Restore => Step::Restore(numbers),
             Kind::AddSr => Step::Add(lemma(Justification::of_written(witness))),
+            Kind::AddOnlyRup => Step::Add(lemma(Justification::OnlyRup)),
             Kind::AddFromXors => Step::Add(lemma(Justification::Xors)),
             Kind::XorOriginal => xor(XorKind::Original),
             Kind::XorSum => xor(XorKind::Sum),

@@ -77,7 +77,7 @@ struct Trimmer<'a> {
     /// How many bytes of the proof have been walked, and how many it has in all.
     progress: (u64, u64),
     has_refused_lemma: bool,
-    /// Whether all originals come before all lemmas, and the pass has not reached the originals yet.
+    /// Whether all originals but the axioms come before all lemmas, and the pass has not met an original yet.
     awaits_leading_originals: bool,
 }
 
@@ -95,7 +95,7 @@ impl<'a> BackwardPass<'a> {
         let mut report = std::mem::take(&mut self.trimmer.report);
         let steps_after_refused_lemma = self.trimmer.has_refused_lemma.then(|| report.steps - 1);
         let outcome = match walked {
-            Ok(()) => Ok(Verified::vouch_for(self.finish(&mut report)?)),
+            Ok(()) => Ok(self.finish(&mut report)?),
             Err(error) if error.blames_input() => Err(error),
             Err(error) => return Err(error),
         };
@@ -179,7 +179,7 @@ impl<'a> BackwardPass<'a> {
         }
     }
 
-    fn finish(self, report: &mut Report) -> Result<TrimmedProof> {
+    fn finish(self, report: &mut Report) -> Result<Verified<TrimmedProof>> {
         let Trimmer { problem, marking, formula, used_assumptions, rules, ranking, .. } = self.trimmer;
         let (mut used_originals, mut used_xors) = (self.trimmer.used_originals, self.trimmer.used_xors);
         let engine = self.walker.engine;
@@ -206,7 +206,8 @@ impl<'a> BackwardPass<'a> {
         report.core_clauses = trimmed.core().count() as u64;
         report.core_xors = trimmed.core_xors().count() as u64;
         report.ranking = ranking.map(Ranking::finish).unwrap_or_default();
-        Ok(trimmed)
+        let axioms = trimmed.cnf.axioms().len();
+        Ok(Verified::vouch_for(trimmed, axioms))
     }
 }
 
@@ -252,6 +253,7 @@ impl Visitor for Trimmer<'_> {
     #[inline]
     fn before_step(&mut self, step: &Step) {
         self.report.count(step);
+        self.formula.before_step(step);
         // XLRUP has no RAT steps. So once an XOR step has been met, a lemma that is RUP must not be accepted as RAT.
         self.policy.may_try_rat_first &= step.xor().is_none();
     }
@@ -300,7 +302,7 @@ impl Visitor for Trimmer<'_> {
                     .engine
                     .prepare_substitution(substitution, |db, unit, chain| self.derived_unit(db, unit, chain))?;
             }
-            Justification::None | Justification::Witness(_) => {}
+            Justification::None | Justification::OnlyRup | Justification::Witness(_) => {}
         }
         if is_needed || checks_all {
             self.prove(walker, lemma, if checks_all { Candidates::All } else { Candidates::Marked })?;
@@ -344,8 +346,7 @@ impl Visitor for Trimmer<'_> {
             engine.expect_no_more_lemmas();
         }
         let (id, slot) = (engine.db().id(clause), engine.db().data(clause));
-        let cnf_index = self.formula.take_clause(id, numbers)?;
-        if let Some(index) = cnf_index.filter(|_| slot != Slot::NONE) {
+        if let Some(index) = self.formula.take_clause(id, numbers, slot != Slot::NONE)? {
             self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot });
         } else if slot != Slot::NONE {
             self.used_assumptions.insert(slot.0.into(), numbers[0]);

@@ -56,7 +56,8 @@ pub(super) fn check(
     (proof.rules, proof.corrections) = (rules, corrections.finish()?);
     counts.core_hints = hints;
     (counts.hints_used, counts.rat_lemmas) = (counts.core_lemmas - counts.hints_missing, rules.rat);
-    Ok(Some((Verified::vouch_for(proof), has_dropped_last_use)))
+    let axioms = proof.cnf.axioms().len();
+    Ok(Some((Verified::vouch_for(proof, axioms), has_dropped_last_use)))
 }
 
 struct Checker {

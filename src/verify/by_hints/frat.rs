@@ -33,7 +33,8 @@ impl FratRules {
 
     #[inline]
     fn original(&mut self, marking: &mut IdMarking, id: ClauseId, lits: &[i32]) -> Result<bool> {
-        match (self.formula.take_clause(id, lits)?, marking.marked.remove(id.0)) {
+        let slot = marking.marked.remove(id.0);
+        match (self.formula.take_clause(id, lits, slot.is_some())?, slot) {
             (Some(index), Some(slot)) => self.used_originals.push(UsedOriginal { cnf_index: index as u32, slot }),
             // A hint names the unit clause of an assumption, which the output does not have.
             (None, Some(_)) => return Ok(false),
@@ -57,6 +58,7 @@ fn move_marks_back(marking: &mut IdMarking, pairs: &[[i64; 2]]) -> bool {
 impl StepRules for FratRules {
     #[inline]
     fn take(&mut self, marking: &mut IdMarking, step: Step, block: &SkimmedBlock) -> Result<bool> {
+        self.formula.before_step(&step);
         Ok(match step {
             Step::Delete(id, _) | Step::Finalize(id, _) => marking.marked.get(id.0).is_none(),
             Step::Add(lemma) => !step.involves_xors() && self.lemma(marking, &lemma, block)?,

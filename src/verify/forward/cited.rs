@@ -19,7 +19,7 @@ impl ForwardChecker {
     pub(super) fn note_original(&mut self, index: Option<usize>, record: &mut Record) {
         let Some(cited) = self.cited_originals.as_mut().filter(|_| !self.has_conclusion) else { return };
         // Without a CNF the originals are the formula, in their order.
-        let own_index = (!self.late_originals.has_cnf()).then(|| self.report.originals as usize - 1);
+        let own_index = self.late_originals.cnf().is_none().then(|| self.report.originals as usize - 1);
         let Some(index) = index.or(own_index) else { return };
         cited.pad(index + 1, false);
         record.cnf_index = record.cnf_index.or(own_index.map(|index| index as u32));

@@ -8,13 +8,13 @@
 //!   clauses is accepted, and those clauses are barred for the rest of the proof.
 //! - If the CNF is not known, an original is barred if it has a literal that a witness has falsified.
 //!
-//! The second rule also applies to failed assumptions and to original XORs, whether or not the CNF is known. A failed
+//! The second rule also applies to axioms that are not known in advance, to failed assumptions and to original XORs, whether or not the CNF is known. A failed
 //! assumption acts like a late unit clause that is in no CNF. An XOR counts as having both literals of each of its
 //! variables. A substitution counts as falsifying both literals of each variable that it maps.
 
 use crate::base::{Buf, Error, IdMap, Result, list};
-use crate::engine::{Engine, Originals};
-use crate::proof::{ClauseId, Place, Problem};
+use crate::engine::{Engine, Origin, Originals};
+use crate::proof::{ClauseId, Cnf, Place, Problem};
 
 struct KnownOriginals {
     originals: Originals,
@@ -38,16 +38,12 @@ fn lit_key(lit: i32) -> u64 {
 
 impl LateOriginals {
     pub fn new(problem: &Problem) -> Self {
-        let known = problem.cnf.clone().map(|cnf| KnownOriginals {
-            live_copies: cnf.clauses().map(|_| 0).collect(),
-            originals: Originals::new(cnf, &problem.assumptions),
+        let known = Originals::of(problem).map(|originals| KnownOriginals {
+            live_copies: originals.cnf().clauses().map(|_| 0).collect(),
+            originals,
             barred: IdMap::default(),
         });
         Self { known, falsified: IdMap::default() }
-    }
-
-    pub fn has_cnf(&self) -> bool {
-        self.known.is_some()
     }
 
     /// The first of these literals that a witness has falsified, and the place of that step.
@@ -58,21 +54,29 @@ impl LateOriginals {
             .find_map(|&lit| Some((lit, self.falsified.get(lit_key(lit))??)))
     }
 
-    /// Refuses an original that is barred or not in the CNF. Otherwise returns the clause's index in the CNF, and its
-    /// literals as the CNF has them. Returns `None` if the CNF is not known, or if the clause states an assumption.
-    pub fn admit(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Option<(usize, &[i32])>> {
+    /// The CNF, followed by the axioms that are known in advance.
+    pub fn cnf(&self) -> Option<&Cnf> {
+        self.known.as_ref().map(|known| &**known.originals.cnf())
+    }
+
+    /// Refuses an original that is barred, or that the problem does not allow. Otherwise returns what the original
+    /// stands for, or `None` if the CNF is not known.
+    pub fn admit(&mut self, id: ClauseId, numbers: &[i32]) -> Result<Option<Origin>> {
         let too_late = |step: Place, why: String| {
             let clause = format!("the original clause {id} {}", list(numbers));
             Err(Error::invalid(format!("{clause} comes too late: the RAT or PR step{} {why}", step.at())).about(id))
         };
-        if let Some((lit, step)) = self.known.is_none().then(|| self.first_falsified(numbers)).flatten() {
-            return too_late(step, format!("falsifies its literal {lit}"));
-        }
-        let Some(KnownOriginals { originals, barred, .. }) = &mut self.known else { return Ok(None) };
-        let Some(index) = originals.find(id, numbers)? else { return Ok(None) };
-        match barred.get(index as u64).flatten() {
-            Some(step) => too_late(step, "fails on it".to_owned()),
-            None => Ok(Some((index, originals.cnf().clause(index)))),
+        let origin = self.known.as_mut().map(|known| known.originals.find(id, numbers)).transpose()?;
+        match origin {
+            Some(Origin::Cnf(index)) => match self.known.as_ref().and_then(|known| known.barred.get(index as u64)?) {
+                Some(step) => too_late(step, "fails on it".to_owned()),
+                None => Ok(origin),
+            },
+            None | Some(Origin::Axiom) => match self.first_falsified(numbers) {
+                Some((lit, step)) => too_late(step, format!("falsifies its literal {lit}")),
+                None => Ok(origin),
+            },
+            Some(Origin::Assumption) => Ok(origin),
         }
     }
 

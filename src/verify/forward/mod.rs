@@ -31,7 +31,7 @@ use records::{ClauseRecords, Record, RecordIndex};
 
 use crate::base::{Buf, Cancel, Error, NEW_VARIABLE, Result};
 use crate::engine::{
-    Candidates, ClauseRef, Departure, Engine, Exit, IdFault, LitSet, Policy, Proof, XorProof, needs_clean_copy,
+    Candidates, ClauseRef, Departure, Engine, Exit, IdFault, LitSet, Origin, Policy, Proof, XorProof, needs_clean_copy,
 };
 use crate::options::{Rules, Strictness};
 use crate::proof::{Batch, ClauseId, Justification, Lemma, Place, Problem, Report, Sink, Step};
@@ -90,6 +90,8 @@ pub(crate) struct ForwardChecker {
     last_original_variable: u32,
     report: Report,
     has_conclusion: bool,
+    /// How many axioms have come before the conclusion. The checker cannot tell which of them the conclusion needs.
+    axioms: usize,
     has_refused_step: bool,
     /// By index in the formula: whether a lemma has cited that original. It is `None` unless the core is wanted.
     cited_originals: Option<Buf<bool>>,
@@ -103,9 +105,10 @@ pub(crate) struct ForwardChecker {
 impl ForwardChecker {
     pub fn new(problem: &Problem, rules: Rules, proved_lemmas: Lemmas, cancel: &Cancel) -> Self {
         // A lemma that is RUP must not be accepted as RAT where that has consequences. A RAT step can bar later XORs,
-        // and without a CNF also later clauses. Under assumptions, a RAT step may be refused.
-        let may_try_rat_first =
-            problem.cnf.as_ref().is_some_and(|cnf| cnf.xors().len() == 0) && problem.assumptions.is_empty();
+        // later axioms, and without a CNF all later clauses. Under assumptions, a RAT step may be refused.
+        let knows_all_originals =
+            problem.cnf.as_ref().is_some_and(|cnf| cnf.xors().len() == 0) && !problem.trusts_axioms;
+        let may_try_rat_first = knows_all_originals && problem.assumptions.is_empty();
         Self {
             engine: Engine::new(&problem.assumptions, problem.cnf.clone()).preferring_for_speed(),
             policy: Policy::new(rules, Candidates::All, may_try_rat_first),
@@ -160,12 +163,12 @@ impl ForwardChecker {
     /// The steps so far are a refutation if they include a conclusion, all lemmas were proved, and no step was refused.
     pub fn verdict(&self) -> Verdict {
         let is_sound = self.proved_lemmas == Lemmas::All && !self.has_refused_step;
-        (self.has_conclusion && is_sound).then(|| Verified::vouch_for(()))
+        (self.has_conclusion && is_sound).then(|| Verified::vouch_for((), self.axioms))
     }
 
     /// Takes the streamed LRAT out of the checker. Returns it only if the steps so far are a refutation.
     pub fn take_lrat(&mut self) -> Option<Verified<LratStream>> {
-        self.verdict().and(self.lrat.take()).map(Verified::vouch_for)
+        self.verdict().and(self.lrat.take()).map(|lrat| Verified::vouch_for(lrat, self.axioms))
     }
 
     /// The history that the messages so far have lacked, if any.
@@ -226,12 +229,15 @@ impl ForwardChecker {
         let admitted = self.late_originals.admit(id, numbers);
         self.engine.db_mut().load(numbers, &mut self.lits);
         let mut record = Record::new(place);
-        let index_in_formula = admitted.as_ref().ok().copied().flatten().map(|(index, _)| index);
-        if let Ok(Some((index, in_cnf))) = admitted {
+        let index_in_formula = if let Ok(Some(Origin::Cnf(index))) = admitted { Some(index) } else { None };
+        let mut is_axiom = matches!(admitted, Ok(Some(Origin::Axiom)));
+        if let Some((index, cnf)) = index_in_formula.zip(self.late_originals.cnf()) {
+            is_axiom = cnf.axioms().contains(&index);
             (record.cnf_index, record.streamed_id) = (Some(index as u32), ClauseId::of_cnf_index(index).hint());
             if let Some(lrat) = &mut self.lrat {
                 let without_repeats: Buf<i32> = self.engine.db().variables().numbers(&self.lits).collect();
-                let is_unusable = needs_clean_copy(in_cnf, &without_repeats) && !self.engine.is_trivial(&self.lits);
+                let is_unusable =
+                    needs_clean_copy(cnf.clause(index), &without_repeats) && !self.engine.is_trivial(&self.lits);
                 // LRAT must also end in a lemma, even if the CNF has the conclusion already.
                 if is_unusable || self.engine.is_conclusion(&self.lits) {
                     (record.cnf_index, record.streamed_id) =
@@ -239,6 +245,7 @@ impl ForwardChecker {
                 }
             }
         }
+        self.axioms += usize::from(is_axiom && !self.has_conclusion);
         let outcome = admitted.map(drop);
         if let Some(lidrup) = self.lidrup.as_mut().filter(|_| outcome.is_ok()) {
             record.streamed_id = lidrup.original(numbers)?;
@@ -247,7 +254,7 @@ impl ForwardChecker {
             record.streamed_id = archive.original(numbers);
         }
         if let Some(queries) = &mut self.queries {
-            record.in_models = queries.add_original(&self.lits);
+            record.in_models = queries.add_original(&self.lits, is_axiom);
         }
         self.last_original_variable =
             numbers.iter().fold(self.last_original_variable, |last, lit| last.max(lit.unsigned_abs()));

@@ -32,7 +32,7 @@ pub(super) struct Queries {
     /// The last model, which is checked against all clauses of `cnf` when the log ends. Without a CNF no model is kept.
     last_model: Option<Buf<i32>>,
     /// Whether the originals are compared with a CNF or an ICNF from the user. If so, the log cannot declare any
-    /// original forgotten.
+    /// original forgotten, except for an axiom.
     has_fixed_formula: bool,
 }
 
@@ -44,9 +44,9 @@ impl Queries {
 
     /// Adds an original that models must satisfy. Returns the number by which the [`ModelChecker`] can be told to
     /// forget the original, or 0 if the original may not be forgotten.
-    pub fn add_original(&mut self, lits: &[Lit]) -> u32 {
+    pub fn add_original(&mut self, lits: &[Lit], is_axiom: bool) -> u32 {
         let name = self.models.add(lits);
-        if self.has_fixed_formula { 0 } else { name }
+        if self.has_fixed_formula && !is_axiom { 0 } else { name }
     }
 }
 
@@ -131,6 +131,7 @@ impl ForwardChecker {
     /// may have been given only some of the clauses. But a solver that has lost a clause shows the same symptom.
     pub(super) fn warning_of_unlogged_clause(&mut self) -> Option<String> {
         let (model, cnf) = self.queries.as_mut().and_then(|it| it.last_model.take().zip(it.cnf.take()))?;
+        let cnf = if cnf.axioms().is_empty() { cnf } else { Arc::new(cnf.without_axioms()) };
         let checked = ModelChecker::of_cnf(&cnf, self.engine.db_mut(), &self.cancel);
         let error = checked.ok()?.check(self.engine.db_mut(), &model, &[]).err()?;
         Some(format!("the last model satisfies the logged originals, but the CNF has further clauses: {error}"))

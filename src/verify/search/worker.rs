@@ -123,7 +123,8 @@ impl Visitor for Worker {
         // marked.
         let is_wanted = is_marked || self.checks_unused_lemmas || self.ahead > MOST_AHEAD * workers / 2;
         // Only RUP chains are searched for, and a lemma with a substitution or from XORs is seldom RUP.
-        let may_be_rup = matches!(lemma.justification, Justification::None | Justification::Witness(_));
+        let may_be_rup =
+            matches!(lemma.justification, Justification::None | Justification::OnlyRup | Justification::Witness(_));
         if number >= self.resume_at && is_wanted && may_be_rup && self.exchange.claim(number) {
             self.search(walker, lemma);
         }

@@ -63,7 +63,7 @@ impl RuleCounts {
 
 pub(crate) struct TrimmedProof {
     pub(super) problem: Problem,
-    /// The problem's CNF, or else the proof's originals.
+    /// The problem's CNF followed by the axioms that are used, or else the proof's originals.
     pub(super) cnf: Arc<Cnf>,
     pub(super) variables: Variables,
     pub(super) stack: FinishedStack,
@@ -85,10 +85,10 @@ impl TrimmedProof {
         &self.cnf
     }
 
-    /// The problem that this proof refutes. Its CNF is always there, and is the formula that the proof's ids refer to.
+    /// The problem that this proof refutes. Its CNF is always there, and has no axioms.
     pub fn problem(&self) -> Problem {
         Problem {
-            cnf: Some(Arc::clone(&self.cnf)),
+            cnf: Some(Arc::clone(self.problem.cnf.as_ref().unwrap_or(&self.cnf))),
             may_delete_originals: !self.problem.keeps_originals(),
             ..self.problem.clone()
         }
@@ -136,8 +136,19 @@ impl TrimmedProof {
         &self.problem.assumptions
     }
 
-    /// The indices of the CNF's clauses that are used, ascending.
+    /// The unit clauses that the formula of the LRAT has after the clauses of [`Self::cnf`], and the assumptions that
+    /// are left for the LRAT to negate. One of the two lists is all the assumptions, and the other is empty.
+    pub fn units_and_assumptions_of_lrat(&self) -> (&[i32], &[i32]) {
+        if self.problem.has_assumptions_as_units { (self.assumptions(), &[]) } else { (&[], self.assumptions()) }
+    }
+
+    /// The indices of the CNF's clauses that are used, ascending. The axioms are not among them.
     pub fn core(&self) -> impl Iterator<Item = usize> + Clone {
+        let first_axiom = self.cnf.axioms().start;
+        self.core_with_axioms().take_while(move |&index| index < first_axiom)
+    }
+
+    pub(super) fn core_with_axioms(&self) -> impl Iterator<Item = usize> + Clone {
         self.originals_by_clause().map(|same_clause| same_clause[0].cnf_index as usize)
     }
 
@@ -152,7 +163,7 @@ impl TrimmedProof {
 
     /// The indices of the CNF's clauses that are not in the core, ascending.
     pub fn unused(&self) -> impl Iterator<Item = usize> {
-        let mut core = self.core().peekable();
+        let mut core = self.core_with_axioms().peekable();
         (0..self.cnf.len()).filter(move |index| core.next_if_eq(index).is_none())
     }
 

@@ -16,6 +16,8 @@ use crate::proof::{ClauseId, Justification, Lemma, Place, Sink, Step, XorKind, X
 use crate::verify::verdict::Verified;
 
 impl Verified<TrimmedProof> {
+    /// The next id of `writer` must follow the ids of the clauses, the axioms and the
+    /// [unit clauses](TrimmedProof::units_and_assumptions_of_lrat).
     pub fn write_lrat(&self, writer: &mut LratWriter, monitor: &Monitor) -> Result<()> {
         if !self.problem.keeps_originals() {
             let mut unused = self.unused().map(|index| ClauseId::of_cnf_index(index).hint()).peekable();
@@ -42,7 +44,7 @@ impl Verified<TrimmedProof> {
     pub fn clean_copies(&self) -> u64 {
         let mut repeats = Repeats::default();
         let mut needs_copy = |lits| needs_clean_copy(lits, repeats.clean(Lemma::new(ClauseId::NONE, lits, &[])).lits);
-        self.core().filter(|&index| needs_copy(self.cnf.clause(index))).count() as u64
+        self.core_with_axioms().filter(|&index| needs_copy(self.cnf.clause(index))).count() as u64
     }
 
     fn lrat_output<'a>(&self, writer: &'a mut LratWriter) -> ReplayOutput<'a> {
@@ -55,9 +57,10 @@ impl Verified<TrimmedProof> {
         ReplayOutput::Lrat { writer, lit_tokens, id_tokens }
     }
 
-    /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id.
+    /// Hands `sink` the used originals, the lemmas with their hints, and deletions by id. An axiom follows its note.
     pub fn feed(&self, sink: &mut dyn Sink, monitor: &Monitor) -> Result<()> {
-        for index in self.core() {
+        for index in self.core_with_axioms() {
+            self.cnf.note(index).map_or(Ok(()), |note| sink.take(Step::Comment(note), Place::NOWHERE))?;
             sink.take(Step::Original(ClauseId::of_cnf_index(index), self.cnf.clause(index)), Place::NOWHERE)?;
         }
         Replay::new(self, ReplayOutput::Steps { sink, last_id: ClauseId(self.cnf.len() as u64) }).run(monitor)
@@ -221,13 +224,26 @@ impl<'a, 'b> Replay<'a, 'b> {
             },
         })?;
 
-        self.output.add(self.lemma.lemma())?;
+        self.write_conclusion()?;
         if self.deleted_by_piece.is_some() { self.delete_clauses(&last_uses_of_conclusion) } else { Ok(()) }
     }
 
+    /// Writes the prepared conclusion. If the formula of the LRAT has the assumptions as unit clauses, those clauses
+    /// falsify the conclusion's literals. So they are cited first, and the conclusion becomes the empty clause.
+    fn write_conclusion(&mut self) -> Result<()> {
+        let (conclusion, (units, _)) = (self.lemma.lemma(), self.trimmed.units_and_assumptions_of_lrat());
+        if units.is_empty() || matches!(self.output, ReplayOutput::Steps { .. }) {
+            return self.output.add(conclusion).map(drop);
+        }
+        let unit_ids = (self.trimmed.cnf.len() as i64 + 1..).take(units.len());
+        let hints: Buf<i64> = unit_ids.chain(conclusion.hints.iter().copied()).collect();
+        self.output.add(Lemma::new(ClauseId::NONE, &[], &hints)).map(drop)
+    }
+
+    /// An axiom never stays live, since the steps after its last use have not been checked with it as a candidate.
     fn stays_live(&self, id: i64) -> bool {
         let is_deleted = self.deleted_by_piece.as_ref().is_some_and(|deleted| deleted.get(id as u64).is_some());
-        self.trimmed.problem.keeps_originals() && id as usize <= self.trimmed.cnf.len() && !is_deleted
+        self.trimmed.problem.keeps_originals() && id as usize <= self.trimmed.cnf.axioms().start && !is_deleted
     }
 
     fn prepare(&mut self, lemma: StackedLemma) {
