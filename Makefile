@@ -87,7 +87,7 @@ PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: solving:: writer:: c_p
 # wait for threads, so they all run at once. A test with huge steps does not belong here, because each tiny window
 # parses the unfinished step again.
 TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random \
-	parallel::threads_refute --test-threads 8
+	axioms::random_proofs parallel::threads_refute --test-threads 8
 
 packages:
 	bash tests/packages.sh

@@ -24,12 +24,14 @@ def main() -> None:
     from elaboration import check, gaps, hinted, lrat, minisat, pr, refusal, unhinted
     from emission import calls, python, tracer
     from parallel import portfolio, threads
+    from pieces import fragments
     from querying import queries
     from scaling import corners, length, wide
 
     every = [kissat, kissat_ways, kissat_checking, left_at_end]
     every += [drat, hinted, lrat, refusal, unhinted, gaps, minisat, check, pr]
     every += [length, corners, wide, calls, tracer, python, queries, xor, sr, threads, portfolio, cubes, many_cubes]
+    every += [fragments]
     parts = {part.__name__: part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"some of: {' '.join(parts)}")

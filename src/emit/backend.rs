@@ -15,7 +15,7 @@ use std::time::{Duration, Instant};
 
 use super::formula::OwnFormula;
 use super::holders::Holders;
-use crate::base::{Cancel, Error, Monitor, Result, Status, check_budget, lock};
+use crate::base::{Buf, Cancel, Error, Monitor, Result, Status, check_budget, lock};
 use crate::convert::{AbsentDeletions, Layout, Numbering, Repeats, Tracker};
 use crate::engine::{Origin, Originals};
 use crate::format::outputs::{self, Holds};
@@ -111,6 +111,8 @@ pub(super) struct Backend {
     repeats: Repeats,
     pub holders: Holders,
     has_steps_without_ids: bool,
+    /// The last step so far, if it is a comment and no clause has come yet. See [`Self::start_numbering`].
+    leading_comment: Option<Buf<u8>>,
     /// Gives ids to the steps of a solver without ids. It is made at the first such step, and only if ids are needed.
     numbering: Option<Numbering>,
     /// The error with which every model is refused, if the originals were copied from a CNF that may have lost clauses
@@ -166,6 +168,7 @@ impl Backend {
             repeats: Repeats::default(),
             holders: Holders::default(),
             has_steps_without_ids: false,
+            leading_comment: None,
             has_steps_with_ids: false,
             flushed_report: FlushedReport::default(),
             numbering: None,
@@ -189,6 +192,9 @@ impl Backend {
             self.start_numbering(step)?;
         }
         if !lacks_id {
+            if !self.has_steps_with_ids && !self.has_steps_without_ids {
+                self.leading_comment = step.comment().map(|text| text.iter().copied().collect());
+            }
             if let (Some(doubt), Some(Answer::Satisfiable { .. })) = (&self.doubt_of_models, step.answer()) {
                 return Err(doubt.clone());
             }
@@ -252,7 +258,11 @@ impl Backend {
         if is_strict {
             numbering.refuse_absent_deletions();
         }
-        numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)
+        numbering.begin(&cnf, &settings.assumptions, &mut self.destinations)?;
+        // In FRAT, the clauses of the CNF now stand between an axiom and its note, so the note is written again.
+        let is_separated = first.original().is_some() && cnf.len() > 0 && settings.proof_format.is_frat();
+        let note = self.leading_comment.take().filter(|_| is_separated);
+        note.map_or(Ok(()), |note| self.destinations.take(Step::Comment(&note), Place::NOWHERE))
     }
 
     /// Must be called after each block or merging round, with the `outcome` of taking its steps. Flushes the file where

@@ -72,7 +72,12 @@ impl Trial {
             Err(Fault::Cut(_)) => End::Cut,
             Err(Fault::Other(_)) => End::Fault,
         };
-        let (is_text, steps) = (form.encoding == Encoding::Text, batch.steps_without_comments().count());
+        let is_text = form.encoding == Encoding::Text;
+        if !is_text && !form.dialect.has_ids() && begins_with_line_of_text(&batch) {
+            batch.clear();
+            end = End::Fault;
+        }
+        let steps = batch.steps_without_comments().count();
         if is_text && steps == 0 && sample.contains(&0) {
             // Without this rule, a binary file that begins with a comment would parse as one long comment of text.
             end = End::Fault;
@@ -140,6 +145,15 @@ impl Trial {
         let progress = if self.end == End::Whole { (usize::MAX, 0) } else { (self.steps, self.reach) };
         (self.can_read(), self.is_regular(), progress, self.layout, self.fits_ids)
     }
+}
+
+/// Whether the first step of binary DRAT is really text. If a text proof begins with `d` or `t` and goes on in binary,
+/// all of its text parses as the start of one binary step. The literals of that step then spell a whole line: a space
+/// after the letter, and later a space, a 0 and a line end.
+fn begins_with_line_of_text(batch: &Batch) -> bool {
+    const SPACE: i32 = 16;
+    let is_end_of_line = |lits: &[i32]| matches!(lits, [SPACE, 24, 5 | -6]);
+    matches!(batch.clauses().next(), Some([SPACE, rest @ ..]) if rest.windows(3).any(is_end_of_line))
 }
 
 /// Whether the steps of `batch`, which were parsed from the first `len` bytes of `text`, each have a line of their own.

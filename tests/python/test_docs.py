@@ -50,6 +50,9 @@ def lay_out_files():
     write_cnf(FIGURE)
     write_cnf(FIGURE[1:], "sat.cnf")
     write_cnf([[-1], [1]], "cover.cnf")
+    write_cnf([*FIGURE, [-3, -4]], "pre.cnf")
+    Path("pre.drat").write_text("-3 -4 0\n")
+    Path("theory.drat").write_text("\n".join(["c swap 0 1", "t 1 2 -3 0", *FIGURE_DRAT]) + "\n")
     Path("cover.lrat").write_text("3 0 1 2 0\n")
     for name in "p.drat", "p.dpr", "cube.drat":
         Path(name).write_text("\n".join(FIGURE_DRAT) + "\n")
@@ -58,6 +61,7 @@ def lay_out_files():
     run(
         "frat elab p.drat f.cnf p.lrat && frat refrat p.drat p.frat --cnf f.cnf && frat cat p.frat p.frat.zst && "
         "frat elab p.drat f.cnf 1.lrat --assumptions 1 && frat elab p.drat f.cnf 2.lrat --assumptions -1 && "
+        "mkdir -p palrup/0/0 && frat cat p.lrat palrup/0/0/out.palrup --binary && "
         "{ kissat sat.cnf >solution; cadical --lidrup f.icnf log; test -s log; }"
     )
 

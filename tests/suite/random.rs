@@ -74,6 +74,14 @@ impl Case {
     }
 
     pub fn generate(seed: u64, has_substitutions: bool) -> Self {
+        let mut case = Self::without_steps(seed, has_substitutions);
+        case.derive(true);
+        case.refute();
+        case
+    }
+
+    /// A formula that is unsatisfiable if the case is `valid`. Otherwise the solver is careless too.
+    pub fn without_steps(seed: u64, has_substitutions: bool) -> Self {
         let mut rng = Rng::with_seed(seed);
         let (variables, careless) = (rng.i32(2..=6), rng.u8(..4) == 0);
         let mut case = Self {
@@ -94,22 +102,35 @@ impl Case {
         if careless {
             case.cnf.pop();
         }
-        let again: Vec<_> = case.cnf.iter().filter(|_| case.rng.u8(..16) == 0).cloned().collect();
-        case.later = (1..).zip(case.cnf.iter().cloned().chain(again)).collect();
-        let late = case.rng.usize(..3) * case.rng.usize(..3);
-        while case.later.len() > late {
-            case.introduce();
-        }
-        for _ in 0..case.rng.usize(..40) {
-            case.wander(careless);
-        }
-        while !case.later.is_empty() {
-            case.introduce();
-        }
-        case.conquer(&mut Vec::new());
-        let finals = case.live.iter().map(|(&id, lits)| Step::new('f', id, lits.clone()));
-        case.steps.extend(finals);
         case
+    }
+
+    /// Starts the steps anew from the CNF, and takes some of every kind. Only FRAT can have `late_originals`.
+    pub fn derive(&mut self, has_late_originals: bool) {
+        (self.steps, self.live) = Default::default();
+        let again: Vec<_> = self.cnf.iter().filter(|_| has_late_originals && self.rng.u8(..16) == 0).cloned().collect();
+        self.later = (1..).zip(self.cnf.iter().cloned().chain(again)).collect();
+        let late = self.rng.usize(..3) * self.rng.usize(..3) * usize::from(has_late_originals);
+        while self.later.len() > late {
+            self.introduce();
+        }
+        for _ in 0..self.rng.usize(..40) {
+            self.wander(!self.valid);
+        }
+        while !self.later.is_empty() {
+            self.introduce();
+        }
+    }
+
+    pub fn refute(&mut self) {
+        self.conquer(&mut Vec::new());
+        self.finalize();
+    }
+
+    /// Ends the steps, and returns the clauses that are live.
+    pub fn finalize(&mut self) -> Vec<Clause> {
+        self.steps.extend(self.live.iter().map(|(&id, lits)| Step::new('f', id, lits.clone())));
+        self.live.values().cloned().collect()
     }
 
     /// With the odd repeat or tautology.

@@ -141,6 +141,21 @@ pub fn dimacs(clauses: &[Clause]) -> String {
     format!("p cnf {variables} {}\n{lines}", clauses.len())
 }
 
+/// The clauses of tidy DIMACS, each with the comment directly before it.
+pub fn noted_clauses(dimacs: &str) -> Vec<(Option<&str>, Clause)> {
+    let lines: Vec<&str> = dimacs.lines().collect();
+    let lits = |line: &str| line.split(' ').map(|word| word.parse().unwrap()).take_while(|&lit| lit != 0).collect();
+    let pairs = lines.windows(2).filter(|pair| !pair[1].starts_with('c'));
+    let clauses: Vec<(_, Clause)> = pairs.map(|pair| (pair[0].strip_prefix("c "), lits(pair[1]))).collect();
+    let header: Vec<usize> = lines[0].split(' ').skip(2).map(|word| word.parse().unwrap()).collect();
+    assert!(header[1] == clauses.len() && clauses.iter().flat_map(|it| &it.1).all(|lit| lit.abs() <= header[0] as i32));
+    clauses
+}
+
+pub fn clauses_of(dimacs: &str) -> Vec<Clause> {
+    noted_clauses(dimacs).into_iter().map(|(_, clause)| clause).collect()
+}
+
 pub fn pigeonhole(holes: i32) -> Vec<Clause> {
     let sits = move |pigeon, hole| pigeon * holes + hole + 1;
     let mut clauses: Vec<Clause> =

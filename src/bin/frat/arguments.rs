@@ -113,8 +113,10 @@ pub fn command() -> Command {
             "solve",
             "Run a solver, and check whichever answer it gives",
             solve,
-            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed cnf-out"],
-        ),
+            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed cnf-out axioms"],
+        )
+        // The library refuses this option here, and says why.
+        .mut_arg("axioms", |flag| flag.hide(true)),
         job(
             "elab",
             "Verify a proof, and write it as trimmed LRAT",

@@ -8,9 +8,10 @@
 //!   clauses is accepted, and those clauses are barred for the rest of the proof.
 //! - If the CNF is not known, an original is barred if it has a literal that a witness has falsified.
 //!
-//! The second rule also applies to axioms that are not known in advance, to failed assumptions and to original XORs, whether or not the CNF is known. A failed
-//! assumption acts like a late unit clause that is in no CNF. An XOR counts as having both literals of each of its
-//! variables. A substitution counts as falsifying both literals of each variable that it maps.
+//! The second rule also applies to axioms that are not known in advance, to failed assumptions and to original XORs,
+//! whether or not the CNF is known. A failed assumption acts like a late unit clause that is in no CNF. An XOR counts as
+//! having both literals of each of its variables. A substitution counts as falsifying both literals of each variable
+//! that it maps.
 
 use crate::base::{Buf, Error, IdMap, Result, list};
 use crate::engine::{Engine, Origin, Originals};

@@ -144,8 +144,8 @@ impl TrimmedProof {
 
     /// The indices of the CNF's clauses that are used, ascending. The axioms are not among them.
     pub fn core(&self) -> impl Iterator<Item = usize> + Clone {
-        let first_axiom = self.cnf.axioms().start;
-        self.core_with_axioms().take_while(move |&index| index < first_axiom)
+        let axioms = self.cnf.axioms();
+        self.core_with_axioms().filter(move |index| !axioms.contains(index))
     }
 
     pub(super) fn core_with_axioms(&self) -> impl Iterator<Item = usize> + Clone {
