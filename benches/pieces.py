@@ -35,7 +35,7 @@ def write_cnf(clauses: Clauses, path: str) -> None:
 
 def solved_by_cadical() -> tuple[Clauses, list[Step]]:
     draw = random.Random(1)
-    clauses = [[draw.choice([1, -1]) * variable for variable in draw.sample(range(1, 111), 3)] for _ in range(520)]
+    clauses = [[draw.choice([1, -1]) * variable for variable in draw.sample(range(1, 111), 3)] for _ in range(560)]
     write_cnf(clauses, "small.cnf")
     shell("cadical -q --plain --lrat --no-binary small.cnf small.lrat; test $? = 20")
     steps = []

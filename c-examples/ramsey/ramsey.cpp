@@ -156,7 +156,7 @@ private:
 int main(int argc, char **argv) {
   const int vertices = argc == 5 ? std::atoi(argv[3]) : 0;
   if (vertices < 2 || vertices > 64 || std::atoi(argv[1]) < 2 || std::atoi(argv[2]) < 2) {
-    std::fputs("usage: ramsey CLIQUE INDEPENDENT VERTICES FOLDER, with numbers from 2 and at most 64 vertices\n", stderr);
+    std::fputs("usage: ramsey CLIQUE INDEPENDENT VERTICES FOLDER; numbers are from 2, and VERTICES up to 64\n", stderr);
     return 1;
   }
   const int variables = vertices * (vertices - 1) / 2;

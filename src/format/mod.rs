@@ -1,5 +1,5 @@
-//! The file formats: DIMACS, FRAT, DRAT, LRAT, PalRUP and LIDRUP, in text and binary. This module turns bytes into steps and
-//! steps into bytes. It does not check whether a step is valid.
+//! The file formats: DIMACS, FRAT, DRAT, LRAT, PalRUP and LIDRUP, in text and binary. This module turns bytes into
+//! steps and steps into bytes. It does not check whether a step is valid.
 //!
 //! A format is a function that parses one step from a [`cursor::Cursor`] and one that encodes a
 //! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.

@@ -59,6 +59,7 @@ impl Job {
 
 /// Explains the failure of an LRAT proof that was given together with the option `axioms`.
 fn without_axioms(error: Error) -> Error {
-    let advice = "LRAT holds no axioms, and only `check` and `lint` read the file of the option `axioms`; to elaborate such LRAT again, give it the formula of the option `cnf-out`";
+    let advice = "LRAT holds no axioms, and only `check` and `lint` read the file of the option `axioms`; \
+        to elaborate such LRAT again, give it the formula of the option `cnf-out`";
     if error.blames_input() { error.note(advice) } else { error }
 }

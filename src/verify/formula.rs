@@ -62,8 +62,8 @@ impl Formula {
         }
     }
 
-    /// Returns the whole formula, with the axioms that are among the `clauses`. The indices in `clauses` and `xors` must be those that the pass has been given. They
-    /// become indices into the returned formula, and are sorted.
+    /// Returns the whole formula, with the axioms that are among the `clauses`. The indices in `clauses` and `xors`
+    /// must be those that the pass has been given. They become indices into the returned formula, and are sorted.
     pub fn finish(self, clauses: &mut [UsedOriginal], xors: &mut [UsedOriginal]) -> Arc<Cnf> {
         let cnf = match self {
             Self::Cnf(originals, axioms) => {

@@ -55,7 +55,8 @@ int main() {
   CHECK(frat::elaborate("p.drat", "f.cnf", "p.lrat", assuming) && frat::check("f.cnf", "p.lrat", assuming));
   CHECK(frat::check("f.cnf", "p.lrat").status() == FRAT_NO_REFUTATION && frat::lint("p.drat", "f.cnf"));
 
-  CHECK(frat::elaborate_stages({{"/dev/null", "f.cnf"}, {"p.drat", "f.cnf"}}, "p.lrat") && frat::check("f.cnf", "p.lrat"));
+  CHECK(frat::elaborate_stages({{"/dev/null", "f.cnf"}, {"p.drat", "f.cnf"}}, "p.lrat"));
+  CHECK(frat::check("f.cnf", "p.lrat"));
   CHECK(frat::elaborate_stages({}).status() == FRAT_MISUSE);
   const char *proofs[] = {"p.drat", "p.drat"}, *cnfs[] = {"f.cnf", nullptr};
   CHECK(frat_elaborate_stages(proofs, cnfs, 1, nullptr, nullptr, nullptr) == FRAT_OK);

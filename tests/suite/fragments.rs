@@ -35,8 +35,8 @@ fn encode(steps: &[Step]) -> Vec<u8> {
     bytes
 }
 
-/// Deals the lemmas of text LRAT with dense ids out to `size` solvers, which import what they cite. A solver now and then
-/// deletes a clause that others still need.
+/// Deals the lemmas of text LRAT with dense ids out to `size` solvers, which import what they cite. A solver now and
+/// then deletes a clause that others still need.
 fn deal(lrat: &str, originals: usize, size: usize, rng: &mut Rng) -> Vec<Vec<Step>> {
     let (mut fragments, mut held) = (vec![Vec::new(); size], vec![BTreeSet::new(); size]);
     let (mut lemmas, mut last): (Vec<Step>, _) = (Vec::new(), originals as i64);

@@ -3,8 +3,8 @@
 //! A solver that was killed or lost leaves a fragment that is cut or absent. The lemma with the id X belongs to solver
 //! X modulo N, and is missing if the fragment of that solver ends before X. But no file states N, and the folders of
 //! the last solvers may be absent too. So the census uses the *period*: the greatest common divisor of the differences
-//! between each lemma's id and its solver's number. The period is a multiple of N, and equals N in any proof of more than
-//! a few lemmas.
+//! between each lemma's id and its solver's number. The period is a multiple of N, and equals N in any proof of more
+//! than a few lemmas.
 //!
 //! Invariant: a lemma that some fragment holds is never taken for missing, since its id and its solver's number are
 //! equal modulo the period.

@@ -9,6 +9,7 @@ use crate::base::{Buf, Error, Result};
 use crate::format::cursor::{Comments, Cursor, Parsed, Stop, bad};
 use crate::format::window::{MAX_STEP_BYTES, Window};
 use crate::io::Scratch;
+use crate::io::os::prefetch_item;
 use crate::proof::Place;
 
 #[derive(Clone, Copy)]
@@ -94,6 +95,12 @@ impl<'a> Fragment<'a> {
     #[inline]
     pub fn lemma(&self) -> Option<Lemma<'_>> {
         self.id.map(|id| Lemma { id, bytes: &self.buffer[self.start..self.end] })
+    }
+
+    /// Asks the processor to load the bytes that the next call of [`Self::advance`] will scan first.
+    #[inline]
+    pub fn prefetch(&self) {
+        [0, 64].into_iter().for_each(|distance| prefetch_item(&self.buffer, self.end + distance));
     }
 
     /// Where the current lemma begins. After the last lemma, this is where the whole steps end.

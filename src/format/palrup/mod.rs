@@ -218,8 +218,9 @@ fn merge(
         next_lemmas.extend(fragment.advance(|id| observer.import(id))?.map(|id| Reverse((id, index))));
     }
     let (mut previous, mut lemmas, mut bytes) = ((0, 0), 0, 0);
-    while let Some(mut first) = next_lemmas.peek_mut() {
-        let Reverse((id, index)) = *first;
+    while let Some(&Reverse((id, index))) = next_lemmas.peek() {
+        // Thousands of buffers do not fit into the cache. The next lemma is mostly in one of these two fragments.
+        next_lemmas.iter().skip(1).take(2).for_each(|&Reverse((_, soon))| fragments[soon].prefetch());
         let fragment = &mut fragments[index];
         if id <= previous.0 {
             let cause = if index == previous.1 {
@@ -238,6 +239,7 @@ fn merge(
         if lemmas % LEMMAS_PER_TICK == 0 {
             monitor.tick("reading", bytes, folder.bytes)?;
         }
+        let mut first = next_lemmas.peek_mut().expect("the lemma is still in the heap");
         match fragment.advance(|id| observer.import(id))? {
             Some(next_id) => *first = Reverse((next_id, index)),
             None => _ = PeekMut::pop(first),
