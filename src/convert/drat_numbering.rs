@@ -11,6 +11,7 @@
 //! deletion or finalization repeats a literal. Each clause is deleted or finalized once, with its own literals.
 
 use super::absent::AbsentDeletions;
+use super::notes::Notes;
 use crate::base::{Buf, Error, Result, list};
 use crate::engine::{ByContent, ClauseDb, GrowingRoot, LitSet, NoHistory, OlderCopy, set_hash};
 use crate::options::Rules;
@@ -27,6 +28,7 @@ pub(super) struct DratNumbering {
     by_content: ByContent,
     last_id: ClauseId,
     is_refuted: bool,
+    notes: Notes,
 
     /// The clause of the current step. If the step repeats a literal, `distinct_numbers` has its DIMACS literals
     /// without the repeats.
@@ -83,6 +85,7 @@ impl DratNumbering {
 
     #[inline]
     fn take_hashed(&mut self, step: Step, hash: Option<u32>, place: Place, sink: &mut impl Sink) -> Result<()> {
+        self.notes.comment_before(&step, false).map_or(Ok(()), |comment| sink.take(comment, place))?;
         match step {
             Step::Original(_, numbers) => sink.take(Step::Original(self.add(numbers, hash)?, numbers), place),
             Step::Add(_) | Step::Delete(..) if self.end_if_refuted(place, sink)? => Ok(()),

@@ -6,6 +6,7 @@
 mod absent;
 mod drat_numbering;
 mod growing;
+mod notes;
 mod numbered;
 mod numbering;
 mod postpone;

@@ -4,6 +4,7 @@
 //! moved to a spare id. A postponed deletion keeps its literals and its place in the file, so a deletion with wrong
 //! literals is still refused.
 
+use super::notes::Notes;
 use crate::base::{Buf, IdMap, Result};
 use crate::proof::{ClauseId, Lemma, Place, Sink, Step};
 
@@ -25,6 +26,7 @@ pub(super) struct PostponedDeletions {
     /// By the current id of a clause whose deletion is postponed: the index of that deletion in `deletions`.
     kept: IdMap<usize>,
     spare_ids_used: u64,
+    notes: Notes,
 }
 
 impl PostponedDeletions {
@@ -33,15 +35,10 @@ impl PostponedDeletions {
     }
 
     pub fn take(&mut self, step: Step, place: Place, sink: &mut impl Sink) -> Result<()> {
+        let earlier_moves = self.spare_ids_used;
         match step {
-            Step::Delete(id, lits) => {
-                self.postpone(id, Some(lits.iter().copied().collect()), place);
-                return Ok(());
-            }
-            Step::DeleteIds(ids) => {
-                ids.iter().for_each(|&id| self.postpone(ClauseId::of_hint(id), None, place));
-                return Ok(());
-            }
+            Step::Delete(id, lits) => self.postpone(id, Some(lits.iter().copied().collect()), place),
+            Step::DeleteIds(ids) => ids.iter().for_each(|&id| self.postpone(ClauseId::of_hint(id), None, place)),
             Step::Original(id, _)
             | Step::Finalize(id, _)
             | Step::Add(Lemma { id, .. })
@@ -59,7 +56,9 @@ impl PostponedDeletions {
             | Step::Restore(_)
             | Step::Xor(_) => {}
         }
-        sink.take(step, place)
+        let comment = self.notes.comment_before(&step, self.spare_ids_used > earlier_moves);
+        comment.map_or(Ok(()), |comment| sink.take(comment, place))?;
+        if matches!(step, Step::Delete(..) | Step::DeleteIds(_)) { Ok(()) } else { sink.take(step, place) }
     }
 
     /// A second deletion of a clause is dropped.

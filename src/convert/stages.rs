@@ -17,13 +17,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::absent::AbsentDeletions;
+use super::notes::Notes;
 use super::numbering::{Steps, number};
 use super::step_file::StepFileWriter;
 use super::tracker::Tracker;
 use crate::base::{Buf, Error, Monitor, Result, list};
 use crate::engine::Originals;
 use crate::format::ProofFile;
-use crate::options::{Settings, Strictness};
+use crate::options::{Dialect, Settings, Strictness};
 use crate::proof::{ClauseId, Cnf, Justification, Lemma, Place, Problem, Report, Sink, Step, XorKind, XorStep};
 
 /// Spare ids count up from here. That is far from the ids that solvers use, and from the spare ids of `postpone.rs` and
@@ -74,7 +75,7 @@ impl JoinedStages {
             Strictness::Lenient | Strictness::RightHints => "does not follow from the live clauses by unit propagation",
         };
         let cause = format!(
-            "stage {} uses its clause {} {clause}, which is not live at the end of {earlier_proof}, and {fault}",
+            "stage {} uses its clause {} {clause}, but that clause is not live at the end of {earlier_proof}, and {fault}",
             index + 1,
             position + 1
         );
@@ -103,13 +104,14 @@ pub(super) fn join(
         first_spare_id: FIRST_SPARE_ID,
         next_spare_id: FIRST_SPARE_ID,
         originals_left: Buf::new(),
+        notes: Notes::default(),
         ignores_deletions: settings.rules.ignores_deletions,
     };
     for (index, Stage { proof, problem, cnf_name }) in stages.into_iter().enumerate() {
         let (proof_name, add_doubts, is_last) = (proof.name(), proof.doubts(), index + 1 == count);
         let explain = |error| in_stage(add_doubts(error), index);
-        let (proof, first_step) = (joiner.begin_stage(proof, &problem, settings, monitor), joiner.output.steps + 1);
-        let proof = proof.map_err(explain)?;
+        let proof = joiner.begin_stage(proof, &problem, settings, monitor).map_err(explain)?;
+        let first_step = joiner.output.steps + 1;
         if index > 0 {
             joiner.hand_over(is_last).map_err(explain)?;
         }
@@ -148,6 +150,7 @@ struct StageJoiner<'a> {
     /// By index in the stage's CNF: how many `o` steps for that clause are still to come. Equal clauses are all counted
     /// at the index of the first of them.
     originals_left: Buf<u32>,
+    notes: Notes,
     ignores_deletions: bool,
 }
 
@@ -168,7 +171,9 @@ impl StageJoiner<'_> {
         self.write(Step::Relocate(&[[from.hint(), to.hint()]]), place)
     }
 
-    /// Counts the `o` steps that the stage will have. FRAT has to be read for that, so `proof` is returned unread.
+    /// Counts the `o` steps that the stage will have for each clause of its CNF, so that the last of them can take the
+    /// clause from its spare id. DRAT and LRAT get one such step for each clause when they are numbered. The `o` steps
+    /// of FRAT and the `t` steps of DRAT are counted in a copy of `proof`, which is returned unread.
     fn begin_stage(
         &mut self,
         proof: ProofFile,
@@ -176,6 +181,7 @@ impl StageJoiner<'_> {
         settings: &Settings,
         monitor: &Monitor,
     ) -> Result<ProofFile> {
+        self.notes.separate();
         self.stage_cnf = Originals::of(problem);
         let (Some(originals), Some(cnf)) = (&mut self.stage_cnf, &problem.cnf) else { return Ok(proof) };
         (self.first_spare_id, self.originals_left) = (self.next_spare_id, Buf::filled(cnf.len(), 0));
@@ -184,7 +190,9 @@ impl StageJoiner<'_> {
             |lits: &[i32]| originals.first_with_same_lits(lits).map(|index| self.originals_left[index] += 1);
         if !proof.is_frat() {
             cnf.clauses().try_for_each(|lits| monitor.cancel.check().map(|()| _ = count(lits)))?;
-            return Ok(proof);
+            if !problem.trusts_axioms || proof.dialect() == Dialect::Lrat {
+                return Ok(proof);
+            }
         }
         let [counted, proof] = proof.twice(&settings.resources.temporary, monitor)?;
         let mut count_original = |step: Step, _| {
@@ -243,9 +251,12 @@ impl StageJoiner<'_> {
         self.originals_left[index] = left.saturating_sub(1);
         let copy = |hints| Lemma { justification: Justification::OnlyRup, ..Lemma::new(id, lits, hints) };
         match left {
-            // In DRAT, an assumption or a `t` step repeats a clause of the CNF, which has left its spare id already.
+            // This step was not counted, as the unit clause of an assumption is not. The clause has left its spare id
+            // already, and has to be derived again.
             0 => self.write(Step::Add(copy(&[])), place),
+            // This is the last `o` step for the clause, and so takes the clause itself.
             1 => self.write_move(spare, id, place),
+            // The clause must stay under its spare id for a later `o` step.
             _ => self.write(Step::Add(copy(&[spare.hint()])), place),
         }
     }
@@ -261,9 +272,8 @@ impl StageJoiner<'_> {
 
     /// The clauses of the first CNF that a FRAT proof has never introduced are live at its end too.
     fn end_stage(&mut self) -> Result<()> {
-        let (true, Some(mut originals)) = (std::mem::take(&mut self.is_first), self.stage_cnf.take()) else {
-            return Ok(());
-        };
+        let was_first = std::mem::take(&mut self.is_first);
+        let Some(mut originals) = self.stage_cnf.take().filter(|_| was_first) else { return Ok(()) };
         let cnf = Arc::clone(originals.cnf());
         for (index, lits) in cnf.clauses().enumerate() {
             if self.originals_left[index] == 0 && originals.first_with_same_lits(lits) == Some(index) {
@@ -287,6 +297,9 @@ impl StageJoiner<'_> {
 impl Sink for StageJoiner<'_> {
     #[inline]
     fn take(&mut self, step: Step, place: Place) -> Result<()> {
+        if let Some(comment) = self.notes.comment_before(&step, false) {
+            self.output.take(comment, place)?;
+        }
         let is_kept = self.live.is_some();
         match step {
             Step::Original(id, lits) => self.take_original(id, lits, place),

@@ -6,7 +6,7 @@
 
 use std::path::Path;
 
-use super::palrup::is_fragment_in;
+use super::palrup::writes_to_fragment;
 use super::recognition::{Content, Recognition};
 use crate::base::{Cancel, Error, Result};
 use crate::io::{Appears, Compression, Input, Output, Source, Target, paths};
@@ -41,17 +41,17 @@ pub(crate) fn protect(inputs: &[Option<&Source>], outputs: &[(Option<&Target>, H
         return Err(Error::misuse("only one input and one output can be `-`"));
     }
     for (index, &(output, holds)) in outputs.iter().enumerate() {
-        let cause = if inputs.iter().any(|input| paths::writes_to_input(output, input) || is_fragment_in(output, input))
-        {
-            "this output is also an input, and is left as it is".to_owned()
-        } else if outputs[..index].iter().any(|(other, _)| paths::is_same_output(output, other)) {
-            "two outputs name this file".to_owned()
-        } else if let Some(existing) = precious_content(output).filter(|&existing| !may_replace(holds, existing)) {
-            let kind = existing.name().split_once(' ').map_or("file", |(_article, kind)| kind);
-            format!("this output is an existing {kind}, and is left as it is; are the arguments swapped?")
-        } else {
-            continue;
-        };
+        let cause =
+            if inputs.iter().any(|input| paths::writes_to_input(output, input) || writes_to_fragment(output, input)) {
+                "this output is also an input, and is left as it is".to_owned()
+            } else if outputs[..index].iter().any(|(other, _)| paths::is_same_output(output, other)) {
+                "two outputs name this file".to_owned()
+            } else if let Some(existing) = precious_content(output).filter(|&existing| !may_replace(holds, existing)) {
+                let kind = existing.name().split_once(' ').map_or("file", |(_article, kind)| kind);
+                format!("this output is an existing {kind}, and is left as it is; are the arguments swapped?")
+            } else {
+                continue;
+            };
         return Err(Error::misuse(cause).in_file(&output.display().to_string()));
     }
     Ok(())

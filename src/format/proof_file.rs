@@ -8,7 +8,7 @@ use super::backward::{StoredProof, unpack};
 use super::decoding::{Decoding, Findings};
 use super::doubts::{Doubts, is_trace_check};
 use super::form::Form;
-use super::palrup::Merged;
+use super::palrup::{Merged, advise_folder};
 use super::reader::Reader;
 use super::recognition::{Content, Recognition};
 use super::solver_lines::is_text;
@@ -78,6 +78,8 @@ pub(crate) struct ProofFile {
     has_equal_rival: bool,
     /// False only if the sample parses and holds nothing but comments and blanks.
     has_steps: bool,
+    /// Whether the sample reads as LRAT such as a solver writes, even if another form is chosen.
+    resembles_lrat: bool,
     doubts: Doubts,
 }
 
@@ -86,7 +88,8 @@ impl ProofFile {
     pub fn new(source: &Source, wanted: Wanted, settings: &Settings, monitor: &Monitor) -> Result<Self> {
         let is_folder = |path: &&Path| wanted != Wanted::Log && !paths::is_dash(path) && path.is_dir();
         let Some(folder) = source.path().filter(is_folder) else {
-            return Self::of_file(source, wanted, settings.reading, monitor);
+            let file = Self::of_file(source, wanted, settings.reading, monitor);
+            return file.map_err(|error| advise_folder(error, source.path()));
         };
         let merged = Merged::new(folder, &settings.resources, monitor)?;
         let form = Form::new(Dialect::Lrat, Encoding::Binary);
@@ -96,6 +99,7 @@ impl ProofFile {
             rivals: Vec::new(),
             has_equal_rival: false,
             has_steps: true,
+            resembles_lrat: true,
             doubts: Doubts { fragments: Some(Arc::new(merged)), ..Doubts::default() },
         })
     }
@@ -128,6 +132,8 @@ impl ProofFile {
             rivals: rivals().map(|rival| rival.form).collect(),
             has_equal_rival: rivals().any(|rival| rival.rank() == found.best().rank()),
             has_steps: found.best().steps > 0 || found.best().has_fault() || !found.best().can_read(),
+            resembles_lrat: rivals().any(|rival| rival.is_regular() && rival.form.dialect == Dialect::Lrat)
+                || form.dialect == Dialect::Lrat,
             input,
             decoding,
             doubts,
@@ -149,6 +155,11 @@ impl ProofFile {
         // Only FRAT needs the CNF later, to find hidden steps. For other formats no reference is kept, so that the job
         // can free the CNF.
         self.decoding.cnf = cnf.filter(|_| self.is_frat()).cloned();
+        if let Some(fragments) = &mut self.doubts.fragments {
+            let fragments = Arc::get_mut(fragments).expect("a proof is settled before it is read or copied");
+            fragments.account_for_missing_lemmas(cnf.map(|cnf| cnf.len()), monitor)?;
+            self.input = Input::new(&fragments.lrat(), &monitor.cancel)?;
+        }
         let (best, rivals) = (self.decoding.form, std::mem::take(&mut self.rivals));
         if best == Form::new(Dialect::Lrat, Encoding::Text) && is_trace_check(self.input.window(), cnf.map(Arc::as_ref))
         {
@@ -207,7 +218,7 @@ impl ProofFile {
             Format { dialect: Some(form.dialect), encoding: Some(form.encoding), is_sr: false },
         )?;
         let (decoding, doubts) = (Decoding { form, ..self.decoding.clone() }, self.doubts.clone());
-        Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, has_steps: self.has_steps, doubts })
+        Ok(Self { input, decoding, rivals: Vec::new(), has_equal_rival: false, doubts, ..*self })
     }
 
     /// Opens the same proof a second time. Returns `None` if the proof comes from a pipe.
@@ -241,6 +252,11 @@ impl ProofFile {
 
     pub fn is_frat(&self) -> bool {
         self.dialect() == Dialect::Frat
+    }
+
+    /// Whether the file is LRAT, or may be LRAT that [`Self::settle`] could not confirm.
+    pub fn may_be_lrat(&self) -> bool {
+        self.resembles_lrat || self.dialect() == Dialect::Lrat
     }
 
     pub fn is_pipe(&self) -> bool {

@@ -16,6 +16,10 @@ pub(super) struct Tidiness {
     ends_in_line_feed: bool,
 }
 
+fn is_usual_blank(byte: &u8) -> bool {
+    matches!(byte, b' ' | b'\t' | b'\r' | b'\n')
+}
+
 /// Whether we may take the byte for a blank or a part of one, whereas cake_lpr does not.
 fn is_unusual_blank(byte: u8) -> bool {
     matches!(byte, 0x0b | 0x0c | 0x1a | 0x80..)
@@ -32,11 +36,7 @@ impl Tidiness {
     pub fn take_item(&mut self, bytes: &[u8], first_line: u64, last_line: u64) {
         let expected_line = std::mem::replace(&mut self.last_line, last_line) + 1;
         let begins_with = |words: &[&[u8]]| {
-            bytes
-                .split(u8::is_ascii_whitespace)
-                .filter(|it| !it.is_empty())
-                .zip(words)
-                .all(|(found, word)| found == *word)
+            bytes.split(is_usual_blank).filter(|it| !it.is_empty()).zip(words).all(|(found, word)| found == *word)
         };
         let cause = match bytes[0] {
             _ if first_line > expected_line => "the line is blank",
@@ -58,7 +58,7 @@ impl Tidiness {
             return;
         }
         let mut lines = (first_line..).zip(bytes.split(|&byte| byte == b'\n'));
-        let is_comment = |line: &[u8]| line.trim_ascii_start().starts_with(b"c");
+        let is_comment = |line: &[u8]| line.iter().find(|byte| !is_usual_blank(byte)) == Some(&b'c');
         if let Some((number, _)) = lines.find(|(_, line)| !is_comment(line) && has_unusual_blank(line)) {
             self.note("the line has a byte order mark, or a blank that is no space or tab", Place::Line(number));
         }

@@ -1,9 +1,10 @@
-//! What the option `axioms` means to the jobs that check a proof forward: `check` and `lint`.
+//! What the option `axioms` means to the jobs that check a proof forward, `check` and `lint`, and to any job on LRAT.
 //!
 //! A forward check must know the axioms in advance. LRAT numbers them before its lemmas, and a RAT step of any proof
 //! must hold for the axioms that come after that step. LRAT does not hold its axioms, so they are read from the file
 //! of the option. FRAT and DRAT do hold theirs, so these proofs are read once before the check, to list the axioms.
 
+use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
@@ -17,6 +18,23 @@ impl Job {
     /// The file of the option `axioms`, for a job that reads it.
     pub(super) fn axioms_as_input(&self) -> Option<Source> {
         self.settings.axioms.as_ref().and_then(Target::path).map(Source::from)
+    }
+
+    /// Whether the file of the option `axioms` exists, and belongs to this proof. Such a file is never written, since
+    /// the proof would be useless without its axioms.
+    pub(super) fn has_axioms_beside(&self, proof: &ProofFile) -> bool {
+        proof.may_be_lrat() && self.settings.axioms.as_ref().and_then(Target::path).is_some_and(Path::is_file)
+    }
+
+    /// For a job that cannot read the file of the option `axioms`: turns the option off if the file belongs to `proof`.
+    pub(super) fn spare_axioms_beside(&mut self, proof: &ProofFile) {
+        if self.has_axioms_beside(proof) {
+            self.settings.axioms = None;
+            self.monitor.warn(
+                "LRAT holds no axioms, and this job neither reads nor replaces the file of the option `axioms`; \
+                `check` and `lint` read that file, and every job takes the formula of the option `cnf-out`",
+            );
+        }
     }
 
     /// The problem with the clauses of the file `axioms` after its CNF, if that option is set.

@@ -17,6 +17,7 @@ pub(crate) fn check(cnf: &Source, lrat: &Source, options: &Options) -> Result<Re
         let (mut file, problem) = (job.open(lrat, Wanted::Lrat)?, job.read_problem(Some(cnf))?);
         let problem = job.with_axioms_of_file(problem)?;
         job.settle(&mut file, &problem)?;
+        file.expect_possible_refutation(&problem)?;
         let (add_doubts, Job { settings, monitor, report, .. }) = (file.doubts(), job);
         let cnf = problem.cnf.expect("the CNF was given");
         report.originals = cnf.len() as u64;
@@ -28,9 +29,13 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
     Job::run("lint", options, |job| {
         let cnf = job.cnf_or_option(cnf);
         outputs::protect(&[Some(proof), cnf.as_ref()], &[])?;
-        let (file, problem) = job.open_with_problem(proof, cnf.as_ref())?;
-        if file.dialect() == Dialect::Lrat || !problem.trusts_axioms {
-            let problem = job.with_axioms_of_file(problem)?;
+        let (file, mut problem) = (job.open(proof, Wanted::Proof)?, job.read_problem(cnf.as_ref())?);
+        let reads_axioms = file.dialect() == Dialect::Lrat || job.has_axioms_beside(&file);
+        if reads_axioms {
+            problem = job.with_axioms_of_file(problem)?;
+        }
+        let file = job.fitted_to(file, &problem, true)?;
+        if reads_axioms || !problem.trusts_axioms {
             return job.list_faults(file, &problem);
         }
         job.protect_outputs(&[Some(proof), cnf.as_ref()], &[])?;

@@ -106,6 +106,12 @@ impl Job {
         let add_doubts = file.doubts();
         let numbered =
             number(Steps::File(file.reader(), "reading"), &problem, &self.settings, &self.monitor, &mut write);
+        if numbered.file_counts.originals > 0 {
+            self.monitor.warn(
+                "the `t` steps have become originals; elaborate the FRAT with its CNF and the option `axioms`, \
+                since without a CNF all originals count as the formula",
+            );
+        }
         self.report.absorb(numbered.file_counts);
         self.report.absorb(numbered.skipped_deletions);
         numbered.outcome.map_err(add_doubts)?;

@@ -1,10 +1,10 @@
 //! Elaboration: verifying a proof in any format, and writing the part that its conclusion needs.
 
 use super::Job;
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::convert::Stage;
 use crate::io::{Source, Target};
-use crate::options::{Dialect, Options};
+use crate::options::Options;
 use crate::proof::Report;
 use crate::verify::{Goal, Proof, Verdict, verify};
 
@@ -36,12 +36,13 @@ impl Job {
         let later_inputs = later_stages.iter().flat_map(|(proof, cnf)| [Some(proof), Some(cnf)]);
         self.protect_outputs(&[Some(proof), cnf.as_ref()].into_iter().chain(later_inputs).collect::<Vec<_>>(), lrat)?;
         let first = self.open_stage(proof, cnf.as_ref(), later_stages.is_empty())?;
+        if later_stages.is_empty() {
+            self.spare_axioms_beside(&first.proof);
+        }
         let (problem, outputs) = (first.problem.clone(), self.create_outputs(lrat)?);
         if !lrat.is_empty() {
             self.warn_if_untidy(&problem);
         }
-        let may_cite_axioms =
-            problem.trusts_axioms && first.proof.dialect() == Dialect::Lrat && later_stages.is_empty();
         let proof = if later_stages.is_empty() {
             let Stage { proof, .. } = first;
             Proof::File(Box::new(proof))
@@ -52,14 +53,7 @@ impl Job {
             }
             Proof::Stages(stages)
         };
-        let verified = verify(Goal { problem, proof }, &self.settings, &self.monitor, &mut self.report);
-        self.publish(verified.map_err(|error| if may_cite_axioms { without_axioms(error) } else { error })?, outputs)
+        let verified = verify(Goal { problem, proof }, &self.settings, &self.monitor, &mut self.report)?;
+        self.publish(verified, outputs)
     }
-}
-
-/// Explains the failure of an LRAT proof that was given together with the option `axioms`.
-fn without_axioms(error: Error) -> Error {
-    let advice = "LRAT holds no axioms, and only `check` and `lint` read the file of the option `axioms`; \
-        to elaborate such LRAT again, give it the formula of the option `cnf-out`";
-    if error.blames_input() { error.note(advice) } else { error }
 }

@@ -34,6 +34,12 @@ impl Job {
     }
 
     pub(super) fn protect_outputs(&self, inputs: &[Option<&Source>], lrat: &[&Target]) -> Result<()> {
+        let LratForm { encoding, has_comments } = self.settings.lrat_form;
+        if has_comments && encoding == Encoding::Text && self.settings.cnf_out.is_some() {
+            return Err(Error::misuse(
+                "the option `cnf-out` excludes `comments`, since cake_lpr refuses comments in LRAT",
+            ));
+        }
         let targets = lrat.iter().map(|&target| (Some(target), Holds::Lrat)).chain(self.other_targets());
         outputs::protect(inputs, &targets.collect::<Vec<_>>())
     }
@@ -48,7 +54,11 @@ impl Job {
     /// For a job that writes LRAT: warns if the user could not have cake_lpr check that LRAT against the CNF.
     pub(super) fn warn_if_untidy(&self, problem: &Problem) {
         let fault = problem.cnf.as_ref().and_then(|cnf| cnf.untidiness.clone());
-        if let Some(fault) = fault.filter(|_| self.settings.cnf_out.is_none()) {
+        fault.into_iter().for_each(|fault| self.advise_cnf_out(fault));
+    }
+
+    fn advise_cnf_out(&self, fault: Error) {
+        if self.settings.cnf_out.is_none() {
             self.monitor
                 .warn(fault.note("cake_lpr refuses such a CNF, and the option `cnf-out` writes one that it takes"));
         }
@@ -58,6 +68,9 @@ impl Job {
     pub(super) fn publish(&mut self, proof: Verified<TrimmedProof>, outputs: Outputs) -> Result<Verdict> {
         let (proof, [lemmas, core, core_ids, trace, axioms, cnf_out]) = (&self.rewrite(proof)?, outputs.others);
         let ids: Vec<u64> = proof.core().map(|index| ClauseId::of_cnf_index(index).0).collect();
+        if !outputs.lrat.is_empty() && proof.cnf().xors().len() > 0 && proof.rules.xor == 0 {
+            self.advise_cnf_out(Error::malformed("the CNF has `x` lines, although the LRAT has no XOR step"));
+        }
         let lrat = self.write_final_lrat(proof, outputs.lrat)?;
         let others = [
             lemmas.map(|output| self.write_lemmas(proof, output)).transpose()?,

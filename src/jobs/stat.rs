@@ -15,6 +15,7 @@ pub(crate) fn stat(proof: &Source, options: &Options) -> Result<Report> {
         job.protect_outputs(&[Some(proof), job.settings.cnf.as_ref()], &[])?;
         let (mut file, problem) = (job.open(proof, Wanted::Proof)?, job.read_problem(job.settings.cnf.as_ref())?);
         job.settle(&mut file, &problem)?;
+        job.spare_axioms_beside(&file);
         let has_ids = file.dialect().has_ids();
         if !has_ids && problem.cnf.is_none() {
             return job.count_steps(file).map(|_| None);

@@ -75,6 +75,7 @@ pub(super) fn run(
     warnings.iter().for_each(|warning| monitor.warn(format!("{}: {warning}", proof.name())));
     pass.outcome.map_err(|error| match pass.steps_after_refused_lemma {
         Some(steps_after) => verification.diagnose(error, proof.completed_steps.unwrap_or(steps) - steps_after),
+        // The step is not known, so the fault is put down to the end of the proof.
         None => proof.blame(error.in_file(proof.name()), u64::MAX),
     })
 }

@@ -41,7 +41,7 @@ impl Formula {
         Ok(match self {
             Self::Cnf(originals, axioms) => match originals.find(id, lits)? {
                 Origin::Cnf(index) => is_used.then_some(index),
-                Origin::Axiom => is_used.then(|| originals.cnf().len() + axioms.push(lits)),
+                Origin::Axiom => axioms.take(lits, is_used).map(|number| originals.cnf().len() + number),
                 Origin::Assumption => None,
             },
             Self::OwnOriginals(reversed) => {

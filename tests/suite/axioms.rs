@@ -149,7 +149,7 @@ fn every_job_takes_t_lines() {
     let conversions = "frat cat p.drat binary.drat --binary && frat strip-frat p.drat text.drat --text && \
         frat from-drat f.cnf p.drat p.frat && frat from-pr f.cnf p.drat pr.frat && \
         frat refrat p.drat re.frat --cnf f.cnf --axioms a.cnf && frat drat-trim f.cnf p.drat --axioms a.cnf -l l.drat";
-    folder.run(conversions).succeeds();
+    assert!(folder.run(conversions).stderr.contains("the `t` steps have become originals"));
     assert_eq!(folder.read("text.drat"), folder.read("p.drat"));
     for proof in ["p.drat", "p.frat", "pr.frat", "re.frat", "l.drat", "<(cat p.drat)", "binary.drat"] {
         for job in ["elab", "elab --shrink", "elab --deletions ignore", "lint"] {
@@ -173,6 +173,49 @@ fn every_job_takes_t_lines() {
     folder.run("frat check f.cnf p.lrat").fails(1, "p.lrat");
     folder.run("frat elab p.lrat f.cnf --axioms a.cnf").fails(1, "LRAT holds no axioms");
     assert_eq!(folder.read("a.cnf"), USED_AXIOMS);
+}
+
+#[test]
+fn only_the_comment_directly_before_an_axiom_is_its_note() {
+    let folder = Folder::new();
+    folder.write("f.cnf", "p cnf 2 3\n1 2 0\n-1 2 0\n1 -2 0\n");
+    folder.write("pre.drat", "c the preprocessor\n");
+    let (drat, frat) = ("t -1 -2 0\n2 0\n0\n", "o 4 -1 -2 0\na 5 2 0\na 6 0\n");
+    let originals = "o 1 1 2 0\no 2 -1 2 0\n";
+    for (proof, note) in [
+        (drat.to_owned(), ""),
+        (format!("c no\nd 5 6 0\n{drat}"), ""),
+        (format!("t 5 6 0\nc no\nd 5 6 0\n{drat}"), ""),
+        (format!("c yes\nt -2 -1 0\nd -2 -1 0\nc later\n{drat}"), "c yes\n"),
+        (format!("c yes\nt -1 -2 0\n{drat}"), "c yes\n"),
+        (format!("t 1 2 0\nd 1 2 0\nd 1 2 0\nc no\nt 1 2 0\n{drat}"), ""),
+        (format!("{originals}c no .\no 3 1 -2 0\n{frat}"), ""),
+        (format!("{originals}o 7 1 -2 0\nc no .\nr 7 3 0\n{frat}"), ""),
+        (format!("{originals}o 3 1 -2 0\no 4 5 0\nc no .\nd 4 5 0\n{frat}"), ""),
+        (format!("{originals}o 3 1 -2 0\no 4 5 0\nd 4 5 0\nc yes.\n{frat}"), "c yes\n"),
+    ] {
+        folder.write("p", &proof);
+        for arguments in ["p f.cnf", "p f.cnf --deletions ignore", "pre.drat f.cnf --then f.cnf p"] {
+            assert_conditional(&folder, &format!("frat elab {arguments} --axioms a.cnf"));
+            let axioms = folder.read("a.cnf").replace("-2 -1", "-1 -2");
+            assert_eq!(axioms, format!("p cnf 2 1\n{note}-1 -2 0\n"), "{arguments}\n{proof}");
+        }
+    }
+}
+
+#[test]
+fn no_job_replaces_the_axioms_of_an_lrat_proof() {
+    let (folder, axioms) = (Folder::new(), "p cnf 2 1\nc witness\n-1 0\n");
+    folder.write("f.cnf", "p cnf 2 2\n1 0\n-1 0\n");
+    folder.write("a.cnf", axioms);
+    // This proof also reads as DRAT, which holds without the axiom.
+    folder.write("p.lrat", "4 0 1 3 0\n");
+    assert_conditional(&folder, "frat lint p.lrat f.cnf --axioms a.cnf");
+    for job in ["elab p.lrat f.cnf", "stat p.lrat f.cnf", "refrat p.lrat out.frat --cnf f.cnf"] {
+        let run = folder.run(&format!("frat {job} --axioms a.cnf"));
+        assert!(run.stderr.contains("neither reads nor replaces"), "{run:?}");
+        assert_eq!(folder.read("a.cnf"), axioms);
+    }
 }
 
 #[test]

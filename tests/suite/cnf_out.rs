@@ -20,6 +20,8 @@ const SPELLINGS: &[(&str, &str)] = &[
     ("p cnf\n2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: a clause or the header goes on"),
     ("p cnf 2 3\n1 0\n-1 2 0\n-2 0\n%\n0\n", "line 5: the formula ends in a `%`"),
     ("cx\np cnf 2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: no blank follows the `c`"),
+    ("c\u{c}x\np cnf 2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: no blank follows the `c`"),
+    ("\u{c}c x\np cnf 2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: the line has a byte order mark, or a blank"),
     ("pcnf 2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: no blanks separate"),
     ("\u{feff}p cnf 2 3\n1 0\n-1 2 0\n-2 0\n", "line 1: the line has a byte order mark"),
     ("p cnf 2 3\n1 0\n-1\u{a0}2 0\n-2 0\n", "line 3: the line has a byte order mark, or a blank"),
@@ -101,6 +103,8 @@ fn x_lines_are_written_only_for_xlrup() {
     folder.write("f.cnf", "p cnf 2 3\nx 1 2 0\n1 0\n-1 0\n");
     folder.run("echo 3 0 1 2 0 | frat elab - f.cnf p.lrat --cnf-out out.cnf").verifies();
     assert_eq!(folder.read("out.cnf"), "p cnf 2 2\n1 0\n-1 0\n");
+    assert!(folder.run("echo 3 0 1 2 0 | frat elab - f.cnf p.lrat").stderr.contains("the option `cnf-out`"));
+    folder.run("frat elab p.lrat f.cnf q.lrat -c --cnf-out out.cnf").fails(2, "`cnf-out` excludes `comments`");
     folder.write("f.cnf", "p cnf 2 3\nx 1 2 0\n1 0\n2 0\n");
     folder.write("p.frat", "o x 1 1 2 0\no 1 1 0\no 2 2 0\ni 3 -1 -2 0 l 1 0\na 4 0\n");
     folder.run("frat elab p.frat f.cnf p.lrat --cnf-out out.cnf && frat check out.cnf p.lrat").verifies();

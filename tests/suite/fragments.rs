@@ -178,6 +178,10 @@ fn every_job_that_takes_a_proof_takes_a_folder() {
         let line = format!("ln -sf proof/0/0/out.palrup link; frat elab proof f.cnf {output}");
         folder.run(&line).fails(2, "also an input");
     }
+    let line = "mv proof/0/0/out.palrup real; ln -s ../../../real proof/0/0/out.palrup; frat elab proof f.cnf real";
+    folder.run(line).fails(2, "also an input");
+    folder.run("frat elab proof/0/2/out.palrup f.cnf").fails(2, "of a PalRUP proof, give the FOLDER");
+    folder.run("echo a 99 1 0 2 0 >real; frat elab proof f.cnf").fails(2, "0/0/out.palrup: byte 0: this is text");
 }
 
 #[test]
@@ -214,8 +218,13 @@ fn a_missing_or_cut_fragment_is_named_only_if_the_refutation_needs_it() {
         ("gzip proof/0/1/out.palrup; truncate -s 100 proof/0/1/*", "proof/0/1/out.palrup.gz is truncated"),
     ] {
         store(&folder, &fragments);
-        let run = folder.run(&format!("{damage}; frat elab proof f.cnf"));
-        assert!(run.status == Some(1) && run.stderr.contains(cause), "{run:?}");
+        folder.run(damage).succeeds();
+        for (job, status) in
+            [("elab proof f.cnf", 1), ("check f.cnf proof", 1), ("lint proof f.cnf", 0), ("cat proof", 0)]
+        {
+            let run = folder.run(&format!("frat {job}"));
+            assert!(run.status == Some(status) && run.stderr.contains(cause), "{job} {run:?}");
+        }
     }
     // The first empty clause needs a lemma of solver 2, which is lost. Solver 1 derives the empty clause without it.
     let folder = figure();
@@ -233,6 +242,18 @@ fn a_missing_or_cut_fragment_is_named_only_if_the_refutation_needs_it() {
     assert!(run.stderr.contains("lemma 11, but its fragment proof/1/2/out.palrup is missing"), "{run:?}");
     assert!(run.stderr.contains("proof/0/1/out.palrup: byte "), "{run:?}");
     run.verifies();
+}
+
+#[test]
+fn an_import_is_needless_and_may_name_a_clause_of_the_cnf() {
+    let folder = Folder::new();
+    folder.write("f.cnf", "p cnf 2 4\n1 2 0\n-1 2 0\n1 -2 0\n-1 -2 0\n");
+    let step = |letter, id, lits: &[i32], ids: &[i64]| Step { letter, id, lits: lits.to_vec(), ids: ids.to_vec() };
+    let (first, second) =
+        (vec![step(b'i', 2, &[-1, 2], &[]), step(b'a', 6, &[2], &[1, 2])], step(b'a', 7, &[], &[6, 3, 4]));
+    store(&folder, &[first, vec![second], Vec::new()]);
+    folder.run("frat elab proof f.cnf").verifies();
+    folder.run("rm proof/0/0/*; frat elab proof f.cnf").fails(1, "its fragment proof/0/0/out.palrup is missing");
 }
 
 #[test]

@@ -147,7 +147,7 @@ fn a_clause_of_a_stage_s_own_is_named_if_the_refutation_uses_it() {
     folder.run("frat elab pre.drat f.cnf --then pre.cnf unused.drat").verifies();
     folder.write("used.lrat", "12 -6 -4 0 2 8 4 11 0\n13 -3 -4 0 3 12 0\n14 -4 0 13 6 5 11 0\n15 3 0 0\n16 0 0\n");
     let cause =
-        "pre.cnf: stage 2 uses its clause 3 (6 -3), which is not live at the end of pre.drat, and does not follow";
+        "pre.cnf: stage 2 uses its clause 3 (6 -3), but that clause is not live at the end of pre.drat, and does not";
     folder.run("frat elab pre.drat f.cnf out.lrat --then pre.cnf used.lrat").fails(1, cause);
     assert!(!folder.path("out.lrat").exists());
 }

@@ -32,7 +32,8 @@ pub(super) struct Census {
     fragments: Buf<Counted>,
     /// It is 0 until a lemma's id differs from its solver's number.
     period: u64,
-    first_id: u64,
+    /// The ids up to this number are those of the CNF's clauses. It is 0 if the CNF is not known.
+    pub originals: u64,
     /// By a remainder modulo the period: the highest imported id with that remainder. The period only shrinks to one of
     /// its divisors, so two ids that have ever shared an entry belong to the same solver.
     highest_imports: IdMap<u64>,
@@ -51,7 +52,7 @@ impl Census {
     pub fn new(folder: &Folder) -> Self {
         let counted = |index| Counted { solver: folder.numbers_of(index).0, last_id: 0, cut: None };
         let fragments = (0..folder.len()).map(counted).collect();
-        Self { fragments, period: 0, first_id: u64::MAX, highest_imports: IdMap::default() }
+        Self { fragments, period: 0, originals: 0, highest_imports: IdMap::default() }
     }
 
     #[inline]
@@ -60,7 +61,7 @@ impl Census {
         if counted.last_id == 0 || id - counted.last_id != self.period {
             self.period = greatest_common_divisor(id.abs_diff(counted.solver), self.period);
         }
-        (counted.last_id, self.first_id) = (id, self.first_id.min(id));
+        counted.last_id = id;
     }
 
     #[inline]
@@ -103,18 +104,14 @@ impl Census {
         if self.has_regular_ids() { self.fragments_of(self.solver_of(id)) } else { 0..folder.len() }
     }
 
-    /// Whether the lemma with this id is missing. The id must not be that of a clause of the CNF.
+    /// Whether the lemma with this id is missing, because the fragment of its solver ends before it.
     pub fn lacks(&self, id: u64) -> bool {
-        self.has_regular_ids() && self.ends_before(self.solver_of(id), id)
+        id > self.originals && self.has_regular_ids() && self.ends_before(self.solver_of(id), id)
     }
 
-    /// Like [`Self::lacks`], for a hint. An id below that of the first lemma is taken for a clause of the CNF.
-    pub fn is_missing_lemma(&self, hint: u64) -> bool {
-        hint > self.first_id && self.lacks(hint)
-    }
-
-    pub fn has_missing_import(&self) -> bool {
-        self.highest_imports.iter().any(|(_, id)| self.lacks(id))
+    /// The id of a lemma that is imported and missing, if there is any.
+    pub fn missing_import(&self) -> Option<u64> {
+        self.highest_imports.iter().map(|(_, id)| id).filter(|&id| self.lacks(id)).min()
     }
 
     /// Each number of solvers that agrees with the ids and with the names of the folders, the likeliest first.
@@ -185,7 +182,10 @@ impl Census {
         let others = match incomplete.collect::<Buf<_>>() {
             solvers if solvers.is_empty() => String::new(),
             solvers => {
-                format!(", and the fragments of the solvers {} are truncated or missing too", list(solvers.iter()))
+                format!(
+                    ", and the fragments of the solvers with the numbers {} are truncated or missing too",
+                    list(solvers.iter())
+                )
             }
         };
         (!named.is_empty()).then(|| format!("{}{others}", named.join(", ")))

@@ -10,7 +10,7 @@ use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
 use crate::base::{Buf, Cancel, Error, Result};
-use crate::io::{Input, Scratch, Source, Temporary};
+use crate::io::{Input, Scratch, Source, Temporary, paths};
 
 const FILE_NAME: &str = "out.palrup";
 /// What a compressor may have appended to the name. The content alone tells whether a file is compressed.
@@ -60,30 +60,48 @@ fn numbered_folders(path: &Path) -> Result<Vec<(u64, PathBuf)>> {
     list().map_err(|error| Error::io("read", &path.display().to_string(), error))
 }
 
-/// Whether `file` is a fragment of the proof in the folder `proof`.
-pub(in crate::format) fn is_fragment_in(file: &Path, proof: &Path) -> bool {
-    let is_named_so =
-        |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(FILE_NAME.as_bytes()));
-    let is_three_levels_down =
-        |path: PathBuf| path.ancestors().nth(3).and_then(|top| top.canonicalize().ok()) == proof.canonicalize().ok();
-    // The file may be named through a link, or lie in the folder only by way of a link.
-    let spellings = [file.canonicalize(), std::path::absolute(file)];
-    proof.is_dir() && spellings.into_iter().flatten().filter(is_named_so).any(is_three_levels_down)
+/// The numbers K and I of each solver's folder in a proof, with the path of that solver's folder.
+fn solver_folders(proof: &Path) -> Result<Vec<(u64, u64, PathBuf)>> {
+    let mut found = Vec::new();
+    for (group, path) in numbered_folders(proof)? {
+        found.extend(numbered_folders(&path)?.into_iter().map(|(solver, path)| (group, solver, path)));
+    }
+    Ok(found)
+}
+
+/// The paths that the fragment in this solver's folder may have.
+fn fragment_paths(folder: &Path) -> [PathBuf; ENDINGS.len()] {
+    ENDINGS.map(|ending| folder.join(format!("{FILE_NAME}{ending}")))
+}
+
+/// Whether writing to `output` would change a fragment of the proof in the folder `proof`.
+pub(in crate::format) fn writes_to_fragment(output: &Path, proof: &Path) -> bool {
+    let folders =
+        if proof.is_dir() && output.exists() { solver_folders(proof).unwrap_or_default() } else { Vec::new() };
+    let first_existing = |(_, _, folder): &(_, _, PathBuf)| fragment_paths(folder).into_iter().find(|it| it.exists());
+    folders.iter().filter_map(first_existing).any(|fragment| paths::writes_to_input(output, &fragment))
+}
+
+/// Adds advice to the refusal of a file that has the name of a fragment.
+pub(in crate::format) fn advise_folder(error: Error, file: Option<&Path>) -> Error {
+    let name = file.and_then(Path::file_name).unwrap_or_default();
+    if name.as_encoded_bytes().starts_with(FILE_NAME.as_bytes()) {
+        return error.note(format!("if this is a fragment FOLDER/K/I/{FILE_NAME} of a PalRUP proof, give the FOLDER"));
+    }
+    error
 }
 
 impl Folder {
     pub fn new(path: &Path, temporary: &Temporary, cancel: &Cancel) -> Result<Self> {
         let name = path.display().to_string();
         let mut folder = Self { name, bytes: 0, solvers: Buf::new(), unpacked: Scratch::new(temporary)? };
-        for (group, group_path) in numbered_folders(path)? {
-            for (solver, solver_path) in numbered_folders(&group_path)? {
-                cancel.check()?;
-                let path = solver_path.join(FILE_NAME);
-                let mut found = SolverFolder { solver, group, path, len: None, unpacked_at: None, is_truncated: false };
-                folder.find_fragment(&mut found, cancel)?;
-                folder.bytes += found.len.unwrap_or(0);
-                folder.solvers.push(found);
-            }
+        for (group, solver, solver_path) in solver_folders(path)? {
+            cancel.check()?;
+            let path = solver_path.join(FILE_NAME);
+            let mut found = SolverFolder { solver, group, path, len: None, unpacked_at: None, is_truncated: false };
+            folder.find_fragment(&mut found, &solver_path, cancel)?;
+            folder.bytes += found.len.unwrap_or(0);
+            folder.solvers.push(found);
         }
         if folder.solvers.iter().all(|solver| solver.len.is_none()) {
             let advice = format!("a folder is read as a PalRUP proof, but this folder has no file K/I/{FILE_NAME}");
@@ -93,8 +111,8 @@ impl Folder {
         Ok(folder)
     }
 
-    fn find_fragment(&mut self, solver: &mut SolverFolder, cancel: &Cancel) -> Result<()> {
-        for path in ENDINGS.map(|ending| solver.path.with_file_name(format!("{FILE_NAME}{ending}"))) {
+    fn find_fragment(&mut self, solver: &mut SolverFolder, path: &Path, cancel: &Cancel) -> Result<()> {
+        for path in fragment_paths(path) {
             let unreadable = |error| Error::io("read", &path.display().to_string(), error);
             let metadata = match path.metadata() {
                 Err(error) if error.kind() == io::ErrorKind::NotFound => continue,

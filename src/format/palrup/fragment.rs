@@ -148,7 +148,9 @@ impl<'a> Fragment<'a> {
         let unfinished = self.buffer.len() - self.start;
         (self.offset, self.start, self.end) = (self.offset + self.start as u64, 0, 0);
         let left = self.folder.len_of(self.index).unwrap_or(0) - self.offset;
-        if left == unfinished as u64 {
+        if left == unfinished as u64 && self.offset == 0 && self.buffer.ends_with(b" 0\n") {
+            return Err(self.locate(Error::malformed("this is text, but the fragments of PalRUP are binary")));
+        } else if left == unfinished as u64 {
             self.buffer = Buf::new();
             return Ok(false);
         } else if unfinished >= MAX_STEP_BYTES {

@@ -28,7 +28,7 @@ use std::sync::Arc;
 
 use census::Census;
 use folder::Folder;
-pub(super) use folder::is_fragment_in;
+pub(super) use folder::{advise_folder, writes_to_fragment};
 use fragment::{Fragment, Lemma};
 
 use crate::base::{Buf, Cancel, Error, IdMap, Monitor, Result, Status};
@@ -51,6 +51,7 @@ pub(super) struct Merged {
     lrat: Arc<Scratch>,
     /// If every empty clause depends on a missing lemma: the id of one such lemma.
     needed_lemma: Option<u64>,
+    resources: Resources,
     cancel: Cancel,
 }
 
@@ -58,25 +59,36 @@ impl Merged {
     pub fn new(path: &Path, resources: &Resources, monitor: &Monitor) -> Result<Self> {
         let folder = Folder::new(path, &resources.temporary, &monitor.cancel)?;
         let mut census = Census::new(&folder);
-        let mut lrat = merge(&folder, &mut census, (resources, monitor))?;
-        let mut needed_lemma = None;
-        if census.has_missing_import() {
-            // Several fragments may derive the empty clause, and elaboration would take the first. So the lemmas that
-            // depend on a missing lemma are left out, which leaves only the empty clauses that can hold.
-            drop(lrat);
-            let mut filter = WithoutUnfounded::new(&census);
-            lrat = merge(&folder, &mut filter, (resources, monitor))?;
-            needed_lemma = filter.needed_by_conclusion.filter(|_| !filter.has_kept_conclusion);
-            if let Some(missing) = filter.first_needed.filter(|_| needed_lemma.is_none()) {
-                let (count, cause) = (filter.dropped, census.explain_missing(&folder, missing));
-                monitor.warn(format!(
-                    "{}: {count} lemmas are left out, since they depend on missing lemmas such as {cause}",
-                    folder.name
-                ));
-            }
-        }
+        let lrat = Arc::new(merge(&folder, &mut census, (resources, monitor))?);
         census.first_cut(&folder).into_iter().for_each(|warning| monitor.warn(warning));
-        Ok(Self { folder, census, lrat: Arc::new(lrat), needed_lemma, cancel: monitor.cancel.clone() })
+        let (resources, cancel) = (resources.clone(), monitor.cancel.clone());
+        Ok(Self { folder, census, lrat, needed_lemma: None, resources, cancel })
+    }
+
+    /// Warns if an imported lemma is missing. `originals` is the number of the CNF's clauses, if the job has a CNF.
+    ///
+    /// Several fragments may derive the empty clause, and elaboration would take the first. So a job with a CNF gets a
+    /// new [`Self::lrat`] without the lemmas that depend on a missing lemma. That leaves the empty clauses that can hold.
+    pub fn account_for_missing_lemmas(&mut self, originals: Option<usize>, monitor: &Monitor) -> Result<()> {
+        self.census.originals = originals.unwrap_or(0) as u64;
+        let (Self { folder, census, .. }, Some(missing)) = (&*self, self.census.missing_import()) else {
+            return Ok(());
+        };
+        if originals.is_none() {
+            monitor.warn(format!("{}: an import names {}", folder.name, census.explain_missing(folder, missing)));
+            return Ok(());
+        }
+        let mut filter = WithoutUnfounded::new(census);
+        let lrat = merge(folder, &mut filter, (&self.resources, monitor))?;
+        if let Some(missing) = filter.first_needed {
+            let (name, count, cause) = (&folder.name, filter.dropped, census.explain_missing(folder, missing));
+            monitor.warn(format!(
+                "{name}: {count} lemmas are left out, since they depend on missing lemmas such as {cause}"
+            ));
+        }
+        self.needed_lemma = filter.needed_by_conclusion.filter(|_| !filter.has_kept_conclusion);
+        self.lrat = Arc::new(lrat);
+        Ok(())
     }
 
     pub fn lrat(&self) -> Source {
@@ -116,7 +128,7 @@ impl Merged {
                 located = located
                     .note("those bytes are counted in all fragments together, as `frat cat --binary` writes them");
             }
-            if let Some(&hint) = lemma.hints().iter().find(|&&hint| self.census.is_missing_lemma(hint.unsigned_abs())) {
+            if let Some(&hint) = lemma.hints().iter().find(|&&hint| self.census.lacks(hint.unsigned_abs())) {
                 located = located
                     .note(format!("it cites {}", self.census.explain_missing(&self.folder, hint.unsigned_abs())));
             }
