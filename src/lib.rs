@@ -51,7 +51,7 @@ pub use jobs::{Answer, streams};
 pub use options::{
     Check, Deletions, InputFormat, LratFormat, OptionInfo, Options, ProofFormat, SearchAhead, Strictness,
 };
-pub use proof::{Place, Report, TagCost};
+pub use proof::{Place, Profile, Report, Stretch, TagCost};
 
 #[cfg(doctest)]
 #[doc = include_str!("../docs/rust.md")]

@@ -6,6 +6,9 @@
 Further keywords are the library's options, with `_` for `-`; `frat.options()` lists them.
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from ._abi import get_include, get_library, get_library_dir, version
 from ._certify import Certificate, certify
 from ._errors import (
@@ -37,8 +40,9 @@ from ._jobs import (
     to_cnf,
 )
 from ._options import OptionInfo, options
+from ._profile import Profile, Stretch
+from ._progress import Progress
 from ._report import Report, TagCost
-from ._runner import Progress
 from ._session import Answer, Session
 from ._solve import solve
 from ._writer import Writer, clause_key
@@ -59,9 +63,11 @@ __all__ = [
     "NoRefutation",
     "OptionInfo",
     "OutOfRange",
+    "Profile",
     "Progress",
     "Report",
     "Session",
+    "Stretch",
     "TagCost",
     "Writer",
     "cat",
@@ -86,3 +92,10 @@ __all__ = [
     "strip",
     "to_cnf",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """`frat.pysat` needs PySAT and `frat.cubes` takes time to import, so each is imported at its first use."""
+    if name not in ("cubes", "pysat"):
+        raise AttributeError(f"module 'frat' has no attribute {name!r}")
+    return _import_module(f".{name}", __name__)

@@ -121,6 +121,8 @@ SIGNATURES: dict[str, tuple[Any, ...]] = {
 # These functions serve this package alone, and are described in src/ffi/python.rs.
 _PRIVATE: dict[str, tuple[Any, ...]] = {
     "frat_private_attach": (_STATUS, _HANDLE, _TEXT, c_int),
+    "frat_private_describe": (_STATUS, _HANDLE, _TEXT, _TEXT, _TEXT),
+    "frat_private_read_profile": (_STATUS, _HANDLE, EXCHANGE),
     "frat_private_merge": (_STATUS, _TEXT, _TEXT, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, EXCHANGE, *_JOB),
     "frat_private_check_parts": (_STATUS, _TEXT, *[POINTER(c_char_p)] * 2, c_size_t, c_size_t, EXCHANGE, *_JOB),
     "frat_private_solve": (_STATUS, _TEXT, POINTER(c_char_p), c_size_t, _TEXT, ctypes.c_double, EXCHANGE, *_JOB),

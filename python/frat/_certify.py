@@ -2,28 +2,43 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ._errors import InvalidProof, Misuse, NoRefutation
-from ._formula import check_model, literals, read_formula
+from . import _jobs
+from ._display import Shown, status_word
+from ._errors import InvalidProof, Misuse, NoRefutation, escaped
+from ._formula import NO_ATMOSTS_IN_BUNDLE, check_model, literals, read_formula
+from ._history import OF_ALL_JOBS
 from ._inputs import Path
-from ._jobs import elaborate
+from ._options import keywords
+from ._options import options as all_options
+from ._progress import OnProgress
 from ._pysat import Solver, beyond_clauses, expect_solver, whole_proof
 from ._report import Report
-from ._runner import OnProgress
+from ._warnings import warn
+
+# The options that name a file which only a refutation fills.
+_OUTPUTS = ("core", "core_ids", "lemmas", "trace", "axioms", "cnf_out")
 
 
-@dataclass(frozen=True)
-class Certificate:
-    """A checked answer: a model, or else a core, the proof's report, and the LRAT's path if one was asked for."""
+@dataclass(frozen=True, repr=False)
+class Certificate(Shown):
+    """A checked answer: a model, or else a core and the proof's report. `lrat` and `bundle` name what was written."""
 
     satisfiable: bool
     model: list[int] = field(default_factory=list)
     core: list[list[int]] = field(default_factory=list)
     lrat: Path | None = None
     report: Report = field(default_factory=Report)
+    bundle: Path | None = None
+
+    def _headline(self) -> str:
+        if self.report.core_axioms:
+            return "Certified: unsatisfiable if the axioms hold"
+        return f"Certified: {status_word(self.satisfiable)}"
 
 
 def certify(
@@ -39,21 +54,60 @@ def certify(
 
     It raises a `frat.Error` unless the model satisfies the formula, or the proof refutes it. A model must
     also satisfy the `atmosts` of a CNFPlus. A proof cannot use those, and must refute the clauses alone.
+
+    With `bundle=`, either answer is written to that folder for others to check. Only a refutation is written to
+    `lrat`. There is a warning if an older file stays in its place, and for each option that has no effect.
     """
     expect_solver("certify", solver, formula)
     if options.get("cnf") is not None:
         raise Misuse("certify checks the answer against `formula`, and so does not take the option `cnf`")
+    options = keywords(options)
+    warnings = [f"the option `{name}` has no effect on certify" for name in _remove_unused(options)]
     (clauses, atmosts), assumed = read_formula(formula), literals(assumptions)
+    if "bundle" in options:
+        _jobs.try_outputs({"bundle": options["bundle"]})
     if solver.solve(assumptions=assumed):
         model = list(solver.get_model() or [])
         check_model(model, [*clauses, *([lit] for lit in assumed)], atmosts)
-        return Certificate(satisfiable=True, model=model)
-    try:
-        return _refutation(solver, lrat, progress, {**options, "cnf": clauses, "assumptions": assumed})
-    except (InvalidProof, NoRefutation, NotImplementedError) as error:
-        if not atmosts:
-            raise
-        raise beyond_clauses(error) from error
+        if "bundle" in options:
+            if atmosts:
+                raise Misuse(NO_ATMOSTS_IN_BUNDLE)
+            used = {name: value for name, value in options.items() if name in {"bundle", *OF_ALL_JOBS}}
+            _jobs.check_model(clauses, filter(None, model), assumptions=assumed, progress=progress, **used)
+        warnings += _warnings_of_model(lrat, options)
+        certificate = Certificate(satisfiable=True, model=model)
+    else:
+        try:
+            certificate = _refutation(solver, lrat, progress, {**options, "cnf": clauses, "assumptions": assumed})
+        except (InvalidProof, NoRefutation, NotImplementedError) as error:
+            if not atmosts:
+                raise
+            raise beyond_clauses(error) from error
+    report = replace(certificate.report, warnings=(*certificate.report.warnings, *warnings))
+    for warning in report.warnings:
+        if warning in warnings or "has no effect" in warning:
+            warn(warning)
+    return replace(certificate, report=report, bundle=options.get("bundle"))
+
+
+def _remove_unused(options: dict[str, Any]) -> list[str]:
+    """Removes the keywords that people expect to keep the solver's proof or a log, and returns their names."""
+    unused = {"path", "log", "certificates"} | (set() if "lemmas" in options else {"proof_format"})
+    return [name for name in list(options) if name in unused and options.pop(name) is not None]
+
+
+def _warnings_of_model(lrat: Path | None, options: dict[str, Any]) -> list[str]:
+    """A model needs no job of the library, which would otherwise give these warnings."""
+    known = {option.name.replace("-", "_") for option in all_options()}
+    warnings = [f"there is no option `{name}`" for name in options if name not in known]
+    for name, path in {"lrat": lrat, **{name: options.get(name) for name in _OUTPUTS}}.items():
+        if path is not None and os.path.isfile(path):
+            warnings.append(
+                f"{escaped(os.fsdecode(path))}: there is no refutation, so this older file is left as it is"
+            )
+        elif path is not None and name != "lrat":
+            warnings.append(f"the option `{name}` has no effect, since the answer is satisfiable")
+    return warnings
 
 
 def _refutation(solver: Solver, lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
@@ -70,6 +124,6 @@ def _refutation(solver: Solver, lrat: Path | None, progress: OnProgress, options
 
 
 def _elaborated(proof: list[str], lrat: Path | None, progress: OnProgress, options: dict[str, Any]) -> Certificate:
-    report = elaborate(proof, lrat=lrat, progress=progress, **{"input_format": "drat-text", **options})
+    report = _jobs.elaborate(proof, lrat=lrat, progress=progress, **{"input_format": "drat-text", **options})
     used = [list(options["cnf"][number - 1]) for number in report.core_ids]
     return Certificate(satisfiable=False, core=used, lrat=lrat, report=report)

@@ -14,6 +14,8 @@ from typing import Any
 from ._arrays import LITS
 from ._errors import InvalidProof, Misuse
 
+NO_ATMOSTS_IN_BUNDLE = "a bundle cannot hold the `atmosts` of a CNFPlus; encode them with pysat.card or pysat.pb"
+
 
 @dataclass(frozen=True)
 class AtMost:

@@ -78,13 +78,18 @@ def _line(line: object) -> bytes:
     return (line.encode() if isinstance(line, str) else line).rstrip(b"\n") + b"\n"
 
 
+def temporary_folder(tmpdir: object) -> str | None:
+    """The option `tmpdir` for the module `tempfile`. A value of a wrong type is left for the library to refuse."""
+    return os.fsdecode(tmpdir) if isinstance(tmpdir, (str, bytes, os.PathLike)) else None
+
+
 class Inputs(ExitStack):
     """Puts data into temporary files. These have no names, and so vanish however the process ends."""
 
     def __init__(self, tmpdir: object = None) -> None:
         super().__init__()
         self.open_files: list[OpenFile] = []
-        self._tmpdir = os.fsdecode(tmpdir) if isinstance(tmpdir, (str, bytes, os.PathLike)) else None
+        self._tmpdir = temporary_folder(tmpdir)
 
     def _spool(self, label: str, chunks: Iterable[bytes]) -> OpenFile:
         file = self.enter_context(tempfile.TemporaryFile(dir=self._tmpdir))  # noqa: SIM115

@@ -6,14 +6,17 @@ An input is a path, bytes or an open file. A formula may also be a list of claus
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from typing import Any
 
 from ._abi import lib
 from ._arrays import IDS, Numbers
+from ._errors import NoRefutation
 from ._inputs import Formula, Inputs, Path, Proof, output
 from ._options import OpenFile, c_strings
+from ._progress import OnProgress
 from ._report import Report
-from ._runner import OnProgress, run
+from ._runner import run
 
 
 def call(
@@ -55,13 +58,23 @@ def elaborate(
     return call(lib.frat_elaborate_stages, arguments, progress, options)
 
 
+def try_outputs(options: dict[str, Any]) -> None:
+    """Raises at once what `elaborate` with these options would raise only after hours of solving.
+
+    A job opens its outputs before its work, and one that refutes nothing then leaves them as they were.
+    """
+    with suppress(NoRefutation):
+        elaborate(b"", [[1]], **options)
+
+
 def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
     """Check that LRAT, LPR, LSR or XLRUP refutes the formula, together with the clauses of the file `axioms=`."""
     return call(lib.frat_check, lambda it: (it.formula(cnf), it.proof(lrat)), progress, options)
 
 
 def check_queries(log: Proof, icnf: Proof | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Check every answer in a writer's log, LIDRUP or IDRUP. With `icnf`, also that it is about that input."""
+    """Check every answer in a writer's log, LIDRUP or IDRUP. With `icnf` or `cnf=`, also that it is about that
+    input."""
 
     def paths(inputs: Inputs) -> tuple[object, ...]:
         return inputs.proof(log, "<log>"), None if icnf is None else inputs.proof(icnf, "<icnf>")
@@ -114,9 +127,12 @@ def cat(proof: Proof, out: Path, *, progress: OnProgress = None, **options: Any)
     return call(lib.frat_cat, lambda it: (it.proof(proof), output(out)), progress, options)
 
 
-def stat(proof: Proof, *, progress: OnProgress = None, **options: Any) -> Report:
-    """Describe a proof and its core, and rank its tags by their lemmas without hints. DRAT's core needs `cnf=`."""
-    return call(lib.frat_stat, lambda it: (it.proof(proof),), progress, options)
+def stat(proof: Proof, cnf: Formula | None = None, *, progress: OnProgress = None, **options: Any) -> Report:
+    """Describe a proof and its core, and rank its tags by their lemmas without hints. DRAT's core needs `cnf`.
+
+    The report's `profile` has the distributions behind its counts, and its `plot()` draws them.
+    """
+    return call(lib.frat_stat, lambda it: (it.proof(proof),), progress, {**options, "cnf": cnf})
 
 
 def merge(

@@ -7,8 +7,8 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from ctypes import Array, c_char_p
-from dataclasses import dataclass
-from typing import IO
+from dataclasses import astuple, dataclass
+from typing import IO, Any
 
 from ._abi import decode, lib, strings
 from ._errors import Misuse, last_error
@@ -42,6 +42,24 @@ class OpenFile(bytes):
         return self
 
 
+@dataclass(frozen=True)
+class Description:
+    """What a bundle is to say of its formula: the user's file if the job reads only a copy, and a further remark."""
+
+    input_name: str | None = None
+    input_sha256: str | None = None
+    remark: str | None = None
+
+
+# The key under which settings may hold a `Description`. It is no option of the library.
+DESCRIPTION = "_description"
+
+
+def keywords(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings that are not None, with `_` for `-` in their names."""
+    return {name.replace("-", "_"): value for name, value in settings.items() if value is not None}
+
+
 def c_strings(texts: Iterable[str | bytes | os.PathLike[str] | None]) -> Array[c_char_p]:
     encoded = [None if text is None else c_string(text) for text in texts]
     return (c_char_p * len(encoded))(*encoded)
@@ -69,7 +87,7 @@ def _spell(name: str, value: object) -> bytes:
 
 def spelled(settings: Mapping[str, object]) -> dict[str, bytes]:
     """The settings as they are now, for later use: by then a list may have changed, and an iterator is empty."""
-    return {name: _spell(name, value) for name, value in settings.items() if value is not None}
+    return {name: _spell(name, value) for name, value in settings.items() if value is not None and name != DESCRIPTION}
 
 
 @contextmanager
@@ -83,6 +101,10 @@ def c_options(settings: Mapping[str, object], arguments: Iterable[object] = ()) 
         for name, value in spelled(settings).items():
             if status := lib.frat_options_set(handle, c_string(name), value):
                 raise last_error(status)
+        if isinstance(description := settings.get(DESCRIPTION), Description):
+            lib.frat_private_describe(
+                handle, *(None if text is None else c_string(text) for text in astuple(description))
+            )
         yield handle
     finally:
         lib.frat_options_free(handle)

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field, fields
 from typing import Any
 
 from ._abi import lib, strings
+from ._display import Shown, shortened
+from ._plot import Groups, plot
+from ._profile import Profile, read_profile
 
 
 @dataclass(frozen=True)
@@ -17,8 +20,8 @@ class TagCost:
     work: int
 
 
-@dataclass(frozen=True)
-class Report:
+@dataclass(frozen=True, repr=False)
+class Report(Shown):
     """The counts of docs/reference.md. One that does not apply to the job is zero."""
 
     verified: bool = False
@@ -66,6 +69,22 @@ class Report:
     hints_found_ahead: int = 0
     # If the refutation uses axioms, it holds only as far as they do, and `verified` is False.
     core_axioms: int = 0
+    # Only `frat.stat` has one.
+    profile: Profile | None = field(default=None, repr=False, hash=False)
+
+    def plot(self, groups: Groups | None = None) -> Any:
+        """Draw the `profile` of a report from `frat.stat`, and return the matplotlib figure.
+
+        `groups` maps a name to the numbers of some clauses in the CNF, from 1. The uses of the clauses are then summed
+        for each group. This raises `ValueError` for the report of another job, and `ImportError` without matplotlib.
+        """
+        if self.profile is None:
+            raise ValueError("only a report from frat.stat has a profile to plot")
+        return plot(self.profile, groups, self.originals)
+
+    def _in_another_result(self) -> str:
+        counts = f"core_clauses={self.core_clauses}, core_lemmas={self.core_lemmas}, " * self.verified
+        return f"Report({counts}{f'warnings={shortened(self.warnings)}, ' * bool(self.warnings)}...)"
 
 
 def count(handle: int, name: str) -> int:
@@ -85,5 +104,6 @@ def read_report(handle: int) -> Report:
         faults=tuple(strings(lambda index: lib.frat_report_fault(handle, index))),
         ranking=tuple(TagCost(tag, *(cost.value for cost in costs)) for tag in tags),
         core_ids=tuple(core_ids[: size.value]),
+        profile=read_profile(handle),
         **values,
     )

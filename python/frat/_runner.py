@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 from array import array
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from ctypes import c_void_p, string_at
 from dataclasses import dataclass
 from functools import partial
@@ -14,20 +15,8 @@ from typing import Any
 from ._abi import EXCHANGE, PROGRESS, decode, lib
 from ._errors import Cancelled, Misuse, last_error
 from ._options import OpenFile, c_options
+from ._progress import OnProgress, Progress, callback_for
 from ._report import Report, read_report
-
-
-@dataclass(frozen=True)
-class Progress:
-    """How many bytes of a phase are done. `total` is 0 if it is unknown."""
-
-    phase: str
-    done: int
-    total: int
-
-
-# Called on the caller's thread. False cancels; so does an exception, which the job then raises.
-OnProgress = Callable[[Progress], object] | None
 
 
 @dataclass(frozen=True)
@@ -101,6 +90,8 @@ def run(
             lib.frat_report_free(report)
 
     flag, thread = _Flag(), threading.Thread(target=work, name="frat", daemon=True)
+    shown = ExitStack()
+    progress = shown.enter_context(callback_for(progress))
     try:
         thread.start()
     except RuntimeError:  # No thread starts while the interpreter exits.
@@ -124,6 +115,7 @@ def run(
     finally:
         lib.frat_cancel_request(flag.handle)
         replies.put(None)
+        shown.close()
         if thread.ident is not None:
             thread.join()
 

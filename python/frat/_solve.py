@@ -15,8 +15,9 @@ from ._certify import Certificate
 from ._errors import Misuse, NoRefutation
 from ._inputs import Formula, Inputs, Path, output
 from ._options import c_strings
+from ._progress import OnProgress
 from ._report import Report
-from ._runner import Exchange, OnProgress, run, split_at_zeros
+from ._runner import Exchange, run, split_at_zeros
 
 Command = Path | Sequence[Path]
 
@@ -100,7 +101,8 @@ def solve(
     if options.get("cnf") is not None:
         raise Misuse("solve checks the answer against `formula`, and so does not take the option `cnf`")
     solved = run_solver(formula, solver, lrat, timeout, options, progress)
+    bundle = options.get("bundle")
     if solved.satisfiable:
-        return Certificate(satisfiable=True, model=solved.lits.tolist(), report=solved.report)
+        return Certificate(satisfiable=True, model=solved.lits.tolist(), report=solved.report, bundle=bundle)
     core = [list(clause) for clause in split_at_zeros(solved.lits)]
-    return Certificate(satisfiable=False, core=core, lrat=lrat, report=solved.report)
+    return Certificate(satisfiable=False, core=core, lrat=lrat, report=solved.report, bundle=bundle)

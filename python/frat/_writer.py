@@ -24,9 +24,9 @@ from ._arrays import HINTS, IDS, LITS, Integers, Numbers
 from ._errors import Error, Misuse, last_error
 from ._inputs import Formula, Inputs, Path, output
 from ._jobs import call
-from ._options import c_options, c_string, spelled
+from ._options import DESCRIPTION, c_options, c_string, spelled
+from ._progress import OnProgress
 from ._report import Report, read_report
-from ._runner import OnProgress
 
 # Lists of numbers; a two-dimensional NumPy array; or a flat array in which each list ends in 0.
 Lists = Iterable[Numbers] | Numbers
@@ -270,7 +270,7 @@ class Writer:
         self, cnf: Formula | None = None, lrat: Path | None = None, *, progress: OnProgress = None, **options: Any
     ) -> Report:
         """Close the proof, and `frat.elaborate` it. `options` add to those of the writer."""
-        settings = {**self._options, **spelled(options), "cnf": None}
+        settings = {**self._options, **spelled(options), "cnf": None, DESCRIPTION: options.get(DESCRIPTION)}
         with c_options(settings):  # A bad option leaves the writer open.
             pass
 

@@ -9,7 +9,7 @@ mod memory;
 mod monitor;
 
 pub(crate) use debug::{CheckSchedule, has_tiny_windows, trace};
-pub(crate) use error::{Attachment, NEW_VARIABLE, WRONG_CNF, list};
+pub(crate) use error::{Attachment, NEW_VARIABLE, WRONG_CNF, list, printable};
 pub use error::{Error, Result, Status};
 pub(crate) use guard::{catch, guard, lock};
 pub(crate) use id_map::IdMap;

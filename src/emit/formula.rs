@@ -39,12 +39,24 @@ impl OwnFormula {
 
     /// Returns the formula. It is kept in memory if `keep` is set or if the source cannot be read again, and every
     /// later call then returns the kept formula.
-    pub fn read(&mut self, keep: bool, monitor: &Monitor) -> Result<CnfFile> {
+    pub(super) fn read(&mut self, keep: bool, monitor: &Monitor) -> Result<CnfFile> {
+        // Only the close knows whether it wants a bundle. So a formula that the close will not read again is hashed
+        // now.
+        let may_be_kept = keep || self.source().path().is_some_and(|path| !path.is_file());
+        self.read_unless_kept(keep, may_be_kept, monitor)
+    }
+
+    /// Returns the formula for the close, with the SHA-256 of its file if the close `wants_hash`.
+    pub fn read_at_close(&mut self, wants_hash: bool, monitor: &Monitor) -> Result<CnfFile> {
+        self.read_unless_kept(false, wants_hash, monitor)
+    }
+
+    fn read_unless_kept(&mut self, keep: bool, wants_hash: bool, monitor: &Monitor) -> Result<CnfFile> {
         if let Some(kept) = &self.kept {
             return Ok(kept.clone());
         }
         self.identity = self.source().path().and_then(paths::identity_of_input);
-        let file = cnf_file::read_cnf(&self.source(), Readers::AlsoSolver, monitor)?;
+        let file = cnf_file::read_cnf(&self.source(), Readers::AlsoSolver, wants_hash, monitor)?;
         self.kept = (keep || file.is_spent).then(|| file.clone());
         Ok(file)
     }

@@ -14,6 +14,8 @@ use super::status::frat_status;
 use crate::base::{Error, Result, cancelled};
 use crate::io::Source;
 use crate::jobs::{self, Answer, Request, Solved};
+use crate::options::Description;
+use crate::proof::{InputFile, Profile};
 
 /// A callback into Python. It gets a request with its numbers, and replies with bytes that stay valid until the
 /// callback is called again. A nonzero result cancels the job.
@@ -60,6 +62,25 @@ pub unsafe extern "C" fn frat_private_attach(
         let (options, descriptor) = unsafe { (options.as_mut(), BorrowedFd::borrow_raw(fd).try_clone_to_owned()) };
         let file = File::from(descriptor.map_err(|error| Error::io("open", "a temporary file", error))?);
         options.ok_or_else(|| null("options"))?.attached.push((name.addr(), Arc::new(file)));
+        Ok(())
+    })
+}
+
+/// Tells a job with these options what its bundle is to say of the formula. `input_name` and `input_sha256` stand for
+/// the user's file where the job reads only a copy, and `remark` is added to README.txt. Each may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_describe(
+    options: *mut frat_options,
+    input_name: *const c_char,
+    input_sha256: *const c_char,
+    remark: *const c_char,
+) -> frat_status {
+    // SAFETY: `options` is an object; the other arguments are NULL or strings.
+    call(|| unsafe {
+        let text = |given| string("text", given).ok().map(|text| text.to_string_lossy().into_owned());
+        let input = text(input_sha256).map(|sha256| InputFile { name: text(input_name), sha256 });
+        options.as_mut().ok_or_else(|| null("options"))?.options.description =
+            Description { input, remark: text(remark) };
         Ok(())
     })
 }
@@ -172,4 +193,20 @@ pub unsafe extern "C" fn frat_private_solve(
             ask(receiver, Request::TakeNumbers, &numbers).map(|_| report)
         })
     }
+}
+
+/// Hands `receiver` each list of a report's profile, in the order of the fields of `Profile` and with the numbers of
+/// each item in a row. A report without a profile has no lists.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn frat_private_read_profile(report: *const frat_report, receiver: Exchange) -> frat_status {
+    // SAFETY: `report` is an object, and `receiver` keeps the promise of its type.
+    call(|| unsafe {
+        let Some(profile) = report.as_ref().and_then(|it| it.report.profile.as_ref()) else { return Ok(()) };
+        let Profile { timeline, widths, hints, core_widths, core_hints, original_uses, variable_uses } = profile;
+        let stretches = timeline.iter().flat_map(|it| [it.lemmas, it.core_lemmas, it.live]).collect();
+        let lists_of_pairs = [widths, hints, core_widths, core_hints, original_uses, variable_uses]
+            .map(|pairs| pairs.iter().flat_map(|&(key, count)| [key, count]).collect());
+        let mut lists = [stretches].into_iter().chain(lists_of_pairs);
+        lists.try_for_each(|list: Vec<u64>| ask(receiver, Request::TakeNumbers, bytemuck::cast_slice(&list)).map(drop))
+    })
 }

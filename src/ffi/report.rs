@@ -13,7 +13,7 @@ use crate::{Error, Place, Report, Result};
 /// `frat_report_free`. The report owns the strings and arrays that are read from it, so they are valid until then. The
 /// functions that return a pointer into a report return NULL if the report is NULL.
 pub struct frat_report {
-    report: Report,
+    pub(super) report: Report,
     place: Option<Place>,
     clause: Option<u64>,
     file: Option<CString>,

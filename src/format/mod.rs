@@ -5,6 +5,7 @@
 //! step with an [`encoder::Encoder`]. The forward and the backward reader share the parsers.
 
 mod backward;
+pub(crate) mod bundle;
 pub(crate) mod cnf_file;
 mod cursor;
 mod decoding;

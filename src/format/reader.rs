@@ -114,9 +114,10 @@ impl Reader {
         let (name, total, threaded) = (input.name.clone(), input.total(), threaded && !input.ended);
         let (cut, salvage) = (Arc::clone(&self.cut), self.decoding.salvage);
         let mut ahead = ReadAhead::new(threaded, Box::new(move |batch| self.fill(batch)))?;
-        let mut batch = Batch::default();
+        let (mut batch, mut done) = (Batch::default(), 0);
         while ahead.next(&mut batch)? {
-            monitor.tick(phase, batch.progress, total)?;
+            // Checking a batch can take long, so its bytes count as done only when the next batch comes.
+            monitor.tick(phase, std::mem::replace(&mut done, batch.progress), total)?;
             if !take(&batch).map_err(|error| error.in_file(&name))? {
                 return Ok(());
             }

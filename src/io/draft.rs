@@ -26,7 +26,7 @@ fn hidden_names() -> tempfile::Builder<'static, 'static> {
     builder
 }
 
-fn folder_of(path: &Path) -> &Path {
+pub(super) fn folder_of(path: &Path) -> &Path {
     path.parent().unwrap_or(path)
 }
 
@@ -46,6 +46,11 @@ impl Draft {
     fn hidden(path: PathBuf) -> io::Result<Self> {
         let (file, name) = hidden_names().tempfile_in(folder_of(&path))?.into_parts();
         Ok(Self { file, hidden_name: Some(name), path })
+    }
+
+    /// The same draft for another final name, which must be absolute and on the same file system.
+    pub fn renamed(self, path: PathBuf) -> Self {
+        Self { path, ..self }
     }
 
     /// Gives the file its final name. The file must have been synced. If it replaces an existing file, it gets the
@@ -81,6 +86,6 @@ impl Draft {
 
 /// Syncs a folder, so that a new name in it survives a crash. A folder without read permission cannot be opened, and is
 /// left unsynced.
-fn sync_folder(folder: &Path) -> io::Result<()> {
+pub(super) fn sync_folder(folder: &Path) -> io::Result<()> {
     File::open(folder).map_or(Ok(()), |folder| os::sync(&folder))
 }

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::decompress::{self, Decoder, Packing};
+use super::digest::Hashing;
 use super::endpoints::Source;
 use super::growing::GrowingFile;
 use super::scratch::{Follower, Scratch, Temporary};
@@ -86,11 +87,18 @@ impl Source {
 
 /// Reads the bytes of a source before decompression. A failure is wrapped in this library's [`Error`], so that
 /// [`Input::stop_at`] can tell it from a failure of the decoder.
-struct Raw {
+#[derive(Clone)]
+pub(crate) struct Raw {
     source: Opened,
     name: String,
     position: Arc<AtomicU64>,
     cancel: Cancel,
+}
+
+impl Raw {
+    fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
+        Ok(Self { source: Opened::new(source)?, name: source.name(), position: Arc::default(), cancel: cancel.clone() })
+    }
 }
 
 impl Read for Raw {
@@ -138,18 +146,29 @@ impl Input {
     pub const BLOCK: usize = 128 << 10;
 
     pub fn new(source: &Source, cancel: &Cancel) -> Result<Self> {
-        let (name, source) = (source.name(), Opened::new(source)?);
-        let position = Arc::new(AtomicU64::new(0));
-        let raw =
-            Raw { source: source.clone(), name: name.clone(), position: Arc::clone(&position), cancel: cancel.clone() };
-        let (decoder, packing) = decompress::decode(raw).map_err(|error| Error::io("read", &name, error))?;
+        let raw = Raw::new(source, cancel)?;
+        Self::decoding(raw.clone(), raw)
+    }
+
+    /// Like [`Self::new`]. The second value gives the SHA-256 of the source's bytes before decompression, once the
+    /// input is no longer read.
+    pub fn hashed(source: &Source, cancel: &Cancel) -> Result<(Self, Hashing<Raw>)> {
+        let raw = Raw::new(source, cancel)?;
+        let hashing = Hashing::new(raw.clone());
+        Ok((Self::decoding(raw, hashing.clone())?, hashing))
+    }
+
+    /// `reader` must read through a clone of `raw`.
+    fn decoding(raw: Raw, reader: impl Read + Send + 'static) -> Result<Self> {
+        let Raw { source, name, position, cancel } = raw;
+        let (decoder, packing) = decompress::decode(reader).map_err(|error| Error::io("read", &name, error))?;
         Ok(Self {
             name,
             offset: 0,
             ended: false,
             truncation: None,
             source,
-            cancel: cancel.clone(),
+            cancel,
             packing,
             lines_end_in_cr: false,
             decoder,

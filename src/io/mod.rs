@@ -2,8 +2,10 @@
 //! let reading and writing overlap with the work. Nothing here knows about clauses.
 
 mod decompress;
+mod digest;
 mod draft;
 mod endpoints;
+mod folder;
 mod frames;
 mod growing;
 mod input;
@@ -22,6 +24,7 @@ mod thread;
 
 pub(crate) use decompress::other_packing;
 pub(crate) use endpoints::{Source, Target};
+pub(crate) use folder::DraftFolder;
 pub(crate) use growing::GrowingFile;
 pub(crate) use input::{Input, Past};
 pub use output::Compression;

@@ -6,7 +6,7 @@
 
 use std::fs::File;
 use std::io::{self, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::draft::Draft;
 use super::endpoints::{Source, Target};
@@ -153,6 +153,11 @@ impl Output {
         Self::new(scratch.map(Destination::Scratch), name, 0)
     }
 
+    /// An output without compression that goes into this draft.
+    pub(super) fn of_draft(draft: io::Result<Draft>, name: String) -> Result<Self> {
+        Self::new(draft.map(Destination::Draft), name, 0)
+    }
+
     /// A descriptor, a pipe or a device is written as the bytes come, whatever `appears` says.
     pub fn create(target: &Target, appears: Appears, compression: Compression, cancel: &Cancel) -> Result<Self> {
         let level = compression.level(target.path())?;
@@ -236,14 +241,21 @@ impl Output {
         synced.map_err(|error| Error::io("write", &self.name, error))
     }
 
-    /// Lets the caller rewrite a finished output that has not been published. Returns the written bytes as a source,
-    /// and a new empty output for the same path. Returns `None` unless the output [appears whole](Self::appears_whole).
-    pub fn restart(&self) -> Result<Option<(Source, Self)>> {
+    /// The bytes of a finished output that has not been published. Returns `None` unless the output
+    /// [appears whole](Self::appears_whole).
+    pub(super) fn read_back(&self) -> Result<Option<Source>> {
         debug_assert!(self.is_finished);
         let Destination::Draft(draft) = &self.destination else { return Ok(None) };
         let file = draft.file.try_clone().map_err(|error| Error::io("read", &self.name, error))?;
+        Ok(Some(Scratch::of_whole_file(file, self.name.clone())?.into()))
+    }
+
+    /// Lets the caller rewrite a finished output that has not been published. Returns the written bytes as a source,
+    /// and a new empty output for the same path. Returns `None` unless the output [appears whole](Self::appears_whole).
+    pub fn restart(&self) -> Result<Option<(Source, Self)>> {
+        let Destination::Draft(draft) = &self.destination else { return Ok(None) };
         let empty = Self::new(draft.another().map(Destination::Draft), self.name.clone(), self.level)?;
-        Ok(Some((Scratch::of_whole_file(file, self.name.clone())?.into(), empty)))
+        Ok(self.read_back()?.map(|written| (written, empty)))
     }
 
     /// Finishes, and gives a new file its name.
@@ -251,6 +263,14 @@ impl Output {
         self.finish()?;
         let Destination::Draft(draft) = self.destination else { return Ok(()) };
         draft.publish().map_err(|error| Error::io("write", &self.name, error))
+    }
+
+    /// Like [`Self::publish`], under another path on the same file system.
+    pub(super) fn publish_as(mut self, path: PathBuf) -> Result<()> {
+        if let Destination::Draft(draft) = self.destination {
+            self.destination = Destination::Draft(draft.renamed(path));
+        }
+        self.publish()
     }
 
     /// Finishes the output, and returns its bytes so that they can be read back. Returns `None` unless they were

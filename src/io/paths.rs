@@ -42,6 +42,22 @@ pub(super) fn resolve(path: &Path) -> io::Result<Resolved> {
     Err(io::Error::from_raw_os_error(libc::ELOOP))
 }
 
+/// The absolute path without links of a folder, which need not exist yet.
+pub(super) fn resolve_folder(path: &Path) -> io::Result<PathBuf> {
+    // Collecting the components drops a final slash, with which a link would be followed before it is read.
+    path.canonicalize().or_else(|_| match resolve(&path.components().collect::<PathBuf>())? {
+        Resolved::Path(resolved) => Ok(resolved),
+        Resolved::Descriptor(_) => Err(io::ErrorKind::NotADirectory.into()),
+    })
+}
+
+/// Whether `path` is `folder` or lies inside it. Neither needs to exist.
+pub(crate) fn lies_in(path: &Path, folder: &Path) -> bool {
+    let (Ok(folder), Ok(path)) = (resolve_folder(folder), std::path::absolute(path)) else { return false };
+    // A file in a folder that does not exist yet cannot be resolved, but that folder can.
+    path.ancestors().find_map(|part| resolve_folder(part).ok()).is_some_and(|resolved| resolved.starts_with(folder))
+}
+
 /// Returns a path that keeps leading to the same output even if the process changes its working directory.
 pub(crate) fn lasting(output: &Path) -> PathBuf {
     if is_dash(output) { output.to_owned() } else { std::path::absolute(output).unwrap_or_else(|_| output.to_owned()) }

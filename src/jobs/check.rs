@@ -1,7 +1,7 @@
-//! The jobs that check a file and write nothing: `check` for LRAT, `lint` for any proof, and `model`.
+//! The jobs that check a file and write no proof: `check` for LRAT, `lint` for any proof, and `model`.
 
 use super::Job;
-use crate::base::Result;
+use crate::base::{Buf, Result};
 use crate::engine::{ClauseDb, ModelChecker};
 use crate::format::solution::SolutionFile;
 use crate::format::{ProofFile, Wanted, outputs};
@@ -56,9 +56,12 @@ pub(crate) fn lint(proof: &Source, cnf: Option<&Source>, options: &Options) -> R
 
 pub(crate) fn check_model(cnf: &Source, solution: &Source, options: &Options) -> Result<Report> {
     Job::run("model", options, |job| {
-        outputs::protect(&[Some(cnf), Some(solution)], &[])?;
+        job.protect_outputs(&[Some(cnf), Some(solution)], &[])?;
         let (solution, cnf) = (SolutionFile::new(solution, &job.monitor)?, job.read_cnf(cnf)?);
-        job.check_models(&cnf, solution, |_| {}).map(|()| None)
+        let bundle = job.create_bundle()?;
+        let model = job.check_models(&cnf, solution)?;
+        bundle.map_or(Ok(()), |bundle| job.publish_model(bundle, &cnf, &job.settings.assumptions, &model))?;
+        Ok(None)
     })
 }
 
@@ -79,21 +82,16 @@ impl Job {
         Err(first.clone())
     }
 
-    /// Checks each model of `solution` against the formula and the assumptions, and then hands it to `take`.
-    pub(super) fn check_models(
-        &mut self,
-        cnf: &Cnf,
-        solution: SolutionFile,
-        mut take: impl FnMut(&[i32]),
-    ) -> Result<()> {
+    /// Checks each model of `solution` against the formula and the assumptions, and returns the last model.
+    pub(super) fn check_models(&mut self, cnf: &Cnf, solution: SolutionFile) -> Result<Buf<i32>> {
         cnf.allow_models(self.settings.rules.is_relaxed)?;
         (self.report.originals, self.report.xor_originals) = (cnf.len() as u64, cnf.xors().len() as u64);
-        let mut db = ClauseDb::<()>::default();
+        let (mut db, mut last) = (ClauseDb::<()>::default(), Buf::new());
         let mut checker = ModelChecker::of_cnf(cnf, &mut db, &self.monitor.cancel)?;
         self.report.sat_answers = solution.read(cnf.variables, &self.monitor, |model| {
             self.monitor.cancel.check()?;
-            checker.check(&mut db, model, &self.settings.assumptions).map(|()| take(model))
+            checker.check(&mut db, model, &self.settings.assumptions).map(|()| last.assign(model))
         })?;
-        Ok(())
+        Ok(last)
     }
 }

@@ -8,13 +8,14 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::Job;
-use crate::base::{Error, Result};
+use super::bundle::Bundle;
+use crate::base::{Buf, Error, Result, Status};
 use crate::emit::{Ended, Opening, OwnFormula, Writer};
 use crate::format::Wanted;
 use crate::format::cnf_file::{self, Readers};
 use crate::io::{Compression, Source, Target, paths};
 use crate::options::{Dialect, Encoding, Format, LratForm, OptionInfo, Options, Reading, Rules, Settings};
-use crate::proof::{Cnf, Report};
+use crate::proof::{Answer, Cnf, Report, Step};
 use crate::verify::{Goal, Proof, Verdict, verify};
 
 /// A close that names no LRAT means the file of the opening. That file keeps its form, unless the close sets another.
@@ -68,7 +69,7 @@ fn shape_of_lrat(settings: &Settings, path: &Path) -> impl PartialEq + use<> {
     let Settings { lrat_form, compression, writes_plain_lrat, reading, rules, .. } = *settings;
     let variant = if lrat_form.encoding == Encoding::Text { lrat_form.has_comments } else { reading.format.is_sr };
     let (level, has_units) =
-        (compression.level(Some(path)).ok(), settings.cnf_out.is_some() && !settings.assumptions.is_empty());
+        (compression.level(Some(path)).ok(), settings.has_assumptions_as_units && !settings.assumptions.is_empty());
     (lrat_form.encoding, variant, level, writes_plain_lrat, rules.ignores_deletions, has_units)
 }
 
@@ -82,6 +83,7 @@ impl Job {
         let Opening { options, settings: writers, proof_path, lrat_path } = opening;
         let streamed_lrat = lrat_path.as_deref();
         self.report = std::mem::take(&mut ended.noticed);
+        self.plan_assumptions(named_lrat.is_some() || streamed_lrat.is_some());
         let problem = self.problem(self.formula_asked_about(named_cnf, &mut ended.formula)?)?;
         if named_lrat.is_some() || streamed_lrat.is_some() {
             self.warn_if_untidy(&problem);
@@ -143,18 +145,55 @@ impl Job {
         let format = &mut self.settings.reading.format;
         format.dialect = Some(if writers.proof_format.is_frat() { Dialect::Frat } else { Dialect::Dpr });
         format.encoding = writers.proof_format.encoding.or(Some(Encoding::Binary));
-        let file = self.fitted_to(self.open(&written.bytes.into(), Wanted::Proof)?, &problem, true)?;
-        let outputs = self.create_outputs(&lrat)?;
+        let (source, cnf) = (Source::from(written.bytes), problem.cnf.clone());
+        let file = self.fitted_to(self.open(&source, Wanted::Proof)?, &problem, true)?;
+        let mut outputs = self.create_outputs(&lrat)?;
         let goal = Goal { problem, proof: Proof::Written(Box::new(file), ended.kept_chains) };
-        let verified = verify(goal, &self.settings, &self.monitor, &mut self.report)?;
-        self.publish(verified, outputs)
+        let error = match verify(goal, &self.settings, &self.monitor, &mut self.report) {
+            Ok(verified) => return self.publish(verified, outputs),
+            Err(error) => error,
+        };
+        let Some(bundle) = outputs.bundle.take().filter(|_| error.status() == Status::NoRefutation) else {
+            return Err(error);
+        };
+        // Success means "unsatisfiable" to every caller, so the close fails even though the model gets its bundle.
+        self.settings.rules.is_relaxed = writers.rules.is_relaxed;
+        match self.publish_last_model(bundle, &source, cnf.as_deref())? {
+            true => Err(error.note("the last answer is a model, which has been checked and written to the bundle")),
+            false => Err(error),
+        }
+    }
+
+    /// If the last query of `log` was answered with a model, publishes that model and returns true. The model must
+    /// satisfy all of `cnf`, or without a CNF all originals that were logged before the answer.
+    fn publish_last_model(&self, bundle: Bundle, log: &Source, cnf: Option<&Cnf>) -> Result<bool> {
+        let (mut logged, mut assumptions, mut model) = (Cnf::default(), Buf::new(), Buf::new());
+        // How many clauses and XORs were logged before the model. It is `None` unless the last query has a model.
+        let mut logged_before = None;
+        let mut take = |step: Step, _| {
+            if let Step::Query(lits) = step {
+                assumptions.assign(lits);
+                logged_before = None;
+            } else if let Some(Answer::Satisfiable { model: lits }) = step.answer() {
+                model.assign(lits);
+                logged_before = Some((logged.len(), logged.xors().len()));
+            } else if cnf.is_none() {
+                logged.push_if_original(step);
+            }
+            Ok(())
+        };
+        self.open(log, Wanted::Proof)?.reader().feed(false, &self.monitor, &mut take)?;
+        let Some((clauses, xors)) = logged_before else { return Ok(false) };
+        self.publish_model(bundle, cnf.unwrap_or(&logged.part(0..clauses, 0..xors)), &assumptions, &model)
+            .map(|()| true)
     }
 
     fn formula_asked_about(&self, named: Option<&Source>, own: &mut Option<OwnFormula>) -> Result<Option<Arc<Cnf>>> {
+        let wants_hash = self.settings.bundle.is_some();
         let file = match (named, own) {
-            (Some(named), Some(own)) if own.is_meant_by(named) => own.read(false, &self.monitor)?,
-            (Some(named), _) => cnf_file::read_cnf(named, Readers::AlsoSolver, &self.monitor)?,
-            (None, Some(own)) => own.read(false, &self.monitor)?,
+            (Some(named), Some(own)) if own.is_meant_by(named) => own.read_at_close(wants_hash, &self.monitor)?,
+            (Some(named), _) => cnf_file::read_cnf(named, Readers::AlsoSolver, wants_hash, &self.monitor)?,
+            (None, Some(own)) => own.read_at_close(wants_hash, &self.monitor)?,
             (None, None) => return Ok(None),
         };
         Ok(Some(file.cnf))

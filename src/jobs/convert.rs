@@ -7,7 +7,7 @@ use crate::format::outputs::{self, Holds};
 use crate::format::{ProofFile, ProofWriter, Wanted, dimacs, with_lsr_letters};
 use crate::io::{Source, Target};
 use crate::options::{Dialect, Format, Options};
-use crate::proof::{ClauseId, Cnf, Place, Problem, Report, Sink, Step, XorKind};
+use crate::proof::{ClauseId, Cnf, Place, Problem, Report, Sink, Step};
 use crate::verify::Verdict;
 
 pub(crate) fn from_drat(cnf: &Source, drat: &Source, frat: &Target, options: &Options) -> Result<Report> {
@@ -33,11 +33,7 @@ pub(crate) fn to_cnf(frat: &Source, output: &Target, options: &Options) -> Resul
         file.expect_frat("that does not hold its formula")?;
         let output = job.create(output, Holds::Cnf)?;
         job.read(file, |step, _| {
-            if let Some(lits) = step.original() {
-                cnf.push(lits);
-            } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
-                cnf.push_xor(xor.lits);
-            }
+            cnf.push_if_original(step);
             Ok(())
         })?;
         dimacs::write(output, &cnf)?.publish().map(|()| None)

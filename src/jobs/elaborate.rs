@@ -35,6 +35,7 @@ impl Job {
         let cnf = self.cnf_or_option(cnf);
         let later_inputs = later_stages.iter().flat_map(|(proof, cnf)| [Some(proof), Some(cnf)]);
         self.protect_outputs(&[Some(proof), cnf.as_ref()].into_iter().chain(later_inputs).collect::<Vec<_>>(), lrat)?;
+        self.plan_assumptions(!lrat.is_empty());
         let first = self.open_stage(proof, cnf.as_ref(), later_stages.is_empty())?;
         if later_stages.is_empty() {
             self.spare_axioms_beside(&first.proof);

@@ -5,12 +5,14 @@
 //! (`streams.rs`), and through the C ABI.
 
 mod axioms;
+mod bundle;
 mod certificates;
 mod check;
 mod close;
 mod convert;
 mod cubes;
 mod elaborate;
+mod lrat_output;
 pub(crate) mod paths;
 mod publish;
 mod queries;
@@ -85,7 +87,7 @@ impl Job {
     }
 
     fn read_cnf(&self, cnf: &Source) -> Result<Arc<Cnf>> {
-        Ok(cnf_file::read_cnf(cnf, Readers::OnlyWe, &self.monitor)?.cnf)
+        Ok(cnf_file::read_cnf(cnf, Readers::OnlyWe, self.settings.bundle.is_some(), &self.monitor)?.cnf)
     }
 
     fn read_problem(&self, cnf: Option<&Source>) -> Result<Problem> {

@@ -122,9 +122,10 @@ pub fn check_model(cnf: &Path, solution: &Path, options: &Options) -> Result<Rep
 
 /// Checks every answer in `log`, which is FRAT with queries, LIDRUP or IDRUP.
 ///
-/// With `icnf`, the log must also have just the clauses and queries of that file. With the option `certificates`, each
-/// unsatisfiable answer gets a CNF and an LRAT file. Success does not mean "unsatisfiable", so the count `verified`
-/// stays 0.
+/// With `icnf`, the log must also have just the clauses and queries of that file. With the option `cnf`, every
+/// original must be a clause of that file, and a log with a model must have all those clauses. With the option
+/// `certificates`, each unsatisfiable answer gets a CNF and an LRAT file. Success does not mean "unsatisfiable", so the
+/// count `verified` stays 0.
 pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Result<Report> {
     super::check_queries(&log.into(), icnf.map(Source::from).as_ref(), options)
 }
@@ -132,9 +133,9 @@ pub fn check_queries(log: &Path, icnf: Option<&Path>, options: &Options) -> Resu
 /// Counts a proof's steps, literals and hints, and ranks its tags by their lemmas without hints. The proof may have any
 /// format that [`elaborate`] takes.
 ///
-/// The counts of the core are set if the proof is a refutation. To describe the core, `stat` has to elaborate the proof.
-/// For a DRAT proof, give it the option `cnf` as well. Without a CNF, the hints of LRAT are believed. This job gives no
-/// verdict: a wrong proof only gets a warning.
+/// The report's `profile` has the distributions behind the counts. The counts of the core are set if the proof is a
+/// refutation. To describe the core, `stat` has to elaborate the proof. For a DRAT proof, give it the option `cnf` as
+/// well. Without a CNF, the hints of LRAT are believed. This job gives no verdict: a wrong proof only gets a warning.
 pub fn stat(proof: &Path, options: &Options) -> Result<Report> {
     super::stat(&proof.into(), options)
 }

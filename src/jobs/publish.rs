@@ -1,16 +1,17 @@
 //! The files that are written from a verified proof.
 
-use std::sync::Arc;
-
 use super::Job;
-use crate::base::{Error, Result, Status};
+use super::bundle::Bundle;
+use super::lrat_output::LratFor;
+use crate::base::{Error, Result};
 use crate::convert::{Numbering, ResolutionTrace, track};
+use crate::format::bundle::{self, Evidence};
 use crate::format::outputs::{self, Holds};
-use crate::format::{Decoding, Form, LratWriter, ProofWriter, Reader, dimacs, numbers};
-use crate::io::{Compression, Input, Output, Source, Target};
+use crate::format::{ProofWriter, dimacs, numbers};
+use crate::io::{Output, Source, Target};
 use crate::options::{Dialect, Encoding, LratForm, Rules};
-use crate::proof::{ClauseId, Place, Problem, Report, Sink, Step};
-use crate::verify::{TrimmedProof, Verdict, Verified, check_lrat};
+use crate::proof::{ClauseId, Place, Problem, Sink, Step};
+use crate::verify::{RuleCounts, TrimmedProof, Verdict, Verified};
 
 /// The outputs are created before the work, so that a wrong path fails at once.
 pub(super) struct Outputs {
@@ -18,6 +19,7 @@ pub(super) struct Outputs {
     lrat: Vec<Output>,
     /// In the order of [`Job::other_targets`].
     others: [Option<Output>; 6],
+    pub bundle: Option<Bundle>,
 }
 
 impl Job {
@@ -41,14 +43,25 @@ impl Job {
             ));
         }
         let targets = lrat.iter().map(|&target| (Some(target), Holds::Lrat)).chain(self.other_targets());
-        outputs::protect(inputs, &targets.collect::<Vec<_>>())
+        let targets: Vec<_> = targets.collect();
+        outputs::protect(inputs, &targets)?;
+        let Some(folder) = &self.settings.bundle else { return Ok(()) };
+        let input_paths = inputs.iter().filter_map(|&source| source?.path());
+        bundle::protect(folder, input_paths.chain(targets.iter().filter_map(|&(target, _)| target?.path())))
+    }
+
+    /// Must be called before the problem is made. LRAT that ends in the negated assumptions has to keep all originals,
+    /// which some RAT steps do not allow. If a bundle gets the only LRAT, no proof needs to be refused for that reason.
+    pub(super) fn plan_assumptions(&mut self, has_own_lrat: bool) {
+        self.settings.has_assumptions_as_units |= self.settings.bundle.is_some() && !has_own_lrat;
     }
 
     pub(super) fn create_outputs(&self, lrat: &[&Target]) -> Result<Outputs> {
         let lrat = lrat.iter().map(|target| self.create(target, Holds::Lrat)).collect::<Result<_>>()?;
         let [lemmas, core, core_ids, trace, axioms, cnf_out] =
             self.other_targets().map(|(target, holds)| target.map(|target| self.create(target, holds)).transpose());
-        Ok(Outputs { lrat, others: [lemmas?, core?, core_ids?, trace?, axioms?, cnf_out?] })
+        let others = [lemmas?, core?, core_ids?, trace?, axioms?, cnf_out?];
+        Ok(Outputs { lrat, others, bundle: self.create_bundle()? })
     }
 
     /// For a job that writes LRAT: warns if the user could not have cake_lpr check that LRAT against the CNF.
@@ -71,19 +84,46 @@ impl Job {
         if !outputs.lrat.is_empty() && proof.cnf().xors().len() > 0 && proof.rules.xor == 0 {
             self.advise_cnf_out(Error::malformed("the CNF has `x` lines, although the LRAT has no XOR step"));
         }
-        let lrat = self.write_final_lrat(proof, outputs.lrat)?;
+        // Under the option `verify`, the LRAT is checked even if it goes to no output. The bundle's LRAT serves for
+        // that.
+        let has_only_bundle = outputs.lrat.is_empty() && outputs.bundle.is_some();
+        let lrat =
+            if has_only_bundle { Vec::new() } else { self.write_final_lrat(proof, outputs.lrat, LratFor::User)? };
+        let bundle = outputs.bundle.map(|bundle| self.write_bundle(proof, bundle)).transpose()?;
         let others = [
             lemmas.map(|output| self.write_lemmas(proof, output)).transpose()?,
             core.map(|output| dimacs::write(output, &proof.cnf().part(proof.core(), proof.core_xors()))).transpose()?,
             core_ids.map(|output| numbers::write_list(output, &ids)).transpose()?,
             trace.map(|output| self.write_trace(proof, output)).transpose()?,
             axioms.map(|output| dimacs::write_axioms(output, proof.cnf())).transpose()?,
-            cnf_out.map(|output| write_formula_of_lrat(proof, output)).transpose()?,
+            cnf_out.map(|output| self.write_formula_of_lrat(proof, output)).transpose()?,
         ];
         self.monitor.cancel.check()?;
+        bundle.map_or(Ok(()), Bundle::publish)?;
         lrat.into_iter().chain(others.into_iter().flatten()).try_for_each(Output::publish)?;
         self.report.core_ids = ids;
         Ok(proof.verdict())
+    }
+
+    /// Writes the file of the option `cnf-out`. cake_lpr refuses `x` lines, so they are written only for XLRUP. They
+    /// take no clause numbers, so leaving them out does not change what the LRAT cites.
+    fn write_formula_of_lrat(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
+        let write = if trimmed.rules.xor > 0 { dimacs::write_with_units } else { dimacs::write_clauses };
+        write(output, trimmed.cnf(), trimmed.assumptions())
+    }
+
+    fn write_bundle(&self, trimmed: &Verified<TrimmedProof>, mut bundle: Bundle) -> Result<Bundle> {
+        let evidence = match trimmed.rules {
+            RuleCounts { xor: 1.., .. } => Evidence::Xlrup,
+            RuleCounts { sr: 1.., .. } => Evidence::Lsr,
+            RuleCounts { .. } => Evidence::Lrat,
+        };
+        let mut written = self.write_final_lrat(trimmed, vec![bundle.create(evidence)?], LratFor::Bundle)?;
+        bundle.add_formula(trimmed.cnf(), trimmed.assumptions(), evidence)?;
+        let given_cnf = trimmed.problem().cnf;
+        let input = given_cnf.as_ref().and_then(|cnf| cnf.file.as_ref());
+        let claim = self.claim(evidence, trimmed.cnf(), input, trimmed.assumptions());
+        bundle.complete(&claim, written.remove(0)).map(|()| bundle)
     }
 
     fn write_trace(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
@@ -95,71 +135,6 @@ impl Job {
         let mut trace = ResolutionTrace::new(output)?;
         trimmed.feed(&mut trace, &self.monitor)?;
         trace.finish()
-    }
-
-    /// Writes the LRAT to each of the `outputs`. Under the option `verify`, the LRAT goes to temporary storage and is checked
-    /// there first, so that not even a pipe gets it unchecked.
-    pub(super) fn write_final_lrat(
-        &self,
-        trimmed: &Verified<TrimmedProof>,
-        outputs: Vec<Output>,
-    ) -> Result<Vec<Output>> {
-        if !self.settings.checks_own_lrat {
-            return outputs.into_iter().map(|output| self.write_lrat(trimmed, output)).collect();
-        }
-        let scratch = Output::scratch(&self.settings.resources.temporary, Compression::None)?;
-        let written = self.write_lrat(trimmed, scratch)?.into_written()?;
-        let written = Source::from(written.expect("temporary storage can be read back").bytes);
-        let input = || Input::new(&written, &self.monitor.cancel);
-        let form = Form::new(Dialect::Lrat, self.lrat_encoding(trimmed)?);
-        let reader = Reader::new(input()?, Decoding::new(form, self.monitor.warnings.clone()));
-        let (mut cnf, (units, assumptions)) = (Arc::clone(trimmed.cnf()), trimmed.units_and_assumptions_of_lrat());
-        if !units.is_empty() {
-            let mut with_units = cnf.part(0..cnf.len(), 0..cnf.xors().len());
-            units.chunks(1).for_each(|unit| with_units.push(unit));
-            cnf = Arc::new(with_units);
-        }
-        check_lrat(reader, (cnf, assumptions), &self.settings, &self.monitor, &mut Report::default()).map_err(
-            |error| {
-                let cause = format!("internal error, please report it: our LRAT is refused: {error}");
-                if error.blames_input() { Error::new(Status::Internal, cause) } else { error }
-            },
-        )?;
-        let copy = |mut output: Output| {
-            input()?.copy_rest(|block| output.write(block))?;
-            output.finish().map(|()| output)
-        };
-        outputs.into_iter().map(copy).collect()
-    }
-
-    /// Refuses a refutation with XOR steps that XLRUP cannot hold.
-    fn lrat_encoding(&self, trimmed: &Verified<TrimmedProof>) -> Result<Encoding> {
-        let (rules, wanted) = (trimmed.rules, self.settings.lrat_form.encoding);
-        let obstacle = if rules.xor == 0 {
-            return Ok(wanted);
-        } else if rules.has_redundancy() {
-            "both XOR steps and RAT, PR or SR steps"
-        } else if rules.xors_from_clauses > 0 && !trimmed.assumptions().is_empty() {
-            "XORs that come from clauses under assumptions"
-        } else {
-            if wanted == Encoding::Binary {
-                self.monitor.warn("XLRUP has no binary form, and is written as text");
-            }
-            return Ok(Encoding::Text);
-        };
-        let way_out = "the option `plain` gives LRAT instead, unless SR steps or `x` lines are needed";
-        Err(Error::misuse(format!("the refutation needs {obstacle}, which XLRUP cannot hold; {way_out}")))
-    }
-
-    fn write_lrat(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
-        let has_thread = self.settings.resources.overlaps_io() && self.report.core_lemmas > 1000;
-        let form = LratForm { encoding: self.lrat_encoding(trimmed)?, ..self.settings.lrat_form };
-        let clauses = trimmed.cnf().len() + trimmed.units_and_assumptions_of_lrat().0.len();
-        let mut writer = LratWriter::new(output, form, clauses, has_thread)?;
-        let is_sr_input = self.findings.borrow().iter().any(|findings| findings.is_sr());
-        writer.use_lsr_letters(trimmed.rules.sr > 0 || (is_sr_input && !self.settings.writes_plain_lrat));
-        trimmed.write_lrat(&mut writer, &self.monitor)?;
-        writer.finish()
     }
 
     fn write_lemmas(&self, trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
@@ -203,11 +178,4 @@ impl Job {
         };
         track(&mut take, |sink| trimmed.feed(sink, &self.monitor))
     }
-}
-
-/// Writes the file of the option `cnf-out`. cake_lpr refuses `x` lines, so they are written only for XLRUP. They take no
-/// clause numbers, so leaving them out does not change what the LRAT cites.
-fn write_formula_of_lrat(trimmed: &Verified<TrimmedProof>, output: Output) -> Result<Output> {
-    let write = if trimmed.rules.xor > 0 { dimacs::write_with_units } else { dimacs::write_clauses };
-    write(output, trimmed.cnf(), trimmed.units_and_assumptions_of_lrat().0)
 }

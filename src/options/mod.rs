@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use std::ffi::{OsStr, OsString};
 use std::sync::Arc;
 
-pub(crate) use settings::{Dialect, Encoding, Format, LratForm, Reading, Resources, Rules, Settings};
+pub(crate) use settings::{Description, Dialect, Encoding, Format, LratForm, Reading, Resources, Rules, Settings};
 pub use table::OptionInfo;
 use table::TABLE;
 pub use typed::{Check, Deletions, InputFormat, LratFormat, ProofFormat, SearchAhead, Strictness};
@@ -39,6 +39,7 @@ pub struct Options {
     given: BTreeMap<&'static str, OsString>,
     /// The formula of the option `cnf`, if the caller has handed over its bytes and not a path.
     cnf_data: Option<Source>,
+    pub(crate) description: Description,
     cancel: Cancel,
     progress: Option<Callback>,
 }
@@ -117,6 +118,7 @@ impl Options {
             debug_assert!(accepted.is_some(), "the value of `{}` was accepted when it was set", option.name);
         }
         settings.cnf = settings.cnf.map(|path| self.cnf_data.clone().unwrap_or(path));
+        settings.description = self.description.clone();
         settings
     }
 

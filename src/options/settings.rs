@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::typed::{Check, SearchAhead, Strictness};
 use crate::io::{Compression, Source, Target, Temporary};
-use crate::proof::{Cnf, Problem};
+use crate::proof::{Cnf, InputFile, Problem};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Encoding {
@@ -121,6 +121,14 @@ impl Resources {
     }
 }
 
+/// What the Python package knows about a formula, and wants a bundle to say. No option sets this.
+#[derive(Clone, Default, PartialEq)]
+pub(crate) struct Description {
+    /// The user's file, if the job reads only a copy of that file.
+    pub input: Option<InputFile>,
+    pub remark: Option<String>,
+}
+
 /// One field for each option of the table, or for a group of related options.
 ///
 /// Two settings are equal only if all their fields are. Closing a writer relies on that, see `jobs/close.rs`.
@@ -139,6 +147,8 @@ pub(crate) struct Settings {
     pub checks_unused_lemmas: bool,
     pub checks_own_lrat: bool,
     pub ranks_tags: bool,
+    /// Whether a pass records which of the proof's lemmas are in the core. No option sets this, but `stat` does.
+    pub locates_core: bool,
     /// Whether PR and XOR steps are compiled away.
     pub writes_plain_lrat: bool,
     pub shrinks_core: bool,
@@ -149,7 +159,13 @@ pub(crate) struct Settings {
     pub lemmas: Option<Target>,
     pub axioms: Option<Target>,
     pub cnf_out: Option<Target>,
+    /// Whether all LRAT of the job has the assumptions as unit clauses, see [`Problem::has_assumptions_as_units`].
+    pub has_assumptions_as_units: bool,
+    pub bundle: Option<PathBuf>,
+    pub description: Description,
     pub certificates_path: Option<PathBuf>,
+    /// The queries that get certificates, sorted. If the list is empty, all queries do.
+    pub certified_queries: Vec<u64>,
 
     /// This field and the following are a writer's alone.
     pub check: Check,
@@ -166,7 +182,7 @@ impl Settings {
     pub fn problem(&self, cnf: Option<Arc<Cnf>>) -> Problem {
         Problem {
             trusts_axioms: self.axioms.is_some(),
-            has_assumptions_as_units: self.cnf_out.is_some(),
+            has_assumptions_as_units: self.has_assumptions_as_units,
             ..Problem::new(cnf, &self.assumptions)
         }
     }

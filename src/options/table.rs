@@ -8,8 +8,8 @@ use super::Options;
 use super::settings::{Encoding, Format, Settings};
 use super::typed::{self, Check, Spelled};
 use super::values::{
-    assumptions, choice, compression, flag, format, number, output_format, path, search_ahead, size, strictness,
-    threads,
+    assumptions, choice, compression, flag, format, number, output_format, path, query_numbers, search_ahead, size,
+    strictness, threads,
 };
 use crate::base::Result;
 use crate::io::{Compression, Source, Target, Temporary};
@@ -129,8 +129,8 @@ table! {
         |s, v| s.check = choice(v, &[("off", Check::Off), ("sync", Check::Sync), ("background", Check::Background)])?;
     "cnf", with_cnf(path),
         "a path", "",
-        "The formula: for a writer that checks or has no ids, and for a job that is given none.",
-        for "writer elab refrat lint stat",
+        "The formula: for a writer that checks or has no ids, for a job that is given none, and for a log of queries to be held against.",
+        for "writer elab refrat lint queries stat",
         |s, v| s.cnf = path(v).map(Source::Path);
     "lrat", with_lrat(path),
         "a path", "",
@@ -263,5 +263,15 @@ table! {
         "a path", "",
         "Where a job writes the formula that its LRAT refutes, as cake_lpr wants it: the CNF, the axioms that are used, and the assumptions as unit clauses.",
         for "elab solve merge",
-        |s, v| s.cnf_out = path(v).map(Target::Path);
+        |s, v| (s.has_assumptions_as_units, s.cnf_out) = (!v.is_empty(), path(v).map(Target::Path));
+    "bundle", with_bundle(path),
+        "a path", "",
+        "The folder where a job writes all that someone else needs to check its answer: the formula, the proof or the model, a README.txt and checksums.",
+        for "elab solve merge model",
+        |s, v| s.bundle = path(v);
+    "query", with_query(checked &[u64]),
+        "numbers from 1, between commas", "",
+        "The option certificates writes its files for these queries only.",
+        for "queries",
+        |s, v| s.certified_queries = query_numbers(v)?;
 }

@@ -77,9 +77,9 @@ impl Spelled for Compression {
     }
 }
 
-impl Spelled for &[i32] {
+impl<Number: ToString> Spelled for &[Number] {
     fn spelling(&self) -> OsString {
-        self.iter().map(i32::to_string).collect::<Vec<_>>().join(" ").into()
+        self.iter().map(Number::to_string).collect::<Vec<_>>().join(" ").into()
     }
 }
 

@@ -1,7 +1,9 @@
 //! Reading the value of an option. Each function returns nothing for a value that it refuses.
 
+use std::collections::BTreeSet;
 use std::ffi::OsStr;
 use std::path::PathBuf;
+use std::str::FromStr;
 
 use super::settings::{Dialect, Encoding, Format};
 use super::typed::{SearchAhead, Strictness};
@@ -97,11 +99,22 @@ pub(super) fn size(value: &OsStr) -> Option<u64> {
     digits.parse::<u64>().ok()?.checked_mul(1 << shift)
 }
 
-pub(crate) fn assumptions(value: &OsStr) -> Option<Vec<i32>> {
+/// Numbers between spaces or commas.
+fn numbers<Number: FromStr>(value: &OsStr) -> Option<Vec<Number>> {
     let words = value.to_str()?.split(|c: char| c.is_whitespace() || c == ',').filter(|word| !word.is_empty());
-    let mut lits = words.map(|word| word.parse::<i32>().ok()).collect::<Option<Vec<_>>>()?;
+    words.map(|word| word.parse().ok()).collect()
+}
+
+/// The numbers, sorted and without repeats.
+pub(super) fn query_numbers(value: &OsStr) -> Option<Vec<u64>> {
+    let sorted = BTreeSet::from_iter(numbers::<u64>(value)?);
+    (!sorted.contains(&0)).then(|| sorted.into_iter().collect())
+}
+
+pub(crate) fn assumptions(value: &OsStr) -> Option<Vec<i32>> {
+    let mut lits = numbers::<i32>(value)?;
     lits.pop_if(|last| *last == 0);
-    let mut seen = std::collections::BTreeSet::new();
+    let mut seen = BTreeSet::new();
     lits.retain(|&lit| seen.insert(lit));
     // This also refuses 0 and `i32::MIN`, which are their own negations.
     lits.iter().all(|lit| !seen.contains(&lit.wrapping_neg())).then_some(lits)

@@ -8,6 +8,7 @@
 
 use std::ops::Range;
 
+use super::step::{Step, XorKind};
 use crate::base::{Buf, Error, Exhausted, Result, exhausted};
 
 /// The literals in ascending order and without repeats, so that two clauses can be compared as sets.
@@ -95,6 +96,16 @@ impl Loss {
     }
 }
 
+/// What a bundle says of the file that a formula was read from.
+#[derive(Clone, PartialEq)]
+pub(crate) struct InputFile {
+    /// The name without its folders, which mean nothing to a reader of the bundle and may be private. It is `None`
+    /// if the caller has handed over the formula as data.
+    pub name: Option<String>,
+    /// In hexadecimal. It is that of the stored bytes, before any decompression.
+    pub sha256: String,
+}
+
 #[derive(Default)]
 pub(crate) struct Cnf {
     clauses: Lists,
@@ -105,6 +116,8 @@ pub(crate) struct Cnf {
     pub loss: Option<Loss>,
     /// Names the file and the first thing in it that cake_lpr refuses, if there is any.
     pub untidiness: Option<Error>,
+    /// It is known only if the reader was asked to hash the file.
+    pub file: Option<InputFile>,
     /// The note of each axiom, which is empty if the axiom has none.
     notes: Buf<Buf<u8>>,
 }
@@ -158,6 +171,15 @@ impl Cnf {
     pub fn push_xor(&mut self, xor: &[i32]) {
         self.cover_variables(xor);
         self.xors.push(xor);
+    }
+
+    /// Adds the clause or the XOR of an `o` step, and passes over any other step.
+    pub fn push_if_original(&mut self, step: Step) {
+        if let Some(lits) = step.original() {
+            self.push(lits);
+        } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
+            self.push_xor(xor.lits);
+        }
     }
 
     fn cover_variables(&mut self, lits: &[i32]) {

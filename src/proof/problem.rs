@@ -16,7 +16,7 @@ pub(crate) struct Problem {
     pub assumptions: Vec<i32>,
     /// Whether an original that the CNF lacks is taken on trust, as an axiom. Otherwise such an original is refused.
     pub trusts_axioms: bool,
-    /// Whether the LRAT is for a formula that has a unit clause for each assumption, after all its other clauses. The
+    /// Whether every LRAT is for a formula that has a unit clause for each assumption, after all its other clauses. The
     /// LRAT then ends in the empty clause.
     pub has_assumptions_as_units: bool,
     /// Lets the LRAT delete clauses of the CNF even under assumptions, see [`Self::keeps_originals`].

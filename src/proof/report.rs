@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use super::profile::Profile;
 use super::step::{Answer, Step, XorKind};
 use crate::base::{Attachment, Error};
 
@@ -21,6 +22,8 @@ macro_rules! counts {
             pub ranking: Vec<TagCost>,
             /// The numbers in the CNF, from 1 and ascending, of the clauses that an elaborated refutation uses.
             pub core_ids: Vec<u64>,
+            /// The distributions that [`stat`](crate::stat) has measured. Other jobs have none.
+            pub profile: Option<Profile>,
         }
 
         impl Report {

@@ -9,7 +9,6 @@ use crate::engine::{Origin, Originals};
 use crate::proof::{ClauseId, Cnf, Problem, Step};
 
 /// Where the originals come from.
-#[expect(clippy::large_enum_variant, reason = "a pass has only one")]
 pub(super) enum Formula {
     Cnf(Originals, UsedAxioms),
     /// There is no CNF, so the `o` steps are the formula. These are the originals that the pass has met so far, in the

@@ -61,7 +61,7 @@ def test_every_status_has_its_exception():
 
 def test_the_report_has_every_count():
     fields = [field.name for field in dataclasses.fields(frat.Report)]
-    lists = ["warnings", "faults", "ranking", "core_ids"]
+    lists = ["warnings", "faults", "ranking", "core_ids", "profile"]
     assert sorted(fields) == sorted([*_abi.strings(_abi.lib.frat_report_name), *lists])
 
 

@@ -137,10 +137,39 @@ fn a_log_that_reads_in_two_ways_must_hold_in_both_unless_something_decides() {
 }
 
 #[test]
-fn the_option_cnf_is_refused_and_not_called_ineffective() {
-    let error = check("i 1 0/q 0/s SATISFIABLE/m 1 0", None, "cnf=f.cnf").unwrap_err();
-    assert!(error.status() == Misuse && error.to_string().contains("held against an ICNF"), "{error}");
-    assert_eq!(error.report().warnings, [""; 0]);
+fn a_log_is_held_against_the_option_cnf() {
+    let folder = Folder::in_memory();
+    let against = |cnf: &str, log: &str, more: &str| {
+        check(log, None, &format!("cnf={} {more}", folder.write("f.cnf", cnf).display()))
+    };
+    // The first model falsifies a clause that the solver gets only later.
+    let log = "p idrup/i 2 1 0/q 0/s SATISFIABLE/m 1 2 0/i -1 0/q -2 0/s UNSATISFIABLE/u -2 0";
+    let report = against("p cnf 3 4\n-1 0\n1 2 0\n2 1 2 0\n3 -3 0\n", log, "").unwrap();
+    assert_eq!((report.sat_answers, report.unsat_answers, report.warnings.len()), (1, 1, 0));
+    assert_refused(against("p cnf 2 1\n1 2 0\n", log, ""), InvalidProof, &["(-1) is not in", "before query 2"]);
+    let larger = "p cnf 2 3\n1 2 0\n-1 0\n-2 0\n";
+    assert_refused(against(larger, log, ""), InvalidProof, &["never states clause 3 (-2)"]);
+    against(larger, "p idrup/i -1 0/q 1 0/s UNSATISFIABLE/u 1 0", "").unwrap();
+    assert_refused(against("p cnf 2 3\n1 2 0\n-1 0\nx 1 2 0\n", log, ""), InvalidProof, &["never states XOR 1"]);
+    let cut = "p cnf 2 3\n1 2 0\n-1 0\n";
+    assert_refused(against(cut, log, ""), Malformed, &["a clause that was lost"]);
+    against(cut, log, "relaxed").unwrap();
+    let forgetting = "o 1 1 0/c original 1 is forgotten/d 1 1 0/g 0/m -1 0";
+    check(forgetting, None, "").unwrap();
+    assert_refused(against("p cnf 1 1\n1 0\n", forgetting, ""), InvalidProof, &["falsifies clause 1"]);
+}
+
+#[test]
+fn the_option_query_chooses_the_certificates() {
+    let folder = Folder::in_memory();
+    let (refuted, satisfied) = ("q -1 0/s UNSATISFIABLE/u -1 0", "q 0/s SATISFIABLE/m 1 0");
+    let log = format!("p idrup/i 1 0/{refuted}/{satisfied}/{refuted}/{refuted}");
+    let settings = format!("certificates={} query=9,3,2", folder.root().display());
+    let warnings = check(&log, None, &settings).unwrap().warnings;
+    assert_eq!(folder.names(), ["3.cnf", "3.lrat"]);
+    assert!(matches!(&warnings[..], [only] if only.ends_with("get no certificate: (2 9)")), "{warnings:?}");
+    assert!(check(&log, None, "query=1").unwrap().warnings[0].contains("no effect without the option `certificates`"));
+    assert!(["0", "-1", "1,x"].iter().all(|value| frat::Options::new().set("query", value).is_err()));
 }
 
 #[test]

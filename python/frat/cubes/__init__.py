@@ -3,6 +3,8 @@
 outcome = frat.cubes.solve("f.cnf", "f.icnf", "cadical -q --frat=1 {cnf} {proof}", "run", lrat="f.lrat")
 """
 
-from ._run import CubesFailed, Outcome, solve
+from ._run import solve
+from ._verify import Outcome
+from ._work import CubesFailed
 
 __all__ = ["CubesFailed", "Outcome", "solve"]

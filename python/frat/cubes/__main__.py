@@ -2,146 +2,162 @@
 
 from __future__ import annotations
 
-import argparse
+import logging
 import sys
-import time
-from contextlib import ExitStack
-from typing import NoReturn
+from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
 
 from .._errors import Error, Misuse, escaped
-from .._runner import Progress
-from . import CubesFailed, solve
+from .._options import keywords
+from .._progress import OnProgress
+from ._arguments import parse
+from ._executor import open_workers
+from ._folder import Shard
+from ._leaves import Leaves
+from ._outputs import check_outputs
+from ._outside import checker_command
+from ._prepare import open_prepared, prepare
+from ._run import whole_run
+from ._status import status
+from ._terminal import ProgressLine, status_json, status_text
+from ._verify import Outcome, Verifying, verify
+from ._work import CubesFailed, Solving, work
+from ._workspace import claim_for_runs, workspace_of_shard
 
 _EXIT_STATUS = {1: 1, 2: 1, 3: 2, 4: 3, 5: 2, 6: 2, 7: 130}
-_FOOTER = """\
-example:
-  frat-cubes f.cnf --split 6 --solver 'cadical -q --frat=1 {cnf} {proof}' --run-dir run --lrat f.lrat
-
-The same command again resumes a run that was stopped.
-exit status: 0 verified; 10 satisfiable; 1 a cube failed, or the cubes do not cover everything;
-2 malformed input or misuse; 3 a failed read or write; 130 interrupted"""
 
 
-def _positive(text: str) -> int:
-    if int(text) < 1:
-        raise ValueError
-    return int(text)
-
-
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        super().error(escaped(message))
-
-
-def _parser() -> argparse.ArgumentParser:
-    about = "Solve a formula cube by cube, and merge the proofs into one verified LRAT."
-    parser = _Parser("frat-cubes", None, about, _FOOTER, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("cnf", metavar="CNF", help="the formula, in DIMACS")
-    cubes, where = parser.add_mutually_exclusive_group(), parser.add_mutually_exclusive_group()
-    cubes.add_argument("--cubes", metavar="ICNF", help="a file with an `a` line for each cube, as march_cu writes")
-    cubes.add_argument("--split", metavar="DEPTH", type=int, default=6, help="or: split on this many variables (6)")
-    parser.add_argument(
-        "--solver", required=True, metavar="COMMAND", help="with {cnf} and {proof}; run without a shell"
-    )
-    parser.add_argument(
-        "--run-dir", required=True, metavar="DIR", help="where results are kept; all workers must see it"
-    )
-    parser.add_argument("--lrat", metavar="OUT", help="where to write the merged proof; the verdict needs none")
-    parser.add_argument("--binary", action="store_true", help="write binary LRAT")
-    parser.add_argument("--cnf-out", metavar="PATH", help="where to write the formula as cake_lpr wants it")
-    where.add_argument("--workers", metavar="N", type=_positive, help="local processes (one for each usable core)")
-    where.add_argument("--scheduler", metavar="ADDRESS", help="or: use this Dask scheduler")
-    parser.add_argument("--timeout", metavar="SECONDS", type=float, help="the solver's time for each cube")
-    parser.add_argument(
-        "--resplit", metavar="DEPTH", type=int, default=0, help="split a cube that times out on so many more variables"
-    )
-    parser.add_argument("--complete", action="store_true", help="also solve what the cubes do not cover")
-    parser.add_argument(
-        "--relaxed",
-        action="store_true",
-        help="accept a model even if the CNF has fewer clauses than its header promises",
-    )
-    parser.add_argument("--scratch", metavar="DIR", help="where workers keep raw proofs, such as a local disk")
-    parser.add_argument("-q", "--quiet", action="store_true", help="show no progress")
-    return parser
-
-
-class _Display:
-    """One line that is redrawn on a terminal; in a log, a line every ten seconds."""
-
-    def __init__(self) -> None:
-        self.live, self.last = sys.stderr.isatty(), float("-inf")
-
-    def __call__(self, progress: Progress) -> None:
-        now, cubes = time.monotonic(), progress.phase == "cubes"
-        last_cube = cubes and progress.done == progress.total
-        if last_cube or ((self.live or cubes) and now - self.last > (0.1 if self.live else 10)):
-            percent = 100 * progress.done // max(progress.total, 1)
-            text = (
-                f"c {progress.done} of {progress.total} cubes" if cubes else f"c merging: {progress.phase} {percent}%"
-            )
-            print(f"\r{text}\x1b[K" if self.live else text + "\n", end="", file=sys.stderr, flush=True)
-            self.last = now
-
-    def clear(self) -> None:
-        if self.live:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-
-
-def _run(arguments: argparse.Namespace) -> int:
+@contextmanager
+def _for_workers(arguments: Namespace) -> Iterator[tuple[Any, int | None, OnProgress]]:
+    """The arguments of `open_workers`."""
     with ExitStack() as stack:
-        client, display = None, _Display()
-        if arguments.scheduler:
+        client, line = None, ProgressLine()
+        if getattr(arguments, "scheduler", None):
             try:
                 from distributed import Client
             except ImportError:
                 raise Misuse("--scheduler needs Dask: pip install 'frat-sdk[dask]'") from None
             client = stack.enter_context(Client(arguments.scheduler))
-        stack.callback(display.clear)
-        outcome = solve(
-            arguments.cnf,
-            arguments.cubes or arguments.split,
-            arguments.solver,
-            arguments.run_dir,
-            arguments.lrat,
-            executor=client,
-            workers=arguments.workers,
-            timeout=arguments.timeout,
-            resplit=arguments.resplit,
-            complete=arguments.complete,
-            scratch=arguments.scratch,
-            progress=None if arguments.quiet else display,
-            relaxed=arguments.relaxed,
-            lrat_format="binary" if arguments.binary else "text",
-            cnf_out=arguments.cnf_out,
-        )
-    if outcome.satisfiable:
-        print("s SATISFIABLE\nv", *outcome.model, 0)
-        return 10
+        stack.callback(line.clear)
+        yield client, arguments.workers, None if arguments.quiet else line
+
+
+def _solving(arguments: Namespace) -> Solving:
+    is_local = not getattr(arguments, "scheduler", None)
+    return Solving(arguments.solver, arguments.timeout, arguments.resplit, arguments.scratch, is_local)
+
+
+def _verifying(arguments: Namespace, **options: object) -> Verifying:
+    options |= {"cnf_out": arguments.cnf_out, "bundle": arguments.bundle}
+    options["lrat_format"] = "binary" if arguments.binary else "text"
+    checker = None if arguments.checker is None else checker_command(arguments.checker, not arguments.scheduler)
+    return Verifying(arguments.lrat, keywords(options), checker)
+
+
+def _tell(outcome: Outcome, arguments: Namespace, remarks: list[str]) -> int:
     if not arguments.quiet:
         for warning in outcome.report.warnings:
             print(f"frat-cubes: warning: {warning}", file=sys.stderr)
-        print(f"c {outcome.cubes} cubes, {outcome.reused} of them reused; {outcome.report.core_lemmas} lemmas")
+    if outcome.satisfiable:
+        print("s SATISFIABLE\nv", *outcome.model, 0)
+        return 10
+    if arguments.checker:
+        remarks = [*remarks, f"{arguments.checker} has accepted the cover and each of the {outcome.cubes} cubes"]
+    for remark in () if arguments.quiet else remarks:
+        print(f"c {escaped(remark)}")
     print("s VERIFIED")
     return 0
 
 
+def _whole_run(arguments: Namespace) -> int:
+    solving, verifying = _solving(arguments), _verifying(arguments, relaxed=arguments.relaxed)
+    cubes, root = arguments.cubes or arguments.split, Path(arguments.run_dir)
+    with _for_workers(arguments) as for_workers:
+        outcome = whole_run(arguments.cnf, cubes, root, arguments.complete, solving, verifying, for_workers)
+    counts = f"{outcome.cubes} cubes, {outcome.reused} of them reused; {outcome.report.core_lemmas} lemmas"
+    return _tell(outcome, arguments, [counts])
+
+
+def _prepare(arguments: Namespace) -> int:
+    root, cubes = Path(arguments.run_dir).absolute(), arguments.cubes or arguments.split
+    claim_for_runs(root)
+    with workspace_of_shard(root) as driver:
+        folder, _ = prepare(
+            root, driver.work, arguments.cnf, cubes, complete=arguments.complete, relaxed=arguments.relaxed
+        )
+    if not arguments.quiet:
+        if folder.manifest.input and folder.manifest.input.loss:
+            print(f"frat-cubes: warning: no model will be accepted: {folder.manifest.input.loss}", file=sys.stderr)
+        added = folder.roots(Shard())[1] - folder.manifest.count
+        print(f"c {folder.manifest.count} cubes" + f", and {added} more that complete the cover" * bool(added))
+    return 0
+
+
+def _work(arguments: Namespace) -> int:
+    solving, folder = _solving(arguments), open_prepared(Path(arguments.run).absolute())
+    # The tasks of a job array may share a node, so a shard does not take all cores that it can see.
+    if arguments.shard and arguments.workers is None:
+        arguments.workers = 1
+    with (
+        _for_workers(arguments) as for_workers,
+        open_workers(*for_workers) as workers,
+        workspace_of_shard(folder.root) as driver,
+    ):
+        worked = work(folder, arguments.shard or Shard(), solving, driver, workers)
+    if not arguments.quiet:
+        counts = f"{len(worked.leaves.cubes)} cubes, {worked.reused} of them reused"
+        print("c the run has a model; `verify` checks it" if worked.has_model else f"c {counts}")
+    return 0
+
+
+def _status(arguments: Namespace) -> int:
+    print((status_json if arguments.json else status_text)(status(open_prepared(Path(arguments.run)))))
+    return 0
+
+
+def _verify(arguments: Namespace) -> int:
+    verifying, folder = _verifying(arguments), open_prepared(Path(arguments.run).absolute())
+    if arguments.scheduler and not arguments.tmpdir:
+        raise Misuse("--scheduler needs --tmpdir, with a folder that all workers see")
+    check_outputs(verifying.lrat, {**verifying.options, "tmpdir": arguments.tmpdir}, [], folder.root)
+    with (
+        _for_workers(arguments) as for_workers,
+        open_workers(*for_workers) as workers,
+        TemporaryDirectory(prefix="frat-cubes-", dir=arguments.tmpdir, ignore_cleanup_errors=True) as name,
+    ):
+        temporary = Path(name).absolute()
+        outcome = verify(Leaves(folder), verifying, workers, temporary, temporary / "pieces")
+    remarks = [f"the formula is {Path(arguments.run, 'formula.cnf')}, with the SHA-256 {folder.manifest.formula}"]
+    return _tell(outcome, arguments, [*remarks, f"{outcome.cubes} cubes; {outcome.report.core_lemmas} lemmas"])
+
+
 def main() -> int:
+    arguments = parse(sys.argv[1:])
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("frat-cubes: warning: %(message)s"))
+    logging.getLogger("frat").addHandler(handler)
+    commands = {"": _whole_run, "prepare": _prepare, "work": _work, "status": _status, "verify": _verify}
     try:
-        return _run(_parser().parse_args())
+        return commands[arguments.command](arguments)
     except KeyboardInterrupt:
-        message, status = "interrupted; the same command resumes the run", 130
+        message = "interrupted" + "; the same command resumes the run" * (arguments.command in ("", "work"))
+        exit_status = 130
     except CubesFailed as error:  # It has a line for each cube, and those are escaped already.
-        message, status = str(error), 1
+        message, exit_status = str(error), 1
     except Error as error:
-        message, status = escaped(error), _EXIT_STATUS.get(error.status, 4)
+        message, exit_status = escaped(error), _EXIT_STATUS.get(error.status, 4)
     except OSError as error:
-        message, status = escaped(error), 3
+        message, exit_status = escaped(error), 3
     except ValueError as error:
-        message, status = escaped(error), 2
+        message, exit_status = escaped(error), 2
     print(f"frat-cubes: error: {message}", file=sys.stderr)
-    print("s NOT VERIFIED")
-    return status
+    if arguments.command in ("", "verify"):
+        print("s NOT VERIFIED")
+    return exit_status
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fcntl
+import hashlib
 import os
 import struct
 import sys
@@ -16,21 +17,21 @@ from .._errors import Cancelled
 _FLOCK = "20xh42x" if sys.platform == "darwin" else "h62x"
 
 
-def _this_machine() -> str:
-    """The same for two processes only if they are sure to see each other's locks."""
-    boot = ""
+def this_machine() -> str:
+    """A word that is the same for two processes only if they are sure to see each other's locks and process ids."""
+    facts = [os.uname().nodename]
     with suppress(OSError):
-        boot = Path("/proc/sys/kernel/random/boot_id").read_text()
-    return f"{os.uname().nodename} {boot}"
+        facts += [Path("/proc/sys/kernel/random/boot_id").read_text(), os.readlink("/proc/self/ns/pid")]
+    return hashlib.sha256(repr(facts).encode()).hexdigest()[:16]
 
 
 @dataclass(frozen=True)
 class Driver:
-    """The process that made this value. Its run lasts while `work` exists and while it holds `lock`."""
+    """The process that made this value. Its run lasts while `work` exists, and while it holds `lock` if it has one."""
 
     work: Path
-    lock: Path
-    machine: str = field(default_factory=_this_machine)
+    lock: Path | None
+    machine: str = field(default_factory=this_machine)
     process: int = field(default_factory=os.getpid)
 
 
@@ -41,12 +42,13 @@ class DriverWatch:
         self._driver = driver
         # Some cluster file systems keep locks local to a node. There a free lock says nothing about the driver, so
         # another machine believes a free lock only after it has seen the lock held.
-        self._sees_lock = driver.machine == _this_machine()
+        self._sees_lock = driver.machine == this_machine()
         # The driver's own process must not open the file, since closing it again would release the lock.
         self._is_driver = self._sees_lock and driver.process == os.getpid()
 
     def __call__(self) -> None:
-        is_locked = self._is_driver or _is_locked(self._driver.lock)
+        lock = self._driver.lock
+        is_locked = None if lock is None else self._is_driver or _is_locked(lock)
         self._sees_lock = self._sees_lock or is_locked is True
         if (self._sees_lock and is_locked is False) or not self._driver.work.exists():
             raise Cancelled("the run has ended")

@@ -1,18 +1,21 @@
 """Files and folders of a run: open to the run's other users, and on the disk before they get their names.
 
-The driver's umask decides who may take part. Its folders get that mode and the group of the run folder, and
-everything below them follows the folder that it is in, whatever the umask and the group of a worker are.
+The umask under which a run is prepared decides who may take part. The top folders get that mode and the group of the
+run folder, and everything below them follows the folder that it is in, whatever the umask and the group of a worker
+are.
 """
 
 from __future__ import annotations
 
 import errno
+import hashlib
 import os
 import secrets
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 
 @contextmanager
@@ -47,11 +50,16 @@ def make_folder(path: Path) -> None:
             path.chmod(stat.S_IMODE(path.stat().st_mode) | stat.S_ISGID)
 
 
+def make_shared_folder(path: Path) -> None:
+    """Makes a folder that is as open as its parent, unless it is there."""
+    with suppress(FileExistsError):
+        path.mkdir()
+        share(path)
+
+
 def new_folder(parent: Path) -> Path:
     """A folder with a name of its own. One from `tempfile` would be closed to all other users."""
-    path = parent / secrets.token_hex(8)
-    path.mkdir()
-    share(path)
+    make_shared_folder(path := parent / secrets.token_hex(8))
     return path
 
 
@@ -76,3 +84,18 @@ def move_into_place(source: Path, target: Path, appended: bytes = b"") -> None:
         raise OSError(error.errno, error.strerror, str(target)) from None
     source.replace(target)
     sync_folder(target.parent)
+
+
+def digest(path: Path, prefix: bytes = b"", without_last: int = 0) -> bytes:
+    """The SHA-256 of `prefix` and then the file, without so many of its last bytes."""
+    with path.open("rb") as file:
+        return digest_of_open_file(file, prefix, without_last)
+
+
+def digest_of_open_file(file: IO[bytes], prefix: bytes = b"", without_last: int = 0) -> bytes:
+    hasher, left = hashlib.sha256(prefix), file.seek(0, os.SEEK_END) - without_last
+    file.seek(0)
+    while left > 0 and (block := file.read(min(left, 1 << 20))):
+        hasher.update(block)
+        left -= len(block)
+    return hasher.digest()

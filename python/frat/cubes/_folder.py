@@ -1,38 +1,35 @@
-"""The run folder, whose layout docs/cubes.md describes."""
+"""The run folder, whose layout docs/cubes.md describes.
+
+Any number of processes on any number of machines may use one folder at once, without locks. That is safe because each
+file is either written whole under another name and then renamed, or is appended to by only one process.
+"""
 
 from __future__ import annotations
 
-import fcntl
 import hashlib
 import json
 import os
-import shutil
 import struct
-import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
+from itertools import chain
 from pathlib import Path
 
 from .._errors import IoError, Misuse, escaped
-from ._files import join_group, make_folder, move_into_place, new_folder, share, sync_folder
-from ._split import DEEPEST_SPLIT, Cube
+from ._files import digest, make_folder, make_shared_folder, move_into_place, share, sync_folder
+from ._split import Cube
 
 VERSION = 1
-_LOCK = "frat-cubes.lock"
-_OWN_NAMES = (_LOCK, "run.json", "formula.cnf", "cover.cnf", "cover.lrat.zst", "results", "splits", "pieces", "work")
+# The file also marks a folder as that of a run.
+LOCK = "frat-cubes.lock"
+_OWN_NAMES = (
+    *(LOCK, "run.json", "formula.cnf", "cover.cnf", "added.cnf", "cover.lrat.zst", "model.txt"),
+    *("results", "splits", "pieces", "work", "shards"),
+)
 # A skippable zstd frame, so that a sealed result is still an ordinary compressed proof.
 _SEAL_HEADER = struct.pack("<II", 0x184D2A50, 32)
 _SEAL_SIZE = len(_SEAL_HEADER) + 32
-
-
-def digest(path: Path, prefix: bytes = b"", without_last: int = 0) -> bytes:
-    hasher, left = hashlib.sha256(prefix), path.stat().st_size - without_last
-    with path.open("rb") as file:
-        while left > 0 and (block := file.read(min(left, 1 << 20))):
-            hasher.update(block)
-            left -= len(block)
-    return hasher.digest()
 
 
 @dataclass(frozen=True)
@@ -57,139 +54,146 @@ class Result:
         move_into_place(lrat, self.path, appended=seal)
 
 
-def write_cover(path: Path, cubes: list[Cube]) -> None:
+def _cover_lines(cubes: list[Cube]) -> Iterator[bytes]:
+    yield f"p cnf {max((abs(lit) for cube in cubes for lit in cube), default=0)} {len(cubes)}\n".encode()
+    for cube in cubes:
+        yield ("".join(f"{-lit} " for lit in cube) + "0\n").encode()
+
+
+def write_cover(path: Path, cubes: list[Cube]) -> Path:
     """Writes the formula of the negated cubes."""
-    with path.open("w") as file:
-        file.write(f"p cnf {max((abs(lit) for cube in cubes for lit in cube), default=0)} {len(cubes)}\n")
-        file.writelines("".join(f"{-lit} " for lit in cube) + "0\n" for cube in cubes)
+    with path.open("wb") as file:
+        file.writelines(_cover_lines(cubes))
+    return path
+
+
+def hash_of_cover(cubes: list[Cube]) -> str:
+    hasher = hashlib.sha256()
+    for line in _cover_lines(cubes):
+        hasher.update(line)
+    return hasher.hexdigest()
+
+
+@dataclass(frozen=True)
+class Input:
+    """The user's CNF, of which the folder has only a tidy copy. `loss` says why it may have lost clauses, if it may."""
+
+    name: str | None
+    sha256: str
+    loss: str | None
+
+
+@dataclass(frozen=True)
+class Manifest:
+    """run.json. The hashes are those of formula.cnf, cover.cnf and added.cnf. Releases up to 0.2.0 wrote no `input`."""
+
+    formula: str
+    cubes: str
+    count: int
+    added: str | None = None
+    input: Input | None = None
+
+    def as_json(self) -> str:
+        return json.dumps({"version": VERSION, **asdict(self)}, indent=2) + "\n"
+
+
+def read_manifest(root: Path) -> Manifest | None:
+    """Returns None if the file is missing or damaged."""
+    try:
+        stored = dict(json.loads((root / "run.json").read_bytes()))
+    except (FileNotFoundError, NotADirectoryError, ValueError, TypeError):
+        return None
+    if (version := stored.pop("version", VERSION)) != VERSION:
+        raise Misuse(
+            escaped(f"{root / 'run.json'}: it has version {version}, but this release reads version {VERSION}")
+        )
+    with suppress(KeyError, ValueError, TypeError):
+        given = None if stored.get("input") is None else Input(**stored["input"])
+        texts = [stored["formula"], stored["cubes"], stored.get("added"), *(asdict(given).values() if given else ())]
+        if all(isinstance(text, str | None) for text in texts):
+            return Manifest(stored["formula"], stored["cubes"], int(stored["count"]), stored.get("added"), given)
+    return None
+
+
+@dataclass(frozen=True)
+class Shard:
+    """Every `count`-th cube, from the one after the first `index`, with all parts into which those cubes are split."""
+
+    index: int = 0
+    count: int = 1
+
+    def has(self, number: int) -> bool:
+        return (number - 1) % self.count == self.index
 
 
 class RunFolder:
-    def __init__(self, root: Path, work: Path) -> None:
-        self.root, self.work, self.lock = root, work, root / _LOCK
-        self.formula, self.cover = root / "formula.cnf", root / "cover.cnf"
-        self.pieces, self._splits = root / "pieces", root / "splits"
-        self._hashes: dict[str, str] = {}
+    """A prepared run. Its *roots* are the cubes that were listed, and then those that complete the cover."""
 
-    def bind(self, tidy_cnf: Path, cubes: list[Cube]) -> None:
-        """Ties the folder to this formula and these cubes, unless it is tied to others."""
-        cover = self.work / self.cover.name
-        write_cover(cover, cubes)
-        self._hashes = {"formula": digest(tidy_cnf).hex(), "cubes": digest(cover).hex()}
-        manifest, draft = self.root / "run.json", self.work / "run.json"
-        try:
-            stored = dict(json.loads(manifest.read_bytes()))
-        except (FileNotFoundError, ValueError, TypeError):
-            stored = {}  # Each result is sealed with its own question, so a damaged manifest loses nothing.
-        if stored.get("version", VERSION) != VERSION:
-            cause = f"it has version {stored['version']}, but this release reads version {VERSION}"
-            raise Misuse(escaped(f"{manifest}: {cause}"))
-        for name, value in self._hashes.items():
-            if stored.get(name, value) != value and any(self.root.glob("results/*/*")):
-                other = "another formula" if name == "formula" else "other cubes"
-                raise Misuse(f"{escaped(self.root)}: this folder holds a run of {other}; remove it, or name a new one")
-        draft.write_text(json.dumps({"version": VERSION, **self._hashes, "count": len(cubes)}, indent=2) + "\n")
-        for source, target in (draft, manifest), (tidy_cnf, self.formula), (cover, self.cover):
-            move_into_place(source, target)
+    def __init__(self, root: Path, manifest: Manifest, roots: list[Cube] | None = None) -> None:
+        self.root, self.manifest, self._roots = root, manifest, roots
+        self.formula, self.cover, self.added = root / "formula.cnf", root / "cover.cnf", root / "added.cnf"
+        self.results, self.pieces, self.model = root / "results", root / "pieces", root / "model.txt"
+
+    def roots(self, shard: Shard) -> tuple[dict[int, Cube], int]:
+        """The roots of this shard by their numbers from 1, and how many roots the whole run has."""
+        if self._roots is not None:
+            return {number: cube for number, cube in enumerate(self._roots, 1) if shard.has(number)}, len(self._roots)
+        lines = chain(
+            self._cube_lines(self.cover, self.manifest.cubes), self._cube_lines(self.added, self.manifest.added)
+        )
+        cubes, number = {}, 0
+        for number, line in enumerate(lines, 1):
+            if shard.has(number):
+                # A damaged line is passed over here, since the hash at the end of its file shows the damage.
+                with suppress(ValueError):
+                    cubes[number] = tuple(-int(word) for word in line.split()[:-1])
+        return cubes, number
+
+    def _cube_lines(self, path: Path, sha256: str | None) -> Iterator[bytes]:
+        if sha256 is not None:
+            with path.open("rb") as file:
+                hasher = hashlib.sha256(file.readline())
+                for line in file:
+                    hasher.update(line)
+                    yield line
+            _expect_hash(path, hasher.hexdigest(), sha256)
 
     def expect_formula_unchanged(self) -> None:
-        if digest(self.formula).hex() != self._hashes["formula"]:
-            raise IoError(f"{escaped(self.formula)}: it has changed during the run")
+        _expect_hash(self.formula, digest(self.formula).hex(), self.manifest.formula)
 
     def make_room(self, results: Iterable[Result]) -> None:
-        """Makes the folders for these results. The driver does it, so that its umask applies."""
-        top = self.root / "results"
-        for folder in top, *{result.path.parent for result in results}:
-            make_folder(folder)
-        sync_folder(top)
+        """Makes the folders for these results. They are as open as `results` is, whatever this process's umask is."""
+        make_folder(self.results)
+        for folder in {result.path.parent for result in results} - {self.root}:
+            make_shared_folder(folder)
+        sync_folder(self.results)
         sync_folder(self.root)
 
-    def cube_result(self, number: int | None, cube: Cube) -> Result:
-        """A cube that was not listed has no lasting number."""
-        question = " ".join([self._hashes["formula"], *map(str, cube), "0\n"]).encode()
-        if number is None:
+    def cube_result(self, number: int, cube: Cube) -> Result:
+        question = " ".join([self.manifest.formula, *map(str, cube), "0\n"]).encode()
+        if number > self.manifest.count:  # A cube that was not listed has no lasting number.
             return self._named_by(question)
-        return Result(self.root / "results" / str(number // 1000) / f"{number}.lrat.zst", question)
+        return Result(self.results / str(number // 1000) / f"{number}.lrat.zst", question)
 
-    def cover_result(self, cover: Path) -> Result:
-        question = f"{digest(cover).hex()} 0\n".encode()
-        return Result(self.root / "cover.lrat.zst", question) if cover == self.cover else self._named_by(question)
+    def cover_result(self, sha256: str) -> Result:
+        """The proof that some cubes cover everything. `sha256` is that of the formula of their negations."""
+        question = f"{sha256} 0\n".encode()
+        return (
+            Result(self.root / "cover.lrat.zst", question)
+            if sha256 == self.manifest.cubes
+            else self._named_by(question)
+        )
 
     def _named_by(self, question: bytes) -> Result:
         name = hashlib.sha256(question).hexdigest()
-        return Result(self.root / "results" / f"more-{name[:2]}" / f"{name}.lrat.zst", question)
+        return Result(self.results / f"more-{name[:2]}" / f"{name}.lrat.zst", question)
 
-    def record_split(self, cube: Cube, variables: Cube) -> None:
-        # The line begins with its line feed, so that one which a crash has cut does not spoil the next.
-        with self._splits.open("a") as file:
-            file.write("\n" + " ".join(map(str, [*cube, 0, *variables, 0])))
-            file.flush()
-            os.fsync(file.fileno())
 
-    def read_splits(self) -> dict[Cube, Cube]:
-        """The variables on which each cube was split. A damaged line is passed over, and its cube tried again."""
-        splits = {}
-        for line in self._splits.read_bytes().split(b"\n") if self._splits.exists() else []:
-            with suppress(ValueError):
-                *numbers, end = map(int, line.split())
-                cube, variables = tuple(numbers[: numbers.index(0)]), tuple(numbers[numbers.index(0) + 1 :])
-                fresh = {variable for variable in variables if 0 < variable < 1 << 31} - set(map(abs, cube))
-                if not end and len(fresh) == len(variables) <= DEEPEST_SPLIT:
-                    splits[cube] = variables
-        return splits
+def _expect_hash(path: Path, found: str, wanted: str) -> None:
+    if found != wanted:
+        raise IoError(f"{escaped(path)}: it has changed during the run; preparing the run again restores it")
 
 
 def belongs_to_run(path: Path, root: Path) -> bool:
     """Whether a run in `root` would write or remove `path`."""
     return any(path.resolve().is_relative_to(root.resolve() / name) for name in _OWN_NAMES)
-
-
-def _in_use(root: Path) -> Misuse:
-    return Misuse(f"{escaped(root)}: another run is using this folder")
-
-
-# The folders of this process's runs, each as the process's id and the folder's device and inode.
-_claimed: set[tuple[int, int, int]] = set()
-_claiming = threading.Lock()
-
-
-@contextmanager
-def _claim(root: Path) -> Iterator[None]:
-    """A lock on a file keeps only other processes out. A second run in this process must not even open that file,
-    since closing any of its descriptors would release the first run's lock."""
-    found = root.stat()
-    key = os.getpid(), found.st_dev, found.st_ino
-    with _claiming:
-        if key in _claimed:
-            raise _in_use(root)
-        _claimed.add(key)
-    try:
-        yield
-    finally:
-        _claimed.remove(key)
-
-
-@contextmanager
-def open_run(root: Path) -> Iterator[RunFolder]:
-    """Locks the folder, and gives the run a place to work. Tasks stop when that place is gone."""
-    root.mkdir(parents=True, exist_ok=True)
-    if any(root.iterdir()) and not (root / _LOCK).exists():
-        raise Misuse(f"{escaped(root)}: this folder is not empty, and is not the folder of a run")
-    with _claim(root), (root / _LOCK).open("a") as lock:
-        try:
-            fcntl.lockf(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except (BlockingIOError, PermissionError):
-            raise _in_use(root) from None
-        join_group(root / _LOCK)
-        _clear(root / "work")
-        make_folder(root / "work")
-        try:
-            yield RunFolder(root, new_folder(root / "work"))
-        finally:
-            _clear(root / "work")
-
-
-def _clear(folder: Path) -> None:
-    # A task that has not yet noticed may add a file meanwhile.
-    for _ in range(3):
-        shutil.rmtree(folder, ignore_errors=True)

@@ -10,41 +10,40 @@ import os
 import shutil
 import sys
 from array import array
-from collections import Counter
 from collections.abc import Callable, Generator, Iterator
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 from .. import _inputs
 from .._abi import CHECK_PARTS, LIFT_PARTS, NEXT_RESULT, lib
-from .._errors import Error, IoError
+from .._errors import Error
 from .._jobs import call
 from .._options import c_string, c_strings, spelled
 from .._report import Report
 from .._runner import Exchange
-from ._executor import Tasks, WorkerFailed, Workers
+from ._executor import Workers, all_done
 from ._files import make_folder
 from ._folder import RunFolder
 from ._pieces import Merging, Part, check_parts, lift_parts, piece_key
 
-Value = TypeVar("Value")
-
-_MOST_PIECES, _TRIES = 4096, 3
+_MOST_PIECES = 4096
 
 
 def conclude(
     workers: Workers,
     folder: RunFolder,
+    temporary: tuple[Path, Path],
     cover: Path,
     parts: list[Part],
     lrat: _inputs.Path | None,
     options: dict[str, Any],
 ) -> Report:
-    """`cover` has the negated cube of each part."""
-    options = {"tmpdir": folder.work, **options}
+    """`cover` refutes the negated cubes of the parts. `temporary` is the workspace, and the folder for the pieces."""
+    work, pieces = temporary
+    options = {"tmpdir": work, **options}
     # The stored results are our own binary LRAT, so their format is never guessed.
     is_sr = str(options.get("input_format")).startswith(("dsr", "lsr"))
     options["input_format"] = "lsr-binary" if is_sr else "lrat-binary"
@@ -54,28 +53,27 @@ def conclude(
     folder.expect_formula_unchanged()
     if sys.stdout:
         sys.stdout.flush()  # The LRAT may go there.
-    with _Scheduler(workers, folder, parts, options) as scheduler:
+    with _Scheduler(workers, folder, parts, Merging(folder.formula, work, pieces, spelled(options))) as scheduler:
 
         def arguments(inputs: _inputs.Inputs) -> tuple[object, ...]:
             # The cover is held against the very cubes that the parts are checked for, and not against a file.
             negated_cubes = inputs.formula([-lit for lit in part.cube] for part in parts)
-            files = c_string(folder.formula), negated_cubes, c_string(folder.cover_result(cover).path)
+            files = c_string(folder.formula), negated_cubes, c_string(cover)
             paths = c_strings(part.path for part in parts)
             return *files, paths, len(parts), _inputs.output(lrat), Exchange(scheduler.answer)
 
         report = call(lib.frat_private_merge, arguments, workers.progress, options)
-    if lrat is not None:
-        shutil.rmtree(folder.pieces, ignore_errors=True)
+    if lrat is not None or "bundle" in options:
+        shutil.rmtree(pieces, ignore_errors=True)
     return report
 
 
 class _Scheduler(ExitStack):
     """Answers the requests of the library. Leaving it stops the tasks that are still running."""
 
-    def __init__(self, workers: Workers, folder: RunFolder, parts: list[Part], options: dict[str, Any]) -> None:
+    def __init__(self, workers: Workers, folder: RunFolder, parts: list[Part], merging: Merging) -> None:
         super().__init__()
-        self._workers, self._folder, self._parts = workers, folder, parts
-        self._merging = Merging(folder.formula, folder.work, folder.pieces, spelled(options))
+        self._workers, self._folder, self._parts, self._merging = workers, folder, parts, merging
         # The parts that the cover uses. Each group is one task, and becomes one piece.
         self._groups: list[list[Part]] = []
         self._results: Iterator[bytes] = iter(())
@@ -95,7 +93,7 @@ class _Scheduler(ExitStack):
         def task_of(index: int) -> Callable[[], tuple[list[bytes], bytes] | Error]:
             return partial(check_parts, self._merging, groups[index], index * size)
 
-        for index, (contents, receipts) in _all_done(self._workers, "checking", task_of, len(groups)):
+        for index, (contents, receipts) in all_done(self._workers, "checking", task_of, len(groups)):
             for part, content in zip(groups[index], contents, strict=True):
                 part.content = content
             yield receipts
@@ -117,29 +115,9 @@ class _Scheduler(ExitStack):
 
         early: dict[int, Path] = {}
         due = 0
-        for index, piece in _all_done(self._workers, "lifting", task_of, len(groups)):
+        for index, piece in all_done(self._workers, "lifting", task_of, len(groups)):
             early[index] = piece
             while due in early:
                 yield os.fsencode(early.pop(due))
                 due += 1
         self._workers.tell("copying", 0, 1)
-
-
-def _all_done(
-    workers: Workers, phase: str, task_of: Callable[[int], Callable[[], Value | Error]], count: int
-) -> Iterator[tuple[int, Value]]:
-    """A task whose worker dies is tried again."""
-    failures, done = Counter[int](), 0
-    workers.tell(phase, 0, count)
-    with Tasks(workers, task_of, range(count)) as tasks:
-        for index, outcome in tasks:
-            if isinstance(outcome, Error):
-                raise outcome
-            if isinstance(outcome, WorkerFailed):
-                failures[index] += 1
-                if failures[index] == _TRIES:
-                    raise IoError(f"a task of the merge was tried {_TRIES} times, but {outcome}")
-                tasks.due.append(index)
-            else:
-                yield index, outcome
-                workers.tell(phase, done := done + 1, count)

@@ -5,13 +5,12 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from .. import _inputs
-from .._errors import Error, Misuse, NoRefutation, escaped
-from .._jobs import elaborate
+from .._errors import Error, Misuse, escaped
+from .._jobs import try_outputs
 from ._folder import belongs_to_run
 
 
@@ -22,7 +21,18 @@ def check_outputs(lrat: _inputs.Path | None, options: Mapping[str, Any], inputs:
     for path in outputs.values():
         if cause := _fault(path, inputs, root):
             raise Misuse(f"{escaped(path)}: {cause}")
+    if (bundle := options.get("bundle")) is not None and (
+        cause := _fault_of_bundle(Path(os.fsdecode(bundle)), inputs, root)
+    ):
+        raise Misuse(f"{escaped(os.fsdecode(bundle))}: {cause}")
     _ask_library(outputs, options)
+
+
+def _fault_of_bundle(bundle: Path, inputs: list[object], root: Path) -> str | None:
+    for path in (root, *inputs):
+        if isinstance(path, (str, os.PathLike)) and Path(path).resolve().is_relative_to(bundle.resolve()):
+            return f"a bundle here would take the place of {escaped(os.fspath(path))}, which the run needs"
+    return "the run folder needs this name for itself" if belongs_to_run(bundle, root) else None
 
 
 def _fault(output: str, inputs: list[object], root: Path) -> str | None:
@@ -38,14 +48,12 @@ def _fault(output: str, inputs: list[object], root: Path) -> str | None:
 
 
 def _ask_library(outputs: dict[str, str], options: Mapping[str, Any]) -> None:
-    """A job opens its outputs before its work, and one that refutes nothing then leaves them as they were."""
     with tempfile.TemporaryDirectory(dir=options.get("tmpdir")) as folder:
         # The reader of a named pipe would take the trial for the whole output, so only the pipe's name is tried.
         pipes = {name: path for name, path in outputs.items() if Path(path).is_fifo()}
         stand_ins = {name: os.path.join(folder, f"{name}-{Path(path).name}") for name, path in pipes.items()}
         try:
-            with suppress(NoRefutation):
-                elaborate(b"", [[1]], **{**options, **outputs, **stand_ins})
+            try_outputs({**options, **outputs, **stand_ins})
         except Error as error:
             for name, stand_in in stand_ins.items():
                 if error.file == stand_in:

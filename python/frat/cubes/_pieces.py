@@ -13,9 +13,9 @@ from .._abi import lib
 from .._errors import Error, IoError
 from .._jobs import check, lift
 from .._options import OpenFile, c_string, c_strings
-from .._runner import Progress, numbers_from
-from ._files import move_into_place, new_folder, share
-from ._folder import digest
+from .._progress import Progress
+from .._runner import numbers_from
+from ._files import digest, move_into_place, new_folder, share
 from ._split import Cube
 
 
@@ -61,10 +61,8 @@ def check_parts(merging: Merging, parts: list[Part], first: int) -> tuple[list[b
         arguments = c_string(merging.formula), paths, cubes, len(parts), first
         receipts = numbers_from(lib.frat_private_check_parts, arguments, merging.task_options(), merging.goes_on)
         return contents, receipts.tobytes()
-    except OSError as error:
-        return _as_error(error)
-    except Error as error:
-        return error
+    except (Error, OSError) as error:
+        return as_error(error)
 
 
 def piece_key(merging: Merging, parts: list[Part]) -> str:
@@ -92,10 +90,8 @@ def lift_parts(merging: Merging, parts: list[Part], stored: Path | None) -> Path
             return _write_piece(merging, parts, folder / "piece")
         finally:
             shutil.rmtree(folder, ignore_errors=True)
-    except OSError as error:
-        return _as_error(error)
-    except Error as error:
-        return error
+    except (Error, OSError) as error:
+        return as_error(error)
 
 
 def _write_piece(merging: Merging, parts: list[Part], draft: Path) -> Path:
@@ -111,5 +107,6 @@ def _write_piece(merging: Merging, parts: list[Part], draft: Path) -> Path:
     return piece
 
 
-def _as_error(error: OSError) -> Error:
+def as_error(error: Error | OSError) -> Error:
+    """Tasks return their errors, since an exception would be taken for a failure of the worker."""
     return error if isinstance(error, Error) else IoError(str(error))

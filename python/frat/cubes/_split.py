@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 
@@ -53,17 +53,9 @@ def split(tidy_cnf: Path, depth: int) -> Iterator[Cube]:
     return assignments(rank_variables(tidy_cnf)[: expect_depth(depth)])
 
 
-def uncovered(cubes: Iterable[Cube]) -> Iterator[Cube]:
-    """Cubes for all that these leave out. For the leaves of a decision tree, they are its missing branches."""
-    branches: list[tuple[Cube, list[Cube]]] = [((), list(cubes))]
-    while branches:
-        path, rests = branches.pop()
-        if not rests:
-            yield path
-        elif all(rests):
-            for lit in rests[0][0], -rests[0][0]:
-                agreeing = (rest for rest in rests if -lit not in rest)
-                branches.append(((*path, lit), [tuple(other for other in rest if other != lit) for rest in agreeing]))
+def shown(lits: Sequence[int]) -> str:
+    """For a message."""
+    return "(" + " ".join(map(str, lits[:24])) + " ..." * (len(lits) > 24) + ")"
 
 
 def tidy(cubes: Iterable[Iterable[int]]) -> list[Cube]:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import shutil
-from dataclasses import dataclass
+import time
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .._errors import Error
@@ -32,11 +33,20 @@ class Answer:
     failure: str | None = None
     has_timed_out: bool = False
     is_reused: bool = False
+    # When the worker began with the cube, as a Unix time, and how long it took.
+    start: float = 0.0
+    seconds: float = 0.0
 
 
 def conquer(settings: Settings, formula: Path, cube: Cube, result: Result) -> Answer:
     if result.is_stored():
         return Answer(is_reused=True)
+    start, ticks = time.time(), time.monotonic()
+    answer = _solve(settings, formula, cube, result)
+    return replace(answer, start=start, seconds=time.monotonic() - ticks)
+
+
+def _solve(settings: Settings, formula: Path, cube: Cube, result: Result) -> Answer:
     try:
         folder = new_folder(settings.driver.work)
         try:

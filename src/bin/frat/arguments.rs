@@ -113,7 +113,7 @@ pub fn command() -> Command {
             "solve",
             "Run a solver, and check whichever answer it gives",
             solve,
-            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed cnf-out axioms"],
+            &[ELABORATION, "strict lrat-format compress comments rank lemmas relaxed cnf-out bundle axioms"],
         )
         // The library refuses this option here, and says why.
         .mut_arg("axioms", |flag| flag.hide(true)),
@@ -121,7 +121,7 @@ pub fn command() -> Command {
             "elab",
             "Verify a proof, and write it as trimmed LRAT",
             elab,
-            &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas axioms cnf-out"],
+            &[ELABORATION, "strict cnf lrat-format compress comments rank lemmas axioms cnf-out bundle"],
         )
         .group(ArgGroup::new("formula").args(["CNF", "cnf"]).multiple(true)),
         job(
@@ -145,13 +145,13 @@ pub fn command() -> Command {
                 file("LOG", "FRAT with queries, LIDRUP or IDRUP"),
                 file("ICNF", "What the solver was given and asked").required(false),
             ],
-            &["certificates strict rup-only relaxed verify lrat-format in-memory tmpdir deletions salvage"],
+            &["cnf certificates query strict rup-only relaxed verify lrat-format in-memory tmpdir deletions salvage"],
         ),
         job(
             "model",
             "Check a satisfiable answer",
             [cnf(), file("SOLUTION", "The `v` lines, MiniSat's result file, or literals")],
-            &["assumptions relaxed"],
+            &["assumptions relaxed bundle"],
         ),
         job(
             "from-drat",
@@ -180,7 +180,7 @@ pub fn command() -> Command {
             "merge",
             "Merge the derivations of cubes into one refutation",
             merge,
-            &["verify core core-ids trace plain shrink tmpdir lrat-format compress cnf-out"],
+            &["verify core core-ids trace plain shrink tmpdir lrat-format compress cnf-out bundle"],
         ),
         Command::new("drat-trim")
             .about("Verify DRAT, with the arguments of drat-trim")

@@ -2,7 +2,7 @@
 
 use std::process::ExitCode;
 
-use frat::{Answer, Error, Place, Report, Status};
+use frat::{Answer, Error, Place, Profile, Report, Status, Stretch};
 use serde_json::{Map, Value, json};
 
 use crate::streams::Stream;
@@ -184,8 +184,23 @@ impl Outcome<'_> {
             object.insert("answer".to_owned(), self.answer.as_ref().map(|answer| as_solvers_say(answer).0).into());
             object.insert("model".to_owned(), model.into());
         }
+        object.extend(report.profile.as_ref().map(|profile| ("profile".to_owned(), profile_as_json(profile))));
         object.into()
     }
+}
+
+fn profile_as_json(profile: &Profile) -> Value {
+    let Profile { timeline, widths, hints, core_widths, core_hints, original_uses, variable_uses, .. } = profile;
+    let stretch = |it: &Stretch| json!({"lemmas": it.lemmas, "core_lemmas": it.core_lemmas, "live": it.live});
+    json!({
+        "timeline": timeline.iter().map(stretch).collect::<Value>(),
+        "widths": widths,
+        "hints": hints,
+        "core_widths": core_widths,
+        "core_hints": core_hints,
+        "original_uses": original_uses,
+        "variable_uses": variable_uses,
+    })
 }
 
 /// The word of the `s` line and the exit status with which solvers give this answer.

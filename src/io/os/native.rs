@@ -129,9 +129,26 @@ pub(crate) fn unnamed_file(folder: &Path) -> Option<File> {
     None
 }
 
+fn c_path(path: &Path) -> io::Result<std::ffi::CString> {
+    Ok(std::ffi::CString::new(path.as_os_str().as_encoded_bytes())?)
+}
+
+/// Swaps the names of two files or folders in one atomic step. Returns false, and changes nothing, if that fails or if
+/// the system cannot do it.
+pub(crate) fn exchange(one: &Path, other: &Path) -> bool {
+    #[cfg(target_os = "linux")]
+    if let (true, Ok(one), Ok(other)) = (uses_linux(), c_path(one), c_path(other)) {
+        let (here, flags) = (libc::AT_FDCWD, libc::RENAME_EXCHANGE);
+        // SAFETY: both strings end in NUL and outlive the call. The system call is made directly, since glibc before
+        // 2.28 has no wrapper.
+        return unsafe { libc::syscall(libc::SYS_renameat2, here, one.as_ptr(), here, other.as_ptr(), flags) } == 0;
+    }
+    let _ = (one, other);
+    false
+}
+
 /// Gives a file from [`unnamed_file`] its first name, which must not be taken.
 pub(crate) fn link(file: &File, path: &Path) -> io::Result<()> {
-    let c_path = |path: &Path| std::ffi::CString::new(path.as_os_str().as_encoded_bytes());
     let (from, to) = (c_path(&proc_link(file))?, c_path(path)?);
     // SAFETY: both strings end in NUL and outlive the call.
     match unsafe { libc::linkat(libc::AT_FDCWD, from.as_ptr(), libc::AT_FDCWD, to.as_ptr(), libc::AT_SYMLINK_FOLLOW) } {

@@ -4,17 +4,19 @@
 //! ids each needs, and which part is the last to use each clause of the CNF. With that plan, each part can be lifted to
 //! its place by itself. The scheduler, which is `frat.cubes` in Python, only decides where and when a task runs.
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-use std::path::Path;
+use std::ffi::{OsStr, OsString};
+use std::os::unix::ffi::OsStringExt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use crate::base::{Buf, Error, Result};
+use crate::format::bundle::{Claim, Evidence};
 use crate::format::outputs::Holds;
 use crate::format::{LratWriter, dimacs, icnf};
-use crate::io::{Output, Source, Target};
+use crate::io::{Input, Output, Source, Target};
 use crate::jobs::Job;
-use crate::options::{Options, Strictness, parse_assumptions};
+use crate::jobs::bundle::Bundle;
+use crate::options::{Encoding, Options, Strictness, parse_assumptions};
 use crate::proof::{ClauseId, Lemma, Problem, Report, Step};
 use crate::verify::{CheckedParts, Receipts, TrimmedProof, Verified};
 
@@ -73,15 +75,20 @@ pub(crate) fn merge_by_tasks(
         // The formula is written now, so that it need not stay in memory while the tasks run.
         let write_formula = |target| dimacs::write_clauses(job.create(target, Holds::Cnf)?, &formula, &[]);
         let cnf_out = job.settings.cnf_out.as_ref().map(write_formula).transpose()?;
+        let mut bundle = job.create_bundle()?;
+        if let Some(bundle) = &mut bundle {
+            bundle.add_formula(&formula, &[], Evidence::Lrat)?;
+        }
+        let claim = job.claim(Evidence::Lrat, &formula, formula.file.as_ref(), &[]);
         drop(formula);
         let numbers: Buf<i64> = cover.core().map(|index| ClauseId::of_cnf_index(index).hint()).collect();
         results(scheduler, Request::CheckParts, &numbers)?.try_for_each(|receipts| parts.take(&receipts?))?;
         let parts = parts.complete()?;
-        if let Some(lrat) = lrat {
+        if lrat.is_some() || bundle.is_some() {
             if !parts.can_be_lifted() {
                 return Ok(None);
             }
-            job.join(&parts, &cover, lrat, scheduler)?;
+            job.join(&parts, &cover, (lrat, bundle.map(|bundle| (bundle, claim))), scheduler)?;
         }
         cnf_out.map_or(Ok(()), Output::publish)?;
         job.report = parts.report();
@@ -101,26 +108,53 @@ impl Job {
             || settings.checks_unused_lemmas
     }
 
-    /// Has the parts lifted, and writes their pieces and then the cover to `lrat`.
+    /// Has the parts lifted, and writes their pieces and then the cover to `lrat` and to the bundle.
     fn join(
         &self,
         parts: &Verified<CheckedParts>,
         cover: &Verified<TrimmedProof>,
-        lrat: &Target,
+        (lrat, bundle): (Option<&Target>, Option<(Bundle, Claim)>),
         scheduler: Scheduler,
     ) -> Result<()> {
         // lsr-check wants its own letters on every binary step, also in the pieces that have no SR step.
-        let is_lsr = self.settings.reading.format.is_sr || parts.report().sr_lemmas + cover.rules.sr > 0;
-        let (mut output, mut waiting) = (self.create(lrat, Holds::Lrat)?, Vec::new());
-        let mut pieces = results(scheduler, Request::LiftParts, &parts.plan(is_lsr))?;
+        let has_sr_steps = parts.report().sr_lemmas + cover.rules.sr > 0;
+        let is_lsr = self.settings.reading.format.is_sr || has_sr_steps;
+        let needs_lsr_check = has_sr_steps || (is_lsr && self.settings.lrat_form.encoding == Encoding::Binary);
+        let evidence = if needs_lsr_check { Evidence::Lsr } else { Evidence::Lrat };
+        let mut lrat = lrat.map(|target| self.create(target, Holds::Lrat)).transpose()?;
+        let mut in_bundle = bundle.as_ref().map(|(bundle, _)| bundle.create(evidence)).transpose()?;
+        let (mut pieces, mut waiting) = (results(scheduler, Request::LiftParts, &parts.plan(is_lsr))?, Vec::new());
         // A file is written while the pieces come, since it appears only whole. A stream gets nothing until all are there.
-        if !output.appears_whole() {
+        if lrat.as_ref().is_some_and(|output| !output.appears_whole()) {
             waiting = pieces.by_ref().collect::<Result<_>>()?;
         }
         for piece in waiting.into_iter().map(Ok).chain(pieces) {
-            output.append_file(Path::new(OsStr::from_bytes(&piece?)), &self.monitor.cancel)?;
+            let (piece, cancel) = (PathBuf::from(OsString::from_vec(piece?)), &self.monitor.cancel);
+            if let Some(output) = &mut lrat {
+                output.append_file(&piece, cancel)?;
+            }
+            // The pieces are compressed if `lrat` is, but a bundle never is.
+            if let Some(output) = &mut in_bundle {
+                Input::new(&Source::Path(piece), cancel)?.copy_rest(|block| output.write(block))?;
+            }
         }
+        let with_cover = |output| self.append_cover(output, parts, cover, is_lsr);
+        let (lrat, in_bundle) = (lrat.map(with_cover).transpose()?, in_bundle.map(with_cover).transpose()?);
+        if let Some(((mut bundle, claim), proof)) = bundle.zip(in_bundle) {
+            bundle.complete(&Claim { evidence, ..claim }, proof)?;
+            bundle.publish()?;
+        }
+        lrat.map_or(Ok(()), Output::publish)
+    }
 
+    /// Writes the cover after the pieces, with the ids that the conclusions of the parts have there.
+    fn append_cover(
+        &self,
+        output: Output,
+        parts: &Verified<CheckedParts>,
+        cover: &Verified<TrimmedProof>,
+        is_lsr: bool,
+    ) -> Result<Output> {
         let (conclusions, cubes, last_id) = (parts.conclusions(), cover.cnf().len() as i64, parts.last_id());
         let moved = |id: &i64| match id.abs() {
             cube if cube <= cubes => id.signum() * conclusions[cube as usize - 1],
@@ -137,7 +171,7 @@ impl Job {
             Ok(())
         };
         cover.feed(&mut write, &self.monitor)?;
-        writer.finish()?.publish()
+        writer.finish()
     }
 }
 

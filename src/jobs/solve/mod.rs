@@ -17,6 +17,7 @@ use solver::Solver;
 
 use super::Job;
 use crate::base::{Error, Result, Status};
+use crate::format::bundle::README;
 use crate::format::solution::SolutionFile;
 use crate::io::{Scratch, Source, Target, paths};
 use crate::options::{OptionInfo, Options};
@@ -63,6 +64,7 @@ pub(crate) fn solve(
         job.protect_outputs(&[Some(cnf)], lrat.as_slice())?;
         formula = job.read_cnf(cnf)?;
         let outputs = job.create_outputs(lrat.as_slice())?;
+        job.plan_assumptions(lrat.is_some());
         job.settings.reading.numbers_assumptions = true;
         let (assumptions, temporary) = (&job.settings.assumptions, &job.settings.resources.temporary);
         let mut solver = Solver::start(command, (&formula, assumptions), timeout, temporary, &job.monitor.cancel)?;
@@ -77,6 +79,13 @@ pub(crate) fn solve(
             return job.publish(refutation, outputs);
         }
         job.warn_of_older_outputs(lrat);
+        match (outputs.bundle, &answer) {
+            (Some(bundle), Answer::Satisfiable(model)) => {
+                job.publish_model(bundle, &formula, &job.settings.assumptions, model)?;
+            }
+            (Some(_), _) => job.warn_of_older_bundle(),
+            (None, _) => {}
+        }
         Ok(None)
     })?;
     Ok(Solved { answer, report, cnf: formula })
@@ -134,7 +143,7 @@ impl Job {
     /// Checks each model that the solver has printed, and returns the last.
     fn check_printed_models(&mut self, cnf: &Cnf, models: Option<Scratch>) -> Result<Vec<i32>> {
         let no_model = || Error::invalid("the solver says satisfiable, but prints no model as `v` lines");
-        let (source, mut last) = (Source::from(models.ok_or_else(no_model)?), Vec::new());
+        let source = Source::from(models.ok_or_else(no_model)?);
         // The lines of that text are not those of the solver's output, so their numbers would mislead.
         let name = source.name();
         let reword = |error: Error| match (error.file() == Some(&name), error.status()) {
@@ -145,8 +154,7 @@ impl Job {
             (false, _) => error,
         };
         let solution = SolutionFile::new(&source, &self.monitor)?;
-        self.check_models(cnf, solution, |model| model.clone_into(&mut last)).map_err(reword)?;
-        Ok(last)
+        self.check_models(cnf, solution).map(|last| last.to_vec()).map_err(reword)
     }
 
     /// Without a refutation no output is written, so a file from an earlier run could be taken for this run's.
@@ -155,6 +163,13 @@ impl Job {
         for path in targets.filter_map(Target::path).filter(|path| paths::replaces_file(path)) {
             self.monitor
                 .warn(format!("{}: there is no refutation, so this older file is left as it is", path.display()));
+        }
+    }
+
+    fn warn_of_older_bundle(&self) {
+        if let Some(folder) = self.settings.bundle.as_ref().filter(|folder| folder.join(README).exists()) {
+            self.monitor
+                .warn(format!("{}: there is no answer, so this older bundle is left as it is", folder.display()));
         }
     }
 }

@@ -13,6 +13,8 @@
 mod marking;
 mod xors;
 
+use std::ops::Range;
+
 use crate::base::{Buf, Error, IdMap, Monitor, Result};
 use crate::convert::{NumberedProof, Ranking};
 use crate::engine::{Candidates, ClauseDb, ClauseRef, Engine, NoHistory, Policy, Proof, Rule, XorProof, XorRef};
@@ -22,7 +24,7 @@ use crate::proof::{Batch, Justification, Lemma, Problem, Report, Step, XorKind, 
 use crate::verify::ahead::{ChainReader, KeptChains};
 use crate::verify::formula::Formula;
 use crate::verify::search::SearchWorkers;
-use crate::verify::trimmed::{LemmaKind, LemmaStack, RuleCounts, Slot, TrimmedProof, UsedOriginal};
+use crate::verify::trimmed::{CoreLemmas, LemmaKind, LemmaStack, RuleCounts, Slot, TrimmedProof, UsedOriginal};
 use crate::verify::verdict::Verified;
 use crate::verify::walker::{Visitor, Walker};
 use marking::{Marking, NeededLemma};
@@ -69,16 +71,33 @@ struct Trimmer<'a> {
 
     report: Report,
     ranking: Option<Ranking>,
+    core_lemmas: Option<CoreLemmas>,
     /// The value of [`Engine::work`] after the previous step. The ranking charges each step with the increase.
     work_ranked: u64,
     /// The search's work on SR steps in the current batch. Workers cannot help with SR steps, so this work is no reason
     /// to start them.
     work_on_substitutions: u64,
-    /// How many bytes of the proof have been walked, and how many it has in all.
-    progress: (u64, u64),
+    progress: WalkProgress,
     has_refused_lemma: bool,
     /// Whether all originals but the axioms come before all lemmas, and the pass has not met an original yet.
     awaits_leading_originals: bool,
+}
+
+/// How far the walk has come. Bytes and steps are counted from the end of the proof.
+#[derive(Default)]
+struct WalkProgress {
+    total_bytes: u64,
+    /// The bytes and the steps of the current batch.
+    bytes: Range<u64>,
+    steps: Range<u64>,
+}
+
+impl WalkProgress {
+    /// The searches of one batch can take most of a job's time, so its bytes count as done only step by step.
+    fn bytes_after(&self, steps: u64) -> u64 {
+        let share = (steps - self.steps.start) as f64 / (self.steps.end - self.steps.start).max(1) as f64;
+        self.bytes.start + (share * self.bytes.end.saturating_sub(self.bytes.start) as f64) as u64
+    }
 }
 
 impl<'a> BackwardPass<'a> {
@@ -131,9 +150,10 @@ impl<'a> BackwardPass<'a> {
             kept_chains: kept_chains.reader(proof, 0),
             report: Report::default(),
             ranking: settings.ranks_tags.then(Ranking::default),
+            core_lemmas: settings.locates_core.then(CoreLemmas::default),
             work_ranked: 0,
             work_on_substitutions: 0,
-            progress: (0, proof.len()),
+            progress: WalkProgress { total_bytes: proof.len(), ..WalkProgress::default() },
             has_refused_lemma: false,
             awaits_leading_originals: proof.completed_steps.is_some(),
         };
@@ -151,7 +171,8 @@ impl<'a> BackwardPass<'a> {
     /// Walks the batch of steps that precedes the steps walked so far, and then starts or stops the search workers.
     fn take_batch(&mut self, batch: &Batch) -> Result<()> {
         let Self { walker, trimmer } = self;
-        trimmer.progress.0 = batch.progress;
+        let (steps, progress) = (trimmer.report.steps, &mut trimmer.progress);
+        (progress.bytes, progress.steps) = (progress.bytes.end..batch.progress, steps..steps + batch.len() as u64);
         trimmer.tick()?;
         trimmer.kept_chains.move_to(batch);
         let work_before = walker.engine.work();
@@ -180,7 +201,7 @@ impl<'a> BackwardPass<'a> {
     }
 
     fn finish(self, report: &mut Report) -> Result<Verified<TrimmedProof>> {
-        let Trimmer { problem, marking, formula, used_assumptions, rules, ranking, .. } = self.trimmer;
+        let Trimmer { problem, marking, formula, used_assumptions, rules, ranking, core_lemmas, .. } = self.trimmer;
         let (mut used_originals, mut used_xors) = (self.trimmer.used_originals, self.trimmer.used_xors);
         let engine = self.walker.engine;
         for &clause in engine.marked_clauses().iter() {
@@ -202,6 +223,7 @@ impl<'a> BackwardPass<'a> {
             used_assumptions,
             rules,
             corrections: None,
+            core_lemmas,
         };
         report.core_clauses = trimmed.core().count() as u64;
         report.core_xors = trimmed.core_xors().count() as u64;
@@ -213,7 +235,7 @@ impl<'a> BackwardPass<'a> {
 
 impl Trimmer<'_> {
     fn tick(&self) -> Result<()> {
-        self.monitor.tick("elaborating", self.progress.0, self.progress.1)
+        self.monitor.tick("elaborating", self.progress.bytes_after(self.report.steps), self.progress.total_bytes)
     }
 
     /// Must be called for each clause that has been withdrawn. Returns whether the clause is the earliest conclusion so
@@ -279,6 +301,7 @@ impl Visitor for Trimmer<'_> {
                 self.used_xors.clear();
                 self.used_assumptions = IdMap::default();
                 self.rules = RuleCounts::default();
+                self.core_lemmas.iter_mut().for_each(CoreLemmas::restart);
             }
         }
     }
@@ -294,6 +317,7 @@ impl Visitor for Trimmer<'_> {
         let slot = walker.engine.db().data(clause);
         walker.engine.discard(clause);
         let (is_needed, checks_all) = (slot != Slot::NONE || is_conclusion, self.settings.checks_unused_lemmas);
+        self.core_lemmas.iter_mut().for_each(|core_lemmas| core_lemmas.push(is_needed));
         match lemma.justification {
             _ if !(is_needed || checks_all) => {}
             Justification::Xors => return self.clause_from_xors(walker, lemma, is_needed.then_some(slot)),

@@ -286,6 +286,7 @@ mod tests {
             used_assumptions: IdMap::default(),
             rules: RuleCounts::default(),
             corrections: None,
+            core_lemmas: None,
         };
         let mut counts = Report { core_lemmas: 3, ..Report::default() };
         check(trimmed, &settings, &Monitor::new(Cancel::new(), None), &mut counts).unwrap().is_some()

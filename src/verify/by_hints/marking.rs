@@ -15,7 +15,7 @@ use crate::format::{SkimmedBlock, StoredProof};
 use crate::options::Settings;
 use crate::proof::{ClauseId, Cnf, Justification, Lemma, Problem, Report, Step};
 use crate::verify::trimmed::{
-    LemmaKind, LemmaStack, RuleCounts, Slot, Slots, StackedLemma, TrimmedProof, UsedOriginal,
+    CoreLemmas, LemmaKind, LemmaStack, RuleCounts, Slot, Slots, StackedLemma, TrimmedProof, UsedOriginal,
 };
 
 /// What the pass does with the steps of one format.
@@ -47,6 +47,7 @@ pub(super) struct IdMarking {
     last_uses: Buf<Slot>,
     /// The counts of the core.
     pub report: Report,
+    core_lemmas: Option<CoreLemmas>,
 }
 
 /// See [`super::trim_unchecked`].
@@ -58,7 +59,7 @@ pub(super) fn run(
     monitor: &Monitor,
 ) -> Result<Option<(TrimmedProof, Report)>> {
     let stack = LemmaStack::new(&settings.resources.temporary, is_worth_threads(proof, &settings.resources))?;
-    let mut marking = IdMarking::new(problem, stack);
+    let mut marking = IdMarking::new(problem, stack, settings.locates_core);
     let counts = read_backward(proof, &settings.resources, |block| {
         monitor.tick("elaborating", block.steps.progress, proof.stored.len())?;
         for index in (0..block.steps.len()).rev() {
@@ -81,13 +82,14 @@ pub(super) fn run(
         used_assumptions: IdMap::default(),
         rules: RuleCounts::default(),
         corrections: None,
+        core_lemmas: marking.core_lemmas,
     };
     report.absorb(Report { core_clauses: trimmed.core().count() as u64, ..marking.report });
     Ok(Some((trimmed, report)))
 }
 
 impl IdMarking {
-    fn new(problem: &Problem, stack: LemmaStack) -> Self {
+    fn new(problem: &Problem, stack: LemmaStack, locates_core: bool) -> Self {
         let mut negated_assumptions: Buf<i32> = problem.assumptions.iter().map(|lit| -lit).collect();
         negated_assumptions.sort_unstable();
         Self {
@@ -103,6 +105,7 @@ impl IdMarking {
             hints: Buf::new(),
             last_uses: Buf::new(),
             report: Report::default(),
+            core_lemmas: locates_core.then(CoreLemmas::default),
         }
     }
 
@@ -115,13 +118,17 @@ impl IdMarking {
     /// the lemma must be pushed, which is [`Slot::NONE`] for a conclusion.
     #[inline]
     pub fn slot_of(&mut self, lemma: &Lemma) -> Option<Slot> {
-        if !self.is_conclusion(lemma.lits) {
-            return self.marked.remove(lemma.id.0);
-        }
-        // The earliest conclusion counts. What is on the stack stays under it, and is never read.
-        (self.marked, self.slots, self.retired, self.peak_marked) = Default::default();
-        self.report = Report::default();
-        Some(Slot::NONE)
+        let slot = if self.is_conclusion(lemma.lits) {
+            // The earliest conclusion counts. What is on the stack stays under it, and is never read.
+            (self.marked, self.slots, self.retired, self.peak_marked) = Default::default();
+            self.report = Report::default();
+            self.core_lemmas.iter_mut().for_each(CoreLemmas::restart);
+            Some(Slot::NONE)
+        } else {
+            self.marked.remove(lemma.id.0)
+        };
+        self.core_lemmas.iter_mut().for_each(|core_lemmas| core_lemmas.push(slot.is_some()));
+        slot
     }
 
     pub fn push_comment(&mut self, text: &[u8]) -> Result<()> {

@@ -81,8 +81,9 @@ fn verify_and_count(
     };
     if !has_dropped_last_use {
         return Ok(Some((verified, counts)));
-    } else if proof.dialect() == Dialect::Frat {
-        // FRAT can go to the backward pass as it is, which is faster than the conversion below.
+    } else if proof.dialect() == Dialect::Frat || settings.locates_core {
+        // FRAT can go to the backward pass as it is, which is faster than the conversion below. That conversion would
+        // also lose the positions of the lemmas in the proof.
         return Ok(None);
     }
     // The proof is verified, but its core may be larger than it has to be. The backward pass trims the core once more,

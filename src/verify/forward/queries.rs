@@ -51,7 +51,7 @@ impl Queries {
 }
 
 impl ForwardChecker {
-    /// Declares that the log's originals are compared with an ICNF. This must be called before the first step.
+    /// Declares that the log's originals are compared with an ICNF or a CNF. This must be called before the first step.
     pub fn expect_fixed_formula(&mut self) {
         self.queries.iter_mut().for_each(|queries| queries.has_fixed_formula = true);
     }

@@ -5,6 +5,7 @@
 
 mod corrections;
 mod lemma_stack;
+mod measure;
 mod replay;
 
 use std::sync::Arc;
@@ -14,11 +15,12 @@ use corrections::Corrections;
 pub(super) use lemma_stack::{
     Entry, FinishedStack, LemmaKind, LemmaStack, Slot, Slots, StackBlock, StackReader, StackedLemma,
 };
+pub(super) use measure::CoreLemmas;
 
 use crate::base::{Buf, IdMap, Monitor, Result};
 use crate::convert::StepFile;
 use crate::engine::{Proof, Rule, Variables};
-use crate::proof::{Cnf, Problem, Report};
+use crate::proof::{Cnf, Problem};
 
 /// An `o` step that the trimmed proof cites. Several `o` steps may stand for the same clause of the CNF.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -78,6 +80,8 @@ pub(crate) struct TrimmedProof {
     pub rules: RuleCounts,
     /// Corrected hints for some of the lemmas on the stack, see `corrections.rs`.
     pub(super) corrections: Option<StepFile>,
+    /// Where in the whole proof the lemmas of the core are. Only `stat` has the pass record that.
+    pub(super) core_lemmas: Option<CoreLemmas>,
 }
 
 impl TrimmedProof {
@@ -117,29 +121,8 @@ impl TrimmedProof {
         Ok(())
     }
 
-    /// Sets the counts `core_width` and `core_depth`.
-    pub fn measure(&self, report: &mut Report, monitor: &Monitor) -> Result<()> {
-        let mut depths = Buf::filled(self.highest_slot.index() + 1, 0);
-        self.read((monitor, "reading"), |entry| {
-            if let Entry::Lemma(lemma) = entry {
-                // An SR step may cite itself, and must not see the depth of the slot's previous clause then.
-                depths[lemma.slot.index()] = 0;
-                report.core_depth = 1 + lemma.hints.iter().map(|hint| depths[hint.index()]).max().unwrap_or(0);
-                report.core_width = report.core_width.max(lemma.lits.len() as u64);
-                depths[lemma.slot.index()] = report.core_depth;
-            }
-            Ok(())
-        })
-    }
-
     pub fn assumptions(&self) -> &[i32] {
         &self.problem.assumptions
-    }
-
-    /// The unit clauses that the formula of the LRAT has after the clauses of [`Self::cnf`], and the assumptions that
-    /// are left for the LRAT to negate. One of the two lists is all the assumptions, and the other is empty.
-    pub fn units_and_assumptions_of_lrat(&self) -> (&[i32], &[i32]) {
-        if self.problem.has_assumptions_as_units { (self.assumptions(), &[]) } else { (&[], self.assumptions()) }
     }
 
     /// The indices of the CNF's clauses that are used, ascending. The axioms are not among them.

@@ -16,16 +16,17 @@ use crate::proof::{ClauseId, Justification, Lemma, Place, Sink, Step, XorKind, X
 use crate::verify::verdict::Verified;
 
 impl Verified<TrimmedProof> {
-    /// The next id of `writer` must follow the ids of the clauses, the axioms and the
-    /// [unit clauses](TrimmedProof::units_and_assumptions_of_lrat).
-    pub fn write_lrat(&self, writer: &mut LratWriter, monitor: &Monitor) -> Result<()> {
+    /// `units` are the unit clauses that the formula of the LRAT has after its clauses and axioms: either all
+    /// assumptions, or none. The next id of `writer` must follow the ids of all those clauses.
+    pub fn write_lrat(&self, writer: &mut LratWriter, units: &[i32], monitor: &Monitor) -> Result<()> {
+        debug_assert!(units == self.assumptions() || (units.is_empty() && !self.problem.has_assumptions_as_units));
         if !self.problem.keeps_originals() {
             let mut unused = self.unused().map(|index| ClauseId::of_cnf_index(index).hint()).peekable();
             while unused.peek().is_some() {
                 writer.delete(&unused.by_ref().take(1024).collect::<Buf<_>>())?;
             }
         }
-        Replay::new(self, self.lrat_output(writer)).run(monitor)
+        Replay { units: units.len(), ..Replay::new(self, self.lrat_output(writer)) }.run(monitor)
     }
 
     /// Writes the LRAT for one piece of a merged proof. At the end of the piece, all its lemmas except the conclusion
@@ -142,6 +143,8 @@ struct Replay<'a, 'b> {
     /// Only for a piece of a merged proof: the ids of the originals that the piece deletes, although its problem keeps
     /// all originals.
     deleted_by_piece: Option<IdMap<()>>,
+    /// How many unit clauses the formula of the output has for the assumptions.
+    units: usize,
 }
 
 impl<'a, 'b> Replay<'a, 'b> {
@@ -159,6 +162,7 @@ impl<'a, 'b> Replay<'a, 'b> {
             uncited_xors,
             last_xor_id: ClauseId::NONE,
             deleted_by_piece: None,
+            units: 0,
         }
     }
 
@@ -231,11 +235,11 @@ impl<'a, 'b> Replay<'a, 'b> {
     /// Writes the prepared conclusion. If the formula of the LRAT has the assumptions as unit clauses, those clauses
     /// falsify the conclusion's literals. So they are cited first, and the conclusion becomes the empty clause.
     fn write_conclusion(&mut self) -> Result<()> {
-        let (conclusion, (units, _)) = (self.lemma.lemma(), self.trimmed.units_and_assumptions_of_lrat());
-        if units.is_empty() || matches!(self.output, ReplayOutput::Steps { .. }) {
+        let conclusion = self.lemma.lemma();
+        if self.units == 0 {
             return self.output.add(conclusion).map(drop);
         }
-        let unit_ids = (self.trimmed.cnf.len() as i64 + 1..).take(units.len());
+        let unit_ids = (self.trimmed.cnf.len() as i64 + 1..).take(self.units);
         let hints: Buf<i64> = unit_ids.chain(conclusion.hints.iter().copied()).collect();
         self.output.add(Lemma::new(ClauseId::NONE, &[], &hints)).map(drop)
     }

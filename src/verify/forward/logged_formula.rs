@@ -1,0 +1,68 @@
+//! Comparing the originals of an incremental solver's log with the user's CNF.
+//!
+//! A CNF does not say at which query the solver got each clause, so the log is believed on that. Two rules remain:
+//!
+//! - Every original must be a clause or an XOR of the CNF. So each refutation holds for the CNF too.
+//! - A log that has a model must state every clause and XOR of the CNF, before or after that model. Otherwise a solver
+//!   that has lost a clause could give models of a smaller formula, and nobody would notice.
+
+use std::sync::Arc;
+
+use crate::base::{Buf, Error, Result, WRONG_CNF, list};
+use crate::engine::{Originals, is_tautology};
+use crate::proof::{ClauseId, Cnf, Problem, Step, XorKind, sorted_set};
+
+pub(crate) struct LoggedFormula {
+    originals: Originals,
+    cnf_name: String,
+    /// By index in the CNF: whether the log has stated that clause or XOR. Of several equal clauses or XORs, only the
+    /// one that `originals` finds by its content is marked.
+    is_clause_logged: Buf<bool>,
+    is_xor_logged: Buf<bool>,
+}
+
+impl LoggedFormula {
+    pub fn new(cnf: &Arc<Cnf>, cnf_name: &str) -> Self {
+        Self {
+            originals: Originals::of(&Problem::new(Some(Arc::clone(cnf)), &[])).expect("the problem has a CNF"),
+            cnf_name: cnf_name.to_owned(),
+            is_clause_logged: Buf::filled(cnf.len(), false),
+            is_xor_logged: Buf::filled(cnf.xors().len(), false),
+        }
+    }
+
+    pub fn take(&mut self, step: Step) -> Result<()> {
+        if let Step::Original(id, lits) = step {
+            let missing = || format!("the original clause {} is not in {}; {WRONG_CNF}", list(lits), self.cnf_name);
+            let index = self.originals.first_with_same_lits(lits).ok_or_else(|| Error::invalid(missing()).about(id))?;
+            self.is_clause_logged[index] = true;
+        } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
+            self.is_xor_logged[self.originals.find_xor(xor.id, xor.lits)?] = true;
+        }
+        Ok(())
+    }
+
+    /// For the end of a log that has a model. Fails if the log lacks a part of the CNF, or if the CNF itself may have
+    /// lost clauses.
+    pub fn allow_models(mut self, is_relaxed: bool) -> Result<()> {
+        let cnf = Arc::clone(self.originals.cnf());
+        cnf.allow_models(is_relaxed)?;
+        let lacks = |kind: &str, number: u64, lits: &[i32]| {
+            let cause = format!("the log never states {kind} {number} {} of {}", list(lits), self.cnf_name);
+            Err(Error::invalid(cause).note("so its models are about another formula"))
+        };
+        for (number, clause) in (1..).zip(cnf.clauses()) {
+            let is_logged =
+                self.originals.first_with_same_lits(clause).is_some_and(|index| self.is_clause_logged[index]);
+            if !is_logged && !is_tautology(&sorted_set(clause)) {
+                return lacks("clause", number, clause);
+            }
+        }
+        for (number, xor) in (1..).zip(cnf.xors()) {
+            if !self.is_xor_logged[self.originals.find_xor(ClauseId::NONE, xor)?] {
+                return lacks("XOR", number, xor);
+            }
+        }
+        Ok(())
+    }
+}
