@@ -81,7 +81,7 @@ header:
 	FRAT_UPDATE_FILES=1 cargo test --features header --test suite generated
 
 # Without unnamed files, a killed job does leave a hidden one behind.
-PORTABLE_TESTS := outputs:: faults:: streams:: parallel:: solving:: writer:: c_programs::the_library --skip a_killed_elaboration
+PORTABLE_TESTS := bundles::a_bundle_replaces outputs:: faults:: streams:: parallel:: solving:: writer:: c_programs::the_library --skip a_killed_elaboration
 
 # The random proofs, with a search ahead of each backward pass in windows of a few lemmas. These tests mostly
 # wait for threads, so they all run at once. A test with huge steps does not belong here, because each tiny window

@@ -6,6 +6,7 @@ import operator
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import accumulate
+from textwrap import fill
 from typing import Any
 
 from ._profile import Profile
@@ -94,14 +95,14 @@ def _draw_histogram(panel: Any, noun: str, of_all: Mapping[int, int], of_core: M
 
 def _draw_uses(panel: Any, noun: str, meaning: str, uses: Mapping[int, int], least_end: int) -> None:
     size = _draw_bars(panel, uses, range(1, 1 + max(least_end, max(uses, default=0))), color=_CORE)
-    _label(panel, f"Uses of each {noun} of the CNF", noun, meaning + f", summed over {size:,} {noun}s" * (size > 1))
+    _label(panel, f"Uses of each {noun}", noun, meaning + f",\nsummed over {size:,} {noun}s" * (size > 1))
 
 
 def _draw_groups(panel: Any, sums: list[tuple[str, int]]) -> None:
     bars = panel.barh(range(len(sums)), [total for _, total in sums], color=_CORE)
     panel.bar_label(bars, [f"{total:,}" for _, total in sums], padding=3)
     # The names are the user's text, in which a dollar sign starts no formula.
-    panel.set_yticks(range(len(sums)), [name for name, _ in sums], parse_math=False)
+    panel.set_yticks(range(len(sums)), [fill(name, 20) for name, _ in sums], parse_math=False)
     panel.invert_yaxis()
     panel.margins(x=0.2)
     panel.locator_params(axis="x", nbins=4, integer=True)

@@ -34,11 +34,11 @@ class _Bar:
         self._phase = ""
 
     def __call__(self, progress: Progress) -> None:
-        if progress.phase != self._phase or progress.done < self._bar.n:
+        if self._bar is None or progress.phase != self._phase or progress.done < self._bar.n:
             self.close()
             unit = self._units.get(progress.phase, "B")
-            # With `initial`, what an earlier run has done does not count toward the rate.
-            counts = {"total": progress.total or None, "initial": progress.done}
+            # The cubes that an earlier run has done must not count toward the rate.
+            counts = {"total": progress.total or None, "initial": 0 if unit == "B" else progress.done}
             self._bar = self._tqdm(desc=progress.phase, unit=unit, unit_scale=unit == "B", leave=False, **counts)
             self._phase = progress.phase
         self._bar.total = progress.total or None

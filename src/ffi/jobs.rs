@@ -98,6 +98,9 @@ pub unsafe extern "C" fn frat_elaborate_stages(
 /// writer has streamed. The core then holds every original that any lemma has cited. In all other cases the proof is
 /// read back, which is `FRAT_MISUSE` if the proof went to a pipe, was not written, or is LIDRUP.
 ///
+/// With the option `bundle`, a proof whose last query has a model gets a bundle for that model. The status is
+/// `FRAT_NO_REFUTATION` all the same, because `FRAT_OK` always means a refutation.
+///
 /// A NULL writer is `FRAT_MISUSE`. So is a writer from `frat_open_thread`, which is closed all the same. If this call
 /// overlaps another call on the same writer, it fails as `frat_close` does, and `*report` is NULL.
 #[unsafe(no_mangle)]

@@ -80,8 +80,8 @@ pub unsafe extern "C" fn frat_wait(writer: *mut frat_writer, report: *mut *mut f
 /// all answers are right, and not that anything is unsatisfiable. A wrong answer is `FRAT_INVALID_PROOF`.
 ///
 /// `icnf` is the solver's input in the ICNF format, and the log must have the same clauses and queries as that file. If
-/// `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. Setting the
-/// option `cnf` is `FRAT_MISUSE`.
+/// `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. With the
+/// option `cnf`, each original of the log must be in that file, and a log with a model must have all of its clauses.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn frat_check_queries(
     log: *const c_char,

@@ -132,7 +132,7 @@ impl Claim {
         remarks.extend(self.remark.as_deref().map(printable));
         let parts: String = parts.iter().map(|part| format!("- {part}\n")).collect();
         let remarks: String = remarks.iter().map(|remark| format!("\n{remark}\n")).collect();
-        format!("{FORMULA} is in the DIMACS format, and has in this order:\n{parts}{remarks}")
+        format!("{FORMULA} is in the DIMACS format. From its start to its end, it has:\n{parts}{remarks}")
     }
 
     fn checks(&self) -> String {

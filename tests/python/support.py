@@ -1,4 +1,6 @@
+import os
 import random
+import shutil
 import subprocess
 import time
 from pathlib import Path
@@ -37,3 +39,22 @@ def wait_until(condition):
     """The test's timeout ends a wait that is in vain."""
     while not condition():
         time.sleep(0.01)
+
+
+def follow_readme(bundle):
+    """Runs the commands of a bundle's README.txt, and returns the claim that they have confirmed."""
+    paragraphs = Path(bundle, "README.txt").read_text().split("\n\n")
+    checksums, *checks = (paragraph for paragraph in paragraphs if paragraph.startswith("    "))
+    run(checksums, cwd=bundle)
+    for command in checks:
+        if shutil.which(program := command.split()[0]):
+            printed = run(command, cwd=bundle, env={**os.environ, "CML_HEAP_SIZE": "256", "CML_STACK_SIZE": "64"})
+            assert {"s VERIFIED", "s VERIFIED UNSAT", "s MODEL VERIFIED"} & set(printed.splitlines()), printed
+        else:
+            assert program == "cake_lpr"
+            print("cake_lpr is not on PATH, so it checks no bundle")
+    return paragraphs[paragraphs.index("CLAIM") + 1].removeprefix("The input formula is ").removesuffix(".")
+
+
+def clauses_in(cnf):
+    return [list(map(int, line.split()[:-1])) for line in Path(cnf).read_text().splitlines()[1:]]

@@ -5,6 +5,7 @@ mod random;
 mod support;
 
 mod axioms;
+mod bundles;
 mod by_hints;
 mod c_programs;
 mod cliffs;
@@ -24,6 +25,7 @@ mod merging;
 mod models;
 mod outputs;
 mod parallel;
+mod profile;
 mod queries;
 mod recognition;
 mod refusals;

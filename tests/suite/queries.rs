@@ -114,7 +114,6 @@ fn a_clause_that_the_user_gave_after_a_query_cannot_refute_it() {
     check(log, Some("p icnf/i 1 0/q 0/i -1 0/s UNSATISFIABLE"), "").unwrap();
     let early_end = check("o 1 1 0/g 0/m 1 0", Some("p icnf 1 1/i 1 0/q 0/q -1 0"), "");
     assert_refused(early_end, InvalidProof, &["after 1 queries"]);
-    assert_refused(check(FRAT, None, "cnf=f.cnf"), Misuse, &["ICNF"]);
 }
 
 #[test]

@@ -14,11 +14,6 @@ def _agreeing(rests: list[Cube], lit: int) -> list[Cube]:
     return [rest[1:] if rest[0] == lit else tuple(other for other in rest if other != lit) for rest in agreeing]
 
 
-def first_literal(rests: list[Cube]) -> int:
-    """The branching rule of release 0.2.0."""
-    return rests[0][0]
-
-
 def commonest_literal(rests: list[Cube]) -> int:
     """If the cubes are the leaves of a decision tree, this finds its root, in whatever order a cube has its
     literals."""

@@ -16,7 +16,7 @@ from .._options import OpenFile
 from ._cover import does_not_cover
 from ._files import digest, digest_of_open_file, make_folder, move_into_place
 from ._folder import Input, Manifest, RunFolder, Shard, hash_of_cover, read_manifest, write_cover
-from ._gaps import evident_gap, first_literal, uncovered
+from ._gaps import evident_gap, uncovered
 from ._journal import read_splits, remove_attempts
 from ._leaves import Leaves
 from ._split import Cube, read_cubes, split, tidy
@@ -140,15 +140,24 @@ def _added_by_release_0_2_0(folder: RunFolder) -> list[Cube]:
     splits."""
     listed, splits = list(folder.roots(Shard())[0].values()), read_splits(folder)
 
-    def added_after(count: int) -> list[Cube]:
-        leaves = Leaves(folder, splits=dict(islice(splits.items(), count)))
-        return list(uncovered(leaves.cubes.values(), first_literal))
+    is_tree = True
 
-    def missing_results(added: list[Cube]) -> int:
-        leaves = Leaves(RunFolder(folder.root, folder.manifest, listed + added))
-        return len(leaves.cubes) - len(leaves.with_files())
+    def first_literal(rests: list[Cube]) -> int:
+        """The branching rule of that release."""
+        nonlocal is_tree
+        is_tree = is_tree and all(abs(rest[0]) == abs(rests[0][0]) for rest in rests)
+        return rests[0][0]
 
-    # For the leaves of a decision tree, the splits make no difference.
-    if set(first := added_after(0)) == set(added_after(len(splits))):
-        return first
-    return min(map(added_after, reversed(range(len(splits) + 1))), key=missing_results)
+    best: tuple[int, list[Cube]] | None = None
+    for count in (0, *range(len(splits), 0, -1)):
+        added = list(
+            uncovered(Leaves(folder, splits=dict(islice(splits.items(), count))).cubes.values(), first_literal)
+        )
+        # For the leaves of a decision tree, the splits make no difference.
+        if is_tree or not splits:
+            return added
+        leaves = Leaves(RunFolder(folder.root, folder.manifest, listed + added), splits=splits)
+        if not (missing := len(leaves.cubes) - len(leaves.with_files())):
+            return added
+        best = min(best or (missing, added), (missing, added))
+    return best[1] if best else []
