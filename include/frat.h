@@ -394,6 +394,9 @@ frat_status frat_elaborate_stages(const char *const *proofs,
  * writer has streamed. The core then holds every original that any lemma has cited. In all other cases the proof is
  * read back, which is `FRAT_MISUSE` if the proof went to a pipe, was not written, or is LIDRUP.
  *
+ * With the option `bundle`, a proof whose last query has a model gets a bundle for that model. The status is
+ * `FRAT_NO_REFUTATION` all the same, because `FRAT_OK` always means a refutation.
+ *
  * A NULL writer is `FRAT_MISUSE`. So is a writer from `frat_open_thread`, which is closed all the same. If this call
  * overlaps another call on the same writer, it fails as `frat_close` does, and `*report` is NULL.
  */
@@ -573,8 +576,8 @@ frat_status frat_wait(frat_writer *writer, frat_report **report);
  * all answers are right, and not that anything is unsatisfiable. A wrong answer is `FRAT_INVALID_PROOF`.
  *
  * `icnf` is the solver's input in the ICNF format, and the log must have the same clauses and queries as that file. If
- * `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. Setting the
- * option `cnf` is `FRAT_MISUSE`.
+ * `icnf` is NULL, the answers are checked against the clauses and queries that the log itself states. With the
+ * option `cnf`, each original of the log must be in that file, and a log with a model must have all of its clauses.
  */
 frat_status frat_check_queries(const char *log, const char *icnf, const frat_options *options, frat_report **report);
 

@@ -62,9 +62,9 @@ class Checker:
         self._is_last_try = is_last_try
         options = {"deletions": "ignore", **self._options} if is_last_try else {**self._options, "rup_only": True}
         self._deletions = options.get("deletions", "honour")
-        self._writer = Writer(
-            self._log, **{**options, "check": "sync"} | ({"proof_format": "none"} if self._log is None else {})
-        )
+        if self._log is None:
+            options["proof_format"] = "none"
+        self._writer = Writer(self._log, check="sync", **options)
         history, told = self._history, 0
         for kind, numbers, clauses in history.read(history.events):
             self._writer.original_batch(None, history.clauses[told:clauses])

@@ -84,8 +84,8 @@ impl Job {
         if !outputs.lrat.is_empty() && proof.cnf().xors().len() > 0 && proof.rules.xor == 0 {
             self.advise_cnf_out(Error::malformed("the CNF has `x` lines, although the LRAT has no XOR step"));
         }
-        // Under the option `verify`, the LRAT is checked even if it goes to no output. The bundle's LRAT serves for
-        // that.
+        // Under the option `verify`, an LRAT is made and checked even if it goes to no output. With a bundle that is
+        // needless, since the bundle's own LRAT is checked.
         let has_only_bundle = outputs.lrat.is_empty() && outputs.bundle.is_some();
         let lrat =
             if has_only_bundle { Vec::new() } else { self.write_final_lrat(proof, outputs.lrat, LratFor::User)? };

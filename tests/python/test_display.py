@@ -1,9 +1,6 @@
 """How results print, the progress bars, and the pictures of a proof."""
 
-import os
-import pty
 import re
-import subprocess
 import sys
 from pathlib import Path
 
@@ -11,7 +8,7 @@ import matplotlib
 import pytest
 from conftest import ROOT
 from pysat.solvers import Solver
-from support import FIGURE, FIGURE_DRAT, follow_readme, pigeons, run, write_cnf
+from support import FIGURE, FIGURE_DRAT, follow_readme, pigeons, run
 
 import frat
 import frat.cubes
@@ -51,20 +48,6 @@ def test_progress_true_shows_a_bar(capsys):
     assert re.search(r"elaborating: +0%\|", capsys.readouterr().err)
     frat.cubes.solve(FIGURE, 1, "cadical {cnf} {proof}", "run", workers=1, progress=True)
     assert re.search(r"cubes: +0%\|.* 0/2", capsys.readouterr().err)
-
-
-def test_the_programs_bar_does_not_begin_at_its_end():
-    run(f"kissat -q {write_cnf(pigeons(8))} p.drat", 20)
-    ours, theirs = pty.openpty()
-    program = subprocess.Popen(["frat", "elab", "p.drat", "f.cnf"], stderr=theirs, env={**os.environ, "TERM": "xterm"})
-    os.close(theirs)
-    shown = b""
-    with open(ours, "rb", buffering=0) as terminal, pytest.raises((OSError, EOFError)):
-        while block := terminal.read(4096):
-            shown += block
-        raise EOFError
-    percents = re.findall(rb"elaborating[^%]*?(\d+)%", shown)
-    assert program.wait() == 0 and percents[0] == b"0" and b"100%" not in shown.partition(b"elaborating")[0]
 
 
 def test_stat_takes_its_cnf_as_the_program_does():

@@ -100,7 +100,8 @@ fn usage_errors_are_json_when_that_is_asked_for() {
 fn a_progress_bar_shows_on_a_terminal_only() {
     let folder = pigeons(6);
     let shown = folder.run("TERM=xterm script -qec 'stty cols 80; frat elab p.drat f.cnf' /dev/null").succeeds();
-    assert!(shown.contains("reading") && shown.contains('%'), "{shown}");
+    let first_percent = shown.split_once('%').unwrap().0;
+    assert!(shown.contains("elaborating") && !first_percent.ends_with("100"), "{shown}");
     assert_eq!(folder.run("frat elab p.drat f.cnf").stderr, "");
 }
 

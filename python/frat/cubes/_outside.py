@@ -64,14 +64,14 @@ def confirm(
     questions = [_Question(negated_cubes, (), cover, "the cover")]
     questions += [_Question(formula, part.cube, part.path, f"cube {label}") for label, part in parts.items()]
 
-    def task_of(index: int) -> Callable[[], bool | Error]:
+    def task_of(index: int) -> Callable[[], Error | None]:
         return partial(_ask, command, questions[index], work)
 
-    accepted = sum(is_accepted for _, is_accepted in all_done(workers, "confirming", task_of, len(questions)))
-    assert accepted == len(questions), "each task either accepts or returns an error"
+    # A task returns an error unless the checker has accepted, and `all_done` raises that error.
+    list(all_done(workers, "confirming", task_of, len(questions)))
 
 
-def _ask(command: tuple[str, ...], question: _Question, work: Path) -> bool | Error:
+def _ask(command: tuple[str, ...], question: _Question, work: Path) -> Error | None:
     try:
         folder = new_folder(work)
         try:
@@ -89,7 +89,7 @@ def _ask(command: tuple[str, ...], question: _Question, work: Path) -> bool | Er
         return as_error(error)
     # cake_lpr exits with 0 also when it refuses, and lrat-trim exits with 20 when it accepts.
     if status in (0, 20) and any(line.strip() in _ACCEPTANCE for line in output.splitlines()):
-        return True
+        return None
     last_words = (errors.strip() or output.strip()).rpartition(b"\n")[2][-300:].decode(errors="replace")
     cause = f"it ended with status {status}" + f", and said: {last_words}" * bool(last_words)
     return InvalidProof(escaped(f"{command[0]} has not accepted {question.subject}: {cause}"))
