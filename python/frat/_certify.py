@@ -14,7 +14,6 @@ from ._formula import NO_ATMOSTS_IN_BUNDLE, check_model, literals, read_formula
 from ._history import OF_ALL_JOBS
 from ._inputs import Path
 from ._options import keywords
-from ._options import options as all_options
 from ._progress import OnProgress
 from ._pysat import Solver, beyond_clauses, expect_solver, whole_proof
 from ._report import Report
@@ -83,10 +82,9 @@ def certify(
             if not atmosts:
                 raise
             raise beyond_clauses(error) from error
+    for warning in *_warnings_of_unused(certificate.report), *warnings:
+        warn(warning)
     report = replace(certificate.report, warnings=(*certificate.report.warnings, *warnings))
-    for warning in report.warnings:
-        if warning in warnings or "has no effect" in warning:
-            warn(warning)
     return replace(certificate, report=report, bundle=options.get("bundle"))
 
 
@@ -96,12 +94,22 @@ def _remove_unused(options: dict[str, Any]) -> list[str]:
     return [name for name in list(options) if name in unused and options.pop(name) is not None]
 
 
+def _warnings_of_unused(report: Report) -> list[str]:
+    """The library's warnings about options, with the name of the function that the user has called."""
+    return [
+        text.replace("no effect on elab", "no effect on certify") for text in report.warnings if "no effect" in text
+    ]
+
+
 def _warnings_of_model(lrat: Path | None, options: dict[str, Any]) -> list[str]:
-    """A model needs no job of the library, which would otherwise give these warnings."""
-    known = {option.name.replace("-", "_") for option in all_options()}
-    warnings = [f"there is no option `{name}`" for name in options if name not in known]
+    """A model needs no elaboration, so a trial tells what elaborating would have said of the options."""
+    try:
+        tried = _jobs.try_outputs({name: options[name] for name in options.keys() - {*_OUTPUTS, "bundle"}})
+        warnings = _warnings_of_unused(tried)
+    except (Misuse, TypeError) as error:
+        warnings = [f"a refutation would have failed: {error}"]
     for name, path in {"lrat": lrat, **{name: options.get(name) for name in _OUTPUTS}}.items():
-        if path is not None and os.path.isfile(path):
+        if isinstance(path, (str, bytes, os.PathLike)) and os.path.isfile(path):
             warnings.append(
                 f"{escaped(os.fsdecode(path))}: there is no refutation, so this older file is left as it is"
             )

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import os
+import weakref
 from array import array
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from itertools import groupby, islice
 from typing import Any
 
-from ._arrays import LITS
 from ._errors import Error, InvalidProof, Misuse
 from ._formula import check_model, literals, read_formula
-from ._history import OF_ALL_JOBS, OF_PROOFS, Evidence, History, Kind, tell
+from ._history import OF_ALL_JOBS, OF_PROOFS, Evidence, History, Kind, flattened, tell
 from ._inputs import Path
 from ._options import keywords
 from ._pysat import IncrementalSolver, ProofReader, beyond_clauses
@@ -33,7 +33,8 @@ def _warn_of_unused(options: dict[str, Any], has_log: bool) -> None:
     used = _OF_CHECK | OF_PROOFS | OF_ALL_JOBS | (_OF_LOG if has_log else set())
     for name in options:
         if name not in used and (name, options[name]) != ("proof_format", "none"):
-            warn("; ".join(filter(None, [f"the option `{name}` has no effect on a session", _ADVICE.get(name)])))
+            advice = f"; {_ADVICE[name]}" if name in _ADVICE else ""
+            warn(f"the option `{name}` has no effect on a session{advice}")
     if has_log and str(options.get("proof_format")).startswith(("drat", "dpr", "none")):
         warn(f"the `log` cannot hold the queries under the proof_format {options['proof_format']!r}")
 
@@ -47,9 +48,15 @@ class Checker:
         self._options = keywords(options)
         if taken := {"cnf", "assumptions", "check", "lrat"} & self._options.keys():
             raise Misuse(f"a session does not take the option `{min(taken)}`")
+        if isinstance(log, bool):
+            raise TypeError("`log` takes the path of a file, and not True or False")
         clauses, self._atmosts = read_formula(formula)
-        self._history, self._proof = History(clauses, self._options), ProofReader(solver)
-        self._queries = 0
+        self._history, self._proof = History(self._options), ProofReader(solver)
+        self._history.append(Kind.ORIGINALS, flattened(clauses))
+        self._shelve_history = weakref.finalize(self, self._history.shelve)
+        self._shelve_history.atexit = False
+        # How many clauses the solver has been given.
+        self.clauses, self._queries = len(clauses), 0
         self._failure: Exception | None = None
         # A second try writes the log again from its start, which a pipe or a descriptor does not allow.
         is_stream = isinstance(log, int) or (log is not None and _is_stream(log))
@@ -58,23 +65,20 @@ class Checker:
         _warn_of_unused(self._options, has_log=log is not None)
 
     def _start(self, is_last_try: bool) -> None:
-        """The first try honours deletions and takes no RAT step, which a lemma might be only for lack of a clause."""
+        """Opens a writer that checks, and tells it the history.
+
+        The first try honours deletions, and accepts no RAT step. A lemma that needs a deleted clause might pass as a
+        RAT step, and would then bar later clauses and assumptions. The last try ignores deletions, and accepts RAT
+        steps.
+        """
         self._is_last_try = is_last_try
         options = {"deletions": "ignore", **self._options} if is_last_try else {**self._options, "rup_only": True}
         self._deletions = options.get("deletions", "honour")
         if self._log is None:
             options["proof_format"] = "none"
         self._writer = Writer(self._log, check="sync", **options)
-        history, told = self._history, 0
-        for kind, numbers, clauses in history.read(history.events):
-            self._writer.original_batch(None, history.clauses[told:clauses])
-            told = clauses
-            tell(self._writer, kind, numbers)
-        self._writer.original_batch(None, history.clauses[told:])
-
-    @property
-    def clauses(self) -> int:
-        return len(self._history.clauses)
+        for event in self._history.read(self._history.size):
+            tell(self._writer, *event)
 
     def usable(self, numbers: Iterable[int], name: str) -> list[int]:
         """The literals of a clause or of assumptions, unless they or an earlier failure forbid to go on."""
@@ -88,8 +92,13 @@ class Checker:
     def add_clause(self, clause: Iterable[int]) -> list[int]:
         """Returns the literals, which the caller must give to the solver."""
         lits = self.usable(clause, "the clause")
-        self._writer.original_lits(lits)
-        self._history.clauses.append(lits)
+        try:
+            self._writer.original_lits(lits)
+        except Error as error:
+            self._failure = error
+            raise
+        self._history.append(Kind.ORIGINALS, array("i", [*lits, 0]))
+        self.clauses += 1
         return lits
 
     def _take(self, kind: Kind, numbers: array[int]) -> None:
@@ -116,7 +125,7 @@ class Checker:
 
     def _evidence(self, assumptions: list[int], model: array[int] | None) -> Evidence:
         history, has_atmosts = self._history, bool(self._atmosts)
-        return Evidence(history, self.clauses, history.events, tuple(assumptions), model, self._deletions, has_atmosts)
+        return Evidence(history, history.size, tuple(assumptions), model, self._deletions, has_atmosts)
 
     def conclude_unknown(self) -> None:
         self._take(Kind.UNKNOWN, array("i"))
@@ -158,8 +167,8 @@ class Checker:
         # writer without ids must begin with an original, so the steps are left out while the formula is empty.
         steps = (step for step in self._proof.new_steps() if step[1] and self.clauses)
         for is_deletion, run in groupby(steps, key=lambda step: step[0]):
-            while lits := [lit for _, clause in islice(run, 4096) for lit in (*clause, 0)]:
-                yield Kind.DELETIONS if is_deletion else Kind.LEMMAS, array("i", LITS.pack(lits))
+            while lits := flattened(clause for _, clause in islice(run, 4096)):
+                yield Kind.DELETIONS if is_deletion else Kind.LEMMAS, lits
         yield Kind.FAILED, array("i", failed)
 
     def _close_writer(self) -> None:
@@ -170,6 +179,7 @@ class Checker:
     def close(self) -> None:
         """Raises only if the rest of the log cannot be written."""
         has_failed, self._failure = self._failure is not None, Misuse("the session is closed")
+        self._shelve_history()
         if has_failed or self._log is None:
             self._close_writer()
         else:

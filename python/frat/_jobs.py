@@ -6,7 +6,6 @@ An input is a path, bytes or an open file. A formula may also be a list of claus
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from contextlib import suppress
 from typing import Any
 
 from ._abi import lib
@@ -58,13 +57,16 @@ def elaborate(
     return call(lib.frat_elaborate_stages, arguments, progress, options)
 
 
-def try_outputs(options: dict[str, Any]) -> None:
-    """Raises at once what `elaborate` with these options would raise only after hours of solving.
+def try_outputs(options: dict[str, Any]) -> Report:
+    """Raises at once what `elaborate` with these options would raise only after hours of solving, or gives its
+    warnings.
 
     A job opens its outputs before its work, and one that refutes nothing then leaves them as they were.
     """
-    with suppress(NoRefutation):
-        elaborate(b"", [[1]], **options)
+    try:
+        return elaborate(b"", [[1]], **options)
+    except NoRefutation as error:
+        return error.report
 
 
 def check(cnf: Formula, lrat: Proof, *, progress: OnProgress = None, **options: Any) -> Report:

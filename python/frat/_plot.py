@@ -17,12 +17,12 @@ _ALL, _CORE, _MOST_BARS = "#b0b7c0", "#1f6fb4", 400
 
 
 def plot(profile: Profile, groups: Groups | None, originals: int) -> Any:
-    """`originals` is the number of clauses in the CNF, or 0 if that is unknown."""
+    """`originals` is how many clauses to show at least, even if the core has none of the last ones."""
     try:
         from matplotlib import pyplot
     except ImportError as error:
         raise ImportError("plot() needs matplotlib: pip install 'frat-sdk[plot]'") from error
-    sums = None if groups is None else _sums_of_groups(profile.original_uses, groups, originals)
+    sums = None if groups is None else _sums_of_groups(profile.original_uses, groups)
     figure, panels = pyplot.subplots(2, 3, figsize=(13, 7), layout="constrained")
     live, widths, by_original, share, hints, by_variable = panels.flat
     _draw_timeline(live, share, profile)
@@ -40,17 +40,19 @@ def plot(profile: Profile, groups: Groups | None, originals: int) -> Any:
     return figure
 
 
-def _sums_of_groups(uses: Mapping[int, int], groups: Groups, originals: int) -> list[tuple[str, int]]:
+def _sums_of_groups(uses: Mapping[int, int], groups: Groups) -> list[tuple[str, int]]:
     """The uses of each group, and last those of the clauses that are in no group, if the core has any."""
-    sums, ungrouped, last = [], dict(uses), max(originals, max(uses, default=0))
+    sums, ungrouped = [], dict(uses)
     for name, clauses in groups.items():
         numbers = set(map(operator.index, clauses))
-        if wrong := [number for number in numbers if number < 1 or (originals and number > last)]:
-            raise ValueError(f"the group {name!r} has the number {min(wrong)}, but the clauses go from 1 to {last}")
+        if min(numbers, default=1) < 1:
+            raise ValueError(f"the group {name!r} has the number {min(numbers)}, but clauses are numbered from 1")
         sums.append((str(name), sum(uses.get(number, 0) for number in numbers)))
         for number in numbers:
             ungrouped.pop(number, None)
-    return sums + [("(in no group)", sum(ungrouped.values()))] * bool(ungrouped)
+    if ungrouped:
+        sums.append(("(in no group)", sum(ungrouped.values())))
+    return sums
 
 
 def _label(panel: Any, title: str, horizontal: str, vertical: str) -> None:
@@ -85,7 +87,9 @@ def _draw_bars(panel: Any, counts: Mapping[int, int], span: range, **style: obje
 
 def _draw_histogram(panel: Any, noun: str, of_all: Mapping[int, int], of_core: Mapping[int, int]) -> None:
     # A proof without any hints would be one bar at 0, beside which the core's bars could not be seen.
-    shown = [("all", of_all, _ALL)] * any(of_all) + [("core", of_core, _CORE)] * bool(of_core)
+    shown = [("all", of_all, _ALL)] if any(of_all) else []
+    if of_core:
+        shown.append(("core", of_core, _CORE))
     span = range(1 + max((max(counts) for _, counts, _ in shown), default=0))
     size = max((_draw_bars(panel, counts, span, color=color, label=name) for name, counts, color in shown), default=1)
     _label(panel, f"Lemmas by their {noun}", noun, "lemmas" + f", for {size:,} sizes together" * (size > 1))

@@ -17,8 +17,14 @@ from ._report import Report
 from ._warnings import warn
 
 
+class _WithEvidence:
+    """The evidence is in a slot, so that an answer compares, converts and shows in `vars` as its three fields do."""
+
+    __slots__ = ("_evidence",)
+
+
 @dataclass(frozen=True, repr=False)
-class Answer(Shown):
+class Answer(Shown, _WithEvidence):
     """A checked answer: a model, or else the assumptions under which the formula is unsatisfiable already."""
 
     satisfiable: bool
@@ -31,7 +37,7 @@ class Answer(Shown):
         The bundle is about the clauses that the solver had at this answer. Its assumptions are those of the query for a
         model, and otherwise the failed ones. The session may have gone on, or have been closed.
         """
-        evidence: Evidence | None = vars(self).get("_evidence")
+        evidence: Evidence | None = getattr(self, "_evidence", None)
         if evidence is None:
             raise Misuse("only an answer that a session has returned can be saved, and not a copy of one")
         return evidence.save(folder)
@@ -43,7 +49,7 @@ class Answer(Shown):
 
     def __getstate__(self) -> dict[str, Any]:
         """The evidence is in a temporary file, which cannot be copied or pickled."""
-        return {name: value for name, value in vars(self).items() if name != "_evidence"}
+        return vars(self)
 
     def _headline(self) -> str:
         return f"Checked answer: {status_word(self.satisfiable)}"
@@ -93,8 +99,7 @@ class Session:
         assumed = self._checker.usable(assumptions, "the assumptions")
         is_satisfiable = bool(self._solver.solve(assumptions=assumed))
         answer, evidence = check_answer(self._checker, self._solver, assumed, is_satisfiable)
-        # The evidence is no field, so that answers compare and convert as their three values do.
-        vars(answer)["_evidence"] = evidence
+        object.__setattr__(answer, "_evidence", evidence)
         return answer
 
     def close(self) -> None:

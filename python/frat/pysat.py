@@ -17,6 +17,7 @@ from ._errors import Misuse
 from ._formula import read_formula
 from ._history import Evidence
 from ._inputs import Path
+from ._options import options
 from ._report import Report
 from ._session import Answer, check_answer
 
@@ -52,6 +53,18 @@ def _backend(name: str, use_timer: bool, keywords: dict[str, Any]) -> Any:
     return backend
 
 
+def _remark_on_list(clauses: int, count: int, assumptions: list[int], projection: list[int]) -> str:
+    """What the bundle of a finished `enum_models` says besides its claim."""
+    scope = f" under the assumptions ({' '.join(map(str, assumptions))})" if assumptions else ""
+    values = f" to the variables ({' '.join(map(str, projection))})" if projection else ""
+    return (
+        f"The first {clauses} of the input's clauses are the formula that a solver held when it began to list "
+        f"the models{scope}. Each of the other {count} is the negation of a listed assignment{values}. "
+        f"So the claim says that the list is complete: every model of that formula{scope} agrees with one of "
+        f"the {count} assignments. The bundle does not show that each listed assignment belongs to a model."
+    )
+
+
 class Solver:
     """Stands in for `pysat.solvers.Solver`, and gives its results only after they have been checked.
 
@@ -71,6 +84,8 @@ class Solver:
         if self._is_open:
             return
         of_pysat = {"incr", "with_proof", "warm_start", "native_card", "sync_with"} & kwargs.keys()
+        if unknown := kwargs.keys() - of_pysat - {"log", *(option.name.replace("-", "_") for option in options())}:
+            raise TypeError(f"unexpected keyword argument {min(unknown)!r}")
         self._solver = _backend(name, use_timer, {keyword: kwargs.pop(keyword) for keyword in of_pysat})
         self._checker = Checker(self._solver, [], kwargs.pop("log", None), kwargs)
         self._is_open, self._is_refuted = True, False
@@ -135,11 +150,14 @@ class Solver:
         """False if unit propagation refutes the assumptions, and the literals that it has found.
 
         The refutation, or else each of those literals, is checked as a query of its own. True claims nothing.
+        Each query propagates anew, so the check takes time that is quadratic in the number of literals.
         """
         assumed = self._checker.usable(assumptions, "the assumptions")
         is_consistent, implied = self._solver.propagate(assumed, phase_saving)
         given = set(assumed)
-        for refuted in [[*assumed, -lit] for lit in implied if lit not in given] if is_consistent else [assumed]:
+        # A literal is implied if the assumptions and its negation are refuted together.
+        of_literals = ([*assumed, -lit] for lit in implied if lit not in given)
+        for refuted in of_literals if is_consistent else [assumed]:
             with self._checker.query(refuted):
                 self._checker.conclude_unsat(refuted)
         return is_consistent, implied
@@ -175,12 +193,7 @@ class Solver:
             yield model
         # If the caller has added clauses meanwhile, those may have excluded further models.
         if count and self._checker.clauses == clauses_before + count:
-            scope = " on the variables that it has" if variables else ""
-            self._remark = (
-                f"The first {clauses_before} of the input's clauses are a formula whose models were listed. "
-                f"Each of the other {count} is the negation of a listed model{scope}. "
-                "So the claim says that the list is complete."
-            )
+            self._remark = _remark_on_list(clauses_before, count, assumed, variables)
 
     def save(self, folder: Path) -> Report:
         """Write a bundle with which anyone can check the last answer, as `frat.Answer.save` does."""

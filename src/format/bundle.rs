@@ -210,29 +210,33 @@ fn obstacle(folder: &Path) -> io::Result<Option<String>> {
         Err(error) if error.kind() == io::ErrorKind::NotADirectory => return Ok(Some("this is no folder".to_owned())),
         entries => entries?,
     };
-    let (own_names, mut is_empty) =
-        ([[FORMULA, AXIOMS, README, CHECKSUMS], Evidence::ALL.map(Evidence::file_name)], true);
+    let (own_names, mut names) =
+        ([[FORMULA, AXIOMS, README, CHECKSUMS], Evidence::ALL.map(Evidence::file_name)], Vec::new());
     for entry in entries {
         let (entry, is_own) = (entry?, |name| own_names.as_flattened().iter().any(|own| name == *own));
         if !entry.file_type()?.is_file() || !is_own(entry.file_name()) {
             return Ok(Some(format!("this folder holds {}, which no bundle has", entry.file_name().display())));
         }
-        is_empty = false;
+        names.push(entry.file_name().to_string_lossy().into_owned());
     }
     let start_of = |name| {
         let mut start = Vec::new();
         _ = fs::File::open(folder.join(name)).and_then(|file| file.take(4096).read_to_end(&mut start));
         String::from_utf8_lossy(&start).into_owned()
     };
-    if is_empty {
+    let checksums = start_of(CHECKSUMS);
+    let is_unlisted = |name: &&String| *name != CHECKSUMS && !checksums.contains(&checksum_line("", name));
+    if names.is_empty() {
         return Ok(None);
     } else if !start_of(README).starts_with(TITLE) {
         return Ok(Some(format!("this folder lacks the {README} of a bundle")));
+    } else if let Some(name) = names.iter().find(is_unlisted) {
+        return Ok(Some(format!("this folder holds {name}, which its {CHECKSUMS} does not list")));
     }
     // People add remarks of their own to a README, and those must not be lost.
     let (_, hashing) =
         Input::hashed(&folder.join(README).as_path().into(), &Cancel::new()).map_err(io::Error::other)?;
-    let is_unchanged = start_of(CHECKSUMS).contains(&checksum_line(&hashing.finish()?, README));
+    let is_unchanged = checksums.contains(&checksum_line(&hashing.finish()?, README));
     Ok((!is_unchanged).then(|| format!("the {README} of this bundle has been edited")))
 }
 

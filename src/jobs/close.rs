@@ -165,7 +165,8 @@ impl Job {
     }
 
     /// If the last query of `log` was answered with a model, publishes that model and returns true. The model must
-    /// satisfy all of `cnf`, or without a CNF all originals that were logged before the answer.
+    /// satisfy all of `cnf`, or without a CNF all originals that were logged before the answer. It must also satisfy
+    /// the assumptions of its query and those of the close.
     fn publish_last_model(&self, bundle: Bundle, log: &Source, cnf: Option<&Cnf>) -> Result<bool> {
         let (mut logged, mut assumptions, mut model) = (Cnf::default(), Buf::new(), Buf::new());
         // How many clauses and XORs were logged before the model. It is `None` unless the last query has a model.
@@ -184,6 +185,7 @@ impl Job {
         };
         self.open(log, Wanted::Proof)?.reader().feed(false, &self.monitor, &mut take)?;
         let Some((clauses, xors)) = logged_before else { return Ok(false) };
+        assumptions.extend_from_slice(&self.settings.assumptions);
         self.publish_model(bundle, cnf.unwrap_or(&logged.part(0..clauses, 0..xors)), &assumptions, &model)
             .map(|()| true)
     }

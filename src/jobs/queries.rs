@@ -210,6 +210,7 @@ impl Job {
         if checker.report().sat_answers == 0 {
             return Ok(());
         }
+        logged_formula.iter().filter_map(LoggedFormula::warning_of_late_clauses).for_each(|it| self.monitor.warn(it));
         let is_relaxed = self.settings.rules.is_relaxed;
         interactions.map_or(Ok(()), |interactions| interactions.allow_models(is_relaxed))?;
         logged_formula.map_or(Ok(()), |formula| formula.allow_models(is_relaxed))

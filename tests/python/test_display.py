@@ -74,7 +74,7 @@ def test_the_plot_sums_the_uses_over_groups():
     [panel] = (panel for panel in figure.axes if "group" in panel.get_title())
     assert [label.get_text() for label in panel.get_yticklabels()] == [name, "middle", "(in no group)"]
     assert [bar.get_width() for bar in panel.patches] == [uses[1] + uses[2], sum(map(uses.get, range(3, 8))), uses[8]]
-    with pytest.raises(ValueError, match="'all' has the number 0, but the clauses go from 1 to 8"):
+    with pytest.raises(ValueError, match="'all' has the number 0, but clauses are numbered from 1"):
         report.plot({"all": range(8)})
     with pytest.raises(ValueError, match=r"frat\.stat"):
         frat.elaborate(FIGURE_DRAT, FIGURE).plot()

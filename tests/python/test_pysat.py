@@ -68,7 +68,11 @@ def test_a_list_of_models_is_certified_complete(keywords):
     models = list(ours.enum_models(**keywords))
     assert models == list(theirs.enum_models(**keywords)) and len(models) > 2
     ours.save("b")
-    assert follow_readme("b").startswith("unsatisfiable") and "list is complete" in Path("b/README.txt").read_text()
+    assert follow_readme("b").startswith("unsatisfiable") and "list is complete" in (
+        readme := Path("b/README.txt").read_text()
+    )
+    assert ("formula under the assumptions (1)" in readme) == ("assumptions" in keywords)
+    assert ("to the variables (4 2 7)" in readme) == ("projection" in keywords)
     assert clauses_in("b/formula.cnf")[: len(formula) + len(models)] == formula + [[-lit for lit in m] for m in models]
 
 
@@ -112,6 +116,8 @@ def test_each_method_of_pysat_is_there_or_refused_by_name():
     for name in "add_atmost", "add_xor_clause", "connect_propagator", "flip_bits":
         with pytest.raises(NotImplementedError, match=f"refuses `{name}`"):
             getattr(solver, name)([1, 2])
+    with pytest.raises(TypeError, match="'bootstrap'"):
+        frat.pysat.Solver(bootstrap=[[1]])
     bounded.append([[1, 2], 1], is_atmost=True)
     for words, keywords in [
         ("'m22'.*no proofs", {"name": "m22"}),

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from pysat.formula import CNFPlus
 from pysat.solvers import Solver
-from support import FIGURE, clauses_in, follow_readme, random_formula, run, write_cnf
+from support import FIGURE, clauses_in, follow_readme, pigeons, random_formula, run, write_cnf
 from test_session import Scripted
 
 import frat
@@ -62,13 +62,13 @@ def test_certify_warns_of_an_older_lrat():
 
 
 @pytest.mark.parametrize("formula", [FIGURE, FIGURE[1:]], ids=["unsatisfiable", "satisfiable"])
-@pytest.mark.parametrize("name", ["path", "certificates", "core", "proof_format"])
+@pytest.mark.parametrize("name", ["path", "certificates", "core", "proof_format", "query"])
 def test_certify_honours_each_keyword_or_warns(name, formula):
     if (name, formula) == ("core", FIGURE):
         assert certify(formula, core="text").core == clauses_in("text")
     else:
         with pytest.warns(UserWarning, match=f"`{name}` has no effect"):
-            certify(formula, **{name: "text"})
+            certify(formula, **{name: 3 if name == "query" else "text"})
 
 
 @pytest.mark.parametrize("name", ["certificates", "core", "proof_format", "bundle"])
@@ -120,6 +120,8 @@ def test_the_log_is_whole_even_if_deleted_clauses_come_back(is_pipe):
 
 
 def test_a_session_may_begin_without_clauses():
+    with pytest.raises(TypeError, match="path of a file"):
+        session_of([], log=True)
     with session_of([], log="log") as session:
         session.solve([1, -1]).save("b")
         assert follow_readme("b") == "unsatisfiable" and "contradict each other" in Path("b/README.txt").read_text()
@@ -132,13 +134,27 @@ def test_a_session_may_begin_without_clauses():
 
 def test_an_answer_is_still_a_plain_value():
     answer = session_of([[1]]).solve()
-    assert dataclasses.asdict(answer) == {"satisfiable": True, "model": [1], "failed": []}
+    assert dataclasses.asdict(answer) == vars(answer) == {"satisfiable": True, "model": [1], "failed": []}
     assert copy.deepcopy(answer) == pickle.loads(pickle.dumps(answer)) == answer
     answer.model[0] = -1
     answer.save("b")
     assert follow_readme("b") == "satisfiable"
     with pytest.raises(frat.Misuse, match="not a copy"):
         copy.deepcopy(answer).save("b")
+
+
+@pytest.mark.parametrize("is_closed", [True, False])
+def test_an_answer_that_is_kept_holds_no_descriptor_and_its_file_goes_with_it(is_closed):
+    os.mkdir("tmp")
+    descriptors, session = len(os.listdir("/dev/fd")), session_of(pigeons(7), tmpdir="tmp")
+    answer = session.solve()
+    assert os.listdir("tmp") == []
+    if is_closed:
+        session.close()
+    del session
+    assert len(os.listdir("/dev/fd")) <= descriptors and len(os.listdir("tmp")) == 1 and answer.save("b").verified
+    del answer
+    assert os.listdir("tmp") == []
 
 
 def test_an_unsatisfiable_answer_is_true_with_a_warning():

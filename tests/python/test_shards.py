@@ -18,10 +18,11 @@ from pathlib import Path
 import pytest
 from conftest import ROOT
 from distributed import LocalCluster
-from support import FIGURE, follow_readme, random_formula, run, wait_until, write_cnf
+from support import FIGURE, follow_readme, pigeons, random_formula, run, wait_until, write_cnf
 
 import frat
 import frat.cubes
+from frat.cubes import _gaps
 from frat.cubes._gaps import evident_gap, uncovered
 
 PROGRAM = f"{sys.executable} -m frat.cubes"
@@ -155,7 +156,7 @@ def test_no_model_is_accepted_unless_the_folder_tells_that_the_cnf_was_whole():
     Path("f.cnf").write_text("p cnf 2 2\n1 2 0\n")
     assert "no model will be accepted" in cubes("prepare f.cnf --run-dir run --split 1")
     cubes(f"work run {CADICAL}")
-    assert "`relaxed` when the run is prepared" in cubes("verify run", 2)
+    assert "`relaxed`; this was found when the run was prepared" in cubes("verify run", 2)
     cubes("prepare f.cnf --run-dir run --split 1 --relaxed")
     cubes("verify run", 10)
     Path("run/run.json").write_text(json.dumps({**json.loads(Path("run/run.json").read_text()), "input": None}))
@@ -187,7 +188,7 @@ def test_no_edit_of_the_folder_refutes_a_satisfiable_formula():
     cubes(f"prepare {write_cnf([[-1, 2], [-1, -2]])} --run-dir run --cubes f.icnf")
     cubes(f"work run {CADICAL} --shard 0/2")
     shutil.copy("run/results/0/1.lrat.zst", "run/results/0/2.lrat.zst")
-    assert "2.lrat.zst" in cubes("verify run", 1)
+    assert "2.lrat.zst: this result is damaged or is not for this run; `work`" in cubes("verify run", 1)
     Path("run/cover.cnf").write_text("p cnf 1 2\n-1 0\n-1 0\n")
     assert "cover.cnf: it has changed" in cubes("verify run", 3)
     manifest = json.loads(Path("run/run.json").read_text())
@@ -222,6 +223,37 @@ def test_a_gap_is_refused_by_prepare_or_else_by_shard_0():
     assert "c 3 cubes" in cubes("verify run")
 
 
+@pytest.mark.parametrize("has_gap", [False, True])
+def test_the_solver_decides_on_a_cover_that_is_too_hard_for_the_search(has_gap, monkeypatch):
+    """The negated cubes are a pigeonhole formula, which the search refutes only after far more than its effort."""
+    monkeypatch.setattr(_gaps, "_LEAST_EFFORT", 0)
+    hard = [(*(-lit for lit in clause), 21) for clause in pigeons(4)]
+    listed = hard if has_gap else [*hard, (-21,)]
+    assert _gaps.completion(listed, has_gap=False) == [] and evident_gap(listed) is None
+    with ThreadPoolExecutor(2) as executor:
+        outcome = frat.cubes.solve(FIGURE, listed, "cadical {cnf} {proof}", "run", executor=executor, complete=True)
+    assert outcome.report.verified and (outcome.cubes > len(listed)) == has_gap
+
+
+def test_a_completion_past_the_limit_is_refused(monkeypatch):
+    monkeypatch.setattr(_gaps, "_MOST_ADDED", 100)
+    with pytest.raises(frat.LimitExceeded, match="more than 160 others"):
+        _gaps.completion([(first, first + 1) for first in range(1, 60, 2)], has_gap=True)
+
+
+def test_shard_0_solves_its_cubes_even_if_the_cover_fails_and_spares_the_users_files():
+    Path("solver.sh").write_text('[ $(wc -l <"$1") -lt 5 ] && exit 3; exec cadical "$1" "$2"')
+    Path("f.cnf").write_text("c mine\n" + Path(write_cnf(FIGURE)).read_text())
+    cubes("prepare f.cnf --run-dir run --split 1")
+    for name in "logs", f"{'0' * 16}-1-{'0' * 8}":
+        os.mkdir(f"run/shards/{name}")
+        os.utime(f"run/shards/{name}", (0, 0))
+    assert "no proof that the cubes cover" in cubes(f"work run {SCRIPT}", 1) and os.listdir("run/shards") == ["logs"]
+    assert counts() == (2, 0, 0) and "status 3" in status()["fault_of_cover"] and "shard 0" in cubes("verify run", 1)
+    cubes(f"work run {CADICAL}")
+    assert "also an input" in cubes("verify run --cnf-out f.cnf", 2) and status()["fault_of_cover"] is None
+
+
 @pytest.mark.parametrize(
     "folder, count", [("files/run", 3), ("0.2.0/files/split-run", 5), ("0.2.0/files/completed-run", 8)]
 )
@@ -241,6 +273,7 @@ def test_the_folder_of_a_release_verifies_and_resumes(folder, count):
 
 def test_a_completed_run_of_a_release_keeps_its_cubes_when_it_is_prepared_again():
     shutil.copytree(KEPT / "0.2.0/files/completed-run", "run")
+    shutil.copy(KEPT / "files/run/cover.lrat.zst", "run")  # An earlier attempt with other cubes may have left it.
     outcome = frat.cubes.solve(
         KEPT / "files/pigeons.cnf", [[1, 2], [3, 4]], "false {cnf} {proof}", "run", complete=True
     )
@@ -265,7 +298,7 @@ def test_a_whole_run_needs_no_lock_and_writes_a_bundle(monkeypatch):
 def test_misuse_is_named_and_a_cnf_may_be_named_like_a_command():
     assert "K from 0 to N-1" in cubes(f"work run {CADICAL} --shard 3/3", 2)
     assert "`prepare` makes it" in cubes("status absent", 2)
-    assert cubes(f"{write_cnf(FIGURE, 'work')} --split 1 --run run {CADICAL} -q") == "s VERIFIED\n"
+    assert cubes(f"{write_cnf(FIGURE, 'work')} --split 1 --run run --w=1 --b {CADICAL} -q") == "s VERIFIED\n"
 
 
 def test_a_scheduler_without_workers_is_named():

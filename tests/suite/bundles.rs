@@ -190,17 +190,18 @@ fn a_writers_close_writes_either_answer() {
         folder.run("rm -r b").succeeds();
     }
     let close_with_model = |model: &[i32], cnf| {
-        let mut writer = Writer::open(None, &options("track").with_bundle(folder.path("b"))).unwrap();
+        let mut writer = Writer::open(None, &options("track")).unwrap();
         writer.original(1, &[1]).and_then(|()| writer.query(&[2])).and_then(|()| writer.conclude_sat(model)).unwrap();
         writer.original(2, &[-1]).unwrap();
-        failure(writer.close_and_elaborate(cnf, None, None))
+        failure(writer.close_and_elaborate(cnf, None, Some(&options("assumptions=3").with_bundle(folder.path("b")))))
     };
-    assert_eq!(close_with_model(&[-1, 2], None), Some(Status::InvalidProof));
-    assert_eq!(close_with_model(&[1, 2], Some(&cnf)), Some(Status::InvalidProof));
+    assert_eq!(close_with_model(&[-1, 2, 3], None), Some(Status::InvalidProof));
+    assert_eq!(close_with_model(&[1, 2, 3], Some(&cnf)), Some(Status::InvalidProof));
+    assert_eq!(close_with_model(&[1, 2, -3], None), Some(Status::InvalidProof));
     assert!(!folder.path("b").exists());
-    assert_eq!(close_with_model(&[1, 2], None), Some(Status::NoRefutation));
-    follow_readme(&folder, "The input formula is satisfiable under the assumptions (2).");
-    assert_eq!(clauses_of(&folder.read("b/formula.cnf")), [[1], [2]]);
+    assert_eq!(close_with_model(&[1, 2, 3], None), Some(Status::NoRefutation));
+    follow_readme(&folder, "The input formula is satisfiable under the assumptions (2 3).");
+    assert_eq!(clauses_of(&folder.read("b/formula.cnf")), [[1], [2], [3]]);
 }
 
 #[test]
@@ -222,6 +223,7 @@ fn a_bundle_replaces_nothing_but_an_earlier_bundle() {
         ("", "elab p.drat sat.cnf --bundle b", 1, ""),
         ("mkdir mine; cp f.cnf mine/formula.cnf", "elab p.drat f.cnf --bundle mine", 2, "lacks the README.txt"),
         ("cp -r b more; echo x >more/paper.tex", "elab p.drat f.cnf --bundle more", 2, "holds paper.tex"),
+        ("cp -r b both; echo 1 >both/model.txt", "elab p.drat f.cnf --bundle both", 2, "does not list"),
         ("cp -r b edited; echo x >>edited/README.txt", "elab p.drat f.cnf --bundle edited", 2, "has been edited"),
         ("", "solve f.cnf --bundle b -- sh -c 'echo s UNKNOWN'", 0, "this older bundle is left as it is"),
     ] {

@@ -146,6 +146,8 @@ fn a_log_is_held_against_the_option_cnf() {
     let report = against("p cnf 3 4\n-1 0\n1 2 0\n2 1 2 0\n3 -3 0\n", log, "").unwrap();
     assert_eq!((report.sat_answers, report.unsat_answers, report.warnings.len()), (1, 1, 0));
     assert_refused(against("p cnf 2 1\n1 2 0\n", log, ""), InvalidProof, &["(-1) is not in", "before query 2"]);
+    let early = against("p cnf 1 2\n1 0\n-1 0\n", "p idrup/i 1 0/q 0/s SATISFIABLE/m 1 0/i -1 0/i 1 0", "").unwrap();
+    assert!(early.warnings[0].contains("the last model comes before 1 of the clauses"), "{early:?}");
     let larger = "p cnf 2 3\n1 2 0\n-1 0\n-2 0\n";
     assert_refused(against(larger, log, ""), InvalidProof, &["never states clause 3 (-2)"]);
     against(larger, "p idrup/i -1 0/q 1 0/s UNSATISFIABLE/u 1 0", "").unwrap();

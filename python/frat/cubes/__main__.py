@@ -16,6 +16,7 @@ from .._options import keywords
 from .._progress import OnProgress
 from ._arguments import parse
 from ._executor import open_workers
+from ._files import digest
 from ._folder import Shard
 from ._leaves import Leaves
 from ._outputs import check_outputs
@@ -107,7 +108,7 @@ def _work(arguments: Namespace) -> int:
         open_workers(*for_workers) as workers,
         workspace_of_shard(folder.root) as driver,
     ):
-        worked = work(folder, arguments.shard or Shard(), solving, driver, workers)
+        worked = work(folder, arguments.shard or Shard(), solving, driver, workers, is_alone=False)
     if not arguments.quiet:
         counts = f"{len(worked.leaves.cubes)} cubes, {worked.reused} of them reused"
         print("c the run has a model; `verify` checks it" if worked.has_model else f"c {counts}")
@@ -123,7 +124,11 @@ def _verify(arguments: Namespace) -> int:
     verifying, folder = _verifying(arguments), open_prepared(Path(arguments.run).absolute())
     if arguments.scheduler and not arguments.tmpdir:
         raise Misuse("--scheduler needs --tmpdir, with a folder that all workers see")
-    check_outputs(verifying.lrat, {**verifying.options, "tmpdir": arguments.tmpdir}, [], folder.root)
+    # The run does not know the path of the user's CNF, so that file is recognised by its hash.
+    given, named = folder.manifest.input, arguments.cnf_out
+    is_input = given and named and Path(named).is_file() and digest(Path(named)).hex() == given.sha256
+    inputs = [named] if is_input and given and given.sha256 != folder.manifest.formula else []
+    check_outputs(verifying.lrat, {**verifying.options, "tmpdir": arguments.tmpdir}, inputs, folder.root)
     with (
         _for_workers(arguments) as for_workers,
         open_workers(*for_workers) as workers,

@@ -89,6 +89,10 @@ _ARGUMENTS = {
     "--json": _switch("print one JSON object"),
     "--quiet": _switch("show no progress"),
 }
+_FLAGS_OF_RELEASE_0_2_0 = (
+    "--help --cubes --split --solver --run-dir --lrat --binary --workers --scheduler --timeout --resplit --complete "
+    "--scratch --quiet"
+)
 _ALTERNATIVES = [("--cubes", "--split"), ("--workers", "--scheduler")]
 
 
@@ -122,7 +126,15 @@ def _is_whole_run(words: Sequence[str]) -> bool:
     return all(any(name.startswith(flag) and len(flag) > 3 for flag in flags) for name in ("--solver", "--run-dir"))
 
 
+def _unabbreviated(word: str) -> str:
+    """A start of a flag that was not ambiguous in release 0.2.0 keeps its meaning, although more flags have come."""
+    start, equals, value = word.partition("=")
+    flags = [flag for flag in _FLAGS_OF_RELEASE_0_2_0.split() if flag.startswith(start)]
+    return flags[0] + equals + value if len(flags) == 1 and start.startswith("--") else word
+
+
 def parse(words: Sequence[str]) -> argparse.Namespace:
     """The result has the `command`, which is empty for a whole run."""
     command = words[0] if words and words[0] and words[0] in _COMMANDS and not _is_whole_run(words) else ""
-    return _parser(command).parse_args(words[bool(command) :], argparse.Namespace(command=command))
+    rest = words[1:] if command else list(map(_unabbreviated, words))
+    return _parser(command).parse_args(rest, argparse.Namespace(command=command))

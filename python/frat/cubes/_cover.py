@@ -19,9 +19,13 @@ from ._leaves import Leaves
 from ._split import Cube, assignments, shown
 
 
-def does_not_cover(gap: Sequence[int]) -> NoRefutation:
-    way_out = "--complete, or complete=True, solves the rest too"
-    return NoRefutation(f"the cubes do not cover everything: none includes {shown(gap)}; {way_out}")
+class GapInCover(NoRefutation):
+    """Some assignment lies in none of the cubes."""
+
+    @classmethod
+    def at(cls, gap: Sequence[int]) -> GapInCover:
+        way_out = "--complete, or complete=True, solves the rest too"
+        return cls(f"the cubes do not cover everything: none includes {shown(gap)}; {way_out}")
 
 
 class Cover:

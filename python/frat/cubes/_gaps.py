@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
+from .._errors import LimitExceeded
 from ._split import Cube
+
+# A decision tree has no more missing branches than its leaves have literals, so these are only for overlapping cubes.
+_LEAST_EFFORT, _MOST_ADDED = 100_000, 1 << 18
 
 
 def _agreeing(rests: list[Cube], lit: int) -> list[Cube]:
@@ -24,16 +30,36 @@ def commonest_literal(rests: list[Cube]) -> int:
     return max(rests[0], key=lambda lit: counts[abs(lit)])
 
 
-def uncovered(cubes: Iterable[Cube], branch: Callable[[list[Cube]], int] = commonest_literal) -> Iterator[Cube]:
-    """Cubes for all that these leave out. For the leaves of a decision tree, they are its missing branches."""
+def uncovered(
+    cubes: Iterable[Cube], branch: Callable[[list[Cube]], int] = commonest_literal, effort: float = math.inf
+) -> Iterator[Cube]:
+    """Cubes for all that these leave out. For the leaves of a decision tree, they are its missing branches.
+
+    The search gives up, with no result, if it has looked at `effort` cubes before it finds the first gap.
+    """
     branches: list[tuple[Cube, list[Cube]]] = [((), list(cubes))]
-    while branches:
+    while branches and effort > 0:
         path, rests = branches.pop()
+        effort -= len(rests)
         if not rests:
+            effort = math.inf
             yield path
         elif all(rests):
             lit = branch(rests)
             branches += [((*path, side), _agreeing(rests, side)) for side in (lit, -lit)]
+
+
+def completion(cubes: list[Cube], has_gap: bool) -> list[Cube]:
+    """The cubes that `--complete` adds. Unless the caller knows that there is a gap, they may be missed.
+
+    To show that overlapping cubes have no gap can take this search exponential time, and a solver far less. So the
+    search for the first gap gets only a little more effort than any decision tree needs. The solver has the last word.
+    """
+    lits = sum(map(len, cubes))
+    effort, limit = math.inf if has_gap else _LEAST_EFFORT + 2 * lits, _MOST_ADDED + lits
+    if len(added := list(islice(uncovered(cubes, effort=effort), limit + 1))) > limit:
+        raise LimitExceeded(f"to complete these cubes takes more than {limit} others; list cubes that do not overlap")
+    return added
 
 
 def evident_gap(cubes: list[Cube]) -> Cube | None:

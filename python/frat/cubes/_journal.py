@@ -22,6 +22,8 @@ from ._folder import RunFolder
 from ._split import DEEPEST_SPLIT, Cube
 
 REFUTED, SATISFIABLE, SPLIT, FAILED = "refuted", "satisfiable", "split", "failed"
+# The label of an attempt at the cover. Only those that give no proof are recorded.
+COVER = "cover"
 
 
 @dataclass(frozen=True)
@@ -70,9 +72,18 @@ def _lines(paths: list[Path]) -> Iterator[bytes]:
 
 
 def read_splits(folder: RunFolder) -> dict[Cube, Cube]:
-    """The variables on which each cube was split. Releases up to 0.2.0 kept all splits in the one file `splits`."""
+    """The variables on which each cube was split."""
+    return read_splits_of_release_0_2_0(folder) | _splits_in(sorted(folder.results.glob("splits-*")))
+
+
+def read_splits_of_release_0_2_0(folder: RunFolder) -> dict[Cube, Cube]:
+    """That release kept all splits in one file, in the order in which they were made."""
+    return _splits_in([folder.root / "splits"])
+
+
+def _splits_in(paths: list[Path]) -> dict[Cube, Cube]:
     splits = {}
-    for line in _lines([folder.root / "splits", *sorted(folder.results.glob("splits-*"))]):
+    for line in _lines(paths):
         with suppress(ValueError):
             *numbers, end = map(int, line.split())
             cube, variables = tuple(numbers[: numbers.index(0)]), tuple(numbers[numbers.index(0) + 1 :])

@@ -6,19 +6,18 @@ import os
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from pathlib import Path
 
 from .. import _inputs
 from .._errors import InvalidProof, Malformed, Misuse, NoRefutation, escaped
 from .._jobs import check_model, elaborate, from_drat, to_cnf
 from .._options import OpenFile
-from ._cover import does_not_cover
+from . import _release_0_2_0
+from ._cover import GapInCover
 from ._files import digest, digest_of_open_file, make_folder, move_into_place
 from ._folder import Input, Manifest, RunFolder, Shard, hash_of_cover, read_manifest, write_cover
-from ._gaps import evident_gap, uncovered
-from ._journal import read_splits, remove_attempts
-from ._leaves import Leaves
+from ._gaps import completion, evident_gap
+from ._journal import COVER, SATISFIABLE, read_attempts, remove_attempts
 from ._split import Cube, read_cubes, split, tidy
 
 Cubes = _inputs.Path | int | Iterable[Iterable[int]]
@@ -32,33 +31,43 @@ def prepare(
     *,
     complete: bool,
     relaxed: object,
-    may_be_checked: bool = False,
+    warns_for_cake_lpr: bool = False,
 ) -> tuple[RunFolder, tuple[str, ...]]:
     """Ties the folder to this formula and these cubes, unless it holds the results of others. Also returns warnings.
 
-    `may_be_checked` says that the user will have an LRAT, and no other formula than `cnf` to give cake_lpr with it.
+    `warns_for_cake_lpr` asks for a warning if cake_lpr would refuse the text of `cnf`.
     """
     formula = work / "formula.cnf"
     with _inputs.Inputs(work) as inputs:
         given = inputs.lasting_formula(cnf)
         _write_tidy_copy(given, formula)
-        described, warnings = _describe(given, relaxed), _warnings_of_elaborating(given) if may_be_checked else ()
+        described, warnings = _describe(given, relaxed), _warnings_of_elaborating(given) if warns_for_cake_lpr else ()
     if isinstance(cubes, int):
         cubes = split(formula, cubes)
     listed = tidy(read_cubes(cubes) if isinstance(cubes, (str, os.PathLike)) else cubes)
     manifest = Manifest(digest(formula).hex(), hash_of_cover(listed), len(listed), input=described)
     stored = _stored_manifest_of_same_run(root, manifest)
-    # A run that was completed once stays so, with the very cubes for which it may have results.
-    added = _stored_added_cubes(RunFolder(root, stored or replace(manifest, input=None), listed))
-    if not added and complete:
-        added = list(uncovered(listed))
-    elif not added and (gap := evident_gap(listed)) is not None:
-        raise does_not_cover(gap)
-    folder = RunFolder(root, replace(manifest, added=hash_of_cover(added) if added else None), listed + added)
+    as_found = RunFolder(root, stored or replace(manifest, input=None), listed)
     if stored is None:
-        remove_attempts(folder)
-    drafts = {folder.formula: formula, folder.cover: write_cover(work / "cover.cnf", listed)}
-    drafts |= {folder.added: write_cover(work / "added.cnf", added)} if added else {}
+        remove_attempts(as_found)
+    drafts = {as_found.formula: formula, as_found.cover: write_cover(work / "cover.cnf", listed)}
+    return _store(root, work, manifest, listed, _cubes_to_add(as_found, listed, complete), drafts), warnings
+
+
+def complete_again(folder: RunFolder, work: Path) -> RunFolder:
+    """For a gap that the solver has found, and that the short search of `prepare` has missed."""
+    listed = list(folder.roots(Shard())[0].values())[: folder.manifest.count]
+    return _store(folder.root, work, folder.manifest, listed, completion(listed, has_gap=True), {})
+
+
+def _store(
+    root: Path, work: Path, manifest: Manifest, listed: list[Cube], added: list[Cube], drafts: dict[Path, Path]
+) -> RunFolder:
+    """Stores the added cubes and the manifest. `drafts` has, by their final names, the other files to move into
+    place."""
+    folder = RunFolder(root, replace(manifest, added=hash_of_cover(added) if added else None), listed + added)
+    if added:
+        drafts[folder.added] = write_cover(work / "added.cnf", added)
     # The manifest comes last, so that a shard which finds the manifest finds the other files too.
     drafts[root / "run.json"] = work / "run.json"
     (work / "run.json").write_text(folder.manifest.as_json())
@@ -67,7 +76,7 @@ def prepare(
         # Shards may be reading the file, and on NFS they would fail if it were replaced.
         if not (target.exists() and digest(target) == digest(draft)):
             move_into_place(draft, target)
-    return folder, warnings
+    return folder
 
 
 def open_prepared(root: Path) -> RunFolder:
@@ -123,41 +132,26 @@ def _stored_manifest_of_same_run(root: Path, manifest: Manifest) -> Manifest | N
 
 
 def _stored_added_cubes(folder: RunFolder) -> list[Cube]:
-    """The cubes with which the run in this folder was completed, as far as the folder tells."""
+    """The cubes that `--complete` has added to the run in this folder."""
     manifest = folder.manifest
-    if manifest.added is not None:
-        with suppress(OSError):
-            return list(RunFolder(folder.root, manifest).roots(Shard())[0].values())[manifest.count :]
-        return list(uncovered(folder.roots(Shard())[0].values()))
-    # Release 0.2.0 did not record these cubes. But it made a folder for unlisted cubes only after it had either proved
-    # the cover of the listed cubes, or had completed them.
-    is_completed = any(folder.results.glob("more-*")) and not folder.cover_result(manifest.cubes).path.exists()
-    return _added_by_release_0_2_0(folder) if manifest.input is None and is_completed else []
+    if manifest.added is None:
+        return _release_0_2_0.added_cubes(folder) if manifest.input is None else []
+    with suppress(OSError):
+        return list(RunFolder(folder.root, manifest).roots(Shard())[0].values())[manifest.count :]
+    return completion(list(folder.roots(Shard())[0].values()), has_gap=True)  # added.cnf is damaged.
 
 
-def _added_by_release_0_2_0(folder: RunFolder) -> list[Cube]:
-    """That release completed the leaves as they were when the run was last resumed, that is, after some of the
-    splits."""
-    listed, splits = list(folder.roots(Shard())[0].values()), read_splits(folder)
-
-    is_tree = True
-
-    def first_literal(rests: list[Cube]) -> int:
-        """The branching rule of that release."""
-        nonlocal is_tree
-        is_tree = is_tree and all(abs(rest[0]) == abs(rests[0][0]) for rest in rests)
-        return rests[0][0]
-
-    best: tuple[int, list[Cube]] | None = None
-    for count in (0, *range(len(splits), 0, -1)):
-        added = list(
-            uncovered(Leaves(folder, splits=dict(islice(splits.items(), count))).cubes.values(), first_literal)
-        )
-        # For the leaves of a decision tree, the splits make no difference.
-        if is_tree or not splits:
-            return added
-        leaves = Leaves(RunFolder(folder.root, folder.manifest, listed + added), splits=splits)
-        if not (missing := len(leaves.cubes) - len(leaves.with_files())):
-            return added
-        best = min(best or (missing, added), (missing, added))
-    return best[1] if best else []
+def _cubes_to_add(folder: RunFolder, listed: list[Cube], complete: bool) -> list[Cube]:
+    """Without `complete`, a gap that can be seen at once is refused now, and not only when shard 0 has run."""
+    # Cubes that were added once stay, since the run may have results for them.
+    if added := _stored_added_cubes(folder):
+        return added
+    if folder.cover_result(folder.manifest.cubes).is_stored():
+        return []
+    gap = evident_gap(listed)
+    if gap is not None and not complete:
+        raise GapInCover.at(gap)
+    if not complete:
+        return []
+    has_solver_found_gap = any((it.cube, it.outcome) == (COVER, SATISFIABLE) for it in read_attempts(folder))
+    return completion(listed, has_gap=gap is not None or has_solver_found_gap)

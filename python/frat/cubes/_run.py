@@ -12,10 +12,11 @@ from .. import _inputs
 from .._errors import Misuse
 from .._options import keywords, spelled
 from .._progress import OnProgress
+from ._cover import GapInCover
 from ._executor import open_workers
 from ._folder import Shard
 from ._outputs import check_outputs
-from ._prepare import Cubes, prepare
+from ._prepare import Cubes, complete_again, prepare
 from ._verify import Outcome, Verifying, verify
 from ._work import Solving, work
 from ._workspace import workspace_of_driver
@@ -69,17 +70,22 @@ def whole_run(
         raise Misuse("a run is about the whole formula, and takes no `assumptions`; add them to it as unit clauses")
     check_outputs(verifying.lrat, options, [cnf, cubes], root)
     relaxed, root = options.pop("relaxed", None), root.absolute()
-    may_be_checked = verifying.lrat is not None and "cnf_out" not in options
+    # The user then has an LRAT, and no other formula than `cnf` to give cake_lpr with it.
+    warns = verifying.lrat is not None and "cnf_out" not in options
     with ExitStack() as stack:
         # The workspace is removed first, which stops the tasks for which the workers would otherwise wait.
-        workers, driver = (
-            stack.enter_context(open_workers(*for_workers)),
-            stack.enter_context(workspace_of_driver(root)),
-        )
+        workers = stack.enter_context(open_workers(*for_workers))
+        driver = stack.enter_context(workspace_of_driver(root))
         folder, warnings = prepare(
-            root, driver.work, cnf, cubes, complete=complete, relaxed=relaxed, may_be_checked=may_be_checked
+            root, driver.work, cnf, cubes, complete=complete, relaxed=relaxed, warns_for_cake_lpr=warns
         )
-        worked = work(folder, Shard(), solving, driver, workers)
+        try:
+            worked = work(folder, Shard(), solving, driver, workers, is_alone=True)
+        except GapInCover:
+            if not complete:
+                raise
+            folder = complete_again(folder, driver.work)
+            worked = work(folder, Shard(), solving, driver, workers, is_alone=True)
         outcome = verify(worked.leaves, replace(verifying, options=options), workers, driver.work, folder.pieces)
     warnings = (*(() if outcome.satisfiable else warnings), *outcome.report.warnings)
     return replace(outcome, reused=worked.reused, report=replace(outcome.report, warnings=warnings))

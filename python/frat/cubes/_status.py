@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from ._cover import Cover
 from ._folder import RunFolder
-from ._journal import FAILED, SPLIT, Attempt, read_attempts
+from ._journal import COVER, FAILED, SPLIT, Attempt, read_attempts
 from ._leaves import Leaves
 
 _SLOWEST = 5
@@ -49,11 +49,15 @@ class Status:
     # The seconds of all attempts together.
     work_seconds: float
     has_cover: bool
+    # Why the last attempt at the cover has given no proof, if there is none.
+    fault_of_cover: str | None
     has_model: bool
 
 
 def status(folder: RunFolder) -> Status:
     leaves, attempts = Leaves(folder), read_attempts(folder)
+    faults_of_cover = [attempt.cause for attempt in attempts if attempt.cube == COVER]
+    attempts = [attempt for attempt in attempts if attempt.cube != COVER]
     last_attempts, done = {attempt.cube: attempt for attempt in attempts}, leaves.with_files()
     of_open_leaves = (last_attempts.get(leaves.label(number)) for number in leaves.cubes if number not in done)
     failures = [attempt for attempt in of_open_leaves if attempt and attempt.outcome == FAILED]
@@ -61,7 +65,9 @@ def status(folder: RunFolder) -> Status:
     tally = Tally(len(leaves.cubes), len(done), len(failures), _busy_seconds(attempts), ended)
     tally.time(last_attempts.values())
     work_seconds = sum(attempt.seconds for attempt in attempts)
-    return Status(tally, failures, work_seconds, Cover(leaves).is_proved(), folder.model.exists())
+    has_cover = Cover(leaves).is_proved()
+    fault_of_cover = faults_of_cover[-1] if faults_of_cover and not has_cover else None
+    return Status(tally, failures, work_seconds, has_cover, fault_of_cover, folder.model.exists())
 
 
 def _busy_seconds(attempts: list[Attempt]) -> float:

@@ -74,6 +74,8 @@ def status_text(status: Status) -> str:
         lines.append("a model has been found; `verify` checks it")
     elif not status.has_cover:
         lines.append("there is no proof yet that the cubes cover everything; `work` on shard 0 makes it")
+        if status.fault_of_cover:
+            lines.append(f"  its last attempt has failed: {status.fault_of_cover}")
     elif tally.done == tally.cubes:
         lines.append("nothing is left to solve; `verify` gives the verdict")
     # Each line begins like a solver's comment, so that no stored text can pass for a verdict.
@@ -90,4 +92,5 @@ def status_json(status: Status) -> str:
     }
     seconds = {name: None if value is None else round(value, 3) for name, value in seconds.items()}
     lists = {"slowest": list(map(asdict, tally.slowest)), "failures": list(map(asdict, status.failures))}
-    return json.dumps({**counts, **seconds, **lists, "has_cover": status.has_cover, "has_model": status.has_model})
+    facts = {"has_cover": status.has_cover, "fault_of_cover": status.fault_of_cover, "has_model": status.has_model}
+    return json.dumps(counts | seconds | lists | facts)

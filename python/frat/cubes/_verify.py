@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from dataclasses import dataclass, field, replace
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from .. import _inputs
 from .._display import Shown, status_word
-from .._errors import Malformed, NoRefutation, escaped
+from .._errors import InvalidProof, Malformed, NoRefutation, escaped
 from .._jobs import check_model
 from .._options import DESCRIPTION, Description
 from .._report import Report
@@ -58,11 +59,20 @@ def verify(leaves: Leaves, verifying: Verifying, workers: Workers, work: Path, p
         return Outcome(satisfiable=True, cubes=len(leaves.cubes), reused=0, model=model, report=report)
     _expect_all_results(leaves, stored_model.fault)
     cover = Cover(leaves)
-    proof = cover.proof(work)
     parts = {leaves.label(number): Part(leaves.cubes[number], leaves.result(number).path) for number in cover.numbers}
-    if verifying.checker:
-        confirm(workers, verifying.checker, folder.formula, proof, parts, work)
-    report = conclude(workers, folder, (work, pieces), proof, list(parts.values()), verifying.lrat, options)
+    try:
+        proof = cover.proof(work)
+        if verifying.checker:
+            confirm(workers, verifying.checker, folder.formula, proof, parts, work)
+        report = conclude(workers, folder, (work, pieces), proof, list(parts.values()), verifying.lrat, options)
+    except (InvalidProof, NoRefutation, Malformed) as error:
+        # The library's advice is for a solver's proof, and would mislead.
+        results = chain([cover.of_roots], map(leaves.result, leaves.cubes))
+        if any(str(result.path) == error.file and not result.is_stored() for result in results):
+            error.args = (
+                f"{escaped(error.file)}: this result is damaged or is not for this run; `work` makes it again",
+            )
+        raise
     report = replace(report, warnings=(*filter(None, [stored_model.fault]), *report.warnings))
     return Outcome(satisfiable=False, cubes=len(parts), reused=0, report=report)
 
@@ -84,7 +94,7 @@ def _publish_model(folder: RunFolder, model: list[int], verifying: Verifying, op
             f"{escaped(folder.root)}: there is a model, but {cause}; run `prepare` again, and then `verify`"
         )
     if given.loss:
-        error = Malformed(escaped(given.loss) + " when the run is prepared" * given.loss.endswith("`relaxed`"))
+        error = Malformed(f"{escaped(given.loss)}; this was found when the run was prepared")
         error.file = given.name
         raise error
     if options.get("bundle") is not None:

@@ -12,11 +12,11 @@ from pathlib import Path
 from .. import _inputs
 from .._errors import Misuse, NoRefutation, escaped
 from .._solve import words_of
-from ._cover import Cover, does_not_cover
+from ._cover import Cover, GapInCover
 from ._driver import Driver
 from ._executor import Tasks, WorkerFailed, Workers
-from ._folder import Result, RunFolder, Shard
-from ._journal import FAILED, REFUTED, SATISFIABLE, SPLIT, Attempt, Journal
+from ._folder import RunFolder, Shard
+from ._journal import COVER, FAILED, REFUTED, SATISFIABLE, SPLIT, Attempt, Journal
 from ._leaves import Leaves
 from ._model import StoredModel, store_model
 from ._split import expect_depth, shown
@@ -63,29 +63,45 @@ class Worked:
     has_model: bool
 
 
-def work(folder: RunFolder, shard: Shard, solving: Solving, driver: Driver, workers: Workers) -> Worked:
-    """Shard 0 first proves the cover. This raises `CubesFailed` only after all other cubes have been tried."""
+def work(folder: RunFolder, shard: Shard, solving: Solving, driver: Driver, workers: Workers, is_alone: bool) -> Worked:
+    """Shard 0 first proves the cover. This raises `CubesFailed` only after all other cubes have been tried.
+
+    A process that `is_alone` with the run stops at once if the solver fails on the cover. One of many goes on with its
+    cubes, since the other shards do so too, and raises that failure at its end.
+    """
     folder.expect_formula_unchanged()
     leaves, settings, model = Leaves(folder, shard), solving.settings(driver), StoredModel(folder)
     if model.checked() is not None:
         return Worked(leaves, len(leaves.with_files()), has_model=True)
+    failure = None
     if shard.index == 0 and not (cover := Cover(leaves if shard.count == 1 else Leaves(folder))).is_proved():
-        folder.make_room([cover.of_roots])
-        _prove_cover(workers, settings, cover.formula_of_roots(driver.work), cover.of_roots)
-    return _Conquest(leaves, settings, solving.resplit, workers, model).run()
+        failure = _prove_cover(folder, cover, settings, workers)
+    if failure and is_alone:
+        raise failure
+    worked = _Conquest(leaves, settings, solving.resplit, workers, model).run()
+    if failure and not worked.has_model:
+        raise failure
+    return worked
 
 
 def _answer(outcome: Answer | WorkerFailed) -> Answer:
     return Answer(failure=str(outcome), start=time.time()) if isinstance(outcome, WorkerFailed) else outcome
 
 
-def _prove_cover(workers: Workers, settings: Settings, negated_cubes: Path, result: Result) -> None:
-    with Tasks(workers, lambda _: partial(conquer, settings, negated_cubes, (), result), ["the cover"]) as tasks:
+def _prove_cover(folder: RunFolder, cover: Cover, settings: Settings, workers: Workers) -> NoRefutation | None:
+    """Returns the error if the solver fails, and raises if the solver finds a gap."""
+    folder.make_room([cover.of_roots])
+    task = partial(conquer, settings, cover.formula_of_roots(settings.driver.work), (), cover.of_roots)
+    with Tasks(workers, lambda _: task, [COVER]) as tasks:
         [answer] = (_answer(outcome) for _, outcome in tasks)
-    if answer.failure:
-        raise NoRefutation(f"no proof that the cubes cover everything: {escaped(answer.failure)}")
     if answer.model is not None:
-        raise does_not_cover(answer.model)
+        Journal(folder).record(Attempt(COVER, SATISFIABLE, answer.start, answer.seconds, "the cubes leave a gap"))
+        raise GapInCover.at(answer.model)
+    if not answer.failure:
+        return None
+    cause = answer.failure + "; the cover is never split, so it needs a longer timeout" * answer.has_timed_out
+    Journal(folder).record(Attempt(COVER, FAILED, answer.start, answer.seconds, cause))
+    return NoRefutation(f"no proof that the cubes cover everything: {escaped(cause)}")
 
 
 class _ModelFound(Exception):

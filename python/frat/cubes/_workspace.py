@@ -9,6 +9,7 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
+import re
 import secrets
 import shutil
 import threading
@@ -102,7 +103,7 @@ def workspace_of_shard(root: Path) -> Iterator[Driver]:
         now = work.stat().st_mtime
         for other in work.parent.iterdir():
             with suppress(OSError):
-                if _is_of_dead_process(other) or now - other.stat().st_mtime > _SECONDS_UNTIL_ABANDONED:
+                if _is_abandoned(other, now):
                     _clear(other)
         yield Driver(work, None)
     finally:
@@ -110,16 +111,17 @@ def workspace_of_shard(root: Path) -> Iterator[Driver]:
         _clear(work)
 
 
-def _is_of_dead_process(workspace: Path) -> bool:
-    machine, _, rest = workspace.name.partition("-")
+def _is_abandoned(path: Path, now: float) -> bool:
+    """Whether `path` is the workspace of a shard that was killed. Users may keep other files beside those."""
+    if not (name := re.fullmatch(r"([0-9a-f]{16})-([0-9]{1,9})-[0-9a-f]{8}", path.name)):
+        return False
     try:
-        if machine == this_machine():
-            os.kill(int(rest.partition("-")[0]), 0)
+        if name[1] == this_machine():
+            with suppress(PermissionError):
+                os.kill(int(name[2]), 0)
     except ProcessLookupError:
         return True
-    except (PermissionError, ValueError):
-        pass
-    return False
+    return now - path.stat().st_mtime > _SECONDS_UNTIL_ABANDONED
 
 
 def _clear(folder: Path) -> None:

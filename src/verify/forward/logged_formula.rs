@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use crate::base::{Buf, Error, Result, WRONG_CNF, list};
 use crate::engine::{Originals, is_tautology};
-use crate::proof::{ClauseId, Cnf, Problem, Step, XorKind, sorted_set};
+use crate::proof::{Answer, ClauseId, Cnf, Problem, Step, XorKind, sorted_set};
 
 pub(crate) struct LoggedFormula {
     originals: Originals,
@@ -19,6 +19,8 @@ pub(crate) struct LoggedFormula {
     /// one that `originals` finds by its content is marked.
     is_clause_logged: Buf<bool>,
     is_xor_logged: Buf<bool>,
+    /// If the last answer was a model: how many clauses and XORs the log has first stated after that model.
+    stated_after_model: Option<u64>,
 }
 
 impl LoggedFormula {
@@ -28,18 +30,32 @@ impl LoggedFormula {
             cnf_name: cnf_name.to_owned(),
             is_clause_logged: Buf::filled(cnf.len(), false),
             is_xor_logged: Buf::filled(cnf.xors().len(), false),
+            stated_after_model: None,
         }
     }
 
     pub fn take(&mut self, step: Step) -> Result<()> {
-        if let Step::Original(id, lits) = step {
+        let is_logged = if let Step::Original(id, lits) = step {
             let missing = || format!("the original clause {} is not in {}; {WRONG_CNF}", list(lits), self.cnf_name);
             let index = self.originals.first_with_same_lits(lits).ok_or_else(|| Error::invalid(missing()).about(id))?;
-            self.is_clause_logged[index] = true;
+            &mut self.is_clause_logged[index]
         } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
-            self.is_xor_logged[self.originals.find_xor(xor.id, xor.lits)?] = true;
-        }
+            &mut self.is_xor_logged[self.originals.find_xor(xor.id, xor.lits)?]
+        } else {
+            if let Some(answer) = step.answer() {
+                self.stated_after_model = matches!(answer, Answer::Satisfiable { .. }).then_some(0);
+            }
+            return Ok(());
+        };
+        let is_new = !std::mem::replace(is_logged, true);
+        self.stated_after_model.iter_mut().for_each(|count| *count += u64::from(is_new));
         Ok(())
+    }
+
+    /// For the end of the log. Whoever sees that the last answer is a model would take the whole CNF for satisfiable.
+    pub fn warning_of_late_clauses(&self) -> Option<String> {
+        let (count, name) = (self.stated_after_model.filter(|&count| count > 0)?, &self.cnf_name);
+        Some(format!("the last model comes before {count} of the clauses of {name}, and so need not satisfy that file"))
     }
 
     /// For the end of a log that has a model. Fails if the log lacks a part of the CNF, or if the CNF itself may have
