@@ -227,8 +227,8 @@ def test_a_gap_is_refused_by_prepare_or_else_by_shard_0():
 def test_the_solver_decides_on_a_cover_that_is_too_hard_for_the_search(has_gap, monkeypatch):
     """The negated cubes are a pigeonhole formula, which the search refutes only after far more than its effort."""
     monkeypatch.setattr(_gaps, "_LEAST_EFFORT", 0)
-    hard = [(*(-lit for lit in clause), 21) for clause in pigeons(4)]
-    listed = hard if has_gap else [*hard, (-21,)]
+    hard = [(*(-lit for lit in clause), -21) for clause in pigeons(4)]
+    listed = [(21, 22) if has_gap else (21,), *hard]
     assert _gaps.completion(listed, has_gap=False) == [] and evident_gap(listed) is None
     with ThreadPoolExecutor(2) as executor:
         outcome = frat.cubes.solve(FIGURE, listed, "cadical {cnf} {proof}", "run", executor=executor, complete=True)
