@@ -36,12 +36,13 @@ pub fn attach(options: &mut Options, shows_progress: bool) -> Terminal {
 }
 
 fn show(bar: &ProgressBar, Progress { phase, done, total, .. }: Progress) {
-    // A small input, such as the CNF, is read in one go. Its 100% would look like the end of the whole job.
-    if total > 0 && done >= total {
-        return;
-    }
     if bar.message() == phase && bar.length() == Some(total) && bar.position() <= done {
         return bar.set_position(done);
+    }
+    // A phase that is half done when it is first heard of, such as reading a small CNF, ends in a moment. Its bar would
+    // only flash, and look like the end of the whole job.
+    if total > 0 && done >= total / 2 {
+        return;
     }
     // A new phase begins. Each setter would draw the bar, with new and old values mixed, so the bar is hidden
     // meanwhile.
