@@ -86,7 +86,7 @@ PORTABLE_TESTS := bundles::a_bundle_replaces outputs:: faults:: streams:: parall
 # The random proofs, with a search ahead of each backward pass in windows of a few lemmas. These tests mostly
 # wait for threads, so they all run at once. A test with huge steps does not belong here, because each tiny window
 # parses the unfinished step again.
-TINY_WINDOW_TESTS := soundness::each soundness::converted soundness::derivations substitutions::random xors::random \
+TINY_WINDOW_TESTS ?= soundness::each soundness::converted soundness::derivations substitutions::random xors::random \
 	axioms::random_proofs parallel::threads_refute --test-threads 8
 
 packages:

@@ -148,6 +148,9 @@ fn a_log_is_held_against_the_option_cnf() {
     assert_refused(against("p cnf 2 1\n1 2 0\n", log, ""), InvalidProof, &["(-1) is not in", "before query 2"]);
     let early = against("p cnf 1 2\n1 0\n-1 0\n", "p idrup/i 1 0/q 0/s SATISFIABLE/m 1 0/i -1 0/i 1 0", "").unwrap();
     assert!(early.warnings[0].contains("the last model comes before 1 of the clauses"), "{early:?}");
+    let after_cube = |clause| format!("p idrup/i 1 2 0/q -1 -2 0/s UNSATISFIABLE/u -1 -2 0/i {clause} 0");
+    against("p cnf 2 1\n1 2 0\n", &after_cube("1 2 3"), "").unwrap();
+    assert_refused(against("p cnf 2 1\n1 2 0\n", &after_cube("1"), ""), InvalidProof, &["(1) is not in"]);
     let larger = "p cnf 2 3\n1 2 0\n-1 0\n-2 0\n";
     assert_refused(against(larger, log, ""), InvalidProof, &["never states clause 3 (-2)"]);
     against(larger, "p idrup/i -1 0/q 1 0/s UNSATISFIABLE/u 1 0", "").unwrap();

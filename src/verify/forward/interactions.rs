@@ -29,6 +29,13 @@ fn is_same_set(one: &[i32], other: &[i32]) -> bool {
     one == other || *sorted_set(one) == *sorted_set(other)
 }
 
+/// Whether the clause has the negation of each of these failed assumptions. Such a clause follows from the originals,
+/// so adding it as an original changes nothing.
+pub(super) fn negates_all(clause: &[i32], failed: &[i32]) -> bool {
+    let clause = sorted_set(clause);
+    failed.iter().all(|lit| clause.binary_search(&-lit).is_ok())
+}
+
 /// A literal of `one` whose negation is in `other`.
 fn clash(one: &[i32], other: &[i32]) -> Option<i32> {
     let other = sorted_set(other);
@@ -124,10 +131,7 @@ impl Interactions {
         self.has_grown = true;
         let refuted = self.last_refuted.take();
         self.expect(IcnfKind::Clause, lits).or_else(|error| {
-            // A clause that has the negations of all the last answer's failed assumptions follows from the originals,
-            // so adding it changes nothing.
-            let clause = sorted_set(lits);
-            let follows = refuted.is_some_and(|refuted| refuted.iter().all(|lit| clause.binary_search(&-lit).is_ok()));
+            let follows = refuted.is_some_and(|refuted| negates_all(lits, &refuted));
             // Only a mismatch is excused, and not a syntax error in the ICNF. A syntax error names its file already,
             // and a mismatch does not.
             if follows && self.icnf.has_cubes() && error.file().is_none() { Ok(()) } else { Err(error) }

@@ -2,12 +2,15 @@
 //!
 //! A CNF does not say at which query the solver got each clause, so the log is believed on that. Two rules remain:
 //!
-//! - Every original must be a clause or an XOR of the CNF. So each refutation holds for the CNF too.
+//! - Every original must be a clause or an XOR of the CNF. So each refutation holds for the CNF too. The one exception
+//!   is the
+//!   negation of the assumptions that the last answer has refuted, which CaDiCaL adds after a cube.
 //! - A log that has a model must state every clause and XOR of the CNF, before or after that model. Otherwise a solver
 //!   that has lost a clause could give models of a smaller formula, and nobody would notice.
 
 use std::sync::Arc;
 
+use super::interactions::negates_all;
 use crate::base::{Buf, Error, Result, WRONG_CNF, list};
 use crate::engine::{Originals, is_tautology};
 use crate::proof::{Answer, ClauseId, Cnf, Problem, Step, XorKind, sorted_set};
@@ -21,6 +24,8 @@ pub(crate) struct LoggedFormula {
     is_xor_logged: Buf<bool>,
     /// If the last answer was a model: how many clauses and XORs the log has first stated after that model.
     stated_after_model: Option<u64>,
+    /// The failed assumptions of the last answer, if it was "unsatisfiable".
+    last_refuted: Option<Buf<i32>>,
 }
 
 impl LoggedFormula {
@@ -31,19 +36,28 @@ impl LoggedFormula {
             is_clause_logged: Buf::filled(cnf.len(), false),
             is_xor_logged: Buf::filled(cnf.xors().len(), false),
             stated_after_model: None,
+            last_refuted: None,
         }
     }
 
+    /// Takes a step of the log that the checker has accepted.
     pub fn take(&mut self, step: Step) -> Result<()> {
         let is_logged = if let Step::Original(id, lits) = step {
             let missing = || format!("the original clause {} is not in {}; {WRONG_CNF}", list(lits), self.cnf_name);
-            let index = self.originals.first_with_same_lits(lits).ok_or_else(|| Error::invalid(missing()).about(id))?;
-            &mut self.is_clause_logged[index]
+            match self.originals.first_with_same_lits(lits) {
+                Some(index) => &mut self.is_clause_logged[index],
+                None if self.last_refuted.take().is_some_and(|failed| negates_all(lits, &failed)) => return Ok(()),
+                None => return Err(Error::invalid(missing()).about(id)),
+            }
         } else if let Some(xor) = step.xor().filter(|xor| xor.kind == XorKind::Original) {
             &mut self.is_xor_logged[self.originals.find_xor(xor.id, xor.lits)?]
         } else {
             if let Some(answer) = step.answer() {
                 self.stated_after_model = matches!(answer, Answer::Satisfiable { .. }).then_some(0);
+                self.last_refuted = match answer {
+                    Answer::Unsatisfiable { failed, .. } => Some(sorted_set(failed)),
+                    Answer::Satisfiable { .. } | Answer::Unknown => None,
+                };
             }
             return Ok(());
         };
