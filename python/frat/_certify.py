@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _jobs
 from ._display import Shown, status_word
-from ._errors import InvalidProof, Misuse, NoRefutation, escaped
+from ._errors import InvalidProof, Misuse, NoRefutation
 from ._formula import NO_ATMOSTS_IN_BUNDLE, check_model, literals, read_formula
 from ._history import OF_ALL_JOBS
 from ._inputs import Path
@@ -17,7 +17,7 @@ from ._options import keywords
 from ._progress import OnProgress
 from ._pysat import Solver, beyond_clauses, expect_solver, whole_proof
 from ._report import Report
-from ._warnings import warn
+from ._warnings import warn, warning_of_older_file
 
 # The options that name a file which only a refutation fills.
 _OUTPUTS = ("core", "core_ids", "lemmas", "trace", "axioms", "cnf_out")
@@ -110,9 +110,7 @@ def _warnings_of_model(lrat: Path | None, options: dict[str, Any]) -> list[str]:
         warnings = [f"a refutation would have failed: {error}"]
     for name, path in {"lrat": lrat, **{name: options.get(name) for name in _OUTPUTS}}.items():
         if isinstance(path, (str, bytes, os.PathLike)) and os.path.isfile(path):
-            warnings.append(
-                f"{escaped(os.fsdecode(path))}: there is no refutation, so this older file is left as it is"
-            )
+            warnings.append(warning_of_older_file(path))
         elif path is not None and name != "lrat":
             warnings.append(f"the option `{name}` has no effect, since the answer is satisfiable")
     return warnings

@@ -22,7 +22,8 @@ pub(crate) const CHECKSUMS: &str = "SHA256SUMS";
 const TITLE: &str = "Certificate bundle, version ";
 
 /// Checks model.txt against formula.cnf. A variable is true if the model has its positive literal, and false otherwise.
-/// That defines one assignment whatever the file holds, so the script need not look for contradictions.
+/// This rule gives each variable exactly one value, even if model.txt has both of its literals. So the script need not
+/// look for contradictions in the model.
 const MODEL_SCRIPT: &str = r#"awk '
       FILENAME == "model.txt" { for (i = 2; i <= NF; i++) if ($1 == "v" && $i > 0) is_true[$i] = 1; next }
       $1 == "p" { next }

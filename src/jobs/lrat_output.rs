@@ -23,11 +23,7 @@ pub(super) enum LratFor {
 impl Job {
     /// The unit clauses that the formula of the LRAT has after its other clauses, and the assumptions that are left for
     /// the LRAT to negate. One of the two lists is all the assumptions, and the other is empty.
-    pub(super) fn units_and_assumptions<'a>(
-        &self,
-        trimmed: &'a TrimmedProof,
-        purpose: LratFor,
-    ) -> (&'a [i32], &'a [i32]) {
+    fn units_and_assumptions<'a>(&self, trimmed: &'a TrimmedProof, purpose: LratFor) -> (&'a [i32], &'a [i32]) {
         let has_units = self.settings.has_assumptions_as_units || purpose == LratFor::Bundle;
         if has_units { (trimmed.assumptions(), &[]) } else { (&[], trimmed.assumptions()) }
     }

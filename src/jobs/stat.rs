@@ -43,7 +43,7 @@ impl Job {
         // Only FRAT has steps for its originals. The other formats begin with the clauses of the CNF.
         let mut live = problem.cnf.as_ref().filter(|_| !is_frat).map_or(0, |cnf| cnf.len() as u64);
         // Without the CNF, the originals of LRAT are not counted as live, so their deletions must not count either.
-        // They have lower ids than the first lemma.
+        // The deletion of an original is recognised by its id, which is lower than the id of the first lemma.
         let (mut peak, mut least_counted_id) = (0, problem.cnf.as_ref().map(|_| 0));
         self.read(file, |step, _| {
             let is_counted = |&&id: &&i64| least_counted_id.is_some_and(|least| id >= least);

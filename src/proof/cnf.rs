@@ -116,7 +116,7 @@ pub(crate) struct Cnf {
     pub loss: Option<Loss>,
     /// Names the file and the first thing in it that cake_lpr refuses, if there is any.
     pub untidiness: Option<Error>,
-    /// It is known only if the reader was asked to hash the file.
+    /// The file that the formula was read from, for a bundle. `None` unless the reader was asked to hash that file.
     pub file: Option<InputFile>,
     /// The note of each axiom, which is empty if the axiom has none.
     notes: Buf<Buf<u8>>,

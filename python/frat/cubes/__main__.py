@@ -124,10 +124,11 @@ def _verify(arguments: Namespace) -> int:
     verifying, folder = _verifying(arguments), open_prepared(Path(arguments.run).absolute())
     if arguments.scheduler and not arguments.tmpdir:
         raise Misuse("--scheduler needs --tmpdir, with a folder that all workers see")
-    # The run does not know the path of the user's CNF, so that file is recognised by its hash.
-    given, named = folder.manifest.input, arguments.cnf_out
-    is_input = given and named and Path(named).is_file() and digest(Path(named)).hex() == given.sha256
-    inputs = [named] if is_input and given and given.sha256 != folder.manifest.formula else []
+    # The run does not know the path of the user's CNF, so that file is recognised by its hash. It needs protection
+    # from --cnf-out only if it differs from the run's formula.
+    given, named, inputs = folder.manifest.input, arguments.cnf_out, []
+    if given and given.sha256 != folder.manifest.formula and named and Path(named).is_file():
+        inputs = [named] if digest(Path(named)).hex() == given.sha256 else []
     check_outputs(verifying.lrat, {**verifying.options, "tmpdir": arguments.tmpdir}, inputs, folder.root)
     with (
         _for_workers(arguments) as for_workers,

@@ -149,6 +149,10 @@ class RunFolder:
                     cubes[number] = tuple(-int(word) for word in line.split()[:-1])
         return cubes, number
 
+    def all_roots(self) -> list[Cube]:
+        """The roots of the whole run, in the order of their numbers."""
+        return list(self.roots(Shard())[0].values())
+
     def _cube_lines(self, path: Path, sha256: str | None) -> Iterator[bytes]:
         if sha256 is not None:
             with path.open("rb") as file:

@@ -15,7 +15,7 @@ from .._options import OpenFile
 from . import _release_0_2_0
 from ._cover import GapInCover
 from ._files import digest, digest_of_open_file, make_folder, move_into_place
-from ._folder import Input, Manifest, RunFolder, Shard, hash_of_cover, read_manifest, write_cover
+from ._folder import Input, Manifest, RunFolder, hash_of_cover, read_manifest, write_cover
 from ._gaps import completion, evident_gap
 from ._journal import COVER, SATISFIABLE, read_attempts, remove_attempts
 from ._split import Cube, read_cubes, split, tidy
@@ -56,7 +56,7 @@ def prepare(
 
 def complete_again(folder: RunFolder, work: Path) -> RunFolder:
     """For a gap that the solver has found, and that the short search of `prepare` has missed."""
-    listed = list(folder.roots(Shard())[0].values())[: folder.manifest.count]
+    listed = folder.all_roots()[: folder.manifest.count]
     return _store(folder.root, work, folder.manifest, listed, completion(listed, has_gap=True), {})
 
 
@@ -85,7 +85,7 @@ def open_prepared(root: Path) -> RunFolder:
         raise Misuse(f"{escaped(root)}: this is no folder of a run, or its run.json is damaged; `prepare` makes it")
     folder = RunFolder(root, manifest)
     if manifest.input is None and (added := _stored_added_cubes(folder)):
-        return RunFolder(root, manifest, [*folder.roots(Shard())[0].values(), *added])
+        return RunFolder(root, manifest, [*folder.all_roots(), *added])
     return folder
 
 
@@ -137,8 +137,8 @@ def _stored_added_cubes(folder: RunFolder) -> list[Cube]:
     if manifest.added is None:
         return _release_0_2_0.added_cubes(folder) if manifest.input is None else []
     with suppress(OSError):
-        return list(RunFolder(folder.root, manifest).roots(Shard())[0].values())[manifest.count :]
-    return completion(list(folder.roots(Shard())[0].values()), has_gap=True)  # added.cnf is damaged.
+        return RunFolder(folder.root, manifest).all_roots()[manifest.count :]
+    return completion(folder.all_roots(), has_gap=True)  # added.cnf is damaged.
 
 
 def _cubes_to_add(folder: RunFolder, listed: list[Cube], complete: bool) -> list[Cube]:

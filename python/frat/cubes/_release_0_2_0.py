@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import islice, pairwise
 
-from ._folder import RunFolder, Shard
+from ._folder import RunFolder
 from ._gaps import uncovered
 from ._journal import read_splits_of_release_0_2_0
 from ._leaves import Leaves
@@ -37,7 +37,7 @@ def added_cubes(folder: RunFolder) -> list[Cube]:
     # it has either proved that the listed cubes cover everything, or was completed.
     if not any(folder.results.glob("more-*")) or folder.cover_result(folder.manifest.cubes).is_stored():
         return []
-    listed, splits = list(folder.roots(Shard())[0].values()), read_splits_of_release_0_2_0(folder)
+    listed, splits = folder.all_roots(), read_splits_of_release_0_2_0(folder)
     if not splits or _is_decision_tree(listed):
         return list(uncovered(listed, _first_literal))
 

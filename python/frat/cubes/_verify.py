@@ -14,6 +14,7 @@ from .._errors import InvalidProof, Malformed, NoRefutation, escaped
 from .._jobs import check_model
 from .._options import DESCRIPTION, Description
 from .._report import Report
+from .._warnings import warning_of_older_file
 from ._cover import Cover
 from ._executor import Workers
 from ._folder import RunFolder
@@ -100,8 +101,6 @@ def _publish_model(folder: RunFolder, model: list[int], verifying: Verifying, op
     if options.get("bundle") is not None:
         check_model(folder.formula, model, **{name: options[name] for name in ("bundle", DESCRIPTION)})
     older = (path for path in (verifying.lrat, options.get("cnf_out")) if path is not None and os.path.isfile(path))
-    warnings = [
-        f"{escaped(os.fsdecode(path))}: there is no refutation, so this older file is left as it is" for path in older
-    ]
+    warnings = [warning_of_older_file(path) for path in older]
     warnings += ["the outside checker was not run, since the answer is a model"] * bool(verifying.checker)
     return Report(warnings=tuple(warnings))

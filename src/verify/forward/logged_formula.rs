@@ -3,8 +3,7 @@
 //! A CNF does not say at which query the solver got each clause, so the log is believed on that. Two rules remain:
 //!
 //! - Every original must be a clause or an XOR of the CNF. So each refutation holds for the CNF too. The one exception
-//!   is the
-//!   negation of the assumptions that the last answer has refuted, which CaDiCaL adds after a cube.
+//!   is the negation of the assumptions that the last answer has refuted, which CaDiCaL adds after a cube.
 //! - A log that has a model must state every clause and XOR of the CNF, before or after that model. Otherwise a solver
 //!   that has lost a clause could give models of a smaller formula, and nobody would notice.
 
